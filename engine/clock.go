@@ -1,0 +1,72 @@
+// Package engine is the discrete-event kernel: a clock, cancellable timers and
+// named random streams. It knows nothing of video or networks.
+package engine
+
+import (
+	"context"
+	"math"
+	"time"
+)
+
+// Never is later than any event. A timer set for it does not fire.
+const Never = time.Duration(math.MaxInt64)
+
+// Asking the context costs about as much as an event, so it is asked seldom.
+const eventsBetweenPolls = 64
+
+// A Clock holds emulated time and fires timers in order of time, then of
+// setting. The zero value is ready and reads 0. One goroutine owns it.
+type Clock struct {
+	now     time.Duration
+	queue   queue
+	set     uint64
+	stopped bool
+}
+
+// Now is the time since the run began.
+func (c *Clock) Now() time.Duration { return c.now }
+
+// Stop makes Run return after the current event.
+func (c *Clock) Stop() { c.stopped = true }
+
+// Run fires timers up to and including the time until. It returns early after
+// Stop, or with the context's error. Otherwise it leaves the clock at until,
+// or at the last event if until is Never.
+func (c *Clock) Run(ctx context.Context, until time.Duration) error {
+	c.stopped = false
+	for n := 0; len(c.queue) > 0 && c.queue[0].at <= until; n++ {
+		if n%eventsBetweenPolls == 0 {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+		}
+		next := c.queue[0]
+		c.queue.remove(0)
+		c.now = next.at
+		next.timer.fire()
+		if c.stopped {
+			return nil
+		}
+	}
+	if until != Never {
+		c.now = max(c.now, until)
+	}
+	return nil
+}
+
+// Later returns t + d, or Never where the sum would overflow.
+func Later(t, d time.Duration) time.Duration {
+	if d >= Never-t {
+		return Never
+	}
+	return t + d
+}
+
+// Seconds converts s to the nearest nanosecond, or to Never if it is too long.
+func Seconds(s float64) time.Duration {
+	ns := s*1e9 + 0.5
+	if ns < float64(Never) {
+		return time.Duration(ns)
+	}
+	return Never
+}

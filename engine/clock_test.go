@@ -1,0 +1,124 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+)
+
+func TestTimersFireAsASortedListWould(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		type setting struct {
+			at        time.Duration
+			order, id int
+		}
+		var c Clock
+		var got []int
+		timers := make([]*Timer, 20)
+		for id := range timers {
+			timers[id] = c.NewTimer(func() { got = append(got, id) })
+		}
+		var live []setting
+		for order := range rapid.IntRange(0, 100).Draw(t, "steps") {
+			id := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
+			live = slices.DeleteFunc(live, func(s setting) bool { return s.id == id })
+			if at := time.Duration(rapid.IntRange(-2, 9).Draw(t, "at")); at < 0 {
+				timers[id].Cancel()
+			} else {
+				timers[id].At(at)
+				live = append(live, setting{at, order, id})
+			}
+		}
+		slices.SortFunc(live, func(a, b setting) int { return cmp.Or(cmp.Compare(a.at, b.at), a.order-b.order) })
+		var want []int
+		for _, s := range live {
+			want = append(want, s.id)
+		}
+		if err := c.Run(context.Background(), Never); err != nil || !slices.Equal(got, want) {
+			t.Fatalf("fired %v (%v), want %v", got, err, want)
+		}
+	})
+}
+
+func TestRunEndsAtItsLimit(t *testing.T) {
+	var c Clock
+	fired := 0
+	c.NewTimer(func() { fired++ }).At(5)
+	c.NewTimer(func() { fired++ }).At(7)
+	if err := c.Run(t.Context(), 6); err != nil || fired != 1 || c.Now() != 6 {
+		t.Errorf("fired %d by %v (%v), want 1 by 6ns", fired, c.Now(), err)
+	}
+}
+
+func TestCancellingTheContextEndsAnEndlessRun(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	var c Clock
+	var tick *Timer
+	tick = c.NewTimer(func() { cancel(); tick.After(1) })
+	tick.At(0)
+	if err := c.Run(ctx, Never); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestThePastPanics(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("no panic")
+		}
+	}()
+	var c Clock
+	_ = c.Run(t.Context(), 10)
+	c.NewTimer(func() {}).At(9)
+}
+
+func TestOverflowMeansNever(t *testing.T) {
+	if Later(Never-1, 2) != Never || Seconds(1e30) != Never {
+		t.Error("time wrapped around")
+	}
+}
+
+// churn fires n events from a queue that always holds the given number.
+func churn(pending int) func(n int) {
+	var c Clock
+	left := 0
+	random := NewStream(1, 0)
+	for range pending {
+		var timer *Timer
+		timer = c.NewTimer(func() {
+			timer.After(time.Duration(random.IntN(1e6)))
+			if left--; left <= 0 {
+				c.Stop()
+			}
+		})
+		timer.At(0)
+	}
+	return func(n int) {
+		left = n
+		_ = c.Run(context.Background(), Never)
+	}
+}
+
+func TestEventsAllocateNothing(t *testing.T) {
+	fire := churn(100)
+	if n := testing.AllocsPerRun(10, func() { fire(1000) }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+
+func BenchmarkEvent(b *testing.B) {
+	for _, pending := range []int{10, 1000, 10000} {
+		b.Run(fmt.Sprint("pending=", pending), func(b *testing.B) {
+			fire := churn(pending)
+			b.ReportAllocs()
+			b.ResetTimer()
+			fire(b.N)
+		})
+	}
+}
