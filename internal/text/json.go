@@ -1,0 +1,36 @@
+package text
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+)
+
+// JSONError rewords an error of encoding/json with a line number and without
+// Go's type names. base is where in data the decoded value began.
+func JSONError(data []byte, base int, err error) error {
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fmt.Errorf("line %d: not valid JSON: %w", LineAt(data, base+int(syntax.Offset)-1), err)
+	}
+	mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err)
+	if !ok {
+		return fmt.Errorf("not valid JSON: %w", err)
+	}
+	want := "a number"
+	switch mismatch.Type.Kind() {
+	case reflect.Slice, reflect.Array:
+		want = "a list"
+	case reflect.Struct, reflect.Map:
+		want = "an object"
+	case reflect.String:
+		want = "a string"
+	case reflect.Bool:
+		want = "true or false"
+	}
+	field := ""
+	if mismatch.Field != "" {
+		field = mismatch.Field + ": "
+	}
+	return fmt.Errorf("line %d: %sexpected %s, got %s", LineAt(data, base+int(mismatch.Offset)-1), field, want, mismatch.Value)
+}

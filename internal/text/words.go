@@ -1,0 +1,71 @@
+package text
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Nearest returns the name that a misspelt word most likely stands for, or "".
+func Nearest(word string, names []string) string {
+	const longestName = 100
+	if len(word) > longestName {
+		return ""
+	}
+	fold := strings.NewReplacer("-", "", "_", "", " ", "")
+	word = fold.Replace(strings.ToLower(word))
+	best, least := "", max(2, len(word)/3)+1
+	for _, name := range names {
+		folded := fold.Replace(strings.ToLower(name))
+		distance := levenshtein.ComputeDistance(word, folded)
+		if min(len(word), len(folded)) >= 3 && (strings.HasPrefix(folded, word) || strings.HasPrefix(word, folded)) {
+			distance = min(distance, 2)
+		}
+		if distance < least && distance < len(folded) {
+			best, least = name, distance
+		}
+	}
+	return best
+}
+
+// Suggest ends a message about an unknown word with the nearest name or, if
+// none is near, with all of them.
+func Suggest(word string, names []string) string {
+	if near := Nearest(word, names); near != "" {
+		return fmt.Sprintf("did you mean %q?", near)
+	}
+	if len(names) == 0 {
+		return "there are none"
+	}
+	return "expected " + List(names, "or")
+}
+
+// List joins words as prose does: "a, b or c".
+func List(words []string, conjunction string) string {
+	last := len(words) - 1
+	if last < 1 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}
+
+// Count writes a number with its noun: "1 run", "2 runs".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// OneLine replaces control characters, which could steer a terminal or break
+// a table's row, with spaces.
+func OneLine(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+}

@@ -1,0 +1,69 @@
+package net
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+func TestRayleighMeanAndVariance(t *testing.T) {
+	const n, mean = 200000, 8.3e6
+	fading := &Rayleigh{Mean: Constant(mean), Coherence: s, Random: engine.NewStream(1, 0)}
+	rates := make([]float64, n)
+	for i := range rates {
+		rate, until := fading.At(time.Duration(i)*s + s/2)
+		if until != time.Duration(i+1)*s {
+			t.Fatalf("interval %d holds until %v", i, until)
+		}
+		rates[i] = float64(rate)
+	}
+	gotMean, gotVariance := stat.MeanVariance(rates, nil)
+	variance := mean * mean * (4/math.Pi - 1)
+	// Four standard errors; a Rayleigh variate's kurtosis is 3.245.
+	if math.Abs(gotMean-mean) > 4*math.Sqrt(variance/n) || math.Abs(gotVariance/variance-1) > 4*math.Sqrt(2.245/n) {
+		t.Errorf("mean %g and variance %g, want %g and %g", gotMean, gotVariance, mean, variance)
+	}
+	if again, _ := fading.At(5 * s); float64(again) != rates[5] {
+		t.Error("the rate at a time depends on what was asked before")
+	}
+}
+
+func TestOnOffTakesItsDutyCycle(t *testing.T) {
+	const span = 100000 * s
+	left := OnOff(Constant(10*mbps), Traffic{Rate: 8 * mbps}, s, 3*s, engine.NewStream(1, 0))
+	if got := volume(left, 0, span) / span.Seconds(); math.Abs(got-8e6) > 0.06e6 {
+		t.Errorf("%g bit/s are left, want 10 − 8/4 Mbit/s", got)
+	}
+	left = OnOff(Constant(10*mbps), Traffic{Rate: 8 * mbps, Start: 5 * s, Volume: 100 * mbit}, s, 3*s, engine.NewStream(1, 0))
+	if taken := 1e10 - volume(left, 0, 1000*s); math.Abs(taken-100e6) > 1 || volume(left, 0, 5*s) != 50e6 {
+		t.Errorf("took %g bits, want its volume, from 5 s on", taken)
+	}
+}
+
+func TestReplayLoopsFromItsOffset(t *testing.T) {
+	trace, err := NewTrace([]Period{{s, 1 * mbps, 400 * time.Millisecond}, {2 * s, 5 * mbps, 100 * time.Millisecond}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	replay := trace.Replay(2 * s)
+	for _, c := range []struct {
+		at, until time.Duration
+		rate      units.Rate
+	}{{0, s, 5 * mbps}, {s, 2 * s, mbps}, {32 * s, 34 * s, 5 * mbps}, {s + 1, 2 * s, mbps}} {
+		if rate, until := replay.At(c.at); rate != c.rate || until != c.until {
+			t.Errorf("at %v: %v until %v, want %v until %v", c.at, rate, until, c.rate, c.until)
+		}
+	}
+	if got := volume(replay, s/2, 8*s); got != 2.5e6+2*11e6+1e6 {
+		t.Errorf("volume %g", got)
+	}
+	// A quarter of the work is done in the slow period's last 100 ms.
+	if got := replay.Latency(1900 * time.Millisecond); got != 175*time.Millisecond {
+		t.Errorf("latency %v, want 100 + 75 ms", got)
+	}
+}

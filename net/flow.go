@@ -1,0 +1,97 @@
+package net
+
+import (
+	"time"
+
+	"dashemu/internal/units"
+)
+
+// A Carrier takes flows from one end to the other: a link, or one client's
+// share of a cell.
+type Carrier interface {
+	// Latency is what a request made now waits before bits can flow.
+	Latency() time.Duration
+	// Start begins a flow. Its Done is called from a later event.
+	Start(f *Flow)
+	// Cancel drops a flow, if it is under way, and returns what it delivered.
+	Cancel(f *Flow) units.Size
+}
+
+// A Flow is one transfer. It may be started again once it has ended.
+type Flow struct {
+	Size units.Size
+	// Source, if set, is a flow of the same size on a Link, which feeds this
+	// one: no bit leaves before the source has brought it. A source must not
+	// be cancelled before the flows that it feeds.
+	Source *Flow
+	Done   func()
+
+	limit      units.Rate
+	background bool
+
+	link  *Link // nil unless under way
+	index int   // in link.free
+	// A free flow ends when link.served reaches finish. A bound one, which a
+	// limit or a source may hold below its share, keeps its own rate and count.
+	bound         bool
+	start, finish float64
+	rate, sent    float64
+	demand        float64
+
+	followers []*Flow
+	following int // place in the feed of the source's link
+}
+
+// Available returns how many of the flow's bits exist to be sent by now.
+func (f *Flow) Available() float64 {
+	if f.fed() {
+		return f.Source.progress()
+	}
+	return float64(f.Size)
+}
+
+func (f *Flow) fed() bool { return f.Source != nil && f.Source.link != nil }
+
+// progress returns the bits delivered by now, without disturbing the link.
+func (f *Flow) progress() float64 {
+	l := f.link
+	elapsed := seconds(l.clock.Now() - l.updated)
+	if f.bound {
+		return min(f.sent+f.rate*elapsed, f.Available())
+	}
+	return min(float64(f.Size), l.served+l.share*elapsed-f.start)
+}
+
+func (f *Flow) speed() float64 {
+	if f.bound {
+		return f.rate
+	}
+	return f.link.share
+}
+
+func seconds(d time.Duration) float64 { return float64(d) * 1e-9 }
+
+// byFinish is a container/heap of free flows, the next to end on top.
+type byFinish []*Flow
+
+func (h *byFinish) Len() int           { return len(*h) }
+func (h *byFinish) Less(i, j int) bool { return (*h)[i].finish < (*h)[j].finish }
+
+func (h *byFinish) Swap(i, j int) {
+	flows := *h
+	flows[i], flows[j] = flows[j], flows[i]
+	flows[i].index, flows[j].index = i, j
+}
+
+func (h *byFinish) Push(x any) {
+	f := x.(*Flow)
+	f.index = len(*h)
+	*h = append(*h, f)
+}
+
+func (h *byFinish) Pop() any {
+	last := len(*h) - 1
+	f := (*h)[last]
+	*h = (*h)[:last]
+	return f
+}

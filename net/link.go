@@ -1,0 +1,186 @@
+package net
+
+import (
+	"container/heap"
+	"math"
+	"slices"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+// A Delay gives the latency of a request made at a time.
+type Delay interface {
+	Latency(at time.Duration) time.Duration
+}
+
+// FixedDelay is a latency that never changes.
+type FixedDelay time.Duration
+
+// Latency implements Delay.
+func (d FixedDelay) Latency(time.Duration) time.Duration { return time.Duration(d) }
+
+// Unlimited is a capacity on which any segment takes next to no time.
+const Unlimited = Constant(1e21)
+
+// A Link shares a capacity among flows max-min fairly.
+//
+// Flows that nothing else holds back all get the same share, so the link
+// counts the bits served to each just once, and an event costs O(log n).
+type Link struct {
+	clock    *engine.Clock
+	capacity Capacity
+	delay    Delay
+	timer    *engine.Timer
+
+	rate    float64       // the capacity now
+	until   time.Duration // when it next changes
+	updated time.Duration
+
+	free   byFinish
+	share  float64 // the rate of each free flow
+	served float64
+	bound  []*Flow
+	next   *Flow // the flow that ends when the timer fires, if any
+
+	feed  feed
+	stale bool // a source's rate has changed
+
+	videoFlows int
+	busy       time.Duration
+	video      units.Size // delivered by flows that have ended
+	background units.Size
+}
+
+// NewLink returns an idle link.
+func NewLink(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
+	l := &Link{clock: clock, capacity: capacity, delay: delay}
+	l.timer = clock.NewTimer(l.wake)
+	l.feed.forget()
+	return l
+}
+
+// Latency implements Carrier.
+func (l *Link) Latency() time.Duration { return l.delay.Latency(l.clock.Now()) }
+
+// Start implements Carrier.
+func (l *Link) Start(f *Flow) {
+	l.advance()
+	f.link, f.sent = l, 0
+	if !f.background {
+		l.videoFlows++
+	}
+	if f.fed() {
+		f.Source.link.feed.add(f)
+	}
+	l.place(f)
+	l.reshare()
+}
+
+// Cancel implements Carrier.
+func (l *Link) Cancel(f *Flow) units.Size {
+	if f.link != l {
+		return 0
+	}
+	l.advance()
+	delivered := units.Size(f.progress()) / units.Byte * units.Byte
+	l.remove(f, delivered)
+	l.reshare()
+	return delivered
+}
+
+func (l *Link) place(f *Flow) {
+	if f.bound = f.limit > 0 || f.fed(); f.bound {
+		l.bound = append(l.bound, f)
+		return
+	}
+	if len(l.free) == 0 {
+		l.served = 0 // keeps the count small, and so precise
+	}
+	f.start = l.served - f.sent
+	f.finish = f.start + float64(f.Size)
+	heap.Push(&l.free, f)
+}
+
+func (l *Link) unplace(f *Flow) {
+	if f.bound {
+		i := slices.Index(l.bound, f)
+		l.bound = slices.Delete(l.bound, i, i+1)
+	} else {
+		heap.Remove(&l.free, f.index)
+	}
+}
+
+func (l *Link) remove(f *Flow, delivered units.Size) {
+	l.unplace(f)
+	if f.fed() {
+		f.Source.link.feed.drop(f)
+	}
+	if f.background {
+		l.background += delivered
+	} else {
+		l.video += delivered
+		l.videoFlows--
+	}
+	f.link = nil
+}
+
+// advance brings the counts up to now, at the rates that have been in force.
+func (l *Link) advance() {
+	elapsed := l.clock.Now() - l.updated
+	if elapsed == 0 {
+		return
+	}
+	for _, f := range l.bound {
+		f.sent = f.progress()
+	}
+	l.served += l.share * seconds(elapsed)
+	if l.videoFlows > 0 {
+		l.busy += elapsed
+	}
+	l.updated += elapsed
+}
+
+func (l *Link) wake() {
+	l.advance()
+	f := l.next
+	if f == nil {
+		l.reshare()
+		return
+	}
+	l.remove(f, f.Size)
+	l.feed.release(f)
+	l.reshare()
+	f.Done()
+}
+
+// Usage is what a link or cell has done for video.
+type Usage struct {
+	Carried units.Size
+	Busy    time.Duration // time with at least one flow of video
+	Offered float64       // bits of capacity that background traffic left
+}
+
+// Add adds another carrier's usage to u.
+func (u *Usage) Add(other Usage) {
+	u.Carried += other.Carried
+	u.Busy += other.Busy
+	u.Offered += other.Offered
+}
+
+// Usage reports on the link from a time before its first flow until now. Video
+// counts once its flow has ended or been cancelled.
+func (l *Link) Usage(since time.Duration) Usage {
+	l.advance()
+	taken := float64(l.background)
+	for _, flows := range [][]*Flow{l.free, l.bound} {
+		for _, f := range flows {
+			if f.background {
+				taken += f.progress()
+			}
+		}
+	}
+	offered := volume(l.capacity, since, l.clock.Now()) - taken
+	return Usage{Carried: l.video, Busy: l.busy, Offered: math.Max(offered, float64(l.video))}
+}
