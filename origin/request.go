@@ -1,0 +1,28 @@
+package origin
+
+import "time"
+
+// A Request asks for a segment.
+type Request struct {
+	Segment Segment
+}
+
+// Outcome says where a request was answered from.
+type Outcome uint8
+
+// The outcomes of a request.
+const (
+	Miss    Outcome = iota // it began a fetch from the origin
+	Hit                    // the cache held the segment
+	LateHit                // it joined a fetch under way
+)
+
+func (o Outcome) String() string { return [...]string{"miss", "hit", "late-hit"}[o] }
+
+// A Response reports a segment that has arrived whole.
+type Response struct {
+	Segment   Segment
+	Size      Size
+	Outcome   Outcome
+	FirstByte time.Duration // when the transfer to the client began
+}

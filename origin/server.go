@@ -1,0 +1,45 @@
+package origin
+
+import (
+	"dashemu/engine"
+	"dashemu/net"
+)
+
+// A Server holds every segment, and sends them over a backhaul.
+type Server struct {
+	Clock    *engine.Clock
+	Catalog  *Catalog
+	Backhaul *net.Link
+}
+
+// A Transfer is a slot for one fetch from the server at a time.
+type Transfer struct {
+	// Flow carries the segment, and may feed other flows once it has begun.
+	Flow net.Flow
+
+	server  *Server
+	latency *engine.Timer
+}
+
+// NewTransfer returns a transfer that calls began when a fetch's first bit is
+// on its way, and done when its last has arrived.
+func (s *Server) NewTransfer(began, done func()) *Transfer {
+	t := &Transfer{server: s, Flow: net.Flow{Done: done}}
+	t.latency = s.Clock.NewTimer(func() {
+		s.Backhaul.Start(&t.Flow)
+		began()
+	})
+	return t
+}
+
+// Fetch asks for a segment.
+func (t *Transfer) Fetch(segment Segment) {
+	t.Flow.Size = t.server.Catalog.Size(segment)
+	t.latency.After(t.server.Backhaul.Latency())
+}
+
+// Cancel drops the fetch, and returns how much of it had arrived.
+func (t *Transfer) Cancel() Size {
+	t.latency.Cancel()
+	return t.server.Backhaul.Cancel(&t.Flow)
+}

@@ -1,0 +1,119 @@
+// Package origin describes videos and their popularity, and serves their
+// segments over a backhaul.
+package origin
+
+import (
+	"math"
+	"sort"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+// Rate is a data rate in bits a second.
+type Rate = units.Rate
+
+// Size is an amount of data in bits.
+type Size = units.Size
+
+// Resolution is a picture's size in pixels. The zero value means unknown.
+type Resolution = units.Resolution
+
+// A Level is one rung of a video's ladder.
+type Level struct {
+	Bitrate    Rate // nominal
+	Resolution Resolution
+}
+
+// A Segment names one file: a stretch of a video at one level. All three count
+// from 0.
+type Segment struct{ Video, Index, Level int }
+
+// A Video is a sequence of segments, each stored at every level. It is
+// read-only, so runs share it.
+type Video struct {
+	ID     int
+	Levels []Level // lowest first
+
+	starts  []time.Duration // of each segment, then the end
+	longest time.Duration
+	sizes   [][]Size  // by segment and level; nil for nominal sizes
+	weights []float32 // each segment's size over its nominal one; nil for 1
+}
+
+// NewVideo builds a video from its segments' durations. sizes gives each
+// segment's size at each level; with nil, sizes are bitrate times duration.
+func NewVideo(levels []Level, durations []time.Duration, sizes [][]Size) *Video {
+	v := &Video{Levels: levels, sizes: sizes, starts: make([]time.Duration, len(durations)+1)}
+	for i, d := range durations {
+		v.starts[i+1] = v.starts[i] + d
+		v.longest = max(v.longest, d)
+	}
+	return v
+}
+
+// Cut divides a length into segments. The last may be shorter.
+func Cut(length, segment time.Duration) []time.Duration {
+	var durations []time.Duration
+	for ; length > 0; length -= segment {
+		durations = append(durations, min(length, segment))
+	}
+	return durations
+}
+
+// Segments is the number of segments.
+func (v *Video) Segments() int { return len(v.starts) - 1 }
+
+// Length is the playing time.
+func (v *Video) Length() time.Duration { return v.starts[v.Segments()] }
+
+// Start is the playing time before a segment.
+func (v *Video) Start(index int) time.Duration { return v.starts[index] }
+
+// Duration is a segment's playing time.
+func (v *Video) Duration(index int) time.Duration { return v.starts[index+1] - v.starts[index] }
+
+// SegmentDuration is the playing time of the longest segment.
+func (v *Video) SegmentDuration() time.Duration { return v.longest }
+
+// IndexAt is the segment that plays at a position, or Segments past the end.
+func (v *Video) IndexAt(position time.Duration) int {
+	return sort.Search(v.Segments(), func(i int) bool { return v.starts[i+1] > position })
+}
+
+// Top is the highest level.
+func (v *Video) Top() int { return len(v.Levels) - 1 }
+
+// Bitrate is a level's nominal bitrate.
+func (v *Video) Bitrate(level int) Rate { return v.Levels[level].Bitrate }
+
+// Size is a segment's real size at a level.
+func (v *Video) Size(index, level int) Size {
+	if v.sizes != nil {
+		return v.sizes[index][level]
+	}
+	rate := v.Levels[level].Bitrate
+	if v.weights != nil {
+		rate *= Rate(v.weights[index])
+	}
+	return max(rate.For(v.Duration(index)), units.Byte)
+}
+
+// Vary returns a copy of a video with nominal sizes, whose segments' sizes
+// are log-normal with the coefficient of variation cv. A scene is as hard to
+// encode at every level, and each level keeps its nominal mean.
+func (v *Video) Vary(cv float64, random engine.Stream) *Video {
+	varied := *v
+	sigma := math.Sqrt(math.Log1p(cv * cv))
+	varied.weights = make([]float32, v.Segments())
+	total := 0.0
+	for i := range varied.weights {
+		varied.weights[i] = float32(math.Exp(sigma * random.Norm()))
+		total += float64(varied.weights[i]) * v.Duration(i).Seconds()
+	}
+	for i, w := range varied.weights {
+		varied.weights[i] = float32(float64(w) * v.Length().Seconds() / total)
+	}
+	return &varied
+}
