@@ -1,0 +1,13 @@
+package cache
+
+import "dashemu/origin"
+
+// lru evicts the least recently used segment: it is FIFO, except that a
+// request sends a segment to the back of the queue.
+type lru struct{}
+
+func (lru) New(Env) Policy { return lruPolicy{fifoPolicy{newQueue()}} }
+
+type lruPolicy struct{ fifoPolicy }
+
+func (p lruPolicy) Hit(s origin.Segment) { p.stored.renew(s) }

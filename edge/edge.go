@@ -1,0 +1,76 @@
+// Package edge is the proxy between clients and the origin. It answers from
+// its cache, and relays the rest.
+package edge
+
+import (
+	"dashemu/edge/cache"
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// Config describes an edge.
+type Config struct {
+	Catalog *origin.Catalog
+	// Origin is nil if the backhaul is unlimited, so that fetches take no time.
+	Origin *origin.Server
+	// Cache is nil for a plain relay, which also joins no requests.
+	Cache *cache.Cache
+	// StoreAndForward holds a segment back until all of it has reached the
+	// edge. Otherwise bits are passed on as they come.
+	StoreAndForward bool
+}
+
+// An Edge serves the connections that are routed to it.
+type Edge struct {
+	Config
+	clock    *engine.Clock
+	underWay map[origin.Segment]*fetch
+	spare    []*fetch
+}
+
+// New returns an idle edge.
+func New(clock *engine.Clock, config Config) *Edge {
+	e := &Edge{Config: config, clock: clock}
+	if config.Cache != nil {
+		e.underWay = map[origin.Segment]*fetch{}
+	}
+	return e
+}
+
+// find makes a delivery's segment available, now or later.
+func (e *Edge) find(d *delivery) {
+	segment := d.response.Segment
+	if e.Cache != nil {
+		if e.Cache.Request(segment) {
+			d.response.Outcome = origin.Hit
+			d.ready()
+			return
+		}
+		if f := e.underWay[segment]; f != nil {
+			d.response.Outcome = origin.LateHit
+			f.joined++
+			f.attach(d)
+			return
+		}
+	}
+	d.response.Outcome = origin.Miss
+	if e.Origin == nil {
+		d.connection.totals.Origin += d.response.Size
+		e.store(segment, d.response.Size, 0)
+		d.ready()
+		return
+	}
+	e.fetch(segment, d.connection).attach(d)
+}
+
+// store offers a fetched segment to the cache. Requests that joined the fetch
+// count as hits on it.
+func (e *Edge) store(segment origin.Segment, size origin.Size, joined int) {
+	if e.Cache == nil {
+		return
+	}
+	e.Cache.Offer(segment, size)
+	for range joined {
+		e.Cache.Request(segment)
+	}
+}

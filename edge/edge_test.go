@@ -1,0 +1,107 @@
+package edge
+
+import (
+	"context"
+	"math"
+	"testing"
+	"time"
+
+	"dashemu/edge/cache"
+	"dashemu/engine"
+	"dashemu/net"
+	"dashemu/origin"
+)
+
+const (
+	size            = 12e6
+	accessLatency   = 0.02
+	backhaulLatency = 0.05
+)
+
+type rig struct {
+	engine.Clock
+	edge     *Edge
+	backhaul *net.Link
+}
+
+func newRig(backhaul origin.Rate, storeAndForward bool) *rig {
+	r := &rig{}
+	video := origin.NewVideo([]origin.Level{{Bitrate: size}}, origin.Cut(9*time.Second, time.Second), nil)
+	catalog := origin.NewCatalog([]*origin.Video{video}, 0)
+	r.backhaul = net.NewLink(&r.Clock, net.Constant(backhaul), net.FixedDelay(engine.Seconds(backhaulLatency)))
+	r.edge = New(&r.Clock, Config{
+		Catalog: catalog, StoreAndForward: storeAndForward,
+		Origin: &origin.Server{Clock: &r.Clock, Catalog: catalog, Backhaul: r.backhaul},
+		Cache:  cache.New(cache.Capacity{Amount: 5, Segments: true}, cache.Table()[0].Defaults.New(cache.Env{})),
+	})
+	return r
+}
+
+type answer struct {
+	*Connection
+	origin.Response
+	took float64
+}
+
+func (r *rig) connect(access origin.Rate) *Connection {
+	link := net.NewLink(&r.Clock, net.Constant(access), net.FixedDelay(engine.Seconds(accessLatency)))
+	return Connect(&r.Clock, func() (*Edge, net.Carrier) { return r.edge, link })
+}
+
+// ask requests the first segment at a time, from a new client.
+func (r *rig) ask(at float64, access origin.Rate) *answer {
+	a := &answer{Connection: r.connect(access)}
+	r.NewTimer(func() {
+		a.Fetch(origin.Request{}, func(response origin.Response) { a.Response, a.took = response, r.Now().Seconds()-at })
+	}).At(engine.Seconds(at))
+	return a
+}
+
+func (r *rig) run() { _ = r.Run(context.Background(), engine.Never) }
+
+func (a *answer) expect(t *testing.T, outcome origin.Outcome, took float64) {
+	t.Helper()
+	if a.Outcome != outcome || math.Abs(a.took-took) > 1e-8 {
+		t.Errorf("a %v in %v s, want a %v in %v s", a.Outcome, a.took, outcome, took)
+	}
+}
+
+func TestFetchTimes(t *testing.T) {
+	for _, rates := range [][2]float64{{8.3e6, 3.6e6}, {3e6, 8e6}, {5e6, 5e6}} {
+		r1, r2 := rates[0], rates[1]
+		for storeAndForward, transfer := range map[bool]float64{true: size/r1 + size/r2, false: size / min(r1, r2)} {
+			r := newRig(origin.Rate(r2), storeAndForward)
+			miss, hit := r.ask(0, origin.Rate(r1)), r.ask(100, origin.Rate(r1))
+			r.run()
+			miss.expect(t, origin.Miss, accessLatency+backhaulLatency+transfer)
+			hit.expect(t, origin.Hit, accessLatency+size/r1)
+		}
+	}
+}
+
+func TestRequestsJoinOneFetch(t *testing.T) {
+	r := newRig(2e6, false)
+	first, fast, slow := r.ask(0, 12e6), r.ask(3, 12e6), r.ask(3, 3e6)
+	r.run()
+	const arrives = accessLatency + backhaulLatency + size/2e6
+	first.expect(t, origin.Miss, arrives)
+	fast.expect(t, origin.LateHit, arrives-3)
+	slow.expect(t, origin.LateHit, accessLatency+size/3e6)
+	if carried := r.backhaul.Usage(0).Carried; carried != size || first.Totals().Origin != size || fast.Totals().Origin != 0 {
+		t.Errorf("the backhaul carried %v, of which the first client drew %v", carried, first.Totals().Origin)
+	}
+}
+
+func TestAFetchEndsWithItsLastClient(t *testing.T) {
+	r := newRig(2e6, false)
+	first, second := r.ask(0, 12e6), r.ask(1, 12e6)
+	r.NewTimer(first.Close).At(engine.Seconds(2.07))
+	r.NewTimer(second.Close).At(engine.Seconds(3.07))
+	r.run()
+	if got := r.backhaul.Usage(0).Carried; math.Abs(float64(got)-6e6) > 8 || r.edge.Cache.Used() != 0 {
+		t.Errorf("the backhaul carried %v, want 3 s at 2 Mbit/s and nothing stored", got)
+	}
+	if got := first.Totals().Relayed; math.Abs(float64(got)-4e6) > 8 {
+		t.Errorf("the first client got %v", got)
+	}
+}

@@ -1,0 +1,78 @@
+package edge
+
+import (
+	"slices"
+
+	"dashemu/origin"
+)
+
+// A fetch brings one segment from the origin, for all who wait for it.
+type fetch struct {
+	edge     *Edge
+	transfer *origin.Transfer
+	segment  origin.Segment
+	payer    *Connection // whose request began it
+	flowing  bool
+	joined   int
+	waiting  []*delivery
+}
+
+func (e *Edge) fetch(segment origin.Segment, payer *Connection) *fetch {
+	var f *fetch
+	if last := len(e.spare) - 1; last >= 0 {
+		f, e.spare = e.spare[last], e.spare[:last]
+	} else {
+		f = &fetch{edge: e}
+		f.transfer = e.Origin.NewTransfer(f.began, f.arrived)
+	}
+	f.segment, f.payer, f.flowing, f.joined = segment, payer, false, 0
+	if e.Cache != nil {
+		e.underWay[segment] = f
+	}
+	f.transfer.Fetch(segment)
+	return f
+}
+
+func (f *fetch) attach(d *delivery) {
+	f.waiting = append(f.waiting, d)
+	d.fetch = f
+	if f.flowing && !f.edge.StoreAndForward {
+		d.ready()
+	}
+}
+
+// detach drops a delivery, and the fetch with it if nobody else waits.
+func (f *fetch) detach(d *delivery) {
+	i := slices.Index(f.waiting, d)
+	f.waiting = slices.Delete(f.waiting, i, i+1)
+	d.fetch = nil
+	if len(f.waiting) == 0 {
+		f.end(f.transfer.Cancel())
+	}
+}
+
+func (f *fetch) began() {
+	f.flowing = true
+	if !f.edge.StoreAndForward {
+		for _, d := range f.waiting {
+			d.ready()
+		}
+	}
+}
+
+func (f *fetch) arrived() {
+	size := f.transfer.Flow.Size
+	f.edge.store(f.segment, size, f.joined)
+	for _, d := range f.waiting {
+		d.fetch = nil
+		d.sourceArrived()
+	}
+	f.end(size)
+}
+
+func (f *fetch) end(delivered origin.Size) {
+	f.payer.totals.Origin += delivered
+	f.waiting = f.waiting[:0]
+	delete(f.edge.underWay, f.segment)
+	f.edge.spare = append(f.edge.spare, f)
+}
