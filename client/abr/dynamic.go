@@ -1,0 +1,40 @@
+package abr
+
+import "time"
+
+// dynamic starts on the throughput rule, which is quick to find the level, and
+// hands over to BOLA once the buffer is high (Spiteri, Sitaraman and Sparacio,
+// MMSys 2018).
+type dynamic struct {
+	GP        float64       `key:"gp" above:"0" help:"As for bola"`
+	Basic     bool          `key:"basic" help:"As for bola"`
+	Threshold time.Duration `key:"threshold" min:"0s" help:"Buffer level at which the rules may hand over"`
+}
+
+func (d dynamic) New(s Session) Rule {
+	return &dynamicRule{
+		threshold:  d.Threshold,
+		bola:       bola{GP: d.GP, Basic: d.Basic}.New(s),
+		throughput: throughput{Safety: 0.9, BufferRule: true}.New(s),
+	}
+}
+
+type dynamicRule struct {
+	threshold        time.Duration
+	bola, throughput Rule
+	onBOLA           bool
+}
+
+func (r *dynamicRule) Choose(s *State) int {
+	byBuffer, byThroughput := r.bola.Choose(s), r.throughput.Choose(s)
+	switch {
+	case s.Buffer > r.threshold && byBuffer >= byThroughput:
+		r.onBOLA = true
+	case s.Buffer < r.threshold && byBuffer < byThroughput:
+		r.onBOLA = false
+	}
+	if r.onBOLA {
+		return byBuffer
+	}
+	return byThroughput
+}

@@ -1,0 +1,83 @@
+package client
+
+import (
+	"context"
+	"slices"
+	"testing"
+	"time"
+
+	"dashemu/client/abr"
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+const s = time.Second
+
+// scripted answers the k-th request after the k-th delay.
+type scripted struct {
+	clock  *engine.Clock
+	delays []time.Duration
+	timer  *engine.Timer
+}
+
+func (f *scripted) Fetch(r origin.Request, done func(origin.Response)) {
+	f.timer = f.clock.NewTimer(func() { done(origin.Response{Segment: r.Segment}) })
+	f.timer.After(f.delays[r.Segment.Index])
+}
+
+func (f *scripted) Close() { f.timer.Cancel() }
+
+type alternating struct{}
+
+func (alternating) Choose(state *abr.State) int { return state.Index % 2 }
+
+// watch plays a video of 4 s segments, one for each delay.
+func watch(change func(*Config), delays ...time.Duration) *Session {
+	var clock engine.Clock
+	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 3e6}}, slices.Repeat([]time.Duration{4 * s}, len(delays)), nil)
+	config := Config{Video: video, Rule: alternating{}, Buffer: 12 * s, Startup: 1, Resume: 1, Watch: engine.Never, Stay: engine.Never, Patience: time.Hour}
+	change(&config)
+	player := Start(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
+	_ = clock.Run(context.Background(), engine.Never)
+	return player.Session()
+}
+
+func TestTimelines(t *testing.T) {
+	for name, c := range map[string]struct {
+		change               func(*Config)
+		delays               []time.Duration
+		startup, played, end time.Duration
+		stalls               []Stall
+		ending               Ending
+	}{
+		"a segment just in time": {func(*Config) {}, []time.Duration{s, 4 * s}, s, 8 * s, 9 * s, nil, Finished},
+		"a late segment":         {func(*Config) {}, []time.Duration{s, 6 * s}, s, 8 * s, 11 * s, []Stall{{5 * s, 4 * s, 2 * s}}, Finished},
+		"starting on two":        {func(c *Config) { c.Startup = 2 }, []time.Duration{s, 6 * s, s}, 7 * s, 12 * s, 19 * s, nil, Finished},
+		"starting when full":     {func(c *Config) { c.Startup = 99 }, []time.Duration{s, s, s, s}, 3 * s, 16 * s, 19 * s, nil, Finished},
+		"resuming on two":        {func(c *Config) { c.Resume = 2 }, []time.Duration{s, 6 * s, 3 * s, s}, s, 16 * s, 22 * s, []Stall{{5 * s, 4 * s, 5 * s}}, Finished},
+		"leaving at a position":  {func(c *Config) { c.Watch = 6 * s }, []time.Duration{s, s, 60 * s}, s, 6 * s, 7 * s, nil, Finished},
+		"leaving in a stall":     {func(c *Config) { c.Stay = 8 * s }, []time.Duration{s, 60 * s}, s, 4 * s, 8 * s, []Stall{{5 * s, 4 * s, 3 * s}}, Finished},
+		"giving up":              {func(c *Config) { c.Patience = 10 * s }, []time.Duration{s, engine.Never}, s, 4 * s, 11 * s, []Stall{{5 * s, 4 * s, 6 * s}}, GaveUp},
+		"never starting":         {func(c *Config) { c.Stay = 3 * s }, []time.Duration{9 * s}, 3 * s, 0, 3 * s, nil, Finished},
+	} {
+		got := watch(c.change, c.delays...)
+		if got.Startup != c.startup || got.Played != c.played || got.End != c.end || !slices.Equal(got.Stalls, c.stalls) || got.Ending != c.ending {
+			t.Errorf("%s: started after %v, played %v, stalled %v, ended at %v (%v)", name, got.Startup, got.Played, got.Stalls, got.End, got.Ending)
+		}
+	}
+}
+
+func TestAFullBufferDelaysTheNextRequest(t *testing.T) {
+	// 10 s are buffered at 3 s, and a fourth segment fits once 8 s are left.
+	if got := watch(func(*Config) {}, s, s, s, s).Downloads[3].Requested; got != 5*s {
+		t.Errorf("requested at %v", got)
+	}
+}
+
+func TestOnlyWhatWasPlayedCounts(t *testing.T) {
+	session := watch(func(c *Config) { c.Watch = 5 * s }, s, s, s)
+	count, size := session.Switches()
+	if len(session.Downloads) != 3 || session.Bitrate() != (4*1e6+3e6)/5 || count != 1 || size != 2e6 {
+		t.Errorf("%v with %d switches of %v", session.Bitrate(), count, size)
+	}
+}

@@ -1,0 +1,28 @@
+// Package qoe scores what a viewer saw.
+package qoe
+
+import (
+	"math"
+	"time"
+
+	"dashemu/client"
+)
+
+// StallMOS is the opinion score, from 1.5 to 5, of a session with a number of
+// stalls of a mean length (Hoßfeld et al., 2013).
+func StallMOS(stalls int, meanLength time.Duration) float64 {
+	return 3.5*math.Exp(-(0.15*meanLength.Seconds()+0.19)*float64(stalls)) + 1.5
+}
+
+// Linear is the played segments' bitrates, less the sizes of the switches
+// (both in Mbit/s) and a penalty for each second stalled, per segment (Yin et
+// al., 2015). The session must have played something.
+func Linear(s *client.Session, stallPenalty float64) float64 {
+	_, switched := s.Switches()
+	score, segments := -switched.Mbps()-stallPenalty*s.Stalled().Seconds(), 0.0
+	for level := range s.Watched() {
+		score += level.Bitrate.Mbps()
+		segments++
+	}
+	return score / segments
+}
