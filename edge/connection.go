@@ -19,6 +19,17 @@ type Totals struct {
 	Origin    origin.Size    // drawn over the backhaul by fetches that it began
 }
 
+// Add adds another connection's totals to t.
+func (t *Totals) Add(other Totals) {
+	for outcome := range t.Requests {
+		t.Requests[outcome] += other.Requests[outcome]
+		t.Requested[outcome] += other.Requested[outcome]
+	}
+	t.FromCache += other.FromCache
+	t.Relayed += other.Relayed
+	t.Origin += other.Origin
+}
+
 // A Connection is one client's way to the edges.
 type Connection struct {
 	clock   *engine.Clock

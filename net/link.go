@@ -2,7 +2,6 @@ package net
 
 import (
 	"container/heap"
-	"math"
 	"slices"
 	"time"
 
@@ -20,9 +19,6 @@ type FixedDelay time.Duration
 
 // Latency implements Delay.
 func (d FixedDelay) Latency(time.Duration) time.Duration { return time.Duration(d) }
-
-// Unlimited is a capacity on which any segment takes next to no time.
-const Unlimited = Constant(1e21)
 
 // A Link shares a capacity among flows max-min fairly.
 //
@@ -50,7 +46,6 @@ type Link struct {
 	videoFlows int
 	busy       time.Duration
 	video      units.Size // delivered by flows that have ended
-	background units.Size
 }
 
 // NewLink returns an idle link.
@@ -117,9 +112,7 @@ func (l *Link) remove(f *Flow, delivered units.Size) {
 	if f.fed() {
 		f.Source.link.feed.drop(f)
 	}
-	if f.background {
-		l.background += delivered
-	} else {
+	if !f.background {
 		l.video += delivered
 		l.videoFlows--
 	}
@@ -159,7 +152,7 @@ func (l *Link) wake() {
 type Usage struct {
 	Carried units.Size
 	Busy    time.Duration // time with at least one flow of video
-	Offered float64       // bits of capacity that background traffic left
+	Offered float64       // bits of capacity that UDP traffic left
 }
 
 // Add adds another carrier's usage to u.
@@ -173,14 +166,5 @@ func (u *Usage) Add(other Usage) {
 // counts once its flow has ended or been cancelled.
 func (l *Link) Usage(since time.Duration) Usage {
 	l.advance()
-	taken := float64(l.background)
-	for _, flows := range [][]*Flow{l.free, l.bound} {
-		for _, f := range flows {
-			if f.background {
-				taken += f.progress()
-			}
-		}
-	}
-	offered := volume(l.capacity, since, l.clock.Now()) - taken
-	return Usage{Carried: l.video, Busy: l.busy, Offered: math.Max(offered, float64(l.video))}
+	return Usage{Carried: l.video, Busy: l.busy, Offered: volume(l.capacity, since, l.clock.Now())}
 }

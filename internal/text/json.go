@@ -8,10 +8,10 @@ import (
 )
 
 // JSONError rewords an error of encoding/json with a line number and without
-// Go's type names. base is where in data the decoded value began.
-func JSONError(data []byte, base int, err error) error {
+// Go's type names.
+func JSONError(data []byte, err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fmt.Errorf("line %d: not valid JSON: %w", LineAt(data, base+int(syntax.Offset)-1), err)
+		return fmt.Errorf("line %d: not valid JSON: %w", LineAt(data, int(syntax.Offset)-1), err)
 	}
 	mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err)
 	if !ok {
@@ -32,5 +32,5 @@ func JSONError(data []byte, base int, err error) error {
 	if mismatch.Field != "" {
 		field = mismatch.Field + ": "
 	}
-	return fmt.Errorf("line %d: %sexpected %s, got %s", LineAt(data, base+int(mismatch.Offset)-1), field, want, mismatch.Value)
+	return fmt.Errorf("line %d: %sexpected %s, got %s", LineAt(data, int(mismatch.Offset)-1), field, want, mismatch.Value)
 }

@@ -15,6 +15,7 @@ func Nearest(word string, names []string) string {
 		return ""
 	}
 	fold := strings.NewReplacer("-", "", "_", "", " ", "")
+	written := word
 	word = fold.Replace(strings.ToLower(word))
 	best, least := "", max(2, len(word)/3)+1
 	for _, name := range names {
@@ -23,7 +24,8 @@ func Nearest(word string, names []string) string {
 		if min(len(word), len(folded)) >= 3 && (strings.HasPrefix(folded, word) || strings.HasPrefix(word, folded)) {
 			distance = min(distance, 2)
 		}
-		if distance < least && distance < len(folded) {
+		closerAsWritten := best != "" && levenshtein.ComputeDistance(written, name) < levenshtein.ComputeDistance(written, best)
+		if (distance < least || distance == least && closerAsWritten) && distance < len(folded) {
 			best, least = name, distance
 		}
 	}

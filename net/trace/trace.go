@@ -36,7 +36,7 @@ func parse(data []byte) (*net.Trace, error) {
 	}
 	var entries []sabrePeriod
 	if err := json.Unmarshal(data, &entries); err != nil {
-		return nil, text.JSONError(data, 0, err)
+		return nil, text.JSONError(data, err)
 	}
 	periods := make([]net.Period, len(entries))
 	for i, entry := range entries {

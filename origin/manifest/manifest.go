@@ -37,7 +37,7 @@ func parseSabre(data []byte) (*origin.Video, error) {
 		Sizes    [][]float64 `json:"segment_sizes_bits"`
 	}
 	if err := json.Unmarshal(data, &movie); err != nil {
-		return nil, text.JSONError(data, 0, err)
+		return nil, text.JSONError(data, err)
 	}
 	duration := engine.Seconds(max(0, movie.Duration) / 1000)
 	switch {
