@@ -1,0 +1,159 @@
+package load
+
+import (
+	"fmt"
+	"slices"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/internal/text"
+	"dashemu/internal/units"
+)
+
+// A Selection picks a metric at some points, or its difference from a variant.
+type Selection struct {
+	Metric   string   `key:"metric" required:"true" help:"The metric"`
+	Variant  string   `key:"variant" help:"The variant. By default every one"`
+	Versus   string   `key:"versus" help:"Bound the paired difference from this variant instead"`
+	Relative bool     `key:"relative" help:"Take that difference as a share of the other variant's mean"`
+	Group    string   `key:"group" help:"A named group of clients. By default all clients"`
+	Where    bind.Raw `key:"where" help:"Swept keys, each with a value or a list of values. By default all"`
+
+	Pairs []Pair
+}
+
+// A Pair is the index of a point, and of the one that it is compared with or −1.
+type Pair struct{ Point, Versus int }
+
+// A Check bounds a selection.
+type Check struct {
+	Name string `key:"name" help:"What results call the check"`
+	Selection
+	Min *float64 `key:"min" help:"The whole interval must be at or above this"`
+	Max *float64 `key:"max" help:"The whole interval must be at or below this"`
+}
+
+func (e *Experiment) addCheck(s bind.Scope) {
+	var c Check
+	s.Into(&c, "")
+	switch {
+	case !s.At("min").OK() || !s.At("max").OK():
+	case c.Min == nil && c.Max == nil:
+		s.Failf("expected min, max or both")
+	case c.Min != nil && c.Max != nil && *c.Min > *c.Max:
+		s.At("max").Failf("%v is below the min of %v, so the check could never hold", *c.Max, *c.Min)
+	}
+	e.Select(s, &c.Selection)
+	e.Checks = append(e.Checks, c)
+}
+
+// Select validates a selection that was bound in the scope, and finds its points.
+func (e *Experiment) Select(s bind.Scope, c *Selection) {
+	metric := knownMetric(s.At("metric"), c.Metric)
+	e.knownVariant(s.At("variant"), c.Variant)
+	e.knownVariant(s.At("versus"), c.Versus)
+	switch {
+	case c.Versus != "" && s.At("versus").OK() && (c.Versus == c.Variant || len(e.Variants) == 1):
+		s.At("versus").Failf("a variant cannot be compared with itself")
+	case c.Relative && !s.At("versus").Given():
+		s.At("relative").Failf("it needs versus, the variant to be relative to")
+	case c.Group != "" && metric != nil && !metric.PerSession():
+		s.At("group").Failf("%s is measured on the whole run, not on a group's sessions", c.Metric)
+	}
+	chosen := e.where(s.At("where"))
+	if !s.OK() || metric == nil {
+		return
+	}
+	for i := range e.Points {
+		p := &e.Points[i]
+		if !chosen[i] || c.Variant != "" && p.Variant != c.Variant || p.Variant == c.Versus {
+			continue
+		}
+		pair := Pair{i, -1}
+		if c.Versus != "" {
+			pair.Versus = i - i%len(e.Variants) + slices.Index(e.Variants, c.Versus)
+		}
+		if !e.measurable(s, c, metric, p) || pair.Versus >= 0 && !e.measurable(s, c, metric, &e.Points[pair.Versus]) {
+			return
+		}
+		c.Pairs = append(c.Pairs, pair)
+	}
+}
+
+func (e *Experiment) knownVariant(s bind.Scope, name string) {
+	if s.Given() && s.OK() && !slices.Contains(e.Variants, name) {
+		s.Failf("unknown variant %q; %s", name, text.Suggest(name, e.Variants))
+	}
+}
+
+func (e *Experiment) measurable(s bind.Scope, c *Selection, metric *metrics.Metric, p *Point) bool {
+	switch {
+	case p.World == nil:
+	case !metric.AppliesTo(p.World):
+		s.At("metric").Failf("%s has no %s, which needs %s; add that, or narrow this with variant or where", e.label(p), c.Metric, metric.Needs.What)
+	case c.Group != "" && p.World.Clients.Group(c.Group) < 0:
+		var names []string
+		for _, g := range p.World.Clients.Groups {
+			if g.Name != "" {
+				names = append(names, g.Name)
+			}
+		}
+		s.At("group").Failf("%s has no group %q; %s", e.label(p), c.Group, text.Suggest(c.Group, names))
+	default:
+		return true
+	}
+	return false
+}
+
+// where marks the points whose swept values are among the given ones.
+func (e *Experiment) where(s bind.Scope) []bool {
+	chosen := slices.Repeat([]bool{true}, len(e.Points))
+	if !s.Node.Is(document.Table) {
+		return chosen
+	}
+	s = s.With(flatten(s.Node))
+	for _, key := range s.Node.Keys {
+		if !slices.Contains(e.Axes, key) {
+			if e.root.Get("sweep", key) == nil {
+				s.At(key).Failf("not a swept key; %s", text.Suggest(key, e.Axes))
+			}
+			continue
+		}
+		wanted := s.Node.Get(key).Items
+		if len(wanted) == 0 {
+			wanted = []*document.Node{s.Node.Get(key)}
+		}
+		matched := make([]bool, len(e.Points))
+		for _, value := range wanted {
+			var swept []string
+			found := false
+			for i, p := range e.Points {
+				swept = append(swept, fmt.Sprint(p.Params[key]))
+				if sameValue(fmt.Sprint((&axis{}).label(value)), swept[i]) {
+					matched[i], found = true, true
+				}
+			}
+			if fromFlag := e.root.Get("sweep", key).At.Line == 0; !found && fromFlag {
+				s.At(key).Warnf("the sweep no longer has %v, so that is not checked", value)
+			} else if !found {
+				s.At(key).Failf("%v is not in the sweep; expected %s", value, text.List(distinct(swept), "or"))
+			}
+		}
+		for i := range chosen {
+			chosen[i] = chosen[i] && matched[i]
+		}
+	}
+	return chosen
+}
+
+// sameValue also sees through other spellings, such as "2000kbps" for "2Mbps".
+func sameValue(a, b string) bool {
+	return a == b || same(units.ParseRate, a, b) || same(units.ParseSize, a, b) || same(units.ParseDuration, a, b)
+}
+
+func same[T comparable](parse func(string) (T, error), a, b string) bool {
+	x, errX := parse(a)
+	y, errY := parse(b)
+	return errX == nil && errY == nil && x == y
+}

@@ -1,0 +1,116 @@
+// Package load reads an experiment: its settings, its checks, and the world at
+// each point that its variants and sweeps make.
+package load
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/spec"
+	"dashemu/internal/text"
+)
+
+// Source is an experiment's text and what is laid over it.
+type Source struct {
+	File  string // as messages name it
+	Dir   string // that its paths are relative to
+	Text  []byte
+	Set   []string // key=value
+	Kinds bind.Kinds
+}
+
+// An Experiment is valid and ready to run.
+type Experiment struct {
+	Settings
+	Variants []string
+	Axes     []string // the swept keys
+	Points   []Point  // by sweep values, then by variant
+	Checks   []Check
+	Warnings []string
+	Inputs   *spec.Inputs
+
+	root  *document.Node
+	kinds bind.Kinds
+}
+
+// Error lists everything that is wrong with an experiment.
+type Error struct{ Problems []document.Problem }
+
+func (e *Error) Error() string {
+	const most = 50
+	var lines []string
+	for _, p := range e.Problems[:min(most, len(e.Problems))] {
+		lines = append(lines, text.OneLine(p.String()))
+	}
+	if len(e.Problems) > most {
+		lines = append(lines, fmt.Sprintf("and %d more", len(e.Problems)-most))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Load reads and validates an experiment. Any error is an *Error.
+func Load(source Source) (*Experiment, error) {
+	root, problems := document.Parse(source.File, source.Text)
+	if root == nil {
+		return nil, &Error{problems}
+	}
+	b := &bind.Binder{Kinds: source.Kinds, Problems: problems, Homes: homes()}
+	e := &Experiment{kinds: source.Kinds, root: override(b, root, source.Set)}
+	top := b.Root(e.root)
+	top.Known(slices.Concat(bind.Keys[Settings](), bind.Keys[spec.World]()))
+	top.With(only(e.root, bind.Keys[Settings]())).Into(&e.Settings, "")
+	e.checkSettings(top)
+	if e.Name == "" {
+		e.Name = strings.TrimSuffix(filepath.Base(source.File), ".toml")
+	}
+	dir := filepath.FromSlash(e.Directory)
+	if !filepath.IsAbs(dir) {
+		dir = spec.Locate(source.Dir, dir)
+	}
+	e.Inputs = spec.NewInputs(dir)
+	e.expand(top)
+	for _, written := range e.WrittenChecks {
+		e.addCheck(written.Scope)
+	}
+	e.checkPrecision(top.At("precision"))
+	if len(b.Problems) > 0 {
+		slices.SortStableFunc(b.Problems, func(p, q document.Problem) int { return cmp.Compare(p.At.Line, q.At.Line) })
+		return nil, &Error{b.Problems}
+	}
+	e.Warnings = distinct(b.Warnings)
+	return e, nil
+}
+
+// only returns a copy of a table with just the given keys.
+func only(table *document.Node, keys []string) *document.Node {
+	return table.Without(slices.DeleteFunc(slices.Clone(table.Keys), func(key string) bool { return slices.Contains(keys, key) })...)
+}
+
+func distinct(items []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(items, func(item string) bool {
+		repeated := seen[item]
+		seen[item] = true
+		return repeated
+	})
+}
+
+// Resolved writes the experiment with its overrides and defaults, as a file to
+// be kept in the folder dir.
+func (e *Experiment) Resolved(dir string) []byte {
+	root := e.root.Without("directory").Clone()
+	root.Set("name", document.NewString(root.At, e.Name))
+	if len(e.Inputs.Files()) > 0 {
+		root.Set("directory", document.NewString(root.At, spec.Relative(dir, e.Inputs.Dir)))
+	}
+	// Only variants may complete the world, so mistakes here mean nothing.
+	filler := (&bind.Binder{Kinds: e.kinds, Fill: true}).Root(root)
+	filler.Into(&Settings{}, "")
+	filler.Into(&spec.World{}, "")
+	return root.File()
+}

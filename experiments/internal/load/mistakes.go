@@ -1,0 +1,49 @@
+package load
+
+import (
+	"strings"
+
+	"dashemu/experiments/internal/document"
+)
+
+// mistakes gathers the problems of many points, most of which share theirs.
+type mistakes struct {
+	list  []mistake
+	index map[document.Problem]int
+}
+
+type mistake struct {
+	document.Problem
+	first, last string // points that have it
+	points      int
+}
+
+func (m *mistakes) add(problems []document.Problem, point string) {
+	if m.index == nil {
+		m.index = map[document.Problem]int{}
+	}
+	for _, p := range problems {
+		// Groups inherit a value, and with it its mistake, under other keys.
+		same := document.Problem{At: p.At, Key: p.Key[strings.LastIndex(p.Key, ".")+1:], Message: p.Message}
+		i, seen := m.index[same]
+		if !seen {
+			m.index[same] = len(m.list)
+			m.list = append(m.list, mistake{p, point, point, 1})
+		} else if m.list[i].last != point {
+			m.list[i].last = point
+			m.list[i].points++
+		}
+	}
+}
+
+// problems lists each mistake once, and says where it shows if not everywhere.
+func (m *mistakes) problems(points int) []document.Problem {
+	var out []document.Problem
+	for _, each := range m.list {
+		if each.points < points {
+			each.Message += " (in " + each.first + ")"
+		}
+		out = append(out, each.Problem)
+	}
+	return out
+}

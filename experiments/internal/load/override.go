@@ -1,0 +1,109 @@
+package load
+
+import (
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/spec"
+)
+
+// override lays key=value settings from the command line over a file.
+func override(b *bind.Binder, root *document.Node, settings []string) *document.Node {
+	if sweep := root.Get("sweep"); sweep.Is(document.Table) {
+		root.Set("sweep", flatten(sweep))
+	}
+	for _, setting := range settings {
+		at := document.Position{File: "--set"}
+		key, written, ok := strings.Cut(setting, "=")
+		key, written = strings.ReplaceAll(strings.TrimSpace(key), `"`, ""), strings.TrimSpace(written)
+		path := strings.Split(key, ".")
+		if !ok || slices.Contains(path, "") {
+			b.Problems = append(b.Problems, document.Problem{At: at, Key: setting, Message: "expected key=value, as in clients.abr=bola"})
+			continue
+		}
+		value := parseLoosely(written, at)
+		if root.Get("sweep", key) != nil { // pins the axis to one value
+			path, value = []string{"sweep", key}, &document.Node{Kind: document.Array, At: at, Items: []*document.Node{value}}
+		} else if path[0] == "sweep" && len(path) > 1 {
+			path = []string{"sweep", strings.Join(path[1:], ".")}
+		}
+		root = place(root, path, value)
+		if by := overriddenBy(root, path); by != "" {
+			b.Warnings = append(b.Warnings, "--set "+key+" has no effect, since "+by+" sets it too")
+		}
+	}
+	return root
+}
+
+// parseLoosely reads a TOML value, whose strings may have lost their quotes to
+// the shell.
+func parseLoosely(written string, at document.Position) *document.Node {
+	if value := document.ParseValue(written, at); value != nil && !value.Is(document.Date) {
+		return value
+	}
+	if inner, ok := strings.CutPrefix(written, "["); ok && strings.HasSuffix(inner, "]") && !strings.ContainsAny(inner, "[{") {
+		list := &document.Node{Kind: document.Array, At: at}
+		for item := range strings.SplitSeq(strings.TrimSuffix(inner, "]"), ",") {
+			list.Items = append(list.Items, parseLoosely(strings.TrimSpace(item), at))
+		}
+		return list
+	}
+	return document.NewString(at, written)
+}
+
+// place returns a tree with a value laid over the one at a path.
+func place(root *document.Node, path []string, value *document.Node) *document.Node {
+	return spec.Merging().MergeFields(root, document.Nest(path, value))
+}
+
+// flatten lets swept keys be written without quotes, as nested tables.
+func flatten(sweep *document.Node) *document.Node {
+	flat := document.NewTable(sweep.At)
+	var walk func(prefix string, table *document.Node)
+	walk = func(prefix string, table *document.Node) {
+		for _, key := range table.Keys {
+			if value := table.Get(key); value.Is(document.Table) {
+				walk(prefix+key+".", value)
+			} else if flat.Get(prefix+key) != nil {
+				flat.Set(prefix+key+doubled, value)
+			} else {
+				flat.Set(prefix+key, value)
+			}
+		}
+	}
+	walk("", sweep)
+	return flat
+}
+
+// doubled marks a key that is swept both with quotes and without.
+const doubled = "\x00"
+
+func overriddenBy(root *document.Node, path []string) string {
+	everyOne := func(list *document.Node, path []string) bool {
+		return list != nil && len(list.Items) > 0 && !slices.ContainsFunc(list.Items, func(item *document.Node) bool { return !sets(item, path) })
+	}
+	switch {
+	case !slices.Contains(bind.Keys[spec.World](), path[0]):
+	case everyOne(root.Get("variant"), path):
+		return "every variant"
+	case path[0] == "clients" && len(path) > 1 && everyOne(root.Get("clients", "group"), path[1:]):
+		return "every group"
+	}
+	return ""
+}
+
+// sets reports whether an override replaces whatever lies at a path.
+func sets(override *document.Node, path []string) bool {
+	for i := range path {
+		value := override.Get(path[:i+1]...)
+		if value == nil {
+			return false
+		}
+		if !value.Is(document.Table) || value.Get("name") != nil {
+			return true
+		}
+	}
+	return false
+}

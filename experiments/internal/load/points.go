@@ -1,0 +1,200 @@
+package load
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/spec"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// A Point is one variant at one combination of swept values.
+type Point struct {
+	Variant string
+	Params  result.Params
+	World   *spec.World // nil if it has mistakes
+
+	values []*document.Node // by axis
+}
+
+const (
+	maxPoints    = 10_000
+	maxPointRuns = 5_000_000 // each keeps every metric's value
+)
+
+type variant struct {
+	name      string
+	overrides *document.Node
+}
+
+type axis struct {
+	key    string
+	values []*document.Node
+	// An axis of cases has no key of its own: each value is a named table of overrides.
+	cases bool
+}
+
+func (e *Experiment) expand(top bind.Scope) {
+	variants, axes := e.readVariants(top), e.readAxes(top.At("sweep"))
+	count := float64(len(variants))
+	for _, a := range axes {
+		count *= float64(len(a.values))
+		e.Axes = append(e.Axes, a.key)
+		for _, v := range variants {
+			if path := strings.Split(a.key, "."); v.overrides.Get(path...) != nil && sets(v.overrides, path) {
+				top.At("sweep").At(a.key).Failf("variant %q sets this key too; remove one of the two", v.name)
+			}
+		}
+	}
+	if count > maxPoints {
+		top.At("sweep").Failf("%.0f points are too many to hold; the limit is %d", count, maxPoints)
+		axes, count = nil, float64(len(variants))
+	} else if count*float64(e.MostRuns()) > maxPointRuns {
+		top.At("runs").Failf("%d runs of %.0f points are too many to hold; the limit is %d in all", e.MostRuns(), count, maxPointRuns)
+	}
+
+	base := only(e.root, bind.Keys[spec.World]())
+	mistakes := mistakes{}
+	for i := range int(count) {
+		v := variants[i%len(variants)]
+		p := Point{Variant: v.name, Params: result.Params{}, values: make([]*document.Node, len(axes))}
+		rest := i / len(variants)
+		for a := len(axes) - 1; a >= 0; a-- {
+			p.values[a], rest = axes[a].values[rest%len(axes[a].values)], rest/len(axes[a].values)
+		}
+		merged := spec.Merging().MergeFields(base, v.overrides)
+		for a := range axes {
+			merged = axes[a].apply(merged, p.values[a])
+		}
+		b := &bind.Binder{Kinds: e.kinds, Homes: top.Homes}
+		scope := b.Root(merged)
+		for _, key := range bind.Keys[spec.World]() {
+			if !top.At(key).OK() { // misspelt, and reported
+				scope.At(key).Taint()
+			}
+		}
+		if world := spec.Bind(scope, e.Inputs); scope.OK() {
+			p.World = world
+		}
+		for a := range axes {
+			p.Params[axes[a].key] = axes[a].label(p.values[a])
+		}
+		mistakes.add(b.Problems, e.label(&p))
+		top.Warnings = append(top.Warnings, b.Warnings...)
+		e.Points = append(e.Points, p)
+	}
+	top.Problems = append(top.Problems, mistakes.problems(len(e.Points))...)
+}
+
+func (e *Experiment) label(p *Point) string { return result.Label(p.Variant, p.Params, e.Axes) }
+
+func (e *Experiment) readVariants(top bind.Scope) []variant {
+	var variants []variant
+	for _, written := range e.WrittenVariants {
+		name := readName(written.Scope)
+		if name != "" && slices.Contains(e.Variants, name) {
+			written.At("name").Failf("another variant is called %q", name)
+		}
+		e.Variants = append(e.Variants, name)
+		variants = append(variants, variant{name, worldKeys(written.Scope)})
+	}
+	if len(variants) > maxPoints {
+		top.At("variant").Failf("%d variants are too many to hold; the limit is %d", len(variants), maxPoints)
+		variants = variants[:1]
+	}
+	if len(variants) == 0 {
+		e.Variants = []string{result.DefaultVariant}
+		return []variant{{result.DefaultVariant, document.NewTable(e.root.At)}}
+	}
+	return variants
+}
+
+func readName(s bind.Scope) string {
+	if name := s.Node.Get("name"); name.Is(document.String) && strings.TrimSpace(name.Text) != "" {
+		return name.Text
+	}
+	s.At("name").Failf("expected a name, in quotes")
+	return ""
+}
+
+// worldKeys returns the overrides of a variant or case, without its name.
+func worldKeys(s bind.Scope) *document.Node {
+	overrides := s.Node.Without("name")
+	for _, key := range overrides.Keys {
+		if slices.Contains(bind.Keys[Settings](), key) {
+			s.At(key).Failf("this key holds for the whole experiment; move it above the first [table]")
+			overrides = overrides.Without(key)
+		}
+	}
+	return overrides
+}
+
+func (e *Experiment) readAxes(sweep bind.Scope) []axis {
+	if !sweep.Node.Is(document.Table) {
+		return nil
+	}
+	var axes []axis
+	for _, key := range sweep.Node.Keys {
+		s := sweep.At(key)
+		first, _, _ := strings.Cut(key, ".")
+		a := axis{key: key, values: s.Node.Items, cases: !slices.Contains(bind.Keys[spec.World](), first)}
+		switch {
+		case strings.HasSuffix(key, doubled):
+			sweep.At(strings.TrimSuffix(key, doubled)).Failf("given twice")
+		case len(a.values) == 0:
+			s.Expected("a list of at least one value")
+		case slices.Contains(bind.Keys[Settings](), first):
+			s.Failf("this key holds for the whole experiment, so it cannot be swept")
+		case a.cases && (first != key || !a.values[0].Is(document.Table)):
+			s.Failf("unknown key %q; %s", first, text.Suggest(first, bind.Keys[spec.World]()))
+		case a.checkValues(s):
+			axes = append(axes, a)
+		}
+	}
+	return axes
+}
+
+func (a *axis) checkValues(s bind.Scope) bool {
+	seen := map[string]bool{}
+	for i, value := range a.values {
+		if a.cases {
+			readName(s.Item(i))
+			worldKeys(s.Item(i))
+		}
+		if !s.OK() {
+			return false
+		}
+		label := fmt.Sprint(a.label(value))
+		if seen[label] {
+			s.Item(i).Failf("%s is listed twice", label)
+		}
+		seen[label] = true
+	}
+	return s.OK()
+}
+
+func (a *axis) apply(world, value *document.Node) *document.Node {
+	if a.cases {
+		return spec.Merging().MergeFields(world, value.Without("name"))
+	}
+	return place(world, strings.Split(a.key, "."), value)
+}
+
+// label is a value as results show it.
+func (a *axis) label(value *document.Node) any {
+	switch {
+	case a.cases:
+		return value.Get("name").Text
+	case value.Is(document.String):
+		return value.Text
+	case value.Is(document.Integer), value.Is(document.Float):
+		return value.Number
+	case value.Is(document.Bool):
+		return value.Text == "true"
+	}
+	return value.String()
+}

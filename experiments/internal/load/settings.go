@@ -1,0 +1,108 @@
+package load
+
+import (
+	"strings"
+	"sync"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/spec"
+	"dashemu/internal/text"
+)
+
+// Settings are the keys that hold for a whole experiment.
+type Settings struct {
+	Name        string     `key:"name" help:"The title of results. By default the file's name"`
+	Description string     `key:"description" help:"A line or two on what the experiment asks"`
+	Runs        int        `key:"runs" default:"10" min:"1" max:"1000000" help:"Runs of each point. With a precision target, the first batch"`
+	Seed        int64      `key:"seed" default:"1" min:"0" help:"Seeds every random draw"`
+	Confidence  float64    `key:"confidence" default:"0.95" min:"0.5" max:"0.9999" help:"The level of every interval"`
+	Precision   *Precision `key:"precision" help:"Adds runs until some intervals are narrow enough"`
+	Show        []string   `key:"show" help:"The metrics in tables and figures. JSON and CSV hold them all"`
+	Directory   string     `key:"directory" help:"The folder that paths are relative to. By default the file's own"`
+
+	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws"`
+	WrittenSweep    bind.Raw   `key:"sweep" help:"Keys with lists of values. Every combination is run, for every variant"`
+	WrittenChecks   []bind.Raw `key:"check" help:"Bounds that the results must keep"`
+}
+
+// Precision is a target for the half-width of intervals.
+type Precision struct {
+	Metrics  []string `key:"metrics" required:"true" help:"The metrics whose intervals must be narrow, at every point"`
+	Relative float64  `key:"relative" above:"0" max:"1" help:"The half-width to reach, as a share of the mean"`
+	Absolute float64  `key:"absolute" above:"0" help:"The half-width to reach, in the metric's unit. With both, either will do"`
+	MaxRuns  int      `key:"max_runs" default:"1000" min:"10" max:"1000000" help:"Where to stop regardless"`
+}
+
+// Sections describes every table of an experiment file.
+func Sections() []spec.Section {
+	return append(spec.Sections(bind.Describe(Settings{}, false)), spec.SectionOf[Precision]("[precision]"), spec.SectionOf[Check]("[[check]]"))
+}
+
+// homes says where each key belongs, for one that is found elsewhere.
+var homes = sync.OnceValue(func() map[string]string {
+	homes := map[string]string{}
+	for i, section := range Sections() {
+		for _, key := range section.Keys {
+			switch {
+			case i == 0:
+				homes[key.Name] = "at the top, above the first [table]"
+			case homes[key.Name] == "" && !strings.HasPrefix(section.Table, "[["):
+				homes[key.Name] = "under " + section.Table
+			}
+		}
+	}
+	return homes
+})
+
+// A smaller first batch too often looks precise by chance.
+const leastFirstBatch = 10
+
+// MostRuns is the most runs that a point can get.
+func (s *Settings) MostRuns() int {
+	if s.Precision != nil {
+		return max(s.Runs, s.Precision.MaxRuns)
+	}
+	return s.Runs
+}
+
+func (s *Settings) checkSettings(top bind.Scope) {
+	for i, name := range s.Show {
+		knownMetric(top.At("show").Item(i), name)
+	}
+	if s.Precision == nil {
+		return
+	}
+	precision := top.At("precision")
+	if precision.OK() && (s.Precision.Relative == 0 && s.Precision.Absolute == 0 || len(s.Precision.Metrics) == 0) {
+		precision.Failf(`expected metrics and a target, as in { metrics = ["stall_s"], relative = 0.05 }`)
+	}
+	if top.At("runs").OK() && s.Runs < leastFirstBatch {
+		top.At("runs").Failf("a precision target needs a first batch of at least %d runs, got %d", leastFirstBatch, s.Runs)
+	}
+}
+
+func (e *Experiment) checkPrecision(s bind.Scope) {
+	if e.Precision == nil {
+		return
+	}
+	for i, name := range e.Precision.Metrics {
+		m, applies := knownMetric(s.At("metrics").Item(i), name), len(e.Points) == 0
+		for _, p := range e.Points {
+			applies = applies || m == nil || p.World == nil || m.AppliesTo(p.World)
+		}
+		if !applies {
+			s.At("metrics").Item(i).Failf("no point has %s, which needs %s", name, m.Needs.What)
+		}
+	}
+}
+
+func knownMetric(s bind.Scope, name string) *metrics.Metric {
+	if metrics.Index(name) >= 0 {
+		return metrics.Named(name)
+	}
+	if s.OK() {
+		s.Failf("unknown metric %q; %s", name, text.Suggest(name, metrics.Names()))
+	}
+	return nil
+}

@@ -1,0 +1,100 @@
+// Package metrics turns the record of a run into numbers.
+package metrics
+
+import (
+	"math"
+	"slices"
+
+	"dashemu/experiments/internal/spec"
+	"dashemu/experiments/internal/world"
+)
+
+// Better is the direction in which a metric improves.
+type Better int
+
+// A metric that is neither describes the run rather than scores it.
+const (
+	Lower   Better = -1
+	Neither Better = 0
+	Higher  Better = 1
+)
+
+func (b Better) String() string { return [...]string{"lower", "neither", "higher"}[b+1] }
+
+// A Metric is measured on each session and averaged over a run's sessions, or
+// is measured on the run. Where it does not apply its value is NaN.
+type Metric struct {
+	Name   string
+	Label  string // for an axis
+	Unit   string
+	Help   string
+	Better Better
+	// Stalling marks metrics of an event that may be too rare to have shown.
+	Stalling bool
+	Needs    Need
+
+	session func(*spec.World, *world.Session) float64
+	run     func(*run) float64
+}
+
+// A Need is what a world must have for a metric to apply. The zero value is nothing.
+type Need struct {
+	What string
+	met  func(*spec.World) bool
+}
+
+// PerSession reports whether the metric is measured on each session.
+func (m *Metric) PerSession() bool { return m.session != nil }
+
+// AppliesTo reports whether a world can have the metric.
+func (m *Metric) AppliesTo(w *spec.World) bool { return m.Needs.met == nil || m.Needs.met(w) }
+
+// All lists the metrics, those of sessions first. It must not be changed.
+var All = slices.Concat(sessionMetrics, runMetrics)
+
+// OfSessions is the start of All that is measured on each session.
+var OfSessions = All[:len(sessionMetrics)]
+
+// Index returns a metric's place in All, or −1.
+func Index(name string) int {
+	for i := range All {
+		if All[i].Name == name {
+			return i
+		}
+	}
+	return -1
+}
+
+// Named returns a metric. One that this version does not know has only its name.
+func Named(name string) *Metric {
+	if i := Index(name); i >= 0 {
+		return &All[i]
+	}
+	return &Metric{Name: name, Label: name}
+}
+
+// Names lists the names in All.
+func Names() []string {
+	names := make([]string, len(All))
+	for i := range All {
+		names[i] = All[i].Name
+	}
+	return names
+}
+
+var absent = math.NaN()
+
+// ratio is absent where there is nothing to divide by.
+func ratio[A, B ~int | ~int64 | ~float64](a A, b B) float64 {
+	if b == 0 {
+		return absent
+	}
+	return float64(a) / float64(b)
+}
+
+func indicator(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,143 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/experiments/internal/bind"
+	"dashemu/internal/algo"
+	"dashemu/internal/text"
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// Catalog describes the videos.
+type Catalog struct {
+	Bitrates    []units.Rate               `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
+	Resolutions []units.Resolution         `key:"resolutions" help:"One for each level"`
+	Segment     time.Duration              `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration"`
+	Length      time.Duration              `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration"`
+	VBR         float64                    `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
+	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates, segment, length and vbr"`
+	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
+	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
+
+	Built *origin.Catalog
+}
+
+// Popularity is a distribution over videos.
+type Popularity interface{ exponent() float64 }
+
+type zipf struct {
+	Exponent float64 `key:"exponent" min:"0" max:"20" help:"The k-th video is picked in proportion to 1/k^exponent"`
+}
+
+type uniform struct{}
+
+func (z zipf) exponent() float64  { return z.Exponent }
+func (uniform) exponent() float64 { return 0 }
+
+func popularities() []algo.Entry[Popularity] {
+	return []algo.Entry[Popularity]{
+		{Name: "zipf", Help: "A few videos draw most viewers", Defaults: zipf{Exponent: 0.8}},
+		{Name: "uniform", Help: "Every video is as likely", Defaults: uniform{}},
+	}
+}
+
+const (
+	maxLevels        = 100
+	maxSegments      = 1_000_000
+	maxVariedCatalog = 100_000_000 // segments, at four bytes each
+)
+
+func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
+	var video *origin.Video
+	switch {
+	case !s.Given():
+	case s.At("manifest").Given():
+		video = c.read(s, inputs)
+	default:
+		video = c.synthesize(s)
+	}
+	if video == nil || !s.At("resolutions").OK() {
+		return
+	}
+	if len(video.Levels) > maxLevels {
+		s.Failf("%d levels are more than the limit of %d", len(video.Levels), maxLevels)
+	}
+	if s.At("resolutions").Given() && len(c.Resolutions) != len(video.Levels) {
+		s.At("resolutions").Failf("expected one for each of %s, got %d", text.Count(len(video.Levels), "level"), len(c.Resolutions))
+	}
+	if !s.OK() {
+		// The ladder is sound, so the clients' keys can still be checked.
+		c.Built = origin.NewCatalog([]*origin.Video{video}, 0)
+		return
+	}
+	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Seed)
+	if inputs.catalogs[key] == nil {
+		inputs.catalogs[key] = c.build(*video)
+	}
+	c.Built = inputs.catalogs[key]
+}
+
+func (c *Catalog) read(s bind.Scope, inputs *Inputs) *origin.Video {
+	for _, key := range []string{"bitrates", "segment", "length", "vbr"} {
+		if s.At(key).Given() {
+			s.At(key).Failf("the manifest gives this; remove one of the two")
+		}
+	}
+	return inputs.video(c.Manifest)
+}
+
+func (c *Catalog) synthesize(s bind.Scope) *origin.Video {
+	bitrates := s.At("bitrates")
+	if !bitrates.OK() || !s.At("manifest").OK() {
+		return nil
+	}
+	if len(c.Bitrates) == 0 {
+		bitrates.Failf(`missing; expected a ladder such as ["1Mbps", "5Mbps"], or a manifest`)
+		return nil
+	}
+	levels := make([]origin.Level, len(c.Bitrates))
+	for i, rate := range c.Bitrates {
+		if levels[i].Bitrate = rate; i > 0 && rate <= c.Bitrates[i-1] {
+			bitrates.Item(i).Failf("%v is not above %v; expected bitrates that rise from the lowest", rate, c.Bitrates[i-1])
+		}
+	}
+	if c.Segment == 0 || c.Length == 0 { // refused above
+		return origin.NewVideo(levels, []time.Duration{1}, nil)
+	}
+	segments := int64(c.Length / c.Segment)
+	if segments > maxSegments {
+		s.At("length").Failf("%v makes %d segments of %v; the limit is %d", c.Length, segments, c.Segment, maxSegments)
+		return nil
+	}
+	if c.VBR > 0 && segments*int64(c.Videos) > maxVariedCatalog {
+		s.At("videos").Failf("%d videos of %d varying segments are too many to hold; the limit is %d segments", c.Videos, segments, maxVariedCatalog)
+	}
+	return origin.NewVideo(levels, origin.Cut(c.Length, c.Segment), nil)
+}
+
+func (c *Catalog) build(video origin.Video) *origin.Catalog {
+	video.Levels = slices.Clone(video.Levels)
+	for i, resolution := range c.Resolutions {
+		video.Levels[i].Resolution = resolution
+	}
+	videos := slices.Repeat([]*origin.Video{&video}, c.Videos)
+	if c.VBR > 0 {
+		root := engine.NewStream(uint64(c.Seed), 0)
+		sizes := root.Named("sizes")
+		for i := range videos {
+			videos[i] = video.Vary(c.VBR, sizes.At(i))
+		}
+	}
+	return origin.NewCatalog(videos, c.Popularity.Value.exponent())
+}
+
+// HasResolutions reports whether every level's resolution is known.
+func (c *Catalog) HasResolutions() bool {
+	return !slices.ContainsFunc(c.Built.Videos[0].Levels, func(l origin.Level) bool { return l.Resolution.Height == 0 })
+}

@@ -1,0 +1,136 @@
+package spec
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"time"
+
+	"dashemu/client/abr"
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+const maxClients = 1_000_000
+
+// Client holds the keys that a group may override.
+type Client struct {
+	Count   int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
+	ABR     bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
+	Buffer  Draw[time.Duration]           `key:"buffer" default:"'25s'" above:"0s" help:"The most media that the player holds"`
+	Startup Segments                      `key:"startup" default:"1" help:"Segments to hold before playback starts"`
+	Resume  Segments                      `key:"resume" default:"1" help:"Segments to hold before it resumes after a stall"`
+	Arrival Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
+	Video   Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
+	Watch   Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
+	Stay    Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
+	Rate    Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+}
+
+// Clients describes the players.
+type Clients struct {
+	Client
+	Written []bind.Raw `key:"group" help:"Sets of clients, which override the keys above"`
+
+	Groups []Group // one, without a name, if none is written
+	Total  int
+}
+
+// A Group is clients that are described alike.
+type Group struct {
+	Name string `key:"name" help:"Gives the group metrics of its own"`
+	Client
+}
+
+// Segments is a number of buffered segments.
+type Segments int
+
+// Full is as many segments as the buffer holds.
+const Full = Segments(math.MaxInt)
+
+// Expects implements bind.Custom.
+func (*Segments) Expects() string { return `a whole number or "full"` }
+
+// Bind implements bind.Custom.
+func (n *Segments) Bind(s bind.Scope, _ reflect.StructTag) {
+	if *n = Full; !isWord(s, "full") {
+		intoOr(s, (*int)(n), `min:"1"`, "full")
+	}
+}
+
+func (c *Clients) resolve(s bind.Scope, w *World) {
+	if len(c.Written) == 0 {
+		c.Count = max(c.Count, 1)
+		c.Groups, c.Total = []Group{{Client: c.Client}}, c.Count
+		c.check(s, w)
+		return
+	}
+	inherited := s.Node.Without("group", "count")
+	for _, key := range inherited.Keys {
+		if !slices.Contains(bind.Keys[Client](), key) { // reported already
+			inherited = inherited.Without(key)
+		}
+	}
+	for _, written := range c.Written {
+		scope := written.With(Merging().MergeFields(inherited, written.Node).Clone())
+		var g Group
+		scope.Into(&g, "")
+		if g.Name != "" && c.Group(g.Name) >= 0 {
+			scope.At("name").Failf("another group is called %q", g.Name)
+		}
+		g.Count = max(g.Count, 1)
+		g.check(scope, w)
+		c.Groups = append(c.Groups, g)
+		c.Total += g.Count
+	}
+	if c.Total > maxClients {
+		s.At("group").Failf("the groups have %d clients; the limit is %d", c.Total, maxClients)
+	}
+	if c.Count > 0 && c.Count != c.Total {
+		s.At("count").Warnf("%d is ignored, since the groups make up the total of %d", c.Count, c.Total)
+	}
+}
+
+// Group returns the index of a named group, or −1.
+func (c *Clients) Group(name string) int {
+	return slices.IndexFunc(c.Groups, func(g Group) bool { return g.Name == name })
+}
+
+func (c *Client) check(s bind.Scope, w *World) {
+	catalog := w.Catalog.Built
+	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
+		return
+	}
+	if last := w.Catalog.Videos - 1; last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
+		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
+	}
+	video, buffer := catalog.Videos[0], time.Duration(math.MaxInt64)
+	if s.At("buffer").OK() && c.Buffer.Given() {
+		buffer = slices.Min(c.Buffer.Values)
+	}
+	holds := Segments(buffer / video.SegmentDuration())
+	if holds == 0 {
+		s.At("buffer").Failf("%v cannot hold a segment of %v", buffer, video.SegmentDuration())
+		return
+	}
+	for i, wanted := range []Segments{c.Startup, c.Resume} {
+		if key := s.At([]string{"startup", "resume"}[i]); key.OK() && wanted != Full && wanted > holds {
+			key.Failf(`a buffer of %v holds only %d segments of %v; expected at most that, or "full"`, buffer, holds, video.SegmentDuration())
+		}
+	}
+	if checker, ok := c.ABR.Value.(abr.Checker); ok && s.At("abr").OK() {
+		if err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)}); err != nil {
+			s.At("abr").Failf("%v", err)
+		}
+	}
+}
+
+// StallPenalty is what a second of stalling costs in a video's qoe_linear.
+func (w *World) StallPenalty(video *origin.Video) float64 {
+	if w.QoE.StallPenalty != nil {
+		return *w.QoE.StallPenalty
+	}
+	return video.Bitrate(video.Top()).Mbps()
+}

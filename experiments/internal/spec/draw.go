@@ -1,0 +1,115 @@
+package spec
+
+import (
+	"reflect"
+	"slices"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/text"
+)
+
+// A Draw is a value for each client: a constant or a distribution.
+type Draw[T comparable] struct {
+	kind   string // "" for a constant
+	Values []T    // that were written; none if the key was not
+}
+
+// Given reports whether the key was written.
+func (d *Draw[T]) Given() bool { return len(d.Values) > 0 }
+
+// Expects implements bind.Custom.
+func (*Draw[T]) Expects() string { return bind.Expects[T]() + ", or a distribution" }
+
+// Bind implements bind.Custom.
+func (d *Draw[T]) Bind(s bind.Scope, tag reflect.StructTag) {
+	kinds := []string{"choice", "cycle"}
+	if zero := reflect.ValueOf(*new(T)); zero.CanFloat() || zero.CanInt() {
+		kinds = append(kinds, "uniform")
+		if tag.Get("unbounded") != "" {
+			kinds = append(kinds, "exponential")
+		}
+	}
+	d.bind(s, tag, kinds)
+}
+
+func (d *Draw[T]) bind(s bind.Scope, tag reflect.StructTag, kinds []string) {
+	d.Values = make([]T, 1)
+	if !s.Node.Is(document.Table) {
+		s.Into(&d.Values[0], tag)
+		return
+	}
+	if len(s.Node.Keys) != 1 {
+		s.Expected("a table with one key: " + text.List(kinds, "or"))
+		return
+	}
+	d.kind = s.Node.Keys[0]
+	switch s = s.At(d.kind); {
+	case !slices.Contains(kinds, d.kind):
+		s.Failf("not a distribution for this key; %s", text.Suggest(d.kind, kinds))
+	case d.kind != "choice" && d.kind != "cycle" && d.kind != "uniform":
+		s.Into(&d.Values[0], tag)
+	case !s.Into(&d.Values, tag):
+	case len(d.Values) == 0:
+		s.Expected("at least one value")
+	case d.kind == "uniform" && (len(d.Values) != 2 || asFloat(d.Values[0]) > asFloat(d.Values[1])):
+		s.Expected("two values, the lower first")
+	}
+}
+
+func asFloat(x any) float64 {
+	v := reflect.ValueOf(x)
+	if v.CanInt() {
+		return float64(v.Int())
+	}
+	return v.Float()
+}
+
+// Pick returns the value of a group's i-th client, for values that are not numbers.
+func (d *Draw[T]) Pick(i int, random engine.Stream) T {
+	if d.kind == "choice" {
+		i = random.IntN(len(d.Values))
+	}
+	return d.Values[i%len(d.Values)]
+}
+
+// Sample returns the value of a group's i-th client.
+func Sample[T ~int | ~int64 | ~float64](d *Draw[T], i int, random engine.Stream) T {
+	switch d.kind {
+	case "uniform":
+		span := d.Values[1] - d.Values[0]
+		if whole := T(1)/2 == 0; whole {
+			span++
+		}
+		return d.Values[0] + T(float64(span)*random.Float64())
+	case "exponential":
+		return T(float64(d.Values[0]) * random.Exp())
+	}
+	return d.Pick(i, random)
+}
+
+// Arrival is when clients arrive: a time for each, or a gap between them.
+type Arrival struct{ draw Draw[time.Duration] }
+
+// Expects implements bind.Custom.
+func (*Arrival) Expects() string {
+	return `a time, a distribution, { poisson = "2s" } or { every = "2s" }`
+}
+
+// Bind implements bind.Custom.
+func (a *Arrival) Bind(s bind.Scope, _ reflect.StructTag) {
+	a.draw.bind(s, `min:"0s"`, []string{"choice", "cycle", "uniform", "exponential", "poisson", "every"})
+}
+
+// Time returns when a group's i-th client arrives, given when the one before did.
+func (a *Arrival) Time(i int, previous time.Duration, random engine.Stream) time.Duration {
+	switch gap := a.draw.Values[0]; a.draw.kind {
+	case "poisson":
+		return engine.Later(previous, engine.Seconds(gap.Seconds()*random.Exp()))
+	case "every":
+		return engine.Later(previous, gap*time.Duration(min(i, 1)))
+	}
+	return Sample(&a.draw, i, random)
+}

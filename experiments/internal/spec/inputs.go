@@ -1,0 +1,170 @@
+package spec
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/text"
+	"dashemu/net"
+	"dashemu/net/trace"
+	"dashemu/origin"
+	"dashemu/origin/manifest"
+)
+
+// Inputs reads the files that an experiment names, each once however many
+// points use it.
+type Inputs struct {
+	Dir string // that paths are relative to
+
+	files    map[string]parsed
+	rebased  map[*document.Node]bool
+	catalogs map[string]*origin.Catalog
+}
+
+type parsed struct {
+	value any
+	err   error
+}
+
+// NewInputs returns inputs whose paths are relative to dir.
+func NewInputs(dir string) *Inputs {
+	return &Inputs{Dir: dir, files: map[string]parsed{}, rebased: map[*document.Node]bool{}, catalogs: map[string]*origin.Catalog{}}
+}
+
+// Files lists the files that were read, in order of name.
+func (in *Inputs) Files() []string {
+	var files []string
+	for key := range maps.Keys(in.files) {
+		_, file, _ := strings.Cut(key, "\x00")
+		files = append(files, file)
+	}
+	slices.Sort(files)
+	return slices.Compact(files)
+}
+
+// written returns a path as the experiment's file would give it. One from the
+// command line is relative to the working directory, so it is rewritten.
+func (in *Inputs) written(p Path) string {
+	n := p.scope.Node
+	if n.At.Line == 0 && !in.rebased[n] && !filepath.IsAbs(n.Text) {
+		n.Text = Relative(in.Dir, n.Text)
+		in.rebased[n] = true
+	}
+	return filepath.FromSlash(n.Text)
+}
+
+// Relative returns a path that leads from the folder dir to target.
+func Relative(dir, target string) string {
+	from, to := realPath(dir), realPath(target)
+	if relative, err := filepath.Rel(from, to); err == nil {
+		to = relative
+	}
+	return filepath.ToSlash(to)
+}
+
+// realPath follows the links in as much of a path as exists.
+func realPath(path string) string {
+	path, _ = filepath.Abs(path)
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	if parent := filepath.Dir(path); parent != path {
+		return filepath.Join(realPath(parent), filepath.Base(path))
+	}
+	return path
+}
+
+// Locate returns where a path leads from the folder dir.
+func Locate(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	if target, err := filepath.EvalSymlinks(dir); err == nil && strings.HasPrefix(path, "..") {
+		dir = target // the parent of a link is that of its target
+	}
+	return filepath.Join(dir, path)
+}
+
+// read parses a file, unless it has been parsed in the same way before.
+func read[T any](in *Inputs, p Path, how, file string, parse func(string) (T, error)) (T, bool) {
+	key := how + "\x00" + file
+	result, ok := in.files[key]
+	if !ok {
+		result.value, result.err = parse(file)
+		in.files[key] = result
+	}
+	if result.err != nil {
+		p.scope.Failf("%s: %v%s", file, result.err, nearbyFile(file))
+	}
+	return result.value.(T), result.err == nil
+}
+
+func nearbyFile(file string) string {
+	if _, err := os.Stat(file); err == nil {
+		return ""
+	}
+	entries, _ := os.ReadDir(filepath.Dir(file))
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if near := text.Nearest(filepath.Base(file), names); near != "" {
+		return "; did you mean " + near + "?"
+	}
+	return ""
+}
+
+func (in *Inputs) video(p Path) *origin.Video {
+	if !p.scope.Given() {
+		return nil
+	}
+	video, _ := read(in, p, "video", Locate(in.Dir, in.written(p)), manifest.Read)
+	return video
+}
+
+func (in *Inputs) traces(paths Paths) []*net.Trace {
+	var traces []*net.Trace
+	for _, p := range paths {
+		for _, file := range in.expand(p) {
+			if t, ok := read(in, p, "trace", file, trace.Read); ok {
+				traces = append(traces, t)
+			}
+		}
+	}
+	return traces
+}
+
+// expand lists the files that a path, folder or pattern names, in name order.
+func (in *Inputs) expand(p Path) []string {
+	if !p.scope.Given() {
+		return nil
+	}
+	written := in.written(p)
+	literal := strings.NewReplacer("[", "[[]", "*", "[*]", "?", "[?]")
+	file := Locate(in.Dir, written)
+	pattern := written
+	switch info, err := os.Stat(file); {
+	case err == nil && info.IsDir():
+		pattern = filepath.Join(literal.Replace(file), "*")
+	case err == nil || !strings.ContainsAny(written, "*?["):
+		return []string{file}
+	case !filepath.IsAbs(written):
+		pattern = filepath.Join(literal.Replace(realPath(in.Dir)), written)
+	}
+	matches, err := filepath.Glob(pattern)
+	matches = slices.DeleteFunc(matches, func(match string) bool {
+		info, err := os.Stat(match)
+		return err == nil && info.IsDir() || strings.HasPrefix(filepath.Base(match), ".")
+	})
+	if err != nil {
+		p.scope.Failf("%s is not a valid pattern", written)
+	} else if len(matches) == 0 {
+		p.scope.Failf("no file matches %s", file)
+	}
+	slices.Sort(matches)
+	return matches
+}

@@ -1,0 +1,135 @@
+package spec
+
+import (
+	"reflect"
+	"slices"
+	"time"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// Link holds the keys that the access link and the backhaul share.
+type Link struct {
+	Rate       Rate           `key:"rate" help:"The capacity"`
+	Trace      Paths          `key:"trace" help:"Recorded capacity, in place of rate. It loops"`
+	Offset     Offset         `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
+	Latency    *time.Duration `key:"latency" min:"0s" max:"1h" help:"Paid once by each request. By default the trace's own, or none"`
+	Fading     string         `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
+	Coherence  time.Duration  `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
+	Background []Background   `key:"background" help:"Other traffic on the link"`
+
+	Traces []*net.Trace
+}
+
+// Access describes the links from the edge to the clients.
+type Access struct {
+	Link
+	Shared bool `key:"shared" default:"false" help:"One link for all clients, rather than one each"`
+}
+
+// Backhaul describes the link from the origin to an edge.
+type Backhaul struct {
+	Link
+	Shared bool `key:"shared" default:"false" help:"One link for all edges, rather than one each"`
+}
+
+// Background describes traffic that competes with video.
+type Background struct {
+	Kind   string        `key:"kind" required:"true" oneof:"udp tcp on-off" help:"udp takes its rate first, tcp a fair share, and on-off is udp in bursts"`
+	Rate   units.Rate    `key:"rate" above:"0bps" help:"What it sends. For tcp, an optional limit on each flow"`
+	Start  time.Duration `key:"start" default:"'0s'" min:"0s" help:"When it begins"`
+	Stop   time.Duration `key:"stop" above:"0s" help:"When it ends. By default never"`
+	Volume units.Size    `key:"volume" above:"0B" help:"It ends once it has sent this much. For tcp, each flow does"`
+	Flows  int           `key:"flows" min:"1" max:"10000" help:"For tcp, how many flows there are. By default 1"`
+	On     time.Duration `key:"on" min:"1ms" help:"For on-off, a burst's mean length"`
+	Off    time.Duration `key:"off" min:"1ms" help:"For on-off, a pause's mean length"`
+}
+
+func (l *Link) resolve(s bind.Scope, inputs *Inputs) {
+	rate, trace := s.At("rate"), s.At("trace")
+	switch {
+	case rate.Given() && trace.Given():
+		trace.Failf("a link has a rate or a trace, not both")
+	case trace.Given():
+		l.Traces = inputs.traces(l.Trace)
+	case !rate.Given() && rate.OK() && trace.OK():
+		rate.Failf(`missing; expected a rate such as "8Mbps", or a trace`)
+	case l.Offset != Offset{}:
+		s.At("offset").Warnf("it has no effect without a trace")
+	}
+	for i, b := range l.Background {
+		if scope := s.At("background").Item(i); scope.At("kind").OK() {
+			b.check(scope)
+		}
+	}
+}
+
+func (b Background) check(s bind.Scope) {
+	needs := map[string][]string{"udp": {"rate"}, "on-off": {"rate", "on", "off"}}[b.Kind]
+	for _, key := range needs {
+		if !s.At(key).Given() && s.At(key).OK() {
+			s.At(key).Failf("missing; %s traffic needs it", b.Kind)
+		}
+	}
+	for _, only := range [][2]string{{"flows", "tcp"}, {"on", "on-off"}, {"off", "on-off"}} {
+		if s.At(only[0]).Given() && b.Kind != only[1] {
+			s.At(only[0]).Failf("only %s traffic has this key", only[1])
+		}
+	}
+	if b.Stop > 0 && b.Stop <= b.Start {
+		s.At("stop").Failf("expected a time after the start at %v, got %v", b.Start, b.Stop)
+	}
+}
+
+// Rate is a capacity that is constant or changes in steps.
+type Rate struct{ Steps net.Steps }
+
+// Expects implements bind.Custom.
+func (*Rate) Expects() string { return `a rate, or steps such as [["0s", "8Mbps"], ["60s", "2Mbps"]]` }
+
+// Bind implements bind.Custom.
+func (r *Rate) Bind(s bind.Scope, _ reflect.StructTag) {
+	if !s.Node.Is(document.Array) {
+		r.Steps = make(net.Steps, 1)
+		s.Into(&r.Steps[0].Rate, `above:"0bps"`)
+		return
+	}
+	r.Steps = make(net.Steps, len(s.Node.Items))
+	for i, item := range s.Node.Items {
+		pair, step := s.Item(i), &r.Steps[i]
+		if len(item.Items) != 2 {
+			pair.Expected(`a time and a rate, such as ["60s", "2Mbps"]`)
+			return
+		}
+		pair.Item(1).Into(&step.Rate, `min:"0bps"`)
+		switch {
+		case !pair.Item(0).Into(&step.From, `min:"0s"`):
+		case i == 0 && step.From != 0:
+			pair.Item(0).Expected(`the first step at "0s"`)
+		case i > 0 && step.From <= r.Steps[i-1].From:
+			pair.Item(0).Expected("a time after " + r.Steps[i-1].From.String())
+		}
+	}
+	if s.OK() && !slices.ContainsFunc(r.Steps, func(step net.Step) bool { return step.Rate > 0 }) {
+		s.Failf("no step has a rate above zero, so no segment could ever arrive")
+	}
+}
+
+// Offset is a place in a trace.
+type Offset struct {
+	At     time.Duration
+	Random bool
+}
+
+// Expects implements bind.Custom.
+func (*Offset) Expects() string { return `a duration or "random"` }
+
+// Bind implements bind.Custom.
+func (o *Offset) Bind(s bind.Scope, _ reflect.StructTag) {
+	if o.Random = isWord(s, "random"); !o.Random {
+		intoOr(s, &o.At, `min:"0s"`, "random")
+	}
+}

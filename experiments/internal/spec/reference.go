@@ -1,0 +1,57 @@
+package spec
+
+import (
+	"reflect"
+
+	"dashemu/client/abr"
+	"dashemu/edge/cache"
+	"dashemu/experiments/internal/bind"
+)
+
+// Builtin returns the built-in algorithms.
+func Builtin() bind.Kinds {
+	kinds := bind.Kinds{}
+	bind.Add(kinds, abr.Table())
+	bind.Add(kinds, cache.Table())
+	bind.Add(kinds, popularities())
+	return kinds
+}
+
+// An AlgorithmKey is a key that takes a kind of algorithm.
+type AlgorithmKey struct {
+	Key  string
+	Type reflect.Type
+}
+
+// AlgorithmKeys lists the kinds of algorithm.
+func AlgorithmKeys() []AlgorithmKey {
+	return []AlgorithmKey{
+		{"clients.abr", reflect.TypeFor[abr.Algorithm]()},
+		{"edge.policy", reflect.TypeFor[cache.Algorithm]()},
+		{"catalog.popularity", reflect.TypeFor[Popularity]()},
+	}
+}
+
+// A Section describes a table of the experiment file.
+type Section struct {
+	Table string     `json:"table"`
+	Keys  []bind.Key `json:"keys"`
+}
+
+// SectionOf describes the table that a T is read from.
+func SectionOf[T any](table string) Section { return Section{table, bind.Describe(*new(T), false)} }
+
+// Sections describes a world's tables. settings are the top level's other keys.
+func Sections(settings []bind.Key) []Section {
+	return []Section{
+		{"Top level", append(settings, bind.Describe(World{}, false)...)},
+		SectionOf[Catalog]("[catalog]"),
+		SectionOf[Access]("[access]"),
+		SectionOf[Backhaul]("[backhaul]"),
+		SectionOf[Background]("[[access.background]] and [[backhaul.background]]"),
+		SectionOf[Edge]("[edge]"),
+		SectionOf[Clients]("[clients]"),
+		{"[[clients.group]], with any key of [clients]", SectionOf[Group]("").Keys[:1]},
+		SectionOf[QoE]("[qoe]"),
+	}
+}

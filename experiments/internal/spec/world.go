@@ -1,0 +1,77 @@
+// Package spec defines the keys that describe a world, and turns a document
+// into a validated description from which runs are built.
+package spec
+
+import (
+	"time"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+)
+
+// A World is one point of an experiment. Runs share it and only read it.
+type World struct {
+	Duration *time.Duration `key:"duration" above:"0s" help:"When a run ends. By default, when every session has"`
+	Warmup   time.Duration  `key:"warmup" default:"'0s'" min:"0s" help:"Sessions that arrive before this are played but not measured"`
+	Catalog  Catalog        `key:"catalog" required:"true" help:"The videos"`
+	Access   *Access        `key:"access" help:"The link from edge to client"`
+	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. By default unlimited"`
+	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
+	Clients  Clients        `key:"clients" default:"{}" help:"The players and their viewers"`
+	QoE      QoE            `key:"qoe" default:"{}" help:"How sessions are scored"`
+}
+
+// QoE holds the parameters of the QoE models.
+type QoE struct {
+	StallPenalty *float64 `key:"stall_penalty" min:"0" max:"1e9" help:"What a second of stalling costs in qoe_linear. By default the top bitrate in Mbit/s"`
+	StallLength  string   `key:"stall_length" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
+}
+
+// Merging is how variants, sweeps, groups and --set override keys.
+func Merging() document.Merging {
+	return document.Merging{
+		Whole: []string{"name", "uniform", "choice", "cycle", "exponential", "poisson", "every"},
+		Rivals: map[string][]string{
+			"rate": {"trace"}, "trace": {"rate"},
+			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions"}, "bitrates": {"manifest"},
+		},
+	}
+}
+
+// Bind reads and checks a world. It is usable only if the scope stays OK.
+func Bind(s bind.Scope, inputs *Inputs) *World {
+	w := &World{}
+	s.Into(w, "")
+	w.Catalog.resolve(s.At("catalog"), inputs)
+	if w.Access != nil {
+		w.Access.resolve(s.At("access"), inputs)
+	} else if s.At("access").OK() {
+		s.At("access").Failf(`missing; expected a table such as [access] with rate = "8Mbps"`)
+	}
+	if w.Backhaul != nil {
+		w.Backhaul.resolve(s.At("backhaul"), inputs)
+	}
+	w.Clients.resolve(s.At("clients"), w)
+	if s.OK() {
+		w.checkWhole(s)
+	}
+	return w
+}
+
+// Each download's record takes about 100 bytes until its run ends.
+const maxDownloads = 30_000_000
+
+func (w *World) checkWhole(s bind.Scope) {
+	if w.Duration != nil && w.Warmup >= *w.Duration {
+		s.At("warmup").Failf("%v leaves nothing of a duration of %v to measure", w.Warmup, *w.Duration)
+	}
+	video := w.Catalog.Built.Videos[0]
+	segments := video.Segments()
+	if w.Duration != nil {
+		segments = min(segments, video.IndexAt(*w.Duration)+1)
+	}
+	if w.Clients.Total*segments > maxDownloads {
+		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
+	}
+	w.Edge.check(s.At("edge"), &w.Catalog)
+}

@@ -1,0 +1,39 @@
+package result
+
+// A Comparison sets a result beside an earlier one.
+type Comparison struct {
+	Format int  `json:"format"`
+	Passed bool `json:"passed"`
+	// Paired is whether the seeds match, so that runs were compared one to one.
+	Paired     bool    `json:"paired"`
+	Confidence float64 `json:"confidence"`
+	// Tolerance is the share by which a metric may worsen.
+	Tolerance float64  `json:"tolerance"`
+	Changes   []Change `json:"changes"`
+	// Mismatches are points and metrics that only one of the results has.
+	Mismatches []string `json:"mismatches"`
+}
+
+// A Change is what became of one metric at one point.
+type Change struct {
+	Point  string  `json:"point"` // its label
+	Group  string  `json:"group,omitempty"`
+	Metric string  `json:"metric"`
+	Before float64 `json:"before"`
+	After  float64 `json:"after"`
+	// Difference has the interval of this change alone. Trend allows for all
+	// the changes having been tested together.
+	Difference Interval `json:"difference"`
+	Trend      Trend    `json:"trend"`
+}
+
+// Trend is the way in which a metric moved.
+type Trend string
+
+// Worse and Unclear fail a comparison.
+const (
+	Same    Trend = "same" // no change beyond the tolerance was shown
+	Better  Trend = "better"
+	Worse   Trend = "worse"
+	Unclear Trend = "unclear" // worse, but one run cannot tell that from chance
+)
