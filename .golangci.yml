@@ -1,0 +1,52 @@
+version: "2"
+
+linters:
+  enable: [depguard, errorlint, gocritic, misspell, revive, unconvert, unparam]
+  settings:
+    misspell:
+      ignore-rules: [modelled]
+    depguard:
+      # Each rule lists the packages of ours that a part may import.
+      rules:
+        leaves:
+          files: ["${config-path}/engine/**", "${config-path}/internal/**"]
+          list-mode: lax
+          allow: [dashemu/internal]
+          deny: &ours [{ pkg: dashemu, desc: "see the import rules in docs/architecture.md" }]
+        net:
+          files: ["${config-path}/net/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/net]
+          deny: *ours
+        radio:
+          files: ["${config-path}/radio/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/net, dashemu/radio]
+          deny: *ours
+        origin:
+          files: ["${config-path}/origin/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/net, dashemu/origin]
+          deny: *ours
+        edge:
+          files: ["${config-path}/edge/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/net, dashemu/origin, dashemu/edge]
+          deny: *ours
+        client:
+          files: ["${config-path}/client/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/origin, dashemu/client]
+          deny: *ours
+        cmd:
+          files: ["${config-path}/cmd/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/experiments, dashemu/cmd]
+          deny: *ours
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

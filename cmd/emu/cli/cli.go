@@ -1,0 +1,126 @@
+// Package cli is the emu command: its flags, terminal output and exit codes.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"dashemu/experiments"
+	"dashemu/internal/version"
+)
+
+const (
+	exitDone        = 0
+	exitCheckFailed = 1
+	exitBadInput    = 2
+	exitFailure     = 3
+	exitInterrupted = 130
+)
+
+// errCheckFailed ends a command whose output has already said what failed.
+var errCheckFailed = errors.New("a check failed")
+
+type commands struct {
+	Run       runCommand       `cmd:"" help:"Run an experiment file or a built-in experiment."`
+	Init      initCommand      `cmd:"" help:"Print a built-in experiment to start from."`
+	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
+	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
+	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`
+	Reproduce reproduceCommand `cmd:"" help:"Set each claim of the papers beside our measurement."`
+
+	Version kong.VersionFlag `help:"Print the version."`
+}
+
+// console is what a command reads its context from and writes to.
+type console struct {
+	ctx            context.Context
+	stdout, stderr io.Writer
+}
+
+func (c *console) notef(format string, args ...any) {
+	_, _ = fmt.Fprintf(c.stderr, format+"\n", args...)
+}
+
+// Main runs the command with the process's arguments, and exits.
+func Main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	done := make(chan int)
+	go func() { done <- run(&console{ctx, os.Stdout, os.Stderr}, os.Args[1:]) }()
+	code := exitInterrupted
+	select {
+	case code = <-done:
+	case <-ctx.Done():
+		// Runs stop at once and tidy up, but reading a huge file does not.
+		select {
+		case code = <-done:
+		case <-time.After(700 * time.Millisecond):
+			fmt.Fprintln(os.Stderr, "emu: interrupted")
+		}
+	}
+	stop()
+	os.Exit(code)
+}
+
+// exit is how --help and --version leave the parser.
+type exit int
+
+func run(c *console, args []string) (code int) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case exit:
+			code = int(cause)
+		default:
+			c.notef("emu: internal error: %v", cause)
+			code = exitFailure
+		}
+	}()
+	parser := kong.Must(&commands{},
+		kong.Name("emu"),
+		kong.Description("Emulates adaptive video streaming over mobile networks with edge caches.\n\nTry: emu run quickstart"),
+		kong.Vars{"version": "emu " + version.String()},
+		kong.Writers(c.stdout, c.stderr),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.WithHyphenPrefixedParameters(true),
+		kong.Exit(func(code int) { panic(exit(code)) }))
+	if len(args) > 0 && args[0] == "help" {
+		args = append(args[1:len(args):len(args)], "--help")
+	} else if len(args) == 0 {
+		parser.Stdout, parser.Exit = c.stderr, func(int) { panic(exit(exitBadInput)) }
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		c.notef("emu: %v\nSee emu --help.", err)
+		return exitBadInput
+	}
+	return c.exitCode(command.Run(c))
+}
+
+func (c *console) exitCode(err error) int {
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, errCheckFailed):
+		return exitCheckFailed
+	case errors.Is(err, context.Canceled):
+		c.notef("emu: interrupted")
+		return exitInterrupted
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		c.notef("emu: %s", line)
+	}
+	if _, bad := errors.AsType[*experiments.InputError](err); bad {
+		return exitBadInput
+	}
+	return exitFailure
+}

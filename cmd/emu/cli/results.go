@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"dashemu/experiments"
+)
+
+// gateFlags are those of every command that can fail a build.
+type gateFlags struct {
+	Tolerance share  `default:"1%" help:"How much worse than the baseline a metric may be."`
+	JUnit     string `name:"junit" placeholder:"FILE" help:"Write the checks as JUnit XML."`
+}
+
+// share is written as "2%" or "0.02".
+type share float64
+
+func (s *share) UnmarshalText(text []byte) error {
+	number, percent := strings.CutSuffix(string(text), "%")
+	v, err := strconv.ParseFloat(number, 64)
+	if err != nil || !(v >= 0 && v <= 1e6) || !percent && v >= 1 {
+		return fmt.Errorf("expected a share such as 2%% or 0.02, got %q", text)
+	}
+	if *s = share(v); percent {
+		*s /= 100
+	}
+	return nil
+}
+
+type compareCommand struct {
+	Before string `arg:"" help:"The baseline: a summary.json or a folder of results."`
+	After  string `arg:"" help:"The result to judge."`
+	gateFlags
+	pageFlags
+}
+
+func (r *compareCommand) Run(c *console) error {
+	before, errBefore := experiments.ReadSummary(r.Before)
+	after, errAfter := experiments.ReadSummary(r.After)
+	if err := errors.Join(errBefore, errAfter); err != nil {
+		return err
+	}
+	comparison := experiments.Compare(before, after, float64(r.Tolerance))
+	if r.JUnit != "" {
+		if err := experiments.SaveJUnit(r.JUnit, comparison); err != nil {
+			return err
+		}
+	}
+	if err := c.writer(r.Format).Comparison(comparison); err != nil || comparison.Passed {
+		return err
+	}
+	return errCheckFailed
+}
+
+type reportCommand struct {
+	Dir     string   `arg:"" help:"A folder saved with --out."`
+	Figures []string `default:"svg,png,pdf" placeholder:"KIND" help:"What to export figures as: svg, png, pdf or, by default, all three."`
+	Format  string   `enum:"table,json" default:"table" help:"How to list the files written: ${enum}."`
+}
+
+func (r *reportCommand) Run(c *console) error {
+	files, err := experiments.Report(c.ctx, r.Dir, r.Figures...)
+	if err != nil {
+		return err
+	}
+	if r.Format == "json" {
+		return json.NewEncoder(c.stdout).Encode(map[string][]string{"files": files})
+	}
+	_, err = fmt.Fprintln(c.stdout, strings.Join(files, "\n"))
+	return err
+}

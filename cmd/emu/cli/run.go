@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"dashemu/experiments"
+	"dashemu/internal/text"
+)
+
+// runFlags are those of every command that runs experiments.
+type runFlags struct {
+	Runs    *int   `placeholder:"N" help:"Runs of each point."`
+	Seed    *int64 `placeholder:"N" help:"The seed."`
+	Workers *int   `placeholder:"N" help:"Runs at a time. By default one for each core."`
+	Out     string `placeholder:"DIR" help:"Save results and the report in a folder."`
+}
+
+func (f *runFlags) Validate() error {
+	if f.Workers != nil && *f.Workers < 1 {
+		return fmt.Errorf("--workers: expected at least 1, got %d", *f.Workers)
+	}
+	return nil
+}
+
+func (f *runFlags) workers() int {
+	if f.Workers == nil {
+		return 0
+	}
+	return *f.Workers
+}
+
+func (f *runFlags) options(set []string) experiments.Options {
+	if f.Runs != nil {
+		set = append(set, fmt.Sprint("runs=", *f.Runs))
+	}
+	if f.Seed != nil {
+		set = append(set, fmt.Sprint("seed=", *f.Seed))
+	}
+	return experiments.Options{Set: set}
+}
+
+type runCommand struct {
+	Experiment string   `arg:"" name:"file-or-name" help:"A TOML file, or the name of a built-in experiment."`
+	Set        []string `sep:"none" placeholder:"KEY=VALUE" help:"Override a key, as in clients.abr=bola. May be repeated."`
+	runFlags
+	Segments bool     `help:"With --out, also save a row for every download."`
+	Format   string   `enum:"table,json,csv,markdown" default:"table" help:"One of ${enum}."`
+	Metrics  []string `placeholder:"NAME" help:"The metrics in tables, or all."`
+	Tails    bool     `help:"Add a table of percentiles over sessions."`
+	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
+	gateFlags
+}
+
+func (r *runCommand) Run(c *console) error {
+	out := c.writer(r.Format)
+	out.Metrics, out.Tails = r.Metrics, r.Tails
+	options := experiments.RunOptions{Workers: r.workers(), Out: r.Out, Segments: r.Segments, JUnit: r.JUnit, Tolerance: float64(r.Tolerance)}
+	e, err := experiments.Load(r.Experiment, r.options(r.Set))
+	var baselineErr error
+	if r.Baseline != "" {
+		options.Baseline, baselineErr = experiments.ReadSummary(r.Baseline)
+	}
+	if err = errors.Join(err, baselineErr, out.Check()); err != nil {
+		return err
+	}
+
+	bar := c.newProgress()
+	options.Progress = bar.show
+	summary, err := e.Run(c.ctx, options)
+	bar.clear()
+	if summary == nil {
+		return err
+	}
+	if err = errors.Join(out.Summary(summary), err); err != nil {
+		return err
+	}
+	for _, warning := range summary.Warnings {
+		c.notef("warning: %s", text.OneLine(warning))
+	}
+	if r.Out != "" {
+		c.notef("Saved. Open %s", filepath.Join(r.Out, "report.html"))
+	}
+	if summary.Passed() {
+		return nil
+	}
+	for _, check := range summary.Checks {
+		if !check.Passed && (out.Format == experiments.JSON || out.Format == experiments.CSV) {
+			c.notef("FAIL  %s: %s", text.OneLine(check.Text), text.OneLine(check.Detail))
+		}
+	}
+	return errCheckFailed
+}
+
+type reproduceCommand struct {
+	Papers []string `arg:"" optional:"" name:"paper" help:"By default all. emu list names them."`
+	runFlags
+	pageFlags
+}
+
+func (r *reproduceCommand) Run(c *console) error {
+	bar := c.newProgress()
+	options := experiments.ReproduceOptions{Options: r.options(nil), Workers: r.workers(), Progress: bar.show, Out: r.Out}
+	claims, err := experiments.Reproduce(c.ctx, options, r.Papers...)
+	bar.clear()
+	if err != nil {
+		return err
+	}
+	return c.writer(r.Format).Reproduction(claims)
+}

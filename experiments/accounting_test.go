@@ -1,0 +1,91 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"dashemu/client"
+	"dashemu/edge"
+	"dashemu/engine"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/world"
+	"dashemu/origin"
+)
+
+// randomWorld writes an experiment from a seed, with every part in play.
+func randomWorld(seed int) string {
+	random := engine.NewStream(11, seed)
+	one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
+	link := func(table string) string {
+		return "[" + table + "]\n" +
+			one(`rate = "2Mbps"`, `rate = "20Mbps"`, `rate = [["0s", "6Mbps"], ["9s", "0bps"], ["21s", "3Mbps"]]`) +
+			one("", `latency = "40ms"`) + one("", "fading = 'rayleigh'\ncoherence = '300ms'") + one("", "shared = true") +
+			one("", "", `background = [{ kind = "udp", rate = "1.5Mbps", start = "3s", volume = "5MB" }]`,
+				`background = [{ kind = "tcp", flows = 2, stop = "30s" }, { kind = "tcp", rate = "300kbps" }]`,
+				`background = [{ kind = "on-off", rate = "4Mbps", on = "1s", off = "2s" }]`)
+	}
+	return one("", "", `duration = "33s"`) +
+		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
+		link("access") + one("", link("backhaul"), link("backhaul")) +
+		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
+		one(`policy = "lru"`, `policy = "lfu"`, `policy = "fifo"`, `policy = "s3-fifo"`, `policy = "static"`) +
+		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
+		one(`abr = "fixed"`, `abr = "throughput"`, `abr = "bola"`, `abr = "dynamic"`, `abr = "bba"`, `abr = "mpc"`) +
+		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`) +
+		one("", "startup = 2", `startup = "full"`) + one("", "resume = 2") +
+		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + one("", "", `rate = { choice = ["1Mbps", "9Mbps"] }`)
+}
+
+func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
+	for seed := range 2000 {
+		text := randomWorld(seed)
+		record, err := world.Run(context.Background(), mustParse(t, text).loaded.Points[0].World, 1, seed)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if faults := audit(record); len(faults) > 0 {
+			t.Fatalf("world %d: %s\n%s", seed, strings.Join(faults, "; "), text)
+		}
+	}
+}
+
+// audit sets the players', the edges' and the links' own counts against each other.
+func audit(r *world.Record) (faults []string) {
+	holds := func(ok bool, format string, args ...any) {
+		if !ok {
+			faults = append(faults, fmt.Sprintf(format, args...))
+		}
+	}
+	var total edge.Totals
+	for _, s := range r.Sessions {
+		total.Add(s.Totals)
+		holds(s.End-s.Arrival == s.Startup+s.Played+s.Stalled(), "client %d: %v is not startup + played + stalled", s.Client, s.End-s.Arrival)
+		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
+		holds(s.Played <= s.Video.Start(len(s.Downloads)), "client %d played what never arrived", s.Client)
+		var whole, asked origin.Size
+		for _, d := range s.Downloads {
+			whole += d.Size
+			holds(d.Size == s.Video.Size(d.Segment.Index, d.Segment.Level), "client %d got a wrong size", s.Client)
+		}
+		for _, size := range s.Requested {
+			asked += size
+		}
+		delivered := s.FromCache + s.Relayed
+		holds(whole <= delivered && delivered <= asked, "client %d: %v whole, %v delivered, %v asked for", s.Client, whole, delivered, asked)
+		holds(len(s.Downloads) < s.Video.Segments() || whole == delivered, "client %d got %v in all, not %v", s.Client, delivered, whole)
+	}
+	holds(r.Access.Carried == total.FromCache+total.Relayed, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
+	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
+	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin, "%v were relayed of %v fetched", total.Relayed, total.Origin)
+	for _, c := range r.Caches {
+		holds(c.Used() <= r.Spec.Edge.Cache.Amount, "a cache holds %d", c.Used())
+	}
+	for k, v := range metrics.Measure(r).Values {
+		m := &metrics.All[k]
+		holds(!math.IsInf(v, 0) && !(v < 0 && m.Name != "qoe_linear") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
+	}
+	return faults
+}

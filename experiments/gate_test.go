@@ -1,0 +1,146 @@
+package experiments
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"dashemu/experiments/result"
+)
+
+func TestChecksSayWhyTheyFail(t *testing.T) {
+	// startup_s is about ln 3 = 1.1 ± 0.1 in a, and twice that in big.
+	const file = oneSegment + `variant = [{ name = "a" }, { name = "big", catalog.bitrates = ["2Mbps"] }]`
+	for _, c := range []struct {
+		check, set string
+		want       result.Verdict
+		detail     string
+	}{
+		{`metric = "startup_s", variant = "a", min = 0.7, max = 1.5`, "", result.Holds, ""},
+		{`metric = "startup_s", variant = "a", max = 0.7`, "", result.Broken, "the bound is broken"},
+		{`metric = "startup_s", variant = "a", min = 1.0986`, "", result.Undecided, "too few to tell"},
+		{`metric = "startup_s", variant = "a", max = 9`, "runs=1", result.Undecided, "too few to give an interval"},
+		{`metric = "startup_s", versus = "a", min = 0.7`, "", result.Holds, ""},
+		{`metric = "startup_s", versus = "a", relative = true, min = 0.999, max = 1.001`, "", result.Holds, ""},
+		{`metric = "startup_s", versus = "big", relative = true, min = 0`, "", result.Broken, "-0.5"},
+		{`metric = "stall_s", versus = "a", relative = true, max = 0`, "", result.NoData, "a mean of zero"},
+		{`metric = "stall_s", variant = "a", max = 1`, "", result.Holds, "zero in all 10 runs"},
+		{`metric = "stalled_share", variant = "a", max = 0.01`, "", result.Undecided, "299 runs"},
+		{`metric = "stall_s", variant = "a", max = 1`, "duration=1ms", result.NoData, "no run has the metric"},
+	} {
+		s := run(t, file+"\ncheck = [{ "+c.check+" }]", strings.Fields(c.set)...)
+		if got := s.Checks[0]; len(s.Checks) != 1 || got.Verdict != c.want || s.Passed() != (c.want == result.Holds) || !strings.Contains(got.Detail, c.detail) {
+			t.Errorf("%s: got %+v, want %s with %q", c.check, s.Checks, c.want, c.detail)
+		}
+	}
+}
+
+func TestWhereAndGroupNarrowACheck(t *testing.T) {
+	s := run(t, `
+catalog = { bitrates = ["1Mbps"], length = "4s" }
+sweep.access.rate = ["1Mbps", "2Mbps", "4Mbps"]
+clients.group = [{ name = "plain" }, { rate = "1kbps" }]
+check = [{ metric = "startup_s", group = "plain", where = { "access.rate" = ["2000kbps", "4Mbps"] }, max = 1.5 }]`, "duration=10s")
+	if len(s.Checks) != 2 || s.Checks[0].Mean != 2 || s.Checks[0].Passed || !s.Checks[1].Passed {
+		t.Errorf("got %+v", s.Checks)
+	}
+}
+
+// subset makes a result of some runs of a larger one, under a seed of its own.
+func subset(pool *result.Summary, runs []int, seed int64) *result.Summary {
+	s := &result.Summary{Seed: seed, Confidence: pool.Confidence, Sweep: pool.Sweep}
+	for _, p := range pool.Points {
+		samples := map[string]result.Samples{}
+		for name, values := range p.Samples {
+			for _, run := range runs {
+				samples[name] = append(samples[name], values[run])
+			}
+		}
+		p.Samples = samples
+		s.Points = append(s.Points, p)
+	}
+	return s
+}
+
+// Runs are independent, so disjoint subsets of one pool stand for experiments
+// with different seeds, at a small part of the cost.
+func TestTheBaselineGateOnQuickstart(t *testing.T) {
+	t.Parallel()
+	const trials, pooled = 400, 300
+	n := mustLoad(t, "quickstart").loaded.Runs
+	pool := func(set ...string) *result.Summary {
+		return mustRun(t, mustLoad(t, "quickstart", append(set, "runs=300")...), RunOptions{})
+	}
+	usual := pool()
+	random := rand.New(rand.NewPCG(1, 2))
+	alarms := func(after *result.Summary, tolerance float64) (count int) {
+		for range trials {
+			order := random.Perm(pooled)
+			if !Compare(subset(usual, order[:n], 1), subset(after, order[n:2*n], 2), tolerance).Passed {
+				count++
+			}
+		}
+		return count
+	}
+	for _, tolerance := range []float64{0, 0.01} {
+		count := alarms(usual, tolerance)
+		if t.Logf("tolerance %v: %d false alarms in %d", tolerance, count, trials); count > trials*5/100 {
+			t.Error("want at most 5%")
+		}
+	}
+	for _, slower := range []string{"access.rate=6.3Mbps", "backhaul.rate=36Mbps"} {
+		count := alarms(pool(slower), 0.01)
+		if t.Logf("%s: caught %d times in %d", slower, count, trials); count < trials*95/100 {
+			t.Error("want at least 95%")
+		}
+	}
+}
+
+func TestCompare(t *testing.T) {
+	before := run(t, oneSegment)
+	trend := func(c *result.Comparison, metric string) result.Trend {
+		for _, change := range c.Changes {
+			if change.Metric == metric {
+				return change.Trend
+			}
+		}
+		return "absent"
+	}
+	slower := run(t, oneSegment, "access.latency=50ms") // about 5% of the startup delay
+	for _, c := range []struct {
+		name          string
+		before, after *result.Summary
+		tolerance     float64
+		want          result.Trend
+	}{
+		{"paired", before, slower, 0.01, result.Worse},
+		{"tolerated", before, slower, 0.1, result.Same},
+		{"reversed", slower, before, 0.01, result.Better},
+		{"lost in the noise of another seed", before, run(t, oneSegment, "access.latency=50ms", "seed=2"), 0.01, result.Same},
+		{"with more runs", before, run(t, oneSegment, "access.latency=50ms", "runs=20"), 0.01, result.Worse},
+		{"one run", before, run(t, oneSegment, "access.latency=50ms", "runs=1"), 0.01, result.Unclear},
+	} {
+		got := Compare(c.before, c.after, c.tolerance)
+		if trend(got, "startup_s") != c.want || got.Passed != (c.want == result.Same || c.want == result.Better) {
+			t.Errorf("%s: startup_s is %s, and passed is %v", c.name, trend(got, "startup_s"), got.Passed)
+		}
+	}
+	if got := trend(Compare(before, slower, 0.01), "throughput_kbps"); got != result.Worse {
+		t.Errorf("a lower throughput is %s", got)
+	}
+}
+
+func TestADifferentBaselineNeverPasses(t *testing.T) {
+	swept := func(counts string, set ...string) *result.Summary {
+		return run(t, oneSegment, append(set, "sweep.catalog.videos="+counts)...)
+	}
+	for want, pair := range map[string][2]*result.Summary{
+		"catalog.videos = 2 is only in the baseline": {swept("[1, 2]"), swept("[1]")},
+		"catalog.videos = 2 is not in the baseline":  {swept("[1]"), swept("[1, 2]")},
+		"no longer has hit_ratio":                    {swept("[1]", "edge.cache=0B"), swept("[1]")},
+	} {
+		if c := Compare(pair[0], pair[1], 100); c.Passed || !strings.Contains(strings.Join(c.Mismatches, ""), want) {
+			t.Errorf("got %q, want %q", c.Mismatches, want)
+		}
+	}
+}

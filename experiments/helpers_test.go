@@ -1,0 +1,89 @@
+package experiments
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"dashemu/experiments/result"
+	"dashemu/internal/testenv"
+)
+
+// small is a world that is random in several ways, and quick to run.
+const small = `
+[catalog]
+bitrates = ["1Mbps", "2.5Mbps", "5Mbps"]
+length = "40s"
+videos = 3
+[access]
+rate = "5Mbps"
+fading = "rayleigh"
+[backhaul]
+rate = "9Mbps"
+[edge]
+cache = "20MB"
+[clients]
+count = 4
+arrival = { uniform = ["0s", "20s"] }
+`
+
+func mustParse(t testing.TB, toml string, set ...string) *Experiment {
+	t.Helper()
+	e, err := Parse("test.toml", toml, Options{Set: set})
+	testenv.Must(t, err)
+	return e
+}
+
+func mustLoad(t testing.TB, fileOrName string, set ...string) *Experiment {
+	t.Helper()
+	e, err := Load(fileOrName, Options{Set: set})
+	testenv.Must(t, err)
+	return e
+}
+
+func mustRun(t testing.TB, e *Experiment, options RunOptions) *result.Summary {
+	t.Helper()
+	s, err := e.Run(t.Context(), options)
+	testenv.Must(t, err)
+	return s
+}
+
+func run(t testing.TB, toml string, set ...string) *result.Summary {
+	t.Helper()
+	return mustRun(t, mustParse(t, toml, set...), RunOptions{})
+}
+
+func written(t testing.TB, s *result.Summary, format Format) string {
+	t.Helper()
+	var out bytes.Buffer
+	testenv.Must(t, Writer{To: &out, Format: format}.Summary(s))
+	return out.String()
+}
+
+func readFile(t testing.TB, path ...string) string {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(path...))
+	testenv.Must(t, err)
+	return string(data)
+}
+
+func writeFile(t testing.TB, content string, path ...string) string {
+	t.Helper()
+	file := filepath.Join(path...)
+	testenv.Must(t, os.MkdirAll(filepath.Dir(file), 0o755))
+	testenv.Must(t, os.WriteFile(file, []byte(content), 0o600))
+	return file
+}
+
+func column(t testing.TB, file, name string) []float64 {
+	t.Helper()
+	var values []float64
+	for _, row := range testenv.ReadCSV(t, file) {
+		v, err := strconv.ParseFloat(row[name], 64)
+		testenv.Must(t, err)
+		values = append(values, v)
+	}
+	return values
+}

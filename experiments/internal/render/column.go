@@ -1,0 +1,80 @@
+package render
+
+import (
+	"math"
+	"strings"
+
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// A Scale is the unit in which a metric's values are shown.
+type Scale struct {
+	Unit    string
+	Divisor float64
+}
+
+// ScaleOf picks a unit in which values up to largest read well.
+func ScaleOf(metric string, largest float64) Scale {
+	scale := Scale{metrics.Named(metric).Unit, 1}
+	if scale.Unit == "bytes" {
+		for _, unit := range []string{"kB", "MB", "GB", "TB"} {
+			if largest < 1000*scale.Divisor {
+				break
+			}
+			scale = Scale{unit, 1000 * scale.Divisor}
+		}
+	}
+	return scale
+}
+
+// column writes one metric's values with the same decimals, so they line up.
+type column struct {
+	Scale
+	decimals int
+	suffix   string
+}
+
+func newColumn(metric string, largest float64) column {
+	c := column{Scale: ScaleOf(metric, largest)}
+	c.decimals = min(text.Decimals(largest/c.Divisor, 3), 5)
+	if c.Divisor > 1 {
+		c.suffix = " " + c.Unit
+	}
+	return c
+}
+
+func (c column) number(v float64) string { return text.Fixed(v/c.Divisor, c.decimals) }
+
+// cells writes intervals as "mean ±half", with the means aligned. A nil
+// interval gives "-".
+func (c column) cells(intervals []*result.Interval, signed bool) []string {
+	cells, halves, widest := make([]string, len(intervals)), make([]string, len(intervals)), 0
+	for i, v := range intervals {
+		if v != nil && v.Low != nil {
+			halves[i] = " ±" + c.number(*v.High-v.Mean)
+			widest = max(widest, len([]rune(halves[i])))
+		}
+	}
+	for i, v := range intervals {
+		if cells[i] = "-"; v == nil {
+			continue
+		}
+		cells[i] = c.number(v.Mean) + halves[i] + strings.Repeat(" ", widest-len([]rune(halves[i]))) + c.suffix
+		if signed && !strings.HasPrefix(cells[i], "-") {
+			cells[i] = map[bool]string{true: "-", false: "+"}[v.Mean < 0] + cells[i]
+		}
+	}
+	return cells
+}
+
+func largestMean(intervals []*result.Interval) float64 {
+	largest := 0.0
+	for _, v := range intervals {
+		if v != nil {
+			largest = max(largest, math.Abs(v.Mean))
+		}
+	}
+	return largest
+}

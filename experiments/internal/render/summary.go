@@ -1,0 +1,192 @@
+package render
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// A row is a point, or a named group of its clients.
+type row struct {
+	labels []string
+	*result.Point
+	measures result.Measures
+}
+
+// rowsOf lists the rows, and the heads of the columns that name them.
+func rowsOf(s *result.Summary) (head []string, rows []row) {
+	variants := s.Points[0].Variant != result.DefaultVariant || len(s.Variants()) > 1
+	groups := slices.ContainsFunc(s.Points, func(p result.Point) bool { return len(p.Groups) > 0 })
+	head = slices.Clone(s.Sweep)
+	if variants {
+		head = append(head, "variant")
+	}
+	if groups {
+		head = append(head, "group")
+	}
+	for i := range s.Points {
+		p := &s.Points[i]
+		var labels []string
+		for _, key := range s.Sweep {
+			labels = append(labels, fmt.Sprint(p.Params[key]))
+		}
+		if variants {
+			labels = append(labels, p.Variant)
+		}
+		if !groups {
+			rows = append(rows, row{labels, p, p.Measures})
+			continue
+		}
+		rows = append(rows, row{append(slices.Clone(labels), "(all)"), p, p.Measures})
+		for _, name := range slices.Sorted(maps.Keys(p.Groups)) {
+			rows = append(rows, row{append(slices.Clone(labels), name), p, p.Groups[name]})
+		}
+	}
+	return head, rows
+}
+
+func newTable(title string, head []string, rows []row) Table {
+	t := Table{Title: title, Labels: len(head), Head: slices.Clone(head)}
+	for _, r := range rows {
+		t.Rows = append(t.Rows, slices.Clone(r.labels))
+	}
+	return t
+}
+
+func (t *Table) add(head string, cells []string) {
+	t.Head = append(t.Head, head)
+	for i := range t.Rows {
+		t.Rows[i] = append(t.Rows[i], cells[i])
+	}
+}
+
+// Means is the table of the shown metrics.
+func Means(s *result.Summary, show []string) Table {
+	head, rows := rowsOf(s)
+	t := newTable("", head, rows)
+	for _, name := range show {
+		intervals := make([]*result.Interval, len(rows))
+		for i, r := range rows {
+			if e, ok := r.measures.Metrics[name]; ok {
+				intervals[i] = &e.Interval
+			}
+		}
+		t.add(name, newColumn(name, largestMean(intervals)).cells(intervals, false))
+	}
+	return t
+}
+
+// Differences is the table of paired differences. It has no rows if there is
+// only one variant.
+func Differences(s *result.Summary, show []string) Table {
+	head, rows := rowsOf(s)
+	rows = slices.DeleteFunc(rows, func(r row) bool { return r.Versus == "" })
+	title := fmt.Sprintf("Difference from %s, paired by run (~ is not significant)", s.Points[0].Variant)
+	if s.Points[0].Runs == 1 {
+		title = fmt.Sprintf("Difference from %s in the one run", s.Points[0].Variant)
+	}
+	t := newTable(title, head, rows)
+	for _, name := range show {
+		intervals, unclear := make([]*result.Interval, len(rows)), make([]bool, len(rows))
+		for i, r := range rows {
+			if d, ok := r.measures.Differences[name]; ok && (d.Significant || r.Runs == 1) {
+				intervals[i] = &d.Interval
+			} else {
+				unclear[i] = ok
+			}
+		}
+		cells := newColumn(name, largestMean(intervals)).cells(intervals, true)
+		for i := range cells {
+			if unclear[i] {
+				cells[i] = "~"
+			}
+		}
+		if slices.ContainsFunc(cells, func(cell string) bool { return cell != "-" }) {
+			t.add(name, cells)
+		}
+	}
+	return t
+}
+
+// Tails is the table of percentiles over sessions.
+func Tails(s *result.Summary, show []string) Table {
+	head, rows := rowsOf(s)
+	t := newTable("Over all sessions: p5 / p50 / p95", head, rows)
+	for _, name := range show {
+		if !metrics.Named(name).PerSession() || name == "stalled_share" {
+			continue
+		}
+		largest := 0.0
+		for _, r := range rows {
+			if e := r.measures.Metrics[name]; e.P95 != nil {
+				largest = max(largest, *e.P95, -*e.P5)
+			}
+		}
+		c, cells := newColumn(name, largest), slices.Repeat([]string{"-"}, len(rows))
+		for i, r := range rows {
+			if e := r.measures.Metrics[name]; e.P95 != nil {
+				cells[i] = strings.Join([]string{c.number(*e.P5), c.number(*e.P50), c.number(*e.P95)}, " / ") + c.suffix
+			}
+		}
+		t.add(name, cells)
+	}
+	return t
+}
+
+// Method says in a line how the numbers were made.
+func Method(s *result.Summary) string {
+	if s.Points[0].Runs == 1 {
+		return fmt.Sprintf("One run with seed %d, so no intervals", s.Seed)
+	}
+	return fmt.Sprintf("Mean ± %s%% confidence interval over %d runs, seed %d", text.Number(100*s.Confidence), s.Points[0].Runs, s.Seed)
+}
+
+// Summary writes a result's tables and checks. Markdown also gets the
+// warnings, since it travels without standard error.
+func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
+	p.Heading(s.Name)
+	for line := range strings.Lines(strings.TrimSpace(s.Description)) {
+		p.Line(strings.TrimSpace(line))
+	}
+	means := Means(s, show)
+	means.Title = Method(s)
+	p.Table(means)
+	if t := Differences(s, show); len(t.Rows) > 0 {
+		p.Table(t)
+	}
+	if tails {
+		p.Table(Tails(s, show))
+	}
+	p.Checks(s.Checks)
+	if p.Markdown && len(s.Warnings) > 0 {
+		p.Gap()
+		for _, warning := range s.Warnings {
+			p.Item("Warning:", warning)
+		}
+	}
+}
+
+// Checks writes checks. Where many pass, those are only counted.
+func (p *Page) Checks(checks []result.Check) {
+	const mostListed = 12
+	if len(checks) == 0 {
+		return
+	}
+	p.Gap()
+	passed := 0
+	for _, c := range checks {
+		if !c.Passed {
+			p.Item("FAIL", c.Text, c.Detail)
+		} else if passed++; len(checks) <= mostListed {
+			p.Item("pass", c.Text+": "+c.Detail)
+		}
+	}
+	if len(checks) > mostListed && passed > 0 {
+		p.Item("pass", fmt.Sprintf("%d of %d checks", passed, len(checks)))
+	}
+}

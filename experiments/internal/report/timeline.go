@@ -1,0 +1,120 @@
+package report
+
+import (
+	"fmt"
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"dashemu/experiments/result"
+	"dashemu/origin"
+)
+
+const timelineSection = "One session"
+
+func timelines(s *result.Summary, details *Details) []*Figure {
+	var figures []*Figure
+	for _, d := range details.Points {
+		t := d.Timeline
+		if t == nil || len(t.Arrived) == 0 {
+			continue
+		}
+		name, where := focusLabels(s, d.Point)
+		f := &Figure{
+			Name: "timeline " + name, Caption: fmt.Sprintf("%s%s: client %d in the first run", name, where, t.Client),
+			section: timelineSection, width: pageWidth,
+		}
+		t.drawLevels(f.panel(t, "Level (Mbit/s)"))
+		t.drawBuffer(f.panel(t, "Buffer (s)"))
+		f.legend = t.drawThroughput(f.panel(t, "Throughput (Mbit/s)"))
+		f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
+		for _, p := range f.panels {
+			p.X.Min, p.X.Max, p.Y.Min = 0, t.End, min(p.Y.Min, 0)
+			loosen(&p.Y)
+		}
+		f.panels[len(f.panels)-1].X.Label.Text = "Time since arrival (s)"
+		f.height = 1.3 * vg.Inch * vg.Length(len(f.panels))
+		figures = append(figures, f)
+	}
+	return figures
+}
+
+var (
+	startupShade = color.NRGBA{0, 0, 0, 0x1c}
+	stallShade   = color.NRGBA{0xD5, 0x5E, 0x00, 0x70}
+)
+
+func (f *Figure) panel(t *Timeline, label string) *plot.Plot {
+	p := newPlot("", label)
+	p.Add(shading{[][2]float64{{0, t.Startup}}, startupShade}, shading{t.Stalls, stallShade})
+	f.panels = append(f.panels, p)
+	return p
+}
+
+// shading fills spans of time from the bottom of a plot to its top.
+type shading struct {
+	spans [][2]float64
+	fill  color.Color
+}
+
+func (s shading) Plot(c draw.Canvas, p *plot.Plot) {
+	x, _ := p.Transforms(&c)
+	for _, span := range s.spans {
+		left, right := x(span[0]), max(x(min(span[1], p.X.Max)), x(span[0])+0.5)
+		c.FillPolygon(s.fill, []vg.Point{{X: left, Y: c.Min.Y}, {X: right, Y: c.Min.Y}, {X: right, Y: c.Max.Y}, {X: left, Y: c.Max.Y}})
+	}
+}
+
+// steps holds each segment's value from its request to the next one.
+func (t *Timeline) steps(values []float64, per float64) plotter.XYs {
+	var line plotter.XYs
+	for i, at := range t.Requested {
+		until := t.Arrived[i]
+		if i+1 < len(t.Requested) {
+			until = max(at, t.Requested[i+1])
+		}
+		line = append(line, plotter.XY{X: at, Y: values[i] / per}, plotter.XY{X: until, Y: values[i] / per})
+	}
+	return line
+}
+
+func (t *Timeline) drawLevels(p *plot.Plot) { addLine(p, t.steps(t.Bitrate, 1000), lookOf(0).line) }
+
+func (t *Timeline) drawBuffer(p *plot.Plot) {
+	line := plotter.XYs{{}}
+	// drain adds the corner where the buffer runs dry, if it does, and the end.
+	drain := func(at, level float64) {
+		if last := line[len(line)-1]; level <= 0 && last.X+last.Y < at {
+			line = append(line, plotter.XY{X: last.X + last.Y})
+		}
+		line = append(line, plotter.XY{X: at, Y: max(level, 0)})
+	}
+	for i, at := range t.Arrived {
+		drain(at, t.Buffer[i]-t.Duration[i])
+		line = append(line, plotter.XY{X: at, Y: t.Buffer[i]})
+	}
+	last := line[len(line)-1]
+	drain(t.End, last.Y-max(0, t.End-max(last.X, t.Startup)))
+	addLine(p, line, lookOf(0).solid())
+}
+
+func (t *Timeline) drawThroughput(p *plot.Plot) []legendEntry {
+	var legend []legendEntry
+	for outcome, series := range []int{origin.Miss: 4, origin.Hit: 2, origin.LateHit: 1} {
+		var points plotter.XYs
+		for i, at := range t.Arrived {
+			if t.Outcome[i] == outcome {
+				points = append(points, plotter.XY{X: at, Y: t.Throughput[i] / 1000})
+			}
+		}
+		marker := lookOf(series).marker
+		marker.Radius = 1.9
+		if addMarkers(p, points, marker); len(points) > 0 {
+			legend = append(legend, legendEntry{label: origin.Outcome(outcome).String(), look: look{marker: marker}})
+		}
+	}
+	return legend
+}

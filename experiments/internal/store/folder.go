@@ -1,0 +1,223 @@
+// Package store keeps results in a folder, without ever losing what is there.
+package store
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/render"
+	"dashemu/internal/text"
+)
+
+// The files of a folder of results.
+const (
+	SummaryFile    = "summary.json"
+	ExperimentFile = "experiment.toml"
+	DetailsFile    = "details.json"
+	ReportFile     = "report.html"
+	FiguresFolder  = "figures"
+	provenanceFile = "provenance.json"
+	stagingPrefix  = ".staging-"
+)
+
+// A Folder is a set of files on their way into a folder. They are written
+// aside, and replace what is there only once all of them are safely on disk.
+type Folder struct {
+	Provenance Provenance
+
+	dir, staging string
+	created      bool
+	replaces     []string
+	files        map[string]*file
+}
+
+type file struct {
+	*bufio.Writer
+	disk *os.File
+	hash hash.Hash
+}
+
+// Replace starts a new result in dir, which must be new, empty, or hold only an
+// earlier result as it was saved. The files in allowed may be there too.
+func Replace(dir string, allowed ...string) (*Folder, error) {
+	earlier, err := readProvenance(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s cannot take results: %w", dir, err)
+	}
+	if err := checkOurs(dir, earlier, allowed); err != nil {
+		return nil, err
+	}
+	f := &Folder{dir: dir, Provenance: newProvenance(), replaces: slices.Sorted(maps.Keys(earlier.Files))}
+	return f, f.stage()
+}
+
+// Amend starts a change to some files of the result in dir.
+func Amend(dir string) (*Folder, error) {
+	provenance, err := readProvenance(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a folder of results: %w", dir, err)
+	}
+	f := &Folder{dir: dir, Provenance: provenance}
+	return f, f.stage()
+}
+
+func (f *Folder) stage() error {
+	_, err := os.Stat(f.dir)
+	f.created, f.files = err != nil, map[string]*file{}
+	if err = os.MkdirAll(f.dir, 0o777); err == nil {
+		f.staging, err = os.MkdirTemp(f.dir, stagingPrefix)
+	}
+	if err != nil {
+		return fmt.Errorf("%s cannot take results: %w", f.dir, text.Cause(err))
+	}
+	return nil
+}
+
+// checkOurs makes sure that replacing a folder's contents loses nobody's work.
+func checkOurs(dir string, earlier Provenance, allowed []string) error {
+	litter := []string{provenanceFile, ".DS_Store", "Thumbs.db", ".gitignore", ".gitkeep"}
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(dir, name)
+		switch sum, ours := earlier.Files[name]; {
+		case err != nil:
+			return err
+		case name == "." || name == FiguresFolder && entry.IsDir() || slices.Contains(litter, entry.Name()):
+		case strings.HasPrefix(name, stagingPrefix) && entry.IsDir():
+			return fs.SkipDir
+		case slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) }) && (ours || !reserved(name)):
+		case !ours:
+			return fmt.Errorf("it holds %s, which is not part of a result; name a new or empty folder", name)
+		default:
+			if now, err := hashFile(path); err != nil || now != sum {
+				return fmt.Errorf("its %s has been changed since it was saved; move that away, or name another folder", name)
+			}
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s cannot take results: %w", dir, text.Cause(err))
+	}
+	return nil
+}
+
+func reserved(name string) bool {
+	return slices.Contains([]string{SummaryFile, ExperimentFile, DetailsFile, ReportFile, runsFile, sessionsFile, segmentsFile}, name)
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// openFile is replaced by the test of a full disk.
+var openFile = os.Create
+
+// Create starts a file, whose name has forward slashes.
+func (f *Folder) Create(name string) (io.Writer, error) {
+	disk, err := openFile(f.staged(name))
+	if err != nil {
+		return nil, f.Failed(err)
+	}
+	staged := &file{disk: disk, hash: sha256.New()}
+	staged.Writer = bufio.NewWriterSize(io.MultiWriter(disk, staged.hash), 1<<16)
+	f.files[name] = staged
+	return staged, nil
+}
+
+func (f *Folder) staged(name string) string {
+	return filepath.Join(f.staging, strings.ReplaceAll(name, "/", "--"))
+}
+
+// Write makes a whole file.
+func (f *Folder) Write(name string, write func(io.Writer) error) error {
+	w, err := f.Create(name)
+	if err != nil {
+		return err
+	}
+	return f.Failed(errors.Join(write(w), f.close(name)))
+}
+
+// Failed explains an error met while writing. It returns nil for nil.
+func (f *Folder) Failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot save to %s: %w; what was there is unchanged", f.dir, text.Cause(err))
+}
+
+func (f *Folder) close(name string) error {
+	staged := f.files[name]
+	if staged.disk == nil {
+		return nil
+	}
+	err := errors.Join(staged.Flush(), staged.disk.Sync(), staged.disk.Close())
+	staged.disk = nil
+	return err
+}
+
+// Commit moves the files into place, and removes the rest of an earlier result.
+func (f *Folder) Commit() error {
+	names := slices.Sorted(maps.Keys(f.files))
+	for _, name := range names {
+		if err := f.close(name); err != nil {
+			return f.Failed(err)
+		}
+		f.Provenance.Files[name] = hex.EncodeToString(f.files[name].hash.Sum(nil))
+	}
+	if err := f.Write(provenanceFile, func(w io.Writer) error { return render.JSON(w, f.Provenance) }); err != nil {
+		return err
+	}
+	for _, name := range names {
+		if err := os.MkdirAll(filepath.Dir(filepath.Join(f.dir, name)), 0o777); err != nil {
+			return f.Failed(err)
+		}
+	}
+	// Renaming takes no space, so from here on a full disk does no harm.
+	for _, name := range append(names, provenanceFile) {
+		if err := os.Rename(f.staged(name), filepath.Join(f.dir, name)); err != nil {
+			return fmt.Errorf("cannot save to %s: %w", f.dir, err)
+		}
+	}
+	f.created = false
+	f.tidy()
+	return nil
+}
+
+// tidy removes what is out of date. Failing to do so harms no result.
+func (f *Folder) tidy() {
+	for _, name := range f.replaces {
+		if f.files[name] == nil && filepath.IsLocal(name) {
+			_ = os.Remove(filepath.Join(f.dir, name))
+		}
+	}
+	_ = os.Remove(filepath.Join(f.dir, FiguresFolder)) // only if empty
+	abandoned, _ := fs.Glob(os.DirFS(f.dir), stagingPrefix+"*")
+	for _, name := range abandoned {
+		_ = os.RemoveAll(filepath.Join(f.dir, name))
+	}
+}
+
+// Discard drops whatever has not been committed.
+func (f *Folder) Discard() {
+	for _, staged := range f.files {
+		if staged.disk != nil {
+			_ = staged.disk.Close()
+		}
+	}
+	_ = os.RemoveAll(f.staging)
+	if f.created {
+		_ = os.Remove(f.dir)
+	}
+}

@@ -1,0 +1,149 @@
+// Package summary gathers runs into estimates, with warnings where those
+// should not be trusted.
+package summary
+
+import (
+	"math"
+	"slices"
+
+	"dashemu/engine"
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/runner"
+	"dashemu/experiments/internal/stats"
+)
+
+// A Collector keeps each run's values, and a bounded sample of the sessions.
+// Runs must be added in a fixed order.
+type Collector struct {
+	experiment *load.Experiment
+	points     []point
+}
+
+type point struct {
+	series
+	groups         map[string]*series
+	gaveUp, absent int
+	empty          int // runs without a measured session
+}
+
+// series holds the values of all of a point's clients, or of one group.
+type series struct {
+	runs     [][]float64 // by metric
+	sessions reservoir
+}
+
+// reservoir is a uniform sample of sessions (Vitter's algorithm R).
+type reservoir struct {
+	rows   [][]float64
+	limit  int
+	seen   int
+	random engine.Stream
+}
+
+// New returns an empty collector.
+func New(e *load.Experiment) *Collector {
+	limit := max(200, min(50_000, 1_000_000/len(e.Points)))
+	newSeries := func(width int) series {
+		return series{make([][]float64, width), reservoir{limit: limit, random: engine.NewStream(0, 0)}}
+	}
+	c := &Collector{experiment: e, points: make([]point, len(e.Points))}
+	for i, p := range e.Points {
+		c.points[i] = point{series: newSeries(len(metrics.All)), groups: map[string]*series{}}
+		for _, g := range p.World.Clients.Groups {
+			if g.Name != "" {
+				c.points[i].groups[g.Name] = new(newSeries(len(metrics.OfSessions)))
+			}
+		}
+	}
+	return c
+}
+
+// Add adds a run.
+func (c *Collector) Add(o *runner.Outcome) {
+	p, groups := &c.points[o.Point], c.experiment.Points[o.Point].World.Clients.Groups
+	p.add(o.Values)
+	for g, values := range o.Groups {
+		if values != nil {
+			p.groups[groups[g].Name].add(values)
+		}
+	}
+	for _, s := range o.Sessions {
+		p.sessions.add(s.Values)
+		if o.Groups[s.Group] != nil {
+			p.groups[groups[s.Group].Name].sessions.add(s.Values)
+		}
+	}
+	p.gaveUp += o.GaveUp
+	p.absent += o.Absent
+	if len(o.Sessions) == 0 {
+		p.empty++
+	}
+}
+
+func (s *series) add(values []float64) {
+	for k, v := range values {
+		s.runs[k] = append(s.runs[k], v)
+	}
+}
+
+func (r *reservoir) add(row []float64) {
+	if r.seen++; len(r.rows) < r.limit {
+		r.rows = append(r.rows, row)
+	} else if i := r.random.IntN(r.seen); i < r.limit {
+		r.rows[i] = row
+	}
+}
+
+func (r *reservoir) sorted(metric int) []float64 {
+	column := make([]float64, 0, len(r.rows))
+	for _, row := range r.rows {
+		if !math.IsNaN(row[metric]) {
+			column = append(column, row[metric])
+		}
+	}
+	slices.Sort(column)
+	return column
+}
+
+// Sessions returns a session metric's sampled values at a point, sorted.
+func (c *Collector) Sessions(point, metric int) []float64 {
+	return c.points[point].sessions.sorted(metric)
+}
+
+func (c *Collector) runs() int { return len(c.points[0].runs[0]) }
+
+// Wanted is the number of runs that the precision target calls for, given the
+// runs so far. It is their number once no more are needed or allowed.
+func (c *Collector) Wanted() int {
+	have := c.runs()
+	needed, _ := c.needed()
+	if needed <= have {
+		return have
+	}
+	// A jump to the projected number looks at the data seldom, and each look
+	// is a chance to stop on a variance that is low by luck.
+	const mostGrowth = 10
+	return min(max(needed, have+have/4), have*mostGrowth, c.experiment.MostRuns())
+}
+
+// needed returns the runs that the widest interval needs, and its metric.
+func (c *Collector) needed() (runs int, metric string) {
+	target := c.experiment.Precision
+	if target == nil {
+		return 0, ""
+	}
+	for _, name := range target.Metrics {
+		for i := range c.points {
+			e := stats.Mean(c.points[i].runs[metrics.Index(name)])
+			have, want := e.HalfWidth(c.experiment.Confidence), max(target.Absolute, target.Relative*math.Abs(e.Mean))
+			if have <= want {
+				continue
+			}
+			if n := stats.RunsFor(c.runs(), have, want); n > runs {
+				runs, metric = n, name
+			}
+		}
+	}
+	return runs, metric
+}

@@ -1,0 +1,87 @@
+package experiments
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"dashemu/experiments/result"
+)
+
+// oneSegment has four clients fetch 4 Mbit at a rate drawn from U(2, 6) Mbit/s,
+// so the mean startup delay is ∫ 4/r dr / 4 = ln 3.
+const oneSegment = `
+catalog = { bitrates = ["1Mbps"], length = "4s" }
+access.rate = "1Mbps"
+clients = { count = 4, rate = { uniform = ["2Mbps", "6Mbps"] } }
+`
+
+func TestIntervalsCoverAKnownMean(t *testing.T) {
+	t.Parallel()
+	for name, setting := range map[string]string{
+		"fixed runs":       "runs=20",
+		"precision target": `precision={ metrics = ["startup_s"], relative = 0.04 }`,
+	} {
+		const experiments = 1000
+		e, covered, runs := mustParse(t, oneSegment, setting), 0, 0
+		for seed := range experiments {
+			e.loaded.Seed = int64(seed)
+			p := mustRun(t, e, RunOptions{Workers: 1}).Points[0]
+			got := p.Metrics["startup_s"]
+			if *got.Low <= math.Log(3) && math.Log(3) <= *got.High {
+				covered++
+			}
+			if runs += p.Runs; e.loaded.Precision != nil && *got.High-got.Mean > 0.04*got.Mean {
+				t.Errorf("seed %d stopped at ±%v", seed, *got.High-got.Mean)
+			}
+		}
+		if t.Logf("%s: %d of %d covered, with %d runs each on average", name, covered, experiments, runs/experiments); covered < 930 || covered > 970 {
+			t.Errorf("%s: want 930 to 970", name)
+		}
+	}
+}
+
+func warns(t *testing.T, s *result.Summary, want string) {
+	t.Helper()
+	if !strings.Contains(strings.Join(s.Warnings, "\n"), want) {
+		t.Errorf("no warning has %q: %q", want, s.Warnings)
+	}
+}
+
+func TestDoubtfulIntervalsSaySo(t *testing.T) {
+	one := run(t, oneSegment, "runs=1")
+	if warns(t, one, "one run has no interval"); strings.Contains(written(t, one, JSON), `"low"`) {
+		t.Error("one run has an interval")
+	}
+
+	// 1 − 0.05^(1/30) = 0.095
+	zero := run(t, oneSegment, "runs=30")
+	warns(t, zero, "no session stalled in 30 runs, which only shows that under 9.5% of runs have a stall")
+	if m := zero.Points[0].Metrics; !strings.Contains(m["stall_s"].Note, "9.5%") || math.Abs(*m["stalled_share"].High-0.095) > 0.0005 {
+		t.Errorf("got %+v", m["stall_s"])
+	}
+
+	dir := t.TempDir()
+	for i := range 20 { // only the first is too slow
+		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
+	}
+	rare := run(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir)
+	warns(t, rare, "too rare to trust the interval; about 400 runs would do")
+	warns(t, rare, "40 runs replay the same traces")
+	warns(t, run(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed to trust the interval; about")
+	warns(t, run(t, oneSegment, "clients.rate=3Mbps"), "all 10 runs gave the same values")
+	warns(t, run(t, oneSegment, `precision={ metrics = ["startup_s"], absolute = 1e-4, max_runs = 50 }`), "not met in 50 runs; startup_s needs about")
+}
+
+func TestPairingFindsWhatSeparateIntervalsHide(t *testing.T) {
+	s := run(t, oneSegment+`variant = [{ name = "a" }, { name = "later", access.latency = "5ms" }, { name = "twin" }]`)
+	a, later := s.Points[0].Metrics["startup_s"], s.Points[1].Differences["startup_s"]
+	if *a.High-a.Mean < 0.05 || !later.Significant || math.Abs(*later.Low-0.005) > 1e-9 || s.Points[2].Differences["startup_s"].Significant {
+		t.Errorf("a is ±%v, and 5 ms of latency adds %v", *a.High-a.Mean, later.Mean)
+	}
+	lines := strings.Split(strings.TrimSpace(written(t, s, Table)), "\n")
+	if got := fmt.Sprint(strings.Fields(lines[len(lines)-1])); got != "[twin ~ ~ ~ ~ ~ ~ ~]" {
+		t.Errorf("the last row is %s", got)
+	}
+}

@@ -1,0 +1,133 @@
+package experiments
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/spec"
+	"dashemu/internal/text"
+)
+
+type listing struct {
+	Experiments []listed          `json:"experiments,omitempty"`
+	Papers      []listed          `json:"papers,omitempty"`
+	Algorithms  []listedAlgorithm `json:"algorithms,omitempty"`
+	Metrics     []listedMetric    `json:"metrics,omitempty"`
+	Keys        []spec.Section    `json:"keys,omitempty"`
+}
+
+type listed struct {
+	Name  string `json:"name"`
+	Title string `json:"title"`
+}
+
+type listedAlgorithm struct {
+	Kind       string     `json:"kind"` // the key that takes it
+	Name       string     `json:"name"`
+	Help       string     `json:"help"`
+	Parameters []bind.Key `json:"parameters"`
+}
+
+type listedMetric struct {
+	Name   string `json:"name"`
+	Per    string `json:"per"`
+	Better string `json:"better"`
+	Help   string `json:"help"`
+}
+
+// List writes what is built in. The topics are "experiments", "algorithms",
+// "metrics" and "keys"; by default, all but the last.
+func (w Writer) List(topics ...string) error {
+	known := []string{"experiments", "algorithms", "metrics", "keys"}
+	if len(topics) == 0 {
+		topics = known[:3]
+	}
+	var l listing
+	for _, topic := range topics {
+		if !slices.Contains(known, topic) {
+			return inputErrorf("there is no list of %q; %s", topic, text.Suggest(topic, known))
+		}
+		l.gather(topic)
+	}
+	return w.write(l, l.fill)
+}
+
+func (l *listing) gather(topic string) {
+	switch topic {
+	case "experiments":
+		l.Experiments, l.Papers = titles(experimentsFolder, "name"), titles(papersFolder, "title")
+	case "algorithms":
+		l.Algorithms = listAlgorithms()
+	case "metrics":
+		l.Metrics = listMetrics()
+	case "keys":
+		l.Keys = load.Sections()
+	}
+}
+
+func listAlgorithms() []listedAlgorithm {
+	var all []listedAlgorithm
+	kinds := spec.Builtin()
+	for _, kind := range spec.AlgorithmKeys() {
+		for _, e := range kinds[kind.Type] {
+			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, bind.Describe(e.Defaults, true)})
+		}
+	}
+	return all
+}
+
+func listMetrics() []listedMetric {
+	var all []listedMetric
+	for _, m := range metrics.All {
+		entry := listedMetric{m.Name, "run", m.Better.String(), m.Help}
+		if m.PerSession() {
+			entry.Per = "session"
+		}
+		if m.Needs.What != "" {
+			entry.Help += ". Needs " + m.Needs.What
+		}
+		all = append(all, entry)
+	}
+	return all
+}
+
+func (l *listing) fill(p *render.Page) {
+	table := func(title string, rows [][]string, head ...string) {
+		if len(rows) > 0 {
+			p.Gap()
+			p.Heading(title)
+			p.Table(render.Table{Labels: len(head), Head: head, Rows: rows})
+		}
+	}
+	table("Experiments, for emu run and emu init", rowsOf(l.Experiments, listed.row), "name", "title")
+	table("Papers, for emu reproduce", rowsOf(l.Papers, listed.row), "name", "title")
+	for _, kind := range spec.AlgorithmKeys() {
+		var rows [][]string
+		for _, a := range slices.DeleteFunc(slices.Clone(l.Algorithms), func(a listedAlgorithm) bool { return a.Kind != kind.Key }) {
+			rows = append(rows, []string{a.Name, "", a.Help})
+			for _, key := range a.Parameters {
+				rows = append(rows, []string{"", strings.TrimSuffix(key.Name+" = "+key.Default, " = "), fmt.Sprintf("%s (%s)", key.Help, key.Expects)})
+			}
+		}
+		table(kind.Key, rows, "name", "parameter", "meaning")
+	}
+	table("Metrics", rowsOf(l.Metrics, func(m listedMetric) []string { return []string{m.Name, m.Per, m.Better, m.Help} }), "name", "per", "better", "meaning")
+	for _, section := range l.Keys {
+		table(section.Table, rowsOf(section.Keys, func(k bind.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }), "key", "default", "meaning", "value")
+	}
+}
+
+func (l listed) row() []string { return []string{l.Name, l.Title} }
+
+func rowsOf[T any](items []T, row func(T) []string) [][]string {
+	var rows [][]string
+	for _, item := range items {
+		rows = append(rows, row(item))
+	}
+	return rows
+}

@@ -1,0 +1,66 @@
+package experiments
+
+import (
+	"context"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/store"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// ReadSummary reads a saved summary.json, or the one in a folder of results.
+// Any error is an *InputError.
+func ReadSummary(path string) (*result.Summary, error) {
+	s, err := store.ReadSummary(path)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	return s, nil
+}
+
+// Report rebuilds the report in a folder of results, and exports its figures
+// in each format: "svg", "png" or "pdf". It returns the files that it wrote.
+func Report(ctx context.Context, dir string, formats ...string) ([]string, error) {
+	for _, format := range formats {
+		if known := []string{"svg", "png", "pdf"}; !slices.Contains(known, format) {
+			return nil, inputErrorf("figures cannot be %q; expected %s", format, text.List(known, "or"))
+		}
+	}
+	found, err := ReadSummary(filepath.Join(dir, store.SummaryFile))
+	if err != nil {
+		return nil, err
+	}
+	var details report.Details
+	if err := store.ReadJSON(filepath.Join(dir, store.DetailsFile), &details); err != nil {
+		return nil, &InputError{err}
+	}
+	if !details.Fits(len(found.Points)) {
+		return nil, inputErrorf("%s is damaged, or belongs to another result", filepath.Join(dir, store.DetailsFile))
+	}
+	resolved, err := text.ReadFile(filepath.Join(dir, store.ExperimentFile), maxFile)
+	if err != nil {
+		return nil, inputErrorf("%s: %w", filepath.Join(dir, store.ExperimentFile), err)
+	}
+	folder, err := store.Amend(dir)
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	defer folder.Discard()
+
+	figures := report.Figures(found, &details)
+	outputs := []output{{store.ReportFile, func(w io.Writer) error { return report.WritePage(w, found, figures, resolved) }}}
+	for _, format := range slices.Compact(slices.Sorted(slices.Values(formats))) {
+		for _, f := range figures {
+			outputs = append(outputs, output{store.FiguresFolder + "/" + f.Name + "." + format, func(w io.Writer) error { return f.Write(w, format) }})
+		}
+	}
+	var written []string
+	for _, o := range outputs {
+		written = append(written, filepath.Join(dir, o.name))
+	}
+	return written, commit(ctx, folder, outputs)
+}

@@ -1,0 +1,93 @@
+package experiments
+
+import (
+	"fmt"
+	"io"
+	"slices"
+
+	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/report"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// Format is a way to write results.
+type Format string
+
+// The formats. Only a summary can be written as CSV.
+const (
+	Table    Format = "table"
+	JSON     Format = "json"
+	CSV      Format = "csv"
+	Markdown Format = "markdown"
+)
+
+// A Writer writes results in one format.
+type Writer struct {
+	To     io.Writer
+	Format Format // Table if empty
+	// Metrics are the columns of tables: by default a summary's own choice, or
+	// with "all", every one.
+	Metrics []string
+	// Tails adds a table of percentiles over sessions.
+	Tails bool
+	// Width is the number of columns past which a table is split, or 0.
+	Width int
+}
+
+// Check reports a metric that does not exist, as an *InputError.
+func (w Writer) Check() error {
+	for _, name := range w.Metrics {
+		if name != "all" && metrics.Index(name) < 0 {
+			return inputErrorf("unknown metric %q; %s", name, text.Suggest(name, metrics.Names()))
+		}
+	}
+	return nil
+}
+
+// Summary writes the result of an experiment.
+func (w Writer) Summary(s *result.Summary) error {
+	if w.Format == CSV {
+		return render.CSV(w.To, s)
+	}
+	show := w.Metrics
+	if len(show) == 0 {
+		show = s.Show
+	} else if slices.Contains(show, "all") {
+		show = report.Measured(s)
+	}
+	return w.write(s, func(p *render.Page) { p.Summary(s, show, w.Tails) })
+}
+
+// Comparison writes what changed between two results.
+func (w Writer) Comparison(c *result.Comparison) error {
+	return w.write(c, func(p *render.Page) { p.Comparison(c) })
+}
+
+// Reproduction writes claims and their verdicts.
+func (w Writer) Reproduction(r *result.Reproduction) error {
+	return w.write(r, func(p *render.Page) { p.Reproduction(r) })
+}
+
+func (w Writer) write(value any, fill func(*render.Page)) error {
+	switch w.Format {
+	case JSON:
+		return render.JSON(w.To, value)
+	case Table, Markdown, "":
+		page := render.Page{Markdown: w.Format == Markdown, Width: w.Width}
+		fill(&page)
+		_, err := io.WriteString(w.To, page.String())
+		return err
+	}
+	return fmt.Errorf("this cannot be written as %q", w.Format)
+}
+
+// SaveJUnit writes a comparison to a file as JUnit XML.
+func SaveJUnit(path string, c *result.Comparison) error {
+	if err := checkJUnit(path); err != nil {
+		return err
+	}
+	return saveJUnit(path, "emu compare", check.AsChecks(c))
+}
