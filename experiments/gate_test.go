@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -66,10 +67,13 @@ func subset(pool *result.Summary, runs []int, seed int64) *result.Summary {
 // with different seeds, at a small part of the cost.
 func TestTheBaselineGateOnQuickstart(t *testing.T) {
 	t.Parallel()
-	const trials, pooled = 400, 300
-	n := mustLoad(t, "quickstart").loaded.Runs
+	trials, n := 400, mustLoad(t, "quickstart").loaded.Runs
+	if testing.Short() {
+		trials, n = 100, 30
+	}
+	pooled := 3 * n
 	pool := func(set ...string) *result.Summary {
-		return mustRun(t, mustLoad(t, "quickstart", append(set, "runs=300")...), RunOptions{})
+		return mustRun(t, mustLoad(t, "quickstart", append(set, fmt.Sprint("runs=", pooled))...), RunOptions{})
 	}
 	usual := pool()
 	random := rand.New(rand.NewPCG(1, 2))

@@ -1,0 +1,64 @@
+package experiments
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"dashemu/internal/testenv"
+)
+
+var update = flag.Bool("update", false, "rewrite docs/reference.md")
+
+func TestTheReferencePageIsCurrent(t *testing.T) {
+	var page strings.Builder
+	page.WriteString("# Reference\n\nEvery key, algorithm and metric, as `emu list` prints them. This page is generated:\n`go test ./experiments -run ReferencePage -update`.\n")
+	for _, topic := range []string{"keys", "algorithms", "metrics"} {
+		page.WriteString("\n")
+		testenv.Must(t, Writer{To: &page, Format: Markdown}.List(topic))
+	}
+	if *update {
+		writeFile(t, page.String(), "../docs/reference.md")
+	}
+	if readFile(t, "../docs/reference.md") != page.String() {
+		t.Error("docs/reference.md is out of date; run this test with -update")
+	}
+}
+
+// A block marked toml is a whole experiment, or an addition to a small one.
+func TestTheManualsExamplesLoadAndItsLinksLead(t *testing.T) {
+	pages, _ := filepath.Glob("../docs/*.md")
+	blocks := 0
+	for _, page := range append(pages, "../README.md") {
+		text := readFile(t, page)
+		for _, block := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(text, -1) {
+			var set []string
+			if !strings.Contains(block[1], "catalog") {
+				set = []string{"catalog.bitrates=[1Mbps, 2Mbps]"}
+			}
+			if !regexp.MustCompile(`access|radio`).MatchString(block[1]) {
+				set = append(set, "access.rate=5Mbps")
+			}
+			if _, err := Parse(page, block[1], Options{Set: set}); err != nil && !namesOnlyMissingFiles(err) {
+				t.Error(err)
+			}
+			blocks++
+		}
+		for _, link := range regexp.MustCompile(`\]\(([^):#]+)[#)]`).FindAllStringSubmatch(text, -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+	if blocks == 0 {
+		t.Error("found no example")
+	}
+}
+
+func namesOnlyMissingFiles(err error) bool {
+	text := err.Error()
+	return strings.Count(text, "no such file")+strings.Count(text, "no file matches") == strings.Count(text, "\n")+1
+}
