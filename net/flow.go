@@ -13,6 +13,10 @@ type Carrier interface {
 	Latency() time.Duration
 	// Start begins a flow. Its Done is called from a later event.
 	Start(f *Flow)
+	// Freed says that a flow under way has lost its Source, which has ended.
+	Freed(f *Flow)
+	// Capacity is the rate that one flow could have now, with no other.
+	Capacity() units.Rate
 	// Cancel drops a flow, if it is under way, and returns what it delivered.
 	Cancel(f *Flow) units.Size
 }
@@ -48,6 +52,14 @@ func (f *Flow) Available() float64 {
 		return f.Source.progress()
 	}
 	return float64(f.Size)
+}
+
+// Inflow returns the rate at which the flow's source is bringing it bits.
+func (f *Flow) Inflow() float64 {
+	if f.fed() {
+		return f.Source.speed()
+	}
+	return 0
 }
 
 func (f *Flow) fed() bool { return f.Source != nil && f.Source.link != nil }

@@ -73,6 +73,15 @@ func (l *Link) Start(f *Flow) {
 	l.reshare()
 }
 
+// Freed implements Carrier. A link has already heard it from the source's.
+func (l *Link) Freed(*Flow) {}
+
+// Capacity implements Carrier.
+func (l *Link) Capacity() units.Rate {
+	rate, _ := l.capacity.At(l.clock.Now())
+	return rate
+}
+
 // Cancel implements Carrier.
 func (l *Link) Cancel(f *Flow) units.Size {
 	if f.link != l {

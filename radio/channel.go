@@ -1,0 +1,122 @@
+package radio
+
+import (
+	"math"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+// A Channel is a client's mean SNR from each cell. It depends on time alone.
+type Channel interface {
+	// Strongest is the cell to attach to.
+	Strongest(t time.Duration) int
+	// SNR returns the SNR from a cell, and the later time up to which it holds.
+	SNR(cell int, t time.Duration) (snr units.Decibels, until time.Duration)
+}
+
+// Pinned is the channel of a client that stays with one cell, at a given SNR.
+type Pinned struct {
+	Cell int
+	At   func(t time.Duration) (snr units.Decibels, until time.Duration)
+}
+
+// Strongest implements Channel.
+func (p Pinned) Strongest(time.Duration) int { return p.Cell }
+
+// SNR implements Channel.
+func (p Pinned) SNR(_ int, t time.Duration) (units.Decibels, time.Duration) { return p.At(t) }
+
+// Propagation is how the SNR follows from a client's position.
+type Propagation struct {
+	Power       units.Power    // of a cell, over all its blocks
+	Gain        units.Decibels // of both antennas, less any fixed loss
+	NoiseFigure units.Decibels
+	// Interference is the share of their power that neighbouring cells send.
+	Interference float64
+	Shadowing    units.Decibels // its standard deviation
+	Correlation  units.Distance // along a route, of the shadowing
+	Update       time.Duration  // how often positions change
+}
+
+const (
+	thermalNoise = -174 // dBm/Hz
+	closest      = 35   // metres; the path loss model does not hold nearer
+)
+
+// pathLoss is that of an urban macro cell at 2 GHz (TR 36.942).
+func pathLoss(squaredMetres float64) units.Decibels {
+	return units.Decibels(128.1 + 37.6/2*math.Log10(max(squaredMetres, closest*closest)/1e6))
+}
+
+// Moving returns the channel of a client on a route. random is for shadowing.
+func (m *Model) Moving(route *Route, random engine.Stream) Channel {
+	return &moving{Model: m, route: route, random: random, located: -1}
+}
+
+type moving struct {
+	*Model
+	route  *Route
+	random engine.Stream
+
+	located  time.Duration
+	position Point
+	nearest  int
+}
+
+func (c *moving) locate(t time.Duration) (until time.Duration) {
+	if c.route.speed == 0 {
+		t, until = 0, engine.Never
+	} else {
+		t -= t % c.Update
+		until = t + c.Update
+	}
+	if t != c.located {
+		c.located, c.position = t, c.route.At(t)
+		c.nearest = c.Layout.nearest(c.position, c.nearest)
+	}
+	return until
+}
+
+// overNoise is a cell's signal over the noise, at the present position.
+func (c *moving) overNoise(cell int) units.Decibels {
+	signal := c.budget - pathLoss(c.position.squaredDistance(c.Layout.Sites[cell]))
+	if c.Shadowing == 0 {
+		return signal
+	}
+	// Normal variates stand at even distances along the route. Weights of sine
+	// and cosine blend them without changing the variance.
+	knot, between := math.Modf(c.route.travelled(c.located) / float64(c.Correlation))
+	ofCell := c.random.At(cell)
+	before, after := ofCell.At(int(knot)), ofCell.At(int(knot)+1)
+	sin, cos := math.Sincos(between * math.Pi / 2)
+	return signal + c.Shadowing*units.Decibels(cos*before.Norm()+sin*after.Norm())
+}
+
+func (c *moving) Strongest(t time.Duration) int {
+	if c.locate(t); c.Shadowing == 0 {
+		return c.nearest
+	}
+	best, most := c.nearest, units.Decibels(math.Inf(-1))
+	for _, cell := range c.Layout.around[c.nearest] {
+		if signal := c.overNoise(int(cell)); signal > most {
+			best, most = int(cell), signal
+		}
+	}
+	return best
+}
+
+func (c *moving) SNR(cell int, t time.Duration) (units.Decibels, time.Duration) {
+	until := c.locate(t)
+	if c.Interference == 0 {
+		return c.overNoise(cell), until
+	}
+	noise := 1.0
+	for _, other := range c.Layout.around[c.nearest] {
+		if int(other) != cell {
+			noise += c.Interference * c.overNoise(int(other)).Ratio()
+		}
+	}
+	return c.overNoise(cell) - units.Decibels(10*math.Log10(noise)), until
+}

@@ -1,0 +1,103 @@
+package radio
+
+import (
+	"fmt"
+	"math"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+	"dashemu/net"
+)
+
+func snrAt(c Config, p Point) float64 {
+	snr, _ := NewModel(c).Moving(Static(p), engine.Stream{}).SNR(0, 0)
+	return float64(snr)
+}
+
+func TestTheLinkBudget(t *testing.T) {
+	c := config(fair, realSlot, false)
+	noise := -174 + 10*math.Log10(4.5e6) + 9
+	testenv.Near(t, "at 1 km", snrAt(c, Point{Y: 1000}), 43+15-128.1-noise, 1e-9)
+	testenv.Near(t, "at 100 m", snrAt(c, Point{X: 100}), 43+15-128.1+37.6-noise, 1e-9)
+	testenv.Near(t, "under the mast", snrAt(c, Point{}), snrAt(c, Point{X: 35}), 0)
+
+	// Halfway between two masts, half the neighbour's power is 3 dB down.
+	c.Layout, c.Interference = Line(2, 500), 0.5
+	testenv.Near(t, "at the border", snrAt(c, Point{X: 250}), 10*math.Log10(2), 0.001)
+	c.Layout, c.Interference = Grid(7, 500), 1
+	interference := 0.0
+	for k := range 6 { // by the law of cosines
+		interference += math.Pow(500*500+100*100-2*500*100*math.Cos(float64(k)*math.Pi/3), -3.76/2)
+	}
+	testenv.Near(t, "inside a ring", snrAt(c, Point{X: 100}), 10*math.Log10(math.Pow(100, -3.76)/interference), 0.001)
+}
+
+func TestShadowingHasItsSpreadAndCorrelation(t *testing.T) {
+	plain := config(fair, realSlot, false)
+	shaded := plain
+	shaded.Shadowing = 8
+	route := plain.Layout.Linear(Point{}, 10, engine.Stream{})
+	with, without := NewModel(shaded).Moving(route, engine.NewStream(1, 0)), NewModel(plain).Moving(route, engine.Stream{})
+	shadows := make([]float64, 200000) // a metre apart
+	for i := range shadows {
+		a, _ := with.SNR(0, time.Duration(i)*plain.Update)
+		b, _ := without.SNR(0, time.Duration(i)*plain.Update)
+		shadows[i] = float64(a - b)
+	}
+	testenv.Near(t, "standard deviation", stat.StdDev(shadows, nil), 8, 0.3)
+	for metres, want := range map[int]float64{1: 1, 50: 1 / math.Pi, 100: 0} {
+		testenv.Near(t, fmt.Sprint("correlation at ", metres), stat.Correlation(shadows[metres:], shadows[:len(shadows)-metres], nil), want, 0.04)
+	}
+}
+
+func TestRoutesKeepTheirSpeedAndAreaAndFindTheNearestMast(t *testing.T) {
+	for _, l := range []*Layout{Line(1, 500), Line(10, 500), Grid(1, 500), Grid(10, 500), Grid(200, 300)} {
+		for seed := range 20 {
+			random := engine.NewStream(3, seed)
+			start := l.Anywhere(&random)
+			for _, route := range []*Route{l.Linear(start, 20, random), l.Waypoints(start, 20, random)} {
+				previous, travelled := start, 0.0
+				for second := 1; second <= 1000; second++ {
+					p := route.At(time.Duration(second) * time.Second)
+					step := math.Sqrt(p.squaredDistance(previous))
+					previous, travelled = p, travelled+step
+					offset, found := p.plus(l.centre, -1), l.Sites[l.nearest(p, seed%len(l.Sites))]
+					if inside := offset.dot(offset) <= l.radius*l.radius+1 || math.Abs(offset.X) <= l.half.X+1e-6 && math.Abs(offset.Y) <= l.half.Y; !inside || step > 20.001 {
+						t.Fatalf("at %v after a step of %v m", p, step)
+					}
+					for _, site := range l.Sites {
+						if p.squaredDistance(site) < p.squaredDistance(found) {
+							t.Fatalf("%v is nearer to %v than %v is", site, p, found)
+						}
+					}
+				}
+				if travelled < 0.9*20000 { // the steps cut corners
+					t.Errorf("travelled %v m", travelled)
+				}
+			}
+		}
+	}
+}
+
+func TestAClientKeepsItsCellUntilItLosesCoverage(t *testing.T) {
+	c := config(fair, 10*realSlot, false)
+	c.Layout, c.Interference = Line(2, 500), 1
+	r := newRig(c)
+	route := &Route{speed: 10, corners: []corner{{Point{}, 0}, {Point{X: 500}, 500}}}
+	idle, busy := r.NewTerminal(r.model.Moving(route, engine.Stream{}), engine.Stream{}), r.NewTerminal(r.model.Moving(route, engine.Stream{}), engine.Stream{})
+	busy.Attach()
+	busy.Start(&net.Flow{Size: 1e15})
+	// The SINR is −10 dB where (x / (500 − x))^3.76 = 10, at 324 m.
+	for _, want := range []struct{ second, idle, busy int }{{24, 0, 0}, {26, 1, 0}, {32, 1, 0}, {33, 1, 1}} {
+		if r.run(time.Duration(want.second) * time.Second); idle.Attach() != want.idle || busy.Attach() != want.busy {
+			t.Errorf("at %d s the cells are %d and %d", want.second, idle.Attach(), busy.Attach())
+		}
+	}
+	if busy.Handovers != 1 || idle.Handovers != 1 || busy.Uncovered != 0 {
+		t.Errorf("%d and %d handovers", busy.Handovers, idle.Handovers)
+	}
+}

@@ -1,0 +1,129 @@
+package radio
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+// A Point is a place, in metres.
+type Point struct{ X, Y float64 }
+
+func (p Point) plus(q Point, scale float64) Point { return Point{p.X + q.X*scale, p.Y + q.Y*scale} }
+func (p Point) dot(q Point) float64               { return p.X*q.X + p.Y*q.Y }
+
+func (p Point) squaredDistance(q Point) float64 {
+	d := p.plus(q, -1)
+	return d.dot(d)
+}
+
+// A Layout is where the cells' masts stand, and the area that clients keep to:
+// a strip along a line of cells, or a disc as large as a grid's hexagons.
+type Layout struct {
+	Sites []Point
+
+	around [][]int32 // each cell, and those within two spacings of it
+	centre Point
+	radius float64 // of the disc, or 0
+	half   Point   // of the strip's sides
+}
+
+// Line places cells along the x axis.
+func Line(cells int, spacing units.Distance) *Layout {
+	lattice := make([][2]int, cells)
+	for i := range lattice {
+		lattice[i][0] = i
+	}
+	l := newLayout(lattice, float64(spacing))
+	l.half = Point{float64(cells) * float64(spacing) / 2, float64(spacing) / 2}
+	return l
+}
+
+// Grid places cells on a hexagonal grid, from the middle outwards.
+func Grid(cells int, spacing units.Distance) *Layout {
+	var lattice [][2]int
+	reach := 1 + int(math.Sqrt(float64(cells)))
+	for q := -reach; q <= reach; q++ {
+		for r := -reach; r <= reach; r++ {
+			lattice = append(lattice, [2]int{q, r})
+		}
+	}
+	slices.SortStableFunc(lattice, func(a, b [2]int) int { return cmp.Compare(norm(a), norm(b)) })
+	l := newLayout(lattice[:cells], float64(spacing))
+	l.radius = float64(spacing) * math.Sqrt(float64(cells)*math.Sqrt(3)/2/math.Pi)
+	return l
+}
+
+// norm is the squared length, in spacings, of a step along axes 60° apart.
+func norm(p [2]int) int { return p[0]*p[0] + p[0]*p[1] + p[1]*p[1] }
+
+func newLayout(lattice [][2]int, spacing float64) *Layout {
+	l, index := &Layout{around: make([][]int32, len(lattice))}, map[[2]int]int32{}
+	for i, p := range lattice {
+		index[p] = int32(i)
+		l.Sites = append(l.Sites, Point{(float64(p[0]) + float64(p[1])/2) * spacing, float64(p[1]) * math.Sqrt(3) / 2 * spacing})
+		l.centre = l.centre.plus(l.Sites[i], 1/float64(len(lattice)))
+	}
+	for i, p := range lattice {
+		for q := -2; q <= 2; q++ {
+			for r := -2; r <= 2; r++ {
+				if j, ok := index[[2]int{p[0] + q, p[1] + r}]; ok && norm([2]int{q, r}) <= 4 {
+					l.around[i] = append(l.around[i], j)
+				}
+			}
+		}
+	}
+	return l
+}
+
+// nearest walks from a cell to the one that is nearest to a point.
+func (l *Layout) nearest(p Point, from int) int {
+	for {
+		best, least := from, p.squaredDistance(l.Sites[from])
+		for _, cell := range l.around[from] {
+			if d := p.squaredDistance(l.Sites[cell]); d < least {
+				best, least = int(cell), d
+			}
+		}
+		if best == from {
+			return best
+		}
+		from = best
+	}
+}
+
+func heading(random *engine.Stream) Point {
+	sin, cos := math.Sincos(2 * math.Pi * random.Float64())
+	return Point{cos, sin}
+}
+
+// Anywhere draws a point of the area, uniformly.
+func (l *Layout) Anywhere(random *engine.Stream) Point {
+	if l.radius > 0 {
+		return l.centre.plus(heading(random), l.radius*math.Sqrt(random.Float64()))
+	}
+	return l.centre.plus(Point{l.half.X * (2*random.Float64() - 1), l.half.Y * (2*random.Float64() - 1)}, 1)
+}
+
+// Around draws a point at a distance from a cell's mast.
+func (l *Layout) Around(cell int, distance units.Distance, random *engine.Stream) Point {
+	return l.Sites[cell].plus(heading(random), float64(distance))
+}
+
+// ends draws a straight road through a point, along the strip or across the
+// disc, and returns where it meets the area's edges.
+func (l *Layout) ends(p Point, random *engine.Stream) (ahead, behind Point) {
+	direction, offset := heading(random), p.plus(l.centre, -1)
+	if l.radius == 0 {
+		direction = Point{X: math.Copysign(1, direction.X)}
+	}
+	along, reach := offset.dot(direction), l.half.X
+	if l.radius > 0 {
+		reach = math.Sqrt(max(0, l.radius*l.radius-offset.dot(offset)+along*along))
+	}
+	reach = max(reach, math.Abs(along), 1) // a start outside the area is on the road too
+	return p.plus(direction, reach-along), p.plus(direction, -reach-along)
+}

@@ -1,0 +1,48 @@
+package radio
+
+import "math"
+
+// proportionalFair gives each block to the user whose rate on it is highest
+// over its own moving average, so that everyone is served on their own peaks.
+// The average includes the blocks already given in the slot, which shares the
+// slot even when all its blocks are alike.
+type proportionalFair struct {
+	Window int `key:"window" min:"2" max:"100000" help:"Slots in the moving average"`
+}
+
+func (p proportionalFair) New() Scheduler { return &fairScheduler{past: float64(p.Window - 1)} }
+
+type fairScheduler struct {
+	past    float64 // the weight of earlier slots, against 1 for this one
+	weights []float32
+}
+
+func (f *fairScheduler) window() float64 { return f.past + 1 }
+
+func (f *fairScheduler) weight(u *User) float32 {
+	if !u.Waiting {
+		return 0
+	}
+	return float32(1 / (f.past*u.Average + u.Granted + 1e-6))
+}
+
+func (f *fairScheduler) Assign(s *Slot) {
+	weights := f.weights[:0]
+	for _, u := range s.Users {
+		weights = append(weights, f.weight(u))
+	}
+	for f.weights = weights; s.Open(); {
+		// Floats that are not negative order as their bits do. With the user's
+		// number below those bits, a maximum without branches finds the winner.
+		var best uint64
+		for i, rate := range s.Rates()[:len(weights)] {
+			best = max(best, uint64(math.Float32bits(rate*weights[i]))<<32|uint64(i))
+		}
+		winner := int(uint32(best))
+		for !s.Users[winner].Waiting { // every rate has faded to nothing
+			winner--
+		}
+		s.Give(winner)
+		weights[winner] = f.weight(s.Users[winner])
+	}
+}

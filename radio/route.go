@@ -1,0 +1,72 @@
+package radio
+
+import (
+	"math"
+	"sort"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+)
+
+// A Route is where a client is at each time. It depends on time alone.
+type Route struct {
+	speed   float64
+	corners []corner
+	next    func() Point // draws the corner after the last
+	lap     float64      // for a route that repeats from its second corner
+}
+
+type corner struct {
+	Point
+	travelled float64
+}
+
+// Static is a route that stays at a point.
+func Static(at Point) *Route { return &Route{corners: []corner{{Point: at}}} }
+
+// Linear is a route that goes straight on, and turns back at the area's edge.
+func (l *Layout) Linear(start Point, speed units.Speed, random engine.Stream) *Route {
+	r := Static(start)
+	r.speed = float64(speed)
+	ahead, behind := l.ends(start, &random)
+	r.add(ahead)
+	r.add(behind)
+	r.add(ahead)
+	r.lap = r.corners[3].travelled - r.corners[1].travelled
+	return r
+}
+
+// Waypoints is a route that goes from one random point to the next, without a pause.
+func (l *Layout) Waypoints(start Point, speed units.Speed, random engine.Stream) *Route {
+	r := Static(start)
+	r.speed, r.next = float64(speed), func() Point { return l.Anywhere(&random) }
+	return r
+}
+
+func (r *Route) add(p Point) {
+	last := r.corners[len(r.corners)-1]
+	r.corners = append(r.corners, corner{p, last.travelled + math.Sqrt(p.squaredDistance(last.Point))})
+}
+
+func (r *Route) travelled(t time.Duration) float64 { return r.speed * t.Seconds() }
+
+// At returns the position at a time on the run's clock.
+func (r *Route) At(t time.Duration) Point {
+	distance := r.travelled(t)
+	if distance == 0 {
+		return r.corners[0].Point
+	}
+	if r.lap > 0 && distance > r.corners[1].travelled {
+		distance = r.corners[1].travelled + math.Mod(distance-r.corners[1].travelled, r.lap)
+	}
+	for r.next != nil && r.corners[len(r.corners)-1].travelled < distance {
+		r.add(r.next())
+	}
+	i := max(1, sort.Search(len(r.corners)-1, func(i int) bool { return r.corners[i].travelled >= distance }))
+	from, to := r.corners[i-1], r.corners[i]
+	if to.travelled == from.travelled {
+		return to.Point
+	}
+	return from.plus(to.plus(from.Point, -1), (distance-from.travelled)/(to.travelled-from.travelled))
+}

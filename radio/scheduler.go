@@ -1,0 +1,95 @@
+package radio
+
+import "dashemu/internal/algo"
+
+// A Scheduler gives out one cell's blocks.
+type Scheduler interface {
+	// Assign calls slot.Give until slot.Open is false.
+	Assign(slot *Slot)
+}
+
+// An Algorithm is a scheduler's parameters. It makes the scheduler of each cell.
+type Algorithm interface {
+	New() Scheduler
+}
+
+// Entry describes a scheduler.
+type Entry = algo.Entry[Algorithm]
+
+const defaultWindow = 100
+
+// Table lists the built-in schedulers.
+func Table() []Entry {
+	return []Entry{
+		{Name: "proportional-fair", Help: "Each block goes to the highest rate over the client's own average", Defaults: proportionalFair{Window: defaultWindow}},
+		{Name: "round-robin", Help: "Clients take blocks in turn", Defaults: roundRobin{}},
+		{Name: "max-rate", Help: "Each block goes to the highest rate", Defaults: maxRate{}},
+		{Name: "rate-proportional", Help: "Clients get blocks in proportion to their mean rates", Defaults: rateProportional{}},
+	}
+}
+
+// A User is a client in coverage with something to receive. Rates are in bit/s.
+// Schedulers only read it.
+type User struct {
+	ID        int
+	BlockRate float64 // of one block at its mean SNR
+	Average   float64 // of its rate over recent slots
+	Granted   float64 // the rate of the blocks given to it in this slot
+	Blocks    float64 // how many those are
+	Waiting   bool    // whether it can use more
+
+	demand float64
+	credit float64 // for rateProportional
+}
+
+// A Slot is a cell's blocks, on offer one after another.
+type Slot struct {
+	Users []*User // by ID
+
+	rates   []float32 // by block, then by user
+	stride  int       // 0 if every block has the same rates
+	pieces  int       // of each block
+	left    int       // pieces, with the one on offer
+	block   int
+	blocks  int
+	rest    float64 // of the piece on offer, in blocks
+	waiting int
+}
+
+func (s *Slot) begin(blocks, pieces int) {
+	s.blocks, s.pieces, s.left, s.block, s.rest, s.waiting = blocks, pieces, blocks*pieces, 0, 1/float64(pieces), 0
+	for _, u := range s.Users {
+		if u.Granted, u.Blocks, u.Waiting = 0, 0, u.demand > 0; u.Waiting {
+			s.waiting++
+		}
+	}
+}
+
+// Open reports whether a block is on offer and a user is waiting for it.
+func (s *Slot) Open() bool { return s.left > 0 && s.waiting > 0 }
+
+// Rates is each user's rate on the block on offer.
+func (s *Slot) Rates() []float32 { return s.rates[s.block*s.stride:][:len(s.Users)] }
+
+// Give gives the block on offer to a waiting user. What that user cannot fill
+// stays on offer.
+func (s *Slot) Give(user int) {
+	u := s.Users[user]
+	if !u.Waiting || s.left == 0 {
+		panic("the scheduler gave a block to a user that was not waiting, or gave too many")
+	}
+	rate, share := float64(s.rates[s.block*s.stride+user]), s.rest
+	if u.Granted+rate*share >= u.demand {
+		share = min(share, (u.demand-u.Granted)/rate)
+		u.Waiting = false
+		s.waiting--
+	}
+	u.Granted += rate * share
+	u.Blocks += share
+	if s.rest -= share; s.rest <= 0 {
+		s.left, s.rest = s.left-1, 1/float64(s.pieces)
+		if s.block++; s.block == s.blocks {
+			s.block = 0
+		}
+	}
+}

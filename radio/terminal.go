@@ -1,0 +1,151 @@
+package radio
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// A Terminal is one client's radio. It implements net.Carrier. Its flows share
+// equally whatever the scheduler gives it.
+type Terminal struct {
+	// Handovers counts changes of cell.
+	Handovers int
+	// Uncovered is the time for which it had data to receive and no coverage.
+	Uncovered time.Duration
+
+	network *Network
+	channel Channel
+	fading  engine.Stream
+	cell    *cell
+	flows   []transfer
+
+	until     time.Duration // when the next two must be refreshed
+	blockRate float64       // of one block at the mean SNR
+	snrStep   int
+
+	user User          // its standing with the scheduler
+	left time.Duration // when it last stopped waiting
+}
+
+type transfer struct {
+	*net.Flow
+	sent float64
+}
+
+// NewTerminal returns a terminal that is not yet attached.
+func (n *Network) NewTerminal(channel Channel, fading engine.Stream) *Terminal {
+	n.terminals++
+	return &Terminal{network: n, channel: channel, fading: fading, user: User{ID: n.terminals - 1}}
+}
+
+// Attach moves to the strongest cell, unless a flow is under way, and returns
+// the number of the cell that now serves.
+func (t *Terminal) Attach() int {
+	if len(t.flows) == 0 {
+		t.moveTo(t.network.cells[t.channel.Strongest(t.network.clock.Now())])
+	}
+	return t.cell.index
+}
+
+func (t *Terminal) moveTo(c *cell) {
+	if c == t.cell {
+		return
+	}
+	if t.cell != nil {
+		t.Handovers++
+	}
+	t.cell, t.until, t.user = c, 0, User{ID: t.user.ID}
+}
+
+func (t *Terminal) refresh(now time.Duration) {
+	if now < t.until {
+		return
+	}
+	model := t.network.model
+	var snr units.Decibels
+	snr, t.until = t.channel.SNR(t.cell.index, now)
+	t.blockRate, t.snrStep = float64(model.BlockBandwidth)*model.Bound.Efficiency(snr), stepOf(snr)
+}
+
+// Capacity is the rate that all its cell's blocks would give it now, without
+// fading. It must be attached.
+func (t *Terminal) Capacity() units.Rate {
+	t.refresh(t.network.clock.Now())
+	return units.Rate(t.blockRate * float64(t.network.model.Blocks))
+}
+
+// Latency implements net.Carrier.
+func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
+
+// Start implements net.Carrier. The terminal must be attached.
+func (t *Terminal) Start(f *net.Flow) {
+	t.cell.advance()
+	if t.flows = append(t.flows, transfer{Flow: f}); len(t.flows) == 1 {
+		t.cell.add(t)
+	}
+	t.cell.changed()
+}
+
+// Freed implements net.Carrier.
+func (t *Terminal) Freed(*net.Flow) { t.cell.changed() }
+
+// Cancel implements net.Carrier.
+func (t *Terminal) Cancel(f *net.Flow) units.Size {
+	i := slices.IndexFunc(t.flows, func(tr transfer) bool { return tr.Flow == f })
+	if i < 0 {
+		return 0
+	}
+	t.cell.advance()
+	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
+	t.end(i, delivered)
+	return delivered
+}
+
+func (t *Terminal) end(i int, delivered units.Size) {
+	t.cell.carried += delivered
+	if t.flows = slices.Delete(t.flows, i, i+1); len(t.flows) == 0 {
+		t.cell.remove(t)
+	}
+	t.cell.changed()
+}
+
+// demand is the most rate that its flows can use for the next so many seconds.
+func (t *Terminal) demand(seconds float64) float64 {
+	demand := 0.0
+	for _, f := range t.flows {
+		if f.Source == nil {
+			return math.Inf(1)
+		}
+		demand += f.Inflow() + (f.Available()-f.sent)/seconds
+	}
+	return demand
+}
+
+func (t *Terminal) receive(bits float64) {
+	bits /= float64(len(t.flows))
+	for i := range t.flows {
+		f := &t.flows[i]
+		f.sent = min(f.sent+bits, f.Available())
+	}
+}
+
+// firstEnd returns the flow that ends first, or −1, and the seconds until then.
+// A flow that is still fed ends no sooner than its source, which frees it.
+func (t *Terminal) firstEnd() (first int, seconds float64) {
+	first, seconds = -1, math.Inf(1)
+	for i, f := range t.flows {
+		left := float64(f.Size) - f.sent
+		if left > 0 {
+			left *= float64(len(t.flows)) / t.user.Granted
+		}
+		if f.Source == nil && left < seconds {
+			first, seconds = i, left
+		}
+	}
+	return first, seconds
+}
