@@ -4,6 +4,7 @@ package client
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"dashemu/client/abr"
@@ -15,7 +16,7 @@ import (
 type Server interface {
 	// Fetch asks for a segment, and calls done from a later event.
 	Fetch(request origin.Request, done func(origin.Response))
-	// Close drops whatever is still open.
+	// Close drops whatever is still open, and says that no more will follow.
 	Close()
 }
 
@@ -24,6 +25,9 @@ type Config struct {
 	Video  *origin.Video
 	Rule   abr.Rule
 	Buffer time.Duration // the most media to hold; at least one segment
+	// BufferSize, if set, stands in for Buffer: the player waits while it holds
+	// more than this.
+	BufferSize origin.Size
 	// Startup and Resume are the segments to hold before playback starts, and
 	// restarts after a stall. A full buffer is always enough.
 	Startup, Resume int
@@ -116,22 +120,43 @@ func (p *Player) arrived(response origin.Response) {
 	next := len(p.session.Downloads)
 	last := next == video.Segments()
 	var excess time.Duration
+	full := last
 	if !last {
-		excess = p.playback.buffer() + video.Duration(next) - p.config.Buffer
+		excess, full = p.excess(next)
 	}
 	if !p.playback.playing {
-		p.considerPlaying(last || excess > 0)
+		p.considerPlaying(full)
 	}
 	if p.playback.playing && p.playback.loaded >= p.config.Watch {
 		p.leave.At(min(now+p.config.Watch-p.session.Played, engine.Later(p.session.Arrival, p.config.Stay)))
 	}
 	switch {
 	case last:
+		p.server.Close()
 	case excess > 0:
 		p.wait.After(excess)
 	default:
 		p.request()
 	}
+}
+
+// excess is the media that must play before the next segment may be asked for.
+func (p *Player) excess(next int) (excess time.Duration, full bool) {
+	video, buffer := p.config.Video, p.playback.buffer()
+	if p.config.BufferSize == 0 {
+		excess = buffer + video.Duration(next) - p.config.Buffer
+		return excess, excess > 0
+	}
+	room, fits := p.config.BufferSize, time.Duration(0)
+	for i := next - 1; i >= 0 && fits < buffer; i-- {
+		size := p.session.Downloads[i].Size
+		if size >= room {
+			excess = buffer - fits - time.Duration(math.Ceil(float64(video.Duration(i))*float64(room)/float64(size)))
+			return excess, excess >= 0
+		}
+		room, fits = room-size, fits+video.Duration(i)
+	}
+	return 0, false
 }
 
 func (p *Player) considerPlaying(full bool) {

@@ -21,7 +21,7 @@ type scripted struct {
 }
 
 func (f *scripted) Fetch(r origin.Request, done func(origin.Response)) {
-	f.timer = f.clock.NewTimer(func() { done(origin.Response{Segment: r.Segment}) })
+	f.timer = f.clock.NewTimer(func() { done(origin.Response{Segment: r.Segment, Size: origin.Size(4e6 + 8e6*r.Segment.Level)}) })
 	f.timer.After(f.delays[r.Segment.Index])
 }
 
@@ -79,5 +79,14 @@ func TestOnlyWhatWasPlayedCounts(t *testing.T) {
 	count, size := session.Switches()
 	if len(session.Downloads) != 3 || session.Bitrate() != (4*1e6+3e6)/5 || count != 1 || size != 2e6 {
 		t.Errorf("%v with %d switches of %v", session.Bitrate(), count, size)
+	}
+}
+
+func TestABufferInBitsWaitsWhileItHoldsMore(t *testing.T) {
+	// Segments of 4, 12 and 4 Mbit. The first two pass 14 Mbit at 2 s, and are
+	// down to it after 2 s of the first.
+	session := watch(func(c *Config) { c.BufferSize, c.Startup = 14e6, 99 }, s, s, s)
+	if got := session.Downloads[2].Requested; session.Startup != 2*s || got != 4*s {
+		t.Errorf("started at %v, and asked again at %v", session.Startup, got)
 	}
 }

@@ -33,6 +33,8 @@ func (t *Totals) Add(other Totals) {
 // A Connection is one client's way to the edges.
 type Connection struct {
 	clock   *engine.Clock
+	client  int
+	edge    *Edge // that its last request went to
 	route   Route
 	current delivery
 	open    bool
@@ -40,8 +42,8 @@ type Connection struct {
 }
 
 // Connect returns an idle connection.
-func Connect(clock *engine.Clock, route Route) *Connection {
-	c := &Connection{clock: clock, route: route}
+func Connect(clock *engine.Clock, client int, route Route) *Connection {
+	c := &Connection{clock: clock, client: client, route: route}
 	d := &c.current
 	d.connection = c
 	d.latency = clock.NewTimer(d.reachEdge)
@@ -54,13 +56,22 @@ func (c *Connection) Fetch(request origin.Request, done func(origin.Response)) {
 	d := &c.current
 	c.open = true
 	d.edge, d.carrier = c.route()
+	c.moveTo(d.edge)
 	d.response = origin.Response{Segment: request.Segment, Size: d.edge.Catalog.Size(request.Segment)}
 	d.done, d.sending = done, false
 	d.latency.After(d.carrier.Latency())
 }
 
-// Close drops the request that is open, if any.
+func (c *Connection) moveTo(e *Edge) {
+	if c.edge != e && c.edge != nil && c.edge.Cache != nil {
+		c.edge.Cache.Left(c.client)
+	}
+	c.edge = e
+}
+
+// Close drops the request that is open, if any. No more will follow.
 func (c *Connection) Close() {
+	c.moveTo(nil)
 	if c.open {
 		c.open = false
 		c.current.cancel()
@@ -103,7 +114,9 @@ func (d *delivery) ready() {
 
 func (d *delivery) sourceArrived() {
 	d.flow.Source = nil // the edge will reuse it
-	if !d.sending {
+	if d.sending {
+		d.carrier.Freed(&d.flow)
+	} else {
 		d.ready()
 	}
 }

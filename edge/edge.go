@@ -37,11 +37,16 @@ func New(clock *engine.Clock, config Config) *Edge {
 	return e
 }
 
+// Has reports whether a segment is stored or on its way.
+func (e *Edge) Has(segment origin.Segment) bool {
+	return e.Cache != nil && (e.Cache.Holds(segment) || e.underWay[segment] != nil)
+}
+
 // find makes a delivery's segment available, now or later.
 func (e *Edge) find(d *delivery) {
 	segment := d.response.Segment
 	if e.Cache != nil {
-		if e.Cache.Request(segment) {
+		if e.Cache.Request(d.connection.client, segment) {
 			d.response.Outcome = origin.Hit
 			d.ready()
 			return
@@ -56,21 +61,15 @@ func (e *Edge) find(d *delivery) {
 	d.response.Outcome = origin.Miss
 	if e.Origin == nil {
 		d.connection.totals.Origin += d.response.Size
-		e.store(segment, d.response.Size, 0)
+		e.store(segment, 0)
 		d.ready()
 		return
 	}
 	e.fetch(segment, d.connection).attach(d)
 }
 
-// store offers a fetched segment to the cache. Requests that joined the fetch
-// count as hits on it.
-func (e *Edge) store(segment origin.Segment, size origin.Size, joined int) {
-	if e.Cache == nil {
-		return
-	}
-	e.Cache.Offer(segment, size)
-	for range joined {
-		e.Cache.Request(segment)
+func (e *Edge) store(segment origin.Segment, joined int) {
+	if e.Cache != nil {
+		e.Cache.Offer(segment, joined)
 	}
 }

@@ -32,7 +32,7 @@ func newRig(backhaul origin.Rate, storeAndForward bool) *rig {
 	r.edge = New(&r.Clock, Config{
 		Catalog: catalog, StoreAndForward: storeAndForward,
 		Origin: &origin.Server{Clock: &r.Clock, Catalog: catalog, Backhaul: r.backhaul},
-		Cache:  cache.New(cache.Capacity{Amount: 5, Segments: true}, cache.Table()[0].Defaults.New(cache.Env{})),
+		Cache:  cache.New(cache.Table()[0].Defaults, cache.Env{Capacity: cache.Capacity{Amount: 5, Segments: true}, Catalog: catalog, Now: r.Now}),
 	})
 	return r
 }
@@ -45,7 +45,7 @@ type answer struct {
 
 func (r *rig) connect(access origin.Rate) *Connection {
 	link := net.NewLink(&r.Clock, net.Constant(access), net.FixedDelay(engine.Seconds(accessLatency)))
-	return Connect(&r.Clock, func() (*Edge, net.Carrier) { return r.edge, link })
+	return Connect(&r.Clock, 0, func() (*Edge, net.Carrier) { return r.edge, link })
 }
 
 // ask requests the first segment at a time, from a new client.

@@ -62,7 +62,7 @@ func (f *fetch) began() {
 
 func (f *fetch) arrived() {
 	size := f.transfer.Flow.Size
-	f.edge.store(f.segment, size, f.joined)
+	f.edge.store(f.segment, f.joined)
 	for _, d := range f.waiting {
 		d.fetch = nil
 		d.sourceArrived()

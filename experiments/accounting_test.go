@@ -19,6 +19,15 @@ import (
 func randomWorld(seed int) string {
 	random := engine.NewStream(11, seed)
 	one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
+	anyOf := func(key string) string {
+		var options []string
+		for _, a := range listAlgorithms() {
+			if a.Kind == key {
+				options = append(options, fmt.Sprintf("%s = %q", key[strings.Index(key, ".")+1:], a.Name))
+			}
+		}
+		return one(options...)
+	}
 	link := func(table string) string {
 		return "[" + table + "]\n" +
 			one(`rate = "2Mbps"`, `rate = "20Mbps"`, `rate = [["0s", "6Mbps"], ["9s", "0bps"], ["21s", "3Mbps"]]`) +
@@ -27,16 +36,22 @@ func randomWorld(seed int) string {
 				`background = [{ kind = "tcp", flows = 2, stop = "30s" }, { kind = "tcp", rate = "300kbps" }]`,
 				`background = [{ kind = "on-off", rate = "4Mbps", on = "1s", off = "2s" }]`)
 	}
+	access, client := link("access"), one("", "", `rate = { choice = ["1Mbps", "9Mbps"] }`)
+	if random.IntN(2) == 0 {
+		access = "[radio]\n" + one("", "cells = 3", "cells = 4\nlayout = 'grid'\nspacing = '200m'") + one(`slot = "50ms"`, `slot = "1s"`) +
+			one("", `fading = "rayleigh"`) + one("", "interference = 1") + one("", `shadowing = "8dB"`) + one("", `latency = "30ms"`) + anyOf("radio.scheduler")
+		client = one("", `snr = { uniform = ["-12dB", "20dB"] }`, `speed = "30m/s"`, "speed = '50m/s'\nmobility = 'random-waypoint'")
+	}
 	return one("", "", `duration = "33s"`) +
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
-		link("access") + one("", link("backhaul"), link("backhaul")) +
+		one("", `retention = "quadratic"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
-		one(`policy = "lru"`, `policy = "lfu"`, `policy = "fifo"`, `policy = "s3-fifo"`, `policy = "static"`) +
+		anyOf("edge.policy") + anyOf("edge.placement") +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
-		one(`abr = "fixed"`, `abr = "throughput"`, `abr = "bola"`, `abr = "dynamic"`, `abr = "bba"`, `abr = "mpc"`) +
-		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`) +
+		anyOf("clients.abr") +
+		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
 		one("", "startup = 2", `startup = "full"`) + one("", "resume = 2") +
-		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + one("", "", `rate = { choice = ["1Mbps", "9Mbps"] }`)
+		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client
 }
 
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
@@ -83,9 +98,11 @@ func audit(r *world.Record) (faults []string) {
 	for _, c := range r.Caches {
 		holds(c.Used() <= r.Spec.Edge.Cache.Amount, "a cache holds %d", c.Used())
 	}
-	for k, v := range metrics.Measure(r).Values {
+	values := metrics.Measure(r).Values
+	holds(!(values[metrics.Index("min_miss_ratio")] > values[metrics.Index("miss_ratio")]), "the run beat the bound on misses")
+	for k, v := range values {
 		m := &metrics.All[k]
-		holds(!math.IsInf(v, 0) && !(v < 0 && m.Name != "qoe_linear") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
+		holds(!math.IsInf(v, 0) && !(v < 0 && m.Unit != "Mbit/s") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
 	}
 	return faults
 }

@@ -19,6 +19,7 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 	writeFile(t, "", dir, "empty.json")
 	writeFile(t, `[{"duration_ms": 1000, "bandwidth_kbps": 0, "latency_ms": 0}]`, dir, "zeros.json")
 	swap := func(from, to string) string { return strings.Replace(valid, from, to, 1) }
+	cell := swap("[access]\nrate = \"8Mbps\"", "[radio]")
 	long := func(key string) string {
 		return fmt.Sprintf("'%s' = %s\n", key, strings.ReplaceAll(fmt.Sprint(countTo(30)), " ", ","))
 	}
@@ -61,6 +62,17 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{valid + "[clients]\ncount = 1000000", "too many to hold"},
 		{valid + "[clients]\nbuffer = 3\n[[clients.group]]\n[[clients.group]]", ":6: clients.buffer: expected a duration"},
 		{valid + "[[clients.group]]\n[[clients.group]]\ncount = 0", ":7: clients.group.1.count: expected a whole number from 1"},
+		{valid + "[radio]", "clients use [access] or [radio], not both"},
+		{cell + "cells = 0", "radio.cells: expected a whole number from 1"},
+		{cell + "spacing = '-5m'", "radio.spacing: expected a distance from 10m"},
+		{cell + "slot = '2s'", "radio.slot: expected a duration from 1ms to 1s"},
+		{cell + "attenuation = 1.5", "radio.attenuation: expected a number from 0.01 to 1"},
+		{cell + "power = '43dB'", `radio.power: expected a power such as "46dBm"`},
+		{cell + "[clients]\nsnr = '3dB'\nspeed = '1m/s'", "clients.speed: a client with snr has no position"},
+		{cell + "[clients]\nmobility = 'linear'", "clients.speed: missing"},
+		{cell + "[clients]\nrate = '1Mbps'", "give snr instead"},
+		{cell + "[clients]\nsnr_trace = 'zeros.json'", "expected a table with the columns time_s and snr_db"},
+		{swap("[access]", "retention = { name = 'table', shares = [1, 0.2, 0.3] }\n[access]"), "never rise"},
 		{valid + "[edge]\ncache = '10 files'", `it may also be "10 segments" or "none"`},
 		{valid + "[edge]\nproxy = 'cutthrough'", `did you mean "cut-through"?`},
 		{valid + "[[access.background]]\nkind = 'udp'", "access.background.0.rate: missing; udp traffic needs it"},
@@ -128,7 +140,7 @@ func FuzzAnyKeyWithAnyValue(f *testing.F) {
 		if strings.Contains(key+value, "/") {
 			t.Skip("a path could lead anywhere")
 		}
-		for _, file := range []string{small, small + lists} {
+		for _, file := range []string{small, small + lists, oneCell} {
 			if e, err := Parse("e.toml", file, Options{Set: []string{key + "=" + value}}); err == nil {
 				mustParse(t, string(e.loaded.Resolved(".")))
 			}

@@ -48,3 +48,11 @@ func TestPicksFollowZipf(t *testing.T) {
 		}
 	}
 }
+
+func TestViewersLeaveByTheRetentionCurve(t *testing.T) {
+	v := NewVideo(ladder, Cut(100*time.Second, time.Second), nil)
+	v.Retention = func(at time.Duration) float64 { return 1 - at.Seconds()/200 }
+	if early, whole := v.LeavesAt(0.9), v.LeavesAt(0.4); (early-20*time.Second).Abs() > time.Microsecond || whole != v.Length() {
+		t.Errorf("left at %v and %v", early, whole)
+	}
+}

@@ -35,6 +35,8 @@ type Segment struct{ Video, Index, Level int }
 type Video struct {
 	ID     int
 	Levels []Level // lowest first
+	// Retention says when viewers leave. With nil, they watch to the end.
+	Retention Retention
 
 	starts  []time.Duration // of each segment, then the end
 	longest time.Duration

@@ -2,6 +2,7 @@
 package abr
 
 import (
+	"math"
 	"time"
 
 	"dashemu/engine"
@@ -40,6 +41,7 @@ func Table() []Entry {
 		{Name: "dynamic", Help: "The throughput rule on a low buffer, BOLA on a high one", Defaults: dynamic{GP: 5, Threshold: 10 * time.Second}},
 		{Name: "bba", Help: "Maps the buffer level to a bitrate (BBA-0)", Defaults: bba{}},
 		{Name: "mpc", Help: "Plans the next segments for the best qoe_linear (RobustMPC)", Defaults: mpc{Horizon: 5, Window: 5, Robust: true}},
+		{Name: "csbaa", Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache", Defaults: csbaa{Beta: 0.5, Fairness: 0.5}},
 	}
 }
 
@@ -47,10 +49,22 @@ func Table() []Entry {
 type Session struct {
 	Video     *origin.Video
 	MaxBuffer time.Duration
+	// MaxSize is the buffer's limit in bits, if it has one. MaxBuffer is then
+	// what that comes to at the top level.
+	MaxSize origin.Size
+	Network Network
 	// StallPenalty is what a second of stalling costs in qoe_linear.
 	StallPenalty float64
 	// Random is the rule's own stream.
 	Random engine.Stream
+}
+
+// Fill is the buffer at a decision, as a share of the most that it can then be.
+func (s *Session) Fill(state *State) float64 {
+	if s.MaxSize > 0 {
+		return min(1, float64(state.BufferedSize(s.Video))/float64(s.MaxSize))
+	}
+	return min(1, float64(state.Buffer)/float64(max(1, s.MaxBuffer-s.Video.Duration(state.Index))))
 }
 
 // State is what a rule knows at a decision.
@@ -67,6 +81,16 @@ func (s *State) Previous() int {
 		return 0
 	}
 	return s.History[len(s.History)-1].Segment.Level
+}
+
+// BufferedSize is the size of the media in the buffer.
+func (s *State) BufferedSize(video *origin.Video) origin.Size {
+	bits := 0.0
+	for i, left := len(s.History)-1, s.Buffer; i >= 0 && left > 0; i-- {
+		bits += float64(s.History[i].Size) * min(1, float64(left)/float64(video.Duration(i)))
+		left -= video.Duration(i)
+	}
+	return origin.Size(math.Ceil(bits))
 }
 
 // A Download is one segment's journey to the player.

@@ -3,54 +3,10 @@ package cache
 
 import (
 	"fmt"
+	"time"
 
-	"dashemu/internal/algo"
 	"dashemu/origin"
 )
-
-// An Item is a segment with the room that it takes.
-type Item struct {
-	Segment origin.Segment
-	Weight  int64 // bits, or 1 in a cache that is sized in segments
-}
-
-// A Policy decides what one cache keeps. The cache does the accounting.
-type Policy interface {
-	// Admit says whether to store an item that has just been fetched. Storing
-	// it means evicting items that weigh at least shortfall, which may be 0.
-	Admit(item Item, shortfall int64) bool
-	// Evict picks a stored segment to drop, and forgets it.
-	Evict() origin.Segment
-	// Insert notes that an item is now stored.
-	Insert(item Item)
-	// Hit notes a request for a stored segment.
-	Hit(segment origin.Segment)
-}
-
-// Env is what a policy may know of its edge.
-type Env struct {
-	Capacity int64 // in the unit of Item.Weight
-	Catalog  *origin.Catalog
-}
-
-// An Algorithm is a policy's parameters. It makes the policy for each cache.
-type Algorithm interface {
-	New(env Env) Policy
-}
-
-// Entry describes an eviction policy.
-type Entry = algo.Entry[Algorithm]
-
-// Table lists the built-in policies.
-func Table() []Entry {
-	return []Entry{
-		{Name: "lru", Help: "Evicts the least recently used segment", Defaults: lru{}},
-		{Name: "lfu", Help: "Evicts the segment with the fewest requests since it was stored", Defaults: lfu{}},
-		{Name: "fifo", Help: "Evicts the segment that was stored first", Defaults: fifo{}},
-		{Name: "s3-fifo", Help: "Evicts segments quickly unless they are asked for again", Defaults: s3FIFO{Small: 0.1, Promote: 1}},
-		{Name: "static", Help: "Keeps what was placed before the run, and never changes", Defaults: static{}},
-	}
-}
 
 // Capacity is a cache's size: in bits, or if Segments is set, in segments.
 type Capacity struct {
@@ -69,14 +25,20 @@ func (c Capacity) Weight(size origin.Size) int64 {
 // A Cache is a set of segments that never outgrows its capacity.
 type Cache struct {
 	capacity Capacity
+	catalog  *origin.Catalog
+	now      func() time.Duration
 	policy   Policy
+	observer Observer // the policy, if it is one
 	weights  map[origin.Segment]int64
 	used     int64
+	log      []Event
 }
 
 // New returns an empty cache.
-func New(capacity Capacity, policy Policy) *Cache {
-	return &Cache{capacity: capacity, policy: policy, weights: map[origin.Segment]int64{}}
+func New(algorithm Algorithm, env Env) *Cache {
+	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env), weights: map[origin.Segment]int64{}}
+	c.observer, _ = c.policy.(Observer)
+	return c
 }
 
 // Holds reports whether a segment is stored. It does not count as a request.
@@ -85,8 +47,12 @@ func (c *Cache) Holds(s origin.Segment) bool { return c.weights[s] > 0 }
 // Used is the room taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }
 
-// Request reports whether a segment is stored, and tells the policy if so.
-func (c *Cache) Request(s origin.Segment) bool {
+// Request notes a client's request, and reports whether the segment is stored.
+func (c *Cache) Request(client int, s origin.Segment) bool {
+	c.log = append(c.log, Event{c.now(), client, s})
+	if c.observer != nil {
+		c.observer.Requested(client, s)
+	}
 	held := c.Holds(s)
 	if held {
 		c.policy.Hit(s)
@@ -94,9 +60,17 @@ func (c *Cache) Request(s origin.Segment) bool {
 	return held
 }
 
+// Left notes that a client has moved to another edge, or will ask for no more.
+func (c *Cache) Left(client int) {
+	if c.observer != nil {
+		c.observer.Left(client)
+	}
+}
+
 // Offer stores a fetched segment if the policy wants it, evicting to make room.
-func (c *Cache) Offer(s origin.Segment, size origin.Size) {
-	item := Item{s, c.capacity.Weight(size)}
+// Requests that joined the fetch then count as hits on it.
+func (c *Cache) Offer(s origin.Segment, joined int) {
+	item := c.arrived(s)
 	if item.Weight > c.capacity.Amount || c.Holds(s) || !c.policy.Admit(item, max(0, c.shortfall(item))) {
 		return
 	}
@@ -109,17 +83,26 @@ func (c *Cache) Offer(s origin.Segment, size origin.Size) {
 		delete(c.weights, victim)
 	}
 	c.insert(item)
+	for range joined {
+		c.policy.Hit(s)
+	}
 }
 
 // Place stores a segment before the run, if there is room, and reports whether
 // it did. The policy has no say.
-func (c *Cache) Place(s origin.Segment, size origin.Size) bool {
-	item := Item{s, c.capacity.Weight(size)}
-	if c.Holds(s) || c.shortfall(item) > 0 {
+func (c *Cache) Place(s origin.Segment) bool {
+	if c.Holds(s) || c.shortfall(c.item(s)) > 0 {
 		return false
 	}
-	c.insert(item)
+	c.insert(c.arrived(s))
 	return true
+}
+
+func (c *Cache) item(s origin.Segment) Item { return Item{s, c.capacity.Weight(c.catalog.Size(s))} }
+
+func (c *Cache) arrived(s origin.Segment) Item {
+	c.log = append(c.log, Event{c.now(), NoClient, s})
+	return c.item(s)
 }
 
 func (c *Cache) shortfall(item Item) int64 { return c.used + item.Weight - c.capacity.Amount }

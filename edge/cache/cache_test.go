@@ -12,18 +12,26 @@ import (
 	"dashemu/origin"
 )
 
-func counting(segments int64, a Algorithm) *Cache {
-	return New(Capacity{segments, true}, a.New(Env{Capacity: segments}))
+// env has 1,000 videos, whose i-th segment takes i + 1 bytes.
+func env(capacity Capacity) Env {
+	sizes := make([][]origin.Size, 21)
+	for i := range sizes {
+		sizes[i] = []origin.Size{origin.Size(8 * (i + 1)), 1}
+	}
+	video := origin.NewVideo(make([]origin.Level, 2), origin.Cut(21, 1), sizes)
+	return Env{Capacity: capacity, Catalog: origin.NewCatalog(slices.Repeat([]*origin.Video{video}, 1000), 0), Now: func() time.Duration { return 0 }}
 }
+
+func counting(segments int64, a Algorithm) *Cache { return New(a, env(Capacity{segments, true})) }
 
 // replay asks for one segment a letter, and writes hits in capitals.
 func replay(c *Cache, requests string) string {
 	out := []byte(requests)
 	for i, letter := range out {
-		if s := (origin.Segment{Video: int(letter)}); c.Request(s) {
+		if s := (origin.Segment{Video: int(letter)}); c.Request(0, s) {
 			out[i] -= 'a' - 'A'
 		} else {
-			c.Offer(s, 8)
+			c.Offer(s, 0)
 		}
 	}
 	return string(out)
@@ -78,8 +86,8 @@ func TestLRUMatchesChesApproximation(t *testing.T) {
 		}
 		store, random, hits := counting(c.size, lru{}), engine.NewStream(1, 0), 0.0
 		for i := -requests / 10; i < requests; i++ {
-			if s := (origin.Segment{Video: catalog.Pick(&random).ID}); !store.Request(s) {
-				store.Offer(s, 8)
+			if s := (origin.Segment{Video: catalog.Pick(&random).ID}); !store.Request(0, s) {
+				store.Offer(s, 0)
 			} else if i >= 0 {
 				hits++
 			}
@@ -92,20 +100,20 @@ func TestLRUMatchesChesApproximation(t *testing.T) {
 
 func TestACacheNeverExceedsItsSize(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		algorithm := rapid.SampledFrom([]Algorithm{lru{}, lfu{}, fifo{}, s3FIFO{0.1, 1}, static{}}).Draw(t, "policy")
-		capacity := rapid.Int64Range(0, 60).Draw(t, "capacity")
-		c := New(Capacity{Amount: capacity}, algorithm.New(Env{Capacity: capacity}))
+		algorithm := rapid.SampledFrom(Table()).Draw(t, "policy").Defaults
+		capacity := rapid.Int64Range(0, 500).Draw(t, "capacity")
+		c := New(algorithm, env(Capacity{Amount: capacity}))
 		for i, size := range rapid.SliceOf(rapid.IntRange(1, 20)).Draw(t, "requests") {
 			s := origin.Segment{Index: size}
 			if i < 3 {
-				c.Place(s, origin.Size(size))
-			} else if !c.Request(s) {
-				c.Offer(s, origin.Size(size))
+				c.Place(s)
+			} else if !c.Request(0, s) {
+				c.Offer(s, 0)
 			}
 			var held int64
 			for size := 1; size <= 20; size++ {
 				if c.Holds(origin.Segment{Index: size}) {
-					held += int64(size)
+					held += int64(8 * (size + 1))
 				}
 			}
 			if held > capacity || held != c.Used() {

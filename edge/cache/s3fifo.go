@@ -12,9 +12,9 @@ type s3FIFO struct {
 }
 
 func (a s3FIFO) New(env Env) Policy {
-	small := int64(a.Small * float64(env.Capacity))
+	small := int64(a.Small * float64(env.Capacity.Amount))
 	return &s3Policy{
-		promote: a.Promote, smallTarget: small, ghostTarget: env.Capacity - small,
+		promote: a.Promote, smallTarget: small, ghostTarget: env.Capacity.Amount - small,
 		small: newQueue(), main: newQueue(), ghost: newQueue(), hits: map[origin.Segment]int{},
 	}
 }

@@ -23,6 +23,8 @@ func JSONError(data []byte, err error) error {
 		want = "a list"
 	case reflect.Struct, reflect.Map:
 		want = "an object"
+	case reflect.Int, reflect.Int64:
+		want = "a whole number without a point"
 	case reflect.String:
 		want = "a string"
 	case reflect.Bool:

@@ -81,6 +81,8 @@ func (p *parser) syntaxProblem(data []byte, err error) Problem {
 	line := strings.Split(string(data), "\n")[problem.At.Line-1]
 	if m := unquoted.FindStringSubmatch(line); m != nil {
 		problem.Key, problem.Message = m[1], fmt.Sprintf("not valid TOML: names and quantities need quotes, as in %q", m[2])
+	} else if strings.Contains(line, "\u00a0") {
+		problem.Message += "; the line has a no-break space where TOML needs a plain one"
 	} else if strings.ContainsAny(line, "“”‘’") {
 		problem.Message += `; the line has curly quotes where TOML needs "`
 	} else if strings.Contains(line, `\`) {

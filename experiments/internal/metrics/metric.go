@@ -37,12 +37,6 @@ type Metric struct {
 	run     func(*run) float64
 }
 
-// A Need is what a world must have for a metric to apply. The zero value is nothing.
-type Need struct {
-	What string
-	met  func(*spec.World) bool
-}
-
 // PerSession reports whether the metric is measured on each session.
 func (m *Metric) PerSession() bool { return m.session != nil }
 

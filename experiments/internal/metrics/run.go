@@ -1,9 +1,10 @@
 package metrics
 
 import (
+	"math"
+
 	"dashemu/client"
 	"dashemu/edge"
-	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/net"
 	"dashemu/origin"
@@ -15,11 +16,6 @@ type run struct {
 	measured []*world.Session
 	totals   edge.Totals
 }
-
-var (
-	aCache    = Need{"edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present }}
-	aBackhaul = Need{"a [backhaul]", func(w *spec.World) bool { return w.Backhaul != nil }}
-)
 
 func share[T ~int | ~int64](byOutcome [3]T, outcomes ...origin.Outcome) float64 {
 	var part T
@@ -48,8 +44,27 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return share(r.totals.Requests, origin.LateHit) },
 	},
 	{
+		Name: "miss_ratio", Label: "Miss ratio", Unit: "share of requests", Better: Lower, Needs: aCache,
+		Help: "Client requests for a segment that was not stored: 1 − hit_ratio + late_hit_ratio",
+		run:  func(r *run) float64 { return share(r.totals.Requests, origin.Miss, origin.LateHit) },
+	},
+	{
+		Name: "min_miss_ratio", Label: "Lower bound on misses", Unit: "share of requests", Needs: aCache,
+		Help: "A miss_ratio that no eviction policy could have beaten on the same requests",
+		run: func(r *run) float64 {
+			measured, hits := make([]bool, r.Spec.Clients.Total), 0
+			for _, s := range r.measured {
+				measured[s.Client] = true
+			}
+			for _, c := range r.Caches {
+				hits += c.MostHits(func(client int) bool { return measured[client] })
+			}
+			return ratio(r.requests()-hits, r.requests())
+		},
+	},
+	{
 		Name: "access_kbps", Label: "Effective access rate", Unit: "kbit/s", Better: Higher,
-		Help: "Video bits on access links over the time that they carried video",
+		Help: "Video bits on access links or cells over the time that they carried video",
 		run:  func(r *run) float64 { return carryingKbps(r.Access) },
 	},
 	{
@@ -61,6 +76,22 @@ var runMetrics = []Metric{
 		Name: "backhaul_bytes", Label: "Backhaul traffic", Unit: "bytes", Better: Lower,
 		Help: "Video fetched from the origin: the sum of origin_bytes",
 		run:  func(r *run) float64 { return r.totals.Origin.Bytes() },
+	},
+	{
+		Name: "origin_spread_bytes", Label: "Spread of sessions' traffic", Unit: "bytes", Needs: company,
+		Help: "Standard deviation of origin_bytes over the run's sessions",
+		run: func(r *run) float64 {
+			squares, mean := 0.0, ratio(r.totals.Origin.Bytes(), len(r.measured))
+			for _, s := range r.measured {
+				squares += (s.Origin.Bytes() - mean) * (s.Origin.Bytes() - mean)
+			}
+			return math.Sqrt(ratio(squares, len(r.measured)))
+		},
+	},
+	{
+		Name: "placed_bytes", Label: "Placed in advance", Unit: "bytes", Needs: aCache,
+		Help: "Video put in the caches before the run",
+		run:  func(r *run) float64 { return r.Placed.Bytes() },
 	},
 	{
 		Name: "fairness", Label: "Fairness", Unit: "Jain's index", Better: Higher,
@@ -78,7 +109,7 @@ var runMetrics = []Metric{
 	},
 	{
 		Name: "access_utilization", Label: "Access utilization", Unit: "share",
-		Help: "Video bits over the capacity that UDP and on-off traffic left. A client's own link counts during its session",
+		Help: "Video bits over the capacity that UDP and on-off traffic left. A client's own link counts during its session. In cells, the share of blocks in use",
 		run:  func(r *run) float64 { return ratio(r.Access.Carried, r.Access.Offered) },
 	},
 	{
@@ -98,6 +129,22 @@ var runMetrics = []Metric{
 		Help: "Sessions that ended before their first frame. They have no bitrate, stalls or scores",
 		run:  func(r *run) float64 { return r.count(func(s *world.Session) bool { return s.Played == 0 }) },
 	},
+	{
+		Name: "out_of_coverage", Label: "Sessions that lose coverage", Unit: "per run", Better: Lower, Needs: cells,
+		Help: "Sessions with any time out of coverage",
+		run:  func(r *run) float64 { return r.count(func(s *world.Session) bool { return s.Uncovered > 0 }) },
+	},
+	{
+		Name: "overload_ratio", Label: "Requests to overloaded cells", Unit: "share of requests", Needs: cells,
+		Help: "Requests made while the cell could not carry all its clients at their lowest levels",
+		run: func(r *run) float64 {
+			overloaded := 0
+			for _, s := range r.measured {
+				overloaded += s.Overloaded
+			}
+			return min(1, ratio(overloaded, r.requests()))
+		},
+	},
 }
 
 func (r *run) count(is func(*world.Session) bool) float64 {
@@ -106,4 +153,8 @@ func (r *run) count(is func(*world.Session) bool) float64 {
 		n += indicator(is(s))
 	}
 	return n
+}
+
+func (r *run) requests() int {
+	return r.totals.Requests[origin.Miss] + r.totals.Requests[origin.Hit] + r.totals.Requests[origin.LateHit]
 }

@@ -9,8 +9,6 @@ import (
 	"dashemu/internal/units"
 )
 
-var resolutions = Need{"catalog.resolutions", func(w *spec.World) bool { return w.Catalog.HasResolutions() }}
-
 // played limits a metric to sessions that showed a picture.
 func played(measure func(*spec.World, *world.Session) float64) func(*spec.World, *world.Session) float64 {
 	return func(w *spec.World, s *world.Session) float64 {
@@ -120,6 +118,31 @@ var sessionMetrics = []Metric{
 		Name: "qoe_linear", Label: "Linear QoE", Unit: "Mbit/s", Better: Higher,
 		Help:    "Bitrate less switches and a penalty for stalls, per segment",
 		session: played(func(w *spec.World, s *world.Session) float64 { return qoe.Linear(s.Session, w.StallPenalty(s.Video)) }),
+	},
+	{
+		Name: "fairness_gap_kbps", Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: company,
+		Help:    "Mean distance of a request's bitrate from the mean of the other clients' at the time",
+		session: func(_ *spec.World, s *world.Session) float64 { return ratio(s.Gaps.Kbps(), s.Compared) },
+	},
+	{
+		Name: "utility", Label: "CSBAA's utility", Unit: "Mbit/s", Needs: csbaa,
+		Help: "Mean of csbaa's objective over the segments. It depends on beta",
+		session: func(_ *spec.World, s *world.Session) float64 {
+			if rule, ok := s.Rule.(interface{ Utility() float64 }); ok {
+				return rule.Utility()
+			}
+			return absent
+		},
+	},
+	{
+		Name: "handovers", Label: "Handovers", Unit: "per session", Needs: cells,
+		Help:    "Changes of cell",
+		session: func(_ *spec.World, s *world.Session) float64 { return float64(s.Handovers) },
+	},
+	{
+		Name: "out_of_coverage_s", Label: "Time out of coverage", Unit: "s", Better: Lower, Needs: cells,
+		Help:    "Time with data to receive and an SNR below min_snr",
+		session: func(_ *spec.World, s *world.Session) float64 { return s.Uncovered.Seconds() },
 	},
 }
 

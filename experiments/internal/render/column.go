@@ -53,7 +53,9 @@ func (c column) cells(intervals []*result.Interval, signed bool) []string {
 	cells, halves, widest := make([]string, len(intervals)), make([]string, len(intervals)), 0
 	for i, v := range intervals {
 		if v != nil && v.Low != nil {
-			halves[i] = " ±" + c.number(*v.High-v.Mean)
+			if halves[i] = " ±" + c.number(*v.High-v.Mean); *v.Low == v.Mean && *v.High > v.Mean {
+				halves[i] = " <" + c.number(*v.High) // an event that no run showed
+			}
 			widest = max(widest, len([]rune(halves[i])))
 		}
 	}
@@ -69,12 +71,17 @@ func (c column) cells(intervals []*result.Interval, signed bool) []string {
 	return cells
 }
 
-func largestMean(intervals []*result.Interval) float64 {
-	largest := 0.0
+// columnFor gives small means up to two more decimals than the largest needs.
+func columnFor(metric string, intervals []*result.Interval) column {
+	smallest, largest := math.Inf(1), 0.0
 	for _, v := range intervals {
-		if v != nil {
-			largest = max(largest, math.Abs(v.Mean))
+		if v != nil && v.Mean != 0 {
+			smallest, largest = min(smallest, math.Abs(v.Mean)), max(largest, math.Abs(v.Mean))
 		}
 	}
-	return largest
+	c := newColumn(metric, largest)
+	if largest > 0 && c.decimals < 3 {
+		c.decimals = max(c.decimals, min(text.Decimals(smallest/c.Divisor, 2), c.decimals+2, 3))
+	}
+	return c
 }

@@ -76,7 +76,7 @@ func Means(s *result.Summary, show []string) Table {
 				intervals[i] = &e.Interval
 			}
 		}
-		t.add(name, newColumn(name, largestMean(intervals)).cells(intervals, false))
+		t.add(name, columnFor(name, intervals).cells(intervals, false))
 	}
 	return t
 }
@@ -100,7 +100,7 @@ func Differences(s *result.Summary, show []string) Table {
 				unclear[i] = ok
 			}
 		}
-		cells := newColumn(name, largestMean(intervals)).cells(intervals, true)
+		cells := columnFor(name, intervals).cells(intervals, true)
 		for i := range cells {
 			if unclear[i] {
 				cells[i] = "~"

@@ -23,6 +23,7 @@ type Detail struct {
 	// Percentiles are those from 0 to 100 of each session metric.
 	Percentiles map[string][]float64 `json:"percentiles"`
 	Timeline    *Timeline            `json:"timeline,omitempty"`
+	Cells       *Cells               `json:"cells,omitempty"`
 }
 
 // A Timeline is one session of the first run. Times are seconds since it began.
@@ -65,6 +66,9 @@ func Focus(points, variants int) []int {
 // Observe takes the timeline from a run: that of the middle measured client,
 // who is the same viewer in every variant.
 func (d *Detail) Observe(record *world.Record) {
+	if record.Radio != nil {
+		d.Cells = observeCells(record)
+	}
 	var measured []*world.Session
 	for i := range record.Sessions {
 		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup {

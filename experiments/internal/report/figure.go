@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"fmt"
+	"image/color"
 	"io"
 	"regexp"
 	"slices"
@@ -38,7 +39,7 @@ const (
 
 // Figures draws a result.
 func Figures(s *result.Summary, details *Details) []*Figure {
-	figures := slices.Concat(metricFigures(s), distributions(s, details), tradeOffs(s), timelines(s, details))
+	figures := slices.Concat(metricFigures(s), distributions(s, details), tradeOffs(s), cellFigures(s, details), timelines(s, details))
 	seen := map[string]int{}
 	for _, f := range figures {
 		f.Name = fileName(f.Name)
@@ -82,7 +83,7 @@ func (f *Figure) Write(w io.Writer, format string) error {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, height), vgimg.UseDPI(300))}
 	case "pdf":
-		canvas = vgpdf.New(f.width, height)
+		canvas = pdfCanvas{vgpdf.New(f.width, height)}
 	default:
 		return fmt.Errorf("figures can be svg, png or pdf, not %q", format)
 	}
@@ -101,4 +102,15 @@ func (f *Figure) writeSVG(w io.Writer, height vg.Length) error {
 	// Arial and Helvetica have the widths that the text was laid out with.
 	_, err := w.Write(bytes.ReplaceAll(svg.Bytes(), []byte("font-family:Liberation Sans;"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif;")))
 	return err
+}
+
+// pdfCanvas mends translucent colours: the library writes their premultiplied
+// components as they are, which turns every band grey.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (c pdfCanvas) SetColor(colour color.Color) {
+	if straight, ok := colour.(color.NRGBA); ok {
+		colour = color.RGBA(straight)
+	}
+	c.Canvas.SetColor(colour)
 }

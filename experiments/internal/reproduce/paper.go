@@ -4,6 +4,7 @@ package reproduce
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
@@ -13,8 +14,10 @@ import (
 
 // A Paper is a list of claims about built-in experiments.
 type Paper struct {
-	Name    string
-	Title   string     `key:"title" required:"true"`
+	Name  string
+	Title string `key:"title" required:"true"`
+	// Each is a swept key, at every value of which each claim is judged apart.
+	Each    string     `key:"each"`
 	Written []bind.Raw `key:"claim" required:"true"`
 
 	claims []claim
@@ -25,7 +28,8 @@ type claim struct {
 	Text       string `key:"text" required:"true"`
 	Experiment string `key:"experiment" required:"true"`
 	load.Selection
-	// Against compares with the same variant at other swept values.
+	// Against compares with the same variant at other values of the first swept
+	// key, which pair with those of Where in the order of the sweep.
 	Against bind.Raw `key:"against"`
 
 	Published *float64 `key:"published"`
@@ -52,12 +56,13 @@ func Read(name string, data []byte, open func(experiment string) (*load.Experime
 		if (c.Published != nil) == (c.Min != nil || c.Max != nil) {
 			written.Failf("expected a published value or bounds, and not both")
 		}
-		if e, err := open(c.Experiment); err != nil {
+		e, err := open(c.Experiment)
+		if err != nil {
 			written.At("experiment").Failf("%v", err)
-		} else {
-			c.find(e, written.Scope)
+			continue
 		}
-		p.claims = append(p.claims, c)
+		c.find(e, written.Scope)
+		p.claims = append(p.claims, c.split(e, p.Each)...)
 	}
 	if len(b.Problems) > 0 {
 		return nil, &load.Error{Problems: b.Problems}
@@ -74,13 +79,31 @@ func (c *claim) find(e *load.Experiment, s bind.Scope) {
 	other := own
 	e.Select(s, &own)
 	e.Select(s.With(document.Nest([]string{"where"}, c.Against.Node)), &other)
-	if len(own.Pairs) != len(other.Pairs) || c.Versus != "" {
-		s.At("against").Failf("expected as many points as where picks, and no versus")
+	if len(other.Pairs) == 0 || len(own.Pairs)%len(other.Pairs) != 0 || c.Versus != "" {
+		s.At("against").Failf("expected one value, or as many as where has, and no versus")
 		return
 	}
 	for i, pair := range own.Pairs {
-		c.Pairs = append(c.Pairs, load.Pair{Point: pair.Point, Versus: other.Pairs[i].Point})
+		c.Pairs = append(c.Pairs, load.Pair{Point: pair.Point, Versus: other.Pairs[i%len(other.Pairs)].Point})
 	}
+}
+
+// split makes a claim for each value of a swept key, if the experiment has it.
+func (c *claim) split(e *load.Experiment, key string) []claim {
+	if !slices.Contains(e.Axes, key) {
+		return []claim{*c}
+	}
+	var parts []claim
+	for _, pair := range c.Pairs {
+		source := fmt.Sprintf("%s (%v)", c.Source, e.Points[pair.Point].Params[key])
+		i := slices.IndexFunc(parts, func(part claim) bool { return part.Source == source })
+		if i < 0 {
+			i, parts = len(parts), append(parts, *c)
+			parts[i].Source, parts[i].Pairs = source, nil
+		}
+		parts[i].Pairs = append(parts[i].Pairs, pair)
+	}
+	return parts
 }
 
 // Judge gives each claim its verdict, from the results of its experiment.

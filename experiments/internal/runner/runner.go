@@ -85,6 +85,9 @@ func (r *Runner) batchSize(jobs int) int {
 	const downloadsInABatch, batchesForAWorker = 10_000, 50
 	downloads := 1
 	for _, p := range r.Experiment.Points {
+		if p.World.Radio != nil { // slots cost far more than downloads
+			return 1
+		}
 		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.Built.Videos[0].Segments())
 	}
 	return max(1, min(downloadsInABatch/downloads, jobs/r.Workers/batchesForAWorker))

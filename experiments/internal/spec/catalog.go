@@ -23,6 +23,7 @@ type Catalog struct {
 	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates, segment, length and vbr"`
 	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
 	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	Retention   bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
 	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
 
 	Built *origin.Catalog
@@ -54,6 +55,9 @@ const (
 )
 
 func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
+	if table, ok := c.Retention.Value.(tableRetention); ok && s.At("retention").OK() && table.check() != nil {
+		s.At("retention").At("shares").Failf("%v", table.check())
+	}
 	var video *origin.Video
 	switch {
 	case !s.Given():
@@ -76,7 +80,7 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
 		c.Built = origin.NewCatalog([]*origin.Video{video}, 0)
 		return
 	}
-	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Seed)
+	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Retention, c.Seed)
 	if inputs.catalogs[key] == nil {
 		inputs.catalogs[key] = c.build(*video)
 	}
@@ -134,7 +138,11 @@ func (c *Catalog) build(video origin.Video) *origin.Catalog {
 			videos[i] = video.Vary(c.VBR, sizes.At(i))
 		}
 	}
-	return origin.NewCatalog(videos, c.Popularity.Value.exponent())
+	catalog := origin.NewCatalog(videos, c.Popularity.Value.exponent())
+	for _, v := range catalog.Videos {
+		v.Retention = c.Retention.Value.curve(v)
+	}
+	return catalog
 }
 
 // HasResolutions reports whether every level's resolution is known.

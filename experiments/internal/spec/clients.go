@@ -19,7 +19,7 @@ const maxClients = 1_000_000
 type Client struct {
 	Count   int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
 	ABR     bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
-	Buffer  Draw[time.Duration]           `key:"buffer" default:"'25s'" above:"0s" help:"The most media that the player holds"`
+	Buffer  Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
 	Startup Segments                      `key:"startup" default:"1" help:"Segments to hold before playback starts"`
 	Resume  Segments                      `key:"resume" default:"1" help:"Segments to hold before it resumes after a stall"`
 	Arrival Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
@@ -27,6 +27,7 @@ type Client struct {
 	Watch   Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
 	Stay    Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
 	Rate    Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+	InCell
 }
 
 // Clients describes the players.
@@ -60,11 +61,11 @@ func (n *Segments) Bind(s bind.Scope, _ reflect.StructTag) {
 	}
 }
 
-func (c *Clients) resolve(s bind.Scope, w *World) {
+func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
 	if len(c.Written) == 0 {
 		c.Count = max(c.Count, 1)
+		c.check(s, w, inputs)
 		c.Groups, c.Total = []Group{{Client: c.Client}}, c.Count
-		c.check(s, w)
 		return
 	}
 	inherited := s.Node.Without("group", "count")
@@ -81,7 +82,7 @@ func (c *Clients) resolve(s bind.Scope, w *World) {
 			scope.At("name").Failf("another group is called %q", g.Name)
 		}
 		g.Count = max(g.Count, 1)
-		g.check(scope, w)
+		g.check(scope, w, inputs)
 		c.Groups = append(c.Groups, g)
 		c.Total += g.Count
 	}
@@ -98,7 +99,8 @@ func (c *Clients) Group(name string) int {
 	return slices.IndexFunc(c.Groups, func(g Group) bool { return g.Name == name })
 }
 
-func (c *Client) check(s bind.Scope, w *World) {
+func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
+	c.resolve(s, w, inputs)
 	catalog := w.Catalog.Built
 	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
 		return
@@ -107,8 +109,8 @@ func (c *Client) check(s bind.Scope, w *World) {
 		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
 	}
 	video, buffer := catalog.Videos[0], time.Duration(math.MaxInt64)
-	if s.At("buffer").OK() && c.Buffer.Given() {
-		buffer = slices.Min(c.Buffer.Values)
+	if s.At("buffer").OK() && s.Given() {
+		buffer = c.Buffer.shortest(video)
 	}
 	holds := Segments(buffer / video.SegmentDuration())
 	if holds == 0 {
@@ -116,7 +118,7 @@ func (c *Client) check(s bind.Scope, w *World) {
 		return
 	}
 	for i, wanted := range []Segments{c.Startup, c.Resume} {
-		if key := s.At([]string{"startup", "resume"}[i]); key.OK() && wanted != Full && wanted > holds {
+		if key := s.At([]string{"startup", "resume"}[i]); key.OK() && c.Buffer.Size == 0 && wanted != Full && wanted > holds {
 			key.Failf(`a buffer of %v holds only %d segments of %v; expected at most that, or "full"`, buffer, holds, video.SegmentDuration())
 		}
 	}

@@ -6,21 +6,28 @@ import (
 	"strconv"
 
 	"dashemu/edge/cache"
+	"dashemu/edge/placement"
 	"dashemu/experiments/internal/bind"
 	"dashemu/internal/units"
 )
 
 // Edge describes the proxy and its cache.
 type Edge struct {
-	Cache  CacheSize                       `key:"cache" default:"'none'" help:"The cache's size"`
-	Policy bind.Algorithm[cache.Algorithm] `key:"policy" default:"'lru'" help:"What the cache keeps"`
-	Proxy  string                          `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
+	Cache     CacheSize                           `key:"cache" default:"'none'" help:"The cache's size"`
+	Policy    bind.Algorithm[cache.Algorithm]     `key:"policy" default:"'lru'" help:"What the cache keeps"`
+	Placement bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
+	Proxy     string                              `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
+
+	Plan *placement.Plan
 }
 
 // StoreAndForward reports whether a miss is held until it is whole.
 func (e *Edge) StoreAndForward() bool { return e.Proxy == "store-and-forward" || e.Proxy == "sag" }
 
 func (e *Edge) check(s bind.Scope, catalog *Catalog) {
+	if !e.Cache.Present && e.Placement.Name != "none" {
+		s.At("placement").Warnf("it has no effect without edge.cache")
+	}
 	video := catalog.Built.Videos[0]
 	smallest := video.Size(0, 0)
 	for i := range video.Segments() - 1 {

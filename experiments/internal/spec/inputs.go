@@ -9,10 +9,9 @@ import (
 
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
-	"dashemu/net"
-	"dashemu/net/trace"
 	"dashemu/origin"
 	"dashemu/origin/manifest"
+	"dashemu/radio"
 )
 
 // Inputs reads the files that an experiment names, each once however many
@@ -23,6 +22,7 @@ type Inputs struct {
 	files    map[string]parsed
 	rebased  map[*document.Node]bool
 	catalogs map[string]*origin.Catalog
+	radios   map[string]*radio.Model
 }
 
 type parsed struct {
@@ -32,7 +32,10 @@ type parsed struct {
 
 // NewInputs returns inputs whose paths are relative to dir.
 func NewInputs(dir string) *Inputs {
-	return &Inputs{Dir: dir, files: map[string]parsed{}, rebased: map[*document.Node]bool{}, catalogs: map[string]*origin.Catalog{}}
+	return &Inputs{
+		Dir: dir, files: map[string]parsed{}, rebased: map[*document.Node]bool{},
+		catalogs: map[string]*origin.Catalog{}, radios: map[string]*radio.Model{},
+	}
 }
 
 // Files lists the files that were read, in order of name.
@@ -126,16 +129,16 @@ func (in *Inputs) video(p Path) *origin.Video {
 	return video
 }
 
-func (in *Inputs) traces(paths Paths) []*net.Trace {
-	var traces []*net.Trace
+func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, error)) []T {
+	var all []T
 	for _, p := range paths {
 		for _, file := range in.expand(p) {
-			if t, ok := read(in, p, "trace", file, trace.Read); ok {
-				traces = append(traces, t)
+			if value, ok := read(in, p, how, file, parse); ok {
+				all = append(all, value)
 			}
 		}
 	}
-	return traces
+	return all
 }
 
 // expand lists the files that a path, folder or pattern names, in name order.

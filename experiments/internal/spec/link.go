@@ -9,6 +9,7 @@ import (
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/units"
 	"dashemu/net"
+	"dashemu/net/trace"
 )
 
 // Link holds the keys that the access link and the backhaul share.
@@ -49,13 +50,13 @@ type Background struct {
 }
 
 func (l *Link) resolve(s bind.Scope, inputs *Inputs) {
-	rate, trace := s.At("rate"), s.At("trace")
+	rate, traced := s.At("rate"), s.At("trace")
 	switch {
-	case rate.Given() && trace.Given():
-		trace.Failf("a link has a rate or a trace, not both")
-	case trace.Given():
-		l.Traces = inputs.traces(l.Trace)
-	case !rate.Given() && rate.OK() && trace.OK():
+	case rate.Given() && traced.Given():
+		traced.Failf("a link has a rate or a trace, not both")
+	case traced.Given():
+		l.Traces = readAll(inputs, l.Trace, "trace", trace.Read)
+	case !rate.Given() && rate.OK() && traced.OK():
 		rate.Failf(`missing; expected a rate such as "8Mbps", or a trace`)
 	case l.Offset != Offset{}:
 		s.At("offset").Warnf("it has no effect without a trace")

@@ -39,10 +39,5 @@ func (*Paths) Expects() string {
 
 // Bind implements bind.Custom.
 func (p *Paths) Bind(s bind.Scope, tag reflect.StructTag) {
-	if len(s.Node.Items) > 0 {
-		s.Into((*[]Path)(p), tag)
-		return
-	}
-	*p = make(Paths, 1)
-	s.Into(&(*p)[0], tag)
+	(*oneOrMore[Path])(p).Bind(s, tag)
 }

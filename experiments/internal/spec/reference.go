@@ -5,7 +5,9 @@ import (
 
 	"dashemu/client/abr"
 	"dashemu/edge/cache"
+	"dashemu/edge/placement"
 	"dashemu/experiments/internal/bind"
+	"dashemu/radio"
 )
 
 // Builtin returns the built-in algorithms.
@@ -13,7 +15,10 @@ func Builtin() bind.Kinds {
 	kinds := bind.Kinds{}
 	bind.Add(kinds, abr.Table())
 	bind.Add(kinds, cache.Table())
+	bind.Add(kinds, placement.Table())
+	bind.Add(kinds, radio.Table())
 	bind.Add(kinds, popularities())
+	bind.Add(kinds, retentions())
 	return kinds
 }
 
@@ -28,7 +33,10 @@ func AlgorithmKeys() []AlgorithmKey {
 	return []AlgorithmKey{
 		{"clients.abr", reflect.TypeFor[abr.Algorithm]()},
 		{"edge.policy", reflect.TypeFor[cache.Algorithm]()},
+		{"edge.placement", reflect.TypeFor[placement.Algorithm]()},
+		{"radio.scheduler", reflect.TypeFor[radio.Algorithm]()},
 		{"catalog.popularity", reflect.TypeFor[Popularity]()},
+		{"catalog.retention", reflect.TypeFor[Retention]()},
 	}
 }
 
@@ -47,6 +55,7 @@ func Sections(settings []bind.Key) []Section {
 		{"Top level", append(settings, bind.Describe(World{}, false)...)},
 		SectionOf[Catalog]("[catalog]"),
 		SectionOf[Access]("[access]"),
+		SectionOf[Radio]("[radio]"),
 		SectionOf[Backhaul]("[backhaul]"),
 		SectionOf[Background]("[[access.background]] and [[backhaul.background]]"),
 		SectionOf[Edge]("[edge]"),

@@ -15,6 +15,7 @@ type World struct {
 	Warmup   time.Duration  `key:"warmup" default:"'0s'" min:"0s" help:"Sessions that arrive before this are played but not measured"`
 	Catalog  Catalog        `key:"catalog" required:"true" help:"The videos"`
 	Access   *Access        `key:"access" help:"The link from edge to client"`
+	Radio    *Radio         `key:"radio" help:"LTE cells, in place of access"`
 	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. By default unlimited"`
 	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
 	Clients  Clients        `key:"clients" default:"{}" help:"The players and their viewers"`
@@ -32,6 +33,9 @@ func Merging() document.Merging {
 	return document.Merging{
 		Whole: []string{"name", "uniform", "choice", "cycle", "exponential", "poisson", "every"},
 		Rivals: map[string][]string{
+			"access": {"radio"}, "radio": {"access"},
+			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
+			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
 			"rate": {"trace"}, "trace": {"rate"},
 			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions"}, "bitrates": {"manifest"},
 		},
@@ -43,15 +47,20 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
 	w.Catalog.resolve(s.At("catalog"), inputs)
-	if w.Access != nil {
+	switch {
+	case w.Access != nil && w.Radio != nil:
+		s.At("radio").Failf("clients use [access] or [radio], not both")
+	case w.Access != nil:
 		w.Access.resolve(s.At("access"), inputs)
-	} else if s.At("access").OK() {
-		s.At("access").Failf(`missing; expected a table such as [access] with rate = "8Mbps"`)
+	case w.Radio != nil:
+		w.Radio.resolve(s.At("radio"), inputs)
+	case s.At("access").OK() && s.At("radio").OK():
+		s.At("access").Failf(`missing; expected [access] with a rate such as "8Mbps", or [radio]`)
 	}
 	if w.Backhaul != nil {
 		w.Backhaul.resolve(s.At("backhaul"), inputs)
 	}
-	w.Clients.resolve(s.At("clients"), w)
+	w.Clients.resolve(s.At("clients"), w, inputs)
 	if s.OK() {
 		w.checkWhole(s)
 	}
@@ -74,4 +83,13 @@ func (w *World) checkWhole(s bind.Scope) {
 		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
+	w.plan(s.At("edge"))
+}
+
+// Edges is the number of edges.
+func (w *World) Edges() int {
+	if w.Radio != nil {
+		return w.Radio.Cells
+	}
+	return 1
 }

@@ -64,6 +64,10 @@ func (w *warner) aboutSessions() {
 		"sessions were cut off after waiting an hour for one segment%s; check the rates, or set duration")
 	w.at(func(i int) bool { return w.summary.Points[i].Metrics["never_started"].Mean > 0 },
 		"sessions ended before their first frame%s; they count in startup_s and never_started, but have no bitrate, stalls or scores")
+	w.at(func(i int) bool { return w.summary.Points[i].Metrics["out_of_coverage"].Mean > 0 },
+		"clients were out of coverage%s; see out_of_coverage and out_of_coverage_s")
+	w.at(func(i int) bool { return w.summary.Points[i].Metrics["overload_ratio"].Mean >= 0.01 },
+		"the offered load does not fit the cells even at the lowest level%s; see overload_ratio, and add blocks or cells, or lower the ladder")
 	w.at(func(i int) bool { return w.points[i].absent > 0 },
 		"some clients would have arrived after the duration%s, so they have no session")
 	w.at(func(i int) bool { return w.points[i].empty > 0 },

@@ -6,10 +6,12 @@ import (
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/edge"
+	"dashemu/edge/coordinator"
 	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
-	"dashemu/internal/units"
 	"dashemu/net"
+	"dashemu/origin"
+	"dashemu/radio"
 )
 
 // Patience is how long a player waits for one segment in a run that has no
@@ -23,9 +25,16 @@ type viewer struct {
 	group  int
 	member int // its number within the group
 
-	link       *net.Link
+	carrier  net.Carrier
+	ownLink  *net.Link       // the carrier, if it is a link that no one shares
+	terminal *radio.Terminal // the carrier, if it is a radio
+	medium   *coordinator.Medium
+
+	video      *origin.Video
+	entry      *coordinator.Client
 	connection *edge.Connection
 	player     *client.Player
+	Observed
 }
 
 func (w *world) buildViewers() {
@@ -36,7 +45,7 @@ func (w *world) buildViewers() {
 		for member := range group.Count {
 			w.viewers = append(w.viewers, viewer{world: w, spec: group, id: len(w.viewers), group: g, member: member})
 			v := &w.viewers[len(w.viewers)-1]
-			v.buildLink()
+			v.buildAccess()
 			arrival = group.Arrival.Time(member, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
 				w.watching++
@@ -56,48 +65,40 @@ func draw[T ~int | ~int64 | ~float64](v *viewer, key string, d *spec.Draw[T], ab
 	return spec.Sample(d, v.member, v.stream(key))
 }
 
-func (v *viewer) buildLink() {
-	w, access := v.world, v.world.spec.Access
-	rate := draw(v, "rate", &v.spec.Rate, units.Rate(0))
-	if rate > 0 || !access.Shared {
-		v.link = w.newLink(&access.Link, place{"access", v.id, w.spec.Clients.Total}, rate)
-		return
-	}
-	if w.shared == nil {
-		w.shared = w.newLink(&access.Link, place{"shared access", 0, 1}, 0)
-	}
-	v.link = w.shared
-}
-
-func (v *viewer) route() (*edge.Edge, net.Carrier) { return v.world.edges[0], v.link }
-
 func (v *viewer) arrive() {
 	w, catalog := v.world, v.world.spec.Catalog.Built
-	popularity := v.stream("popularity")
+	popularity, retention := v.stream("popularity"), v.stream("retention")
 	video := catalog.Videos[draw(v, "video", &v.spec.Video, catalog.Pick(&popularity).ID)]
 	config := client.Config{
-		Video:    video,
-		Buffer:   draw(v, "buffer", &v.spec.Buffer, 0),
-		Startup:  int(v.spec.Startup),
-		Resume:   int(v.spec.Resume),
-		Watch:    draw(v, "watch", &v.spec.Watch, engine.Never),
-		Stay:     draw(v, "stay", &v.spec.Stay, engine.Never),
-		Patience: Patience,
+		Video:      video,
+		Buffer:     v.spec.Buffer.Time(video, v.member, v.stream("buffer")),
+		BufferSize: v.spec.Buffer.Size,
+		Startup:    int(v.spec.Startup),
+		Resume:     int(v.spec.Resume),
+		Watch:      min(draw(v, "watch", &v.spec.Watch, engine.Never), video.LeavesAt(retention.Float64())),
+		Stay:       draw(v, "stay", &v.spec.Stay, engine.Never),
+		Patience:   Patience,
 	}
 	if w.spec.Duration != nil {
 		config.Patience = engine.Never
 	}
-	config.Rule = v.spec.ABR.Value.New(abr.Session{
-		Video: video, MaxBuffer: config.Buffer, StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
+	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
+	v.connection = edge.Connect(&w.clock, v.id, v.attach)
+	v.Rule = v.spec.ABR.Value.New(abr.Session{
+		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v,
+		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
 	})
-	v.connection = edge.Connect(&w.clock, v.route)
-	v.player = client.Start(&w.clock, v.connection, config, v.leave)
+	config.Rule = v.Rule
+	v.player = client.Start(&w.clock, v, config, v.leave)
 }
 
 func (v *viewer) leave() {
 	w := v.world
-	if v.link != w.shared {
-		w.record.Access.Add(v.link.Usage(v.player.Session().Arrival))
+	if v.ownLink != nil {
+		w.record.Access.Add(v.ownLink.Usage(v.player.Session().Arrival))
+	}
+	if v.terminal != nil {
+		v.Handovers, v.Uncovered = v.terminal.Handovers, v.terminal.Uncovered
 	}
 	if w.watching--; w.watching == 0 {
 		w.clock.Stop()

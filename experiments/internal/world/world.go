@@ -3,34 +3,16 @@ package world
 
 import (
 	"context"
-	"time"
 
 	"dashemu/client"
 	"dashemu/edge"
 	"dashemu/edge/cache"
+	"dashemu/edge/coordinator"
 	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"
 )
-
-// A Record is all that happened in a run.
-type Record struct {
-	Spec     *spec.World
-	Sessions []Session // of the clients that arrived before the run ended
-	Access   net.Usage
-	Backhaul net.Usage // zero if the backhaul is unlimited
-	Caches   []*cache.Cache
-	End      time.Duration
-}
-
-// A Session is one client's part of a run.
-type Session struct {
-	*client.Session
-	edge.Totals
-	Client int
-	Group  int
-}
 
 type world struct {
 	spec   *spec.World
@@ -38,18 +20,35 @@ type world struct {
 	clock  engine.Clock
 	random engine.Stream
 
-	edges     []*edge.Edge
-	backhauls []*net.Link
-	shared    *net.Link // the access link, if there is one for all
-	viewers   []viewer
-	watching  int // sessions that have yet to end
-	record    Record
+	edges       []*edge.Edge
+	backhauls   []*net.Link
+	shared      *net.Link            // the access link, if there is one for all
+	media       []coordinator.Medium // the cells, or the shared link
+	coordinator coordinator.Coordinator
+	viewers     []viewer
+	watching    int // sessions that have yet to end
+	record      Record
 }
 
 // Run plays one run. The same arguments always give the same record.
 func Run(ctx context.Context, s *spec.World, seed int64, run int) (*Record, error) {
+	var rehearsed []*cache.Cache
+	if _, ok := s.Edge.Policy.Value.(cache.Rehearser); ok && s.Edge.Cache.Present {
+		rehearsal, err := play(ctx, s, seed, run, nil)
+		if err != nil {
+			return nil, err
+		}
+		rehearsed = rehearsal.Caches
+	}
+	return play(ctx, s, seed, run, rehearsed)
+}
+
+func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*cache.Cache) (*Record, error) {
 	w := &world{spec: s, run: run, random: engine.NewStream(uint64(seed), run), record: Record{Spec: s}}
-	w.buildEdges(1)
+	if s.Radio != nil {
+		w.buildCells()
+	}
+	w.buildEdges(rehearsed)
 	w.buildViewers()
 	until := engine.Never
 	if s.Duration != nil {
@@ -67,8 +66,8 @@ func (w *world) stream(purpose string, entity int) engine.Stream {
 	return named.At(entity)
 }
 
-func (w *world) buildEdges(count int) {
-	catalog := w.spec.Catalog.Built
+func (w *world) buildEdges(rehearsed []*cache.Cache) {
+	catalog, count := w.spec.Catalog.Built, w.spec.Edges()
 	var server *origin.Server
 	for i := range count {
 		if b := w.spec.Backhaul; b != nil && (server == nil || !b.Shared) {
@@ -82,12 +81,29 @@ func (w *world) buildEdges(count int) {
 		}
 		config := edge.Config{Catalog: catalog, Origin: server, StoreAndForward: w.spec.Edge.StoreAndForward()}
 		if size := w.spec.Edge.Cache; size.Present {
-			policy := w.spec.Edge.Policy.Value.New(cache.Env{Capacity: size.Amount, Catalog: catalog})
-			config.Cache = cache.New(size.Capacity, policy)
-			w.record.Caches = append(w.record.Caches, config.Cache)
+			env := cache.Env{Capacity: size.Capacity, Catalog: catalog, Now: w.clock.Now}
+			if rehearsed != nil {
+				env.Rehearsal = rehearsed[i].Log()
+			}
+			config.Cache = w.newCache(env, i)
 		}
 		w.edges = append(w.edges, edge.New(&w.clock, config))
 	}
+}
+
+func (w *world) newCache(env cache.Env, edge int) *cache.Cache {
+	c := cache.New(w.spec.Edge.Policy.Value, env)
+	w.record.Caches = append(w.record.Caches, c)
+	if fill := w.spec.Edge.Plan.Fill; fill != nil {
+		fill(func(s origin.Segment) bool {
+			placed := c.Place(s)
+			if placed {
+				w.record.Placed += env.Catalog.Size(s)
+			}
+			return placed
+		}, w.stream("placement", edge))
+	}
+	return c
 }
 
 func (w *world) finish() *Record {
@@ -101,11 +117,14 @@ func (w *world) finish() *Record {
 	r.Sessions = make([]Session, 0, len(w.viewers))
 	for i := range w.viewers {
 		if v := &w.viewers[i]; v.player != nil {
-			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Client: i, Group: v.group})
+			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Client: i, Group: v.group})
 		}
 	}
 	if w.shared != nil {
 		r.Access.Add(w.shared.Usage(0))
+	}
+	if r.Radio != nil {
+		r.Access = r.Radio.Usage()
 	}
 	for _, link := range w.backhauls {
 		r.Backhaul.Add(link.Usage(0))

@@ -1,0 +1,24 @@
+package metrics
+
+import (
+	"slices"
+
+	"dashemu/experiments/internal/spec"
+)
+
+// A Need is what a world must have for a metric to apply. The zero value is nothing.
+type Need struct {
+	What string
+	met  func(*spec.World) bool
+}
+
+var (
+	resolutions = Need{"catalog.resolutions", func(w *spec.World) bool { return w.Catalog.HasResolutions() }}
+	aCache      = Need{"edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present }}
+	aBackhaul   = Need{"a [backhaul]", func(w *spec.World) bool { return w.Backhaul != nil }}
+	cells       = Need{"[radio]", func(w *spec.World) bool { return w.Radio != nil }}
+	company     = Need{"two or more clients", func(w *spec.World) bool { return w.Clients.Total > 1 }}
+	csbaa       = Need{"the csbaa rule", func(w *spec.World) bool {
+		return slices.ContainsFunc(w.Clients.Groups, func(g spec.Group) bool { return g.ABR.Name == "csbaa" })
+	}}
+)

@@ -1,0 +1,49 @@
+package world
+
+import (
+	"time"
+
+	"dashemu/client"
+	"dashemu/client/abr"
+	"dashemu/edge"
+	"dashemu/edge/cache"
+	"dashemu/experiments/internal/spec"
+	"dashemu/net"
+	"dashemu/origin"
+	"dashemu/radio"
+)
+
+// A Record is all that happened in a run.
+type Record struct {
+	Spec     *spec.World
+	Sessions []Session // of the clients that arrived before the run ended
+	Access   net.Usage
+	Backhaul net.Usage // zero if the backhaul is unlimited
+	Caches   []*cache.Cache
+	Placed   origin.Size    // in them before the run
+	Radio    *radio.Network // nil without cells
+	End      time.Duration
+}
+
+// A Session is one client's part of a run.
+type Session struct {
+	*client.Session
+	edge.Totals
+	Observed
+	Client int
+	Group  int
+}
+
+// Observed is what the network saw of a session.
+type Observed struct {
+	Rule abr.Rule
+	// Gaps sums the distance from the other clients' mean bitrate, over the
+	// Compared requests at which there were others.
+	Gaps     origin.Rate
+	Compared int
+
+	Route      *radio.Route // nil for a client without a position
+	Handovers  int
+	Uncovered  time.Duration
+	Overloaded int // requests to a cell that could not carry the lowest levels
+}
