@@ -33,4 +33,15 @@ func (p *playback) advance(now time.Duration) {
 	}
 }
 
-func (p *playback) play() { p.started, p.playing = true, true }
+// A transfer's end is rounded to a nanosecond, so a segment that is due just in
+// time may be a few late. Such a gap is no stall; the startup delay absorbs it.
+const shortestStall = time.Microsecond
+
+func (p *playback) play() {
+	s := p.session
+	if last := len(s.Stalls) - 1; last >= 0 && s.Stalls[last].Length < shortestStall {
+		s.Startup += s.Stalls[last].Length
+		s.Stalls = s.Stalls[:last]
+	}
+	p.started, p.playing = true, true
+}

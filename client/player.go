@@ -1,4 +1,4 @@
-// Package client is the DASH player: it asks for segments one at a time, keeps
+// Package client is the DASH player: it asks for segments, keeps
 // a buffer, and records what the viewer sees.
 package client
 
@@ -11,31 +11,6 @@ import (
 	"dashemu/engine"
 	"dashemu/origin"
 )
-
-// A Server answers a player's requests.
-type Server interface {
-	// Fetch asks for a segment, and calls done from a later event.
-	Fetch(request origin.Request, done func(origin.Response))
-	// Close drops whatever is still open, and says that no more will follow.
-	Close()
-}
-
-// Config describes a player and its viewer.
-type Config struct {
-	Video  *origin.Video
-	Rule   abr.Rule
-	Buffer time.Duration // the most media to hold; at least one segment
-	// BufferSize, if set, stands in for Buffer: the player waits while it holds
-	// more than this.
-	BufferSize origin.Size
-	// Startup and Resume are the segments to hold before playback starts, and
-	// restarts after a stall. A full buffer is always enough.
-	Startup, Resume int
-
-	Watch    time.Duration // the viewer leaves at this position
-	Stay     time.Duration // or this long after arriving
-	Patience time.Duration // the player gives up on a request this old
-}
 
 // A Player runs one session.
 type Player struct {
@@ -51,9 +26,11 @@ type Player struct {
 
 	open      bool
 	requested time.Duration
+	progress  time.Duration        // the last request or arrival
+	early     map[int]abr.Download // segments that have overtaken others
 
-	wait, leave, patience *engine.Timer
-	onArrival             func(origin.Response)
+	wait, delay, leave, patience *engine.Timer
+	onArrival                    func(origin.Response)
 }
 
 // Start begins a session now. ended is called, once, when it is over.
@@ -65,6 +42,7 @@ func Start(clock *engine.Clock, server Server, config Config, ended func()) *Pla
 	p.playback = playback{session: &p.session, updated: clock.Now()}
 	p.onArrival = p.arrived
 	p.wait = clock.NewTimer(p.request)
+	p.delay = clock.NewTimer(p.play)
 	p.leave = clock.NewTimer(func() { p.End(Finished) })
 	p.leave.After(config.Stay)
 	p.patience = clock.NewTimer(p.checkPatience)
@@ -88,6 +66,7 @@ func (p *Player) End(why Ending) {
 		p.session.Busy += now - p.requested
 	}
 	p.wait.Cancel()
+	p.delay.Cancel()
 	p.leave.Cancel()
 	p.patience.Cancel()
 	p.server.Close()
@@ -95,49 +74,79 @@ func (p *Player) End(why Ending) {
 }
 
 func (p *Player) request() {
-	now, video := p.clock.Now(), p.config.Video
+	now := p.clock.Now()
 	p.playback.advance(now)
-	index := len(p.session.Downloads)
-	p.state = abr.State{Now: now, Index: index, Buffer: p.playback.buffer(), History: p.session.Downloads}
+	p.open, p.requested, p.progress = true, now, now
+	if p.config.Requests == Single {
+		p.server.Fetch(p.choose(len(p.session.Downloads)), p.onArrival)
+		return
+	}
+	requests := make([]origin.Request, p.config.Video.Segments())
+	for index := range requests {
+		requests[index] = p.choose(index)
+	}
+	p.early = map[int]abr.Download{}
+	p.server.FetchAll(requests, p.config.Requests == Concurrent, p.onArrival)
+}
+
+func (p *Player) choose(index int) origin.Request {
+	video := p.config.Video
+	p.state = abr.State{Now: p.clock.Now(), Index: index, Buffer: p.playback.buffer(), History: p.session.Downloads}
 	level := p.config.Rule.Choose(&p.state)
 	if level < 0 || level > video.Top() {
 		panic(fmt.Sprintf("the ABR rule chose level %d for segment %d, but the levels are 0 to %d", level, index, video.Top()))
 	}
-	p.open, p.requested = true, now
-	p.server.Fetch(origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}}, p.onArrival)
+	return origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}}
 }
 
 func (p *Player) arrived(response origin.Response) {
-	now, video := p.clock.Now(), p.config.Video
+	now, single := p.clock.Now(), p.config.Requests == Single
+	p.progress = now
 	p.playback.advance(now)
-	p.playback.loaded += video.Duration(response.Segment.Index)
-	p.open = false
-	p.session.Busy += now - p.requested
-	p.session.Downloads = append(p.session.Downloads, abr.Download{
-		Response: response, Requested: p.requested, Arrived: now, Buffer: p.playback.buffer(),
-	})
-
+	if !p.load(abr.Download{Response: response, Requested: p.requested, Arrived: now}) {
+		return
+	}
 	next := len(p.session.Downloads)
-	last := next == video.Segments()
+	last := next == p.config.Video.Segments()
+	if single || last {
+		p.open = false
+		p.session.Busy += now - p.requested
+	}
 	var excess time.Duration
 	full := last
-	if !last {
+	if single && !last {
 		excess, full = p.excess(next)
 	}
-	if !p.playback.playing {
+	if p.playback.playing {
+		p.planLeaving()
+	} else {
 		p.considerPlaying(full)
-	}
-	if p.playback.playing && p.playback.loaded >= p.config.Watch {
-		p.leave.At(min(now+p.config.Watch-p.session.Played, engine.Later(p.session.Arrival, p.config.Stay)))
 	}
 	switch {
 	case last:
 		p.server.Close()
+	case !single:
 	case excess > 0:
-		p.wait.After(excess)
+		p.wait.At(max(now, p.session.Arrival+p.config.Delay) + excess)
 	default:
 		p.request()
 	}
+}
+
+// load adds a segment to the buffer, with any that were waiting for it. It
+// reports false if the segment must itself wait for an earlier one.
+func (p *Player) load(d abr.Download) bool {
+	if d.Segment.Index > len(p.session.Downloads) {
+		p.early[d.Segment.Index] = d
+		return false
+	}
+	for ok := true; ok; d, ok = p.early[d.Segment.Index+1] {
+		p.playback.loaded += p.config.Video.Duration(d.Segment.Index)
+		d.Buffer = p.playback.buffer()
+		p.session.Downloads = append(p.session.Downloads, d)
+		p.held++
+	}
+	return true
 }
 
 // excess is the media that must play before the next segment may be asked for.
@@ -164,9 +173,27 @@ func (p *Player) considerPlaying(full bool) {
 	if p.playback.started {
 		wanted = p.config.Resume
 	}
-	if p.held++; full || p.held >= wanted {
-		p.held = 0
-		p.playback.play()
+	if !full && p.held < wanted {
+		return
+	}
+	if earliest := p.session.Arrival + p.config.Delay; earliest > p.clock.Now() {
+		p.delay.At(earliest)
+	} else {
+		p.play()
+	}
+}
+
+func (p *Player) play() {
+	p.delay.Cancel()
+	p.playback.advance(p.clock.Now())
+	p.playback.play()
+	p.planLeaving()
+}
+
+// planLeaving follows every arrival during playback, and every start of it.
+func (p *Player) planLeaving() {
+	if p.held = 0; p.playback.loaded >= p.config.Watch {
+		p.leave.At(min(p.clock.Now()+p.config.Watch-p.session.Played, engine.Later(p.session.Arrival, p.config.Stay)))
 	}
 }
 
@@ -175,7 +202,7 @@ func (p *Player) considerPlaying(full bool) {
 func (p *Player) checkPatience() {
 	if !p.open {
 		p.patience.After(p.config.Patience)
-	} else if deadline := p.requested + p.config.Patience; deadline > p.clock.Now() {
+	} else if deadline := p.progress + p.config.Patience; deadline > p.clock.Now() {
 		p.patience.At(deadline)
 	} else {
 		p.End(GaveUp)

@@ -25,6 +25,12 @@ func (f *scripted) Fetch(r origin.Request, done func(origin.Response)) {
 	f.timer.After(f.delays[r.Segment.Index])
 }
 
+func (f *scripted) FetchAll(requests []origin.Request, _ bool, done func(origin.Response)) {
+	for _, r := range requests {
+		f.Fetch(r, done)
+	}
+}
+
 func (f *scripted) Close() { f.timer.Cancel() }
 
 type alternating struct{}
@@ -58,6 +64,9 @@ func TestTimelines(t *testing.T) {
 		"leaving at a position":  {func(c *Config) { c.Watch = 6 * s }, []time.Duration{s, s, 60 * s}, s, 6 * s, 7 * s, nil, Finished},
 		"leaving in a stall":     {func(c *Config) { c.Stay = 8 * s }, []time.Duration{s, 60 * s}, s, 4 * s, 8 * s, []Stall{{5 * s, 4 * s, 3 * s}}, Finished},
 		"giving up":              {func(c *Config) { c.Patience = 10 * s }, []time.Duration{s, engine.Never}, s, 4 * s, 11 * s, []Stall{{5 * s, 4 * s, 6 * s}}, GaveUp},
+		"a nanosecond late":      {func(*Config) {}, []time.Duration{s, 4*s + 1}, s + 1, 8 * s, 9*s + 1, nil, Finished},
+		"held back":              {func(c *Config) { c.Delay = 5 * s }, []time.Duration{s, s, s, s}, 5 * s, 16 * s, 21 * s, nil, Finished},
+		"overtaken":              {func(c *Config) { c.Requests = Concurrent }, []time.Duration{2 * s, 9 * s, s, 3 * s}, 2 * s, 16 * s, 21 * s, []Stall{{6 * s, 4 * s, 3 * s}}, Finished},
 		"never starting":         {func(c *Config) { c.Stay = 3 * s }, []time.Duration{9 * s}, 3 * s, 0, 3 * s, nil, Finished},
 	} {
 		got := watch(c.change, c.delays...)

@@ -34,32 +34,42 @@ func (t *Totals) Add(other Totals) {
 type Connection struct {
 	clock   *engine.Clock
 	client  int
-	edge    *Edge // that its last request went to
 	route   Route
-	current delivery
-	open    bool
+	edge    *Edge // that its last request went to
+	latency *engine.Timer
+	single  *delivery
+	batch   *batch
 	totals  Totals
 }
 
 // Connect returns an idle connection.
 func Connect(clock *engine.Clock, client int, route Route) *Connection {
 	c := &Connection{clock: clock, client: client, route: route}
-	d := &c.current
-	d.connection = c
-	d.latency = clock.NewTimer(d.reachEdge)
-	d.flow.Done = d.finish
+	c.single, c.latency = c.newDelivery(), clock.NewTimer(c.reachEdge)
 	return c
 }
 
-// Fetch asks for a segment, and calls done when it has arrived.
+func (c *Connection) newDelivery() *delivery {
+	d := &delivery{connection: c}
+	d.flow.Done = d.finish
+	return d
+}
+
+// Fetch asks for a segment, and calls done when it has arrived. The last one
+// must have.
 func (c *Connection) Fetch(request origin.Request, done func(origin.Response)) {
-	d := &c.current
-	c.open = true
-	d.edge, d.carrier = c.route()
-	c.moveTo(d.edge)
-	d.response = origin.Response{Segment: request.Segment, Size: d.edge.Catalog.Size(request.Segment)}
-	d.done, d.sending = done, false
-	d.latency.After(d.carrier.Latency())
+	e, carrier := c.route()
+	c.moveTo(e)
+	c.single.begin(e, carrier, request, done)
+	c.latency.After(carrier.Latency())
+}
+
+func (c *Connection) reachEdge() {
+	if c.batch != nil {
+		c.batch.reachEdge()
+	} else {
+		c.single.reachEdge(false)
+	}
 }
 
 func (c *Connection) moveTo(e *Edge) {
@@ -69,78 +79,14 @@ func (c *Connection) moveTo(e *Edge) {
 	c.edge = e
 }
 
-// Close drops the request that is open, if any. No more will follow.
+// Close drops what is still open. No more requests will follow.
 func (c *Connection) Close() {
 	c.moveTo(nil)
-	if c.open {
-		c.open = false
-		c.current.cancel()
+	c.latency.Cancel()
+	if c.single.cancel(); c.batch != nil {
+		c.batch.cancel()
 	}
 }
 
 // Totals reports on requests so far. Sizes count once a transfer has ended.
 func (c *Connection) Totals() Totals { return c.totals }
-
-// A delivery takes one request from the client to the edge, and the segment back.
-type delivery struct {
-	connection *Connection
-	edge       *Edge
-	carrier    net.Carrier
-	latency    *engine.Timer
-	fetch      *fetch // while the segment is on its way to the edge
-	flow       net.Flow
-	sending    bool
-	response   origin.Response
-	done       func(origin.Response)
-}
-
-func (d *delivery) reachEdge() {
-	d.edge.find(d)
-	totals := &d.connection.totals
-	totals.Requests[d.response.Outcome]++
-	totals.Requested[d.response.Outcome] += d.response.Size
-}
-
-// ready starts to send the segment, of which the edge has at least the start.
-func (d *delivery) ready() {
-	d.sending = true
-	d.response.FirstByte = d.connection.clock.Now()
-	d.flow.Size, d.flow.Source = d.response.Size, nil
-	if d.fetch != nil {
-		d.flow.Source = &d.fetch.transfer.Flow
-	}
-	d.carrier.Start(&d.flow)
-}
-
-func (d *delivery) sourceArrived() {
-	d.flow.Source = nil // the edge will reuse it
-	if d.sending {
-		d.carrier.Freed(&d.flow)
-	} else {
-		d.ready()
-	}
-}
-
-func (d *delivery) finish() {
-	d.connection.open = false
-	d.count(d.response.Size)
-	d.done(d.response)
-}
-
-func (d *delivery) cancel() {
-	d.latency.Cancel()
-	if d.sending {
-		d.count(d.carrier.Cancel(&d.flow))
-	}
-	if d.fetch != nil {
-		d.fetch.detach(d)
-	}
-}
-
-func (d *delivery) count(delivered origin.Size) {
-	if totals := &d.connection.totals; d.response.Outcome == origin.Hit {
-		totals.FromCache += delivered
-	} else {
-		totals.Relayed += delivered
-	}
-}

@@ -26,6 +26,8 @@ type Edge struct {
 	clock    *engine.Clock
 	underWay map[origin.Segment]*fetch
 	spare    []*fetch
+
+	transit, peak origin.Size
 }
 
 // New returns an idle edge.
@@ -43,7 +45,7 @@ func (e *Edge) Has(segment origin.Segment) bool {
 }
 
 // find makes a delivery's segment available, now or later.
-func (e *Edge) find(d *delivery) {
+func (e *Edge) find(d *delivery, pipelined bool) {
 	segment := d.response.Segment
 	if e.Cache != nil {
 		if e.Cache.Request(d.connection.client, segment) {
@@ -65,11 +67,20 @@ func (e *Edge) find(d *delivery) {
 		d.ready()
 		return
 	}
-	e.fetch(segment, d.connection).attach(d)
+	e.fetch(segment, d.connection, pipelined).attach(d)
 }
 
 func (e *Edge) store(segment origin.Segment, joined int) {
 	if e.Cache != nil {
 		e.Cache.Offer(segment, joined)
 	}
+}
+
+// PeakTransit is the most that the edge has held outside its cache at once:
+// whole segments from the origin that were still to be passed on.
+func (e *Edge) PeakTransit() origin.Size { return e.peak }
+
+func (e *Edge) hold(size origin.Size) {
+	e.transit += size
+	e.peak = max(e.peak, e.transit)
 }

@@ -2,12 +2,14 @@ package edge
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"testing"
 	"time"
 
 	"dashemu/edge/cache"
 	"dashemu/engine"
+	"dashemu/internal/testenv"
 	"dashemu/net"
 	"dashemu/origin"
 )
@@ -103,5 +105,34 @@ func TestAFetchEndsWithItsLastClient(t *testing.T) {
 	}
 	if got := first.Totals().Relayed; math.Abs(float64(got)-4e6) > 8 {
 		t.Errorf("the first client got %v", got)
+	}
+}
+
+func TestABatchFetchesAheadOfTheAccessLink(t *testing.T) {
+	// Segments 0 and 1 are cached. Each takes 2 s on the access link and 3 s on
+	// the backhaul, whose latency is paid once.
+	const late = backhaulLatency
+	for _, c := range []struct {
+		storeAndForward, concurrent bool
+		want                        [6]float64
+	}{
+		{false, false, [6]float64{2, 4, 6, 8, 10, 12 + late}},
+		{true, false, [6]float64{2, 4, 6, 8 + late, 11 + late, 14 + late}},
+		// 0 and 1 have 2.85 Mbit left when 2 joins them, and then a third of the link.
+		{true, true, [6]float64{4.475, 4.475, 6, 8 + late, 11 + late, 14 + late}},
+	} {
+		r := newRig(4e6, c.storeAndForward)
+		requests := make([]origin.Request, 6)
+		for i := range requests {
+			if requests[i].Segment.Index = i; i < 2 {
+				r.edge.Cache.Place(requests[i].Segment)
+			}
+		}
+		var got [6]float64
+		r.connect(6e6).FetchAll(requests, c.concurrent, func(response origin.Response) { got[response.Segment.Index] = r.Now().Seconds() - accessLatency })
+		r.run()
+		for i := range got {
+			testenv.Near(t, fmt.Sprintf("%+v: segment %d", c, i), got[i], c.want[i], 1e-8)
+		}
 	}
 }

@@ -2,6 +2,7 @@ package edge
 
 import (
 	"slices"
+	"time"
 
 	"dashemu/origin"
 )
@@ -13,11 +14,12 @@ type fetch struct {
 	segment  origin.Segment
 	payer    *Connection // whose request began it
 	flowing  bool
+	since    time.Duration
 	joined   int
 	waiting  []*delivery
 }
 
-func (e *Edge) fetch(segment origin.Segment, payer *Connection) *fetch {
+func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) *fetch {
 	var f *fetch
 	if last := len(e.spare) - 1; last >= 0 {
 		f, e.spare = e.spare[last], e.spare[:last]
@@ -29,7 +31,7 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection) *fetch {
 	if e.Cache != nil {
 		e.underWay[segment] = f
 	}
-	f.transfer.Fetch(segment)
+	f.transfer.Fetch(segment, pipelined)
 	return f
 }
 
@@ -52,7 +54,7 @@ func (f *fetch) detach(d *delivery) {
 }
 
 func (f *fetch) began() {
-	f.flowing = true
+	f.flowing, f.since = true, f.edge.clock.Now()
 	if !f.edge.StoreAndForward {
 		for _, d := range f.waiting {
 			d.ready()
@@ -64,7 +66,7 @@ func (f *fetch) arrived() {
 	size := f.transfer.Flow.Size
 	f.edge.store(f.segment, f.joined)
 	for _, d := range f.waiting {
-		d.fetch = nil
+		d.response.FetchBegan, d.response.FetchEnded = f.since, f.edge.clock.Now()
 		d.sourceArrived()
 	}
 	f.end(size)

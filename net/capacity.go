@@ -66,6 +66,14 @@ func (r *Rayleigh) At(t time.Duration) (units.Rate, time.Duration) {
 	return mean * units.Rate(fade), min(until, engine.Later(interval*r.Coherence, r.Coherence))
 }
 
+// Mean is a capacity's average from one time to a later one.
+func Mean(c Capacity, from, to time.Duration) units.Rate {
+	if rate, until := c.At(from); until >= to {
+		return rate
+	}
+	return units.Rate(volume(c, from, to) / (to - from).Seconds())
+}
+
 // volume returns the bits that a capacity offers between two times.
 func volume(c Capacity, from, to time.Duration) float64 {
 	if replay, ok := c.(*Replay); ok {

@@ -25,4 +25,6 @@ type Response struct {
 	Size      Size
 	Outcome   Outcome
 	FirstByte time.Duration // when the transfer to the client began
+	// FetchBegan and FetchEnded are when it crossed the backhaul, if it did.
+	FetchBegan, FetchEnded time.Duration
 }

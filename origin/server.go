@@ -32,10 +32,15 @@ func (s *Server) NewTransfer(began, done func()) *Transfer {
 	return t
 }
 
-// Fetch asks for a segment.
-func (t *Transfer) Fetch(segment Segment) {
+// Fetch asks for a segment. A pipelined request was sent along with an earlier
+// one, and so pays no latency.
+func (t *Transfer) Fetch(segment Segment, pipelined bool) {
 	t.Flow.Size = t.server.Catalog.Size(segment)
-	t.latency.After(t.server.Backhaul.Latency())
+	if pipelined {
+		t.latency.After(0)
+	} else {
+		t.latency.After(t.server.Backhaul.Latency())
+	}
 }
 
 // Cancel drops the fetch, and returns how much of it had arrived.

@@ -33,8 +33,9 @@ type Segment struct{ Video, Index, Level int }
 // A Video is a sequence of segments, each stored at every level. It is
 // read-only, so runs share it.
 type Video struct {
-	ID     int
-	Levels []Level // lowest first
+	ID        int
+	Levels    []Level // lowest first
+	FrameRate float64 // a second, or 0 if not known
 	// Retention says when viewers leave. With nil, they watch to the end.
 	Retention Retention
 

@@ -29,6 +29,17 @@ type Checker interface {
 	Check(session Session) error
 }
 
+// A Warning is an error from Check that does not stop the experiment.
+type Warning string
+
+func (w Warning) Error() string { return string(w) }
+
+// An Unadaptive Algorithm needs no history, so a player may ask it for the
+// whole video's levels at once.
+type Unadaptive interface {
+	Unadaptive()
+}
+
 // Entry describes an ABR rule.
 type Entry = algo.Entry[Algorithm]
 
@@ -42,6 +53,8 @@ func Table() []Entry {
 		{Name: "bba", Help: "Maps the buffer level to a bitrate (BBA-0)", Defaults: bba{}},
 		{Name: "mpc", Help: "Plans the next segments for the best qoe_linear (RobustMPC)", Defaults: mpc{Horizon: 5, Window: 5, Robust: true}},
 		{Name: "csbaa", Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache", Defaults: csbaa{Beta: 0.5, Fairness: 0.5}},
+		{Name: "vlc-predictive", Help: "VLC's rule: starts at the top, then scales the download rate by the buffer", Defaults: vlcPredictive{Target: 30 * time.Second, Eager: 3}},
+		{Name: "planned", Help: "Plays the level that epoch caching plans for the slice", Defaults: planned{MaxStartup: 10 * time.Second}},
 	}
 }
 
@@ -53,6 +66,7 @@ type Session struct {
 	// what that comes to at the top level.
 	MaxSize origin.Size
 	Network Network
+	Plan    Plan // for a Follower
 	// StallPenalty is what a second of stalling costs in qoe_linear.
 	StallPenalty float64
 	// Random is the rule's own stream.

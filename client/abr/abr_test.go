@@ -92,3 +92,18 @@ func TestMPCEqualsFullEnumeration(t *testing.T) {
 		}
 	}
 }
+
+func TestVLCPredictive(t *testing.T) {
+	// After 8 and 4 Mbit/s the average is 0.33·(0.5·8) + 0.67·4 = 4. A third rate of
+	// 6 has a range of 4 over a path of 6, and makes it 0.22·4 + 0.78·6 = 5.56.
+	video := origin.NewVideo(ladder(1, 2, 2.7, 5.5, 5.6, 9), origin.Cut(time.Minute, time.Second), nil)
+	for _, c := range []struct{ eager, buffer, previous, want int }{
+		{4, 0, 0, 5}, {3, 25, 0, 3}, {3, 24, 0, 0}, {3, 16, 5, 5}, {3, 15, 0, 2}, {3, 14, 0, 1}, {3, 0, 5, 0},
+		{3, 25, 5, 4}, // strictly below the last bitrate
+	} {
+		rule := vlcPredictive{30 * time.Second, c.eager}.New(Session{Video: video})
+		if got := rule.Choose(&State{Index: 3, Buffer: time.Duration(c.buffer) * time.Second, History: downloads(c.previous, 8, 4, 6)}); got != c.want {
+			t.Errorf("%+v: got level %d", c, got)
+		}
+	}
+}

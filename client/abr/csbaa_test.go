@@ -20,11 +20,11 @@ func (n fakeNetwork) View() View               { return n.view }
 
 // subroutineOne follows the paper's pseudocode: three passes over the bitrates,
 // each with one condition fewer. Rates are in Mbit/s and the buffer in Mbit.
-func subroutineOne(R []float64, cached []bool, beta, previous, mean, estimate, share, fits, buffer float64) int {
+func subroutineOne(rates []float64, cached []bool, beta, previous, mean, estimate, share, fits, buffer float64) int {
 	const C, Bmax, deltaF = 5, 250, 0.5
-	Rmin, Rmax := R[0], R[len(R)-1]
+	Rmin, Rmax := rates[0], rates[len(rates)-1]
 	byBuffer := Rmin
-	for _, r := range R {
+	for _, r := range rates {
 		if r <= Rmin+(Rmax-Rmin)*buffer/Bmax {
 			byBuffer = r
 		}
@@ -32,7 +32,7 @@ func subroutineOne(R []float64, cached []bool, beta, previous, mean, estimate, s
 	deltaS := math.Abs(byBuffer - previous)
 	for pass := range 3 {
 		chosen, maxUtility := -1, math.Inf(-1)
-		for level, r := range slices.Backward(R) {
+		for level, r := range slices.Backward(rates) {
 			E, F := math.Abs(r-previous), math.Abs(r-mean)
 			if r > fits || r > max(estimate, share, buffer/C) || pass < 2 && E > deltaS || pass < 1 && 1-F/(Rmax-Rmin) < deltaF {
 				continue

@@ -7,6 +7,7 @@ type fixed struct {
 	Level int `key:"level" min:"0" help:"The level, counted from 0 for the lowest"`
 }
 
+func (fixed) Unadaptive()         {}
 func (f fixed) New(Session) Rule  { return f }
 func (f fixed) Choose(*State) int { return f.Level }
 

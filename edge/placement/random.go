@@ -10,7 +10,7 @@ import (
 // random shuffles all segments of all levels, and fills the cache in that order.
 type random struct{}
 
-func (random) Plan(p Problem) (*Plan, error) {
+func (random) Plan(p *Problem) (*Plan, error) {
 	videos := p.Catalog.Videos
 	ends, total := make([]int, len(videos)), 0
 	for i, v := range videos {

@@ -13,7 +13,7 @@ import (
 
 func TestRandomOffersEverySegmentOnceInAFairOrder(t *testing.T) {
 	video := origin.NewVideo(make([]origin.Level, 3), origin.Cut(2*time.Second, time.Second), nil)
-	plan, err := random{}.Plan(Problem{Catalog: origin.NewCatalog([]*origin.Video{video, video}, 2)})
+	plan, err := random{}.Plan(&Problem{Catalog: origin.NewCatalog([]*origin.Video{video, video}, 2)})
 	testenv.Must(t, err)
 	const trials = 6000
 	early := map[origin.Segment]float64{}

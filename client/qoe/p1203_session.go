@@ -1,0 +1,119 @@
+package qoe
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"dashemu/client"
+)
+
+// SegmentMOS returns the VideoMOS of each segment played, at its real bitrate.
+func SegmentMOS(s *client.Session, screen Screen) []float64 {
+	var scores []float64
+	for level := range s.Watched() {
+		i := len(scores)
+		scores = append(scores, VideoMOS(s.Downloads[i].Size.Over(s.Video.Duration(i)), level.Resolution, s.Video.FrameRate, screen))
+	}
+	return scores
+}
+
+// BySecond repeats segments' scores for each whole second played, or for one.
+func BySecond(s *client.Session, segments []float64) []float64 {
+	seconds := make([]float64, max(1, s.Played/time.Second))
+	for t, i := 0, 0; t < len(seconds); t++ {
+		for s.Video.Start(i+1) <= time.Duration(t)*time.Second {
+			i++
+		}
+		seconds[t] = segments[i]
+	}
+	return seconds
+}
+
+// SessionMOS is O.35, from the video's score in each second and the audio's.
+// It weighs bad and late seconds more, and charges for switching.
+func SessionMOS(video []float64, audio float64) float64 {
+	length := float64(len(video))
+	scores := make([]float64, len(video))
+	var sum, weights float64
+	recency, growth := 1.0, math.Exp(1/length/0.156497800436237)
+	for t, v := range video {
+		x := clip(-0.00069084+0.15374283*audio+0.97153861*v+0.02461776*audio*v, 1, 5)
+		w := (0.00666620027943848 + 0.0000404018840273729*recency) * (0.143179744942738 - 0.0238641564518876*x)
+		scores[t], sum, weights, recency = x, sum+w*x, weights+w, recency*growth
+	}
+	base := sum / weights
+	memory, decay := 1.0, math.Exp2(-1/7.85416481)
+	for t := range slices.Backward(scores) {
+		scores[t] = (scores[t] - base) * (1.87403625 - 0.87403625*memory)
+		memory *= decay
+	}
+	slices.Sort(scores)
+	place, between := math.Modf(0.1 * (length - 1))
+	tenth := scores[int(place)] + between*(scores[min(int(place)+1, len(scores)-1)]-scores[int(place)])
+	return base - 0.01853820*max(0, -tenth) - switching(video)
+}
+
+// A change in O.22 must exceed this to be noticed.
+const noticeable = 0.2
+
+// switching is the penalty for oscillation and for adaptation.
+func switching(video []float64) (penalty float64) {
+	length, changes := float64(len(video)), 0.0
+	turns, longest := turning(video)
+	if longest/length >= 0.25 {
+		return 0
+	}
+	for t := 1; t < len(video); t++ {
+		if math.Abs(video[t]-video[t-1]) > noticeable {
+			changes++
+		}
+	}
+	spread := slices.Max(video) - slices.Min(video)
+	if longest < 30 {
+		penalty = clip(max(0, 1+math.Log10(spread+0.001))*math.Exp(0.67756080*turns-8.05533303), 0, 1.5)
+	}
+	return penalty + clip(0.17332553*spread*changes/length-0.01035647, 0, 0.5)
+}
+
+// turning counts how often the smoothed quality changes direction, and finds
+// the most seconds between such turns.
+func turning(video []float64) (turns, longest float64) {
+	const window, stride = 5, 3
+	smoothed := func(step int) (mean float64) {
+		for t := step*stride - window + 1; t <= step*stride; t++ {
+			mean += video[min(max(t, 0), len(video)-1)] / window
+		}
+		return mean
+	}
+	steps, last, direction := (len(video)+window-2)/stride, 0, 0.0
+	for step, before := 0, smoothed(0); step < steps; step++ {
+		after := smoothed(step + 1)
+		if change := after - before; math.Abs(change) >= noticeable && change*direction <= 0 {
+			turns, longest = turns+1, max(longest, float64(step-last))
+			last, direction = step, change
+		}
+		before = after
+	}
+	return turns, stride * max(longest, float64(steps-last))
+}
+
+// BufferingMOS is O.23, for the stalls of a session that played for a length
+// of time. The startup delay counts as a stall at position 0.
+func BufferingMOS(length time.Duration, stalls []client.Stall) float64 {
+	seconds := max(1, math.Floor(length.Seconds()))
+	var count, weighted, first, gap float64
+	for _, stall := range stalls {
+		position := stall.Position.Seconds()
+		if stall.Length == 0 || position > seconds {
+			continue
+		}
+		if count++; count == 1 {
+			first = position
+		} else {
+			gap = (position - first) / (count - 1)
+		}
+		weighted += stall.Length.Seconds() * (0.48412879 + 0.51587121*math.Exp2(-(seconds-position)/10))
+	}
+	return 1 + 4*math.Exp(-count/9.35158684-weighted/(0.91890815*seconds)-gap/(11.0567558*seconds))
+}

@@ -1,0 +1,82 @@
+package qoe
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"testing"
+	"time"
+
+	"dashemu/client"
+	"dashemu/client/abr"
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// The reference values have nine decimals, so this is far inside the 0.001 that matters.
+const tolerance = 1e-6
+
+var codecs = map[string]string{"aaclc": "aac-lc", "heaac": "he-aac", "ac3": "ac-3", "mp2": "mp2"}
+
+func TestVideoAndAudioMatchTheReference(t *testing.T) {
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "p1203", "mode0.csv")) {
+		size := func(prefix string) origin.Resolution {
+			return origin.Resolution{Width: int(row.Number(prefix + "width")), Height: int(row.Number(prefix + "height"))}
+		}
+		got := VideoMOS(origin.Rate(row.Number("bitrate_kbps")*1000), size(""), row.Number("fps"), Screen{size("display_"), row["device"] == "mobile"})
+		testenv.Near(t, fmt.Sprint(row), got, row.Number("o22"), tolerance)
+	}
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "p1203", "audio.csv")) {
+		testenv.Near(t, fmt.Sprint(row), AudioMOS(codecs[row["codec"]], origin.Rate(row.Number("bitrate_kbps")*1000)), row.Number("o21"), tolerance)
+	}
+}
+
+func TestSessionsMatchTheReference(t *testing.T) {
+	type stream struct {
+		Segments []struct {
+			Duration, Bitrate, FPS float64
+			Resolution, Codec      string
+		}
+	}
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "p1203", "sessions_exact_seconds.csv")) {
+		var input struct {
+			IGen     struct{ Device, DisplaySize string }
+			I11, I13 stream
+			I23      struct{ Stalling [][2]float64 }
+		}
+		data, err := os.ReadFile(testenv.Reference(t, "p1203", "sessions", row["session"]+".input.json"))
+		testenv.Must(t, err)
+		testenv.Must(t, json.Unmarshal(data, &input))
+
+		// Each segment is a level of its own.
+		s := &client.Session{}
+		var levels []origin.Level
+		var durations []time.Duration
+		for i, segment := range input.I13.Segments {
+			resolution, _ := units.ParseResolution(segment.Resolution)
+			levels, durations = append(levels, origin.Level{Resolution: resolution}), append(durations, engine.Seconds(segment.Duration))
+			s.Downloads = append(s.Downloads, abr.Download{Response: origin.Response{Segment: origin.Segment{Level: i}, Size: origin.Size(segment.Bitrate * 1000 * segment.Duration)}})
+		}
+		s.Video = origin.NewVideo(levels, durations, nil)
+		s.Played, s.Video.FrameRate = s.Video.Length(), input.I13.Segments[0].FPS
+		for _, stall := range input.I23.Stalling {
+			s.Stalls = append(s.Stalls, client.Stall{Position: engine.Seconds(stall[0]), Length: engine.Seconds(stall[1])})
+		}
+		audio := AudioMOS("none", 0)
+		for _, segment := range input.I11.Segments {
+			audio = AudioMOS(codecs[segment.Codec], origin.Rate(segment.Bitrate*1000))
+		}
+		display, _ := units.ParseResolution(input.IGen.DisplaySize)
+		seconds := BySecond(s, SegmentMOS(s, Screen{display, input.IGen.Device == "mobile"}))
+		testenv.Near(t, row["session"]+": O.35", SessionMOS(seconds, audio), row.Number("o35"), tolerance)
+		testenv.Near(t, row["session"]+": O.23", BufferingMOS(s.Played, s.Stalls), row.Number("o23"), tolerance)
+	}
+}
+
+func TestTheScaleConvertsBothWays(t *testing.T) {
+	for r := 3.25; r <= 100; r += 0.25 {
+		testenv.Near(t, "the inverse", fromMOS(toMOS(r)), r, 1e-9)
+	}
+}

@@ -1,0 +1,109 @@
+package placement
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"dashemu/origin"
+)
+
+// Epoch is Xenakis's epoch-based caching. It cuts a video into epochs and
+// caches the start of each, which buys the backhaul time to bring the rest. It
+// finds the highest level that then plays without a stall at the slice's mean
+// rates, and the fewest bytes to cache for it.
+type Epoch struct {
+	MaxStartup time.Duration `key:"max_startup" above:"0s" help:"The longest that the first segment may take"`
+}
+
+// Plan implements Algorithm.
+func (e Epoch) Plan(p *Problem) (*Plan, error) {
+	return divide(p, epochs{p, float64(p.slowest()), float64(p.Backhaul), e.MaxStartup.Seconds()})
+}
+
+// epochs is a slice's bounds, in bit/s and seconds.
+type epochs struct {
+	*Problem
+	access, backhaul, startup float64
+}
+
+// within lets a bound be met exactly, whatever the rounding.
+const within = 1e-3 // bits
+
+// leastAccess is the least rate that brings each later segment in time.
+func (s *stream) leastAccess() (rate float64) {
+	for l := 1; l < s.segments(); l++ {
+		rate = max(rate, (s.bits[l+1]-s.bits[1]-within)/s.starts[l])
+	}
+	return rate
+}
+
+func (e epochs) cheapest(v *origin.Video, level int, room int64) (Schedule, bool) {
+	s := e.stream(v, level)
+	needs := max((s.bits[1]-within)/e.startup, s.leastAccess())
+	if needs > e.access {
+		return Schedule{}, false
+	}
+	if needs <= e.backhaul {
+		return s.schedule(), true
+	}
+	division := e.division(&s, room)
+	return s.schedule(division...), division != nil
+}
+
+func (epochs) spend(_ *origin.Video, s Schedule, _ int64) Schedule { return s }
+
+// division finds the epochs that cache least, in O(M²): for a given first
+// segment, the last one cached can only move on as the epoch grows.
+func (e epochs) division(s *stream, room int64) []Span {
+	m := s.segments()
+	cost, last := slices.Repeat([]int64{room + 1}, m+1), make([]Span, m+1) // of the segments before i
+	cost[0] = 0
+	for first := range m {
+		// The access link starts on an epoch as the segment before it starts to play.
+		sentFrom, since := s.bits[max(first, 1)], s.starts[max(first-1, 0)]
+		if cost[first] > room || s.bits[first+1]-sentFrom > e.access*(s.starts[first]-since)+within {
+			continue
+		}
+		cached := first
+		for end := first + 1; end < m && s.bits[end+1]-sentFrom <= e.access*(s.starts[end]-since)+within; end++ {
+			for s.bits[end+1]-s.bits[cached+1] > e.backhaul*(s.starts[end]-s.starts[first])+within {
+				cached++
+			}
+			if total := cost[first] + s.weights[cached+1] - s.weights[first]; cached < end && total < cost[end+1] {
+				cost[end+1], last[end+1] = total, Span{first, cached, end}
+			}
+		}
+	}
+	if cost[m] > room {
+		return nil
+	}
+	var division []Span
+	for end := m; end > 0; end = last[end].First {
+		division = append(division, last[end])
+	}
+	slices.Reverse(division)
+	return division
+}
+
+func (e epochs) explain(v *origin.Video, room int64) string {
+	s := e.stream(v, 0)
+	startup, steady := s.bits[1]/e.startup, s.leastAccess()
+	needs := fmt.Sprintf("an access rate of %v would do, and a client has %v", roundUp(max(startup, steady)), roundDown(e.access))
+	if startup > e.access && startup >= steady {
+		return fmt.Sprintf("the startup bound fails, as the first segment takes %.3g s; %s", s.bits[1]/e.access, needs)
+	}
+	if steady > e.access {
+		return "the access bound fails; " + needs
+	}
+	faster := leastThat(e.backhaul, e.access, func(rate float64) bool {
+		_, ok := epochs{e.Problem, e.access, rate, e.startup}.cheapest(v, 0, room)
+		return ok
+	})
+	needs = fmt.Sprintf("a backhaul rate of %v would do, and a client has %v", roundUp(faster), roundDown(e.backhaul))
+	if larger, ok := e.cheapest(v, 0, math.MaxInt64/2); ok {
+		return fmt.Sprintf("the cache bound fails; a cache of %s or %s", e.room(larger.weight), needs)
+	}
+	return "the backhaul bound fails whatever is cached; " + needs
+}

@@ -1,0 +1,179 @@
+package placement
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"time"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"dashemu/engine"
+	"dashemu/net"
+	"dashemu/origin"
+)
+
+// epochRobust plans for a chance of stalling, where Epoch plans for the mean
+// rates. It draws futures of both links from streams of its own, and plays each
+// candidate through them. To meet the target it spends cache, then startup
+// delay, then a level. It caches one prefix: the backhaul works ahead all the
+// time, so a byte cached early helps every later segment.
+type epochRobust struct {
+	StallProbability float64       `key:"stall_probability" min:"0.005" max:"0.9" help:"The share of sessions that may stall"`
+	MaxStartup       time.Duration `key:"max_startup" above:"0s" max:"1h" help:"The longest that playback may be held"`
+}
+
+func (r epochRobust) Plan(p *Problem) (*Plan, error) {
+	var horizon time.Duration
+	for _, v := range p.Catalog.Videos {
+		horizon = max(horizon, v.Length()+r.MaxStartup)
+	}
+	const mostSteps = 1000
+	step := (horizon/mostSteps/time.Second + 1) * time.Second
+	f := &futures{Problem: p, epochRobust: r, step: step.Seconds(), speed: 1}
+	count := max(2000, int(100/r.StallProbability))
+	root := engine.NewStream(0, 0)
+	random := root.Named("planner") // no run has a stream of this name
+	for i := range count {
+		access, backhaul := p.Future(i, random.At(i))
+		rates := make([]rates, horizon/step+1)
+		for k := range rates {
+			from := time.Duration(k) * step
+			rates[k].access, rates[k].backhaul = float32(net.Mean(access, from, from+step)), float32(net.Mean(backhaul, from, from+step))
+		}
+		f.paths = append(f.paths, rates)
+	}
+	// So few stalls would be a 1 in 20 fluke if the chance were the target's.
+	stalls := distuv.Binomial{N: float64(count), P: r.StallProbability}
+	f.allowed = sort.Search(count, func(k int) bool { return stalls.CDF(float64(k+1)) > 0.05 })
+	return divide(p, f)
+}
+
+type rates struct{ access, backhaul float32 }
+
+type futures struct {
+	*Problem
+	epochRobust
+	paths   [][]rates
+	step    float64 // seconds
+	allowed int     // futures that may stall
+	speed   float64 // scales the access link
+}
+
+// hold returns how long playback must be held for one future to pass without a
+// stall, when the first segments are cached: 0 if not at all, and +Inf if too long.
+func (f *futures) hold(s *stream, cached int, path []rates) float64 {
+	sent, there := 0.0, s.bits[cached]
+	first, start, next := 0.0, 0.0, 0
+	for k, r := range path {
+		now, access, backhaul := float64(k)*f.step, float64(r.access)*f.speed, float64(r.backhaul)
+		reach := min(sent+access*f.step, there+backhaul*f.step)
+		for ; s.bits[next+1] <= reach; next++ {
+			arrives := now + (s.bits[next+1]-sent)/access
+			if s.bits[next+1] > there {
+				arrives = max(arrives, now+(s.bits[next+1]-there)/backhaul)
+			}
+			if next == 0 {
+				first = arrives
+			}
+			if start = max(start, arrives-s.starts[next]); next+1 < s.segments() {
+				continue
+			}
+			if start <= first+1e-6 {
+				return 0
+			}
+			return start
+		}
+		sent, there = reach, there+backhaul*f.step
+	}
+	return math.Inf(1)
+}
+
+func (f *futures) passes(s *stream, cached int, delay float64) bool {
+	stalls := 0
+	for _, path := range f.paths {
+		if f.hold(s, cached, path) > delay {
+			if stalls++; stalls > f.allowed {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (s *stream) prefixIn(room int64) int {
+	return sort.Search(s.segments(), func(i int) bool { return s.weights[i+1] > room })
+}
+
+func (s *stream) prefix(cached int) Schedule {
+	if cached == 0 {
+		return s.schedule()
+	}
+	return s.schedule(Span{0, cached - 1, s.segments() - 1})
+}
+
+// shortest is the shortest prefix, of at most so many segments, that passes
+// and that starts in time at the mean rates.
+func (f *futures) shortest(s *stream, most int, delay float64) (int, bool) {
+	meets := func(cached int) bool {
+		rate := float64(f.slowest()) * f.speed
+		if cached == 0 {
+			rate = min(rate, float64(f.Backhaul))
+		}
+		return s.bits[1] <= rate*f.MaxStartup.Seconds()+within && f.passes(s, cached, delay)
+	}
+	if !meets(most) {
+		return 0, false
+	}
+	return sort.Search(most, meets), true
+}
+
+func (f *futures) cheapest(v *origin.Video, level int, room int64) (Schedule, bool) {
+	s := f.stream(v, level)
+	cached, ok := f.shortest(&s, s.prefixIn(room), f.MaxStartup.Seconds())
+	return s.prefix(cached), ok
+}
+
+// spend takes the least delay that the whole room allows, and then no more of
+// the room than that delay needs.
+func (f *futures) spend(v *origin.Video, cheapest Schedule, room int64) Schedule {
+	s := f.stream(v, cheapest.Level)
+	holds := func(cached int) []float64 {
+		all := make([]float64, len(f.paths))
+		for i, path := range f.paths {
+			all[i] = f.hold(&s, cached, path)
+		}
+		slices.Sort(all)
+		return all
+	}
+	most := s.prefixIn(room)
+	delay := min(math.Ceil(holds(most)[len(f.paths)-1-f.allowed]*10)/10, f.MaxStartup.Seconds())
+	cached, ok := f.shortest(&s, most, delay)
+	if !ok {
+		cached = most
+	}
+	out := s.prefix(cached)
+	out.Robust, out.Delay = true, engine.Seconds(delay)
+	passing, _ := slices.BinarySearch(holds(cached), math.Nextafter(delay, math.Inf(1)))
+	out.Stalls = float64(len(f.paths)-passing) / float64(len(f.paths))
+	return out
+}
+
+func (f *futures) explain(v *origin.Video, _ int64) string {
+	s := f.stream(v, 0)
+	if cached, ok := f.shortest(&s, s.segments(), f.MaxStartup.Seconds()); ok {
+		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do", f.room(s.weights[cached]))
+	}
+	const mostSpeed = 1000
+	speed := leastThat(1, mostSpeed, func(speed float64) bool {
+		faster := *f
+		faster.speed = speed
+		return faster.passes(&s, s.segments(), f.MaxStartup.Seconds()) && s.bits[1] <= float64(f.slowest())*speed*f.MaxStartup.Seconds()
+	})
+	if speed == mostSpeed {
+		return "the access link's outages would cause too many stalls at any rate; allow a longer max_startup or a higher stall_probability"
+	}
+	return fmt.Sprintf("the access link would start too late or stall too often, even with everything cached; an access rate of %v would then do, and a client has %v",
+		roundUp(float64(f.slowest())*speed), roundDown(float64(f.slowest())))
+}
