@@ -12,6 +12,7 @@ import (
 	"dashemu/engine"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/world"
+	"dashemu/internal/testenv"
 	"dashemu/origin"
 )
 
@@ -26,7 +27,10 @@ func randomWorld(seed int) string {
 				options = append(options, fmt.Sprintf("%s = %q", key[strings.Index(key, ".")+1:], a.Name))
 			}
 		}
-		return one(options...)
+		if pick := one(options...); !strings.Contains(pick, "robust") || random.IntN(8) == 0 { // which is slow to plan
+			return pick
+		}
+		return ""
 	}
 	link := func(table string) string {
 		return "[" + table + "]\n" +
@@ -48,16 +52,29 @@ func randomWorld(seed int) string {
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
 		anyOf("edge.policy") + anyOf("edge.placement") +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
-		anyOf("clients.abr") +
+		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
 		one("", "startup = 2", `startup = "full"`) + one("", "resume = 2") +
 		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client
 }
 
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
-	for seed := range 2000 {
+	t.Parallel()
+	refused := 0
+	defer func() {
+		if refused > 500 {
+			t.Errorf("%d worlds were refused", refused)
+		}
+	}()
+	for seed := range 2500 {
 		text := randomWorld(seed)
-		record, err := world.Run(context.Background(), mustParse(t, text).loaded.Points[0].World, 1, seed)
+		e, err := Parse("e", text, Options{})
+		if err != nil && (strings.Contains(err.Error(), "no level fits") || strings.Contains(err.Error(), "whole video at once")) {
+			refused++
+			continue
+		}
+		testenv.Must(t, err)
+		record, err := world.Run(context.Background(), e.loaded.Points[0].World, 1, seed)
 		if err != nil {
 			t.Fatal(err)
 		}

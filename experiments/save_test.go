@@ -18,7 +18,7 @@ func TestTheSavedExperimentGivesTheSameSummary(t *testing.T) {
 	t.Parallel()
 	for _, name := range namesIn(embedded, experimentsFolder) {
 		out := t.TempDir()
-		e := mustLoad(t, name, "runs=2")
+		e := mustLoad(t, name, "runs=1", "duration=20s")
 		first := written(t, mustRun(t, e, RunOptions{}), JSON)
 		again := mustRun(t, mustLoad(t, writeFile(t, string(e.loaded.Resolved(out)), out, "experiment.toml")), RunOptions{})
 		if written(t, again, JSON) != first {

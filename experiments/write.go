@@ -66,6 +66,11 @@ func (w Writer) Comparison(c *result.Comparison) error {
 	return w.write(c, func(p *render.Page) { p.Comparison(c) })
 }
 
+// Plans writes what the planners decided.
+func (w Writer) Plans(plans *result.Plans) error {
+	return w.write(plans, func(p *render.Page) { p.Plans(plans) })
+}
+
 // Reproduction writes claims and their verdicts.
 func (w Writer) Reproduction(r *result.Reproduction) error {
 	return w.write(r, func(p *render.Page) { p.Reproduction(r) })

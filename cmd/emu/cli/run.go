@@ -41,9 +41,27 @@ func (f *runFlags) options(set []string) experiments.Options {
 	return experiments.Options{Set: set}
 }
 
-type runCommand struct {
+// experimentArgs name an experiment and what to change in it.
+type experimentArgs struct {
 	Experiment string   `arg:"" name:"file-or-name" help:"A TOML file, or the name of a built-in experiment."`
 	Set        []string `sep:"none" placeholder:"KEY=VALUE" help:"Override a key, as in clients.abr=bola. May be repeated."`
+}
+
+type planCommand struct {
+	experimentArgs
+	pageFlags
+}
+
+func (r *planCommand) Run(c *console) error {
+	e, err := experiments.Load(r.Experiment, experiments.Options{Set: r.Set})
+	if err != nil {
+		return err
+	}
+	return c.writer(r.Format).Plans(e.Plan())
+}
+
+type runCommand struct {
+	experimentArgs
 	runFlags
 	Segments bool     `help:"With --out, also save a row for every download."`
 	Format   string   `enum:"table,json,csv,markdown" default:"table" help:"One of ${enum}."`

@@ -79,13 +79,14 @@ func (p *parser) syntaxProblem(data []byte, err error) Problem {
 		problem.At = p.position(p.Range(parseErr.Highlight))
 	}
 	line := strings.Split(string(data), "\n")[problem.At.Line-1]
-	if m := unquoted.FindStringSubmatch(line); m != nil {
+	switch m := unquoted.FindStringSubmatch(line); {
+	case m != nil:
 		problem.Key, problem.Message = m[1], fmt.Sprintf("not valid TOML: names and quantities need quotes, as in %q", m[2])
-	} else if strings.Contains(line, "\u00a0") {
+	case strings.Contains(line, "\u00a0"):
 		problem.Message += "; the line has a no-break space where TOML needs a plain one"
-	} else if strings.ContainsAny(line, "“”‘’") {
+	case strings.ContainsAny(line, "“”‘’"):
 		problem.Message += `; the line has curly quotes where TOML needs "`
-	} else if strings.Contains(line, `\`) {
+	case strings.Contains(line, `\`):
 		problem.Message += `; write a path with / or between 'single quotes'`
 	}
 	return problem

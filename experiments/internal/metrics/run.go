@@ -94,6 +94,11 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return r.Placed.Bytes() },
 	},
 	{
+		Name: "transit_peak_bytes", Label: "Peak in transit", Unit: "bytes", Needs: aBackhaul,
+		Help: "The most that an edge held outside its cache: whole segments fetched and not yet passed on",
+		run:  func(r *run) float64 { return r.Transit.Bytes() },
+	},
+	{
 		Name: "fairness", Label: "Fairness", Unit: "Jain's index", Better: Higher,
 		Help: "Jain's index of bitrate_kbps",
 		run: func(r *run) float64 {

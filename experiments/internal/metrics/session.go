@@ -3,6 +3,7 @@ package metrics
 import (
 	"time"
 
+	"dashemu/client"
 	"dashemu/client/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
@@ -44,6 +45,11 @@ var sessionMetrics = []Metric{
 		Name: "stalled_share", Label: "Sessions that stall", Unit: "share", Better: Lower, Stalling: true,
 		Help:    "1 for a session with a stall, else 0, so its mean is the share of sessions that stall",
 		session: played(func(_ *spec.World, s *world.Session) float64 { return indicator(len(s.Stalls) > 0) }),
+	},
+	{
+		Name: "played_s", Label: "Time played", Unit: "s", Better: Higher,
+		Help:    "Media that the viewer saw",
+		session: func(_ *spec.World, s *world.Session) float64 { return s.Played.Seconds() },
 	},
 	{
 		Name: "bitrate_kbps", Label: "Bitrate", Unit: "kbit/s", Better: Higher,
@@ -112,6 +118,31 @@ var sessionMetrics = []Metric{
 				over = s.Video.IndexAt(s.Played-1) + 1
 			}
 			return qoe.StallMOS(len(s.Stalls), s.Stalled()/time.Duration(over))
+		}),
+	},
+	{
+		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Help: "P.1203's O.22 in mode 0, averaged over the time played",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			scores, sum, i := s.SegmentMOS(w), 0.0, 0
+			for _, time := range s.Watched() {
+				sum, i = sum+scores[i]*float64(time), i+1
+			}
+			return ratio(sum, s.Played)
+		}),
+	},
+	{
+		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			return qoe.SessionMOS(qoe.BySecond(s.Session, s.SegmentMOS(w)), qoe.AudioMOS(w.QoE.AudioCodec, w.QoE.AudioBitrate))
+		}),
+	},
+	{
+		Name: "mos_buffering", Label: "MOS for waiting", Unit: "1 to 5", Better: Higher,
+		Help: "P.1203's O.23, for the startup delay and the stalls",
+		session: played(func(_ *spec.World, s *world.Session) float64 {
+			return qoe.BufferingMOS(s.Played, append([]client.Stall{{Length: s.Startup}}, s.Stalls...))
 		}),
 	},
 	{

@@ -64,6 +64,16 @@ func (p *Page) Item(mark, line string, details ...string) {
 	}
 }
 
+// Detail writes a line that belongs to the last one.
+func (p *Page) Detail(line string) {
+	if p.Markdown {
+		p.WriteString("- ")
+	} else {
+		p.WriteString("  ")
+	}
+	p.Line(line)
+}
+
 // Underscores inside a word, as in stall_s, mean nothing to Markdown.
 var markup = regexp.MustCompile("[\\\\`*\\[\\]|~$!]|\\b_+|_+\\b|^[#>=]|^[-+] ")
 

@@ -2,9 +2,6 @@
 package report
 
 import (
-	"math"
-	"time"
-
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/internal/world"
@@ -24,23 +21,6 @@ type Detail struct {
 	Percentiles map[string][]float64 `json:"percentiles"`
 	Timeline    *Timeline            `json:"timeline,omitempty"`
 	Cells       *Cells               `json:"cells,omitempty"`
-}
-
-// A Timeline is one session of the first run. Times are seconds since it began.
-type Timeline struct {
-	Client  int          `json:"client"`
-	Startup float64      `json:"startup_s"`
-	End     float64      `json:"end_s"`
-	Stalls  [][2]float64 `json:"stalls_s"` // start and end
-
-	// The rest have an entry for each segment.
-	Requested  []float64 `json:"requested_s"`
-	Arrived    []float64 `json:"arrived_s"`
-	Bitrate    []float64 `json:"bitrate_kbps"`
-	Throughput []float64 `json:"throughput_kbps"`
-	Duration   []float64 `json:"duration_s"`
-	Buffer     []float64 `json:"buffer_s"`
-	Outcome    []int     `json:"outcome"` // 0 miss, 1 hit, 2 late hit
 }
 
 const mostSeries = 12
@@ -79,29 +59,8 @@ func (d *Detail) Observe(record *world.Record) {
 		return
 	}
 	s := measured[(len(measured)-1)/2]
-	since := func(t time.Duration) float64 { return seconds(t - s.Arrival) }
-	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup), End: since(s.End)}
-	const mostSegments = 2000
-	for i, download := range s.Downloads {
-		if i == mostSegments {
-			t.End = since(download.Requested)
-			break
-		}
-		t.Requested, t.Arrived = append(t.Requested, since(download.Requested)), append(t.Arrived, since(download.Arrived))
-		t.Bitrate = append(t.Bitrate, s.Video.Bitrate(download.Segment.Level).Kbps())
-		t.Throughput = append(t.Throughput, math.Round(download.Throughput().Kbps()))
-		t.Duration, t.Buffer = append(t.Duration, seconds(s.Video.Duration(i))), append(t.Buffer, seconds(download.Buffer))
-		t.Outcome = append(t.Outcome, int(download.Outcome))
-	}
-	for _, stall := range s.Stalls {
-		if since(stall.At) < t.End {
-			t.Stalls = append(t.Stalls, [2]float64{since(stall.At), since(stall.At + stall.Length)})
-		}
-	}
-	d.Timeline = t
+	d.Timeline = newTimeline(record.Spec, s)
 }
-
-func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }
 
 // Distribute takes the percentiles from each session metric's sorted values.
 func (d *Detail) Distribute(sorted func(metric int) []float64) {

@@ -29,14 +29,16 @@ func timelines(s *result.Summary, details *Details) []*Figure {
 		}
 		t.drawLevels(f.panel(t, "Level (Mbit/s)"))
 		t.drawBuffer(f.panel(t, "Buffer (s)"))
-		f.legend = t.drawThroughput(f.panel(t, "Throughput (Mbit/s)"))
+		f.legend = t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))
 		f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
+		f.legend = append(f.legend, t.drawLinks(f.panel(t, "Links (Mbit/s)"))...)
+		f.legend = append(f.legend, t.drawScores(f.panel(t, "MOS"))...)
 		for _, p := range f.panels {
 			p.X.Min, p.X.Max, p.Y.Min = 0, t.End, min(p.Y.Min, 0)
 			loosen(&p.Y)
 		}
 		f.panels[len(f.panels)-1].X.Label.Text = "Time since arrival (s)"
-		f.height = 1.3 * vg.Inch * vg.Length(len(f.panels))
+		f.height = 1.2 * vg.Inch * vg.Length(len(f.panels))
 		figures = append(figures, f)
 	}
 	return figures
@@ -117,4 +119,34 @@ func (t *Timeline) drawThroughput(p *plot.Plot) []legendEntry {
 		}
 	}
 	return legend
+}
+
+// addSteps draws values that each hold from their time to the next one's.
+func (t *Timeline) addSteps(p *plot.Plot, label string, steps [][2]float64, style draw.LineStyle) []legendEntry {
+	var line plotter.XYs
+	for i, step := range steps {
+		until := t.End
+		if i+1 < len(steps) {
+			until = steps[i+1][0]
+		}
+		line = append(line, plotter.XY{X: step[0], Y: step[1]}, plotter.XY{X: until, Y: step[1]})
+	}
+	if addLine(p, line, style); len(line) == 0 {
+		return nil
+	}
+	return []legendEntry{{label: label, look: look{line: style}}}
+}
+
+func (t *Timeline) drawLinks(p *plot.Plot) []legendEntry {
+	steps := func(kbps []float64) (out [][2]float64) {
+		for i, rate := range kbps {
+			out = append(out, [2]float64{t.End * float64(i) / float64(len(kbps)), rate / 1000})
+		}
+		return out
+	}
+	return append(t.addSteps(p, "access", steps(t.Access), lookOf(0).solid()), t.addSteps(p, "backhaul", steps(t.Backhaul), lookOf(1).line)...)
+}
+
+func (t *Timeline) drawScores(p *plot.Plot) []legendEntry {
+	return append(t.addSteps(p, "MOS for stalls so far", t.StallMOS, lookOf(4).solid()), t.addSteps(p, "MOS of the picture", t.VideoMOS, lookOf(3).line)...)
 }

@@ -37,6 +37,10 @@ type claim struct {
 	Min       *float64 `key:"min"`
 	Max       *float64 `key:"max"`
 	Cause     string   `key:"cause"` // of a known difference
+	// Timed makes it a claim about the seconds that planning takes at the point.
+	Timed bool `key:"timed"`
+
+	experiment *load.Experiment
 }
 
 // Read reads a paper's claims, and checks them against the experiments that
@@ -61,6 +65,7 @@ func Read(name string, data []byte, open func(experiment string) (*load.Experime
 			written.At("experiment").Failf("%v", err)
 			continue
 		}
+		c.experiment = e
 		c.find(e, written.Scope)
 		p.claims = append(p.claims, c.split(e, p.Each)...)
 	}
@@ -126,6 +131,9 @@ func (p *Paper) Judge(results map[string]*result.Summary) []result.Claim {
 
 func (c *claim) measure() string {
 	words := c.Metric
+	if c.Timed {
+		words = "seconds to plan on this machine"
+	}
 	if c.Group != "" {
 		words += " of group " + c.Group
 	}

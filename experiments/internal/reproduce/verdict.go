@@ -3,6 +3,7 @@ package reproduce
 import (
 	"fmt"
 	"math"
+	"time"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/load"
@@ -16,6 +17,9 @@ const closeEnough = 0.05
 
 // estimate averages the points within each run, and then estimates over runs.
 func (c *claim) estimate(pairs []load.Pair, s *result.Summary) (result.Interval, bool) {
+	if c.Timed {
+		return c.timePlanning(pairs[0].Point).Interval(s.Confidence), true
+	}
 	var owns, others [][]float64
 	for _, pair := range pairs {
 		a, b := check.Samples(&c.Selection, pair, s)
@@ -30,6 +34,16 @@ func (c *claim) estimate(pairs []load.Pair, s *result.Summary) (result.Interval,
 	}
 	e := stats.Mean(differences)
 	return e.Interval(s.Confidence), e.N > 0
+}
+
+func (c *claim) timePlanning(point int) stats.Estimate {
+	w, seconds := c.experiment.Points[point].World, make([]float64, 10)
+	for i := range seconds {
+		start := time.Now()
+		_, _ = w.Edge.Placement.Value.Plan(w.Problem()) // it succeeded when it was loaded
+		seconds[i] = time.Since(start).Seconds()
+	}
+	return stats.Mean(seconds)
 }
 
 func (c *claim) judge(out *result.Claim, s *result.Summary) {

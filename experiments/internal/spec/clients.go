@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"errors"
 	"math"
 	"reflect"
 	"slices"
@@ -10,23 +11,24 @@ import (
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/units"
-	"dashemu/origin"
 )
 
 const maxClients = 1_000_000
 
 // Client holds the keys that a group may override.
 type Client struct {
-	Count   int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
-	ABR     bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
-	Buffer  Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
-	Startup Segments                      `key:"startup" default:"1" help:"Segments to hold before playback starts"`
-	Resume  Segments                      `key:"resume" default:"1" help:"Segments to hold before it resumes after a stall"`
-	Arrival Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
-	Video   Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
-	Watch   Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
-	Stay    Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
-	Rate    Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+	Count    int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
+	ABR      bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
+	Buffer   Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
+	Startup  Segments                      `key:"startup" default:"1" help:"Segments to hold before playback starts"`
+	Resume   Segments                      `key:"resume" default:"1" help:"Segments to hold before it resumes after a stall"`
+	Requests string                        `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
+	Viewport Draw[units.Resolution]        `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
+	Arrival  Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
+	Video    Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
+	Watch    Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
+	Stay     Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
+	Rate     Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	InCell
 }
 
@@ -112,6 +114,12 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	if s.At("buffer").OK() && s.Given() {
 		buffer = c.Buffer.shortest(video)
 	}
+	if _, ok := c.ABR.Value.(abr.Unadaptive); !ok && c.Requests != "single" && s.At("abr").OK() && s.At("requests").OK() && s.Given() {
+		s.At("requests").Failf(`%s adapts to each download, so it cannot ask for the whole video at once; use "fixed" or "planned"`, c.ABR.Name)
+	}
+	if c.Requests != "single" {
+		buffer = math.MaxInt64
+	}
 	holds := Segments(buffer / video.SegmentDuration())
 	if holds == 0 {
 		s.At("buffer").Failf("%v cannot hold a segment of %v", buffer, video.SegmentDuration())
@@ -123,16 +131,11 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 		}
 	}
 	if checker, ok := c.ABR.Value.(abr.Checker); ok && s.At("abr").OK() {
-		if err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)}); err != nil {
+		err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)})
+		if _, mild := errors.AsType[abr.Warning](err); mild {
+			s.At("abr").Warnf("%v", err)
+		} else if err != nil {
 			s.At("abr").Failf("%v", err)
 		}
 	}
-}
-
-// StallPenalty is what a second of stalling costs in a video's qoe_linear.
-func (w *World) StallPenalty(video *origin.Video) float64 {
-	if w.QoE.StallPenalty != nil {
-		return *w.QoE.StallPenalty
-	}
-	return video.Bitrate(video.Top()).Mbps()
 }

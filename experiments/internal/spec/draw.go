@@ -20,6 +20,8 @@ type Draw[T comparable] struct {
 // Given reports whether the key was written.
 func (d *Draw[T]) Given() bool { return len(d.Values) > 0 }
 
+func (d *Draw[T]) random() bool { return d.kind != "" && d.kind != "cycle" }
+
 // Expects implements bind.Custom.
 func (*Draw[T]) Expects() string { return bind.Expects[T]() + ", or a distribution" }
 

@@ -17,8 +17,6 @@ type Edge struct {
 	Policy    bind.Algorithm[cache.Algorithm]     `key:"policy" default:"'lru'" help:"What the cache keeps"`
 	Placement bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
 	Proxy     string                              `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
-
-	Plan *placement.Plan
 }
 
 // StoreAndForward reports whether a miss is held until it is whole.

@@ -10,7 +10,6 @@ import (
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
 	"dashemu/origin"
-	"dashemu/origin/manifest"
 	"dashemu/radio"
 )
 
@@ -119,14 +118,6 @@ func nearbyFile(file string) string {
 		return "; did you mean " + near + "?"
 	}
 	return ""
-}
-
-func (in *Inputs) video(p Path) *origin.Video {
-	if !p.scope.Given() {
-		return nil
-	}
-	video, _ := read(in, p, "video", Locate(in.Dir, in.written(p)), manifest.Read)
-	return video
 }
 
 func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, error)) []T {

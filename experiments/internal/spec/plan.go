@@ -1,13 +1,59 @@
 package spec
 
 import (
+	"slices"
+
+	"dashemu/client/abr"
 	"dashemu/edge/placement"
 	"dashemu/experiments/internal/bind"
 )
 
-func (w *World) plan(edge bind.Scope) {
-	plan, err := w.Edge.Placement.Value.Plan(placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity})
-	if w.Edge.Plan = plan; err != nil {
-		edge.At("placement").Failf("%v", err)
+// Plans is what the planners decided for a world.
+type Plans struct {
+	Placement *placement.Plan
+	// Schedules give planned clients their levels, by video. They are the
+	// placement's, or else what epoch caching would choose.
+	Schedules []placement.Schedule
+}
+
+func (w *World) plan(s bind.Scope) {
+	key := s.At("edge").At("placement")
+	if w.Edge.Placement.Name == "none" && !w.follows() {
+		w.Plans.Placement = &placement.Plan{}
+		return
+	}
+	problem := w.Problem()
+	plan, err := w.Edge.Placement.Value.Plan(problem)
+	if err != nil {
+		key.Failf("%v", err)
+		return
+	}
+	w.Plans = Plans{plan, plan.Schedules}
+	if plan.Schedules != nil {
+		w.checkAssumptions(key)
+		return
+	}
+	for _, g := range w.Clients.Groups {
+		if follower, ok := g.ABR.Value.(abr.Follower); ok && w.Plans.Schedules == nil {
+			if plan, err = (placement.Epoch{MaxStartup: follower.StartupBound()}).Plan(problem); err != nil {
+				s.At("clients").At("abr").Failf("%v", err)
+				return
+			}
+			w.Plans.Schedules = plan.Schedules
+		}
+	}
+}
+
+func (w *World) follows() bool { return slices.ContainsFunc(w.Clients.Groups, Group.Follows) }
+
+// Follows reports whether the group's rule plays a planned level.
+func (g Group) Follows() bool {
+	_, ok := g.ABR.Value.(abr.Follower)
+	return ok
+}
+
+func (w *World) checkAssumptions(key bind.Scope) {
+	if w.Edge.StoreAndForward() || slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return !g.Follows() || g.Requests != "batch" }) {
+		key.Warnf(`%s avoids stalls only with abr = "planned", requests = "batch" and a cut-through proxy`, w.Edge.Placement.Name)
 	}
 }

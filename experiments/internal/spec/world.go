@@ -3,6 +3,7 @@
 package spec
 
 import (
+	"slices"
 	"time"
 
 	"dashemu/experiments/internal/bind"
@@ -20,12 +21,8 @@ type World struct {
 	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
 	Clients  Clients        `key:"clients" default:"{}" help:"The players and their viewers"`
 	QoE      QoE            `key:"qoe" default:"{}" help:"How sessions are scored"`
-}
 
-// QoE holds the parameters of the QoE models.
-type QoE struct {
-	StallPenalty *float64 `key:"stall_penalty" min:"0" max:"1e9" help:"What a second of stalling costs in qoe_linear. By default the top bitrate in Mbit/s"`
-	StallLength  string   `key:"stall_length" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
+	Plans Plans
 }
 
 // Merging is how variants, sweeps, groups and --set override keys.
@@ -76,14 +73,17 @@ func (w *World) checkWhole(s bind.Scope) {
 	}
 	video := w.Catalog.Built.Videos[0]
 	segments := video.Segments()
-	if w.Duration != nil {
+	if w.Duration != nil && !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return g.Requests != "single" }) {
 		segments = min(segments, video.IndexAt(*w.Duration)+1)
 	}
 	if w.Clients.Total*segments > maxDownloads {
 		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
-	w.plan(s.At("edge"))
+	w.checkQoE(s.At("catalog"))
+	if s.OK() {
+		w.plan(s)
+	}
 }
 
 // Edges is the number of edges.

@@ -1,12 +1,10 @@
 package world
 
 import (
-	"time"
-
 	"dashemu/client/abr"
 	"dashemu/edge"
 	"dashemu/edge/coordinator"
-	"dashemu/engine"
+	"dashemu/experiments/internal/spec"
 	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/origin"
@@ -25,12 +23,14 @@ func (w *world) buildCells() {
 func (v *viewer) buildAccess() {
 	w, access := v.world, v.world.spec.Access
 	if access == nil {
-		v.terminal = w.record.Radio.NewTerminal(v.channel(), v.stream("fading"))
+		var channel radio.Channel
+		channel, v.Route = v.Channel(w.spec.Radio, w.run*w.spec.Clients.Total+v.ID)
+		v.terminal = w.record.Radio.NewTerminal(channel, v.stream("fading"))
 		v.carrier = v.terminal
 		return
 	}
-	if rate := draw(v, "rate", &v.spec.Rate, units.Rate(0)); rate > 0 || !access.Shared {
-		v.ownLink = w.newLink(&access.Link, place{"access", v.id, w.spec.Clients.Total}, rate)
+	if rate := spec.Drawn(&v.Member, "rate", &v.Rate, units.Rate(0)); rate > 0 || !access.Shared {
+		v.ownLink = w.newLink(&access.Link, place{"access", v.ID, w.spec.Clients.Total}, rate)
 		v.carrier, v.medium = v.ownLink, &coordinator.Medium{}
 		return
 	}
@@ -38,32 +38,6 @@ func (v *viewer) buildAccess() {
 		w.shared, w.media = w.newLink(&access.Link, place{"shared access", 0, 1}, 0), make([]coordinator.Medium, 1)
 	}
 	v.carrier, v.medium = w.shared, &w.media[0]
-}
-
-func (v *viewer) channel() radio.Channel {
-	w, model := v.world, v.world.spec.Radio.Model
-	home := v.id % w.spec.Radio.Cells
-	if traces := v.spec.SNRTraces; len(traces) > 0 {
-		return radio.Pinned{Cell: home, At: traces[(w.run*w.spec.Clients.Total+v.id)%len(traces)].At}
-	}
-	if v.spec.SNR.Given() {
-		snr := draw(v, "snr", &v.spec.SNR, 0)
-		return radio.Pinned{Cell: home, At: func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}
-	}
-	random := v.stream("start")
-	start := model.Layout.Anywhere(&random)
-	if v.spec.Distance.Given() {
-		start = model.Layout.Around(home, draw(v, "distance", &v.spec.Distance, 0), &random)
-	}
-	switch speed := draw(v, "speed", &v.spec.Speed, 0); {
-	case speed == 0 || v.spec.Mobility == "static":
-		v.Route = radio.Static(start)
-	case v.spec.Mobility == "random-waypoint":
-		v.Route = model.Layout.Waypoints(start, speed, v.stream("route"))
-	default:
-		v.Route = model.Layout.Linear(start, speed, v.stream("route"))
-	}
-	return model.Moving(v.Route, v.stream("shadowing"))
 }
 
 // attach finds the edge for a request made now.
@@ -77,9 +51,22 @@ func (v *viewer) attach() (*edge.Edge, net.Carrier) {
 	return v.world.edges[cell], v.carrier
 }
 
-// Fetch implements client.Server, and keeps the coordinator informed.
+// Fetch implements client.Server.
 func (v *viewer) Fetch(request origin.Request, done func(origin.Response)) {
 	v.connection.Fetch(request, done)
+	v.note(request)
+}
+
+// FetchAll implements client.Server.
+func (v *viewer) FetchAll(requests []origin.Request, concurrent bool, done func(origin.Response)) {
+	v.connection.FetchAll(requests, concurrent, done)
+	for _, request := range requests {
+		v.note(request)
+	}
+}
+
+// note tells the coordinator of a request.
+func (v *viewer) note(request origin.Request) {
 	bitrate := v.video.Bitrate(request.Segment.Level)
 	v.entry.Chose(bitrate)
 	if others := v.entry.Others(); others > 0 {

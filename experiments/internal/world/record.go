@@ -5,6 +5,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
+	"dashemu/client/qoe"
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/experiments/internal/spec"
@@ -21,6 +22,7 @@ type Record struct {
 	Backhaul net.Usage // zero if the backhaul is unlimited
 	Caches   []*cache.Cache
 	Placed   origin.Size    // in them before the run
+	Transit  origin.Size    // the most that an edge held outside its cache
 	Radio    *radio.Network // nil without cells
 	End      time.Duration
 }
@@ -32,11 +34,22 @@ type Session struct {
 	Observed
 	Client int
 	Group  int
+
+	segmentMOS []float64
+}
+
+// SegmentMOS is P.1203's score of each segment played. Every level must have a resolution.
+func (s *Session) SegmentMOS(w *spec.World) []float64 {
+	if s.segmentMOS == nil {
+		s.segmentMOS = qoe.SegmentMOS(s.Session, w.QoE.Screen(s.Display))
+	}
+	return s.segmentMOS
 }
 
 // Observed is what the network saw of a session.
 type Observed struct {
-	Rule abr.Rule
+	Rule    abr.Rule
+	Display origin.Resolution
 	// Gaps sums the distance from the other clients' mean bitrate, over the
 	// Compared requests at which there were others.
 	Gaps     origin.Rate

@@ -1,6 +1,7 @@
 package world
 
 import (
+	"slices"
 	"time"
 
 	"dashemu/client"
@@ -19,11 +20,9 @@ import (
 const Patience = time.Hour
 
 type viewer struct {
-	world  *world
-	spec   *spec.Group
-	id     int
-	group  int
-	member int // its number within the group
+	world *world
+	spec.Member
+	group int
 
 	carrier  net.Carrier
 	ownLink  *net.Link       // the carrier, if it is a link that no one shares
@@ -43,8 +42,9 @@ func (w *world) buildViewers() {
 		group := &w.spec.Clients.Groups[g]
 		var arrival time.Duration
 		for member := range group.Count {
-			w.viewers = append(w.viewers, viewer{world: w, spec: group, id: len(w.viewers), group: g, member: member})
+			w.viewers = append(w.viewers, viewer{world: w, group: g})
 			v := &w.viewers[len(w.viewers)-1]
+			v.Member = spec.Member{Group: group, ID: len(w.viewers) - 1, Number: member, Random: v.stream}
 			v.buildAccess()
 			arrival = group.Arrival.Time(member, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
@@ -55,37 +55,36 @@ func (w *world) buildViewers() {
 	}
 }
 
-func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(purpose, v.id) }
-
-// draw returns the viewer's value of a key, or absent if the key is not set.
-func draw[T ~int | ~int64 | ~float64](v *viewer, key string, d *spec.Draw[T], absent T) T {
-	if !d.Given() {
-		return absent
-	}
-	return spec.Sample(d, v.member, v.stream(key))
-}
+func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(purpose, v.ID) }
 
 func (v *viewer) arrive() {
 	w, catalog := v.world, v.world.spec.Catalog.Built
 	popularity, retention := v.stream("popularity"), v.stream("retention")
-	video := catalog.Videos[draw(v, "video", &v.spec.Video, catalog.Pick(&popularity).ID)]
+	video := catalog.Videos[spec.Drawn(&v.Member, "video", &v.Video, catalog.Pick(&popularity).ID)]
 	config := client.Config{
 		Video:      video,
-		Buffer:     v.spec.Buffer.Time(video, v.member, v.stream("buffer")),
-		BufferSize: v.spec.Buffer.Size,
-		Startup:    int(v.spec.Startup),
-		Resume:     int(v.spec.Resume),
-		Watch:      min(draw(v, "watch", &v.spec.Watch, engine.Never), video.LeavesAt(retention.Float64())),
-		Stay:       draw(v, "stay", &v.spec.Stay, engine.Never),
+		Buffer:     v.Buffer.Time(video, v.Number, v.stream("buffer")),
+		BufferSize: v.Buffer.Size,
+		Startup:    int(v.Startup),
+		Resume:     int(v.Resume),
+		Watch:      min(spec.Drawn(&v.Member, "watch", &v.Watch, engine.Never), video.LeavesAt(retention.Float64())),
+		Stay:       spec.Drawn(&v.Member, "stay", &v.Stay, engine.Never),
 		Patience:   Patience,
+		Requests:   client.Requests(slices.Index([]string{"single", "batch", "concurrent"}, v.Requests)),
 	}
 	if w.spec.Duration != nil {
 		config.Patience = engine.Never
 	}
+	var plan abr.Plan
+	if v.Follows() {
+		schedule := w.spec.Plans.Schedules[video.ID]
+		plan, config.Delay = abr.Plan{Level: schedule.Level, Delay: schedule.Delay}, schedule.Delay
+	}
+	v.Display = v.Screen(w.spec)
 	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
-	v.connection = edge.Connect(&w.clock, v.id, v.attach)
-	v.Rule = v.spec.ABR.Value.New(abr.Session{
-		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v,
+	v.connection = edge.Connect(&w.clock, v.ID, v.attach)
+	v.Rule = v.ABR.Value.New(abr.Session{
+		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v, Plan: plan,
 		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
 	})
 	config.Rule = v.Rule

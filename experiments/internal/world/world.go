@@ -94,7 +94,7 @@ func (w *world) buildEdges(rehearsed []*cache.Cache) {
 func (w *world) newCache(env cache.Env, edge int) *cache.Cache {
 	c := cache.New(w.spec.Edge.Policy.Value, env)
 	w.record.Caches = append(w.record.Caches, c)
-	if fill := w.spec.Edge.Plan.Fill; fill != nil {
+	if fill := w.spec.Plans.Placement.Fill; fill != nil {
 		fill(func(s origin.Segment) bool {
 			placed := c.Place(s)
 			if placed {
@@ -125,6 +125,9 @@ func (w *world) finish() *Record {
 	}
 	if r.Radio != nil {
 		r.Access = r.Radio.Usage()
+	}
+	for _, e := range w.edges {
+		r.Transit = max(r.Transit, e.PeakTransit())
 	}
 	for _, link := range w.backhauls {
 		r.Backhaul.Add(link.Usage(0))

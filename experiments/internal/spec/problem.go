@@ -1,0 +1,121 @@
+package spec
+
+import (
+	"time"
+
+	"dashemu/edge/placement"
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// Planners see a sample of the clients, from streams that no run uses.
+const sampledDevices = 400
+
+// unlimited stands in for the rate of a backhaul that is not described.
+const unlimited = units.Rate(1e18)
+
+// Problem describes the world to a planner. A link or cell is divided equally
+// among all the clients and TCP flows that may use it.
+func (w *World) Problem() *placement.Problem {
+	p := &placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited}
+	span := p.Catalog.Videos[0].Length()
+	root := engine.NewStream(0, 0)
+	root = root.Named("planner's devices")
+
+	var slowest share
+	first := 0
+	for g := range w.Clients.Groups {
+		group := &w.Clients.Groups[g]
+		count := min(group.Count, 10*sampledDevices)
+		if w.randomDevices(group) {
+			count = sampledDevices
+		}
+		means := map[units.Rate]units.Rate{}
+		for i := range count {
+			own := root.At(len(p.Devices))
+			m := &Member{group, first + i, i, own.Named}
+			access := w.accessOf(m, span, means)
+			if len(p.Devices) == 0 || access.mean < slowest.mean {
+				slowest = access
+			}
+			p.Devices = append(p.Devices, placement.Device{
+				Share: float64(group.Count) / float64(w.Clients.Total) / float64(count),
+				Rate:  access.mean, Viewport: m.Screen(w), Video: Drawn(m, "video", &m.Video, placement.AnyVideo),
+			})
+		}
+		first += group.Count
+	}
+	backhaul := share{mean: unlimited}
+	if b := w.Backhaul; b != nil {
+		backhaul = share{link: &b.Link, among: w.perEdge() + len(b.TCP())}
+		if b.Shared {
+			backhaul.among = w.Clients.Total + len(b.TCP())
+		}
+		backhaul.mean = b.mean(0, span) / units.Rate(backhaul.among)
+	}
+	p.Backhaul = backhaul.mean
+	p.Future = func(i int, random engine.Stream) (net.Capacity, net.Capacity) {
+		return slowest.future(i, random.Named("access")), backhaul.future(i, random.Named("backhaul"))
+	}
+	return p
+}
+
+func (w *World) perEdge() int { return (w.Clients.Total + w.Edges() - 1) / w.Edges() }
+
+func (w *World) randomDevices(g *Group) bool {
+	return g.Rate.random() || g.Viewport.random() || g.Video.random() || w.Radio != nil && (g.SNR.random() || !g.SNR.Given())
+}
+
+// share is one client's part of a link or cell.
+type share struct {
+	link  *Link      // nil if its rate is taken as constant
+	rate  units.Rate // that stands in for the link's own, or 0
+	among int
+	mean  units.Rate
+}
+
+func (w *World) accessOf(m *Member, span time.Duration, means map[units.Rate]units.Rate) share {
+	if r := w.Radio; r != nil {
+		const instants = 20
+		channel, _ := m.Channel(r, m.ID)
+		efficiency := 0.0
+		for k := range time.Duration(instants) {
+			snr, _ := channel.SNR(channel.Strongest(span/instants*k), span/instants*k)
+			efficiency += r.Model.Bound.Efficiency(snr) / instants
+		}
+		return share{mean: units.Rate(efficiency * float64(r.Blocks) * float64(r.BlockBandwidth) / float64(w.perEdge()))}
+	}
+	s := share{link: &w.Access.Link, rate: Drawn(m, "rate", &m.Rate, 0), among: 1 + len(w.Access.TCP())}
+	if w.Access.Shared && s.rate == 0 {
+		for _, g := range w.Clients.Groups {
+			if !g.Rate.Given() {
+				s.among += g.Count
+			}
+		}
+		s.among--
+	}
+	if _, known := means[s.rate]; !known {
+		means[s.rate] = s.link.mean(s.rate, span)
+	}
+	s.mean = means[s.rate] / units.Rate(s.among)
+	return s
+}
+
+func (s share) future(turn int, random engine.Stream) net.Capacity {
+	if s.link == nil {
+		return net.Constant(s.mean)
+	}
+	capacity, _ := s.link.Build(turn, s.rate, random)
+	return divided{capacity, units.Rate(s.among)}
+}
+
+type divided struct {
+	whole net.Capacity
+	among units.Rate
+}
+
+func (d divided) At(t time.Duration) (units.Rate, time.Duration) {
+	rate, until := d.whole.At(t)
+	return rate / d.among, until
+}

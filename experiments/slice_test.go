@@ -1,0 +1,132 @@
+package experiments
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strings"
+	"testing"
+
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+)
+
+const planned = `
+runs = 1
+edge = { policy = "static", placement = "epoch" }
+clients = { abr = "planned", requests = "batch" }
+`
+
+var referenceSlices = []struct {
+	set, plan string
+}{
+	{"access.rate=8.3Mbps backhaul.rate=3.6Mbps edge.cache=150MB", "2560x1440 149.82 [[1 26 64]]"},
+	{"access.rate=15.8Mbps backhaul.rate=8Mbps edge.cache=200MB", "3840x2160 129.61 [[1 12 64]]"},
+	{"access.rate=15.8Mbps backhaul.rate=8Mbps edge.cache=50MB", "2560x1440 14.67 [[1 2 64]]"},
+	{"access.rate=8.3Mbps backhaul.rate=2Mbps edge.cache=200MB", "1920x1080 126.44 [[1 26 55] [56 59 64]]"},
+	{"access.rate=3Mbps backhaul.rate=8Mbps edge.cache=200MB", "1280x720 0.00 []"},
+}
+
+func papersVideo(t *testing.T, set string) []string {
+	t.Helper()
+	return append(strings.Fields(set), "catalog.manifest="+testenv.Reference(t, "manifests", "sizes", "bbb_10s_bytes.csv"))
+}
+
+func TestTheReferencePlans(t *testing.T) {
+	for _, c := range referenceSlices {
+		plan := mustParse(t, planned, papersVideo(t, c.set)...).Plan().Points[0].Plan
+		if got := fmt.Sprintf("%s %.2f %v", plan.Resolution, *plan.CachedBytes/1e6, plan.Epochs); got != c.plan {
+			t.Errorf("%s: got %s, want %s", c.set, got, c.plan)
+		}
+	}
+}
+
+func TestARobustPlanStallsNoMoreThanAsked(t *testing.T) {
+	t.Parallel()
+	const runs, asked = 2000, 0.05
+	for _, c := range referenceSlices {
+		for _, placement := range []string{"epoch", "epoch-robust"} {
+			e := mustParse(t, planned, papersVideo(t, fmt.Sprint(c.set, " access.fading=rayleigh backhaul.fading=rayleigh qoe.display=1x1 runs=", runs, " edge.placement=", placement))...)
+			plan, m := e.Plan().Points[0].Plan, mustRun(t, e, RunOptions{}).Points[0].Metrics
+			got := m["stalled_share"].Mean
+			t.Logf("%s, %s: %s, %.0f MB, starts in %.1f s, %.1f%% stall", c.set, placement, plan.Resolution, *plan.CachedBytes/1e6, m["startup_s"].Mean, 100*got)
+			if placement == "epoch" {
+				continue
+			}
+			if got > asked+2*math.Sqrt(asked*(1-asked)/runs) || *plan.StartupDelay > 10 {
+				t.Errorf("%s: too many stalls, or too long a delay", c.set)
+			}
+			// The planner's model and the emulator must also agree with each other.
+			testenv.Near(t, c.set+": the planner's estimate", *plan.StallProbability, got, 4*math.Sqrt(2*max(got, 0.005)/runs))
+		}
+	}
+}
+
+func TestEveryPlanPlaysWithoutAStallAtConstantRates(t *testing.T) {
+	played := 0
+	for seed := range 1500 {
+		random := engine.NewStream(12, seed)
+		clients := 1 + random.IntN(2)*random.IntN(4)
+		e, err := Parse("e", planned+fmt.Sprintf(`
+catalog = { bitrates = ["1Mbps", "2Mbps", "4Mbps"], segment = "2s", length = "%ds", vbr = %v, seed = %d, videos = %d }
+access = { rate = "%dkbps", shared = true }
+backhaul.rate = "%dkbps"`, 1+random.IntN(40), random.IntN(2), seed, 1+random.IntN(2), clients*500*(2+random.IntN(16)), clients*250*(1+random.IntN(16))),
+			Options{Set: []string{fmt.Sprintf("edge.cache=%dMbit", random.IntN(80)), fmt.Sprint("clients.count=", clients)}})
+		if err != nil {
+			if !strings.Contains(err.Error(), "no level fits") {
+				t.Fatal(err)
+			}
+			continue
+		}
+		played++
+		m, plan := mustRun(t, e, RunOptions{Workers: 1}).Points[0].Metrics, e.Plan().Points[0].Plan
+		if m["stalls"].Mean != 0 || m["startup_s"].Mean > 10.000001 || m["placed_bytes"].Mean != *plan.CachedBytes {
+			t.Errorf("case %d with %d clients: %v s of stalls after %v s under %v", seed, clients, m["stall_s"].Mean, m["startup_s"].Mean, plan.Epochs)
+		}
+	}
+	if played < 750 {
+		t.Errorf("only %d cases had a plan", played)
+	}
+}
+
+// The bounds take a batch request, a cut-through proxy and no latency.
+func TestThePlanNeedsItsAssumptions(t *testing.T) {
+	// The first segment is tiny, so the startup delay gives no margin.
+	table := "duration_s,level 0\n4,1000\n" + strings.Repeat("4,2000000\n", 40)
+	slice := []string{"catalog.manifest=" + writeFile(t, table, t.TempDir(), "sizes.csv"), "access.rate=5Mbps", "backhaul.rate=2Mbps", "edge.cache=42MB"}
+	for set, stalls := range map[string]bool{"seed=1": false, "edge.proxy=sag": true, "clients.requests=single": true, "backhaul.latency=5s": true} {
+		s := run(t, planned, append(slice, set)...)
+		if got := s.Points[0].Metrics["stalls"].Mean; got > 0 != stalls {
+			t.Errorf("%s: %v stalls", set, got)
+		}
+	}
+}
+
+func TestWhenNoLevelFitsTheAdviceWouldDo(t *testing.T) {
+	const video = planned + "catalog = { bitrates = ['2Mbps'], length = '100s', vbr = 0.3 }\n"
+	advice := regexp.MustCompile(`(?:a cache|(access|backhaul) rate) of (\S+)`)
+	for set, want := range map[string]string{
+		"access.rate=500kbps backhaul.rate=9Mbps edge.cache=1GB edge.placement.max_startup=1s": "the startup bound fails",
+		"access.rate=1.5Mbps backhaul.rate=9Mbps edge.cache=1GB":                               "the access bound fails",
+		"access.rate=9Mbps backhaul.rate=1Mbps edge.cache=1MB":                                 "the cache bound fails",
+		"access.rate=9Mbps backhaul.rate=1kbps edge.cache=1GB":                                 "the backhaul bound fails",
+
+		"access.rate=9Mbps backhaul.rate=1Mbps edge.cache=1MB backhaul.fading=rayleigh edge.placement=epoch-robust": "the backhaul would cause",
+		"access.rate=1.5Mbps backhaul.rate=9Mbps edge.cache=1GB access.fading=rayleigh edge.placement=epoch-robust": "the access link would",
+	} {
+		_, err := Parse("e", video, Options{Set: strings.Fields(set)})
+		if err == nil || !strings.Contains(err.Error(), want) || !advice.MatchString(err.Error()) {
+			t.Fatalf("%s: got %v, want %q with advice", set, err, want)
+		}
+		for _, m := range advice.FindAllStringSubmatch(err.Error(), -1) {
+			key := map[string]string{"": "edge.cache", "access": "access.rate", "backhaul": "backhaul.rate"}[m[1]]
+			mustParse(t, video, append(strings.Fields(set), key+"="+m[2])...)
+			var amount float64
+			_, _ = fmt.Sscan(strings.TrimRight(m[2], "kMBbps"), &amount)
+			less := fmt.Sprint(key, "=", amount*0.99, strings.TrimLeft(m[2], "0123456789."))
+			if _, err := Parse("e", video, Options{Set: append(strings.Fields(set), less)}); err == nil {
+				t.Errorf("%s: %s would have done too", set, less)
+			}
+		}
+	}
+}
