@@ -96,7 +96,7 @@ func (p *Player) choose(index int) origin.Request {
 	if level < 0 || level > video.Top() {
 		panic(fmt.Sprintf("the ABR rule chose level %d for segment %d, but the levels are 0 to %d", level, index, video.Top()))
 	}
-	return origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}}
+	return origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}, Throughput: p.state.Throughput()}
 }
 
 func (p *Player) arrived(response origin.Response) {

@@ -34,6 +34,7 @@ func (c *Connection) FetchAll(requests []origin.Request, concurrent bool, done f
 
 func (b *batch) reachEdge() {
 	for _, d := range b.deliveries {
+		d.substitute()
 		if cache := d.edge.Cache; cache != nil && cache.Holds(d.response.Segment) {
 			d.reachEdge(false)
 		} else {

@@ -1,6 +1,7 @@
 package edge
 
 import (
+	"dashemu/edge/prefetch"
 	"dashemu/engine"
 	"dashemu/net"
 	"dashemu/origin"
@@ -12,11 +13,12 @@ type Route func() (*Edge, net.Carrier)
 
 // Totals is what a connection has asked for and received.
 type Totals struct {
-	Requests  [3]int         // by origin.Outcome
-	Requested [3]origin.Size // likewise
-	FromCache origin.Size    // delivered from a cache
-	Relayed   origin.Size    // delivered from a fetch
-	Origin    origin.Size    // drawn over the backhaul by fetches that it began
+	Requests                 [3]int         // by origin.Outcome
+	Requested                [3]origin.Size // likewise
+	FromCache                origin.Size    // delivered from a cache
+	Relayed                  origin.Size    // delivered from a fetch
+	Prefetched, PrefetchUsed origin.Size    // on its behalf, and of that, then asked for by anyone
+	Origin                   origin.Size    // drawn over the backhaul by fetches that it began
 }
 
 // Add adds another connection's totals to t.
@@ -28,18 +30,27 @@ func (t *Totals) Add(other Totals) {
 	t.FromCache += other.FromCache
 	t.Relayed += other.Relayed
 	t.Origin += other.Origin
+	t.Prefetched += other.Prefetched
+	t.PrefetchUsed += other.PrefetchUsed
 }
 
 // A Connection is one client's way to the edges.
 type Connection struct {
-	clock   *engine.Clock
-	client  int
-	route   Route
-	edge    *Edge // that its last request went to
-	latency *engine.Timer
-	single  *delivery
-	batch   *batch
-	totals  Totals
+	// Prefetcher, if set, guesses the request after each single one.
+	Prefetcher prefetch.Prefetcher
+	// Preferred lists levels, best first. The edge serves the first that it holds
+	// in place of the one asked for.
+	Preferred []int
+
+	clock    *engine.Clock
+	client   int
+	route    Route
+	edge     *Edge // that its last request went to
+	latency  *engine.Timer
+	single   *delivery
+	batch    *batch
+	doubtful *fetch // a prefetch to drop if it is wrong
+	totals   Totals
 }
 
 // Connect returns an idle connection.
@@ -68,7 +79,9 @@ func (c *Connection) reachEdge() {
 	if c.batch != nil {
 		c.batch.reachEdge()
 	} else {
+		c.single.substitute()
 		c.single.reachEdge(false)
+		c.dropWrongGuess()
 	}
 }
 
@@ -86,6 +99,7 @@ func (c *Connection) Close() {
 	if c.single.cancel(); c.batch != nil {
 		c.batch.cancel()
 	}
+	c.dropWrongGuess()
 }
 
 // Totals reports on requests so far. Sizes count once a transfer has ended.

@@ -1,6 +1,8 @@
 package edge
 
 import (
+	"time"
+
 	"dashemu/net"
 	"dashemu/origin"
 )
@@ -14,6 +16,8 @@ type delivery struct {
 	flow       net.Flow
 	response   origin.Response
 	done       func(origin.Response)
+	requested  time.Duration
+	reported   origin.Rate
 
 	open      bool
 	available bool // the edge may start to send it
@@ -23,8 +27,19 @@ type delivery struct {
 
 func (d *delivery) begin(e *Edge, carrier net.Carrier, request origin.Request, done func(origin.Response)) {
 	d.edge, d.carrier, d.done = e, carrier, done
+	d.requested, d.reported = e.clock.Now(), request.Throughput
 	d.open, d.available, d.sending = true, false, false
 	d.response = origin.Response{Segment: request.Segment, Size: e.Catalog.Size(request.Segment)}
+}
+
+func (d *delivery) substitute() {
+	segment, cache := d.response.Segment, d.edge.Cache
+	for _, segment.Level = range d.connection.Preferred {
+		if cache != nil && cache.Holds(segment) {
+			d.response.Segment, d.response.Size = segment, d.edge.Catalog.Size(segment)
+			return
+		}
+	}
 }
 
 // reachEdge looks for the segment. pipelined spares a fetch the backhaul's latency.
@@ -73,6 +88,8 @@ func (d *delivery) finish() {
 	d.end(d.response.Size)
 	if b := d.connection.batch; b != nil {
 		b.sendNext()
+	} else {
+		d.connection.guess(d)
 	}
 	d.done(d.response)
 }

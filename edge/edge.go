@@ -23,9 +23,11 @@ type Config struct {
 // An Edge serves the connections that are routed to it.
 type Edge struct {
 	Config
-	clock    *engine.Clock
-	underWay map[origin.Segment]*fetch
-	spare    []*fetch
+	clock     *engine.Clock
+	underWay  map[origin.Segment]*fetch
+	unclaimed map[origin.Segment]*Connection // prefetched, by whom
+	fetches   []*fetch                       // all that were made
+	spare     []*fetch
 
 	transit, peak origin.Size
 }
@@ -34,7 +36,7 @@ type Edge struct {
 func New(clock *engine.Clock, config Config) *Edge {
 	e := &Edge{Config: config, clock: clock}
 	if config.Cache != nil {
-		e.underWay = map[origin.Segment]*fetch{}
+		e.underWay, e.unclaimed = map[origin.Segment]*fetch{}, map[origin.Segment]*Connection{}
 	}
 	return e
 }
@@ -48,7 +50,8 @@ func (e *Edge) Has(segment origin.Segment) bool {
 func (e *Edge) find(d *delivery, pipelined bool) {
 	segment := d.response.Segment
 	if e.Cache != nil {
-		if e.Cache.Request(d.connection.client, segment) {
+		held := e.Cache.Request(d.connection.client, segment)
+		if e.claim(segment, held); held {
 			d.response.Outcome = origin.Hit
 			d.ready()
 			return

@@ -13,6 +13,7 @@ type fetch struct {
 	transfer *origin.Transfer
 	segment  origin.Segment
 	payer    *Connection // whose request began it
+	prefetch bool        // which goes on even if nobody waits
 	flowing  bool
 	since    time.Duration
 	joined   int
@@ -26,8 +27,9 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) 
 	} else {
 		f = &fetch{edge: e}
 		f.transfer = e.Origin.NewTransfer(f.began, f.arrived)
+		e.fetches = append(e.fetches, f)
 	}
-	f.segment, f.payer, f.flowing, f.joined = segment, payer, false, 0
+	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0
 	if e.Cache != nil {
 		e.underWay[segment] = f
 	}
@@ -48,7 +50,7 @@ func (f *fetch) detach(d *delivery) {
 	i := slices.Index(f.waiting, d)
 	f.waiting = slices.Delete(f.waiting, i, i+1)
 	d.fetch = nil
-	if len(f.waiting) == 0 {
+	if len(f.waiting) == 0 && !f.prefetch {
 		f.end(f.transfer.Cancel())
 	}
 }
@@ -73,7 +75,9 @@ func (f *fetch) arrived() {
 }
 
 func (f *fetch) end(delivered origin.Size) {
-	f.payer.totals.Origin += delivered
+	if f.payer.totals.Origin += delivered; f.prefetch {
+		f.settlePrefetch(delivered)
+	}
 	f.waiting = f.waiting[:0]
 	delete(f.edge.underWay, f.segment)
 	f.edge.spare = append(f.edge.spare, f)

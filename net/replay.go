@@ -2,6 +2,7 @@ package net
 
 import (
 	"errors"
+	"iter"
 	"sort"
 	"time"
 
@@ -62,6 +63,15 @@ func (t *Trace) Duration() time.Duration { return t.periods[len(t.periods)-1].en
 // Mean is the trace's rate averaged over time.
 func (t *Trace) Mean() units.Rate {
 	return units.Rate(t.periods[len(t.periods)-1].bits / t.Duration().Seconds())
+}
+
+// Periods yields the trace's periods in order.
+func (t *Trace) Periods() iter.Seq[Period] {
+	return func(yield func(Period) bool) {
+		for i := 0; i < len(t.periods) && yield(t.periods[i].Period); {
+			i++
+		}
+	}
 }
 
 func (t *Trace) find(within time.Duration) int {

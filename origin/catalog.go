@@ -9,35 +9,38 @@ import (
 
 // A Catalog is the videos on offer, most popular first.
 type Catalog struct {
-	Videos     []*Video
-	cumulative []float64
+	Videos             []*Video
+	shares, cumulative []float64
 }
 
-// NewCatalog numbers copies of the videos and gives them Zipf popularity: the
-// k-th is asked for in proportion to 1/k^exponent.
+// Zipf returns the shares of n videos, the k-th in proportion to 1/k^exponent.
+func Zipf(n int, exponent float64) []float64 {
+	shares, total := make([]float64, n), 0.0
+	for i := range shares {
+		shares[i] = math.Pow(float64(i+1), -exponent)
+		total += shares[i]
+	}
+	for i := range shares {
+		shares[i] /= total
+	}
+	return shares
+}
+
+// NewCatalog numbers copies of the videos and gives them Zipf popularity.
 func NewCatalog(videos []*Video, exponent float64) *Catalog {
-	c := &Catalog{Videos: make([]*Video, len(videos)), cumulative: make([]float64, len(videos))}
+	c := &Catalog{Videos: make([]*Video, len(videos)), shares: Zipf(len(videos), exponent)}
 	total := 0.0
 	for i, v := range videos {
 		numbered := *v
-		numbered.ID = i
-		c.Videos[i] = &numbered
-		total += math.Pow(float64(i+1), -exponent)
-		c.cumulative[i] = total
+		numbered.ID, total = i, total+c.shares[i]
+		c.Videos[i], c.cumulative = &numbered, append(c.cumulative, total)
 	}
-	for i := range c.cumulative {
-		c.cumulative[i] /= total
-	}
+	c.cumulative[len(videos)-1] = 1
 	return c
 }
 
 // Popularity is the chance that a viewer picks a video.
-func (c *Catalog) Popularity(video int) float64 {
-	if video == 0 {
-		return c.cumulative[0]
-	}
-	return c.cumulative[video] - c.cumulative[video-1]
-}
+func (c *Catalog) Popularity(video int) float64 { return c.shares[video] }
 
 // Pick draws a video by popularity.
 func (c *Catalog) Pick(random *engine.Stream) *Video {

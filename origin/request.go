@@ -5,6 +5,8 @@ import "time"
 // A Request asks for a segment.
 type Request struct {
 	Segment Segment
+	// Throughput is what the client reports of its recent downloads, or 0.
+	Throughput Rate
 }
 
 // Outcome says where a request was answered from.

@@ -9,6 +9,7 @@ import (
 	"dashemu/engine"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
+	"dashemu/internal/viewport"
 	"dashemu/net"
 	"dashemu/origin"
 )
@@ -18,6 +19,7 @@ type Problem struct {
 	Catalog  *origin.Catalog
 	Capacity cache.Capacity // of each edge
 	Devices  []Device
+	Model    *viewport.Model // of what a level is worth to a device
 	// Backhaul is one client's share of the backhaul's mean rate.
 	Backhaul origin.Rate
 	// Future draws the i-th future of the slowest device's share of both links.

@@ -1,0 +1,169 @@
+package placement
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// Files is a plan that caches whole levels of videos, with its QoE by the
+// viewport model. A miss scores 0.
+type Files struct {
+	Levels    [][]int // by video
+	Cached    origin.Size
+	QoE       float64 // the mean over requests
+	Hits      float64 // the share of requests that a cached level can serve
+	Viewports []ViewportQoE
+	// Gap is the share by which a better plan may exist, if the planner knows.
+	Gap *float64
+	// Program describes the problem that was solved, if it can be exported.
+	Program *Program
+}
+
+// ViewportQoE is the QoE of one viewport's requests.
+type ViewportQoE struct {
+	Viewport     origin.Resolution
+	Mean, Spread float64 // the spread is the standard deviation
+}
+
+// Weighing is the parameter that the planners of files share.
+type Weighing struct {
+	QualityWeight *float64 `key:"quality_weight" min:"0" max:"1" help:"Overrides qoe.quality_weight"`
+}
+
+// Weight returns the weight of picture quality, or nil for the experiment's.
+func (w Weighing) Weight() *float64 { return w.QualityWeight }
+
+// library is the catalogue as files, and what each is worth to each device.
+type library struct {
+	*Problem
+	weights [][]int64 // by video and level
+	worths  map[*origin.Level][][]float64
+	pinned  map[int]bool // videos that some device watches regardless
+}
+
+func newLibrary(p *Problem) (*library, error) {
+	l := &library{Problem: p, worths: map[*origin.Level][][]float64{}, pinned: map[int]bool{}}
+	smallest, lowest := int64(math.MaxInt64), origin.Rate(math.Inf(1))
+	for _, v := range p.Catalog.Videos {
+		weights := make([]int64, len(v.Levels))
+		for level := range weights {
+			for i := range v.Segments() {
+				weights[level] += p.Capacity.Weight(v.Size(i, level))
+			}
+		}
+		l.weights, smallest, lowest = append(l.weights, weights), min(smallest, slices.Min(weights)), min(lowest, v.Bitrate(0))
+	}
+	if smallest > p.Capacity.Amount {
+		return nil, fmt.Errorf("the cache is smaller than any level of any video; edge.cache = %q would hold the smallest", p.room(smallest))
+	}
+	if !slices.ContainsFunc(p.Devices, func(d Device) bool { return d.Rate >= lowest }) {
+		return nil, fmt.Errorf("every device is slower than every level; %s", l.slowAdvice(lowest))
+	}
+	for _, d := range p.Devices {
+		l.pinned[d.Video] = true
+	}
+	return l, nil
+}
+
+func (l *library) slowAdvice(lowest origin.Rate) string {
+	return fmt.Sprintf("the slowest has %v, and needs %v or a lower level", roundDown(float64(l.slowest())), lowest)
+}
+
+// worth is each device's score for each level of a video.
+func (l *library) worth(video int) [][]float64 {
+	levels := l.Catalog.Videos[video].Levels
+	if l.worths[&levels[0]] == nil {
+		for _, d := range l.Devices {
+			row := make([]float64, len(levels))
+			for i, level := range levels {
+				row[i] = l.Model.Worth(d.Viewport.Height, d.Rate.Mbps(), level.Bitrate.Mbps())
+			}
+			l.worths[&levels[0]] = append(l.worths[&levels[0]], row)
+		}
+	}
+	return l.worths[&levels[0]]
+}
+
+// share is the share of all requests that a device makes for a video.
+func (l *library) share(device, video int) float64 {
+	switch d := &l.Devices[device]; d.Video {
+	case AnyVideo:
+		return d.Share * l.Catalog.Popularity(video)
+	case video:
+		return d.Share
+	}
+	return 0
+}
+
+func bestOf(worth []float64, levels []int) (best float64) {
+	for _, level := range levels {
+		best = max(best, worth[level])
+	}
+	return best
+}
+
+// value is what caching some levels of a video adds to the mean QoE.
+func (l *library) value(video int, levels []int) (sum float64) {
+	for device, worth := range l.worth(video) {
+		sum += l.share(device, video) * bestOf(worth, levels)
+	}
+	return sum
+}
+
+func (l *library) plan(levels [][]int) *Plan {
+	files := &Files{Levels: levels}
+	type moments struct{ share, sum, squares float64 }
+	byDevice := make([]moments, len(l.Devices))
+	for video, v := range l.Catalog.Videos {
+		slices.Sort(levels[video])
+		for _, level := range levels[video] {
+			for i := range v.Segments() {
+				files.Cached += v.Size(i, level)
+			}
+		}
+		for device, worth := range l.worth(video) {
+			share, score, m := l.share(device, video), bestOf(worth, levels[video]), &byDevice[device]
+			if *m = (moments{m.share + share, m.sum + share*score, m.squares + share*score*score}); score > 0 {
+				files.QoE, files.Hits = files.QoE+share*score, files.Hits+share
+			}
+		}
+	}
+	for _, viewport := range l.viewports() {
+		var total moments
+		for device, m := range byDevice {
+			if l.Devices[device].Viewport == viewport {
+				total = moments{total.share + m.share, total.sum + m.sum, total.squares + m.squares}
+			}
+		}
+		mean := total.sum / total.share
+		files.Viewports = append(files.Viewports, ViewportQoE{viewport, mean, math.Sqrt(max(0, total.squares/total.share-mean*mean))})
+	}
+
+	plan := &Plan{Files: files, Fill: func(place func(origin.Segment) bool, _ engine.Stream) {
+		for video, cached := range levels {
+			for _, level := range cached {
+				for index := range l.Catalog.Videos[video].Segments() {
+					place(origin.Segment{Video: video, Index: index, Level: level})
+				}
+			}
+		}
+	}}
+	if lowest := l.Catalog.Videos[0].Bitrate(0); l.slowest() < lowest {
+		plan.Warnings = []string{"some devices are slower than every level, so nothing cached serves them; " + l.slowAdvice(lowest)}
+	}
+	return plan
+}
+
+func (l *library) viewports() []origin.Resolution {
+	var all []origin.Resolution
+	for _, d := range l.Devices {
+		all = append(all, d.Viewport)
+	}
+	slices.SortFunc(all, func(a, b origin.Resolution) int { return cmp.Or(a.Height-b.Height, a.Width-b.Width) })
+	return slices.Compact(all)
+}
