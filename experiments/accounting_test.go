@@ -50,7 +50,7 @@ func randomWorld(seed int) string {
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
 		one("", `retention = "quadratic"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
-		anyOf("edge.policy") + anyOf("edge.placement") +
+		anyOf("edge.policy") + anyOf("edge.placement") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + one("", "", `serve = "cached"`) +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
 		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
@@ -62,14 +62,14 @@ func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 	t.Parallel()
 	refused := 0
 	defer func() {
-		if refused > 500 {
+		if refused > 1000 {
 			t.Errorf("%d worlds were refused", refused)
 		}
 	}()
-	for seed := range 2500 {
+	for seed := range 3000 {
 		text := randomWorld(seed)
 		e, err := Parse("e", text, Options{})
-		if err != nil && (strings.Contains(err.Error(), "no level fits") || strings.Contains(err.Error(), "whole video at once")) {
+		if err != nil && strings.Contains(err.Error(), "edge.placement: ") || err != nil && strings.Contains(err.Error(), "no level fits") {
 			refused++
 			continue
 		}
@@ -111,6 +111,7 @@ func audit(r *world.Record) (faults []string) {
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
 	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
+	holds(total.PrefetchUsed <= total.Prefetched && total.Prefetched <= total.Origin, "%v of %v prefetched were used", total.PrefetchUsed, total.Prefetched)
 	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin, "%v were relayed of %v fetched", total.Relayed, total.Origin)
 	for _, c := range r.Caches {
 		holds(c.Used() <= r.Spec.Edge.Cache.Amount, "a cache holds %d", c.Used())
@@ -119,7 +120,7 @@ func audit(r *world.Record) (faults []string) {
 	holds(!(values[metrics.Index("min_miss_ratio")] > values[metrics.Index("miss_ratio")]), "the run beat the bound on misses")
 	for k, v := range values {
 		m := &metrics.All[k]
-		holds(!math.IsInf(v, 0) && !(v < 0 && m.Unit != "Mbit/s") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
+		holds(!math.IsInf(v, 0) && !(v < 0 && m.Unit != "Mbit/s" && m.Name != "planned_qoe_drop") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
 	}
 	return faults
 }

@@ -20,6 +20,10 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 	writeFile(t, `[{"duration_ms": 1000, "bandwidth_kbps": 0, "latency_ms": 0}]`, dir, "zeros.json")
 	swap := func(from, to string) string { return strings.Replace(valid, from, to, 1) }
 	cell := swap("[access]\nrate = \"8Mbps\"", "[radio]")
+	writeFile(t, "bitrate_kbps,mos\n200,5\n900,5\n", dir, "flat.csv")
+	designed := func(keys string) string {
+		return swap(`bitrates = ["1Mbps", "2Mbps"]`, "ladder = { name = 'log-qoe', lowest = '100kbps', highest = '2Mbps', "+keys+" }")
+	}
 	long := func(key string) string {
 		return fmt.Sprintf("'%s' = %s\n", key, strings.ReplaceAll(fmt.Sprint(countTo(30)), " ", ","))
 	}
@@ -62,6 +66,13 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{valid + "[clients]\ncount = 1000000", "too many to hold"},
 		{valid + "[clients]\nbuffer = 3\n[[clients.group]]\n[[clients.group]]", ":6: clients.buffer: expected a duration"},
 		{valid + "[[clients.group]]\n[[clients.group]]\ncount = 0", ":7: clients.group.1.count: expected a whole number from 1"},
+		{valid + "[edge]\ncache = '1MB'\nplacement = 'screencache'", `smaller than any level of any video; edge.cache = "37.5MB" would`},
+		{swap("8Mbps", "900kbps") + "[edge]\ncache = '1GB'\nplacement = 'popularity'", "the slowest has 900kbps, and needs 1Mbps"},
+		{valid + "[qoe]\nscores = 'flat.csv'", "qoe.scores: the scores do not rise"},
+		{designed("a1 = 1, a2 = 99, budget = '1kB'"), "cannot hold the lowest rung of 1 video; 3.75MB would"},
+		{designed("scores = 'flat.csv', budget = '1GB'"), "cannot be fitted; check the columns, or give a1 and a2"},
+		{designed("a1 = 1, budget = '1GB'"), "expected either a1 and a2, or scores"},
+		{designed("a1 = 1, a2 = 99"), "catalog.ladder.budget: missing"},
 		{valid + "[radio]", "clients use [access] or [radio], not both"},
 		{cell + "cells = 0", "radio.cells: expected a whole number from 1"},
 		{cell + "spacing = '-5m'", "radio.spacing: expected a distance from 10m"},

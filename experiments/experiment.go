@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/spec"
@@ -79,3 +80,6 @@ func parse(source load.Source, options Options) (*Experiment, error) {
 	}
 	return &Experiment{loaded: loaded}, nil
 }
+
+// Warnings lists what the file allows but seldom means. A summary repeats them.
+func (e *Experiment) Warnings() []string { return slices.Clone(e.loaded.Warnings) }

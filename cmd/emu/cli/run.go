@@ -50,12 +50,23 @@ type experimentArgs struct {
 type planCommand struct {
 	experimentArgs
 	pageFlags
+	ILP string `name:"ilp" placeholder:"DIR" help:"Export screencache's integer programs to a folder, in LP format."`
 }
 
 func (r *planCommand) Run(c *console) error {
 	e, err := experiments.Load(r.Experiment, experiments.Options{Set: r.Set})
 	if err != nil {
 		return err
+	}
+	for _, warning := range e.Warnings() {
+		c.notef("warning: %s", text.OneLine(warning))
+	}
+	if r.ILP != "" {
+		files, err := e.SavePrograms(r.ILP)
+		if err != nil {
+			return err
+		}
+		c.notef("Saved %s in %s", text.Count(len(files), "program"), r.ILP)
 	}
 	return c.writer(r.Format).Plans(e.Plan())
 }

@@ -26,8 +26,11 @@ func Describe(value any, fromValue bool) []Key {
 	for _, f := range keyed(v.Type()) {
 		key := Key{Name: f.Tag.Get("key"), Expects: expects(f.Type, f.Tag), Help: f.Tag.Get("help")}
 		literal := f.Tag.Get("default")
-		if fromValue {
+		if fromValue && f.Tag.Get("required") == "" {
 			literal = literalOf(v.FieldByIndex(f.Index))
+		}
+		if f.Tag.Get("required") != "" {
+			key.Help += ". Required"
 		}
 		if n := document.ParseValue(literal, document.Position{}); n != nil {
 			key.Default = n.String()

@@ -44,10 +44,10 @@ func (m *Metric) PerSession() bool { return m.session != nil }
 func (m *Metric) AppliesTo(w *spec.World) bool { return m.Needs.met == nil || m.Needs.met(w) }
 
 // All lists the metrics, those of sessions first. It must not be changed.
-var All = slices.Concat(sessionMetrics, runMetrics)
+var All = slices.Concat(sessionMetrics, scoreMetrics, runMetrics, plannedMetrics)
 
 // OfSessions is the start of All that is measured on each session.
-var OfSessions = All[:len(sessionMetrics)]
+var OfSessions = All[:len(sessionMetrics)+len(scoreMetrics)]
 
 // Index returns a metric's place in All, or −1.
 func Index(name string) int {

@@ -16,6 +16,8 @@ var (
 	resolutions = Need{"catalog.resolutions", func(w *spec.World) bool { return w.Catalog.HasResolutions() }}
 	aCache      = Need{"edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present }}
 	aBackhaul   = Need{"a [backhaul]", func(w *spec.World) bool { return w.Backhaul != nil }}
+	prefetching = Need{"edge.prefetch and edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present && w.Edge.Prefetch.Name != "none" }}
+	forecasts   = Need{"the smart prefetcher", func(w *spec.World) bool { return w.Edge.Cache.Present && w.Edge.Prefetch.Name == "smart" }}
 	cells       = Need{"[radio]", func(w *spec.World) bool { return w.Radio != nil }}
 	company     = Need{"two or more clients", func(w *spec.World) bool { return w.Clients.Total > 1 }}
 	csbaa       = Need{"the csbaa rule", func(w *spec.World) bool {

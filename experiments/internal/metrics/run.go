@@ -94,6 +94,11 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return r.Placed.Bytes() },
 	},
 	{
+		Name: "prefetch_waste_ratio", Label: "Prefetches wasted", Unit: "share of bytes", Better: Lower, Needs: prefetching,
+		Help: "Prefetched bytes that nobody asked for while the edge had them",
+		run:  func(r *run) float64 { return ratio(r.totals.Prefetched-r.totals.PrefetchUsed, r.totals.Prefetched) },
+	},
+	{
 		Name: "transit_peak_bytes", Label: "Peak in transit", Unit: "bytes", Needs: aBackhaul,
 		Help: "The most that an edge held outside its cache: whole segments fetched and not yet passed on",
 		run:  func(r *run) float64 { return r.Transit.Bytes() },

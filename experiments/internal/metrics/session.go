@@ -1,13 +1,10 @@
 package metrics
 
 import (
-	"time"
-
-	"dashemu/client"
-	"dashemu/client/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/internal/units"
+	"dashemu/origin"
 )
 
 // played limits a metric to sessions that showed a picture.
@@ -60,11 +57,7 @@ var sessionMetrics = []Metric{
 		Name: "height_px", Label: "Picture height", Unit: "pixels", Better: Higher, Needs: resolutions,
 		Help: "Picture height of the segments played, weighted by time",
 		session: played(func(_ *spec.World, s *world.Session) float64 {
-			sum := 0.0
-			for level, time := range s.Watched() {
-				sum += float64(level.Resolution.Height) * float64(time)
-			}
-			return ratio(sum, s.Played)
+			return overTime(s, func(l *origin.Level) float64 { return float64(l.Resolution.Height) })
 		}),
 	},
 	{
@@ -110,45 +103,14 @@ var sessionMetrics = []Metric{
 		session: func(_ *spec.World, s *world.Session) float64 { return s.Busy.Seconds() },
 	},
 	{
-		Name: "mos_stall", Label: "MOS for stalling", Unit: "1.5 to 5", Better: Higher,
-		Help: "Opinion score from the number and mean length of stalls",
-		session: played(func(w *spec.World, s *world.Session) float64 {
-			over := max(len(s.Stalls), 1)
-			if w.QoE.StallLength == "per-segment" {
-				over = s.Video.IndexAt(s.Played-1) + 1
+		Name: "forecast_error", Label: "Forecast error", Unit: "%", Better: Lower, Needs: forecasts,
+		Help: "Mean absolute error of smart's forecasts, as a percentage of the throughput then reported",
+		session: func(_ *spec.World, s *world.Session) float64 {
+			if p, ok := s.Prefetcher.(interface{ ForecastError() float64 }); ok {
+				return p.ForecastError()
 			}
-			return qoe.StallMOS(len(s.Stalls), s.Stalled()/time.Duration(over))
-		}),
-	},
-	{
-		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher, Needs: resolutions,
-		Help: "P.1203's O.22 in mode 0, averaged over the time played",
-		session: played(func(w *spec.World, s *world.Session) float64 {
-			scores, sum, i := s.SegmentMOS(w), 0.0, 0
-			for _, time := range s.Watched() {
-				sum, i = sum+scores[i]*float64(time), i+1
-			}
-			return ratio(sum, s.Played)
-		}),
-	},
-	{
-		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
-		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
-		session: played(func(w *spec.World, s *world.Session) float64 {
-			return qoe.SessionMOS(qoe.BySecond(s.Session, s.SegmentMOS(w)), qoe.AudioMOS(w.QoE.AudioCodec, w.QoE.AudioBitrate))
-		}),
-	},
-	{
-		Name: "mos_buffering", Label: "MOS for waiting", Unit: "1 to 5", Better: Higher,
-		Help: "P.1203's O.23, for the startup delay and the stalls",
-		session: played(func(_ *spec.World, s *world.Session) float64 {
-			return qoe.BufferingMOS(s.Played, append([]client.Stall{{Length: s.Startup}}, s.Stalls...))
-		}),
-	},
-	{
-		Name: "qoe_linear", Label: "Linear QoE", Unit: "Mbit/s", Better: Higher,
-		Help:    "Bitrate less switches and a penalty for stalls, per segment",
-		session: played(func(w *spec.World, s *world.Session) float64 { return qoe.Linear(s.Session, w.StallPenalty(s.Video)) }),
+			return absent
+		},
 	},
 	{
 		Name: "fairness_gap_kbps", Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: company,

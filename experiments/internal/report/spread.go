@@ -65,47 +65,48 @@ func distributions(s *result.Summary, details *Details) []*Figure {
 }
 
 func tradeOffs(s *result.Summary) []*Figure {
-	const cost = "backhaul_bytes"
-	costScale, _ := scaleFor(s, cost)
-	sweep := newSweep(s)
 	var figures []*Figure
 	for _, quality := range []string{"bitrate_kbps", "qoe_linear", "mos_stall"} {
-		scale, present := scaleFor(s, quality)
-		if !present {
-			continue
+		if f := scatter(s, "backhaul_bytes", quality); f != nil {
+			f.Name, f.Caption, f.section = "tradeoff "+quality, metrics.Named(quality).Label+" against backhaul traffic", "Quality against backhaul"
+			figures = append(figures, f)
 		}
-		p := newPlot(axisLabel(cost, costScale), axisLabel(quality, scale))
-		f := &Figure{
-			Name: "tradeoff " + quality, Caption: metrics.Named(quality).Label + " against backhaul traffic",
-			section: "Quality against backhaul", width: columnWidth, height: plotHeight, panels: []*plot.Plot{p},
-		}
-		names, series := grouped(pointsOf(s), variantOf)
-		for k, points := range series {
-			look := lookOf(k)
-			points = slices.DeleteFunc(points, func(p *result.Point) bool { return p.Samples[quality] == nil })
-			var means plotter.XYs
-			for _, point := range points {
-				left, x, right := span(point.Metrics[cost], costScale)
-				low, y, high := span(point.Metrics[quality], scale)
-				addLine(p, plotter.XYs{{X: left, Y: y}, {X: right, Y: y}}, look.solid())
-				addLine(p, plotter.XYs{{X: x, Y: low}, {X: x, Y: high}}, look.solid())
-				means = append(means, plotter.XY{X: x, Y: y})
-				if sweep != nil && !sweep.numeric && len(s.Points) <= mostSeries {
-					addLabel(p, means[len(means)-1], printable(fmt.Sprint(point.Params[sweep.key]), 16))
-				}
-			}
-			if look.line.Width = 0; len(s.Sweep) == 1 && sweep != nil && sweep.numeric {
-				look.line.Width = 0.6
-				addLine(p, means, look.line)
-			}
-			addMarkers(p, means, look.marker)
-			if len(series) > 1 {
-				f.legend = append(f.legend, legendEntry{label: printable(names[k], longestLabel), look: look})
-			}
-		}
-		loosen(&p.X)
-		loosen(&p.Y)
-		figures = append(figures, f)
 	}
 	return figures
+}
+
+// scatter draws the points that have both metrics, or returns nil if none has.
+func scatter(s *result.Summary, across, up string) *Figure {
+	xScale, _ := scaleFor(s, across)
+	yScale, _ := scaleFor(s, up)
+	p, sweep, drawn := newPlot(axisLabel(across, xScale), axisLabel(up, yScale)), newSweep(s), false
+	f := &Figure{width: columnWidth, height: plotHeight, panels: []*plot.Plot{p}}
+	names, series := grouped(pointsOf(s), variantOf)
+	for k, points := range series {
+		look := lookOf(k)
+		var means plotter.XYs
+		for _, point := range slices.DeleteFunc(points, func(p *result.Point) bool { return p.Samples[across] == nil || p.Samples[up] == nil }) {
+			left, x, right := span(point.Metrics[across], xScale)
+			low, y, high := span(point.Metrics[up], yScale)
+			addLine(p, plotter.XYs{{X: left, Y: y}, {X: right, Y: y}}, look.solid())
+			addLine(p, plotter.XYs{{X: x, Y: low}, {X: x, Y: high}}, look.solid())
+			means, drawn = append(means, plotter.XY{X: x, Y: y}), true
+			if sweep != nil && !sweep.numeric && len(s.Points) <= mostSeries {
+				addLabel(p, means[len(means)-1], printable(fmt.Sprint(point.Params[sweep.key]), 16))
+			}
+		}
+		if look.line.Width = 0; len(s.Sweep) == 1 && sweep != nil && sweep.numeric {
+			look.line.Width = 0.6
+			addLine(p, means, look.line)
+		}
+		if addMarkers(p, means, look.marker); len(series) > 1 && len(means) > 0 {
+			f.legend = append(f.legend, legendEntry{label: printable(names[k], longestLabel), look: look})
+		}
+	}
+	if !drawn {
+		return nil
+	}
+	loosen(&p.X)
+	loosen(&p.Y)
+	return f
 }

@@ -24,12 +24,14 @@ type Catalog struct {
 	VBR         float64                    `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
 	FrameRate   float64                    `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
 	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates, length and vbr"`
+	Ladder      bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
 	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
 	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
 	Retention   bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
 	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
 
-	Built *origin.Catalog
+	Built    *origin.Catalog
+	Designed *Designed // nil without a ladder to design
 }
 
 // Popularity is a distribution over videos.
@@ -64,6 +66,10 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
 	var video *origin.Video
 	switch {
 	case !s.Given():
+	case s.At("ladder").Given():
+		if c.design(s, inputs); c.Designed != nil {
+			video = c.synthesize(s)
+		}
 	case s.At("manifest").Given():
 		video = c.read(s, inputs)
 	default:
@@ -83,7 +89,7 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
 		c.Built = origin.NewCatalog([]*origin.Video{video}, 0)
 		return
 	}
-	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Retention, c.Seed, c.FrameRate)
+	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Retention, c.Seed, c.FrameRate, s.At("ladder").Node)
 	if inputs.catalogs[key] == nil {
 		inputs.catalogs[key] = c.build(*video)
 	}
@@ -116,16 +122,16 @@ func (c *Catalog) read(s bind.Scope, inputs *Inputs) *origin.Video {
 
 func (c *Catalog) synthesize(s bind.Scope) *origin.Video {
 	bitrates := s.At("bitrates")
-	if !bitrates.OK() || !s.At("manifest").OK() {
+	if !bitrates.OK() || !s.At("manifest").OK() || !s.At("ladder").OK() {
 		return nil
 	}
 	if len(c.Bitrates) == 0 {
 		bitrates.Failf(`missing; expected a ladder such as ["1Mbps", "5Mbps"], or a manifest`)
 		return nil
 	}
-	levels := make([]origin.Level, len(c.Bitrates))
+	levels := levelsOf(c.Bitrates)
 	for i, rate := range c.Bitrates {
-		if levels[i].Bitrate = rate; i > 0 && rate <= c.Bitrates[i-1] {
+		if i > 0 && rate <= c.Bitrates[i-1] {
 			bitrates.Item(i).Failf("%v is not above %v; expected bitrates that rise from the lowest", rate, c.Bitrates[i-1])
 		}
 	}
@@ -149,11 +155,19 @@ func (c *Catalog) build(video origin.Video) *origin.Catalog {
 		video.Levels[i].Resolution = resolution
 	}
 	videos := slices.Repeat([]*origin.Video{&video}, c.Videos)
+	for i := 1; c.Designed != nil && i < len(videos); i++ {
+		if rates := c.Designed.Videos[i].Bitrates; slices.Equal(rates, c.Designed.Videos[i-1].Bitrates) {
+			videos[i] = videos[i-1]
+		} else {
+			videos[i] = new(video)
+			videos[i].Levels = levelsOf(rates)
+		}
+	}
 	if c.VBR > 0 {
 		root := engine.NewStream(uint64(c.Seed), 0)
 		sizes := root.Named("sizes")
 		for i := range videos {
-			videos[i] = video.Vary(c.VBR, sizes.At(i))
+			videos[i] = videos[i].Vary(c.VBR, sizes.At(i))
 		}
 	}
 	catalog := origin.NewCatalog(videos, c.Popularity.Value.exponent())
@@ -166,4 +180,12 @@ func (c *Catalog) build(video origin.Video) *origin.Catalog {
 // HasResolutions reports whether every level's resolution is known.
 func (c *Catalog) HasResolutions() bool {
 	return !slices.ContainsFunc(c.Built.Videos[0].Levels, func(l origin.Level) bool { return l.Resolution.Height == 0 })
+}
+
+func levelsOf(bitrates []units.Rate) []origin.Level {
+	levels := make([]origin.Level, len(bitrates))
+	for i, rate := range bitrates {
+		levels[i].Bitrate = rate
+	}
+	return levels
 }

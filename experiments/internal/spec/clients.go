@@ -11,6 +11,7 @@ import (
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/units"
+	"dashemu/origin"
 )
 
 const maxClients = 1_000_000
@@ -110,7 +111,9 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	if last := w.Catalog.Videos - 1; last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
 		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
 	}
-	video, buffer := catalog.Videos[0], time.Duration(math.MaxInt64)
+	// Designed ladders differ, and the shortest is the hardest to suit.
+	video := slices.MinFunc(catalog.Videos, func(a, b *origin.Video) int { return a.Top() - b.Top() })
+	buffer := time.Duration(math.MaxInt64)
 	if s.At("buffer").OK() && s.Given() {
 		buffer = c.Buffer.shortest(video)
 	}

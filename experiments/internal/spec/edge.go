@@ -7,6 +7,7 @@ import (
 
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
+	"dashemu/edge/prefetch"
 	"dashemu/experiments/internal/bind"
 	"dashemu/internal/units"
 )
@@ -15,6 +16,8 @@ import (
 type Edge struct {
 	Cache     CacheSize                           `key:"cache" default:"'none'" help:"The cache's size"`
 	Policy    bind.Algorithm[cache.Algorithm]     `key:"policy" default:"'lru'" help:"What the cache keeps"`
+	Prefetch  bind.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
+	Serve     string                              `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
 	Placement bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
 	Proxy     string                              `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
 }
@@ -23,8 +26,10 @@ type Edge struct {
 func (e *Edge) StoreAndForward() bool { return e.Proxy == "store-and-forward" || e.Proxy == "sag" }
 
 func (e *Edge) check(s bind.Scope, catalog *Catalog) {
-	if !e.Cache.Present && e.Placement.Name != "none" {
-		s.At("placement").Warnf("it has no effect without edge.cache")
+	for i, used := range []bool{e.Placement.Name != "none", e.Prefetch.Name != "none", e.Serve == "cached"} {
+		if used && !e.Cache.Present {
+			s.At([]string{"placement", "prefetch", "serve"}[i]).Warnf("it has no effect without edge.cache")
+		}
 	}
 	video := catalog.Built.Videos[0]
 	smallest := video.Size(0, 0)

@@ -18,17 +18,24 @@ type Plans struct {
 
 func (w *World) plan(s bind.Scope) {
 	key := s.At("edge").At("placement")
-	if w.Edge.Placement.Name == "none" && !w.follows() {
+	algorithm := w.Edge.Placement.Value
+	if !w.Edge.Cache.Present {
+		algorithm = placement.Table()[0].Defaults
+	}
+	if (w.Edge.Placement.Name == "none" || !w.Edge.Cache.Present) && !w.follows() {
 		w.Plans.Placement = &placement.Plan{}
 		return
 	}
 	problem := w.Problem()
-	plan, err := w.Edge.Placement.Value.Plan(problem)
+	plan, err := algorithm.Plan(problem)
 	if err != nil {
 		key.Failf("%v", err)
 		return
 	}
 	w.Plans = Plans{plan, plan.Schedules}
+	for _, warning := range plan.Warnings {
+		key.Warnf("%s", warning)
+	}
 	if plan.Schedules != nil {
 		w.checkAssumptions(key)
 		return

@@ -1,12 +1,15 @@
 package spec
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"dashemu/edge/placement"
 	"dashemu/engine"
 	"dashemu/internal/units"
 	"dashemu/net"
+	"dashemu/origin"
 )
 
 // Planners see a sample of the clients, from streams that no run uses.
@@ -18,7 +21,7 @@ const unlimited = units.Rate(1e18)
 // Problem describes the world to a planner. A link or cell is divided equally
 // among all the clients and TCP flows that may use it.
 func (w *World) Problem() *placement.Problem {
-	p := &placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited}
+	p := &placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited, Model: &w.QoE.Model}
 	span := p.Catalog.Videos[0].Length()
 	root := engine.NewStream(0, 0)
 	root = root.Named("planner's devices")
@@ -59,6 +62,19 @@ func (w *World) Problem() *placement.Problem {
 		return slowest.future(i, random.Named("access")), backhaul.future(i, random.Named("backhaul"))
 	}
 	return p
+}
+
+// Preferred lists the levels that a client can afford at its mean rate, those
+// worth most to it first.
+func (w *World) Preferred(m *Member, video *origin.Video) []int {
+	rate, height := w.accessOf(m, video.Length(), map[units.Rate]units.Rate{}).mean, m.Screen(w).Height
+	worth := func(level int) float64 { return w.QoE.Model.Worth(height, rate.Mbps(), video.Bitrate(level).Mbps()) }
+	var levels []int
+	for level := 0; level <= video.Top() && video.Bitrate(level) <= rate; level++ {
+		levels = append(levels, level)
+	}
+	slices.SortStableFunc(levels, func(a, b int) int { return cmp.Compare(worth(b), worth(a)) })
+	return levels
 }
 
 func (w *World) perEdge() int { return (w.Clients.Total + w.Edges() - 1) / w.Edges() }

@@ -1,9 +1,12 @@
 package spec
 
 import (
+	"time"
+
 	"dashemu/client/qoe"
 	"dashemu/experiments/internal/bind"
 	"dashemu/internal/units"
+	"dashemu/internal/viewport"
 	"dashemu/origin"
 )
 
@@ -15,6 +18,54 @@ type QoE struct {
 	Device       string           `key:"device" default:"'pc'" oneof:"pc mobile" help:"The kind of screen, for P.1203"`
 	AudioCodec   string           `key:"audio_codec" default:"'none'" oneof:"none aac-lc he-aac ac-3 mp2" help:"Audio to score in mos_session. It is not streamed"`
 	AudioBitrate units.Rate       `key:"audio_bitrate" default:"'128kbps'" min:"8kbps" help:"Its bitrate"`
+
+	QualityWeight float64       `key:"quality_weight" default:"0.5" min:"0" max:"1" help:"In mos_viewport and placements, the weight of picture quality against the wait to join"`
+	MaxQuality    float64       `key:"max_quality" default:"4.5" above:"0" max:"100" help:"The quality that a viewport nears at high bitrates"`
+	JoinBuffer    time.Duration `key:"join_buffer" default:"'2s'" min:"0s" max:"1h" help:"The media that placements take a device to fetch before it plays"`
+	Knees         []Knee        `key:"knees" help:"The bitrates that give viewports 95% of max_quality"`
+	Scores        Path          `key:"scores" help:"A table of bitrate_kbps, mos and optionally viewport, to fit the knees to"`
+
+	Model viewport.Model
+}
+
+// A Knee is where a viewport's quality levels off.
+type Knee struct {
+	Height  int        `key:"height" required:"true" min:"1" help:"The viewport's lines"`
+	Bitrate units.Rate `key:"bitrate" required:"true" min:"1kbps" help:"The bitrate"`
+}
+
+func (q *QoE) resolve(s bind.Scope, edge *Edge, inputs *Inputs) {
+	q.Model = viewport.Model{QualityWeight: q.QualityWeight, MaxQuality: q.MaxQuality, JoinSeconds: q.JoinBuffer.Seconds()}
+	if weighing, ok := edge.Placement.Value.(interface{ Weight() *float64 }); ok {
+		override(&q.Model.QualityWeight, weighing.Weight())
+	}
+	for i, knee := range q.Knees {
+		if i > 0 && knee.Height <= q.Knees[i-1].Height && s.At("knees").OK() {
+			s.At("knees").Item(i).Failf("expected heights that rise")
+		}
+		q.Model.Knees = append(q.Model.Knees, viewport.Knee{Height: knee.Height, Mbps: knee.Bitrate.Mbps()})
+	}
+	if len(q.Knees) > 0 && s.At("scores").Given() {
+		s.At("scores").Failf("expected knees or scores, not both")
+	}
+	rows := inputs.scores(q.Scores)
+	for len(rows) > 0 && s.OK() {
+		var mbps, scores []float64
+		height := rows[0].height
+		for ; len(rows) > 0 && rows[0].height == height; rows = rows[1:] {
+			mbps, scores = append(mbps, rows[0].bitrate.Mbps()), append(scores, rows[0].mos)
+		}
+		knee, err := q.Model.FitKnee(mbps, scores)
+		if err != nil && height > 0 {
+			s.At("scores").Failf("at %d lines, %v", height, err)
+		} else if err != nil {
+			s.At("scores").Failf("%v", err)
+		}
+		q.Model.Knees = append(q.Model.Knees, viewport.Knee{Height: height, Mbps: knee})
+	}
+	if len(q.Model.Knees) == 0 {
+		q.Model.Knees = viewport.DefaultKnees()
+	}
 }
 
 // Screen describes a client's display to P.1203.

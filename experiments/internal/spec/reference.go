@@ -6,6 +6,7 @@ import (
 	"dashemu/client/abr"
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
+	"dashemu/edge/prefetch"
 	"dashemu/experiments/internal/bind"
 	"dashemu/radio"
 )
@@ -15,6 +16,8 @@ func Builtin() bind.Kinds {
 	kinds := bind.Kinds{}
 	bind.Add(kinds, abr.Table())
 	bind.Add(kinds, cache.Table())
+	bind.Add(kinds, prefetch.Table())
+	bind.Add(kinds, ladders())
 	bind.Add(kinds, placement.Table())
 	bind.Add(kinds, radio.Table())
 	bind.Add(kinds, popularities())
@@ -33,8 +36,10 @@ func AlgorithmKeys() []AlgorithmKey {
 	return []AlgorithmKey{
 		{"clients.abr", reflect.TypeFor[abr.Algorithm]()},
 		{"edge.policy", reflect.TypeFor[cache.Algorithm]()},
+		{"edge.prefetch", reflect.TypeFor[prefetch.Algorithm]()},
 		{"edge.placement", reflect.TypeFor[placement.Algorithm]()},
 		{"radio.scheduler", reflect.TypeFor[radio.Algorithm]()},
+		{"catalog.ladder", reflect.TypeFor[Ladder]()},
 		{"catalog.popularity", reflect.TypeFor[Popularity]()},
 		{"catalog.retention", reflect.TypeFor[Retention]()},
 	}
@@ -62,5 +67,6 @@ func Sections(settings []bind.Key) []Section {
 		SectionOf[Clients]("[clients]"),
 		{"[[clients.group]], with any key of [clients]", SectionOf[Group]("").Keys[:1]},
 		SectionOf[QoE]("[qoe]"),
+		SectionOf[Knee]("[[qoe.knees]]"),
 	}
 }

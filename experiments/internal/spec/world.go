@@ -34,7 +34,8 @@ func Merging() document.Merging {
 			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
 			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
 			"rate": {"trace"}, "trace": {"rate"},
-			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions"}, "bitrates": {"manifest"},
+			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions", "ladder"}, "bitrates": {"manifest", "ladder"},
+			"ladder": {"manifest", "bitrates", "resolutions"}, "scores": {"a1", "a2"}, "a1": {"scores"},
 		},
 	}
 }
@@ -57,6 +58,7 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	if w.Backhaul != nil {
 		w.Backhaul.resolve(s.At("backhaul"), inputs)
 	}
+	w.QoE.resolve(s.At("qoe"), &w.Edge, inputs)
 	w.Clients.resolve(s.At("clients"), w, inputs)
 	if s.OK() {
 		w.checkWhole(s)

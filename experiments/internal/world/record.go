@@ -8,6 +8,7 @@ import (
 	"dashemu/client/qoe"
 	"dashemu/edge"
 	"dashemu/edge/cache"
+	"dashemu/edge/prefetch"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"
@@ -48,8 +49,9 @@ func (s *Session) SegmentMOS(w *spec.World) []float64 {
 
 // Observed is what the network saw of a session.
 type Observed struct {
-	Rule    abr.Rule
-	Display origin.Resolution
+	Rule       abr.Rule
+	Prefetcher prefetch.Prefetcher
+	Display    origin.Resolution
 	// Gaps sums the distance from the other clients' mean bitrate, over the
 	// Compared requests at which there were others.
 	Gaps     origin.Rate

@@ -83,6 +83,10 @@ func (v *viewer) arrive() {
 	v.Display = v.Screen(w.spec)
 	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
 	v.connection = edge.Connect(&w.clock, v.ID, v.attach)
+	v.Prefetcher = w.spec.Edge.Prefetch.Value.New(video)
+	if v.connection.Prefetcher = v.Prefetcher; w.spec.Edge.Serve == "cached" {
+		v.connection.Preferred = w.spec.Preferred(&v.Member, video)
+	}
 	v.Rule = v.ABR.Value.New(abr.Session{
 		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v, Plan: plan,
 		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),

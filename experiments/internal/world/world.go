@@ -114,6 +114,10 @@ func (w *world) finish() *Record {
 			player.End(client.CutOff)
 		}
 	}
+	for _, e := range w.edges {
+		e.Close()
+		r.Transit = max(r.Transit, e.PeakTransit())
+	}
 	r.Sessions = make([]Session, 0, len(w.viewers))
 	for i := range w.viewers {
 		if v := &w.viewers[i]; v.player != nil {
@@ -125,9 +129,6 @@ func (w *world) finish() *Record {
 	}
 	if r.Radio != nil {
 		r.Access = r.Radio.Usage()
-	}
-	for _, e := range w.edges {
-		r.Transit = max(r.Transit, e.PeakTransit())
 	}
 	for _, link := range w.backhauls {
 		r.Backhaul.Add(link.Usage(0))

@@ -1,0 +1,98 @@
+package metrics
+
+import (
+	"math"
+	"time"
+
+	"dashemu/client"
+	"dashemu/client/qoe"
+	"dashemu/experiments/internal/spec"
+	"dashemu/experiments/internal/world"
+	"dashemu/origin"
+)
+
+// scoreMetrics are the models of QoE, measured on each session.
+var scoreMetrics = []Metric{
+	{
+		Name: "mos_stall", Label: "MOS for stalling", Unit: "1.5 to 5", Better: Higher,
+		Help: "Opinion score from the number and mean length of stalls",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			over := max(len(s.Stalls), 1)
+			if w.QoE.StallLength == "per-segment" {
+				over = s.Video.IndexAt(s.Played-1) + 1
+			}
+			return qoe.StallMOS(len(s.Stalls), s.Stalled()/time.Duration(over))
+		}),
+	},
+	{
+		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Help: "P.1203's O.22 in mode 0, averaged over the time played",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			scores, sum, i := s.SegmentMOS(w), 0.0, 0
+			for _, time := range s.Watched() {
+				sum, i = sum+scores[i]*float64(time), i+1
+			}
+			return ratio(sum, s.Played)
+		}),
+	},
+	{
+		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			return qoe.SessionMOS(qoe.BySecond(s.Session, s.SegmentMOS(w)), qoe.AudioMOS(w.QoE.AudioCodec, w.QoE.AudioBitrate))
+		}),
+	},
+	{
+		Name: "mos_buffering", Label: "MOS for waiting", Unit: "1 to 5", Better: Higher,
+		Help: "P.1203's O.23, for the startup delay and the stalls",
+		session: played(func(_ *spec.World, s *world.Session) float64 {
+			return qoe.BufferingMOS(s.Played, append([]client.Stall{{Length: s.Startup}}, s.Stalls...))
+		}),
+	},
+	{
+		Name: "qoe_linear", Label: "Linear QoE", Unit: "Mbit/s", Better: Higher,
+		Help:    "Bitrate less switches and a penalty for stalls, per segment",
+		session: played(func(w *spec.World, s *world.Session) float64 { return qoe.Linear(s.Session, w.StallPenalty(s.Video)) }),
+	},
+	{
+		Name: "mos_viewport", Label: "MOS for the viewport", Unit: "MOS", Better: Higher,
+		Help:    "The viewport's quality at the bitrates played, weighed against the startup delay",
+		session: played(viewportMOS),
+	},
+	{
+		Name: "mos_viewport_on_hits", Label: "Measured QoE of hits", Unit: "MOS", Needs: filePlan,
+		Help: "The same, for sessions that the cache served wholly",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			if s.Requests[origin.Miss]+s.Requests[origin.LateHit] > 0 {
+				return absent
+			}
+			return viewportMOS(w, s)
+		}),
+	},
+	{
+		Name: "log_bitrate", Label: "Log of bitrate", Unit: "ln kbit/s", Better: Higher,
+		Help: "Mean of ln(bitrate in kbit/s) over the time played, which a designed ladder maximises",
+		session: played(func(_ *spec.World, s *world.Session) float64 {
+			return overTime(s, func(l *origin.Level) float64 { return math.Log(l.Bitrate.Kbps()) })
+		}),
+	},
+}
+
+func viewportMOS(w *spec.World, s *world.Session) float64 {
+	model := &w.QoE.Model
+	beta := model.Beta(s.Display.Height)
+	return model.Score(overTime(s, func(l *origin.Level) float64 { return model.Quality(beta, l.Bitrate.Mbps()) }), s.Startup.Seconds())
+}
+
+// overTime averages a function of the level over the time played.
+func overTime(s *world.Session, of func(*origin.Level) float64) float64 {
+	var previous *origin.Level
+	var sum, value float64
+	for level, time := range s.Watched() {
+		if level != previous {
+			previous, value = level, of(level)
+		}
+		sum += value * float64(time)
+	}
+	return ratio(sum, s.Played)
+}

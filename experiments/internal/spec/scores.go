@@ -1,0 +1,76 @@
+package spec
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dashemu/internal/text"
+	"dashemu/internal/units"
+)
+
+// A score is a row of a table of opinion scores.
+type score struct {
+	bitrate units.Rate
+	mos     float64
+	height  int // 0 if the table has no viewports
+}
+
+func (in *Inputs) scores(p Path) []score {
+	if !p.scope.Given() {
+		return nil
+	}
+	rows, _ := read(in, p, "scores", Locate(in.Dir, in.written(p)), readScores)
+	return rows
+}
+
+func readScores(path string) ([]score, error) {
+	data, err := text.ReadFile(path, 100*units.MB)
+	if err != nil {
+		return nil, err
+	}
+	return parseScores(data)
+}
+
+func firstColumn(head []string, names ...string) (column, name int) {
+	for i, name := range names {
+		if column := text.Column(head, name); column >= 0 {
+			return column, i
+		}
+	}
+	return -1, 0
+}
+
+func parseScores(data []byte) ([]score, error) {
+	var rate, unit, mos int
+	table, err := text.FindTable(data, func(head []string) bool {
+		rate, unit = firstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps", "rate_mbps")
+		mos, _ = firstColumn(head, "mos", "score")
+		return rate >= 0 && mos >= 0
+	})
+	if err != nil {
+		return nil, fmt.Errorf("expected a table with the columns bitrate_kbps and mos: %w", err)
+	}
+	viewport, _ := firstColumn(table.Head, "viewport", "height", "resolution")
+	var rows []score
+	for table.Next() {
+		row := score{bitrate: units.Rate(table.Number(rate)) * []units.Rate{1, units.Kbps, units.Mbps}[unit%3], mos: table.Number(mos)}
+		if row.bitrate <= 0 || row.bitrate > 1e12 || row.mos < 0 || row.mos > 100 {
+			table.Failf("expected a bitrate above zero and a score from 0 to 100")
+		}
+		if viewport >= 0 {
+			cell := strings.ToLower(table.Cell(viewport))
+			if row.height, _ = strconv.Atoi(strings.TrimSuffix(cell[strings.Index(cell, "x")+1:], "p")); row.height <= 0 {
+				table.Failf(`%s is %q; expected a size such as "1280x720" or "720p"`, table.Head[viewport], cell)
+			}
+		}
+		rows = append(rows, row)
+	}
+	if table.Err() == nil && len(rows) == 0 {
+		return nil, errors.New("the table has no rows")
+	}
+	slices.SortStableFunc(rows, func(a, b score) int { return a.height - b.height })
+	return rows, table.Err()
+}
