@@ -66,6 +66,11 @@ func (w Writer) Comparison(c *result.Comparison) error {
 	return w.write(c, func(p *render.Page) { p.Comparison(c) })
 }
 
+// Inspection writes how a file is understood.
+func (w Writer) Inspection(i *result.Inspection) error {
+	return w.write(i, func(p *render.Page) { p.Inspection(i) })
+}
+
 // Plans writes what the planners decided.
 func (w Writer) Plans(plans *result.Plans) error {
 	return w.write(plans, func(p *render.Page) { p.Plans(plans) })

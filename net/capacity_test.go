@@ -46,7 +46,10 @@ func TestOnOffTakesItsDutyCycle(t *testing.T) {
 }
 
 func TestReplayLoopsFromItsOffset(t *testing.T) {
-	trace, err := NewTrace([]Period{{s, 1 * mbps, 400 * time.Millisecond}, {2 * s, 5 * mbps, 100 * time.Millisecond}})
+	var b TraceBuilder
+	_ = b.Add(Period{s, 1 * mbps, 400 * time.Millisecond})
+	_ = b.Add(Period{2 * s, 5 * mbps, 100 * time.Millisecond})
+	trace, err := b.Trace()
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,89 +1,11 @@
 package net
 
 import (
-	"errors"
-	"iter"
-	"sort"
 	"time"
 
 	"dashemu/engine"
 	"dashemu/internal/units"
 )
-
-// A Period is a stretch of a trace in which nothing changes.
-type Period struct {
-	Duration time.Duration
-	Rate     units.Rate
-	Latency  time.Duration
-}
-
-// A Trace is a recording of a link. It is read-only, so runs share it.
-type Trace struct {
-	periods []period
-	// steadyLatency spares most traces the walk through periods in Latency.
-	steadyLatency bool
-}
-
-type period struct {
-	Period
-	end  time.Duration
-	bits float64 // carried from the start of the trace to end
-}
-
-// NewTrace builds a trace. It refuses one on which nothing could ever arrive.
-func NewTrace(periods []Period) (*Trace, error) {
-	t := &Trace{periods: make([]period, 0, len(periods)), steadyLatency: true}
-	var last period
-	for _, p := range periods {
-		if p.Duration < 0 || p.Rate < 0 || p.Latency < 0 {
-			return nil, errors.New("the trace has a negative value")
-		}
-		if p.Duration == 0 {
-			continue
-		}
-		if p.Duration > units.MaxDuration-last.end {
-			return nil, errors.New("the trace is longer than a year")
-		}
-		last = period{p, last.end + p.Duration, last.bits + float64(p.Rate)*p.Duration.Seconds()}
-		t.periods = append(t.periods, last)
-		t.steadyLatency = t.steadyLatency && p.Latency == t.periods[0].Latency
-	}
-	switch {
-	case len(t.periods) == 0:
-		return nil, errors.New("the trace is empty")
-	case last.bits == 0:
-		return nil, errors.New("the trace's rate is zero throughout, so no segment could ever arrive")
-	}
-	return t, nil
-}
-
-// Duration is the length of one pass through the trace.
-func (t *Trace) Duration() time.Duration { return t.periods[len(t.periods)-1].end }
-
-// Mean is the trace's rate averaged over time.
-func (t *Trace) Mean() units.Rate {
-	return units.Rate(t.periods[len(t.periods)-1].bits / t.Duration().Seconds())
-}
-
-// Periods yields the trace's periods in order.
-func (t *Trace) Periods() iter.Seq[Period] {
-	return func(yield func(Period) bool) {
-		for i := 0; i < len(t.periods) && yield(t.periods[i].Period); {
-			i++
-		}
-	}
-}
-
-func (t *Trace) find(within time.Duration) int {
-	return sort.Search(len(t.periods), func(i int) bool { return t.periods[i].end > within })
-}
-
-func (t *Trace) volumeTo(at time.Duration) float64 {
-	within := at % t.Duration()
-	p := &t.periods[t.find(within)]
-	passes := float64(at / t.Duration())
-	return passes*t.periods[len(t.periods)-1].bits + p.bits - float64(p.Rate)*(p.end-within).Seconds()
-}
 
 // A Replay plays a trace in a loop, as one link's Capacity and Delay.
 type Replay struct {
@@ -118,6 +40,19 @@ func (r *Replay) periodAt(t time.Duration) (p *period, until time.Duration) {
 func (r *Replay) At(t time.Duration) (units.Rate, time.Duration) {
 	p, until := r.periodAt(t)
 	return p.Rate, until
+}
+
+// Once returns the replay as a capacity that does not loop: the trace's last
+// rate holds for ever.
+func (r *Replay) Once() Capacity { return once{r} }
+
+type once struct{ *Replay }
+
+func (o once) At(t time.Duration) (units.Rate, time.Duration) {
+	if last := o.trace.periods[len(o.trace.periods)-1]; t+o.offset >= last.end-last.Duration {
+		return last.Rate, engine.Never
+	}
+	return o.Replay.At(t)
 }
 
 // Latency implements Delay. As in Sabre, latency is one unit of work done at

@@ -2,7 +2,9 @@
 package text
 
 import (
+	"bufio"
 	"bytes"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -18,27 +20,59 @@ import (
 	"dashemu/internal/units"
 )
 
-// ReadFile returns a file of at most limit as UTF-8 with "\n" line ends. Its
-// errors do not repeat the path.
+// ReadFile returns a file of at most limit, unpacked if it is gzipped, as UTF-8
+// with "\n" line ends. Its errors do not repeat the path.
 func ReadFile(path string, limit units.Size) ([]byte, error) {
+	// A first pass keeps nothing, so that a file past the limit takes no memory.
+	most := int64(limit / units.Byte)
+	var raw bytes.Buffer
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		size, err := copyFile(io.Discard, path, most+1)
+		if err != nil {
+			return nil, err
+		}
+		if size > most {
+			return nil, fmt.Errorf("the file holds more than the limit of %v", limit)
+		}
+		raw.Grow(int(size) + bytes.MinRead)
+	}
+	if size, err := copyFile(&raw, path, most+1); err != nil {
+		return nil, err
+	} else if size > most {
+		return nil, fmt.Errorf("the file holds more than the limit of %v", limit)
+	}
+	return Decode(raw.Bytes())
+}
+
+// ReadStart is ReadFile for enough of a file to recognise it.
+func ReadStart(path string) ([]byte, error) {
+	var raw bytes.Buffer
+	if _, err := copyFile(&raw, path, 1<<16); err != nil {
+		return nil, err
+	}
+	return Decode(raw.Bytes())
+}
+
+func copyFile(to io.Writer, path string, most int64) (int64, error) {
 	f, err := os.Open(path)
 	if err != nil {
-		return nil, Cause(err)
+		return 0, Cause(err)
 	}
 	defer func() { _ = f.Close() }()
-	tooLarge := fmt.Errorf("the file is larger than the limit of %v", limit)
-	most := int64(limit / units.Byte)
-	if info, err := f.Stat(); err == nil && info.Size() > most {
-		return nil, tooLarge
+	buffered := bufio.NewReader(f)
+	if magic, _ := buffered.Peek(2); string(magic) != "\x1f\x8b" {
+		n, err := io.Copy(to, io.LimitReader(buffered, most))
+		return n, Cause(err)
 	}
-	raw, err := io.ReadAll(io.LimitReader(f, most+1))
+	var n int64
+	unpacked, err := gzip.NewReader(buffered)
+	if err == nil {
+		n, err = io.Copy(to, io.LimitReader(unpacked, most))
+	}
 	if err != nil {
-		return nil, Cause(err)
+		return 0, fmt.Errorf("the gzip file is damaged: %w", err)
 	}
-	if int64(len(raw)) > most {
-		return nil, tooLarge
-	}
-	return Decode(raw)
+	return n, nil
 }
 
 // Cause strips the operation and path from a file system error.

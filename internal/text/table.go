@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -19,10 +18,11 @@ import (
 type Table struct {
 	Head []string
 
-	reader  *csv.Reader
-	skipped int // lines before the reader's first
-	row     []string
-	err     error
+	reader   *csv.Reader
+	skipped  int // lines before the reader's first
+	headless bool
+	row      []string
+	err      error
 	// decimal is the mark that the numbers have shown, and doubtful the fault
 	// of a number such as 1,234 if they never show one.
 	decimal, doubted byte
@@ -30,32 +30,113 @@ type Table struct {
 }
 
 // FindTable finds the header that accept takes, below any titles and comments,
-// with commas, semicolons, tabs or bars between its cells.
+// with commas, semicolons, tabs, bars or spaces between its cells.
 func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
-	const mostTitleLines = 100
+	const mostTitleLines, longestHeader = 100, 1 << 16
 	skipped := 0
 	for line := range bytes.Lines(data) {
-		skipped, data = skipped+1, data[len(line):]
-		for _, delimiter := range ",;\t|" {
-			head, err := newReader(bytes.TrimLeft(line, "#"), delimiter).Read()
-			for i := range head {
-				head[i] = strings.TrimSpace(head[i])
-			}
-			if err == nil && accept(head) {
-				for head[len(head)-1] == "" {
-					head = head[:len(head)-1]
-				}
-				return &Table{Head: head, reader: newReader(data, delimiter), skipped: skipped}, nil
-			}
-		}
-		if skipped == mostTitleLines {
+		if skipped, data = skipped+1, data[len(line):]; skipped > mostTitleLines || len(line) > longestHeader {
 			break
+		}
+		line = bytes.TrimLeft(line, "#")
+		delimiter := delimiterOf(line)
+		if head := cells(line, delimiter); len(head) > 0 && accept(head) && startsWithData(data, delimiter, len(head)) {
+			return newTable(head, data, delimiter, skipped), nil
+		}
+		if head := cells(line, ' '); delimiter == ',' && len(head) > 1 && accept(head) && startsWithData(data, ' ', len(head)) {
+			return newTable(head, data, ' ', skipped), nil
 		}
 	}
 	if skipped == 0 {
 		return nil, errors.New("the file is empty")
 	}
 	return nil, errors.New("no line is such a header")
+}
+
+// Headless reads a table whose columns are known by their numbers, from "1".
+func Headless(data []byte) (*Table, error) {
+	skipped := 0
+	for line := range bytes.Lines(data) {
+		delimiter := delimiterOf(line)
+		if !bytes.ContainsAny(line, ",;\t|") {
+			delimiter = ' '
+		}
+		if row := cells(line, delimiter); slices.ContainsFunc(row, isData) {
+			for i := range row {
+				row[i] = strconv.Itoa(i + 1)
+			}
+			t := newTable(row, data, delimiter, skipped)
+			t.headless = true
+			return t, nil
+		}
+		skipped, data = skipped+1, data[len(line):]
+	}
+	return nil, errors.New("no line has numbers")
+}
+
+func newTable(head []string, rows []byte, delimiter rune, skipped int) *Table {
+	return &Table{Head: head, reader: newReader(rows, delimiter), skipped: skipped, err: SpreadsheetError(rows, skipped)}
+}
+
+var errorCell = regexp.MustCompile(`^#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)`)
+
+// SpreadsheetError finds a row that starts with a cell such as #DIV/0!, which
+// would otherwise pass for a comment. skipped lines came before the data.
+func SpreadsheetError(data []byte, skipped int) error {
+	for at := 0; ; at++ {
+		next := bytes.IndexByte(data[at:], '#')
+		if at += next; next < 0 {
+			return nil
+		}
+		if cell := errorCell.Find(data[at:]); cell != nil && (at == 0 || data[at-1] == '\n') {
+			return fmt.Errorf("line %d: %s is a spreadsheet's error; expected a number", skipped+LineAt(data, at), cell)
+		}
+	}
+}
+
+func isTotal(cell string) bool {
+	return cell != "" && cell[0] > '9' && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "average", "mean"}, Fold(cell))
+}
+
+// delimiterOf prefers the marks that cannot be decimal commas.
+func delimiterOf(line []byte) rune {
+	for _, delimiter := range "\t;|" {
+		if len(cells(line, delimiter)) > 1 || bytes.ContainsRune(line, delimiter) && len(cells(line, ',')) < 2 {
+			return delimiter
+		}
+	}
+	return ','
+}
+
+func cells(line []byte, delimiter rune) []string {
+	row, _ := newReader(line, delimiter).Read()
+	return trimmed(row)
+}
+
+func trimmed(row []string) []string {
+	for i := range row {
+		row[i] = strings.TrimSpace(row[i])
+	}
+	for len(row) > 0 && row[len(row)-1] == "" {
+		row = row[:len(row)-1]
+	}
+	return row
+}
+
+var dataCell = regexp.MustCompile(`^[-+−]?[.,]?\d[\d.,:/_TZeE+\s\pZ'-]*([AP]M)?$`)
+
+func isData(cell string) bool { return dataCell.MatchString(cell) }
+
+// startsWithData tells a header from a title that has a column's name in it.
+func startsWithData(data []byte, delimiter rune, columns int) bool {
+	for line := range bytes.Lines(data) {
+		if row := cells(line, delimiter); len(row) > 0 {
+			return len(row) == columns && columns > 1 && delimiter != ' ' || slices.ContainsFunc(row, isData) && (columns > 1 || !bytes.ContainsAny(bytes.TrimSpace(line), " \t"))
+		} else if len(bytes.Trim(line, " \t\n,;|\"")) > 0 && line[0] != '#' {
+			return true // a broken row, which Next will report
+		}
+	}
+	return true
 }
 
 func newReader(data []byte, delimiter rune) *csv.Reader {
@@ -85,7 +166,7 @@ func Column(head []string, name string) int {
 	return i
 }
 
-// Next moves to the next row that is neither blank nor a repeat of the header.
+// Next moves to the next row that is not blank, a total or a repeat of the header.
 func (t *Table) Next() bool {
 	for t.err == nil {
 		row, err := t.reader.Read()
@@ -95,15 +176,10 @@ func (t *Table) Next() bool {
 			t.err = t.doubtful
 			return false
 		}
-		for i := range row {
-			row[i] = strings.TrimSpace(row[i])
-		}
-		for len(row) > 0 && row[len(row)-1] == "" {
-			row = row[:len(row)-1]
-		}
+		row = trimmed(row)
 		if t.row = row; t.err == nil && len(row) > len(t.Head) {
 			t.Failf("%d cells under a header of %d", len(row), len(t.Head))
-		} else if t.err == nil && len(row) > 0 && !slices.Equal(row, t.Head) {
+		} else if t.err == nil && len(row) > 0 && !isTotal(row[0]) && (t.headless || !slices.Equal(row, t.Head)) {
 			return true
 		}
 	}
@@ -116,63 +192,6 @@ func (t *Table) Cell(column int) string {
 		return ""
 	}
 	return t.row[column]
-}
-
-var (
-	grouped   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:[\s\pZ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
-	oneGroup  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
-	separator = regexp.MustCompile(`[\s\pZ']`)
-)
-
-// Number reads a cell as a finite number, with a decimal point or comma. A
-// cell that is none is a fault, and gives 0.
-func (t *Table) Number(column int) float64 {
-	cell := t.Cell(column)
-	written := strings.Replace(cell, "−", "-", 1)
-	v, err := strconv.ParseFloat(written, 64)
-	if err != nil && grouped.MatchString(written) {
-		written = ungroup(written)
-	}
-	if mark := strings.IndexAny(written, ".,"); mark >= 0 {
-		t.noteMark(column, written, written[mark])
-	}
-	if err != nil {
-		v, err = strconv.ParseFloat(strings.Replace(written, ",", ".", 1), 64)
-	}
-	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-		t.Failf("%s is %q; expected a number", t.Head[column], cell)
-		return 0
-	}
-	return v
-}
-
-// ungroup drops the marks between thousands from a number that can only be read one way.
-func ungroup(number string) string {
-	number = separator.ReplaceAllString(number, "")
-	first, last := strings.IndexAny(number, ".,"), strings.LastIndexAny(number, ".,")
-	if first == last {
-		return number
-	}
-	return strings.ReplaceAll(number, number[first:first+1], "")
-}
-
-func (t *Table) noteMark(column int, number string, mark byte) {
-	if t.decimal == mark {
-		return
-	}
-	// In a file of commas a point is a decimal point. Otherwise 1.234 is open.
-	open := oneGroup.MatchString(number) && (mark == ',' || t.reader.Comma == ';')
-	switch {
-	case t.decimal != 0:
-		t.Failf("%s is %q, but earlier numbers mark decimals with %q; remove any marks between thousands", t.Head[column], t.Cell(column), t.decimal)
-	case open && t.doubtful == nil:
-		t.doubtful = t.errorf("%s is %q, which may have decimals or thousands; write it without a mark, or with more or fewer decimals", t.Head[column], t.Cell(column))
-		t.doubted = mark
-	case !open:
-		if t.decimal = mark; t.doubted == mark {
-			t.doubtful = nil
-		}
-	}
 }
 
 func (t *Table) errorf(format string, args ...any) error {

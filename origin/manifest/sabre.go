@@ -38,6 +38,9 @@ func parseSabre(data []byte) (*origin.Video, error) {
 	case time.Duration(len(movie.Sizes)) > units.MaxDuration/duration:
 		return nil, errors.New("the video is longer than a year")
 	}
+	if len(movie.Bitrates) > maxLevels || len(movie.Sizes) > maxSegments {
+		return nil, fmt.Errorf("there are more than the limit of %d levels or %d segments", maxLevels, maxSegments)
+	}
 	levels := make([]origin.Level, len(movie.Bitrates))
 	for i, kbps := range movie.Bitrates {
 		if kbps <= 0 || kbps > 1e12 || i > 0 && kbps <= movie.Bitrates[i-1] {

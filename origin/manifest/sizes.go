@@ -17,13 +17,6 @@ import (
 	"dashemu/origin"
 )
 
-// A rung is one level, before the ladder is in order.
-type rung struct {
-	origin.Level
-	name  string
-	sizes []origin.Size // nil if they are not known
-}
-
 // sizeColumn is a table's column for one level.
 type sizeColumn struct {
 	rung
@@ -60,6 +53,8 @@ func levelColumn(heading string) (c sizeColumn, ok bool) {
 	return c, c.Resolution.Height > 0 || c.Bitrate > 0 || c.number > 0 && c.number < 1e12 || heading == "0" || numbered.MatchString(heading)
 }
 
+var indexNames = []string{"segment", "index", "chunk", "number", "id", "n", ""}
+
 type sizeTable struct {
 	*text.Table
 	index, duration int // columns, or −1
@@ -67,12 +62,12 @@ type sizeTable struct {
 	levels          []sizeColumn
 }
 
-func (t *sizeTable) readHead() error {
+func (t *sizeTable) readHead(m *Manifest) error {
 	t.index, t.duration = -1, -1
 	for i, heading := range t.Head {
 		c, isLevel := levelColumn(heading)
 		switch name := text.Fold(heading); {
-		case slices.Contains([]string{"segment", "index", "chunk", "number", "id", "n", ""}, name):
+		case slices.Contains(indexNames, name):
 			t.index = i
 		case slices.Contains([]string{"durations", "durationsec", "durationseconds", "durationms"}, name) && t.duration < 0:
 			if t.duration, t.perSecond = i, 1; strings.HasSuffix(name, "ms") {
@@ -84,7 +79,7 @@ func (t *sizeTable) readHead() error {
 			c.place = i
 			t.levels = append(t.levels, c)
 		default:
-			return fmt.Errorf(`the column %q is not a level; expected a heading such as "720p", "1280x720", "750kbps" or "level 0"`, heading)
+			m.warnf(`the column %q is left out; a level's heading is such as "720p", "1280x720", "750kbps" or "level 0"`, heading)
 		}
 	}
 	if len(t.levels) > maxLevels {
@@ -94,41 +89,41 @@ func (t *sizeTable) readHead() error {
 }
 
 func isSizeHead(head []string) bool {
-	// A row of sizes is all numbers too, so a header must have some word.
-	word := slices.ContainsFunc(head, func(cell string) bool { _, err := strconv.ParseFloat(cell, 64); return err != nil && cell != "" })
-	return word && slices.ContainsFunc(head, func(cell string) bool { _, ok := levelColumn(cell); return ok })
+	// Neither a row of numbers nor a title may pass for the header.
+	known := slices.ContainsFunc(head, func(cell string) bool {
+		c, level := levelColumn(cell)
+		return level && c.number == 0 && cell != "0" || slices.Contains(indexNames, text.Fold(cell)) && text.Fold(cell) != "" || strings.HasPrefix(text.Fold(cell), "duration")
+	})
+	return known && slices.ContainsFunc(head, func(cell string) bool { _, ok := levelColumn(cell); return ok })
 }
 
-// parseSizes reads a table with a row for each segment and a column for each level.
-func parseSizes(data []byte, options Options) (*Manifest, error) {
+// readSizes reads a table with a row for each segment and a column for each level.
+func (m *Manifest) readSizes(data []byte, options Options) error {
 	table, err := text.FindTable(data, isSizeHead)
 	if err != nil {
-		return nil, fmt.Errorf(`expected a manifest, or a table of sizes under a header such as "segment,duration_s,360p,720p": %w`, err)
+		return fmt.Errorf(`expected a manifest, or a table of sizes under a header such as "segment,duration_s,360p,720p": %w`, err)
 	}
 	t := &sizeTable{Table: table}
-	if err := t.readHead(); err != nil {
-		return nil, err
+	if err := t.readHead(m); err != nil {
+		return err
 	}
 	if t.duration < 0 && options.Segment == 0 {
-		return nil, errors.New("the table has no duration_s column; add one, or give catalog.segment")
+		return errors.New("the table has no duration_s column; add one, or give catalog.segment")
 	}
 	durations := t.readRows(options.Segment)
-	if t.Err() != nil {
-		return nil, t.Err()
+	if t.Err() != nil || len(durations) == 0 || len(t.levels) == 0 {
+		return cmp.Or(t.Err(), errors.New("the video has no segments"))
 	}
-	m := &Manifest{Format: "sizes", Notes: []string{"sizes are in bytes unless a heading says otherwise"}}
-	var length time.Duration
-	for _, d := range durations {
-		length += d
-	}
+	m.notef("sizes are in bytes unless a heading says otherwise; a level without a bitrate takes its mean")
 	var rungs []rung
 	for _, c := range t.levels {
-		if err := c.settleBitrate(length); err != nil && len(durations) > 0 {
-			return nil, err
+		c.durations = durations
+		if err := c.settleBitrate(); err != nil {
+			return err
 		}
 		rungs = append(rungs, c.rung)
 	}
-	return m, m.build(rungs, durations)
+	return m.finish(rungs)
 }
 
 func (t *sizeTable) readRows(segment time.Duration) (durations []time.Duration) {
@@ -147,8 +142,8 @@ func (t *sizeTable) readRows(segment time.Duration) (durations []time.Duration) 
 				t.Failf("the duration is %g s; expected 1 ms to an hour", seconds)
 			}
 		}
-		if durations = append(durations, segment); len(durations) > maxSegments {
-			t.Failf("there are more segments than the limit of %d", maxSegments)
+		if durations = append(durations, segment); len(durations) > maxSegments || len(durations)*len(t.levels) > maxSizes {
+			t.Failf("%v", errTooLong)
 		}
 		for i := range t.levels {
 			c := &t.levels[i]
@@ -167,12 +162,8 @@ func (t *sizeTable) readRows(segment time.Duration) (durations []time.Duration) 
 
 // settleBitrate takes the heading's bitrate, in whichever unit agrees with the
 // sizes, or else their mean.
-func (c *sizeColumn) settleBitrate(length time.Duration) error {
-	var total origin.Size
-	for _, size := range c.sizes {
-		total += size
-	}
-	mean := total.Over(length)
+func (c *sizeColumn) settleBitrate() error {
+	mean := c.mean()
 	candidates := []origin.Rate{c.Bitrate}
 	if c.number > maxLevels { // a lower one only numbers the level
 		candidates = []origin.Rate{origin.Rate(c.number), origin.Rate(c.number) * units.Kbps}
@@ -185,29 +176,4 @@ func (c *sizeColumn) settleBitrate(length time.Duration) error {
 		}
 	}
 	return fmt.Errorf(`the sizes under %q come to %s kbit/s, far from that heading; check the segments' duration, or name the sizes' unit, as in "%[1]s (bits)"`, c.name, text.Number(mean.Kbps()))
-}
-
-// build puts the rungs in order and makes the video.
-func (m *Manifest) build(rungs []rung, durations []time.Duration) error {
-	if len(durations) == 0 {
-		return errors.New("the video has no segments")
-	}
-	var length time.Duration
-	for _, d := range durations {
-		if length += d; length > units.MaxDuration {
-			return errors.New("the video is longer than a year")
-		}
-	}
-	slices.SortStableFunc(rungs, func(a, b rung) int { return cmp.Compare(a.Bitrate, b.Bitrate) })
-	levels, sizes := make([]origin.Level, len(rungs)), make([][]origin.Size, len(durations))
-	for k, r := range rungs {
-		if levels[k] = r.Level; k > 0 && r.Bitrate == rungs[k-1].Bitrate {
-			return fmt.Errorf("the levels %q and %q have the same bitrate", rungs[k-1].name, r.name)
-		}
-		for i := range durations {
-			sizes[i] = append(sizes[i], r.sizes[i])
-		}
-	}
-	m.Video = origin.NewVideo(levels, durations, sizes)
-	return nil
 }

@@ -27,7 +27,7 @@ func TestTablesOfSizes(t *testing.T) {
 		"segment,720p\n1,1000":                                                      "give catalog.segment",
 		swap("720p", "90Mbps"):                                                      "far from that heading",
 		swap("duration_s", "duration"):                                              "has no unit",
-		swap("720p", "audio"):                                                       `"audio" is not a level`,
+		swap("720p", "audio"):                                                       "5s [{500kbps 854x480}] 62.5kB",
 		swap("\n2,", "\n3,"):                                                        "line 3: segment 3 follows segment 1",
 		swap("62500", "0.06"):                                                       "line 3: 480p is 0.06, which is no number of bytes",
 		swap("62500", "0"):                                                          "line 3: 480p is 0",
@@ -35,11 +35,11 @@ func TestTablesOfSizes(t *testing.T) {
 		"segment,duration_s,720p\n":                                                 "no segments",
 		"1,4,1000000,250000\n2,1,25,62\n":                                           "expected a manifest, or a table of sizes",
 	} {
-		if got := describe(parseSizes([]byte(file), Options{})); !strings.Contains(got, want) {
+		if got := describe(parse([]byte(file), "", Options{})); !strings.Contains(got, want) {
 			t.Errorf("%q: got %s, want %s", file, got, want)
 		}
 	}
-	if got := describe(parseSizes([]byte("segment,720p\n1,1000"), Options{Segment: 2 * time.Second})); got != "2s [{4kbps 1280x720}] 1kB" {
+	if got := describe(parse([]byte("segment,720p\n1,1000"), "", Options{Segment: 2 * time.Second})); got != "2s [{4kbps 1280x720}] 1kB" {
 		t.Errorf("got %s", got)
 	}
 }
@@ -47,7 +47,10 @@ func TestTablesOfSizes(t *testing.T) {
 func FuzzSizes(f *testing.F) {
 	f.Add([]byte(sizes))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if m, err := parseSizes(data, Options{Segment: time.Second}); err == nil && (m.Video.Length() <= 0 || m.Video.Bitrate(0) <= 0 || m.Video.Size(0, 0) <= 0) {
+		if formatOf(data) != "sizes" {
+			return
+		}
+		if m, err := parse(data, "", Options{Segment: time.Second}); err == nil && (m.Video.Length() <= 0 || m.Video.Bitrate(0) <= 0 || m.Video.Size(0, 0) <= 0) {
 			t.Error("accepted an empty video")
 		}
 	})

@@ -33,6 +33,7 @@ type commands struct {
 	Run       runCommand       `cmd:"" help:"Run an experiment file or a built-in experiment."`
 	Init      initCommand      `cmd:"" help:"Print a built-in experiment to start from."`
 	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
+	Inspect   inspectCommand   `cmd:"" help:"Say how a trace, manifest or experiment is understood."`
 	Plan      planCommand      `cmd:"" help:"Show what the planners decide, without running."`
 	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
 	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`

@@ -24,3 +24,17 @@ type listCommand struct {
 }
 
 func (r *listCommand) Run(c *console) error { return c.writer(r.Format).List(r.Topics...) }
+
+type inspectCommand struct {
+	File string   `arg:"" help:"A trace, a manifest, an experiment file or a built-in experiment."`
+	Set  []string `sep:"none" placeholder:"KEY=VALUE" help:"A key that the experiment would have, as in rate_unit=Mbps or catalog.segment=4s."`
+	pageFlags
+}
+
+func (r *inspectCommand) Run(c *console) error {
+	inspection, err := experiments.Inspect(r.File, experiments.Options{Set: r.Set})
+	if err != nil {
+		return err
+	}
+	return c.writer(r.Format).Inspection(inspection)
+}

@@ -23,6 +23,7 @@ type Custom interface {
 //	default:"'4s'"      a TOML value for when the key is absent
 //	unless:"manifest"   a key whose presence suspends the default
 //	required:"true"
+//	numbered:"true"     a string that may be written as a whole number
 func (s Scope) Into(target any, tag reflect.StructTag) bool {
 	before := len(s.Problems)
 	s.value(reflect.ValueOf(target).Elem(), tag)

@@ -66,6 +66,8 @@ func (s Scope) scalar(v reflect.Value, tag reflect.StructTag) {
 			s.Failf("unknown value %s; %s", brief(n), text.Suggest(n.Text, words))
 		}
 		v.SetString(n.Text)
+	case v.Kind() == reflect.String && n.Is(document.Integer) && tag.Get("numbered") != "":
+		v.SetString(n.Text)
 	case v.CanInt() && n.Is(document.Integer) && !v.OverflowInt(n.Int):
 		v.SetInt(n.Int)
 	case v.CanInt() && whole && !v.OverflowInt(int64(n.Number)):

@@ -107,3 +107,18 @@ func sets(override *document.Node, path []string) bool {
 	}
 	return false
 }
+
+// Keys fills a struct from key=value settings, whose keys may have a prefix.
+func Keys(target any, settings []string, prefixes ...string) error {
+	settings = slices.Clone(settings)
+	for i := range settings {
+		for _, prefix := range prefixes {
+			settings[i] = strings.TrimPrefix(settings[i], prefix)
+		}
+	}
+	b := &bind.Binder{}
+	if b.Root(override(b, document.NewTable(document.Position{File: "--set"}), settings)).Into(target, ""); len(b.Problems) > 0 {
+		return &Error{b.Problems}
+	}
+	return nil
+}

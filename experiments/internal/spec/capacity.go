@@ -22,7 +22,9 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
 		}
 		replay := trace.Replay(offset)
-		capacity, delay = replay, replay
+		if capacity, delay = replay, replay; !l.Loop {
+			capacity = replay.Once()
+		}
 	}
 	if l.Latency != nil {
 		delay = net.FixedDelay(*l.Latency)

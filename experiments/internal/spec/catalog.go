@@ -17,18 +17,19 @@ import (
 
 // Catalog describes the videos.
 type Catalog struct {
-	Bitrates    []units.Rate               `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
-	Resolutions []units.Resolution         `key:"resolutions" help:"One for each level"`
-	Segment     time.Duration              `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only for a table of sizes that has none"`
-	Length      time.Duration              `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration"`
-	VBR         float64                    `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
-	FrameRate   float64                    `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
-	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates, length and vbr"`
-	Ladder      bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
-	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
-	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
-	Retention   bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
-	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
+	Bitrates    []units.Rate       `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
+	Resolutions []units.Resolution `key:"resolutions" help:"One for each level"`
+	Segment     time.Duration      `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
+	Length      time.Duration      `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration. With a manifest, only where that gives none"`
+	VBR         float64            `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
+	FrameRate   float64            `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
+	Manifest    Path               `key:"manifest" help:"A real video, in place of bitrates and vbr: an MPD, an HLS playlist, Sabre's JSON or a table of sizes"`
+	manifest.Choices
+	Ladder     bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
+	Videos     int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
+	Popularity bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	Retention  bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
+	Seed       int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
 
 	Built    *origin.Catalog
 	Designed *Designed // nil without a ladder to design
@@ -89,7 +90,7 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
 		c.Built = origin.NewCatalog([]*origin.Video{video}, 0)
 		return
 	}
-	key := fmt.Sprint(c.Bitrates, c.Resolutions, c.Segment, c.Length, c.VBR, c.Manifest.text(), c.Videos, c.Popularity, c.Retention, c.Seed, c.FrameRate, s.At("ladder").Node)
+	key := s.Node.String()
 	if inputs.catalogs[key] == nil {
 		inputs.catalogs[key] = c.build(*video)
 	}
@@ -97,22 +98,19 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
 }
 
 func (c *Catalog) read(s bind.Scope, inputs *Inputs) *origin.Video {
-	for _, key := range []string{"bitrates", "length", "vbr"} {
+	for _, key := range []string{"bitrates", "vbr"} {
 		if s.At(key).Given() {
 			s.At(key).Failf("the manifest gives this; remove one of the two")
 		}
 	}
-	if !c.Manifest.scope.Given() || !s.At("segment").OK() {
+	if !c.Manifest.scope.Given() || slices.ContainsFunc(bind.Keys[manifest.Options](), func(key string) bool { return !s.At(key).OK() }) {
 		return nil
 	}
-	options := manifest.Options{Segment: c.Segment}
-	m, ok := read(inputs, c.Manifest, fmt.Sprint("video", options), Locate(inputs.Dir, inputs.written(c.Manifest)),
+	options := manifest.Options{Segment: c.Segment, Length: c.Length, Choices: c.Choices}
+	m, ok := read(inputs, c.Manifest, fmt.Sprint("video", c.Segment, c.Length, s.At("period").Node, c.Bitrate), Locate(inputs.Dir, inputs.written(c.Manifest)),
 		func(file string) (*manifest.Manifest, error) { return manifest.Read(file, options) })
 	if !ok {
 		return nil
-	}
-	if c.Segment > 0 && c.Segment != m.Video.SegmentDuration() {
-		s.At("segment").Failf("the manifest's segments last %v; remove this key", m.Video.SegmentDuration())
 	}
 	for _, warning := range m.Warnings {
 		s.At("manifest").Warnf("%s", warning)

@@ -1,11 +1,15 @@
 package spec
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"dashemu/net"
+	"dashemu/net/trace"
 
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
@@ -93,7 +97,7 @@ func Locate(dir, path string) string {
 
 // read parses a file, unless it has been parsed in the same way before.
 func read[T any](in *Inputs, p Path, how, file string, parse func(string) (T, error)) (T, bool) {
-	key := how + "\x00" + file
+	key := how + "\x00" + filepath.Clean(file)
 	result, ok := in.files[key]
 	if !ok {
 		result.value, result.err = parse(file)
@@ -120,16 +124,38 @@ func nearbyFile(file string) string {
 	return ""
 }
 
-func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, error)) []T {
+// readAll reads the files that paths name. It passes on the warnings of the
+// first that has any, and counts the others.
+func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, error), warnings func(T) []string) []T {
 	var all []T
 	for _, p := range paths {
+		doubtful := 0
 		for _, file := range in.expand(p) {
-			if value, ok := read(in, p, how, file, parse); ok {
-				all = append(all, value)
+			value, ok := read(in, p, how, file, parse)
+			if !ok {
+				continue
 			}
+			if all = append(all, value); len(warnings(value)) == 0 {
+				continue
+			}
+			if doubtful++; doubtful == 1 {
+				p.scope.Warnf("%s: %s", filepath.Base(file), strings.Join(warnings(value), "; "))
+			}
+		}
+		if doubtful > 1 {
+			p.scope.Warnf("%d files have warnings; emu inspect shows each one's", doubtful)
 		}
 	}
 	return all
+}
+
+func (in *Inputs) traces(paths Paths, options trace.Options) []*net.Trace {
+	var traces []*net.Trace
+	parse := func(file string) (*trace.Recording, error) { return trace.Read(file, options) }
+	for _, r := range readAll(in, paths, fmt.Sprint("trace", options), parse, func(r *trace.Recording) []string { return r.Warnings }) {
+		traces = append(traces, r.Trace)
+	}
+	return traces
 }
 
 // expand lists the files that a path, folder or pattern names, in name order.

@@ -111,7 +111,7 @@ func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popul
 }
 
 func (l logQoE) wanted(inputs *Inputs) (demand []ladder.Want) {
-	for _, t := range readAll(inputs, l.DemandTrace, "trace", trace.Read) {
+	for _, t := range inputs.traces(l.DemandTrace, trace.Options{}) {
 		for period := range t.Periods() { // every trace counts alike
 			demand = append(demand, ladder.Want{Rate: period.Rate, Weight: float64(period.Duration) / float64(t.Duration())})
 		}

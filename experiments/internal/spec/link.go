@@ -14,8 +14,10 @@ import (
 
 // Link holds the keys that the access link and the backhaul share.
 type Link struct {
-	Rate       Rate           `key:"rate" help:"The capacity"`
-	Trace      Paths          `key:"trace" help:"Recorded capacity, in place of rate. It loops"`
+	Rate  Rate  `key:"rate" help:"The capacity"`
+	Trace Paths `key:"trace" help:"Recorded capacity, in place of rate"`
+	trace.Options
+	Loop       bool           `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
 	Offset     Offset         `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
 	Latency    *time.Duration `key:"latency" min:"0s" max:"1h" help:"Paid once by each request. By default the trace's own, or none"`
 	Fading     string         `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
@@ -54,12 +56,13 @@ func (l *Link) resolve(s bind.Scope, inputs *Inputs) {
 	switch {
 	case rate.Given() && traced.Given():
 		traced.Failf("a link has a rate or a trace, not both")
+	case traced.Given() && slices.ContainsFunc(bind.Keys[trace.Options](), func(key string) bool { return !s.At(key).OK() }):
 	case traced.Given():
-		l.Traces = readAll(inputs, l.Trace, "trace", trace.Read)
+		l.Traces = inputs.traces(l.Trace, l.Options)
 	case !rate.Given() && rate.OK() && traced.OK():
 		rate.Failf(`missing; expected a rate such as "8Mbps", or a trace`)
-	case l.Offset != Offset{}:
-		s.At("offset").Warnf("it has no effect without a trace")
+	case l.Offset != Offset{} || l.Options != trace.Options{}:
+		s.Warnf("offset, scale and the keys that describe a trace have no effect without one")
 	}
 	for i, b := range l.Background {
 		if scope := s.At("background").Item(i); scope.At("kind").OK() {

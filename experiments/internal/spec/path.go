@@ -22,13 +22,6 @@ func (p *Path) Bind(s bind.Scope, _ reflect.StructTag) {
 	p.scope = s
 }
 
-func (p Path) text() string {
-	if !p.scope.Given() {
-		return ""
-	}
-	return p.scope.Node.Text
-}
-
 // Paths names files.
 type Paths []Path
 

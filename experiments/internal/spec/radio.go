@@ -104,5 +104,5 @@ func (c *InCell) resolve(s bind.Scope, w *World, inputs *Inputs) {
 	if w.Radio != nil && s.At("rate").Given() {
 		s.At("rate").Failf("in a cell the rate follows from the SNR; give snr instead")
 	}
-	c.SNRTraces = readAll(inputs, c.SNRTrace, "snr", trace.ReadSNR)
+	c.SNRTraces = readAll(inputs, c.SNRTrace, "snr", trace.ReadSNR, func(s *trace.SNR) []string { return s.Warnings })
 }

@@ -1,0 +1,79 @@
+package experiments
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"dashemu/internal/testenv"
+)
+
+func TestEveryRealTraceAndCompleteManifestRuns(t *testing.T) {
+	for key, folder := range map[string]string{"access.trace": "traces", "catalog.manifest": "manifests"} {
+		for _, row := range testenv.ReadCSV(t, testenv.Reference(t, folder, "expected.csv")) {
+			if row["period"] > "0" || folder == "manifests" && (row["segment_count"] == "" || strings.Contains(row["file"], "wowza")) {
+				continue
+			}
+			file := testenv.Reference(t, folder, row["file"])
+			i, err := Inspect(file, Options{})
+			testenv.Must(t, err)
+			want := 40.0
+			if folder == "manifests" {
+				want = i.Duration
+				testenv.Near(t, file+": duration over all periods", i.Duration, row.Number("presentation_duration_s"), 0.05)
+			}
+			m := run(t, small, key+"="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
+			testenv.Near(t, file+": time played", m["played_s"].Mean, want, 1e-6)
+		}
+	}
+}
+
+func TestAGNetTrackLogDrivesAClientInACell(t *testing.T) {
+	s := run(t, oneCell, "clients.snr_trace="+testenv.Reference(t, "traces", "ucc_gnettrack", "5G_Download_Driving_B_2020.02.27_17.30.15.csv"))
+	warns(t, s, "632 of 866 rows have no SNR")
+	testenv.Near(t, "time played", s.Points[0].Metrics["played_s"].Mean, 40, 0)
+}
+
+func TestATraceCanBeScaledOffsetAndPlayedOnce(t *testing.T) {
+	trace := writeFile(t, "when;speed\n0;1\n1;0\n2;0,5\n", t.TempDir(), "t.csv")
+	// One segment of 4 Mbit, at 1, 0 and 0.5 Mbit/s for a second each.
+	for set, want := range map[string]float64{"seed=1": 7, "access.scale=8": 0.5, "access.offset=1s": 8.5, "access.loop=false": 2 + 3/0.5} {
+		m := run(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
+access = { rate_column = "speed", rate_unit = "Mbps", time_column = "when", time_unit = "s" }`, "access.trace="+trace, set).Points[0].Metrics
+		testenv.Near(t, set, m["startup_s"].Mean, want, 1e-8)
+	}
+}
+
+func TestAFileIsParsedOnce(t *testing.T) {
+	trace := writeFile(t, "mbps\n1\n2\n", t.TempDir(), "t.csv")
+	points := mustParse(t, small+"[sweep]\nclients.count = [1, 2]", "access.trace="+trace, "backhaul.trace="+filepath.Dir(trace)).loaded.Points
+	if a, b := points[0].World, points[1].World; a.Access.Traces[0] != b.Access.Traces[0] || a.Access.Traces[0] != b.Backhaul.Traces[0] {
+		t.Error("the points have traces of their own")
+	}
+}
+
+func TestExperimentFilesAsEditorsSaveThem(t *testing.T) {
+	clean := "name = 'Café'\n" + small
+	want := written(t, run(t, clean), JSON)
+	wide := "\xff\xfe"
+	for _, r := range clean {
+		wide += string([]byte{byte(r), 0})
+	}
+	for name, saved := range map[string]string{
+		"a mark and CRLF": "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"), "UTF-16": wide,
+		"Windows-1252": strings.ReplaceAll(clean, "é", "\xe9"), "other spellings": strings.NewReplacer("Mbps", " Mbit/s", `0s"`, `0 seconds"`).Replace(clean),
+	} {
+		if got := written(t, mustRun(t, mustLoad(t, writeFile(t, saved, t.TempDir(), "e.toml")), RunOptions{}), JSON); got != want {
+			t.Error(name, "gives another result")
+		}
+	}
+}
+
+func TestInspectCountsOutages(t *testing.T) {
+	i, err := Inspect(writeFile(t, "kbps\n900\n0\n1\n900\n0\n", t.TempDir(), "t"), Options{})
+	testenv.Must(t, err)
+	if got := fmt.Sprint(*i.Outages); got != "{2 3 2}" {
+		t.Errorf("got %s", got)
+	}
+}

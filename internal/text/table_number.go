@@ -1,0 +1,65 @@
+package text
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var (
+	grouped   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:[\s\pZ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
+	oneGroup  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	separator = regexp.MustCompile(`[\s\pZ']`)
+)
+
+// Number reads a cell as a finite number, with a decimal point or comma. A
+// cell that is none is a fault, and gives 0.
+func (t *Table) Number(column int) float64 {
+	cell := t.Cell(column)
+	written := strings.Replace(cell, "−", "-", 1)
+	v, err := strconv.ParseFloat(written, 64)
+	if err != nil && grouped.MatchString(written) {
+		written = ungroup(written)
+	}
+	if mark := strings.IndexAny(written, ".,"); mark >= 0 {
+		t.noteMark(column, written, written[mark])
+	}
+	if err != nil {
+		v, err = strconv.ParseFloat(strings.Replace(written, ",", ".", 1), 64)
+	}
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		t.Failf("%s is %q; expected a number", t.Head[column], cell)
+		return 0
+	}
+	return v
+}
+
+// ungroup drops the marks between thousands from a number that can only be read one way.
+func ungroup(number string) string {
+	number = separator.ReplaceAllString(number, "")
+	first, last := strings.IndexAny(number, ".,"), strings.LastIndexAny(number, ".,")
+	if first == last {
+		return number
+	}
+	return strings.ReplaceAll(number, number[first:first+1], "")
+}
+
+func (t *Table) noteMark(column int, number string, mark byte) {
+	if t.decimal == mark {
+		return
+	}
+	// In a file of commas a point is a decimal point. Otherwise 1.234 is open.
+	open := (mark == ',' || t.reader.Comma == ';') && oneGroup.MatchString(number)
+	switch {
+	case t.decimal != 0:
+		t.Failf("%s is %q, but earlier numbers mark decimals with %q; remove any marks between thousands", t.Head[column], t.Cell(column), t.decimal)
+	case open && t.doubtful == nil:
+		t.doubtful = t.errorf("%s is %q, which may have decimals or thousands; write it without a mark, or with more or fewer decimals", t.Head[column], t.Cell(column))
+		t.doubted = mark
+	case !open:
+		if t.decimal = mark; t.doubted == mark {
+			t.doubtful = nil
+		}
+	}
+}
