@@ -3,7 +3,6 @@
 package client
 
 import (
-	"fmt"
 	"math"
 	"time"
 
@@ -93,9 +92,6 @@ func (p *Player) choose(index int) origin.Request {
 	video := p.config.Video
 	p.state = abr.State{Now: p.clock.Now(), Index: index, Buffer: p.playback.buffer(), History: p.session.Downloads}
 	level := p.config.Rule.Choose(&p.state)
-	if level < 0 || level > video.Top() {
-		panic(fmt.Sprintf("the ABR rule chose level %d for segment %d, but the levels are 0 to %d", level, index, video.Top()))
-	}
 	return origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}, Throughput: p.state.Throughput()}
 }
 

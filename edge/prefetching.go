@@ -16,7 +16,7 @@ func (c *Connection) guess(d *delivery) {
 	}
 	guess := c.Prefetcher.Next(prefetch.Served{Response: d.response, Requested: d.requested, Reported: d.reported})
 	if guess.Level < prefetch.Nothing || guess.Level > video.Top() {
-		panic(fmt.Sprintf("the prefetcher guessed level %d for segment %d, but the levels are 0 to %d", guess.Level, next.Index, video.Top()))
+		panic(fmt.Sprintf("it guessed level %d for segment %d, but the levels are 0 to %d", guess.Level, next.Index, video.Top()))
 	}
 	if next.Level = guess.Level; guess.Level == prefetch.Nothing || e.Has(next) {
 		return

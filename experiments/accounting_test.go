@@ -11,6 +11,7 @@ import (
 	"dashemu/edge"
 	"dashemu/engine"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/internal/testenv"
 	"dashemu/origin"
@@ -22,8 +23,8 @@ func randomWorld(seed int) string {
 	one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
 	anyOf := func(key string) string {
 		var options []string
-		for _, a := range listAlgorithms() {
-			if a.Kind == key {
+		for _, a := range listAlgorithms(spec.Builtin()) {
+			if a.Kind == key && a.Name != "external" {
 				options = append(options, fmt.Sprintf("%s = %q", key[strings.Index(key, ".")+1:], a.Name))
 			}
 		}

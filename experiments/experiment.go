@@ -11,7 +11,6 @@ import (
 	"slices"
 
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/spec"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -26,6 +25,8 @@ type Experiment struct {
 type Options struct {
 	// Set overrides keys, each written as key=value: "clients.abr=bola".
 	Set []string
+	// Algorithms are offered beside the built-in ones.
+	Algorithms Algorithms
 }
 
 // An InputError is a fault in what the user gave, found before any run. Its
@@ -73,7 +74,11 @@ func Parse(name, toml string, options Options) (*Experiment, error) {
 }
 
 func parse(source load.Source, options Options) (*Experiment, error) {
-	source.Set, source.Kinds = options.Set, spec.Builtin()
+	kinds, err := options.Algorithms.kinds()
+	if err != nil {
+		return nil, &InputError{err}
+	}
+	source.Set, source.Kinds = options.Set, kinds
 	loaded, err := load.Load(source)
 	if err != nil {
 		return nil, &InputError{err}

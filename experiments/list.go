@@ -19,6 +19,8 @@ type listing struct {
 	Algorithms  []listedAlgorithm `json:"algorithms,omitempty"`
 	Metrics     []listedMetric    `json:"metrics,omitempty"`
 	Keys        []spec.Section    `json:"keys,omitempty"`
+
+	kinds bind.Kinds
 }
 
 type listed struct {
@@ -47,7 +49,11 @@ func (w Writer) List(topics ...string) error {
 	if len(topics) == 0 {
 		topics = known[:3]
 	}
-	var l listing
+	kinds, err := w.Algorithms.kinds()
+	if err != nil {
+		return &InputError{err}
+	}
+	l := listing{kinds: kinds}
 	for _, topic := range topics {
 		if !slices.Contains(known, topic) {
 			return inputErrorf("there is no list of %q; %s", topic, text.Suggest(topic, known))
@@ -62,7 +68,7 @@ func (l *listing) gather(topic string) {
 	case "experiments":
 		l.Experiments, l.Papers = titles(experimentsFolder, "name"), titles(papersFolder, "title")
 	case "algorithms":
-		l.Algorithms = listAlgorithms()
+		l.Algorithms = listAlgorithms(l.kinds)
 	case "metrics":
 		l.Metrics = listMetrics()
 	case "keys":
@@ -70,9 +76,8 @@ func (l *listing) gather(topic string) {
 	}
 }
 
-func listAlgorithms() []listedAlgorithm {
+func listAlgorithms(kinds bind.Kinds) []listedAlgorithm {
 	var all []listedAlgorithm
-	kinds := spec.Builtin()
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
 			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, bind.Describe(e.Defaults, true)})

@@ -1,10 +1,13 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"runtime"
+	"slices"
 
 	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/runner"
 	"dashemu/experiments/internal/summary"
 	"dashemu/experiments/result"
@@ -14,6 +17,8 @@ import (
 type RunOptions struct {
 	// Workers is how many runs go at once. 0 means one for each core.
 	Workers int
+	// AllowExec lets the experiment run the commands that it names.
+	AllowExec bool
 	// Progress is called after each run, from one goroutine. The total grows if
 	// a precision target calls for more runs.
 	Progress func(done, total int)
@@ -34,6 +39,11 @@ type RunOptions struct {
 // Run plays every run and returns the summary, whether or not its checks hold.
 // If only saving fails, it returns both the summary and the error.
 func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summary, error) {
+	if commands := e.loaded.Inputs.Commands; len(commands) > 0 && !options.AllowExec {
+		return nil, inputErrorf("the experiment would run %q; if you trust it, add --allow-exec", slices.Compact(slices.Sorted(slices.Values(commands))))
+	}
+	ctx, stop := external.WithPool(ctx)
+	defer stop()
 	saver, err := e.newSaver(options)
 	if err != nil {
 		return nil, err
@@ -55,7 +65,7 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summa
 			return saver.add(o)
 		})
 		if err != nil {
-			return nil, err
+			return nil, cmp.Or(ctx.Err(), err)
 		}
 	}
 

@@ -35,6 +35,8 @@ type Writer struct {
 	Tails bool
 	// Width is the number of columns past which a table is split, or 0.
 	Width int
+	// Algorithms are listed beside the built-in ones.
+	Algorithms Algorithms
 }
 
 // Check reports a metric that does not exist, as an *InputError.

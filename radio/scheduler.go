@@ -76,7 +76,7 @@ func (s *Slot) Rates() []float32 { return s.rates[s.block*s.stride:][:len(s.User
 func (s *Slot) Give(user int) {
 	u := s.Users[user]
 	if !u.Waiting || s.left == 0 {
-		panic("the scheduler gave a block to a user that was not waiting, or gave too many")
+		panic("it gave a block to a user that was not waiting, or gave too many")
 	}
 	rate, share := float64(s.rates[s.block*s.stride+user]), s.rest
 	if u.Granted+rate*share >= u.demand {

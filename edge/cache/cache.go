@@ -77,7 +77,7 @@ func (c *Cache) Offer(s origin.Segment, joined int) {
 	for c.shortfall(item) > 0 {
 		victim := c.policy.Evict()
 		if !c.Holds(victim) {
-			panic(fmt.Sprintf("the eviction policy chose %+v, which is not stored", victim))
+			panic(fmt.Sprintf("it chose %+v, which is not stored", victim))
 		}
 		c.used -= c.weights[victim]
 		delete(c.weights, victim)

@@ -21,8 +21,9 @@ type Summary struct {
 	Description string   `json:"description,omitempty"`
 	Seed        int64    `json:"seed"`
 	Confidence  float64  `json:"confidence"`
-	Sweep       []string `json:"sweep"` // the swept keys, in order
-	Show        []string `json:"show"`  // the metrics that tables and figures lead with
+	Sweep       []string `json:"sweep"`          // the swept keys, in order
+	Show        []string `json:"show"`           // the metrics that tables and figures lead with
+	Rank        []string `json:"rank,omitempty"` // the metrics that tables rank the variants by
 	Points      []Point  `json:"points"`
 	Checks      []Check  `json:"checks"`
 	Warnings    []string `json:"warnings"`

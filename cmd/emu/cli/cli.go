@@ -46,6 +46,7 @@ type commands struct {
 type console struct {
 	ctx            context.Context
 	stdout, stderr io.Writer
+	own            experiments.Algorithms
 }
 
 func (c *console) notef(format string, args ...any) {
@@ -53,10 +54,13 @@ func (c *console) notef(format string, args ...any) {
 }
 
 // Main runs the command with the process's arguments, and exits.
-func Main() {
+func Main() { MainWith(experiments.Algorithms{}) }
+
+// MainWith is Main with more algorithms.
+func MainWith(own experiments.Algorithms) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	done := make(chan int)
-	go func() { done <- run(&console{ctx, os.Stdout, os.Stderr}, os.Args[1:]) }()
+	go func() { done <- run(&console{ctx, os.Stdout, os.Stderr, own}, os.Args[1:]) }()
 	code := exitInterrupted
 	select {
 	case code = <-done:

@@ -27,7 +27,7 @@ func TestScripts(t *testing.T) {
 						args[i] = ts.MkAbs(arg)
 					}
 				}
-				if code := run(&console{context.Background(), ts.Stdout(), ts.Stderr()}, args[1:]); strconv.Itoa(code) != args[0] {
+				if code := run(&console{ctx: context.Background(), stdout: ts.Stdout(), stderr: ts.Stderr()}, args[1:]); strconv.Itoa(code) != args[0] {
 					ts.Fatalf("exit code %d, want %s", code, args[0])
 				}
 			},
@@ -39,7 +39,7 @@ func TestAnInterruptExitsWith130(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	var out bytes.Buffer
-	if code := run(&console{ctx, &out, &out}, []string{"run", "quickstart"}); code != 130 || out.String() != "emu: interrupted\n" {
+	if code := run(&console{ctx: ctx, stdout: &out, stderr: &out}, []string{"run", "quickstart"}); code != 130 || out.String() != "emu: interrupted\n" {
 		t.Errorf("exit code %d after %q", code, &out)
 	}
 }
@@ -50,7 +50,7 @@ func TestOutputThatCannotBeWrittenExitsWith3(t *testing.T) {
 		t.Fatal(err)
 	}
 	var stderr bytes.Buffer
-	if code := run(&console{t.Context(), closed, &stderr}, []string{"list"}); code != 3 {
+	if code := run(&console{ctx: t.Context(), stdout: closed, stderr: &stderr}, []string{"list"}); code != 3 {
 		t.Errorf("exit code %d after %q", code, &stderr)
 	}
 }

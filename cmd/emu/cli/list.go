@@ -32,7 +32,7 @@ type inspectCommand struct {
 }
 
 func (r *inspectCommand) Run(c *console) error {
-	inspection, err := experiments.Inspect(r.File, experiments.Options{Set: r.Set})
+	inspection, err := experiments.Inspect(r.File, c.options(r.Set))
 	if err != nil {
 		return err
 	}

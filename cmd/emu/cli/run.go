@@ -31,14 +31,18 @@ func (f *runFlags) workers() int {
 	return *f.Workers
 }
 
-func (f *runFlags) options(set []string) experiments.Options {
+func (f *runFlags) settings(set []string) []string {
 	if f.Runs != nil {
 		set = append(set, fmt.Sprint("runs=", *f.Runs))
 	}
 	if f.Seed != nil {
 		set = append(set, fmt.Sprint("seed=", *f.Seed))
 	}
-	return experiments.Options{Set: set}
+	return set
+}
+
+func (c *console) options(set []string) experiments.Options {
+	return experiments.Options{Set: set, Algorithms: c.own}
 }
 
 // experimentArgs name an experiment and what to change in it.
@@ -54,7 +58,7 @@ type planCommand struct {
 }
 
 func (r *planCommand) Run(c *console) error {
-	e, err := experiments.Load(r.Experiment, experiments.Options{Set: r.Set})
+	e, err := experiments.Load(r.Experiment, c.options(r.Set))
 	if err != nil {
 		return err
 	}
@@ -80,13 +84,14 @@ type runCommand struct {
 	Tails    bool     `help:"Add a table of percentiles over sessions."`
 	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
 	gateFlags
+	AllowExec bool `help:"Let the experiment run the commands that it names."`
 }
 
 func (r *runCommand) Run(c *console) error {
 	out := c.writer(r.Format)
 	out.Metrics, out.Tails = r.Metrics, r.Tails
-	options := experiments.RunOptions{Workers: r.workers(), Out: r.Out, Segments: r.Segments, JUnit: r.JUnit, Tolerance: float64(r.Tolerance)}
-	e, err := experiments.Load(r.Experiment, r.options(r.Set))
+	options := experiments.RunOptions{Workers: r.workers(), AllowExec: r.AllowExec, Out: r.Out, Segments: r.Segments, JUnit: r.JUnit, Tolerance: float64(r.Tolerance)}
+	e, err := experiments.Load(r.Experiment, c.options(r.settings(r.Set)))
 	var baselineErr error
 	if r.Baseline != "" {
 		options.Baseline, baselineErr = experiments.ReadSummary(r.Baseline)
@@ -130,7 +135,7 @@ type reproduceCommand struct {
 
 func (r *reproduceCommand) Run(c *console) error {
 	bar := c.newProgress()
-	options := experiments.ReproduceOptions{Options: r.options(nil), Workers: r.workers(), Progress: bar.show, Out: r.Out}
+	options := experiments.ReproduceOptions{Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out}
 	claims, err := experiments.Reproduce(c.ctx, options, r.Papers...)
 	bar.clear()
 	if err != nil {

@@ -33,7 +33,7 @@ func (c *console) writer(format string) experiments.Writer {
 	if width == 0 {
 		width = 160 // what a CI log shows
 	}
-	return experiments.Writer{To: c.stdout, Format: experiments.Format(format), Width: width}
+	return experiments.Writer{To: c.stdout, Format: experiments.Format(format), Width: width, Algorithms: c.own}
 }
 
 // progress is a bar with the time left, shown only on a terminal.

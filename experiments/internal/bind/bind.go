@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
@@ -71,8 +72,16 @@ func keyed(t reflect.Type) []reflect.StructField {
 	if t.Kind() != reflect.Struct {
 		return nil
 	}
-	return slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Tag.Get("key") == "" })
+	fields, known := keyedFields.Load(t)
+	if !known {
+		fields = slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Tag.Get("key") == "" })
+		keyedFields.Store(t, fields)
+	}
+	return fields.([]reflect.StructField)
 }
+
+// keyedFields remembers keyed's answers, which every point of a sweep asks for.
+var keyedFields sync.Map
 
 // Keys lists the keys of a struct.
 func Keys[T any]() []string { return keysOf(reflect.TypeFor[T]()) }

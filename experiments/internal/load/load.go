@@ -105,7 +105,7 @@ func distinct(items []string) []string {
 func (e *Experiment) Resolved(dir string) []byte {
 	root := e.root.Without("directory").Clone()
 	root.Set("name", document.NewString(root.At, e.Name))
-	if len(e.Inputs.Files()) > 0 {
+	if len(e.Inputs.Files())+len(e.Inputs.Commands) > 0 {
 		root.Set("directory", document.NewString(root.At, spec.Relative(dir, e.Inputs.Dir)))
 	}
 	// Only variants may complete the world, so mistakes here mean nothing.

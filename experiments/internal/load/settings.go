@@ -19,6 +19,7 @@ type Settings struct {
 	Confidence  float64    `key:"confidence" default:"0.95" min:"0.5" max:"0.9999" help:"The level of every interval"`
 	Precision   *Precision `key:"precision" help:"Adds runs until some intervals are narrow enough"`
 	Show        []string   `key:"show" help:"The metrics in tables and figures. JSON and CSV hold them all"`
+	Rank        []string   `key:"rank" help:"Metrics to rank the variants by, with paired intervals"`
 	Directory   string     `key:"directory" help:"The folder that paths are relative to. By default the file's own"`
 
 	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws"`
@@ -69,6 +70,11 @@ func (s *Settings) MostRuns() int {
 func (s *Settings) checkSettings(top bind.Scope) {
 	for i, name := range s.Show {
 		knownMetric(top.At("show").Item(i), name)
+	}
+	for i, name := range s.Rank {
+		if m := knownMetric(top.At("rank").Item(i), name); m != nil && m.Better == metrics.Neither {
+			top.At("rank").Item(i).Failf("neither more nor less %s is better, so it cannot rank", name)
+		}
 	}
 	if s.Precision == nil {
 		return

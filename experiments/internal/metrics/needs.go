@@ -18,6 +18,7 @@ var (
 	aBackhaul   = Need{"a [backhaul]", func(w *spec.World) bool { return w.Backhaul != nil }}
 	prefetching = Need{"edge.prefetch and edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present && w.Edge.Prefetch.Name != "none" }}
 	forecasts   = Need{"the smart prefetcher", func(w *spec.World) bool { return w.Edge.Cache.Present && w.Edge.Prefetch.Name == "smart" }}
+	anOptimum   = Need{"qoe.optimum", func(w *spec.World) bool { return w.QoE.Optimum }}
 	cells       = Need{"[radio]", func(w *spec.World) bool { return w.Radio != nil }}
 	company     = Need{"two or more clients", func(w *spec.World) bool { return w.Clients.Total > 1 }}
 	csbaa       = Need{"the csbaa rule", func(w *spec.World) bool {

@@ -94,6 +94,11 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return r.Placed.Bytes() },
 	},
 	{
+		Name: "total_origin_bytes", Label: "Backhaul and placement", Unit: "bytes", Better: Lower,
+		Help: "backhaul_bytes + placed_bytes",
+		run:  func(r *run) float64 { return (r.totals.Origin + r.Placed).Bytes() },
+	},
+	{
 		Name: "prefetch_waste_ratio", Label: "Prefetches wasted", Unit: "share of bytes", Better: Lower, Needs: prefetching,
 		Help: "Prefetched bytes that nobody asked for while the edge had them",
 		run:  func(r *run) float64 { return ratio(r.totals.Prefetched-r.totals.PrefetchUsed, r.totals.Prefetched) },

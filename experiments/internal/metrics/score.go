@@ -55,6 +55,18 @@ var scoreMetrics = []Metric{
 		session: played(func(w *spec.World, s *world.Session) float64 { return qoe.Linear(s.Session, w.StallPenalty(s.Video)) }),
 	},
 	{
+		Name: "qoe_optimum", Label: "Best possible linear QoE", Unit: "Mbit/s", Needs: anOptimum,
+		Help:    "The qoe_linear of the best plan found with the link's future known",
+		session: func(_ *spec.World, s *world.Session) float64 { return s.Optimum },
+	},
+	{
+		Name: "qoe_gap", Label: "Distance from the optimum", Unit: "Mbit/s", Better: Lower, Needs: anOptimum,
+		Help: "qoe_optimum − qoe_linear",
+		session: played(func(w *spec.World, s *world.Session) float64 {
+			return s.Optimum - qoe.Linear(s.Session, w.StallPenalty(s.Video))
+		}),
+	},
+	{
 		Name: "mos_viewport", Label: "MOS for the viewport", Unit: "MOS", Better: Higher,
 		Help:    "The viewport's quality at the bitrates played, weighed against the startup delay",
 		session: played(viewportMOS),

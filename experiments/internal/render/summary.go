@@ -159,6 +159,9 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 	if t := Differences(s, show); len(t.Rows) > 0 {
 		p.Table(t)
 	}
+	for _, t := range Rankings(s) {
+		p.Table(t)
+	}
 	if tails {
 		p.Table(Tails(s, show))
 	}

@@ -48,6 +48,7 @@ func WritePage(w io.Writer, s *result.Summary, figures []*Figure, experiment []b
 	p.Failed = slices.DeleteFunc(slices.Clone(s.Checks), func(c result.Check) bool { return c.Passed })
 	p.Tables = slices.DeleteFunc([]render.Table{render.Means(s, s.Show), render.Differences(s, s.Show), render.Tails(s, s.Show)},
 		func(t render.Table) bool { return len(t.Rows) == 0 || len(t.Head) == t.Labels })
+	p.Tables = append(render.Rankings(s), p.Tables...)
 	p.Everything = render.Means(s, Measured(s))
 	for _, f := range figures {
 		var svg strings.Builder

@@ -65,9 +65,16 @@ func distributions(s *result.Summary, details *Details) []*Figure {
 }
 
 func tradeOffs(s *result.Summary) []*Figure {
+	cost := "backhaul_bytes"
+	if slices.Contains(s.Show, "total_origin_bytes") {
+		cost = "total_origin_bytes"
+	}
 	var figures []*Figure
-	for _, quality := range []string{"bitrate_kbps", "qoe_linear", "mos_stall"} {
-		if f := scatter(s, "backhaul_bytes", quality); f != nil {
+	for _, quality := range []string{"bitrate_kbps", "qoe_linear", "mos_stall", "mos_viewport"} {
+		if quality == "mos_viewport" && !slices.Contains(s.Show, quality) {
+			continue
+		}
+		if f := scatter(s, cost, quality); f != nil {
 			f.Name, f.Caption, f.section = "tradeoff "+quality, metrics.Named(quality).Label+" against backhaul traffic", "Quality against backhaul"
 			figures = append(figures, f)
 		}

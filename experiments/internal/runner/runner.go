@@ -85,7 +85,7 @@ func (r *Runner) batchSize(jobs int) int {
 	const downloadsInABatch, batchesForAWorker = 10_000, 50
 	downloads := 1
 	for _, p := range r.Experiment.Points {
-		if p.World.Radio != nil { // slots cost far more than downloads
+		if p.World.Radio != nil || p.World.QoE.Optimum { // which cost far more than downloads
 			return 1
 		}
 		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.Built.Videos[0].Segments())
@@ -113,7 +113,10 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	p := &e.Points[o.Point]
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("run %d of %s failed with seed %d: %v", o.Run, result.Label(p.Variant, p.Params, e.Axes), e.Seed, cause)
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+		if err != nil {
+			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, result.Label(p.Variant, p.Params, e.Axes), e.Seed, err)
 		}
 	}()
 	record, err := world.Run(ctx, p.World, e.Seed, o.Run)

@@ -10,6 +10,7 @@ import (
 	"dashemu/client/abr"
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/external"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
@@ -31,6 +32,8 @@ type Client struct {
 	Stay     Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
 	Rate     Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	InCell
+
+	Command *external.Command // of an external rule
 }
 
 // Clients describes the players.
@@ -104,6 +107,9 @@ func (c *Clients) Group(name string) int {
 
 func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
+	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {
+		c.Command = rule.resolve(s.At("abr"), inputs)
+	}
 	catalog := w.Catalog.Built
 	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
 		return

@@ -21,6 +21,8 @@ import (
 // points use it.
 type Inputs struct {
 	Dir string // that paths are relative to
+	// Commands lists what the experiment would run.
+	Commands []string
 
 	files    map[string]parsed
 	rebased  map[*document.Node]bool

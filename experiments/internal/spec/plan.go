@@ -26,6 +26,11 @@ func (w *World) plan(s bind.Scope) {
 		w.Plans.Placement = &placement.Plan{}
 		return
 	}
+	defer func() {
+		if cause := recover(); cause != nil {
+			key.Failf("the placement %s panicked: %v", w.Edge.Placement.Name, cause)
+		}
+	}()
 	problem := w.Problem()
 	plan, err := algorithm.Plan(problem)
 	if err != nil {

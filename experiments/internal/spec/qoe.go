@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"slices"
 	"time"
 
 	"dashemu/client/qoe"
@@ -18,6 +19,9 @@ type QoE struct {
 	Device       string           `key:"device" default:"'pc'" oneof:"pc mobile" help:"The kind of screen, for P.1203"`
 	AudioCodec   string           `key:"audio_codec" default:"'none'" oneof:"none aac-lc he-aac ac-3 mp2" help:"Audio to score in mos_session. It is not streamed"`
 	AudioBitrate units.Rate       `key:"audio_bitrate" default:"'128kbps'" min:"8kbps" help:"Its bitrate"`
+
+	Optimum     bool          `key:"optimum" default:"false" help:"Also find each session's offline optimum of qoe_linear"`
+	OptimumStep time.Duration `key:"optimum_step" default:"'100ms'" min:"1ms" max:"10s" help:"The step of buffer in that search"`
 
 	QualityWeight float64       `key:"quality_weight" default:"0.5" min:"0" max:"1" help:"In mos_viewport and placements, the weight of picture quality against the wait to join"`
 	MaxQuality    float64       `key:"max_quality" default:"4.5" above:"0" max:"100" help:"The quality that a viewport nears at high bitrates"`
@@ -80,6 +84,22 @@ func (w *World) checkQoE(s bind.Scope) {
 			s.Warnf("P.1203 was fitted to H.264 up to 1080p, so mos_video and mos_session are extrapolated for %v", r)
 			return
 		}
+	}
+}
+
+// checkOptimum refuses worlds in which a session depends on more than its own link.
+func (w *World) checkOptimum(s bind.Scope) {
+	some := func(is func(Group) bool) bool { return slices.ContainsFunc(w.Clients.Groups, is) }
+	switch {
+	case !w.QoE.Optimum:
+	case w.Access == nil || w.Backhaul != nil || len(w.Access.TCP()) > 0 || w.Access.Shared && w.Clients.Total > 1:
+		s.Failf("it needs each client alone on a known link: [access] that is not shared, with no TCP traffic and no [backhaul]")
+	case some(func(g Group) bool {
+		return g.Requests != "single" || g.Startup != 1 || g.Resume != 1 || g.Buffer.Size > 0
+	}):
+		s.Failf(`it needs requests = "single", startup = 1, resume = 1, and a buffer in seconds`)
+	case w.Duration != nil || w.Catalog.Retention.Name != "full" || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
+		s.Failf("it needs sessions that play to the end; remove duration, retention, watch and stay")
 	}
 }
 

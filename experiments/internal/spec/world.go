@@ -82,6 +82,7 @@ func (w *World) checkWhole(s bind.Scope) {
 		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
+	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkQoE(s.At("catalog"))
 	if s.OK() {
 		w.plan(s)

@@ -15,7 +15,7 @@ func (c *Collector) Summary() *result.Summary {
 	e := c.experiment
 	s := &result.Summary{
 		Format: result.Format, Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
-		Sweep: append([]string{}, e.Axes...), Checks: []result.Check{},
+		Sweep: append([]string{}, e.Axes...), Rank: e.Rank, Checks: []result.Check{},
 	}
 	for i := range c.points {
 		p, first := &c.points[i], &c.points[i-i%len(e.Variants)]

@@ -29,15 +29,27 @@ func (v *viewer) buildAccess() {
 		v.carrier = v.terminal
 		return
 	}
-	if rate := spec.Drawn(&v.Member, "rate", &v.Rate, units.Rate(0)); rate > 0 || !access.Shared {
-		v.ownLink = w.newLink(&access.Link, place{"access", v.ID, w.spec.Clients.Total}, rate)
+	at, rate := v.accessPlace()
+	if at != sharedAccess {
+		v.ownLink = w.newLink(&access.Link, at, rate)
 		v.carrier, v.medium = v.ownLink, &coordinator.Medium{}
 		return
 	}
 	if w.shared == nil {
-		w.shared, w.media = w.newLink(&access.Link, place{"shared access", 0, 1}, 0), make([]coordinator.Medium, 1)
+		w.shared, w.media = w.newLink(&access.Link, at, 0), make([]coordinator.Medium, 1)
 	}
 	v.carrier, v.medium = w.shared, &w.media[0]
+}
+
+var sharedAccess = place{"shared access", 0, 1}
+
+// accessPlace says which access link is the viewer's, and its own rate or 0.
+func (v *viewer) accessPlace() (place, units.Rate) {
+	rate := spec.Drawn(&v.Member, "rate", &v.Rate, 0)
+	if rate == 0 && v.world.spec.Access.Shared {
+		return sharedAccess, 0
+	}
+	return place{"access", v.ID, v.world.spec.Clients.Total}, rate
 }
 
 // attach finds the edge for a request made now.

@@ -14,10 +14,14 @@ type place struct {
 
 // newLink builds a link. A rate above zero stands in for the spec's capacity.
 func (w *world) newLink(s *spec.Link, at place, rate units.Rate) *net.Link {
-	capacity, delay := s.Build(w.run*at.of+at.index, rate, w.stream(at.kind, at.index))
+	capacity, delay := w.capacity(s, at, rate)
 	link := net.NewLink(&w.clock, capacity, delay)
 	for _, traffic := range s.TCP() {
 		link.AddTCP(traffic)
 	}
 	return link
+}
+
+func (w *world) capacity(s *spec.Link, at place, rate units.Rate) (net.Capacity, net.Delay) {
+	return s.Build(w.run*at.of+at.index, rate, w.stream(at.kind, at.index))
 }

@@ -33,8 +33,9 @@ type Session struct {
 	*client.Session
 	edge.Totals
 	Observed
-	Client int
-	Group  int
+	Client  int
+	Group   int
+	Optimum float64 // of qoe_linear, if it was asked for
 
 	segmentMOS []float64
 }

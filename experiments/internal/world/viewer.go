@@ -1,6 +1,7 @@
 package world
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -9,6 +10,8 @@ import (
 	"dashemu/edge"
 	"dashemu/edge/coordinator"
 	"dashemu/engine"
+	"dashemu/experiments/internal/external"
+	"dashemu/experiments/internal/optimum"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"
@@ -83,15 +86,14 @@ func (v *viewer) arrive() {
 	v.Display = v.Screen(w.spec)
 	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
 	v.connection = edge.Connect(&w.clock, v.ID, v.attach)
-	v.Prefetcher = w.spec.Edge.Prefetch.Value.New(video)
-	if v.connection.Prefetcher = v.Prefetcher; w.spec.Edge.Serve == "cached" {
+	if v.newPrefetcher(); w.spec.Edge.Serve == "cached" {
 		v.connection.Preferred = w.spec.Preferred(&v.Member, video)
 	}
-	v.Rule = v.ABR.Value.New(abr.Session{
+	v.newRule(abr.Session{
 		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v, Plan: plan,
 		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
 	})
-	config.Rule = v.Rule
+	config.Rule = v
 	v.player = client.Start(&w.clock, v, config, v.leave)
 }
 
@@ -100,10 +102,25 @@ func (v *viewer) leave() {
 	if v.ownLink != nil {
 		w.record.Access.Add(v.ownLink.Usage(v.player.Session().Arrival))
 	}
+	if rule, ok := v.Rule.(*external.Rule); ok {
+		rule.End()
+	}
 	if v.terminal != nil {
 		v.Handovers, v.Uncovered = v.terminal.Handovers, v.terminal.Uncovered
 	}
 	if w.watching--; w.watching == 0 {
 		w.clock.Stop()
 	}
+}
+
+// optimum plays the session again, with the same link and its future known.
+func (v *viewer) optimum(ctx context.Context) float64 {
+	w := v.world
+	p := optimum.Problem{
+		Video: v.video, Arrival: v.player.Session().Arrival, Buffer: v.Buffer.Time(v.video, v.Number, v.stream("buffer")),
+		StallPenalty: w.spec.StallPenalty(v.video), Step: w.spec.QoE.OptimumStep,
+	}
+	at, rate := v.accessPlace()
+	p.Capacity, p.Delay = w.capacity(&w.spec.Access.Link, at, rate)
+	return optimum.Solve(ctx, p)
 }

@@ -9,6 +9,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/coordinator"
 	"dashemu/engine"
+	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"
@@ -27,6 +28,8 @@ type world struct {
 	coordinator coordinator.Coordinator
 	viewers     []viewer
 	watching    int // sessions that have yet to end
+	lease       *external.Lease
+	deciding    string // the name of the ABR rule that is running
 	record      Record
 }
 
@@ -43,8 +46,13 @@ func Run(ctx context.Context, s *spec.World, seed int64, run int) (*Record, erro
 	return play(ctx, s, seed, run, rehearsed)
 }
 
-func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*cache.Cache) (*Record, error) {
-	w := &world{spec: s, run: run, random: engine.NewStream(uint64(seed), run), record: Record{Spec: s}}
+func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*cache.Cache) (_ *Record, err error) {
+	w := &world{spec: s, run: run, random: engine.NewStream(uint64(seed), run), record: Record{Spec: s}, lease: external.NewLease(ctx)}
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = w.blame(cause)
+		}
+	}()
 	if s.Radio != nil {
 		w.buildCells()
 	}
@@ -57,7 +65,12 @@ func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*
 	if err := w.clock.Run(ctx, until); err != nil {
 		return nil, err
 	}
-	return w.finish(), nil
+	record := w.finish()
+	w.lease.Release()
+	for i := 0; s.QoE.Optimum && i < len(record.Sessions); i++ {
+		record.Sessions[i].Optimum = w.viewers[record.Sessions[i].Client].optimum(ctx)
+	}
+	return record, ctx.Err()
 }
 
 // stream returns the stream of one purpose and entity.
@@ -96,6 +109,7 @@ func (w *world) newCache(env cache.Env, edge int) *cache.Cache {
 	w.record.Caches = append(w.record.Caches, c)
 	if fill := w.spec.Plans.Placement.Fill; fill != nil {
 		fill(func(s origin.Segment) bool {
+			_ = env.Catalog.Size(s) // a segment that does not exist is the placement's fault
 			placed := c.Place(s)
 			if placed {
 				w.record.Placed += env.Catalog.Size(s)

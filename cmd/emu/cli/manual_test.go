@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"dashemu/internal/testenv"
+)
+
+// follow runs a page's shell blocks in an empty folder, as a reader would, with
+// EMU naming the checkout. It returns the folder and all that was printed.
+func follow(t *testing.T, page string) (dir, output string) {
+	t.Helper()
+	root, err := filepath.Abs("../../..")
+	testenv.Must(t, err)
+	text, err := os.ReadFile(filepath.Join(root, "docs", page))
+	testenv.Must(t, err)
+	script := ""
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
+		script += block[1]
+	}
+	shell := exec.Command(testenv.Tool(t, "bash"), "-e", "-c", script)
+	shell.Dir, shell.Env = t.TempDir(), append(os.Environ(), "EMU="+root)
+	out, err := shell.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	return shell.Dir, string(out)
+}
+
+func TestTheTutorial(t *testing.T) {
+	t.Parallel()
+	testenv.Tool(t, "python3")
+	dir, output := follow(t, "tutorial.md")
+	for _, want := range []string{"Ranked by qoe_linear", "pass  stall_s in mine", "no metric is worse than the baseline"} {
+		if !strings.Contains(output, want) {
+			t.Errorf("no %q in\n%s", want, output)
+		}
+	}
+	_, err := os.Stat(filepath.Join(dir, "results", "report.html"))
+	testenv.Must(t, err)
+}
+
+func TestASeparateModuleAddsAnAlgorithmOfEachKind(t *testing.T) {
+	t.Parallel()
+	dir, output := follow(t, "own-algorithm.md")
+	if !strings.Contains(output, `step = "5s"`) {
+		t.Errorf("the rule is not listed in\n%s", output)
+	}
+	testenv.Must(t, os.WriteFile(filepath.Join(dir, "e.toml"), []byte(`runs = 2
+catalog = { bitrates = ["1Mbps", "2Mbps"], length = "16s" }
+access.rate = "1Gbps"
+edge.cache = "2 segments"
+clients = { count = 2, abr = "fixed", arrival = { every = "1m" } }`), 0o600))
+	// Four segments, watched by one client and then another. A cell carries one in
+	// 4/19.8 s, and the scheduler starts its two clients after one and after five.
+	for set, want := range map[string]string{
+		"clients.abr=ramp":                                  ",bitrate_kbps,2,1500,",
+		"edge.policy=latest":                                ",hit_ratio,2,0.125,",
+		"edge.prefetch=one-up":                              ",prefetch_waste_ratio,2,1,",
+		"edge.placement=openings edge.policy=static":        ",hit_ratio,2,0.5,",
+		"radio.scheduler=first clients.arrival=0s":          ",startup_s,2,0.60606060",
+		"clients.abr=ramp clients.abr.step=0s":              "clients.abr.step: expected a duration above 0s",
+		"clients.abr=ramp sweep.clients.abr.step=[1s,100s]": "100s,,bitrate_kbps,2,1000,",
+	} {
+		args := []string{"run", filepath.Join(dir, "e.toml"), "--format", "csv"}
+		for setting := range strings.FieldsSeq(set) {
+			args = append(args, "--set", setting)
+		}
+		if out, _ := exec.Command(filepath.Join(dir, "myemu", "myemu"), args...).CombinedOutput(); !strings.Contains(string(out), want) {
+			t.Errorf("%s: no %q in\n%.1500s", set, want, out)
+		}
+	}
+}

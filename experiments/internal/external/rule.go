@@ -1,0 +1,108 @@
+// Package external lets a child process, in any language, be an ABR rule. The
+// protocol is described in docs/own-algorithm.md.
+package external
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"time"
+
+	"dashemu/client/abr"
+)
+
+const protocol = 1
+
+// A Command is a program that answers decisions.
+type Command struct {
+	Arguments []string
+	Dir       string
+	Timeout   time.Duration // for one answer
+	History   int           // downloads in each message
+	Coming    int           // segments whose sizes are in each message
+	Params    json.RawMessage
+}
+
+type choose struct {
+	Protocol  int             `json:"protocol"`
+	Type      string          `json:"type"`
+	Session   int             `json:"session"`
+	Seed      uint64          `json:"seed"`
+	Params    json.RawMessage `json:"params,omitempty"`
+	Bitrates  []float64       `json:"bitrates_kbps"`
+	Segments  int             `json:"segments"`
+	MaxBuffer float64         `json:"max_buffer_s"`
+
+	Segment int        `json:"segment"`
+	Time    float64    `json:"time_s"`
+	Buffer  float64    `json:"buffer_s"`
+	History []download `json:"history"`
+	Coming  []segment  `json:"coming"`
+}
+
+type download struct {
+	Level   int     `json:"level"`
+	Bytes   float64 `json:"bytes"`
+	Latency float64 `json:"latency_s"`
+	Elapsed float64 `json:"elapsed_s"`
+}
+
+type segment struct {
+	Duration float64   `json:"duration_s"`
+	Bytes    []float64 `json:"bytes"`
+}
+
+// A Rule asks a child for one session's levels.
+type Rule struct {
+	command *Command
+	child   *child
+	session abr.Session
+	message choose
+}
+
+// Rule starts a session. A failure of the child panics, as one of a rule in Go does.
+func (l *Lease) Rule(command *Command, session abr.Session, id int) *Rule {
+	r := &Rule{command: command, child: l.child(command), session: session}
+	r.message = choose{
+		Protocol: protocol, Type: "choose", Session: id, Seed: session.Random.Uint64() >> 32, Params: command.Params,
+		Segments: session.Video.Segments(), MaxBuffer: session.MaxBuffer.Seconds(), History: []download{},
+	}
+	for _, level := range session.Video.Levels {
+		r.message.Bitrates = append(r.message.Bitrates, level.Bitrate.Kbps())
+	}
+	return r
+}
+
+// Choose implements abr.Rule.
+func (r *Rule) Choose(s *abr.State) int {
+	m, video := &r.message, r.session.Video
+	m.Segment, m.Time, m.Buffer, m.History, m.Coming = s.Index, s.Now.Seconds(), s.Buffer.Seconds(), m.History[:0], m.Coming[:0]
+	for _, d := range s.History[max(0, len(s.History)-r.command.History):] {
+		m.History = append(m.History, download{d.Segment.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
+	}
+	for index := s.Index; index < min(s.Index+r.command.Coming, video.Segments()); index++ {
+		sizes := make([]float64, len(video.Levels))
+		for level := range sizes {
+			sizes[level] = video.Size(index, level).Bytes()
+		}
+		m.Coming = append(m.Coming, segment{video.Duration(index).Seconds(), sizes})
+	}
+	question, _ := json.Marshal(m)
+	line, err := r.child.ask(question, r.command.Timeout)
+	var answer struct{ Level *float64 }
+	switch {
+	case err != nil:
+	case json.Unmarshal(line, &answer) != nil || answer.Level == nil:
+		err = fmt.Errorf(`it answered %.200q; expected a line such as {"level": 0}, and anything else on standard error`, line)
+	case *answer.Level != math.Trunc(*answer.Level) || *answer.Level < 0 || *answer.Level > float64(video.Top()):
+		err = fmt.Errorf("it chose level %v, but the levels are 0 to %d", *answer.Level, video.Top())
+	default:
+		return int(*answer.Level)
+	}
+	panic(r.child.failure(err, question))
+}
+
+// End tells the child that the session is over. That goes with the next question.
+func (r *Rule) End() {
+	r.child.queued = fmt.Appendf(r.child.queued, `{"protocol":%d,"type":"end","session":%d}`+"\n", protocol, r.message.Session)
+}
