@@ -39,7 +39,9 @@ const (
 	deepestFade     = 40 // dB; the lowest quantile is −39.1
 	lowestSNR       = -60
 	highestSNR      = 100
-	rateSteps       = 1 << 14 // covers the SNRs with their fades
+	fadeSteps       = 1 << 12 // covers the fades
+	rateSteps       = (highestSNR-lowestSNR)*stepsPerDecibel + fadeSteps
+	fadesInADraw    = 64 / fadeBits
 )
 
 type fadingTable struct {
@@ -64,13 +66,17 @@ func stepOf(snr units.Decibels) int {
 	return int(math.Round(float64(min(max(snr, lowestSNR), highestSNR)-lowestSNR) * stepsPerDecibel))
 }
 
-// draw writes one client's rate on each block to every stride-th place.
-func (t *fadingTable) draw(rates []float32, stride, snrStep int, random engine.Stream) {
-	for i := 0; i < len(rates); {
-		bits := random.Uint64()
-		for n := 0; n < 64/fadeBits && i < len(rates); n, i = n+1, i+stride {
-			rates[i] = t.rates[(snrStep+int(t.fades[bits%fadeLevels]))%rateSteps]
-			bits >>= fadeBits
-		}
+// draw writes one client's rate on each block, and may write over the next few
+// places too.
+func (t *fadingTable) draw(rates []float32, blocks, snrStep int, random engine.Stream) {
+	// Sizes that the compiler can see spare it a bounds check for each look-up.
+	byFade := (*[fadeSteps]float32)(t.rates[snrStep:])
+	for i := 0; i < blocks; i += fadesInADraw {
+		out, bits := (*[fadesInADraw]float32)(rates[i:]), random.Uint64()
+		out[0] = byFade[t.fades[bits%fadeLevels]%fadeSteps]
+		out[1] = byFade[t.fades[bits>>fadeBits%fadeLevels]%fadeSteps]
+		out[2] = byFade[t.fades[bits>>(2*fadeBits)%fadeLevels]%fadeSteps]
+		out[3] = byFade[t.fades[bits>>(3*fadeBits)%fadeLevels]%fadeSteps]
+		out[4] = byFade[t.fades[bits>>(4*fadeBits)%fadeLevels]%fadeSteps]
 	}
 }

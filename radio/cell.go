@@ -172,13 +172,17 @@ func (c *cell) settleAverages() {
 
 func (c *cell) schedule(now time.Duration) {
 	m, s, users := c.model, &c.slot, len(c.served)
-	s.rates, s.stride = slices.Grow(s.rates[:0], users*m.Blocks)[:users], 0
-	if m.fading != nil {
-		s.rates, s.stride = s.rates[:users*m.Blocks], users
-	}
-	for i, t := range c.served {
-		if s.rates[i] = float32(t.blockRate); m.fading != nil {
-			m.fading.draw(s.rates[i:], users, t.snrStep, t.fading.At(int(now/m.Slot)))
+	if s.faded = m.fading != nil; s.faded {
+		s.stride = (m.Blocks + lanes - 1) / lanes * lanes
+		size, number := users*s.stride+fadesInADraw, int(now/m.Slot)
+		s.rates = slices.Grow(s.rates[:0], size)[:size]
+		for i, t := range c.served {
+			m.fading.draw(s.rates[i*s.stride:], m.Blocks, t.snrStep, t.fading.At(number))
+		}
+	} else {
+		s.rates = s.rates[:0]
+		for _, t := range c.served {
+			s.rates = append(s.rates, float32(t.blockRate))
 		}
 	}
 	// A long slot's blocks are cut in time until there is a piece for everyone.

@@ -15,6 +15,7 @@ func (p proportionalFair) New() Scheduler { return &fairScheduler{past: float64(
 type fairScheduler struct {
 	past    float64 // the weight of earlier slots, against 1 for this one
 	weights []float32
+	leads   leads
 }
 
 func (f *fairScheduler) window() float64 { return f.past + 1 }
@@ -31,18 +32,29 @@ func (f *fairScheduler) Assign(s *Slot) {
 	for _, u := range s.Users {
 		weights = append(weights, f.weight(u))
 	}
-	for f.weights = weights; s.Open(); {
-		// Floats that are not negative order as their bits do. With the user's
-		// number below those bits, a maximum without branches finds the winner.
-		var best uint64
-		for i, rate := range s.Rates()[:len(weights)] {
-			best = max(best, uint64(math.Float32bits(rate*weights[i]))<<32|uint64(i))
-		}
-		winner := int(uint32(best))
-		for !s.Users[winner].Waiting { // every rate has faded to nothing
-			winner--
+	f.weights = weights
+	f.leads.find(s, weights)
+	for s.Open() {
+		winner := f.leads.sure(s, weights)
+		if winner < 0 {
+			winner = highest(s, weights)
 		}
 		s.Give(winner)
 		weights[winner] = f.weight(s.Users[winner])
 	}
+}
+
+// highest is the waiting user with the highest weighted rate on the block on offer.
+func highest(s *Slot, weights []float32) int {
+	// Floats that are not negative order as their bits do. With the user's
+	// number below those bits, a maximum without branches finds the winner.
+	var best uint64
+	for i, weight := range weights {
+		best = max(best, uint64(math.Float32bits(s.rate(i)*weight))<<32|uint64(i))
+	}
+	winner := int(uint32(best))
+	for !s.Users[winner].Waiting { // every rate has faded to nothing
+		winner--
+	}
+	return winner
 }

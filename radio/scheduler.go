@@ -46,9 +46,11 @@ type User struct {
 type Slot struct {
 	Users []*User // by ID
 
-	rates   []float32 // by block, then by user
-	stride  int       // 0 if every block has the same rates
-	pieces  int       // of each block
+	rates   []float32 // by user, then by block if they differ
+	stride  int       // from one user's rates to the next's
+	faded   bool      // whether they differ
+	offered []float32 // for Rates
+	piece   float64   // the share of a block that is offered at a time
 	left    int       // pieces, with the one on offer
 	block   int
 	blocks  int
@@ -57,7 +59,8 @@ type Slot struct {
 }
 
 func (s *Slot) begin(blocks, pieces int) {
-	s.blocks, s.pieces, s.left, s.block, s.rest, s.waiting = blocks, pieces, blocks*pieces, 0, 1/float64(pieces), 0
+	s.blocks, s.piece = blocks, 1/float64(pieces)
+	s.left, s.block, s.rest, s.waiting = blocks*pieces, 0, s.piece, 0
 	for _, u := range s.Users {
 		if u.Granted, u.Blocks, u.Waiting = 0, 0, u.demand > 0; u.Waiting {
 			s.waiting++
@@ -69,7 +72,23 @@ func (s *Slot) begin(blocks, pieces int) {
 func (s *Slot) Open() bool { return s.left > 0 && s.waiting > 0 }
 
 // Rates is each user's rate on the block on offer.
-func (s *Slot) Rates() []float32 { return s.rates[s.block*s.stride:][:len(s.Users)] }
+func (s *Slot) Rates() []float32 {
+	if !s.faded {
+		return s.rates
+	}
+	s.offered = s.offered[:0]
+	for user := range s.Users {
+		s.offered = append(s.offered, s.rate(user))
+	}
+	return s.offered
+}
+
+func (s *Slot) rate(user int) float32 {
+	if s.faded {
+		return s.rates[user*s.stride+s.block]
+	}
+	return s.rates[user]
+}
 
 // Give gives the block on offer to a waiting user. What that user cannot fill
 // stays on offer.
@@ -78,7 +97,7 @@ func (s *Slot) Give(user int) {
 	if !u.Waiting || s.left == 0 {
 		panic("it gave a block to a user that was not waiting, or gave too many")
 	}
-	rate, share := float64(s.rates[s.block*s.stride+user]), s.rest
+	rate, share := float64(s.rate(user)), s.rest
 	if u.Granted+rate*share >= u.demand {
 		share = min(share, (u.demand-u.Granted)/rate)
 		u.Waiting = false
@@ -87,7 +106,7 @@ func (s *Slot) Give(user int) {
 	u.Granted += rate * share
 	u.Blocks += share
 	if s.rest -= share; s.rest <= 0 {
-		s.left, s.rest = s.left-1, 1/float64(s.pieces)
+		s.left, s.rest = s.left-1, s.piece
 		if s.block++; s.block == s.blocks {
 			s.block = 0
 		}
