@@ -41,6 +41,10 @@ type Config struct {
 	// Delay is how long after arriving playback starts at the earliest.
 	Delay    time.Duration
 	Requests Requests
+	// Reports makes each request carry the recent throughput.
+	Reports bool
+	// Detailed fills the session's Details.
+	Detailed bool
 
 	Watch    time.Duration // the viewer leaves at this position
 	Stay     time.Duration // or this long after arriving

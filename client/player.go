@@ -25,19 +25,25 @@ type Player struct {
 
 	open      bool
 	requested time.Duration
-	progress  time.Duration        // the last request or arrival
-	early     map[int]abr.Download // segments that have overtaken others
+	progress  time.Duration   // the last request or arrival
+	early     map[int]arrival // segments that have overtaken others
 
-	wait, delay, leave, patience *engine.Timer
+	wait, delay, leave, patience engine.Timer
 	onArrival                    func(origin.Response)
 }
 
-// Start begins a session now. ended is called, once, when it is over.
-func Start(clock *engine.Clock, server Server, config Config, ended func()) *Player {
-	p := &Player{config: config, clock: clock, server: server, ended: ended}
+type arrival struct {
+	origin.Response
+	at time.Duration
+}
+
+// Start begins a session now. ended is called, once, when it is over. The
+// player must not be copied after that.
+func (p *Player) Start(clock *engine.Clock, server Server, config Config, ended func()) {
+	*p = Player{config: config, clock: clock, server: server, ended: ended}
 	p.config.Watch = min(config.Watch, config.Video.Length())
 	p.session = Session{Video: config.Video, Arrival: clock.Now()}
-	p.session.Downloads = make([]abr.Download, 0, min(config.Video.IndexAt(p.config.Watch)+1, config.Video.Segments(), 1024))
+	p.session.Downloads = roomFor(min(config.Video.IndexAt(p.config.Watch)+1, config.Video.Segments(), 1024))
 	p.playback = playback{session: &p.session, updated: clock.Now()}
 	p.onArrival = p.arrived
 	p.wait = clock.NewTimer(p.request)
@@ -47,7 +53,6 @@ func Start(clock *engine.Clock, server Server, config Config, ended func()) *Pla
 	p.patience = clock.NewTimer(p.checkPatience)
 	p.patience.After(config.Patience)
 	p.wait.After(0)
-	return p
 }
 
 // Session returns the record, which is complete once the session has ended.
@@ -84,22 +89,25 @@ func (p *Player) request() {
 	for index := range requests {
 		requests[index] = p.choose(index)
 	}
-	p.early = map[int]abr.Download{}
+	p.early = map[int]arrival{}
 	p.server.FetchAll(requests, p.config.Requests == Concurrent, p.onArrival)
 }
 
 func (p *Player) choose(index int) origin.Request {
 	video := p.config.Video
-	p.state = abr.State{Now: p.clock.Now(), Index: index, Buffer: p.playback.buffer(), History: p.session.Downloads}
-	level := p.config.Rule.Choose(&p.state)
-	return origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: level}, Throughput: p.state.Throughput()}
+	p.state.Now, p.state.Index, p.state.Buffer, p.state.History = p.clock.Now(), index, p.playback.buffer(), p.session.Downloads
+	request := origin.Request{Segment: origin.Segment{Video: video.ID, Index: index, Level: p.config.Rule.Choose(&p.state)}}
+	if p.config.Reports {
+		request.Throughput = p.state.Throughput()
+	}
+	return request
 }
 
 func (p *Player) arrived(response origin.Response) {
 	now, single := p.clock.Now(), p.config.Requests == Single
 	p.progress = now
 	p.playback.advance(now)
-	if !p.load(abr.Download{Response: response, Requested: p.requested, Arrived: now}) {
+	if !p.load(&response, now) {
 		return
 	}
 	next := len(p.session.Downloads)
@@ -131,18 +139,33 @@ func (p *Player) arrived(response origin.Response) {
 
 // load adds a segment to the buffer, with any that were waiting for it. It
 // reports false if the segment must itself wait for an earlier one.
-func (p *Player) load(d abr.Download) bool {
-	if d.Segment.Index > len(p.session.Downloads) {
-		p.early[d.Segment.Index] = d
+func (p *Player) load(r *origin.Response, at time.Duration) bool {
+	s := &p.session
+	if r.Segment.Index > len(s.Downloads) {
+		p.early[r.Segment.Index] = arrival{*r, at}
 		return false
 	}
-	for ok := true; ok; d, ok = p.early[d.Segment.Index+1] {
-		p.playback.loaded += p.config.Video.Duration(d.Segment.Index)
-		d.Buffer = p.playback.buffer()
-		p.session.Downloads = append(p.session.Downloads, d)
-		p.held++
+	p.hold(r, at)
+	for len(p.early) > 0 {
+		next, ok := p.early[len(s.Downloads)]
+		if !ok {
+			break
+		}
+		p.hold(&next.Response, next.at)
 	}
 	return true
+}
+
+func (p *Player) hold(r *origin.Response, at time.Duration) {
+	s := &p.session
+	p.playback.loaded += p.config.Video.Duration(r.Segment.Index)
+	// A literal would be built aside and copied, which here takes 4% of a session.
+	s.Downloads = append(s.Downloads, abr.Download{})
+	d := &s.Downloads[len(s.Downloads)-1]
+	d.Level, d.Size, d.Requested, d.FirstByte, d.Arrived = r.Segment.Level, r.Size, p.requested, r.FirstByte, at
+	if p.held++; p.config.Detailed {
+		s.Details = append(s.Details, Detail{*r, p.playback.buffer()})
+	}
 }
 
 // excess is the media that must play before the next segment may be asked for.

@@ -17,7 +17,7 @@ const s = time.Second
 type scripted struct {
 	clock  *engine.Clock
 	delays []time.Duration
-	timer  *engine.Timer
+	timer  engine.Timer
 }
 
 func (f *scripted) Fetch(r origin.Request, done func(origin.Response)) {
@@ -43,7 +43,8 @@ func watch(change func(*Config), delays ...time.Duration) *Session {
 	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 3e6}}, slices.Repeat([]time.Duration{4 * s}, len(delays)), nil)
 	config := Config{Video: video, Rule: alternating{}, Buffer: 12 * s, Startup: 1, Resume: 1, Watch: engine.Never, Stay: engine.Never, Patience: time.Hour}
 	change(&config)
-	player := Start(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
+	var player Player
+	player.Start(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
 	_ = clock.Run(context.Background(), engine.Never)
 	return player.Session()
 }
@@ -85,7 +86,7 @@ func TestAFullBufferDelaysTheNextRequest(t *testing.T) {
 
 func TestOnlyWhatWasPlayedCounts(t *testing.T) {
 	session := watch(func(c *Config) { c.Watch = 5 * s }, s, s, s)
-	count, size := session.Switches()
+	count, size := session.Seen().Switches, session.Seen().Switched
 	if len(session.Downloads) != 3 || session.Bitrate() != (4*1e6+3e6)/5 || count != 1 || size != 2e6 {
 		t.Errorf("%v with %d switches of %v", session.Bitrate(), count, size)
 	}

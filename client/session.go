@@ -2,6 +2,7 @@ package client
 
 import (
 	"iter"
+	"math"
 	"time"
 
 	"dashemu/client/abr"
@@ -38,8 +39,18 @@ type Session struct {
 	Stalls  []Stall
 	// Downloads lists the segments that arrived, played or not.
 	Downloads []abr.Download
+	// Details has an entry for each of those, if the player was asked for them.
+	Details []Detail
 	// Busy is the time for which a request was open.
 	Busy time.Duration
+
+	seen *Seen
+}
+
+// A Detail is what a timeline shows of a download, beyond what a rule knows.
+type Detail struct {
+	origin.Response
+	Buffer time.Duration // just after it arrived
 }
 
 // Stalled is the total length of the stalls.
@@ -56,32 +67,57 @@ func (s *Session) Watched() iter.Seq2[*origin.Level, time.Duration] {
 	return func(yield func(*origin.Level, time.Duration) bool) {
 		for i := range s.Downloads {
 			played := min(s.Video.Duration(i), s.Played-s.Video.Start(i))
-			if played <= 0 || !yield(&s.Video.Levels[s.Downloads[i].Segment.Level], played) {
+			if played <= 0 || !yield(&s.Video.Levels[s.Downloads[i].Level], played) {
 				return
 			}
 		}
 	}
 }
 
-// Bitrate is the mean nominal bitrate over the time played, which must not be 0.
-func (s *Session) Bitrate() origin.Rate {
-	var sum origin.Rate
-	for level, played := range s.Watched() {
-		sum += level.Bitrate * origin.Rate(played)
-	}
-	return sum / origin.Rate(s.Played)
+// Seen sums up what a viewer saw.
+type Seen struct {
+	Segments int             // played, wholly or in part
+	Bitrates origin.Rate     // the sum of their nominal bitrates
+	Switches int             // changes of level between them
+	Switched origin.Rate     // the sum of those changes' sizes
+	ByLevel  []time.Duration // the time played
 }
 
-// Switches returns the number of level changes that the viewer saw, and the
-// sum of their sizes.
-func (s *Session) Switches() (count int, size origin.Rate) {
-	var previous *origin.Level
-	for level := range s.Watched() {
-		if previous != nil && level != previous {
-			count++
-			size += max(level.Bitrate-previous.Bitrate, previous.Bitrate-level.Bitrate)
-		}
-		previous = level
+// Seen sums up the session, which must have ended.
+func (s *Session) Seen() *Seen {
+	if s.seen != nil {
+		return s.seen
 	}
-	return count, size
+	video := s.Video
+	seen := Seen{Segments: min(len(s.Downloads), video.IndexAt(s.Played-1)+1), ByLevel: make([]time.Duration, len(video.Levels))}
+	if s.Played == 0 {
+		seen.Segments = 0
+	}
+	for i := range s.Downloads[:seen.Segments] {
+		level, previous := s.Downloads[i].Level, s.Downloads[max(i-1, 0)].Level
+		seen.ByLevel[level] += min(video.Duration(i), s.Played-video.Start(i))
+		seen.Bitrates += video.Bitrate(level)
+		seen.Switched += origin.Rate(math.Abs(float64(video.Bitrate(level) - video.Bitrate(previous))))
+		if level != previous {
+			seen.Switches++
+		}
+	}
+	s.seen = &seen
+	return s.seen
+}
+
+// Mean averages a function of the level over the time played, which must not be 0.
+func (s *Session) Mean(of func(*origin.Level) float64) float64 {
+	sum := 0.0
+	for level, played := range s.Seen().ByLevel {
+		if played > 0 {
+			sum += of(&s.Video.Levels[level]) * float64(played)
+		}
+	}
+	return sum / float64(s.Played)
+}
+
+// Bitrate is the mean nominal bitrate over the time played, which must not be 0.
+func (s *Session) Bitrate() origin.Rate {
+	return origin.Rate(s.Mean(func(l *origin.Level) float64 { return float64(l.Bitrate) }))
 }

@@ -13,7 +13,7 @@ type batch struct {
 	missing    []*delivery // yet to be looked for
 	fetched    bool        // whether the backhaul's latency has been paid
 	sent       int         // when not concurrent
-	next       *engine.Timer
+	next       engine.Timer
 }
 
 // FetchAll asks for segments at once, and calls done for each. They are sent in
@@ -25,7 +25,8 @@ func (c *Connection) FetchAll(requests []origin.Request, concurrent bool, done f
 	b := &batch{concurrent: concurrent}
 	c.batch, b.next = b, c.clock.NewTimer(b.fetchNext)
 	for _, request := range requests {
-		d := c.newDelivery()
+		d := &delivery{}
+		d.belongTo(c)
 		d.begin(e, carrier, request, done)
 		b.deliveries = append(b.deliveries, d)
 	}

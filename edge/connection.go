@@ -46,24 +46,17 @@ type Connection struct {
 	client   int
 	route    Route
 	edge     *Edge // that its last request went to
-	latency  *engine.Timer
-	single   *delivery
+	latency  engine.Timer
+	single   delivery
 	batch    *batch
 	doubtful *fetch // a prefetch to drop if it is wrong
 	totals   Totals
 }
 
-// Connect returns an idle connection.
-func Connect(clock *engine.Clock, client int, route Route) *Connection {
-	c := &Connection{clock: clock, client: client, route: route}
-	c.single, c.latency = c.newDelivery(), clock.NewTimer(c.reachEdge)
-	return c
-}
-
-func (c *Connection) newDelivery() *delivery {
-	d := &delivery{connection: c}
-	d.flow.Done = d.finish
-	return d
+// Open readies a connection where it lies. It must not be copied after that.
+func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
+	c.clock, c.client, c.route, c.latency = clock, client, route, clock.NewTimer(c.reachEdge)
+	c.single.belongTo(c)
 }
 
 // Fetch asks for a segment, and calls done when it has arrived. The last one

@@ -25,11 +25,14 @@ type delivery struct {
 	held      bool // it counts as in transit
 }
 
+func (d *delivery) belongTo(c *Connection) { d.connection, d.flow.Done = c, d.finish }
+
 func (d *delivery) begin(e *Edge, carrier net.Carrier, request origin.Request, done func(origin.Response)) {
 	d.edge, d.carrier, d.done = e, carrier, done
 	d.requested, d.reported = e.clock.Now(), request.Throughput
 	d.open, d.available, d.sending = true, false, false
-	d.response = origin.Response{Segment: request.Segment, Size: e.Catalog.Size(request.Segment)}
+	d.response = origin.Response{}
+	d.response.Segment, d.response.Size = request.Segment, e.Catalog.Size(request.Segment)
 }
 
 func (d *delivery) substitute() {

@@ -4,6 +4,7 @@ package edge
 
 import (
 	"dashemu/edge/cache"
+	"dashemu/edge/internal/segments"
 	"dashemu/engine"
 	"dashemu/origin"
 )
@@ -24,9 +25,9 @@ type Config struct {
 type Edge struct {
 	Config
 	clock     *engine.Clock
-	underWay  map[origin.Segment]*fetch
-	unclaimed map[origin.Segment]*Connection // prefetched, by whom
-	fetches   []*fetch                       // all that were made
+	underWay  segments.Map[*fetch]
+	unclaimed segments.Map[*Connection] // prefetched, by whom
+	fetches   []*fetch                  // all that were made
 	spare     []*fetch
 
 	transit, peak origin.Size
@@ -34,16 +35,12 @@ type Edge struct {
 
 // New returns an idle edge.
 func New(clock *engine.Clock, config Config) *Edge {
-	e := &Edge{Config: config, clock: clock}
-	if config.Cache != nil {
-		e.underWay, e.unclaimed = map[origin.Segment]*fetch{}, map[origin.Segment]*Connection{}
-	}
-	return e
+	return &Edge{Config: config, clock: clock}
 }
 
 // Has reports whether a segment is stored or on its way.
 func (e *Edge) Has(segment origin.Segment) bool {
-	return e.Cache != nil && (e.Cache.Holds(segment) || e.underWay[segment] != nil)
+	return e.Cache != nil && (e.Cache.Holds(segment) || e.underWay.Get(segment) != nil)
 }
 
 // find makes a delivery's segment available, now or later.
@@ -56,7 +53,7 @@ func (e *Edge) find(d *delivery, pipelined bool) {
 			d.ready()
 			return
 		}
-		if f := e.underWay[segment]; f != nil {
+		if f := e.underWay.Get(segment); f != nil {
 			d.response.Outcome = origin.LateHit
 			f.joined++
 			f.attach(d)

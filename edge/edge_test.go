@@ -47,7 +47,9 @@ type answer struct {
 
 func (r *rig) connect(access origin.Rate) *Connection {
 	link := net.NewLink(&r.Clock, net.Constant(access), net.FixedDelay(engine.Seconds(accessLatency)))
-	return Connect(&r.Clock, 0, func() (*Edge, net.Carrier) { return r.edge, link })
+	c := &Connection{}
+	c.Open(&r.Clock, 0, func() (*Edge, net.Carrier) { return r.edge, link })
+	return c
 }
 
 // ask requests the first segment at a time, from a new client.

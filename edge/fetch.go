@@ -31,7 +31,7 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) 
 	}
 	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0
 	if e.Cache != nil {
-		e.underWay[segment] = f
+		e.underWay.Set(segment, f)
 	}
 	f.transfer.Fetch(segment, pipelined)
 	return f
@@ -79,6 +79,6 @@ func (f *fetch) end(delivered origin.Size) {
 		f.settlePrefetch(delivered)
 	}
 	f.waiting = f.waiting[:0]
-	delete(f.edge.underWay, f.segment)
+	f.edge.underWay.Take(f.segment)
 	f.edge.spare = append(f.edge.spare, f)
 }

@@ -9,9 +9,12 @@ import (
 
 // guess starts a prefetch after a segment has been sent, if there is a guess.
 func (c *Connection) guess(d *delivery) {
+	if c.Prefetcher == nil {
+		return
+	}
 	e, next := d.edge, d.response.Segment
 	video := e.Catalog.Videos[next.Video]
-	if next.Index++; c.Prefetcher == nil || e.Cache == nil || next.Index == video.Segments() {
+	if next.Index++; e.Cache == nil || next.Index == video.Segments() {
 		return
 	}
 	guess := c.Prefetcher.Next(prefetch.Served{Response: d.response, Requested: d.requested, Reported: d.reported})
@@ -25,7 +28,7 @@ func (c *Connection) guess(d *delivery) {
 		size := e.Catalog.Size(next)
 		c.totals.Origin += size
 		c.totals.Prefetched += size
-		e.unclaimed[next] = c
+		e.unclaimed.Set(next, c)
 		e.store(next, 0)
 		return
 	}
@@ -46,10 +49,8 @@ func (c *Connection) dropWrongGuess() {
 
 // claim credits a prefetch with the first request for its segment.
 func (e *Edge) claim(segment origin.Segment, stillStored bool) {
-	if payer := e.unclaimed[segment]; payer != nil {
-		if delete(e.unclaimed, segment); stillStored {
-			payer.totals.PrefetchUsed += e.Catalog.Size(segment)
-		}
+	if payer := e.unclaimed.Take(segment); payer != nil && stillStored {
+		payer.totals.PrefetchUsed += e.Catalog.Size(segment)
 	}
 }
 
@@ -60,14 +61,14 @@ func (f *fetch) settlePrefetch(delivered origin.Size) {
 	if f.payer.totals.Prefetched += delivered; f.joined > 0 {
 		f.payer.totals.PrefetchUsed += delivered
 	} else if delivered == f.transfer.Flow.Size {
-		f.edge.unclaimed[f.segment] = f.payer
+		f.edge.unclaimed.Set(f.segment, f.payer)
 	}
 }
 
 // Close drops the prefetches that are still under way when a run ends.
 func (e *Edge) Close() {
 	for _, f := range e.fetches {
-		if e.underWay[f.segment] == f {
+		if e.underWay.Get(f.segment) == f {
 			f.end(f.transfer.Cancel())
 		}
 	}

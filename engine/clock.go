@@ -17,9 +17,13 @@ const eventsBetweenPolls = 64
 // A Clock holds emulated time and fires timers in order of time, then of
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
-	now     time.Duration
-	queue   queue
-	set     uint64
+	now   time.Duration
+	fires []func() // by timer
+	queue queue
+	// Timers that are set for the present instant skip the queue. They were set
+	// after all that it holds for this instant, and so fire after those.
+	due     []int32
+	fired   int // of due
 	stopped bool
 }
 
@@ -34,16 +38,17 @@ func (c *Clock) Stop() { c.stopped = true }
 // or at the last event if until is Never.
 func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 	c.stopped = false
-	for n := 0; len(c.queue) > 0 && c.queue[0].at <= until; n++ {
+	for n := 0; c.now <= until; n++ {
 		if n%eventsBetweenPolls == 0 {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
 		}
-		next := c.queue[0]
-		c.queue.remove(0)
-		c.now = next.at
-		next.timer.fire()
+		timer := c.next(until)
+		if timer == unset {
+			break
+		}
+		c.fires[timer]()
 		if c.stopped {
 			return nil
 		}
@@ -53,6 +58,30 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 	}
 	return nil
 }
+
+// next takes the next timer to fire, or unset, and moves the clock to its time.
+func (c *Clock) next(until time.Duration) int32 {
+	q := &c.queue
+	if len(c.due) > 0 && (len(q.events) == 0 || q.events[0].at > c.now) {
+		for c.fired < len(c.due) {
+			timer := c.due[c.fired]
+			if c.fired++; q.places[timer] == placeInDue(c.fired-1) { // or it has been set again since
+				q.places[timer] = unset
+				return timer
+			}
+		}
+		c.due, c.fired = c.due[:0], 0
+	}
+	if len(q.events) == 0 || q.events[0].at > until {
+		return unset
+	}
+	first := q.events[0]
+	q.remove(0)
+	c.now = first.at
+	return first.timer
+}
+
+func placeInDue(i int) int32 { return int32(unset - 1 - i) }
 
 // Later returns t + d, or Never where the sum would overflow.
 func Later(t, d time.Duration) time.Duration {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -15,33 +16,38 @@ import (
 func TestTimersFireAsASortedListWould(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		type setting struct {
-			at        time.Duration
-			order, id int
+			at time.Duration
+			id int
 		}
 		var c Clock
-		var got []int
-		timers := make([]*Timer, 20)
-		for id := range timers {
-			timers[id] = c.NewTimer(func() { got = append(got, id) })
-		}
-		var live []setting
-		for order := range rapid.IntRange(0, 100).Draw(t, "steps") {
-			id := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
-			live = slices.DeleteFunc(live, func(s setting) bool { return s.id == id })
-			if at := time.Duration(rapid.IntRange(-2, 9).Draw(t, "at")); at < 0 {
-				timers[id].Cancel()
-			} else {
-				timers[id].At(at)
-				live = append(live, setting{at, order, id})
+		c.queue.set = math.MaxUint32 - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
+		var live []setting // in the order of setting
+		timers, steps := make([]Timer, 30), 300
+		change := func(n int) {
+			for ; n > 0 && steps > 0; n, steps = n-1, steps-1 {
+				id := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
+				live = slices.DeleteFunc(live, func(s setting) bool { return s.id == id })
+				if wait := time.Duration(rapid.IntRange(-1, 5).Draw(t, "wait")); wait < 0 {
+					timers[id].Cancel()
+				} else {
+					timers[id].After(wait)
+					live = append(live, setting{c.Now() + wait, id})
+				}
 			}
 		}
-		slices.SortFunc(live, func(a, b setting) int { return cmp.Or(cmp.Compare(a.at, b.at), a.order-b.order) })
-		var want []int
-		for _, s := range live {
-			want = append(want, s.id)
+		for id := range timers {
+			timers[id] = c.NewTimer(func() {
+				slices.SortStableFunc(live, func(a, b setting) int { return cmp.Compare(a.at, b.at) })
+				if len(live) == 0 || live[0] != (setting{c.Now(), id}) {
+					t.Fatalf("%d fired at %v, with %v pending", id, c.Now(), live)
+				}
+				live = live[1:]
+				change(rapid.IntRange(0, 3).Draw(t, "changes"))
+			})
 		}
-		if err := c.Run(context.Background(), Never); err != nil || !slices.Equal(got, want) {
-			t.Fatalf("fired %v (%v), want %v", got, err, want)
+		change(60)
+		if err := c.Run(context.Background(), Never); err != nil || len(live) > 0 {
+			t.Fatalf("%v never fired (%v)", live, err)
 		}
 	})
 }
@@ -59,7 +65,7 @@ func TestRunEndsAtItsLimit(t *testing.T) {
 func TestCancellingTheContextEndsAnEndlessRun(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	var c Clock
-	var tick *Timer
+	var tick Timer
 	tick = c.NewTimer(func() { cancel(); tick.After(1) })
 	tick.At(0)
 	if err := c.Run(ctx, Never); !errors.Is(err, context.Canceled) {
@@ -90,7 +96,7 @@ func churn(pending int) func(n int) {
 	left := 0
 	random := NewStream(1, 0)
 	for range pending {
-		var timer *Timer
+		var timer Timer
 		timer = c.NewTimer(func() {
 			timer.After(time.Duration(random.IntN(1e6)))
 			if left--; left <= 0 {

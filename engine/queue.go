@@ -1,67 +1,96 @@
 package engine
 
-import "time"
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+	"time"
+)
 
+// An event holds no pointer, and four fill a cache line.
 type event struct {
 	at    time.Duration
-	order uint64
-	timer *Timer
+	order uint32
+	timer int32
 }
 
-func (e event) before(o event) bool {
-	return e.at < o.at || e.at == o.at && e.order < o.order
+// lead is 1 if e comes before o, and else 0. It has no branch to mispredict.
+func (e event) lead(o event) int {
+	_, borrow := bits.Sub64(uint64(e.order), uint64(o.order), 0)
+	_, borrow = bits.Sub64(uint64(e.at), uint64(o.at), borrow)
+	return int(borrow)
 }
 
-// queue is a binary heap. container/heap would box every event.
-type queue []event
+func (e event) before(o event) bool { return e.lead(o) == 1 }
+
+// queue is a heap in which a node has four children, which halves its depth.
+// container/heap would box every event.
+type queue struct {
+	events []event
+	places []int32 // by timer: in events, or unset, or below that in Clock.due
+	set    uint32  // the order of the last event
+}
+
+const (
+	children = 4
+	unset    = -1
+)
+
+// put adds a timer's event, or moves the one that it has.
+func (q *queue) put(timer int32, at time.Duration) {
+	if q.set == math.MaxUint32 {
+		q.renumber()
+	}
+	q.set++
+	i := int(q.places[timer])
+	if i == unset {
+		i, q.events = len(q.events), append(q.events, event{})
+	}
+	q.replace(i, event{at, q.set, timer})
+}
+
+// renumber makes room for more orders. A sorted list is a heap.
+func (q *queue) renumber() {
+	slices.SortFunc(q.events, func(a, b event) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.order, b.order)) })
+	for i := range q.events {
+		q.events[i].order, q.places[q.events[i].timer] = uint32(i), int32(i)
+	}
+	q.set = uint32(len(q.events))
+}
 
 func (q *queue) remove(i int) {
-	h := *q
-	h[i].timer.index = unset
-	last := len(h) - 1
-	moved := h[last]
-	*q = h[:last]
-	if i != last {
+	q.places[q.events[i].timer] = unset
+	last := len(q.events) - 1
+	moved := q.events[last]
+	if q.events = q.events[:last]; i != last {
 		q.replace(i, moved)
 	}
 }
 
+// replace puts e at i, and lets it rise or sink from there.
 func (q *queue) replace(i int, e event) {
-	if i > 0 && e.before((*q)[(i-1)/2]) {
-		q.up(i, e)
-	} else {
-		q.down(i, e)
+	h, places := q.events, q.places
+	for i > 0 && e.before(h[(i-1)/children]) {
+		h[i] = h[(i-1)/children]
+		places[h[i].timer], i = int32(i), (i-1)/children
 	}
-}
-
-func (q *queue) up(i int, e event) {
-	h := *q
-	for i > 0 {
-		parent := (i - 1) / 2
-		if !e.before(h[parent]) {
+	for first := children*i + 1; first < len(h); first = children*i + 1 {
+		least := first
+		if first+children <= len(h) {
+			c := (*[children]event)(h[first:])
+			left, right := c[1].lead(c[0]), 2+c[3].lead(c[2])
+			least += left + (right-left)*c[right%children].lead(c[left%children])
+		} else {
+			for child := first + 1; child < len(h); child++ {
+				least += (child - least) * h[child].lead(h[least])
+			}
+		}
+		if !h[least].before(e) {
 			break
 		}
-		h[i] = h[parent]
-		h[i].timer.index = i
-		i = parent
+		h[i] = h[least]
+		places[h[i].timer], i = int32(i), least
 	}
-	h[i] = e
-	e.timer.index = i
-}
-
-func (q *queue) down(i int, e event) {
-	h := *q
-	for child := 2*i + 1; child < len(h); child = 2*i + 1 {
-		if child+1 < len(h) && h[child+1].before(h[child]) {
-			child++
-		}
-		if !h[child].before(e) {
-			break
-		}
-		h[i] = h[child]
-		h[i].timer.index = i
-		i = child
-	}
-	h[i] = e
-	e.timer.index = i
+	h[i], places[e.timer] = e, int32(i)
 }

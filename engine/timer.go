@@ -7,45 +7,43 @@ import (
 
 // A Timer calls one function at the time it was last set for. An agent makes
 // its timers once and sets them again and again, so events allocate nothing.
+// Copies of a Timer are the same timer.
 type Timer struct {
 	clock *Clock
-	fire  func()
-	index int // place in the queue, or unset
+	id    int32
 }
 
-const unset = -1
-
-// NewTimer returns a timer that is not yet set.
-func (c *Clock) NewTimer(fire func()) *Timer {
-	return &Timer{clock: c, fire: fire, index: unset}
+// NewTimer returns a timer that is not yet set. It lasts as long as the clock.
+func (c *Clock) NewTimer(fire func()) Timer {
+	c.fires, c.queue.places = append(c.fires, fire), append(c.queue.places, unset)
+	return Timer{c, int32(len(c.fires) - 1)}
 }
 
 // At sets the timer, replacing any earlier setting. A time in the past panics.
-func (t *Timer) At(at time.Duration) {
+func (t Timer) At(at time.Duration) {
 	c := t.clock
-	if at < c.now {
-		panic(fmt.Sprintf("engine: timer set for %v, but it is already %v", at, c.now))
-	}
-	if at == Never {
+	if at <= c.now || at == Never || c.queue.places[t.id] < unset {
+		if at < c.now {
+			panic(fmt.Sprintf("engine: timer set for %v, but it is already %v", at, c.now))
+		}
 		t.Cancel()
-		return
 	}
-	c.set++
-	e := event{at: at, order: c.set, timer: t}
-	if t.index == unset {
-		c.queue = append(c.queue, e)
-		c.queue.up(len(c.queue)-1, e)
-		return
+	if at == c.now {
+		c.queue.places[t.id] = placeInDue(len(c.due))
+		c.due = append(c.due, t.id)
+	} else if at != Never {
+		c.queue.put(t.id, at)
 	}
-	c.queue.replace(t.index, e)
 }
 
 // After sets the timer for d from now.
-func (t *Timer) After(d time.Duration) { t.At(Later(t.clock.now, d)) }
+func (t Timer) After(d time.Duration) { t.At(Later(t.clock.now, d)) }
 
 // Cancel unsets the timer. It does nothing if the timer is not set.
-func (t *Timer) Cancel() {
-	if t.index != unset {
-		t.clock.queue.remove(t.index)
+func (t Timer) Cancel() {
+	q := &t.clock.queue
+	if place := q.places[t.id]; place > unset {
+		q.remove(int(place))
 	}
+	q.places[t.id] = unset
 }

@@ -99,9 +99,9 @@ func audit(r *world.Record) (faults []string) {
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
 		holds(s.Played <= s.Video.Start(len(s.Downloads)), "client %d played what never arrived", s.Client)
 		var whole, asked origin.Size
-		for _, d := range s.Downloads {
+		for i, d := range s.Downloads {
 			whole += d.Size
-			holds(d.Size == s.Video.Size(d.Segment.Index, d.Segment.Level), "client %d got a wrong size", s.Client)
+			holds(d.Size == s.Video.Size(i, d.Level), "client %d got a wrong size", s.Client)
 		}
 		for _, size := range s.Requested {
 			asked += size

@@ -68,8 +68,9 @@ func subset(pool *result.Summary, runs []int, seed int64) *result.Summary {
 func TestTheBaselineGateOnQuickstart(t *testing.T) {
 	t.Parallel()
 	trials, n := 400, mustLoad(t, "quickstart").loaded.Runs
-	if testing.Short() {
-		trials, n = 100, 30
+	losses := []string{"access.rate=6.3Mbps", "backhaul.rate=36Mbps"} // of 10%
+	if testing.Short() {                                              // fewer runs show only a larger one
+		trials, n, losses = 40, 10, []string{"backhaul.rate=20Mbps"}
 	}
 	pooled := 3 * n
 	pool := func(set ...string) *result.Summary {
@@ -92,7 +93,7 @@ func TestTheBaselineGateOnQuickstart(t *testing.T) {
 			t.Error("want at most 5%")
 		}
 	}
-	for _, slower := range []string{"access.rate=6.3Mbps", "backhaul.rate=36Mbps"} {
+	for _, slower := range losses {
 		count := alarms(pool(slower), 0.01)
 		if t.Logf("%s: caught %d times in %d", slower, count, trials); count < trials*95/100 {
 			t.Error("want at least 95%")

@@ -33,7 +33,7 @@ func TestEverySessionMatchesSabre(t *testing.T) {
 		testenv.Must(t, err)
 		name, levels := row["trace"]+" "+row["flags"], ""
 		for _, d := range record.Sessions[0].Downloads {
-			levels += fmt.Sprint(d.Segment.Level)
+			levels += fmt.Sprint(d.Level)
 		}
 		if levels != row["qualities"] {
 			t.Errorf("%s: levels\n%s, want\n%s", name, levels, row["qualities"])

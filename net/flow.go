@@ -67,6 +67,7 @@ func (f *Flow) fed() bool { return f.Source != nil && f.Source.link != nil }
 // progress returns the bits delivered by now, without disturbing the link.
 func (f *Flow) progress() float64 {
 	l := f.link
+	l.catchUp()
 	elapsed := seconds(l.clock.Now() - l.updated)
 	if f.bound {
 		return min(f.sent+f.rate*elapsed, f.Available())
@@ -78,6 +79,7 @@ func (f *Flow) speed() float64 {
 	if f.bound {
 		return f.rate
 	}
+	f.link.catchUp()
 	return f.link.share
 }
 

@@ -28,17 +28,19 @@ type Link struct {
 	clock    *engine.Clock
 	capacity Capacity
 	delay    Delay
-	timer    *engine.Timer
+	timer    engine.Timer
 
-	rate    float64       // the capacity now
-	until   time.Duration // when it next changes
-	updated time.Duration
+	rate     float64       // the capacity now
+	until    time.Duration // when it next changes
+	updated  time.Duration
+	coasting bool // the timer is not set for every change of capacity
 
 	free   byFinish
 	share  float64 // the rate of each free flow
 	served float64
 	bound  []*Flow
-	next   *Flow // the flow that ends when the timer fires, if any
+	room   [2]*Flow // for one of each kind, which spares a cache miss
+	next   *Flow    // the flow that ends when the timer fires, if any
 
 	feed  feed
 	stale bool // a source's rate has changed
@@ -50,10 +52,16 @@ type Link struct {
 
 // NewLink returns an idle link.
 func NewLink(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
-	l := &Link{clock: clock, capacity: capacity, delay: delay}
-	l.timer = clock.NewTimer(l.wake)
-	l.feed.forget()
+	l := &Link{}
+	l.Open(clock, capacity, delay)
 	return l
+}
+
+// Open readies a link where it lies. It must not be copied after that.
+func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) {
+	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
+	l.free, l.bound = l.room[0:0:1], l.room[1:1:2]
+	l.feed.forget()
 }
 
 // Latency implements Carrier.
@@ -68,6 +76,7 @@ func (l *Link) Start(f *Flow) {
 	}
 	if f.fed() {
 		f.Source.link.feed.add(f)
+		f.Source.link.stopCoasting()
 	}
 	l.place(f)
 	l.reshare()
@@ -130,13 +139,19 @@ func (l *Link) remove(f *Flow, delivered units.Size) {
 
 // advance brings the counts up to now, at the rates that have been in force.
 func (l *Link) advance() {
-	elapsed := l.clock.Now() - l.updated
-	if elapsed == 0 {
+	l.catchUp()
+	if l.updated == l.clock.Now() {
 		return
 	}
 	for _, f := range l.bound {
 		f.sent = f.progress()
 	}
+	l.count(l.clock.Now())
+}
+
+// count brings the free flows' count up to a time.
+func (l *Link) count(to time.Duration) {
+	elapsed := to - l.updated
 	l.served += l.share * seconds(elapsed)
 	if l.videoFlows > 0 {
 		l.busy += elapsed
@@ -145,8 +160,9 @@ func (l *Link) advance() {
 }
 
 func (l *Link) wake() {
-	l.advance()
 	f := l.next
+	l.coasting = l.coasting && f == nil // once the only flow ends, its count is of no use
+	l.advance()
 	if f == nil {
 		l.reshare()
 		return

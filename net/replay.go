@@ -11,6 +11,7 @@ import (
 type Replay struct {
 	trace  *Trace
 	offset time.Duration
+	pass   time.Duration // where the last pass looked at began, which spares a division
 	cursor int
 }
 
@@ -21,7 +22,11 @@ func (t *Trace) Replay(offset time.Duration) *Replay {
 
 func (r *Replay) periodAt(t time.Duration) (p *period, until time.Duration) {
 	periods := r.trace.periods
-	within := (t + r.offset) % r.trace.Duration()
+	within := t + r.offset - r.pass
+	if within < 0 || within >= r.trace.Duration() {
+		within = (t + r.offset) % r.trace.Duration()
+		r.pass = t + r.offset - within
+	}
 	// Time mostly moves on by a period or two, which a search would overpay for.
 	const nearby = 8
 	i := r.cursor

@@ -16,7 +16,7 @@ const slack = 1e-3
 // The link must have been advanced.
 func (l *Link) reshare() {
 	now, before := l.clock.Now(), l.share
-	l.next = nil
+	l.next, l.coasting = nil, false
 	if len(l.free)+len(l.bound) == 0 {
 		l.share = 0
 		l.timer.Cancel()
@@ -25,6 +25,11 @@ func (l *Link) reshare() {
 	if now >= l.until {
 		rate, until := l.capacity.At(now)
 		l.rate, l.until = float64(rate), until
+	}
+	if len(l.free) == 1 && len(l.bound)+len(l.feed.followers) == 0 {
+		l.share = l.rate
+		l.timer.At(l.coast())
+		return
 	}
 	l.fill()
 

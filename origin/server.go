@@ -18,7 +18,7 @@ type Transfer struct {
 	Flow net.Flow
 
 	server  *Server
-	latency *engine.Timer
+	latency engine.Timer
 }
 
 // NewTransfer returns a transfer that calls began when a fetch's first bit is

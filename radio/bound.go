@@ -27,7 +27,7 @@ func (b Bound) Efficiency(snr units.Decibels) float64 {
 	if snr < b.MinSNR {
 		return 0
 	}
-	return min(b.MaxEfficiency, b.Attenuation*math.Log2(1+(snr-b.Gap).Ratio()))
+	return min(b.MaxEfficiency, b.Attenuation*math.Log2E*math.Log(1+(snr-b.Gap).Ratio()))
 }
 
 // Fading needs a rate for every client, block and slot. In decibels a fade

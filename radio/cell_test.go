@@ -37,7 +37,8 @@ func newRig(c Config) *rig {
 }
 
 func (r *rig) pinned(cell int, snr units.Decibels) *Terminal {
-	t := r.NewTerminal(Pinned{cell, func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}, engine.NewStream(1, r.terminals))
+	t := &Terminal{}
+	r.Add(t, Pinned{cell, func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}, engine.NewStream(1, r.terminals))
 	t.Attach()
 	return t
 }
@@ -187,8 +188,7 @@ func TestEverySchedulerGivesOutExactlyItsBlocks(t *testing.T) {
 
 // downloads has clients fetch files with pauses between, every third through a
 // slow backhaul, and returns each client's mean throughput.
-func downloads(c Config, clients int) []float64 {
-	r := newRig(c)
+func (r *rig) downloads(clients int, pause time.Duration) []float64 {
 	backhaul := net.NewLink(&r.Clock, net.Constant(8e6/float64(clients)), net.FixedDelay(0))
 	seconds, bits := make([]float64, clients), make([]float64, clients)
 	for i := range clients {
@@ -196,7 +196,7 @@ func downloads(c Config, clients int) []float64 {
 		var began time.Duration
 		flow, source := &net.Flow{}, &net.Flow{}
 		next := r.NewTimer(func() {
-			began, flow.Size = r.Now(), units.Size((1+20*random.Float64())*1e6/float64(clients))
+			began, flow.Size = r.Now(), units.Size((1+20*random.Float64())*1e6*pause.Seconds()/float64(clients))
 			if i%3 == 2 {
 				source.Size, flow.Source = flow.Size, source
 				backhaul.Start(source)
@@ -207,11 +207,11 @@ func downloads(c Config, clients int) []float64 {
 		flow.Done = func() {
 			seconds[i] += (r.Now() - began).Seconds()
 			bits[i] += float64(flow.Size)
-			next.After(engine.Seconds(random.Exp()))
+			next.After(engine.Seconds(pause.Seconds() * random.Exp()))
 		}
 		next.At(0)
 	}
-	r.run(400 * time.Second)
+	r.run(400 * pause)
 	for i := range bits {
 		bits[i] /= seconds[i]
 	}
@@ -222,7 +222,7 @@ func TestLongSlotsAgreeWithShortOnes(t *testing.T) {
 	for _, entry := range Table() {
 		for _, clients := range []int{1, 6} {
 			audit := func() Algorithm { return &audited{entry.Defaults.New(), t, map[int]float64{}} }
-			short, long := sum(downloads(config(audit(), realSlot, false), clients)), sum(downloads(config(audit(), time.Second, false), clients))
+			short, long := sum(newRig(config(audit(), realSlot, false)).downloads(clients, time.Second)), sum(newRig(config(audit(), time.Second, false)).downloads(clients, time.Second))
 			testenv.Near(t, fmt.Sprint(entry.Name, " with ", clients), long, short, 0.02*short)
 		}
 	}

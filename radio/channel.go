@@ -52,28 +52,30 @@ func pathLoss(squaredMetres float64) units.Decibels {
 
 // Moving returns the channel of a client on a route. random is for shadowing.
 func (m *Model) Moving(route *Route, random engine.Stream) Channel {
-	return &moving{Model: m, route: route, random: random, located: -1}
+	return &moving{Model: m, route: route, speed: route.speed, random: random, located: -1}
 }
 
 type moving struct {
 	*Model
-	route  *Route
-	random engine.Stream
-
+	speed    float64
 	located  time.Duration
 	position Point
 	nearest  int
+	leg      leg
+
+	route  *Route
+	random engine.Stream
 }
 
 func (c *moving) locate(t time.Duration) (until time.Duration) {
-	if c.route.speed == 0 {
+	if c.speed == 0 {
 		t, until = 0, engine.Never
 	} else {
 		t -= t % c.Update
 		until = t + c.Update
 	}
 	if t != c.located {
-		c.located, c.position = t, c.route.At(t)
+		c.located, c.position = t, c.route.follow(&c.leg, c.speed*t.Seconds())
 		c.nearest = c.Layout.nearest(c.position, c.nearest)
 	}
 	return until

@@ -88,7 +88,9 @@ func TestAClientKeepsItsCellUntilItLosesCoverage(t *testing.T) {
 	c.Layout, c.Interference = Line(2, 500), 1
 	r := newRig(c)
 	route := &Route{speed: 10, corners: []corner{{Point{}, 0}, {Point{X: 500}, 500}}}
-	idle, busy := r.NewTerminal(r.model.Moving(route, engine.Stream{}), engine.Stream{}), r.NewTerminal(r.model.Moving(route, engine.Stream{}), engine.Stream{})
+	idle, busy := &Terminal{}, &Terminal{}
+	r.Add(idle, r.model.Moving(route, engine.Stream{}), engine.Stream{})
+	r.Add(busy, r.model.Moving(route, engine.Stream{}), engine.Stream{})
 	busy.Attach()
 	busy.Start(&net.Flow{Size: 1e15})
 	// The SINR is −10 dB where (x / (500 − x))^3.76 = 10, at 324 m.

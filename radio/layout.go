@@ -25,10 +25,11 @@ func (p Point) squaredDistance(q Point) float64 {
 type Layout struct {
 	Sites []Point
 
-	around [][]int32 // each cell, and those within two spacings of it
-	centre Point
-	radius float64 // of the disc, or 0
-	half   Point   // of the strip's sides
+	around  [][]int32 // each cell, and those within two spacings of it
+	spacing float64
+	centre  Point
+	radius  float64 // of the disc, or 0
+	half    Point   // of the strip's sides
 }
 
 // Line places cells along the x axis.
@@ -61,7 +62,7 @@ func Grid(cells int, spacing units.Distance) *Layout {
 func norm(p [2]int) int { return p[0]*p[0] + p[0]*p[1] + p[1]*p[1] }
 
 func newLayout(lattice [][2]int, spacing float64) *Layout {
-	l, index := &Layout{around: make([][]int32, len(lattice))}, map[[2]int]int32{}
+	l, index := &Layout{spacing: spacing, around: make([][]int32, len(lattice))}, map[[2]int]int32{}
 	for i, p := range lattice {
 		index[p] = int32(i)
 		l.Sites = append(l.Sites, Point{(float64(p[0]) + float64(p[1])/2) * spacing, float64(p[1]) * math.Sqrt(3) / 2 * spacing})
@@ -83,6 +84,9 @@ func newLayout(lattice [][2]int, spacing float64) *Layout {
 func (l *Layout) nearest(p Point, from int) int {
 	for {
 		best, least := from, p.squaredDistance(l.Sites[from])
+		if least < l.spacing*l.spacing/4 { // no other can be nearer
+			return best
+		}
 		for _, cell := range l.around[from] {
 			if d := p.squaredDistance(l.Sites[cell]); d < least {
 				best, least = int(cell), d

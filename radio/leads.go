@@ -22,7 +22,7 @@ type leads struct {
 
 func (l *leads) find(s *Slot, weights []float32) {
 	l.first = l.first[:0]
-	if !vectors || !s.faded {
+	if !vectors {
 		return
 	}
 	l.first, l.second = slices.Grow(l.first, s.stride)[:s.stride], slices.Grow(l.second[:0], s.stride)[:s.stride]

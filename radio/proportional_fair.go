@@ -1,6 +1,9 @@
 package radio
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // proportionalFair gives each block to the user whose rate on it is highest
 // over its own moving average, so that everyone is served on their own peaks.
@@ -16,7 +19,10 @@ type fairScheduler struct {
 	past    float64 // the weight of earlier slots, against 1 for this one
 	weights []float32
 	leads   leads
+	tree    []uint64
 }
+
+func (*fairScheduler) sharesEqually() {}
 
 func (f *fairScheduler) window() float64 { return f.past + 1 }
 
@@ -33,6 +39,10 @@ func (f *fairScheduler) Assign(s *Slot) {
 		weights = append(weights, f.weight(u))
 	}
 	f.weights = weights
+	if !s.faded {
+		f.assignAlike(s)
+		return
+	}
 	f.leads.find(s, weights)
 	for s.Open() {
 		winner := f.leads.sure(s, weights)
@@ -46,12 +56,41 @@ func (f *fairScheduler) Assign(s *Slot) {
 
 // highest is the waiting user with the highest weighted rate on the block on offer.
 func highest(s *Slot, weights []float32) int {
-	// Floats that are not negative order as their bits do. With the user's
-	// number below those bits, a maximum without branches finds the winner.
 	var best uint64
 	for i, weight := range weights {
-		best = max(best, uint64(math.Float32bits(s.rate(i)*weight))<<32|uint64(i))
+		best = max(best, rank(s.rate(i)*weight, i))
 	}
+	return winnerOf(s, best)
+}
+
+// assignAlike gives out blocks that are all alike. Only the last winner's rank
+// changes, so a knockout tree finds the next by playing its matches again.
+func (f *fairScheduler) assignAlike(s *Slot) {
+	n := len(s.Users)
+	tree := slices.Grow(f.tree[:0], 2*n)[:2*n]
+	for i, weight := range f.weights {
+		tree[n+i] = rank(s.rates[i]*weight, i)
+	}
+	for i := n - 1; i > 0; i-- {
+		tree[i] = max(tree[2*i], tree[2*i+1])
+	}
+	for f.tree = tree; s.Open(); {
+		winner := winnerOf(s, tree[1])
+		s.Give(winner)
+		best := rank(s.rates[winner]*f.weight(s.Users[winner]), winner)
+		for i := n + winner; i > 0; i /= 2 {
+			tree[i], best = best, max(best, tree[i^1])
+		}
+	}
+}
+
+// rank orders users by a weighted rate. Floats that are not negative order as
+// their bits do, so with the user below those, a maximum needs no branch.
+func rank(weighted float32, user int) uint64 {
+	return uint64(math.Float32bits(weighted))<<32 | uint64(user)
+}
+
+func winnerOf(s *Slot, best uint64) int {
 	winner := int(uint32(best))
 	for !s.Users[winner].Waiting { // every rate has faded to nothing
 		winner--

@@ -8,6 +8,8 @@ func (roundRobin) New() Scheduler { return &turns{} }
 
 type turns struct{ next int } // the lowest ID that has yet to have its turn
 
+func (*turns) sharesEqually() {}
+
 func (t *turns) Assign(s *Slot) {
 	i := 0
 	for i < len(s.Users) && s.Users[i].ID < t.next {

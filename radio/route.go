@@ -52,11 +52,29 @@ func (r *Route) add(p Point) {
 func (r *Route) travelled(t time.Duration) float64 { return r.speed * t.Seconds() }
 
 // At returns the position at a time on the run's clock.
-func (r *Route) At(t time.Duration) Point {
-	distance := r.travelled(t)
-	if distance == 0 {
-		return r.corners[0].Point
+func (r *Route) At(t time.Duration) Point { return r.follow(&leg{}, r.travelled(t)) }
+
+// A leg is the stretch of a route between two corners.
+type leg struct{ from, to corner }
+
+// follow returns the position after a distance, and leaves its leg in l. While
+// the distance is on the leg given, it does not look at the route.
+func (r *Route) follow(l *leg, distance float64) Point {
+	if distance <= l.from.travelled || distance > l.to.travelled {
+		if distance == 0 {
+			return r.corners[0].Point
+		}
+		distance = r.find(l, distance)
 	}
+	from, to := l.from, l.to
+	if to.travelled == from.travelled {
+		return to.Point
+	}
+	return from.plus(to.plus(from.Point, -1), (distance-from.travelled)/(to.travelled-from.travelled))
+}
+
+// find sets the leg at a distance, and returns the distance less any whole laps.
+func (r *Route) find(l *leg, distance float64) float64 {
 	if r.lap > 0 && distance > r.corners[1].travelled {
 		distance = r.corners[1].travelled + math.Mod(distance-r.corners[1].travelled, r.lap)
 	}
@@ -64,9 +82,6 @@ func (r *Route) At(t time.Duration) Point {
 		r.add(r.next())
 	}
 	i := max(1, sort.Search(len(r.corners)-1, func(i int) bool { return r.corners[i].travelled >= distance }))
-	from, to := r.corners[i-1], r.corners[i]
-	if to.travelled == from.travelled {
-		return to.Point
-	}
-	return from.plus(to.plus(from.Point, -1), (distance-from.travelled)/(to.travelled-from.travelled))
+	l.from, l.to = r.corners[i-1], r.corners[i]
+	return distance
 }

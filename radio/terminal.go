@@ -23,6 +23,8 @@ type Terminal struct {
 	fading  engine.Stream
 	cell    *cell
 	flows   []transfer
+	first   [1]transfer // room for one, which spares a cache miss
+	place   int         // among the cell's waiting
 
 	until     time.Duration // when the next two must be refreshed
 	blockRate float64       // of one block at the mean SNR
@@ -30,17 +32,25 @@ type Terminal struct {
 
 	user User          // its standing with the scheduler
 	left time.Duration // when it last stopped waiting
+
+	settled        time.Duration // when, in a crowd, it was last brought up to date
+	settledVirtual float64
 }
 
 type transfer struct {
 	*net.Flow
 	sent float64
+	// These copies spare each slot a visit to the flow.
+	size float64
+	fed  bool
 }
 
-// NewTerminal returns a terminal that is not yet attached.
-func (n *Network) NewTerminal(channel Channel, fading engine.Stream) *Terminal {
+// Add readies a terminal where it lies, not yet attached. It must not be copied
+// after that.
+func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
+	*t = Terminal{network: n, channel: channel, fading: fading, user: User{ID: n.terminals}}
+	t.flows = t.first[:0]
 	n.terminals++
-	return &Terminal{network: n, channel: channel, fading: fading, user: User{ID: n.terminals - 1}}
 }
 
 // Attach moves to the strongest cell, unless a flow is under way, and returns
@@ -84,15 +94,21 @@ func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
 
 // Start implements net.Carrier. The terminal must be attached.
 func (t *Terminal) Start(f *net.Flow) {
-	t.cell.advance()
-	if t.flows = append(t.flows, transfer{Flow: f}); len(t.flows) == 1 {
+	t.cell.before(t)
+	if t.flows = append(t.flows, transfer{Flow: f, size: float64(f.Size), fed: f.Source != nil}); len(t.flows) == 1 {
 		t.cell.add(t)
 	}
-	t.cell.changed()
+	t.cell.after(t)
 }
 
 // Freed implements net.Carrier.
-func (t *Terminal) Freed(*net.Flow) { t.cell.changed() }
+func (t *Terminal) Freed(f *net.Flow) {
+	t.cell.before(t)
+	for i := range t.flows {
+		t.flows[i].fed = t.flows[i].fed && t.flows[i].Flow != f
+	}
+	t.cell.after(t)
+}
 
 // Cancel implements net.Carrier.
 func (t *Terminal) Cancel(f *net.Flow) units.Size {
@@ -100,7 +116,7 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 	if i < 0 {
 		return 0
 	}
-	t.cell.advance()
+	t.cell.before(t)
 	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
 	t.end(i, delivered)
 	return delivered
@@ -111,14 +127,14 @@ func (t *Terminal) end(i int, delivered units.Size) {
 	if t.flows = slices.Delete(t.flows, i, i+1); len(t.flows) == 0 {
 		t.cell.remove(t)
 	}
-	t.cell.changed()
+	t.cell.after(t)
 }
 
 // demand is the most rate that its flows can use for the next so many seconds.
 func (t *Terminal) demand(seconds float64) float64 {
 	demand := 0.0
 	for _, f := range t.flows {
-		if f.Source == nil {
+		if !f.fed {
 			return math.Inf(1)
 		}
 		demand += f.Inflow() + (f.Available()-f.sent)/seconds
@@ -126,11 +142,21 @@ func (t *Terminal) demand(seconds float64) float64 {
 	return demand
 }
 
-func (t *Terminal) receive(bits float64) {
-	bits /= float64(len(t.flows))
+// account notes the bits that a stretch of time carried, at a mean rate.
+func (t *Terminal) account(elapsed time.Duration, bits, rate, weight float64) {
+	if t.user.Average += weight * (rate - t.user.Average); t.user.Blocks == 0 && t.user.BlockRate == 0 {
+		t.Uncovered += elapsed
+	}
+	if len(t.flows) > 1 {
+		bits /= float64(len(t.flows))
+	}
 	for i := range t.flows {
 		f := &t.flows[i]
-		f.sent = min(f.sent+bits, f.Available())
+		if f.sent += bits; f.fed {
+			f.sent = min(f.sent, f.Available())
+		} else if f.sent > f.size {
+			f.sent = f.size
+		}
 	}
 }
 
@@ -139,11 +165,11 @@ func (t *Terminal) receive(bits float64) {
 func (t *Terminal) firstEnd() (first int, seconds float64) {
 	first, seconds = -1, math.Inf(1)
 	for i, f := range t.flows {
-		left := float64(f.Size) - f.sent
+		left := f.size - f.sent
 		if left > 0 {
 			left *= float64(len(t.flows)) / t.user.Granted
 		}
-		if f.Source == nil && left < seconds {
+		if !f.fed && left < seconds {
 			first, seconds = i, left
 		}
 	}

@@ -2,6 +2,7 @@ package abr
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -21,9 +22,30 @@ func ladder(mbps ...float64) []origin.Level {
 func downloads(level int, mbps ...float64) []Download {
 	history := make([]Download, len(mbps))
 	for i, rate := range mbps {
-		history[i].Segment.Level, history[i].Size, history[i].Arrived = level, origin.Size(rate*1e6), time.Second
+		history[i].Level, history[i].Size, history[i].Arrived = level, origin.Size(rate*1e6), time.Second
 	}
 	return history
+}
+
+func TestBOLATakesTheLevelWithTheHighestScore(t *testing.T) {
+	random := engine.NewStream(1, 0)
+	for range 5000 {
+		rates := []float64{random.Exp()}
+		for range random.IntN(10) {
+			rates = append(rates, rates[len(rates)-1]+random.Exp())
+		}
+		gp, limit := 10*random.Float64(), time.Duration(2+random.IntN(60))*time.Second
+		buffer := engine.Seconds(random.Float64() * limit.Seconds())
+		v := (limit.Seconds() - 2) / (math.Log(rates[len(rates)-1]/rates[0]) + gp)
+		var scores []float64
+		for _, rate := range rates {
+			scores = append(scores, (v*(math.Log(rate/rates[0])+gp)-buffer.Seconds())/rate)
+		}
+		rule := bola{GP: gp, Basic: true}.rule(Session{Video: origin.NewVideo(ladder(rates...), origin.Cut(time.Minute, 2*time.Second), nil), MaxBuffer: limit})
+		if got, want := rule.byBuffer(&State{Buffer: buffer}), slices.Index(scores, slices.Max(scores)); got != want {
+			t.Fatalf("level %d, want %d of %v", got, want, scores)
+		}
+	}
 }
 
 func TestBBAHoldsItsLevelBetweenNeighbours(t *testing.T) {

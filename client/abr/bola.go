@@ -10,11 +10,18 @@ type bola struct {
 	Basic bool    `key:"basic" help:"Aim at the whole buffer even near the video's ends (Sabre's -ab)"`
 }
 
-func (b bola) New(s Session) Rule {
-	r := &bolaRule{basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), estimate: newEstimator(s.Video)}
-	r.utility = make([]float64, len(s.Video.Levels))
-	for level := range r.utility {
-		r.utility[level] = math.Log(float64(s.Video.Bitrate(level)/s.Video.Bitrate(0))) + b.GP
+func (b bola) New(s Session) Rule { return new(b.rule(s)) }
+
+func (b bola) rule(s Session) bolaRule {
+	r := bolaRule{basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), estimate: newEstimator(s.Video)}
+	// The score of a level is (V·utility − buffer) / bitrate. Utility is concave,
+	// so each level's score passes the one's below at a higher buffer than the last.
+	utility := func(level int) float64 { return math.Log(float64(s.Video.Bitrate(level)/s.Video.Bitrate(0))) + b.GP }
+	r.steps = make([]float64, s.Video.Top())
+	below, top := utility(0), utility(s.Video.Top())
+	for level := range r.steps {
+		low, high, above := float64(s.Video.Bitrate(level)), float64(s.Video.Bitrate(level+1)), utility(level+1)
+		r.steps[level], below = (below*high-above*low)/(high-low)/top, above
 	}
 	return r
 }
@@ -22,7 +29,7 @@ func (b bola) New(s Session) Rule {
 type bolaRule struct {
 	basic     bool
 	maxBuffer float64
-	utility   []float64 // with γp added
+	steps     []float64 // the share of the usable buffer above which each level gives way
 	estimate  estimator
 	previous  int
 }
@@ -31,9 +38,9 @@ func (r *bolaRule) Choose(s *State) int {
 	if len(s.History) == 0 {
 		return 0
 	}
-	r.estimate.update(s.History)
 	level := r.byBuffer(s)
 	if level > r.previous {
+		r.estimate.update(s.History)
 		if sustainable := r.estimate.sustainable(1); level > sustainable {
 			level = max(r.previous, sustainable+1)
 		}
@@ -46,15 +53,13 @@ func (r *bolaRule) byBuffer(s *State) int {
 	video, segment := r.estimate.video, r.estimate.segment
 	target := r.maxBuffer
 	if !r.basic {
-		fromAnEnd := float64(min(s.Index, video.Segments()-s.Index))
-		target = min(target, segment*max(3, fromAnEnd/2))
+		fromAnEnd := min(s.Index, video.Segments()-s.Index)
+		target = min(target, segment*float64(max(6, fromAnEnd))/2)
 	}
-	v := (target - segment) / r.utility[video.Top()]
-	buffer := s.Buffer.Seconds()
-	best, bestScore := 0, math.Inf(-1)
-	for level, utility := range r.utility {
-		if score := (v*utility - buffer) / float64(video.Bitrate(level)); score > bestScore {
-			best, bestScore = level, score
+	best, buffer := 0, float64(s.Buffer)/1e9
+	for level, step := range r.steps {
+		if buffer > step*(target-segment) {
+			best = level + 1
 		}
 	}
 	return best

@@ -71,7 +71,7 @@ func TestCSBAAEqualsThePapersPseudocode(t *testing.T) {
 			network.cached = append(network.cached, random.IntN(4) == 0)
 		}
 		size := origin.Size(paperLadder[previous] * 5e6)
-		last := Download{Response: origin.Response{Segment: origin.Segment{Level: previous}, Size: size}, Arrived: engine.Seconds(float64(size) / estimate / 1e6)}
+		last := Download{Level: previous, Size: size, Arrived: engine.Seconds(float64(size) / estimate / 1e6)}
 		got := csbaa{Beta: beta, Fairness: 0.5}.New(csbaaSession(network)).Choose(&State{Index: 1, Buffer: engine.Seconds(seconds), History: []Download{last}})
 		if want := subroutineOne(paperLadder, network.cached, beta, paperLadder[previous], mean, estimate, share, fits, seconds*paperLadder[previous]); got != want {
 			t.Fatalf("case %d: chose level %d, want %d", seed, got, want)

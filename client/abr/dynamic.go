@@ -14,19 +14,20 @@ type dynamic struct {
 func (d dynamic) New(s Session) Rule {
 	return &dynamicRule{
 		threshold:  d.Threshold,
-		bola:       bola{GP: d.GP, Basic: d.Basic}.New(s),
-		throughput: throughput{Safety: 0.9, BufferRule: true}.New(s),
+		bola:       bola{GP: d.GP, Basic: d.Basic}.rule(s),
+		throughput: cautious{throughput{Safety: 0.9, BufferRule: true}, firstMargin},
 	}
 }
 
 type dynamicRule struct {
-	threshold        time.Duration
-	bola, throughput Rule
-	onBOLA           bool
+	threshold  time.Duration
+	bola       bolaRule
+	throughput cautious
+	onBOLA     bool
 }
 
 func (r *dynamicRule) Choose(s *State) int {
-	byBuffer, byThroughput := r.bola.Choose(s), r.throughput.Choose(s)
+	byBuffer, byThroughput := r.bola.Choose(s), r.throughput.choose(s, &r.bola.estimate)
 	switch {
 	case s.Buffer > r.threshold && byBuffer >= byThroughput:
 		r.onBOLA = true

@@ -10,59 +10,64 @@ import (
 // of two exponentially weighted averages, with half-lives of 3 s and 8 s.
 // Throughput samples weigh as much as they lasted, latencies one segment each.
 type estimator struct {
-	video    *origin.Video
-	segment  float64 // seconds
-	seen     int
-	averages [2]average
+	video   *origin.Video
+	segment float64 // seconds
+	seen    int
+
+	rates, latencies [2]average
+	segmentDecays    [2]float64
 
 	throughput float64 // bit/s
 	latency    float64 // seconds
 }
 
-type average struct {
-	halfLife            float64
-	segmentDecay        float64
-	throughput, latency weighted
+// An average keeps the weight that its samples have gathered, which corrects
+// for starting at zero.
+type average struct{ sum, weight float64 }
+
+func (a *average) add(sample, kept float64) {
+	a.sum += (1 - kept) * (sample - a.sum)
+	a.weight += (1 - kept) * (1 - a.weight)
 }
 
-// weighted keeps the weight that its samples have gathered, which corrects
-// for starting at zero.
-type weighted struct{ sum, weight float64 }
+func (a *average) value() float64 { return a.sum / a.weight }
 
-func (w *weighted) add(sample, share float64) float64 {
-	w.sum += share * (sample - w.sum)
-	w.weight += share * (1 - w.weight)
-	return w.sum / w.weight
+// decays returns what is kept of each average after so many seconds. Both are
+// powers of the decay with a half-life of 24 s, which spares an exponential.
+func decays(seconds float64) (fast, slow float64) {
+	d := math.Exp(-math.Ln2 / 24 * seconds)
+	d2 := d * d
+	return d2 * d2 * (d2 * d2), d2 * d
 }
 
 func newEstimator(video *origin.Video) estimator {
-	e := estimator{video: video, segment: video.SegmentDuration().Seconds()}
-	for i, halfLife := range [...]float64{3, 8} {
-		e.averages[i] = average{halfLife: halfLife, segmentDecay: math.Exp2(-e.segment / halfLife)}
-	}
-	return e
+	segment := video.SegmentDuration().Seconds()
+	fast, slow := decays(segment)
+	return estimator{video: video, segment: segment, segmentDecays: [...]float64{fast, slow}}
 }
 
 func (e *estimator) update(history []Download) {
 	for ; e.seen < len(history); e.seen++ {
 		d := &history[e.seen]
-		transfer := max(d.Arrived-d.FirstByte, 1).Seconds()
-		e.throughput, e.latency = math.Inf(1), 0
-		for i := range e.averages {
-			a := &e.averages[i]
-			share := 1 - math.Exp(-math.Ln2*transfer/a.halfLife)
-			e.throughput = min(e.throughput, a.throughput.add(float64(d.Size)/transfer, share))
-			e.latency = max(e.latency, a.latency.add(d.Latency().Seconds(), 1-a.segmentDecay))
-		}
+		transfer := float64(max(d.Arrived-d.FirstByte, 1)) / 1e9
+		rate, latency := float64(d.Size)/transfer, float64(d.Latency())/1e9
+		fast, slow := decays(transfer)
+		e.rates[0].add(rate, fast)
+		e.rates[1].add(rate, slow)
+		e.latencies[0].add(latency, e.segmentDecays[0])
+		e.latencies[1].add(latency, e.segmentDecays[1])
 	}
+	e.throughput, e.latency = min(e.rates[0].value(), e.rates[1].value()), max(e.latencies[0].value(), e.latencies[1].value())
 }
 
 // sustainable is the highest level that a share of the throughput fetches
 // within a segment's duration, or 0 if there is none.
 func (e *estimator) sustainable(share float64) int {
-	level := 0
-	for level < e.video.Top() && e.latency+e.segment*float64(e.video.Bitrate(level+1))/(share*e.throughput) <= e.segment {
-		level++
+	level, most := 0, origin.Rate(share*e.throughput*(1-e.latency/e.segment))
+	for i := range e.video.Levels { // to the end, which is quicker than a branch that is hard to foresee
+		if e.video.Levels[i].Bitrate <= most {
+			level = i
+		}
 	}
 	return level
 }

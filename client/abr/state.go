@@ -44,7 +44,7 @@ func (s *State) Previous() int {
 	if len(s.History) == 0 {
 		return 0
 	}
-	return s.History[len(s.History)-1].Segment.Level
+	return s.History[len(s.History)-1].Level
 }
 
 // Throughput is the size of the last ten downloads over the time from their
@@ -70,10 +70,11 @@ func (s *State) BufferedSize(video *origin.Video) origin.Size {
 
 // A Download is one segment's journey to the player.
 type Download struct {
-	origin.Response
+	Level     int
+	Size      origin.Size
 	Requested time.Duration
+	FirstByte time.Duration
 	Arrived   time.Duration
-	Buffer    time.Duration // just after it arrived
 }
 
 // Latency is the time from the request to the first byte.

@@ -9,23 +9,29 @@ type throughput struct {
 }
 
 func (t throughput) New(s Session) Rule {
-	return &throughputRule{throughput: t, estimate: newEstimator(s.Video), margin: firstMargin}
+	return &throughputRule{cautious{t, firstMargin}, newEstimator(s.Video)}
 }
 
 // The share of the buffer that a download may use falls from the first to the last.
 const firstMargin, lastMargin = 0.9, 0.5
 
 type throughputRule struct {
-	throughput
+	cautious
 	estimate estimator
-	margin   float64
 }
 
-func (r *throughputRule) Choose(s *State) int {
+func (r *throughputRule) Choose(s *State) int { return r.choose(s, &r.estimate) }
+
+// cautious is the rule without its estimate, which dynamic shares with BOLA.
+type cautious struct {
+	throughput
+	margin float64
+}
+
+func (r *cautious) choose(s *State, e *estimator) int {
 	if len(s.History) == 0 {
 		return 0
 	}
-	e := &r.estimate
 	e.update(s.History)
 	level := e.sustainable(r.Safety)
 	if r.BufferRule {

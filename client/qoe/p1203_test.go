@@ -57,7 +57,7 @@ func TestSessionsMatchTheReference(t *testing.T) {
 		for i, segment := range input.I13.Segments {
 			resolution, _ := units.ParseResolution(segment.Resolution)
 			levels, durations = append(levels, origin.Level{Resolution: resolution}), append(durations, engine.Seconds(segment.Duration))
-			s.Downloads = append(s.Downloads, abr.Download{Response: origin.Response{Segment: origin.Segment{Level: i}, Size: origin.Size(segment.Bitrate * 1000 * segment.Duration)}})
+			s.Downloads = append(s.Downloads, abr.Download{Level: i, Size: origin.Size(segment.Bitrate * 1000 * segment.Duration)})
 		}
 		s.Video = origin.NewVideo(levels, durations, nil)
 		s.Played, s.Video.FrameRate = s.Video.Length(), input.I13.Segments[0].FPS

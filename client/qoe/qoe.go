@@ -18,11 +18,6 @@ func StallMOS(stalls int, meanLength time.Duration) float64 {
 // (both in Mbit/s) and a penalty for each second stalled, per segment (Yin et
 // al., 2015). The session must have played something.
 func Linear(s *client.Session, stallPenalty float64) float64 {
-	_, switched := s.Switches()
-	score, segments := -switched.Mbps()-stallPenalty*s.Stalled().Seconds(), 0.0
-	for level := range s.Watched() {
-		score += level.Bitrate.Mbps()
-		segments++
-	}
-	return score / segments
+	seen := s.Seen()
+	return ((seen.Bitrates - seen.Switched).Mbps() - stallPenalty*s.Stalled().Seconds()) / float64(seen.Segments)
 }

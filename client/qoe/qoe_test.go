@@ -20,7 +20,7 @@ func TestStallMOS(t *testing.T) {
 func TestLinear(t *testing.T) {
 	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 4e6}}, origin.Cut(3*time.Second, time.Second), nil)
 	s := &client.Session{Video: video, Played: 3 * time.Second, Downloads: make([]abr.Download, 3), Stalls: []client.Stall{{Length: time.Second / 2}}}
-	s.Downloads[1].Segment.Level = 1
+	s.Downloads[1].Level = 1
 	if got, want := Linear(s, 4), (1+4+1-3-3-4*0.5)/3; math.Abs(got-want) > 1e-12 {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"dashemu/edge/internal/segments"
 	"dashemu/origin"
 )
 
@@ -29,27 +30,28 @@ type Cache struct {
 	now      func() time.Duration
 	policy   Policy
 	observer Observer // the policy, if it is one
-	weights  map[origin.Segment]int64
+	weights  segments.Map[int64]
 	used     int64
 	log      []Event
+	unlogged bool
 }
 
 // New returns an empty cache.
 func New(algorithm Algorithm, env Env) *Cache {
-	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env), weights: map[origin.Segment]int64{}}
+	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env)}
 	c.observer, _ = c.policy.(Observer)
 	return c
 }
 
 // Holds reports whether a segment is stored. It does not count as a request.
-func (c *Cache) Holds(s origin.Segment) bool { return c.weights[s] > 0 }
+func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 }
 
 // Used is the room taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }
 
 // Request notes a client's request, and reports whether the segment is stored.
 func (c *Cache) Request(client int, s origin.Segment) bool {
-	c.log = append(c.log, Event{c.now(), client, s})
+	c.note(client, s)
 	if c.observer != nil {
 		c.observer.Requested(client, s)
 	}
@@ -76,11 +78,11 @@ func (c *Cache) Offer(s origin.Segment, joined int) {
 	}
 	for c.shortfall(item) > 0 {
 		victim := c.policy.Evict()
-		if !c.Holds(victim) {
+		weight := c.weights.Take(victim)
+		if weight == 0 {
 			panic(fmt.Sprintf("it chose %+v, which is not stored", victim))
 		}
-		c.used -= c.weights[victim]
-		delete(c.weights, victim)
+		c.used -= weight
 	}
 	c.insert(item)
 	for range joined {
@@ -101,14 +103,14 @@ func (c *Cache) Place(s origin.Segment) bool {
 func (c *Cache) item(s origin.Segment) Item { return Item{s, c.capacity.Weight(c.catalog.Size(s))} }
 
 func (c *Cache) arrived(s origin.Segment) Item {
-	c.log = append(c.log, Event{c.now(), NoClient, s})
+	c.note(NoClient, s)
 	return c.item(s)
 }
 
 func (c *Cache) shortfall(item Item) int64 { return c.used + item.Weight - c.capacity.Amount }
 
 func (c *Cache) insert(item Item) {
-	c.weights[item.Segment] = item.Weight
+	c.weights.Set(item.Segment, item.Weight)
 	c.used += item.Weight
 	c.policy.Insert(item)
 }

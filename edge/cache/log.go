@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/edge/internal/segments"
 	"dashemu/origin"
 )
 
@@ -21,6 +22,19 @@ const NoClient = -1
 // Log lists the cache's events in order.
 func (c *Cache) Log() []Event { return c.log }
 
+// StopLogging spares the log's memory. Log and MostHits are then of no use.
+func (c *Cache) StopLogging() { c.unlogged = true }
+
+func (c *Cache) note(client int, s origin.Segment) {
+	if c.unlogged {
+		return
+	}
+	if len(c.log) == cap(c.log) {
+		c.log = slices.Grow(c.log, len(c.log)) // append would copy a long log five times over
+	}
+	c.log = append(c.log, Event{c.now(), client, s})
+}
+
 // A span is the stretch of the log over which a segment must be kept for a
 // request to be a hit: from its last event to that request.
 type span struct {
@@ -34,15 +48,15 @@ type span struct {
 // and this is the lower of two relaxations.
 func (c *Cache) MostHits(counts func(client int) bool) int {
 	var spans []span
-	last := map[origin.Segment]int{}
+	var last segments.Map[int] // the event after its last
 	smallest := int64(1 << 62)
 	for i, e := range c.log {
-		if from, seen := last[e.Segment]; seen && e.Client != NoClient && counts(e.Client) {
+		if from := last.Get(e.Segment) - 1; from >= 0 && e.Client != NoClient && counts(e.Client) {
 			if weight := c.capacity.Weight(c.catalog.Size(e.Segment)); weight <= c.capacity.Amount {
 				spans, smallest = append(spans, span{from, i, weight}), min(smallest, weight)
 			}
 		}
-		last[e.Segment] = i
+		last.Set(e.Segment, i+1)
 	}
 	return min(mostInSlots(spans, len(c.log), c.capacity.Amount/smallest), mostInVolume(spans, float64(c.capacity.Amount)*float64(len(c.log))))
 }

@@ -41,19 +41,23 @@ type Client struct {
 	least  float64
 }
 
-// Join adds a client whose lowest level has a bitrate.
-func (c *Coordinator) Join(carrier net.Carrier, lowest origin.Rate) *Client {
-	return &Client{coordinator: c, carrier: carrier, lowest: lowest}
+// Join adds a client whose lowest level has a bitrate. Its entry must not be
+// copied once it has attached.
+func (c *Coordinator) Join(carrier net.Carrier, lowest origin.Rate) Client {
+	return Client{coordinator: c, carrier: carrier, lowest: lowest}
 }
 
 // Attach notes the medium that the client's next request will use.
 func (c *Client) Attach(m *Medium) {
-	c.detach()
-	c.medium, c.place, c.least = m, len(m.members), 0
-	m.members = append(m.members, c)
+	if c.medium != m {
+		c.detach()
+		c.medium, c.place, c.least = m, len(m.members), 0
+		m.members = append(m.members, c)
+	}
 	if m.Blocks == 0 {
 		return
 	}
+	m.least, c.least = m.least-c.least, 0
 	if capacity := c.carrier.Capacity(); capacity > 0 {
 		c.least = float64(c.lowest / capacity)
 		m.least += c.least
@@ -96,7 +100,10 @@ func (c *Client) Others() origin.Rate {
 	if c.bitrate > 0 {
 		n--
 	}
-	return origin.Rate(sum) / origin.Rate(max(n, 1))
+	if n == 0 {
+		return 0
+	}
+	return origin.Rate(sum) / origin.Rate(n)
 }
 
 // Room returns the client's rate if its medium were divided in proportion to

@@ -62,7 +62,7 @@ func (s Size) Bytes() float64 { return float64(s) / 8 }
 func (s Size) Over(d time.Duration) Rate { return Rate(float64(s) / max(d, 1).Seconds()) }
 
 // Ratio returns the ratio on the linear scale.
-func (d Decibels) Ratio() float64 { return math.Pow(10, float64(d)/10) }
+func (d Decibels) Ratio() float64 { return math.Exp(float64(d) * (math.Ln10 / 10)) }
 
 // Pixels returns width times height.
 func (r Resolution) Pixels() int { return r.Width * r.Height }

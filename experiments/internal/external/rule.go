@@ -78,7 +78,7 @@ func (r *Rule) Choose(s *abr.State) int {
 	m, video := &r.message, r.session.Video
 	m.Segment, m.Time, m.Buffer, m.History, m.Coming = s.Index, s.Now.Seconds(), s.Buffer.Seconds(), m.History[:0], m.Coming[:0]
 	for _, d := range s.History[max(0, len(s.History)-r.command.History):] {
-		m.History = append(m.History, download{d.Segment.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
+		m.History = append(m.History, download{d.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
 	}
 	for index := s.Index; index < min(s.Index+r.command.Coming, video.Segments()); index++ {
 		sizes := make([]float64, len(video.Levels))

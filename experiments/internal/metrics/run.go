@@ -49,7 +49,7 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return share(r.totals.Requests, origin.Miss, origin.LateHit) },
 	},
 	{
-		Name: "min_miss_ratio", Label: "Lower bound on misses", Unit: "share of requests", Needs: aCache,
+		Name: "min_miss_ratio", Label: "Lower bound on misses", Unit: "share of requests", Needs: aCacheLog,
 		Help: "A miss_ratio that no eviction policy could have beaten on the same requests",
 		run: func(r *run) float64 {
 			measured, hits := make([]bool, r.Spec.Clients.Total), 0

@@ -85,7 +85,7 @@ var scoreMetrics = []Metric{
 		Name: "log_bitrate", Label: "Log of bitrate", Unit: "ln kbit/s", Better: Higher,
 		Help: "Mean of ln(bitrate in kbit/s) over the time played, which a designed ladder maximises",
 		session: played(func(_ *spec.World, s *world.Session) float64 {
-			return overTime(s, func(l *origin.Level) float64 { return math.Log(l.Bitrate.Kbps()) })
+			return s.Mean(func(l *origin.Level) float64 { return math.Log(l.Bitrate.Kbps()) })
 		}),
 	},
 }
@@ -93,18 +93,5 @@ var scoreMetrics = []Metric{
 func viewportMOS(w *spec.World, s *world.Session) float64 {
 	model := &w.QoE.Model
 	beta := model.Beta(s.Display.Height)
-	return model.Score(overTime(s, func(l *origin.Level) float64 { return model.Quality(beta, l.Bitrate.Mbps()) }), s.Startup.Seconds())
-}
-
-// overTime averages a function of the level over the time played.
-func overTime(s *world.Session, of func(*origin.Level) float64) float64 {
-	var previous *origin.Level
-	var sum, value float64
-	for level, time := range s.Watched() {
-		if level != previous {
-			previous, value = level, of(level)
-		}
-		sum += value * float64(time)
-	}
-	return ratio(sum, s.Played)
+	return model.Score(s.Mean(func(l *origin.Level) float64 { return model.Quality(beta, l.Bitrate.Mbps()) }), s.Startup.Seconds())
 }

@@ -57,24 +57,18 @@ var sessionMetrics = []Metric{
 		Name: "height_px", Label: "Picture height", Unit: "pixels", Better: Higher, Needs: resolutions,
 		Help: "Picture height of the segments played, weighted by time",
 		session: played(func(_ *spec.World, s *world.Session) float64 {
-			return overTime(s, func(l *origin.Level) float64 { return float64(l.Resolution.Height) })
+			return s.Mean(func(l *origin.Level) float64 { return float64(l.Resolution.Height) })
 		}),
 	},
 	{
 		Name: "switches", Label: "Level switches", Unit: "per session", Better: Lower,
-		Help: "Number of level changes between the segments played",
-		session: played(func(_ *spec.World, s *world.Session) float64 {
-			count, _ := s.Switches()
-			return float64(count)
-		}),
+		Help:    "Number of level changes between the segments played",
+		session: played(func(_ *spec.World, s *world.Session) float64 { return float64(s.Seen().Switches) }),
 	},
 	{
 		Name: "switch_kbps", Label: "Size of switches", Unit: "kbit/s", Better: Lower,
-		Help: "Sum of the sizes of those changes",
-		session: played(func(_ *spec.World, s *world.Session) float64 {
-			_, size := s.Switches()
-			return size.Kbps()
-		}),
+		Help:    "Sum of the sizes of those changes",
+		session: played(func(_ *spec.World, s *world.Session) float64 { return s.Seen().Switched.Kbps() }),
 	},
 	{
 		Name: "fetch_s", Label: "Fetch time", Unit: "s", Better: Lower,

@@ -49,16 +49,17 @@ func newTimeline(w *spec.World, s *world.Session) *Timeline {
 	}
 	var previous time.Duration
 	for i, d := range downloads {
+		detail := s.Details[i]
 		// A segment of a batch is waited for from when the one before has arrived.
 		began, arrived := max(d.Requested, previous), max(d.Arrived, previous)
 		t.Requested, t.Arrived, previous = append(t.Requested, since(began)), append(t.Arrived, since(arrived)), arrived
-		t.Bitrate = append(t.Bitrate, s.Video.Bitrate(d.Segment.Level).Kbps())
+		t.Bitrate = append(t.Bitrate, s.Video.Bitrate(d.Level).Kbps())
 		t.Throughput = append(t.Throughput, math.Round(d.Size.Over(d.Arrived-min(began, d.FirstByte)).Kbps()))
-		t.Duration, t.Buffer = append(t.Duration, seconds(s.Video.Duration(i))), append(t.Buffer, seconds(d.Buffer))
-		t.Outcome = append(t.Outcome, int(d.Outcome))
+		t.Duration, t.Buffer = append(t.Duration, seconds(s.Video.Duration(i))), append(t.Buffer, seconds(detail.Buffer))
+		t.Outcome = append(t.Outcome, int(detail.Outcome))
 		t.spread(t.Access, d.Size, since(d.FirstByte), since(d.Arrived))
-		if d.Outcome == origin.Miss {
-			t.spread(t.Backhaul, d.Size, since(d.FetchBegan), since(d.FetchEnded))
+		if detail.Outcome == origin.Miss {
+			t.spread(t.Backhaul, d.Size, since(detail.FetchBegan), since(detail.FetchEnded))
 		}
 	}
 	t.addScores(w, s)

@@ -119,13 +119,21 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, result.Label(p.Variant, p.Params, e.Axes), e.Seed, err)
 		}
 	}()
-	record, err := world.Run(ctx, p.World, e.Seed, o.Run)
+	play, keep := world.Run, r.Keep != nil && r.Keep(o.Point, o.Run)
+	if keep {
+		play = world.RunInDetail
+	}
+	record, err := play(ctx, p.World, e.Seed, o.Run)
 	if err != nil {
 		return err
 	}
 	o.Measures = metrics.Measure(record)
-	if r.Keep != nil && r.Keep(o.Point, o.Run) {
+	if keep {
 		o.Record = record
+		return nil
+	}
+	for i := range record.Sessions {
+		record.Sessions[i].Recycle()
 	}
 	return nil
 }

@@ -66,19 +66,27 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	return w
 }
 
-// Each download's record takes about 100 bytes until its run ends.
-const maxDownloads = 30_000_000
+// Until its run ends, each download's record takes 40 bytes, and its entries in
+// a cache's log about 100 more.
+const maxDownloads, maxLogged = 30_000_000, 2_000_000
+
+// segmentsEach is about the most segments that a client downloads.
+func (w *World) segmentsEach() int {
+	video := w.Catalog.Built.Videos[0]
+	if w.Duration != nil && !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return g.Requests != "single" }) {
+		return min(video.Segments(), video.IndexAt(*w.Duration)+1)
+	}
+	return video.Segments()
+}
+
+// LogsRequests reports whether a run is small enough for caches to log every request.
+func (w *World) LogsRequests() bool { return w.Clients.Total*w.segmentsEach() <= maxLogged }
 
 func (w *World) checkWhole(s bind.Scope) {
 	if w.Duration != nil && w.Warmup >= *w.Duration {
 		s.At("warmup").Failf("%v leaves nothing of a duration of %v to measure", w.Warmup, *w.Duration)
 	}
-	video := w.Catalog.Built.Videos[0]
-	segments := video.Segments()
-	if w.Duration != nil && !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return g.Requests != "single" }) {
-		segments = min(segments, video.IndexAt(*w.Duration)+1)
-	}
-	if w.Clients.Total*segments > maxDownloads {
+	if segments := w.segmentsEach(); w.Clients.Total*segments > maxDownloads {
 		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)

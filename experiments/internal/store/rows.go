@@ -73,10 +73,10 @@ func (r *Rows) Add(o *runner.Outcome) error {
 	}
 	for i := 0; r.segments != nil && i < len(o.Record.Sessions); i++ {
 		s := &o.Record.Sessions[i]
-		for _, d := range s.Downloads {
-			write(r.segments, nil, itoa(s.Client), itoa(d.Segment.Video), itoa(d.Segment.Index), itoa(d.Segment.Level),
-				render.Value(s.Video.Bitrate(d.Segment.Level).Kbps()), render.Value(d.Size.Bytes()),
-				seconds(d.Requested), seconds(d.FirstByte), seconds(d.Arrived), seconds(d.Buffer), d.Outcome.String())
+		for k, d := range s.Downloads {
+			write(r.segments, nil, itoa(s.Client), itoa(s.Video.ID), itoa(k), itoa(d.Level),
+				render.Value(s.Video.Bitrate(d.Level).Kbps()), render.Value(d.Size.Bytes()),
+				seconds(d.Requested), seconds(d.FirstByte), seconds(d.Arrived), seconds(s.Details[k].Buffer), s.Details[k].Outcome.String())
 		}
 	}
 	return r.folder.Failed(failure)

@@ -29,8 +29,9 @@ type point struct {
 
 // series holds the values of all of a point's clients, or of one group.
 type series struct {
-	runs     [][]float64 // by metric
-	sessions reservoir
+	count, planned int         // of runs
+	runs           [][]float64 // by metric; nil if no run has had it
+	sessions       reservoir
 }
 
 // reservoir is a uniform sample of sessions (Vitter's algorithm R).
@@ -45,7 +46,7 @@ type reservoir struct {
 func New(e *load.Experiment) *Collector {
 	limit := max(200, min(50_000, 1_000_000/len(e.Points)))
 	newSeries := func(width int) series {
-		return series{make([][]float64, width), reservoir{limit: limit, random: engine.NewStream(0, 0)}}
+		return series{planned: e.Runs, runs: make([][]float64, width), sessions: reservoir{limit: limit, random: engine.NewStream(0, 0)}}
 	}
 	c := &Collector{experiment: e, points: make([]point, len(e.Points))}
 	for i, p := range e.Points {
@@ -83,8 +84,18 @@ func (c *Collector) Add(o *runner.Outcome) {
 
 func (s *series) add(values []float64) {
 	for k, v := range values {
+		if s.runs[k] == nil {
+			if math.IsNaN(v) {
+				continue
+			}
+			s.runs[k] = slices.Repeat([]float64{math.NaN()}, s.count)
+		}
+		if len(s.runs[k]) == cap(s.runs[k]) {
+			s.runs[k] = slices.Grow(s.runs[k], max(1, s.planned-s.count))
+		}
 		s.runs[k] = append(s.runs[k], v)
 	}
+	s.count++
 }
 
 func (r *reservoir) add(row []float64) {
@@ -111,7 +122,7 @@ func (c *Collector) Sessions(point, metric int) []float64 {
 	return c.points[point].sessions.sorted(metric)
 }
 
-func (c *Collector) runs() int { return len(c.points[0].runs[0]) }
+func (c *Collector) runs() int { return c.points[0].count }
 
 // Wanted is the number of runs that the precision target calls for, given the
 // runs so far. It is their number once no more are needed or allowed.

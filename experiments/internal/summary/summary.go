@@ -60,7 +60,7 @@ func (s *series) steady() bool {
 			return false
 		}
 	}
-	return len(s.runs[0]) > 1
+	return s.count > 1
 }
 
 func (s *series) measures(confidence float64, random bool) result.Measures {

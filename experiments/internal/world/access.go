@@ -25,18 +25,17 @@ func (v *viewer) buildAccess() {
 	if access == nil {
 		var channel radio.Channel
 		channel, v.Route = v.Channel(w.spec.Radio, w.run*w.spec.Clients.Total+v.ID)
-		v.terminal = w.record.Radio.NewTerminal(channel, v.stream("fading"))
-		v.carrier = v.terminal
+		w.record.Radio.Add(&v.terminal, channel, v.stream("fading"))
+		v.carrier = &v.terminal
 		return
 	}
 	at, rate := v.accessPlace()
 	if at != sharedAccess {
-		v.ownLink = w.newLink(&access.Link, at, rate)
-		v.carrier, v.medium = v.ownLink, &coordinator.Medium{}
+		v.carrier, v.medium = w.open(&v.link, &access.Link, at, rate), &v.ownMedium
 		return
 	}
 	if w.shared == nil {
-		w.shared, w.media = w.newLink(&access.Link, at, 0), make([]coordinator.Medium, 1)
+		w.shared, w.media = w.open(&net.Link{}, &access.Link, at, 0), make([]coordinator.Medium, 1)
 	}
 	v.carrier, v.medium = w.shared, &w.media[0]
 }
@@ -55,7 +54,7 @@ func (v *viewer) accessPlace() (place, units.Rate) {
 // attach finds the edge for a request made now.
 func (v *viewer) attach() (*edge.Edge, net.Carrier) {
 	cell := 0
-	if v.terminal != nil {
+	if v.world.spec.Radio != nil {
 		cell = v.terminal.Attach()
 		v.medium = &v.world.media[cell]
 	}

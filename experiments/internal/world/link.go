@@ -12,10 +12,10 @@ type place struct {
 	index, of int
 }
 
-// newLink builds a link. A rate above zero stands in for the spec's capacity.
-func (w *world) newLink(s *spec.Link, at place, rate units.Rate) *net.Link {
+// open readies a link. A rate above zero stands in for the spec's capacity.
+func (w *world) open(link *net.Link, s *spec.Link, at place, rate units.Rate) *net.Link {
 	capacity, delay := w.capacity(s, at, rate)
-	link := net.NewLink(&w.clock, capacity, delay)
+	link.Open(&w.clock, capacity, delay)
 	for _, traffic := range s.TCP() {
 		link.AddTCP(traffic)
 	}

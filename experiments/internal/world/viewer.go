@@ -22,20 +22,23 @@ import (
 // duration. It ends worlds that could otherwise go on for ever.
 const Patience = time.Hour
 
+// A viewer holds its parts by value. In a large world each of its events finds
+// none of them in the processor's cache, and together they come in much sooner.
 type viewer struct {
 	world *world
 	spec.Member
 	group int
+	video *origin.Video // nil until it arrives
 
-	carrier  net.Carrier
-	ownLink  *net.Link       // the carrier, if it is a link that no one shares
-	terminal *radio.Terminal // the carrier, if it is a radio
-	medium   *coordinator.Medium
+	carrier   net.Carrier
+	link      net.Link       // the carrier, if it is a link that no one shares
+	terminal  radio.Terminal // the carrier, if it is a radio
+	medium    *coordinator.Medium
+	ownMedium coordinator.Medium // of its own link
 
-	video      *origin.Video
-	entry      *coordinator.Client
-	connection *edge.Connection
-	player     *client.Player
+	entry      coordinator.Client
+	connection edge.Connection
+	player     client.Player
 	Observed
 }
 
@@ -85,7 +88,7 @@ func (v *viewer) arrive() {
 	}
 	v.Display = v.Screen(w.spec)
 	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
-	v.connection = edge.Connect(&w.clock, v.ID, v.attach)
+	v.connection.Open(&w.clock, v.ID, v.attach)
 	if v.newPrefetcher(); w.spec.Edge.Serve == "cached" {
 		v.connection.Preferred = w.spec.Preferred(&v.Member, video)
 	}
@@ -93,21 +96,19 @@ func (v *viewer) arrive() {
 		Video: video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: v, Plan: plan,
 		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
 	})
-	config.Rule = v
-	v.player = client.Start(&w.clock, v, config, v.leave)
+	config.Rule, config.Reports, config.Detailed = v, v.Prefetcher != nil, w.detailed
+	v.player.Start(&w.clock, v, config, v.leave)
 }
 
 func (v *viewer) leave() {
 	w := v.world
-	if v.ownLink != nil {
-		w.record.Access.Add(v.ownLink.Usage(v.player.Session().Arrival))
+	if v.carrier == &v.link {
+		w.record.Access.Add(v.link.Usage(v.player.Session().Arrival))
 	}
 	if rule, ok := v.Rule.(*external.Rule); ok {
 		rule.End()
 	}
-	if v.terminal != nil {
-		v.Handovers, v.Uncovered = v.terminal.Handovers, v.terminal.Uncovered
-	}
+	v.Handovers, v.Uncovered = v.terminal.Handovers, v.terminal.Uncovered
 	if w.watching--; w.watching == 0 {
 		w.clock.Stop()
 	}

@@ -16,8 +16,7 @@ import (
 )
 
 type world struct {
-	spec   *spec.World
-	run    int
+	pass
 	clock  engine.Clock
 	random engine.Stream
 
@@ -35,19 +34,38 @@ type world struct {
 
 // Run plays one run. The same arguments always give the same record.
 func Run(ctx context.Context, s *spec.World, seed int64, run int) (*Record, error) {
-	var rehearsed []*cache.Cache
-	if _, ok := s.Edge.Policy.Value.(cache.Rehearser); ok && s.Edge.Cache.Present {
-		rehearsal, err := play(ctx, s, seed, run, nil)
+	return pass{spec: s, seed: seed, run: run}.rehearseAndPlay(ctx)
+}
+
+// RunInDetail is Run, and also records each session's Details.
+func RunInDetail(ctx context.Context, s *spec.World, seed int64, run int) (*Record, error) {
+	return pass{spec: s, seed: seed, run: run, detailed: true}.rehearseAndPlay(ctx)
+}
+
+// A pass is one playing of a run.
+type pass struct {
+	spec       *spec.World
+	seed       int64
+	run        int
+	detailed   bool
+	rehearsing bool
+	rehearsed  []*cache.Cache
+}
+
+func (p pass) rehearseAndPlay(ctx context.Context) (*Record, error) {
+	if _, ok := p.spec.Edge.Policy.Value.(cache.Rehearser); ok && p.spec.Edge.Cache.Present {
+		rehearsal, err := pass{spec: p.spec, seed: p.seed, run: p.run, rehearsing: true}.play(ctx)
 		if err != nil {
 			return nil, err
 		}
-		rehearsed = rehearsal.Caches
+		p.rehearsed = rehearsal.Caches
 	}
-	return play(ctx, s, seed, run, rehearsed)
+	return p.play(ctx)
 }
 
-func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*cache.Cache) (_ *Record, err error) {
-	w := &world{spec: s, run: run, random: engine.NewStream(uint64(seed), run), record: Record{Spec: s}, lease: external.NewLease(ctx)}
+func (p pass) play(ctx context.Context) (_ *Record, err error) {
+	s := p.spec
+	w := &world{pass: p, random: engine.NewStream(uint64(p.seed), p.run), record: Record{Spec: s}, lease: external.NewLease(ctx)}
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = w.blame(cause)
@@ -56,7 +74,7 @@ func play(ctx context.Context, s *spec.World, seed int64, run int, rehearsed []*
 	if s.Radio != nil {
 		w.buildCells()
 	}
-	w.buildEdges(rehearsed)
+	w.buildEdges()
 	w.buildViewers()
 	until := engine.Never
 	if s.Duration != nil {
@@ -79,7 +97,7 @@ func (w *world) stream(purpose string, entity int) engine.Stream {
 	return named.At(entity)
 }
 
-func (w *world) buildEdges(rehearsed []*cache.Cache) {
+func (w *world) buildEdges() {
 	catalog, count := w.spec.Catalog.Built, w.spec.Edges()
 	var server *origin.Server
 	for i := range count {
@@ -88,15 +106,15 @@ func (w *world) buildEdges(rehearsed []*cache.Cache) {
 			if b.Shared {
 				links = 1
 			}
-			link := w.newLink(&b.Link, place{"backhaul", i, links}, 0)
+			link := w.open(&net.Link{}, &b.Link, place{"backhaul", i, links}, 0)
 			w.backhauls = append(w.backhauls, link)
 			server = &origin.Server{Clock: &w.clock, Catalog: catalog, Backhaul: link}
 		}
 		config := edge.Config{Catalog: catalog, Origin: server, StoreAndForward: w.spec.Edge.StoreAndForward()}
 		if size := w.spec.Edge.Cache; size.Present {
 			env := cache.Env{Capacity: size.Capacity, Catalog: catalog, Now: w.clock.Now}
-			if rehearsed != nil {
-				env.Rehearsal = rehearsed[i].Log()
+			if w.rehearsed != nil {
+				env.Rehearsal = w.rehearsed[i].Log()
 			}
 			config.Cache = w.newCache(env, i)
 		}
@@ -106,6 +124,9 @@ func (w *world) buildEdges(rehearsed []*cache.Cache) {
 
 func (w *world) newCache(env cache.Env, edge int) *cache.Cache {
 	c := cache.New(w.spec.Edge.Policy.Value, env)
+	if !w.rehearsing && !w.spec.LogsRequests() {
+		c.StopLogging()
+	}
 	w.record.Caches = append(w.record.Caches, c)
 	if fill := w.spec.Plans.Placement.Fill; fill != nil {
 		fill(func(s origin.Segment) bool {
@@ -124,8 +145,8 @@ func (w *world) finish() *Record {
 	r := &w.record
 	r.End = w.clock.Now()
 	for i := range w.viewers {
-		if player := w.viewers[i].player; player != nil {
-			player.End(client.CutOff)
+		if v := &w.viewers[i]; v.video != nil {
+			v.player.End(client.CutOff)
 		}
 	}
 	for _, e := range w.edges {
@@ -134,7 +155,7 @@ func (w *world) finish() *Record {
 	}
 	r.Sessions = make([]Session, 0, len(w.viewers))
 	for i := range w.viewers {
-		if v := &w.viewers[i]; v.player != nil {
+		if v := &w.viewers[i]; v.video != nil {
 			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Client: i, Group: v.group})
 		}
 	}

@@ -1,0 +1,76 @@
+package benchmarks
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+)
+
+func BenchmarkAgainstNS3(b *testing.B) {
+	if _, err := os.Stat("/usr/include/ns3/lte-module.h"); err != nil {
+		b.Skip("ns-3 (libns3-dev) is not installed")
+	}
+	e, program := build(b), filepath.Join(b.TempDir(), "cells")
+	output(b, exec.Command(testenv.Tool(b, "g++"), "-O2", "-std=c++17", "testdata/ns3_cells.cc", "-o", program, "-lns3-lte", "-lns3-mobility", "-lns3-network", "-lns3-core"))
+	ns3 := func(arguments ...string) float64 {
+		var speed, rate float64
+		_, err := fmt.Sscan(output(b, exec.Command(program, arguments...)), &speed, &rate)
+		if err != nil || rate < 1e6 {
+			b.Fatalf("ns-3's cells are not busy: %v bit/s, %v", rate, err)
+		}
+		return speed
+	}
+	fades := writeFades(b)
+	for b.Loop() {
+		ours := e.run(b, "cells.toml", 1)
+		testenv.Near(b, "the seconds that a client is backlogged", ours.means["busy_s"], 600, 0.001)
+		speed, faded := 600/ours.seconds, ns3(fades)
+		b.ReportMetric(speed, "emu-s/s")
+		b.ReportMetric(faded, "ns3-s/s")
+		b.ReportMetric(speed/faded, "x-ns3")
+		b.ReportMetric(speed/ns3(), "x-ns3-unfaded")
+	}
+}
+
+// writeFades writes Rayleigh gains in decibels, for 25 blocks and 1,000 ms.
+func writeFades(b *testing.B) string {
+	b.Helper()
+	var text strings.Builder
+	random, path := engine.NewStream(1, 0), filepath.Join(b.TempDir(), "fades")
+	for range 25 * 1000 {
+		fmt.Fprintf(&text, "%.2f ", 10*math.Log10(random.Exp()))
+	}
+	testenv.Must(b, os.WriteFile(path, []byte(text.String()), 0o600))
+	return path
+}
+
+func BenchmarkAgainstSabre(b *testing.B) {
+	sabre := os.Getenv("EMU_SABRE")
+	if sabre == "" {
+		b.Skip("EMU_SABRE does not name a copy of UMass-LIDS/sabre")
+	}
+	sabre, err := filepath.Abs(sabre)
+	testenv.Must(b, err)
+	e, movie, pattern := build(b), filepath.Join(sabre, "example/mmsys18/bbb.json"), filepath.Join(sabre, "example/mmsys18/3Glogs/*.json")
+	traces, _ := filepath.Glob(pattern)
+	for b.Loop() {
+		var seconds, playing, stall float64
+		driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), movie}, traces...)
+		_, err := fmt.Sscan(output(b, exec.Command(testenv.Tool(b, "python3"), driver...)), &seconds, &playing, &stall)
+		testenv.Must(b, err)
+		runs := 1000 * len(traces)
+		ours := e.run(b, "bola.toml", 1, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
+		testenv.Near(b, "the mean stall time", ours.means["stall_s"], stall, 0.001)
+		b.ReportMetric(1000*ours.seconds/float64(runs), "emu-ms")
+		b.ReportMetric(1000*seconds, "sabre-ms")
+		b.ReportMetric(seconds*float64(runs)/ours.seconds, "x-sabre")
+		b.ReportMetric(playing*float64(runs)/ours.seconds, "x-sabre-playing")
+	}
+}

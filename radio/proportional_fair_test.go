@@ -1,0 +1,53 @@
+package radio
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"dashemu/engine"
+)
+
+// plainFair is proportional fair with none of its shortcuts.
+func plainFair(s *Slot) {
+	for s.Open() {
+		best, highest := -1, float32(-1)
+		for i, u := range s.Users {
+			if weighted := s.Rates()[i] * float32(1/((defaultWindow-1)*u.Average+u.Granted+1e-6)); u.Waiting && weighted >= highest {
+				best, highest = i, weighted
+			}
+		}
+		s.Give(best)
+	}
+}
+
+func TestProportionalFairsShortcutsChangeNoBit(t *testing.T) {
+	scheduler := fair.New()
+	for seed := range 5000 {
+		grants := func(assign func(*Slot)) (granted []float64) {
+			random := engine.NewStream(1, seed)
+			users, blocks, s := 1+random.IntN(40), 1+random.IntN(30), Slot{faded: seed%2 == 0, stride: 1}
+			if s.faded {
+				s.stride = (blocks + lanes - 1) / lanes * lanes
+			}
+			// Few distinct values make ties, and rates of nothing, common.
+			values := 2 + random.IntN(1<<random.IntN(12))
+			for range users {
+				demand := []float64{0, 3e5 * random.Float64(), math.Inf(1), math.Inf(1)}[random.IntN(4)]
+				s.Users = append(s.Users, &User{Average: float64(random.IntN(values)) * 1e5 / float64(values), demand: demand})
+				for range s.stride {
+					s.rates = append(s.rates, float32(random.IntN(values))*8e5/float32(values))
+				}
+			}
+			s.begin(blocks, 1+random.IntN(3))
+			assign(&s)
+			for _, u := range s.Users {
+				granted = append(granted, u.Granted, u.Blocks)
+			}
+			return granted
+		}
+		if got, want := grants(scheduler.Assign), grants(plainFair); !slices.Equal(got, want) {
+			t.Fatalf("slot %d: granted\n%v, want\n%v", seed, got, want)
+		}
+	}
+}
