@@ -153,7 +153,7 @@ func FuzzAnyKeyWithAnyValue(f *testing.F) {
 		}
 		for _, file := range []string{small, small + lists, oneCell} {
 			if e, err := Parse("e.toml", file, Options{Set: []string{key + "=" + value}}); err == nil {
-				mustParse(t, string(e.loaded.Resolved(".")))
+				mustParse(t, string(e.loaded.Outline().File(".", e.loaded.Home())))
 			}
 		}
 	})

@@ -49,7 +49,7 @@ func inspectExperiment(out *result.Inspection, fileOrName string, options Option
 	}
 	l := e.loaded
 	out.Kind, out.Warnings, out.Inputs = "experiment", append(out.Warnings, l.Warnings...), l.Inputs.Files()
-	out.Points, out.Runs, out.MostRuns, out.Resolved = len(l.Points), len(l.Points)*l.Runs, len(l.Points)*l.MostRuns(), string(l.Resolved("."))
+	out.Points, out.Runs, out.MostRuns, out.Resolved = len(l.Points), len(l.Points)*l.Runs, len(l.Points)*l.MostRuns(), string(l.Outline().File(".", l.Home()))
 	return nil
 }
 

@@ -18,6 +18,8 @@ type ReproduceOptions struct {
 	Progress func(done, total int) // over all the experiments
 	// Out, if set, is a folder in which each experiment gets a folder of results.
 	Out string
+	// Resume keeps the runs that Out already holds.
+	Resume bool
 }
 
 // Reproduce runs the experiments of the named papers, or of all, and sets each
@@ -62,7 +64,7 @@ func reproduceFrom(ctx context.Context, files fs.FS, options ReproduceOptions, n
 
 	results, finished := map[string]*result.Summary{}, 0
 	for _, name := range order {
-		run := RunOptions{Workers: options.Workers}
+		run := RunOptions{Workers: options.Workers, Resume: options.Resume}
 		if options.Progress != nil {
 			run.Progress = func(int, int) { finished++; options.Progress(finished, max(total, finished)) }
 		}

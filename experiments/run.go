@@ -3,11 +3,15 @@ package experiments
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"runtime"
 	"slices"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/external"
+	"dashemu/experiments/internal/journal"
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/report"
 	"dashemu/experiments/internal/runner"
 	"dashemu/experiments/internal/summary"
 	"dashemu/experiments/result"
@@ -22,6 +26,8 @@ type RunOptions struct {
 	// Progress is called after each run, from one goroutine. The total grows if
 	// a precision target calls for more runs.
 	Progress func(done, total int)
+	// Note is told what was found in Out, and what is left there after a failure.
+	Note func(sentence string)
 
 	// Baseline is an earlier result. Comparing with it adds checks.
 	Baseline *result.Summary
@@ -29,38 +35,70 @@ type RunOptions struct {
 	Tolerance float64
 
 	// Out is a folder to save the result in: new, empty or an earlier result.
+	// Runs are saved there as they end.
 	Out string
+	// Resume keeps the runs that Out already holds, and plays only the others.
+	Resume bool
 	// Segments also saves a row for every download.
 	Segments bool
 	// JUnit is a file to write the checks to.
 	JUnit string
 }
 
+func (o *RunOptions) notef(format string, args ...any) {
+	if o.Note != nil {
+		o.Note(fmt.Sprintf(format, args...))
+	}
+}
+
+func (e *Experiment) checkOptions(options RunOptions) error {
+	switch commands := e.loaded.Inputs.Commands; {
+	case len(commands) > 0 && !options.AllowExec:
+		return inputErrorf("the experiment would run %q; if you trust it, add --allow-exec", slices.Compact(slices.Sorted(slices.Values(commands))))
+	case options.Out == "" && options.Segments:
+		return inputErrorf("saving segments needs a folder to save them in; add --out")
+	case options.Out == "" && options.Resume:
+		return inputErrorf("resuming needs the folder that holds the runs; add --out")
+	}
+	return checkJUnit(options.JUnit)
+}
+
 // Run plays every run and returns the summary, whether or not its checks hold.
-// If only saving fails, it returns both the summary and the error.
+// If only the last step of saving fails, it returns both the summary and the error.
 func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summary, error) {
-	if commands := e.loaded.Inputs.Commands; len(commands) > 0 && !options.AllowExec {
-		return nil, inputErrorf("the experiment would run %q; if you trust it, add --allow-exec", slices.Compact(slices.Sorted(slices.Values(commands))))
+	if err := e.checkOptions(options); err != nil {
+		return nil, err
 	}
 	ctx, stop := external.WithPool(ctx)
 	defer stop()
-	saver, err := e.newSaver(options)
-	if err != nil {
-		return nil, err
+	if options.Out != "" {
+		return e.runInto(ctx, options)
 	}
-	defer saver.discard()
+	return conclude(ctx, e.loaded.Outline(), options, e.runner(options, nil).Run, nil)
+}
 
-	collector := summary.New(e.loaded)
-	pool := runner.Runner{Experiment: e.loaded, Workers: options.Workers, Keep: saver.needsRecord}
-	if pool.Workers <= 0 {
-		pool.Workers = runtime.GOMAXPROCS(0)
+func (e *Experiment) runner(options RunOptions, j *journal.Journal) *runner.Runner {
+	r := &runner.Runner{Experiment: e.loaded, Workers: options.Workers, Segments: options.Segments}
+	if r.Workers <= 0 {
+		r.Workers = runtime.GOMAXPROCS(0)
 	}
-	done, points := 0, len(e.loaded.Points)
-	for have, want := 0, e.loaded.Runs; have < want; have, want = want, collector.Wanted() {
-		err := pool.Run(ctx, have, want, func(o *runner.Outcome) error {
+	if j != nil {
+		r.Journal, r.Focus = j, report.Focus(len(e.loaded.Points), len(e.loaded.Variants))
+	}
+	return r
+}
+
+// A supply hands on the runs from first up to end, by run and then by point.
+type supply func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error
+
+// conclude summarises as many runs as are wanted. The saver may be nil.
+func conclude(ctx context.Context, outline *load.Outline, options RunOptions, runs supply, saver *saver) (*result.Summary, error) {
+	collector, done := summary.New(outline), 0
+	for have, want := 0, outline.Runs; have < want; have, want = want, collector.Wanted() {
+		err := runs(ctx, have, want, func(o *runner.Outcome) error {
 			collector.Add(o)
 			if done++; options.Progress != nil {
-				options.Progress(done, want*points)
+				options.Progress(done, want*len(outline.Points))
 			}
 			return saver.add(o)
 		})
@@ -68,13 +106,19 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summa
 			return nil, cmp.Or(ctx.Err(), err)
 		}
 	}
-
 	s := collector.Summary()
-	s.Checks = check.Evaluate(e.loaded.Checks, s)
+	judge(s, outline, options)
+	if err := saver.save(ctx, s, collector); err != nil {
+		return s, err
+	}
+	return s, saveJUnit(options.JUnit, s.Name, s.Checks)
+}
+
+func judge(s *result.Summary, outline *load.Outline, options RunOptions) {
+	s.Checks = check.Evaluate(outline.Checks, s)
 	if options.Baseline != nil {
 		s.Checks = append(s.Checks, check.AsChecks(Compare(options.Baseline, s, options.Tolerance))...)
 	}
-	return s, saver.save(ctx, s, collector)
 }
 
 // Compare finds the metrics that have worsened from one result to another by

@@ -127,11 +127,11 @@ func TestAWorldThatCannotFinishIsCutOff(t *testing.T) {
 	}
 }
 
-func TestCancellingStopsARunAndSavesNothing(t *testing.T) {
+func TestCancellingStopsARunAndLeavesOnlyItsJournal(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	out := filepath.Join(t.TempDir(), "out")
 	_, err := mustParse(t, small, "runs=1000000").Run(ctx, RunOptions{Out: out, Progress: func(int, int) { cancel() }})
-	if left, _ := filepath.Glob(out); !errors.Is(err, context.Canceled) || len(left) > 0 {
+	if left, _ := filepath.Glob(filepath.Join(out, "*")); !errors.Is(err, context.Canceled) || len(left) != 1 || filepath.Base(left[0]) != "runs.journal" {
 		t.Errorf("got %v, and left %v", err, left)
 	}
 }

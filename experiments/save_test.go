@@ -20,8 +20,9 @@ func TestTheSavedExperimentGivesTheSameSummary(t *testing.T) {
 		out := t.TempDir()
 		e := mustLoad(t, name, "runs=1", "duration=20s")
 		first := written(t, mustRun(t, e, RunOptions{}), JSON)
-		again := mustRun(t, mustLoad(t, writeFile(t, string(e.loaded.Resolved(out)), out, "experiment.toml")), RunOptions{})
-		if written(t, again, JSON) != first {
+		saved := e.loaded.Outline().Text
+		again := mustLoad(t, writeFile(t, saved, out, "experiment.toml"))
+		if written(t, mustRun(t, again, RunOptions{}), JSON) != first || again.loaded.Outline().Text != saved {
 			t.Errorf("%s differs", name)
 		}
 	}

@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 
-	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/render"
 	"dashemu/experiments/internal/report"
@@ -94,12 +93,4 @@ func (w Writer) write(value any, fill func(*render.Page)) error {
 		return err
 	}
 	return fmt.Errorf("this cannot be written as %q", w.Format)
-}
-
-// SaveJUnit writes a comparison to a file as JUnit XML.
-func SaveJUnit(path string, c *result.Comparison) error {
-	if err := checkJUnit(path); err != nil {
-		return err
-	}
-	return saveJUnit(path, "emu compare", check.AsChecks(c))
 }

@@ -121,7 +121,8 @@ func Fit(rates []origin.Rate, scores []float64, highest origin.Rate) (a1, a2, re
 		return 0, 0, 0, errors.New("the scores do not rise with the bitrate, so they cannot be fitted; check the columns, or give a1 and a2")
 	}
 	for i := range x {
-		residual += math.Pow(y[i]-intercept-a1*x[i], 2)
+		miss := y[i] - intercept - a1*x[i]
+		residual += miss * miss
 	}
 	return a1, a2, residual, nil
 }

@@ -186,7 +186,8 @@ func (m *Manifest) readMPD(data []byte, dir string, options Options) error {
 	}
 	if options.Period != nil && *options.Period >= end {
 		return fmt.Errorf("catalog.period is %d, but its periods are 0 to %d", *options.Period, end-1)
-	} else if options.Period != nil {
+	}
+	if options.Period != nil {
 		first, end = *options.Period, *options.Period+1
 	} else if live {
 		first = end - 1

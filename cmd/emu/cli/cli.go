@@ -37,6 +37,7 @@ type commands struct {
 	Plan      planCommand      `cmd:"" help:"Show what the planners decide, without running."`
 	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
 	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`
+	Merge     mergeCommand     `cmd:"" help:"Join the shards of an experiment."`
 	Reproduce reproduceCommand `cmd:"" help:"Set each claim of the papers beside our measurement."`
 
 	Version kong.VersionFlag `help:"Print the version."`

@@ -19,6 +19,8 @@ type gateFlags struct {
 // share is written as "2%" or "0.02".
 type share float64
 
+func (s share) String() string { return strconv.FormatFloat(100*float64(s), 'g', 12, 64) + "%" }
+
 func (s *share) UnmarshalText(text []byte) error {
 	number, percent := strings.CutSuffix(string(text), "%")
 	v, err := strconv.ParseFloat(number, 64)

@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 
 	"dashemu/experiments"
 	"dashemu/internal/text"
@@ -15,6 +14,7 @@ type runFlags struct {
 	Seed    *int64 `placeholder:"N" help:"The seed."`
 	Workers *int   `placeholder:"N" help:"Runs at a time. By default one for each core."`
 	Out     string `placeholder:"DIR" help:"Save results and the report in a folder."`
+	Resume  bool   `help:"Keep the runs that --out already holds, and play only the others."`
 }
 
 func (f *runFlags) Validate() error {
@@ -78,53 +78,33 @@ func (r *planCommand) Run(c *console) error {
 type runCommand struct {
 	experimentArgs
 	runFlags
-	Segments bool     `help:"With --out, also save a row for every download."`
-	Format   string   `enum:"table,json,csv,markdown" default:"table" help:"One of ${enum}."`
-	Metrics  []string `placeholder:"NAME" help:"The metrics in tables, or all."`
-	Tails    bool     `help:"Add a table of percentiles over sessions."`
-	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
-	gateFlags
+	Segments bool `help:"With --out, also save a row for every download."`
+	summaryFlags
 	AllowExec bool `help:"Let the experiment run the commands that it names."`
+	splitFlags
 }
 
 func (r *runCommand) Run(c *console) error {
-	out := c.writer(r.Format)
-	out.Metrics, out.Tails = r.Metrics, r.Tails
-	options := experiments.RunOptions{Workers: r.workers(), AllowExec: r.AllowExec, Out: r.Out, Segments: r.Segments, JUnit: r.JUnit, Tolerance: float64(r.Tolerance)}
-	e, err := experiments.Load(r.Experiment, c.options(r.settings(r.Set)))
-	var baselineErr error
-	if r.Baseline != "" {
-		options.Baseline, baselineErr = experiments.ReadSummary(r.Baseline)
+	if err := r.check(); err != nil {
+		return &experiments.InputError{Err: err}
 	}
-	if err = errors.Join(err, baselineErr, out.Check()); err != nil {
+	bar := c.newProgress()
+	defer bar.clear()
+	e, err := experiments.Load(r.Experiment, c.options(r.settings(r.Set)))
+	options, badFlag := r.options(c, bar, r.Out)
+	if err = errors.Join(err, badFlag); err != nil {
 		return err
 	}
-
-	bar := c.newProgress()
-	options.Progress = bar.show
+	options.Workers, options.AllowExec, options.Segments, options.Resume = r.workers(), r.AllowExec, r.Segments, r.Resume
+	switch {
+	case r.Slurm:
+		return r.submit(c, e, options)
+	case r.Shard != nil:
+		return r.runShard(c, e, options)
+	}
 	summary, err := e.Run(c.ctx, options)
 	bar.clear()
-	if summary == nil {
-		return err
-	}
-	if err = errors.Join(out.Summary(summary), err); err != nil {
-		return err
-	}
-	for _, warning := range summary.Warnings {
-		c.notef("warning: %s", text.OneLine(warning))
-	}
-	if r.Out != "" {
-		c.notef("Saved. Open %s", filepath.Join(r.Out, "report.html"))
-	}
-	if summary.Passed() {
-		return nil
-	}
-	for _, check := range summary.Checks {
-		if !check.Passed && (out.Format == experiments.JSON || out.Format == experiments.CSV) {
-			c.notef("FAIL  %s: %s", text.OneLine(check.Text), text.OneLine(check.Detail))
-		}
-	}
-	return errCheckFailed
+	return r.show(c, summary, r.Out, err)
 }
 
 type reproduceCommand struct {
@@ -135,7 +115,7 @@ type reproduceCommand struct {
 
 func (r *reproduceCommand) Run(c *console) error {
 	bar := c.newProgress()
-	options := experiments.ReproduceOptions{Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out}
+	options := experiments.ReproduceOptions{Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out, Resume: r.Resume}
 	claims, err := experiments.Reproduce(c.ctx, options, r.Papers...)
 	bar.clear()
 	if err != nil {

@@ -13,25 +13,28 @@ import (
 
 // A Selection picks a metric at some points, or its difference from a variant.
 type Selection struct {
-	Metric   string   `key:"metric" required:"true" help:"The metric"`
-	Variant  string   `key:"variant" help:"The variant. By default every one"`
-	Versus   string   `key:"versus" help:"Bound the paired difference from this variant instead"`
-	Relative bool     `key:"relative" help:"Take that difference as a share of the other variant's mean"`
-	Group    string   `key:"group" help:"A named group of clients. By default all clients"`
-	Where    bind.Raw `key:"where" help:"Swept keys, each with a value or a list of values. By default all"`
+	Metric   string   `key:"metric" json:"metric" required:"true" help:"The metric"`
+	Variant  string   `key:"variant" json:"variant" help:"The variant. By default every one"`
+	Versus   string   `key:"versus" json:"versus" help:"Bound the paired difference from this variant instead"`
+	Relative bool     `key:"relative" json:"relative" help:"Take that difference as a share of the other variant's mean"`
+	Group    string   `key:"group" json:"group" help:"A named group of clients. By default all clients"`
+	Where    bind.Raw `key:"where" json:"-" help:"Swept keys, each with a value or a list of values. By default all"`
 
-	Pairs []Pair
+	Pairs []Pair `json:"pairs"`
 }
 
 // A Pair is the index of a point, and of the one that it is compared with or −1.
-type Pair struct{ Point, Versus int }
+type Pair struct {
+	Point  int `json:"point"`
+	Versus int `json:"versus"`
+}
 
 // A Check bounds a selection.
 type Check struct {
-	Name string `key:"name" help:"What results call the check"`
+	Name string `key:"name" json:"name" help:"What results call the check"`
 	Selection
-	Min *float64 `key:"min" help:"The whole interval must be at or above this"`
-	Max *float64 `key:"max" help:"The whole interval must be at or below this"`
+	Min *float64 `key:"min" json:"min" help:"The whole interval must be at or above this"`
+	Max *float64 `key:"max" json:"max" help:"The whole interval must be at or below this"`
 }
 
 func (e *Experiment) addCheck(s bind.Scope) {

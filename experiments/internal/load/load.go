@@ -99,18 +99,3 @@ func distinct(items []string) []string {
 		return repeated
 	})
 }
-
-// Resolved writes the experiment with its overrides and defaults, as a file to
-// be kept in the folder dir.
-func (e *Experiment) Resolved(dir string) []byte {
-	root := e.root.Without("directory").Clone()
-	root.Set("name", document.NewString(root.At, e.Name))
-	if len(e.Inputs.Files())+len(e.Inputs.Commands) > 0 {
-		root.Set("directory", document.NewString(root.At, spec.Relative(dir, e.Inputs.Dir)))
-	}
-	// Only variants may complete the world, so mistakes here mean nothing.
-	filler := (&bind.Binder{Kinds: e.kinds, Fill: true}).Root(root)
-	filler.Into(&Settings{}, "")
-	filler.Into(&spec.World{}, "")
-	return root.File()
-}

@@ -29,10 +29,10 @@ type Settings struct {
 
 // Precision is a target for the half-width of intervals.
 type Precision struct {
-	Metrics  []string `key:"metrics" required:"true" help:"The metrics whose intervals must be narrow, at every point"`
-	Relative float64  `key:"relative" above:"0" max:"1" help:"The half-width to reach, as a share of the mean"`
-	Absolute float64  `key:"absolute" above:"0" help:"The half-width to reach, in the metric's unit. With both, either will do"`
-	MaxRuns  int      `key:"max_runs" default:"1000" min:"10" max:"1000000" help:"Where to stop regardless"`
+	Metrics  []string `key:"metrics" json:"metrics" required:"true" help:"The metrics whose intervals must be narrow, at every point"`
+	Relative float64  `key:"relative" json:"relative" above:"0" max:"1" help:"The half-width to reach, as a share of the mean"`
+	Absolute float64  `key:"absolute" json:"absolute" above:"0" help:"The half-width to reach, in the metric's unit. With both, either will do"`
+	MaxRuns  int      `key:"max_runs" json:"max_runs" default:"1000" min:"10" max:"1000000" help:"Where to stop regardless"`
 }
 
 // Sections describes every table of an experiment file.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
@@ -34,6 +35,9 @@ func Value(v float64) string {
 	}
 	return strconv.FormatFloat(v, 'f', -1, 64)
 }
+
+// Seconds writes a time for a CSV cell.
+func Seconds(d time.Duration) string { return Value(float64(d) / 1e9) }
 
 func optional(v *float64) string {
 	if v == nil {

@@ -43,11 +43,11 @@ func Focus(points, variants int) []int {
 	return focus
 }
 
-// Observe takes the timeline from a run: that of the middle measured client,
-// who is the same viewer in every variant.
-func (d *Detail) Observe(record *world.Record) {
+// Observe takes any cells from a run, and the timeline of the middle measured
+// client, who is the same viewer in every variant.
+func Observe(record *world.Record) (timeline *Timeline, cells *Cells) {
 	if record.Radio != nil {
-		d.Cells = observeCells(record)
+		cells = observeCells(record)
 	}
 	var measured []*world.Session
 	for i := range record.Sessions {
@@ -55,11 +55,10 @@ func (d *Detail) Observe(record *world.Record) {
 			measured = append(measured, s)
 		}
 	}
-	if len(measured) == 0 {
-		return
+	if len(measured) > 0 {
+		timeline = newTimeline(record.Spec, measured[(len(measured)-1)/2])
 	}
-	s := measured[(len(measured)-1)/2]
-	d.Timeline = newTimeline(record.Spec, s)
+	return timeline, cells
 }
 
 // Distribute takes the percentiles from each session metric's sorted values.

@@ -5,50 +5,57 @@ package runner
 import (
 	"context"
 	"fmt"
+	"iter"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/report"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
 )
 
-// An Outcome is one run of one point.
-type Outcome struct {
-	Point, Run int
-	metrics.Measures
-	Record *world.Record // only if it was asked for
+// A Journal keeps runs as they end. It is called from many goroutines.
+type Journal interface {
+	// Takes reports whether a run belongs in the journal. Others are not played.
+	Takes(point, run int) bool
+	// Find returns a run that was saved before, or nil.
+	Find(point, run int) (*Outcome, error)
+	Save(*Outcome) error
 }
 
 // A Runner plays runs.
 type Runner struct {
 	Experiment *load.Experiment
 	Workers    int
-	// Keep says whether a run's whole record is wanted, and not just its numbers.
-	Keep func(point, run int) bool
+	Journal    Journal // may be nil
+	Focus      []int   // the points whose first run gives a timeline
+	Segments   bool
 }
 
+type job struct{ point, run int }
+
 type batch struct {
-	first, end int // jobs, numbered by run and then by point
-	done       chan []Outcome
+	jobs []job
+	done chan []*Outcome
 }
 
 // Run plays the runs from first up to end at every point. It calls consume for
 // each, by run and then by point, from one goroutine.
 func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome) error) error {
 	points := len(r.Experiment.Points)
-	first, end = first*points, end*points
-	size := r.batchSize(end - first)
-	workers := min(r.Workers, end-first)
+	size := r.batchSize((end - first) * points)
+	workers := min(r.Workers, (end-first)*points)
 	// The window bounds what waits in memory behind a slow run.
 	todo, window := make(chan batch), make(chan batch, 8*workers)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		defer close(todo)
 		defer close(window)
-		for job := first; job < end; job += size {
-			b := batch{job, min(job+size, end), make(chan []Outcome, 1)}
+		for jobs := range r.batches(first, end, size) {
+			b := batch{jobs, make(chan []*Outcome, 1)}
 			for _, queue := range []chan batch{window, todo} {
 				select {
 				case queue <- b:
@@ -66,8 +73,8 @@ func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome)
 		for b := range window {
 			select {
 			case outcomes := <-b.done:
-				for i := range outcomes {
-					if err := consume(&outcomes[i]); err != nil {
+				for _, o := range outcomes {
+					if err := consume(o); err != nil {
 						return err
 					}
 				}
@@ -78,6 +85,26 @@ func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome)
 		return nil
 	})
 	return group.Wait()
+}
+
+func (r *Runner) batches(first, end, size int) iter.Seq[[]job] {
+	return func(yield func([]job) bool) {
+		var jobs []job
+		for run := first; run < end; run++ {
+			for point := range r.Experiment.Points {
+				if r.Journal != nil && !r.Journal.Takes(point, run) {
+					continue
+				}
+				if jobs = append(jobs, job{point, run}); len(jobs) == size {
+					if !yield(jobs) {
+						return
+					}
+					jobs = make([]job, 0, size)
+				}
+			}
+		}
+		yield(jobs)
+	}
 }
 
 // batchSize groups runs so short that handing each to a worker would show.
@@ -94,18 +121,30 @@ func (r *Runner) batchSize(jobs int) int {
 }
 
 func (r *Runner) work(ctx context.Context, todo <-chan batch) error {
-	points := len(r.Experiment.Points)
 	for b := range todo {
-		outcomes := make([]Outcome, b.end-b.first)
-		for i := range outcomes {
-			outcomes[i].Point, outcomes[i].Run = (b.first+i)%points, (b.first+i)/points
-			if err := r.play(ctx, &outcomes[i]); err != nil {
+		outcomes := make([]*Outcome, len(b.jobs))
+		for i, j := range b.jobs {
+			var err error
+			if outcomes[i], err = r.obtain(ctx, j); err != nil {
 				return err
 			}
 		}
 		b.done <- outcomes
 	}
 	return nil
+}
+
+func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
+	if r.Journal != nil {
+		if o, err := r.Journal.Find(j.point, j.run); o != nil || err != nil {
+			return o, err
+		}
+	}
+	o := &Outcome{Point: j.point, Run: j.run}
+	if err := r.play(ctx, o); err != nil || r.Journal == nil {
+		return o, err
+	}
+	return o, r.Journal.Save(o)
 }
 
 func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
@@ -119,8 +158,8 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, result.Label(p.Variant, p.Params, e.Axes), e.Seed, err)
 		}
 	}()
-	play, keep := world.Run, r.Keep != nil && r.Keep(o.Point, o.Run)
-	if keep {
+	play, focus := world.Run, o.Run == 0 && slices.Contains(r.Focus, o.Point)
+	if focus || r.Segments {
 		play = world.RunInDetail
 	}
 	record, err := play(ctx, p.World, e.Seed, o.Run)
@@ -128,9 +167,11 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 		return err
 	}
 	o.Measures = metrics.Measure(record)
-	if keep {
-		o.Record = record
-		return nil
+	if focus {
+		o.Timeline, o.Cells = report.Observe(record)
+	}
+	if r.Segments {
+		o.Segments = segmentLines(record)
 	}
 	for i := range record.Sessions {
 		record.Sessions[i].Recycle()

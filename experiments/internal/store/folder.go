@@ -27,6 +27,11 @@ const (
 	DetailsFile    = "details.json"
 	ReportFile     = "report.html"
 	FiguresFolder  = "figures"
+	SegmentsFile   = "segments.csv"
+	JournalFile    = "runs.journal" // until the result is whole
+	ShardsFolder   = "shards"
+	runsFile       = "runs.csv"
+	sessionsFile   = "sessions.csv"
 	provenanceFile = "provenance.json"
 	stagingPrefix  = ".staging-"
 )
@@ -51,20 +56,17 @@ type file struct {
 // Replace starts a new result in dir, which must be new, empty, or hold only an
 // earlier result as it was saved. The files in allowed may be there too.
 func Replace(dir string, allowed ...string) (*Folder, error) {
-	earlier, err := readProvenance(dir)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s cannot take results: %w", dir, err)
-	}
-	if err := checkOurs(dir, earlier, allowed); err != nil {
+	owned, err := ownedFiles(dir, allowed)
+	if err != nil {
 		return nil, err
 	}
-	f := &Folder{dir: dir, Provenance: newProvenance(), replaces: slices.Sorted(maps.Keys(earlier.Files))}
+	f := &Folder{dir: dir, Provenance: newProvenance(), replaces: owned}
 	return f, f.stage()
 }
 
 // Amend starts a change to some files of the result in dir.
 func Amend(dir string) (*Folder, error) {
-	provenance, err := readProvenance(dir)
+	provenance, err := ReadProvenance(dir)
 	if err != nil {
 		return nil, fmt.Errorf("%s is not a folder of results: %w", dir, err)
 	}
@@ -82,43 +84,6 @@ func (f *Folder) stage() error {
 		return fmt.Errorf("%s cannot take results: %w", f.dir, text.Cause(err))
 	}
 	return nil
-}
-
-// checkOurs makes sure that replacing a folder's contents loses nobody's work.
-func checkOurs(dir string, earlier Provenance, allowed []string) error {
-	litter := []string{provenanceFile, ".DS_Store", "Thumbs.db", ".gitignore", ".gitkeep"}
-	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
-		path := filepath.Join(dir, name)
-		switch sum, ours := earlier.Files[name]; {
-		case err != nil:
-			return err
-		case name == "." || name == FiguresFolder && entry.IsDir() || slices.Contains(litter, entry.Name()):
-		case strings.HasPrefix(name, stagingPrefix) && entry.IsDir():
-			return fs.SkipDir
-		case slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) }) && (ours || !reserved(name)):
-		case !ours:
-			return fmt.Errorf("it holds %s, which is not part of a result; name a new or empty folder", name)
-		default:
-			if now, err := hashFile(path); err != nil || now != sum {
-				return fmt.Errorf("its %s has been changed since it was saved; move that away, or name another folder", name)
-			}
-		}
-		return nil
-	})
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s cannot take results: %w", dir, text.Cause(err))
-	}
-	return nil
-}
-
-func reserved(name string) bool {
-	return slices.Contains([]string{SummaryFile, ExperimentFile, DetailsFile, ReportFile, runsFile, sessionsFile, segmentsFile}, name)
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // openFile is replaced by the test of a full disk.
@@ -185,6 +150,11 @@ func (f *Folder) Commit() error {
 		}
 	}
 	// Renaming takes no space, so from here on a full disk does no harm.
+	for _, name := range f.replaces {
+		if f.files[name] == nil {
+			_ = os.Remove(filepath.Join(f.dir, name))
+		}
+	}
 	for _, name := range append(names, provenanceFile) {
 		if err := os.Rename(f.staged(name), filepath.Join(f.dir, name)); err != nil {
 			return fmt.Errorf("cannot save to %s: %w", f.dir, err)
@@ -197,15 +167,21 @@ func (f *Folder) Commit() error {
 
 // tidy removes what is out of date. Failing to do so harms no result.
 func (f *Folder) tidy() {
-	for _, name := range f.replaces {
-		if f.files[name] == nil && filepath.IsLocal(name) {
-			_ = os.Remove(filepath.Join(f.dir, name))
-		}
-	}
 	_ = os.Remove(filepath.Join(f.dir, FiguresFolder)) // only if empty
 	abandoned, _ := fs.Glob(os.DirFS(f.dir), stagingPrefix+"*")
 	for _, name := range abandoned {
 		_ = os.RemoveAll(filepath.Join(f.dir, name))
+	}
+}
+
+// Sweep frees the room that killed processes took, where they had not begun to
+// commit. No other process may be writing to the folder.
+func (f *Folder) Sweep() {
+	abandoned, _ := fs.Glob(os.DirFS(f.dir), stagingPrefix+"*")
+	for _, name := range abandoned {
+		if _, err := ReadProvenance(filepath.Join(f.dir, name)); err != nil && name != filepath.Base(f.staging) {
+			_ = os.RemoveAll(filepath.Join(f.dir, name))
+		}
 	}
 }
 

@@ -27,13 +27,18 @@ func newProvenance() Provenance {
 	return Provenance{result.Format, version.String(), map[string]string{}, map[string]string{}}
 }
 
-// AddInput records the file at path under a name.
-func (p *Provenance) AddInput(name, path string) (err error) {
-	p.Inputs[name], err = hashFile(path)
-	return err
+// Whole reports whether every file of the result is still in dir.
+func (p Provenance) Whole(dir string) bool {
+	for name := range p.Files {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			return false
+		}
+	}
+	return true
 }
 
-func readProvenance(dir string) (Provenance, error) {
+// ReadProvenance reads that of the result in dir.
+func ReadProvenance(dir string) (Provenance, error) {
 	var p Provenance
 	data, err := os.ReadFile(filepath.Join(dir, provenanceFile))
 	if err != nil {
@@ -45,7 +50,8 @@ func readProvenance(dir string) (Provenance, error) {
 	return p, nil
 }
 
-func hashFile(path string) (string, error) {
+// HashFile returns a file's SHA-256.
+func HashFile(path string) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return "", err

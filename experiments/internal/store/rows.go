@@ -1,11 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"encoding/csv"
-	"errors"
+	"io"
 	"slices"
 	"strconv"
-	"time"
+	"strings"
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
@@ -13,82 +14,70 @@ import (
 	"dashemu/experiments/internal/runner"
 )
 
-const (
-	runsFile     = "runs.csv"
-	sessionsFile = "sessions.csv"
-	segmentsFile = "segments.csv"
-)
-
 // Rows writes the tables of runs, sessions and segments as runs end.
 type Rows struct {
 	folder                   *Folder
-	experiment               *load.Experiment
-	runs, sessions, segments *csv.Writer
+	experiment               *load.Outline
+	runs, sessions, segments io.Writer
+	line                     bytes.Buffer
+	encoder                  *csv.Writer // into line
 	row                      []string
 }
 
-// NewRows starts the tables. With segments, every outcome must have its record.
-func NewRows(f *Folder, e *load.Experiment, segments bool) (*Rows, error) {
+// NewRows starts the tables.
+func NewRows(f *Folder, e *load.Outline, segments bool) (*Rows, error) {
+	r := &Rows{folder: f, experiment: e}
+	r.encoder = csv.NewWriter(&r.line)
 	var failure error
-	start := func(name string, head ...string) *csv.Writer {
+	start := func(name string, head ...string) io.Writer {
 		file, err := f.Create(name)
 		if err != nil {
 			failure = err
 			return nil
 		}
-		w := csv.NewWriter(file)
-		_ = w.Write(slices.Concat(render.PointHead(e.Axes), []string{"run"}, head)) // Close reports it
-		return w
+		_, _ = file.Write(r.encode(render.PointHead(e.Axes), nil, append([]string{"run"}, head...)...)) // the next write reports it
+		return file
 	}
-	r := &Rows{folder: f, experiment: e}
 	r.runs = start(runsFile, metrics.Names()...)
-	r.sessions = start(sessionsFile, append([]string{"client", "group", "video", "arrival_s"}, metrics.Names()[:len(metrics.OfSessions)]...)...)
+	r.sessions = start(sessionsFile, slices.Concat([]string{"client", "group", "video", "arrival_s"}, metrics.Names()[:len(metrics.OfSessions)])...)
 	if segments {
-		r.segments = start(segmentsFile, "client", "video", "segment", "level", "bitrate_kbps", "bytes",
-			"requested_s", "first_byte_s", "arrived_s", "buffer_s", "outcome")
+		r.segments = start(SegmentsFile, strings.Split(runner.SegmentHead, ",")...)
 	}
 	return r, failure
 }
 
-func seconds(d time.Duration) string { return render.Value(float64(d) / 1e9) }
+// encode returns a line of CSV, which is good until the next call.
+func (r *Rows) encode(start []string, values []float64, cells ...string) []byte {
+	r.row = append(append(r.row[:0], start...), cells...)
+	for _, v := range values {
+		r.row = append(r.row, render.Value(v))
+	}
+	r.line.Reset()
+	_ = r.encoder.Write(r.row) // a buffer does not fail
+	r.encoder.Flush()
+	return r.line.Bytes()
+}
 
 // Add writes a run's rows.
 func (r *Rows) Add(o *runner.Outcome) error {
 	p := &r.experiment.Points[o.Point]
 	start := append(render.PointCells(p.Variant, p.Params, r.experiment.Axes), strconv.Itoa(o.Run))
 	var failure error
-	write := func(w *csv.Writer, values []float64, cells ...string) {
-		r.row = append(append(r.row[:0], start...), cells...)
-		for _, v := range values {
-			r.row = append(r.row, render.Value(v))
-		}
-		if err := w.Write(r.row); err != nil {
+	write := func(w io.Writer, line []byte) {
+		if _, err := w.Write(line); err != nil {
 			failure = err
 		}
 	}
-	itoa := strconv.Itoa
-	write(r.runs, o.Values)
+	write(r.runs, r.encode(start, o.Values))
 	for _, s := range o.Sessions {
-		write(r.sessions, s.Values, itoa(s.Client), render.Text(p.World.Clients.Groups[s.Group].Name), itoa(s.Video), seconds(s.Arrival))
+		write(r.sessions, r.encode(start, s.Values, strconv.Itoa(s.Client), render.Text(p.Groups[s.Group]), strconv.Itoa(s.Video), render.Seconds(s.Arrival)))
 	}
-	for i := 0; r.segments != nil && i < len(o.Record.Sessions); i++ {
-		s := &o.Record.Sessions[i]
-		for k, d := range s.Downloads {
-			write(r.segments, nil, itoa(s.Client), itoa(s.Video.ID), itoa(k), itoa(d.Level),
-				render.Value(s.Video.Bitrate(d.Level).Kbps()), render.Value(d.Size.Bytes()),
-				seconds(d.Requested), seconds(d.FirstByte), seconds(d.Arrived), seconds(s.Details[k].Buffer), s.Details[k].Outcome.String())
-		}
-	}
-	return r.folder.Failed(failure)
-}
-
-// Close hands the last rows to the folder.
-func (r *Rows) Close() error {
-	var failure error
-	for _, w := range []*csv.Writer{r.runs, r.sessions, r.segments} {
-		if w != nil {
-			w.Flush()
-			failure = errors.Join(failure, w.Error())
+	if r.segments != nil {
+		line := bytes.TrimSuffix(r.encode(start, nil, ""), []byte("\n"))
+		prefix := len(line)
+		for cells := range strings.Lines(o.Segments) {
+			line = append(line[:prefix], cells...)
+			write(r.segments, line)
 		}
 	}
 	return r.folder.Failed(failure)

@@ -16,7 +16,7 @@ import (
 // A Collector keeps each run's values, and a bounded sample of the sessions.
 // Runs must be added in a fixed order.
 type Collector struct {
-	experiment *load.Experiment
+	experiment *load.Outline
 	points     []point
 }
 
@@ -43,7 +43,7 @@ type reservoir struct {
 }
 
 // New returns an empty collector.
-func New(e *load.Experiment) *Collector {
+func New(e *load.Outline) *Collector {
 	limit := max(200, min(50_000, 1_000_000/len(e.Points)))
 	newSeries := func(width int) series {
 		return series{planned: e.Runs, runs: make([][]float64, width), sessions: reservoir{limit: limit, random: engine.NewStream(0, 0)}}
@@ -51,9 +51,9 @@ func New(e *load.Experiment) *Collector {
 	c := &Collector{experiment: e, points: make([]point, len(e.Points))}
 	for i, p := range e.Points {
 		c.points[i] = point{series: newSeries(len(metrics.All)), groups: map[string]*series{}}
-		for _, g := range p.World.Clients.Groups {
-			if g.Name != "" {
-				c.points[i].groups[g.Name] = new(newSeries(len(metrics.OfSessions)))
+		for _, name := range p.Groups {
+			if name != "" {
+				c.points[i].groups[name] = new(newSeries(len(metrics.OfSessions)))
 			}
 		}
 	}
@@ -62,17 +62,17 @@ func New(e *load.Experiment) *Collector {
 
 // Add adds a run.
 func (c *Collector) Add(o *runner.Outcome) {
-	p, groups := &c.points[o.Point], c.experiment.Points[o.Point].World.Clients.Groups
+	p, groups := &c.points[o.Point], c.experiment.Points[o.Point].Groups
 	p.add(o.Values)
 	for g, values := range o.Groups {
 		if values != nil {
-			p.groups[groups[g].Name].add(values)
+			p.groups[groups[g]].add(values)
 		}
 	}
 	for _, s := range o.Sessions {
 		p.sessions.add(s.Values)
 		if o.Groups[s.Group] != nil {
-			p.groups[groups[s.Group].Name].sessions.add(s.Values)
+			p.groups[groups[s.Group]].sessions.add(s.Values)
 		}
 	}
 	p.gaveUp += o.GaveUp
@@ -135,7 +135,7 @@ func (c *Collector) Wanted() int {
 	// A jump to the projected number looks at the data seldom, and each look
 	// is a chance to stop on a variance that is low by luck.
 	const mostGrowth = 10
-	return min(max(needed, have+have/4), have*mostGrowth, c.experiment.MostRuns())
+	return min(max(needed, have+have/4), have*mostGrowth, c.experiment.MostRuns)
 }
 
 // needed returns the runs that the widest interval needs, and its metric.

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
@@ -28,7 +27,8 @@ func (c *Collector) warnings(s *result.Summary) []string {
 	w.at(func(i int) bool { return c.points[i].steady() },
 		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results", c.runs())
 	w.at(func(i int) bool {
-		return repeatsTraces(c.experiment.Points[i].World, c.runs()) && !c.points[i].steady()
+		replay := c.experiment.Points[i].Replay
+		return replay > 0 && replay < c.runs() && !c.points[i].steady()
 	},
 		`%d runs replay the same traces%s, so the intervals are narrower than so few traces justify; add traces, or set offset = "random"`, c.runs())
 	w.aboutIntervals()
@@ -72,22 +72,6 @@ func (w *warner) aboutSessions() {
 		"some clients would have arrived after the duration%s, so they have no session")
 	w.at(func(i int) bool { return w.points[i].empty > 0 },
 		"some runs have no session to measure%s; check arrival against warmup and duration")
-}
-
-func repeatsTraces(w *spec.World, runs int) bool {
-	if w.Access == nil || len(w.Access.Traces) < 2 || w.Access.Offset.Random || w.Access.Fading != "none" {
-		return false
-	}
-	links, traces := w.Clients.Total, len(w.Access.Traces)
-	if w.Access.Shared {
-		links = 1
-	}
-	for run := 1; run < runs; run++ {
-		if run*links%traces == 0 {
-			return true
-		}
-	}
-	return false
 }
 
 // aboutIntervals warns of the metrics that are shown or checked. The others

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"errors"
+	"path/filepath"
+
+	"dashemu/experiments"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// summaryFlags are those of the commands that end in a summary.
+type summaryFlags struct {
+	Format   string   `enum:"table,json,csv,markdown" default:"table" help:"One of ${enum}."`
+	Metrics  []string `placeholder:"NAME" help:"The metrics in tables, or all."`
+	Tails    bool     `help:"Add a table of percentiles over sessions."`
+	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
+	gateFlags
+}
+
+func (f *summaryFlags) writer(c *console) experiments.Writer {
+	w := c.writer(f.Format)
+	w.Metrics, w.Tails = f.Metrics, f.Tails
+	return w
+}
+
+func (f *summaryFlags) options(c *console, bar *progress, out string) (options experiments.RunOptions, err error) {
+	options = experiments.RunOptions{Out: out, JUnit: f.JUnit, Tolerance: float64(f.Tolerance), Progress: bar.show}
+	options.Note = func(sentence string) {
+		bar.clear()
+		c.notef("%s", text.OneLine(sentence))
+	}
+	if f.Baseline != "" {
+		options.Baseline, err = experiments.ReadSummary(f.Baseline)
+	}
+	return options, errors.Join(err, f.writer(c).Check())
+}
+
+// show prints a summary, even one that could not be saved in out.
+func (f *summaryFlags) show(c *console, summary *result.Summary, out string, err error) error {
+	if summary == nil {
+		return err
+	}
+	w := f.writer(c)
+	if err = errors.Join(w.Summary(summary), err); err != nil {
+		return err
+	}
+	for _, warning := range summary.Warnings {
+		c.notef("warning: %s", text.OneLine(warning))
+	}
+	if out != "" {
+		c.notef("Saved. Open %s", filepath.Join(out, "report.html"))
+	}
+	if summary.Passed() {
+		return nil
+	}
+	for _, check := range summary.Checks {
+		if !check.Passed && (w.Format == experiments.JSON || w.Format == experiments.CSV) {
+			c.notef("FAIL  %s: %s", text.OneLine(check.Text), text.OneLine(check.Detail))
+		}
+	}
+	return errCheckFailed
+}

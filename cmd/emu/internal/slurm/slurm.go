@@ -1,0 +1,117 @@
+// Package slurm submits an experiment's shards and their merge with sbatch.
+package slurm
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A Plan is the work to submit. Every path in it is absolute.
+type Plan struct {
+	Program string // emu itself
+	Dir     string // that the jobs run and log in
+	File    string // the experiment
+	Out     string
+	Shards  int
+	Workers int // 0 means the cores that Slurm gives a job
+
+	RunFlags, MergeFlags []string
+	Options              []string // the user's own, for sbatch
+}
+
+// Jobs are the numbers that Slurm gave.
+type Jobs struct {
+	Array string `json:"array_job"`
+	Merge string `json:"merge_job"`
+}
+
+// MergeLog is the name of the merge's log, in a plan's folder.
+const MergeLog = "merge.log"
+
+// Check finds what would keep a plan with these options from being submitted.
+func Check(options []string) error {
+	if _, err := exec.LookPath("sbatch"); err != nil {
+		return errors.New("--slurm needs sbatch, which is not on the PATH; run this on a cluster's login node, or use --shard")
+	}
+	for _, option := range options {
+		name, _, _ := strings.Cut(option, "=")
+		if !strings.HasPrefix(name, "--") {
+			name = name[:min(2, len(name))]
+		}
+		if slices.Contains([]string{"--array", "-a", "--wrap", "--chdir", "-D", "--test-only"}, name) {
+			return fmt.Errorf("--sbatch %s: emu lays out the jobs itself; --shards sets their number, and --out their folder", option)
+		}
+	}
+	return nil
+}
+
+// Submit queues the job array, and a merge that waits for it. If the merge is
+// refused, the jobs that it returns hold the array's number.
+func Submit(ctx context.Context, p Plan) (jobs Jobs, err error) {
+	if p.Program, err = lasting(p.Program, p.Dir); err != nil {
+		return jobs, err
+	}
+	if jobs.Array, err = p.submit(ctx, "emu", "shard-%a.log", p.shardScript(), fmt.Sprintf("--array=0-%d", p.Shards-1)); err != nil {
+		return jobs, fmt.Errorf("the shards were not submitted: %w", err)
+	}
+	// After afterok, a lost shard would leave the merge pending for ever. This
+	// way it runs, fails, and names the shard.
+	if jobs.Merge, err = p.submit(ctx, "emu-merge", MergeLog, p.mergeScript(), "--dependency=afterany:"+jobs.Array); err != nil {
+		return jobs, fmt.Errorf("the shards are queued as job %s, but their merge is not: %w\nwhen they are done, run: %s", jobs.Array, err, p.mergeCommand())
+	}
+	return jobs, nil
+}
+
+// lasting copies a program that `go run` built, as that deletes it on exit.
+func lasting(program, dir string) (string, error) {
+	if !strings.Contains(program, "go-build") && !strings.HasPrefix(program, os.TempDir()+string(filepath.Separator)) {
+		return program, nil
+	}
+	data, err := os.ReadFile(program)
+	if err != nil {
+		return "", err
+	}
+	kept := filepath.Join(dir, "emu")
+	if err := os.WriteFile(kept+".new", data, 0o777); err != nil {
+		return "", err
+	}
+	return kept, os.Rename(kept+".new", kept) // a running job keeps the old one
+}
+
+// logPattern escapes a folder for sbatch, which fills in each %. A backslash
+// turns that off for the whole path, so the shards then share one log.
+func logPattern(dir, name string) string {
+	if strings.Contains(dir, `\`) {
+		return filepath.Join(strings.ReplaceAll(dir, `\`, `\\`), strings.ReplaceAll(name, "%a", "all"))
+	}
+	return filepath.Join(strings.ReplaceAll(dir, "%", "%%"), name)
+}
+
+var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
+
+func (p *Plan) submit(ctx context.Context, name, log, script, last string) (string, error) {
+	// Of two options, sbatch takes the later.
+	defaults := []string{"--parsable", "--job-name=" + name, "--chdir=" + p.Dir, "--output=" + logPattern(p.Dir, log), "--open-mode=append", "--requeue"}
+	sbatch := exec.CommandContext(ctx, "sbatch", slices.Concat(defaults, p.Options, []string{last})...)
+	var stderr bytes.Buffer
+	sbatch.Stdin, sbatch.Stderr = strings.NewReader(script), &stderr
+	out, err := sbatch.Output()
+	if number := jobNumber.FindSubmatch(out); number != nil {
+		return string(number[1]), nil
+	}
+	if ctx.Err() != nil {
+		return "", ctx.Err()
+	}
+	if said := strings.TrimSpace(stderr.String() + string(out)); said != "" {
+		return "", errors.New(said)
+	}
+	return "", errors.Join(errors.New("sbatch gave no job number"), err)
+}

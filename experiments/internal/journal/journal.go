@@ -1,0 +1,163 @@
+package journal
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"dashemu/experiments/internal/runner"
+	"dashemu/experiments/internal/store"
+	"dashemu/internal/text"
+)
+
+// syncEvery bounds what a power cut loses. A killed process loses no finished run.
+const syncEvery = 5 * time.Second
+
+// A Journal is open for adding runs, from any goroutine.
+type Journal struct {
+	*contents
+	file *os.File
+
+	mutex   sync.Mutex
+	added   int
+	synced  time.Time
+	failure error
+}
+
+// A Refusal says why a folder's runs cannot be continued. They are left as they were.
+type Refusal struct{ error }
+
+// Open starts a journal in dir, or with resume continues the one there.
+func Open(dir string, h Header, resume bool) (*Journal, error) {
+	file, err := os.OpenFile(filepath.Join(dir, store.JournalFile), os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, cannotSave(dir, err)
+	}
+	j := &Journal{file: file, synced: time.Now()}
+	if !lock(file) {
+		err = Refusal{fmt.Errorf("another emu is saving runs in %s; wait for it, or stop it", dir)}
+	} else if j.contents, err = earlier(dir, file, h, resume); err == nil {
+		if err = cannotSave(dir, j.start(h)); err != nil && j.Runs() == 0 {
+			_ = os.Remove(file.Name())
+		}
+	}
+	if err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	return j, nil
+}
+
+// Check refuses a folder whose runs could not be resumed. It changes nothing.
+func Check(dir string, h Header) error {
+	file, err := os.Open(filepath.Join(dir, store.JournalFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	_, err = earlier(dir, file, h, true)
+	return err
+}
+
+// earlier returns the runs to continue from, which are none if it has no header.
+func earlier(dir string, file *os.File, h Header, resume bool) (*contents, error) {
+	c, err := scan(file)
+	why := ""
+	switch {
+	case errors.Is(err, errNoHeader) || err == nil && len(c.runs)+len(c.damaged) == 0:
+		return &contents{}, nil
+	case err != nil:
+		why = fmt.Sprintf("cannot be resumed: %v; name another folder", err)
+	case c.Shard != h.Shard:
+		why = fmt.Sprintf("holds runs of %v, not of %v; name another folder", c.Shard, h.Shard)
+	case c.Difference(&h.Source) != "":
+		why = fmt.Sprintf("holds %s made %s; name another folder", text.Count(len(c.runs), "run"), c.Difference(&h.Source))
+	case !resume:
+		why = fmt.Sprintf("holds %s of this experiment; add --resume to keep them", text.Count(len(c.runs), "finished run"))
+	default:
+		return c, nil
+	}
+	return nil, Refusal{fmt.Errorf("%s %s, or delete %s to start again", dir, why, file.Name())}
+}
+
+// start writes the header, or drops the lines that cannot be trusted.
+func (j *Journal) start(h Header) error {
+	if err := j.file.Truncate(j.end); err != nil {
+		return err
+	}
+	for _, at := range j.damaged {
+		if _, err := j.file.WriteAt(bytes.Repeat([]byte{' '}, at.length-1), at.offset); err != nil {
+			return err
+		}
+	}
+	if j.end > 0 {
+		return nil
+	}
+	line, err := seal(0, h)
+	if err == nil {
+		err = j.readHeader(line)
+	}
+	if err != nil {
+		return err
+	}
+	return j.write(line)
+}
+
+func (j *Journal) write(line []byte) error {
+	_, err := j.file.WriteAt(line, j.end)
+	j.end += int64(len(line))
+	if err == nil && time.Since(j.synced) > syncEvery {
+		err, j.synced = j.file.Sync(), time.Now()
+	}
+	return err
+}
+
+func cannotSave(dir string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot save to %s: %w", dir, text.Cause(err))
+}
+
+// Find returns a run from before the journal was opened, or nil.
+func (j *Journal) Find(point, run int) (*runner.Outcome, error) { return j.read(j.file, point, run) }
+
+// Save adds a run.
+func (j *Journal) Save(o *runner.Outcome) error {
+	line, err := seal(j.seed, newEntry(o))
+	if err != nil {
+		return err
+	}
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if j.failure == nil {
+		if j.failure = cannotSave(filepath.Dir(j.file.Name()), j.write(line)); j.failure == nil {
+			j.added++
+		}
+	}
+	return j.failure
+}
+
+// Runs counts the saved runs, while none is being added.
+func (j *Journal) Runs() int { return len(j.runs) + j.added }
+
+// Damaged counts the lines that were dropped on opening.
+func (j *Journal) Damaged() int { return len(j.damaged) }
+
+// Close keeps the journal.
+func (j *Journal) Close() error {
+	return cannotSave(filepath.Dir(j.file.Name()), errors.Join(j.file.Sync(), j.file.Close()))
+}
+
+// Remove deletes the journal. Failing to do so harms no result.
+func (j *Journal) Remove() {
+	_ = j.file.Close()
+	_ = os.Remove(j.file.Name())
+}

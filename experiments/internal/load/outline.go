@@ -1,0 +1,96 @@
+package load
+
+import (
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/spec"
+	"dashemu/experiments/result"
+)
+
+// An Outline is all that is needed of an experiment to summarise its runs. It
+// is stored with shards, so that merging them needs no traces or algorithms.
+type Outline struct {
+	// Text is the experiment's file with its overrides and defaults, but without
+	// its directory.
+	Text        string         `json:"toml"`
+	Name        string         `json:"name"`
+	Description string         `json:"description"`
+	Seed        int64          `json:"seed"`
+	Confidence  float64        `json:"confidence"`
+	Runs        int            `json:"runs"`
+	MostRuns    int            `json:"most_runs"`
+	Precision   *Precision     `json:"precision"`
+	Show        []string       `json:"show"`
+	Rank        []string       `json:"rank"`
+	Variants    []string       `json:"variants"`
+	Axes        []string       `json:"sweep"`
+	Points      []PointOutline `json:"points"`
+	Checks      []Check        `json:"checks"`
+	Warnings    []string       `json:"warnings"`
+}
+
+// A PointOutline is a point without its world.
+type PointOutline struct {
+	Variant string        `json:"variant"`
+	Params  result.Params `json:"params"`
+	Groups  []string      `json:"groups"` // their names, "" for one without
+	// Replay is the first run that meets the same traces as run 0, or 0.
+	Replay int `json:"replay"`
+}
+
+// Outline leaves out the worlds.
+func (e *Experiment) Outline() *Outline {
+	o := &Outline{
+		Text: e.resolved(), Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
+		Runs: e.Runs, MostRuns: e.MostRuns(), Precision: e.Precision, Show: e.Show, Rank: e.Rank,
+		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings,
+	}
+	for _, p := range e.Points {
+		point := PointOutline{Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World)}
+		for _, g := range p.World.Clients.Groups {
+			point.Groups = append(point.Groups, g.Name)
+		}
+		o.Points = append(o.Points, point)
+	}
+	return o
+}
+
+func firstReplay(w *spec.World) int {
+	if w.Access == nil || len(w.Access.Traces) < 2 || w.Access.Offset.Random || w.Access.Fading != "none" {
+		return 0
+	}
+	links, run := w.Clients.Total, 1
+	if w.Access.Shared {
+		links = 1
+	}
+	for run*links%len(w.Access.Traces) != 0 {
+		run++
+	}
+	return run
+}
+
+func (e *Experiment) resolved() string {
+	root := e.root.Without("directory").Clone()
+	root.Set("name", document.NewString(root.At, e.Name))
+	// Only variants may complete the world, so mistakes here mean nothing.
+	filler := (&bind.Binder{Kinds: e.kinds, Fill: true}).Root(root)
+	filler.Into(&Settings{}, "")
+	filler.Into(&spec.World{}, "")
+	return string(root.File())
+}
+
+// Home is the folder that the experiment's paths are relative to, or "" if it has none.
+func (e *Experiment) Home() string {
+	if len(e.Inputs.Files())+len(e.Inputs.Commands) == 0 {
+		return ""
+	}
+	return e.Inputs.Dir
+}
+
+// File writes the experiment as a file to be kept in the folder dir.
+func (o *Outline) File(dir, home string) []byte {
+	if home == "" {
+		return []byte(o.Text)
+	}
+	return []byte("directory = " + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" + o.Text)
+}

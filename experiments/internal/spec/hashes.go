@@ -1,0 +1,44 @@
+package spec
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"dashemu/origin/manifest"
+)
+
+// Hashes returns the SHA-256 of each file that was read, by its path from Dir.
+// A manifest may take its sizes from other files, so those get a hash too.
+func (in *Inputs) Hashes(ofFile func(path string) (string, error)) (map[string]string, error) {
+	hashes := map[string]string{}
+	for _, key := range slices.Sorted(maps.Keys(in.files)) {
+		_, file, _ := strings.Cut(key, "\x00")
+		name := string([]rune(Relative(in.Dir, file))) // as JSON would store it
+		var err error
+		if hashes[name], err = ofFile(file); err != nil {
+			return nil, err
+		}
+		if m, ok := in.files[key].value.(*manifest.Manifest); ok {
+			name += " (segments)"
+			hashes[name] = hashSegments(hashes[name], m)
+		}
+	}
+	return hashes, nil
+}
+
+func hashSegments(earlier string, m *manifest.Manifest) string {
+	sum := sha256.New()
+	_, _ = io.WriteString(sum, earlier)
+	for segment := range m.Video.Segments() {
+		_, _ = fmt.Fprintln(sum, int64(m.Video.Duration(segment)))
+		for level := range m.Video.Levels {
+			_, _ = fmt.Fprintln(sum, int64(m.Video.Size(segment, level)))
+		}
+	}
+	return hex.EncodeToString(sum.Sum(nil))
+}

@@ -1,0 +1,44 @@
+package experiments
+
+import (
+	"bytes"
+	"os"
+
+	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/store"
+	"dashemu/experiments/result"
+)
+
+// SaveJUnit writes a comparison to a file as JUnit XML.
+func SaveJUnit(path string, c *result.Comparison) error {
+	if err := checkJUnit(path); err != nil {
+		return err
+	}
+	return saveJUnit(path, "emu compare", check.AsChecks(c))
+}
+
+// checkJUnit refuses to replace a file that is not an earlier report, such as
+// the experiment's own after a slip on the command line.
+func checkJUnit(path string) error {
+	info, err := os.Stat(path)
+	if err != nil || !info.IsDir() && (!info.Mode().IsRegular() || info.Size() == 0) {
+		return nil
+	}
+	if old, _ := os.ReadFile(path); !bytes.Contains(old, []byte("<testsuite")) {
+		return inputErrorf("%s exists and is not a JUnit report; name another file", path)
+	}
+	return nil
+}
+
+// saveJUnit does nothing without a path.
+func saveJUnit(path, name string, checks []result.Check) error {
+	if path == "" {
+		return nil
+	}
+	var xml bytes.Buffer
+	if err := render.JUnit(&xml, name, checks); err != nil {
+		return err
+	}
+	return store.WriteFile(path, xml.Bytes())
+}
