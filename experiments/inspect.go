@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/manifest"
+	"dashemu/experiments/internal/trace"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 	"dashemu/net"
-	"dashemu/net/trace"
 	"dashemu/origin"
-	"dashemu/origin/manifest"
 )
 
 var looksLikeExperiment = regexp.MustCompile(`(?m)^\s*(\[catalog\]|catalog\s*[.=])`)

@@ -3,8 +3,14 @@ package version
 
 import "runtime/debug"
 
-// String returns the module's version, with the commit if the build knows it.
+// stamp is set by the linker in a release.
+var stamp string
+
+// String returns the version, with the commit if the build knows it.
 func String() string {
+	if stamp != "" {
+		return stamp
+	}
 	info, ok := debug.ReadBuildInfo()
 	if !ok || info.Main.Version == "" {
 		return "(unknown)"

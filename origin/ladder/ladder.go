@@ -17,8 +17,8 @@ import (
 	"dashemu/origin"
 )
 
-// MaxRungs is the most rungs of any design.
-const MaxRungs = 100
+// maxRungs is the most rungs of any design.
+const maxRungs = 100
 
 // A Problem asks for a ladder. A file takes its rate × Length + Overhead.
 type Problem struct {
@@ -59,8 +59,8 @@ func (p *Problem) check(videos int) error {
 	if p.Lowest <= 0 || p.Highest <= p.Lowest {
 		return fmt.Errorf("the highest rate, %v, must be above the lowest, %v", p.Highest, p.Lowest)
 	}
-	if p.A1 <= 0 || p.A2 <= 0 || p.Length <= 0 || p.Rungs < 0 || p.Rungs > MaxRungs {
-		return fmt.Errorf("a1, a2 and the length must be above zero, and the rungs at most %d", MaxRungs)
+	if p.A1 <= 0 || p.A2 <= 0 || p.Length <= 0 || p.Rungs < 0 || p.Rungs > maxRungs {
+		return fmt.Errorf("a1, a2 and the length must be above zero, and the rungs at most %d", maxRungs)
 	}
 	if least := float64(videos) * p.stored([]origin.Rate{p.Lowest}); least > float64(p.Budget) {
 		return fmt.Errorf("a budget of %v cannot hold the lowest rung of %s; %v would", p.Budget, text.Count(videos, "video"), kilobytes(least))

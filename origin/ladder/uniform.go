@@ -20,7 +20,7 @@ func Uniform(p Problem) (Design, error) {
 		}
 	}
 	best, _ := p.optimum(1)
-	for n := 2; n <= MaxRungs; n++ {
+	for n := 2; n <= maxRungs; n++ {
 		d, ok := p.optimum(n)
 		if !ok || d.QoE <= best.QoE {
 			break

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dashemu/client"
-	"dashemu/client/qoe"
+	"dashemu/experiments/internal/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/origin"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"dashemu/client/qoe"
+	"dashemu/experiments/internal/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/origin"

@@ -8,11 +8,11 @@ import (
 
 	"dashemu/engine"
 	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/manifest"
 	"dashemu/internal/algo"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
-	"dashemu/origin/manifest"
 )
 
 // Catalog describes the videos.

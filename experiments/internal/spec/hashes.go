@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/origin/manifest"
+	"dashemu/experiments/internal/manifest"
 )
 
 // Hashes returns the SHA-256 of each file that was read, by its path from Dir.

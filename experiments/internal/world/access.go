@@ -3,7 +3,7 @@ package world
 import (
 	"dashemu/client/abr"
 	"dashemu/edge"
-	"dashemu/edge/coordinator"
+	"dashemu/experiments/internal/coordinator"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/units"
 	"dashemu/net"

@@ -1,0 +1,110 @@
+package experiments
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/store"
+	"dashemu/internal/testenv"
+)
+
+// stored copies what the first release saved, which every later one must open whole.
+func stored(t *testing.T) {
+	t.Helper()
+	dir := t.TempDir()
+	testenv.Must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
+	t.Chdir(dir)
+}
+
+// keeps checks that JSON has all that a stored file has. It may have more keys.
+func keeps(t *testing.T, got, file string) {
+	t.Helper()
+	var now, then any
+	testenv.Must(t, json.Unmarshal([]byte(got), &now))
+	testenv.Must(t, json.Unmarshal([]byte(readFile(t, file)), &then))
+	covers(t, file, now, then)
+}
+
+func covers(t *testing.T, path string, now, then any) {
+	t.Helper()
+	switch then := then.(type) {
+	case map[string]any:
+		fields, _ := now.(map[string]any)
+		for key, value := range then {
+			covers(t, path+"."+key, fields[key], value)
+		}
+	case []any:
+		items, _ := now.([]any)
+		if len(items) != len(then) {
+			t.Fatalf("%s has %d items, and had %d", path, len(items), len(then))
+		}
+		for i := range then {
+			covers(t, fmt.Sprint(path, ".", i), items[i], then[i])
+		}
+	case float64:
+		number, err := strconv.ParseFloat(fmt.Sprint(now), 64)
+		testenv.Must(t, err)
+		testenv.Near(t, path, number, then, 1e-9*(1+math.Abs(then))) // processors differ in the last digits
+	default:
+		if now != then {
+			t.Errorf("%s is %v, and was %v", path, now, then)
+		}
+	}
+}
+
+func TestFormat1ExperimentsRunAndMeetTheirBaseline(t *testing.T) {
+	stored(t)
+	baseline, err := ReadSummary("baseline.json")
+	testenv.Must(t, err)
+	keeps(t, written(t, baseline, JSON), "baseline.json")
+	for _, file := range []string{"experiment.toml", "result/experiment.toml"} {
+		// A model may be corrected, so this asks for the same points and metrics, not the same values.
+		s := mustRun(t, mustLoad(t, file), RunOptions{Baseline: baseline, Tolerance: 0.5})
+		if !s.Passed() || len(s.Checks) <= len(baseline.Checks) {
+			t.Errorf("%s: %+v", file, s.Checks)
+		}
+	}
+}
+
+func TestAFormat1ResultOpens(t *testing.T) {
+	stored(t)
+	s, err := ReadSummary("result")
+	testenv.Must(t, err)
+	keeps(t, written(t, s, JSON), "result/summary.json")
+	var details report.Details
+	testenv.Must(t, store.ReadJSON("result/details.json", &details))
+	again, err := json.Marshal(details)
+	testenv.Must(t, err)
+	keeps(t, string(again), "result/details.json")
+	if files, err := Report(t.Context(), "result", "svg"); err != nil || len(files) < 8 {
+		t.Errorf("wrote %v: %v", files, err)
+	}
+	mustRun(t, mustLoad(t, "experiment.toml"), RunOptions{Out: "result"})
+}
+
+func TestFormat1ShardsMergeIntoTheirResult(t *testing.T) {
+	stored(t)
+	_, err := Merge(t.Context(), []string{"shard0", "shard1"}, RunOptions{Out: "merged"})
+	testenv.Must(t, err)
+	for _, name := range []string{"summary.json", "details.json"} {
+		keeps(t, readFile(t, "merged", name), filepath.Join("result", name))
+	}
+	for _, name := range []string{"runs.csv", "sessions.csv", "segments.csv"} {
+		now, then := testenv.ReadCSV(t, filepath.Join("merged", name)), testenv.ReadCSV(t, filepath.Join("result", name))
+		if len(now) != len(then) {
+			t.Fatalf("%s has %d rows, and had %d", name, len(now), len(then))
+		}
+		for i := range then {
+			for column, cell := range then[i] {
+				covers(t, fmt.Sprint(name, ":", i+2, ":", column), now[i][column], cell)
+			}
+		}
+	}
+	mustLoad(t, "merged/experiment.toml")
+}
