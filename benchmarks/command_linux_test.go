@@ -3,6 +3,7 @@ package benchmarks
 import (
 	"encoding/csv"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -62,4 +63,16 @@ func (e emu) run(b *testing.B, file string, workers int, set ...string) cost {
 		testenv.Must(b, err)
 	}
 	return c
+}
+
+// fastest times each piece of work in turn, five times over, and keeps its best.
+// A shared machine slows by a third for seconds at a time, and never speeds up.
+func fastest(work ...func() float64) []float64 {
+	best := slices.Repeat([]float64{math.Inf(1)}, len(work))
+	for range 5 {
+		for i, seconds := range work {
+			best[i] = min(best[i], seconds())
+		}
+	}
+	return best
 }

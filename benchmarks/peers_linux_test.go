@@ -61,16 +61,22 @@ func BenchmarkAgainstSabre(b *testing.B) {
 	e, movie, pattern := build(b), filepath.Join(sabre, "example/mmsys18/bbb.json"), filepath.Join(sabre, "example/mmsys18/3Glogs/*.json")
 	traces, _ := filepath.Glob(pattern)
 	for b.Loop() {
-		var seconds, playing, stall float64
-		driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), movie}, traces...)
-		_, err := fmt.Sscan(output(b, exec.Command(testenv.Tool(b, "python3"), driver...)), &seconds, &playing, &stall)
-		testenv.Must(b, err)
-		runs := 1000 * len(traces)
-		ours := e.run(b, "bola.toml", 1, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
-		testenv.Near(b, "the mean stall time", ours.means["stall_s"], stall, 0.001)
-		b.ReportMetric(1000*ours.seconds/float64(runs), "emu-ms")
-		b.ReportMetric(1000*seconds, "sabre-ms")
-		b.ReportMetric(seconds*float64(runs)/ours.seconds, "x-sabre")
-		b.ReportMetric(playing*float64(runs)/ours.seconds, "x-sabre-playing")
+		playing, stall, runs := math.Inf(1), 0.0, 1000*len(traces)
+		seconds := fastest(func() (whole float64) {
+			var part float64
+			driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), movie}, traces...)
+			_, err := fmt.Sscan(output(b, exec.Command(testenv.Tool(b, "python3"), driver...)), &whole, &part, &stall)
+			testenv.Must(b, err)
+			playing = min(playing, part)
+			return whole
+		}, func() float64 {
+			ours := e.run(b, "bola.toml", 1, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
+			testenv.Near(b, "the mean stall time", ours.means["stall_s"], stall, 0.001)
+			return ours.seconds / float64(runs)
+		})
+		b.ReportMetric(1000*seconds[0], "sabre-ms")
+		b.ReportMetric(1000*seconds[1], "emu-ms")
+		b.ReportMetric(seconds[0]/seconds[1], "x-sabre")
+		b.ReportMetric(playing/seconds[1], "x-sabre-playing")
 	}
 }

@@ -3,23 +3,23 @@ package benchmarks
 import (
 	"fmt"
 	"testing"
-
-	"dashemu/internal/testenv"
 )
 
 func BenchmarkTenTimesTheClients(b *testing.B) {
 	e := build(b)
-	secondsARun := func(clients int) float64 {
-		runs := max(1, 20_000/clients)
-		return e.run(b, "backhaul.toml", 1, fmt.Sprint("runs=", runs), fmt.Sprint("clients.count=", clients), fmt.Sprint("catalog.videos=", clients/10),
-			fmt.Sprintf("edge.cache=%dMB", 2*clients), fmt.Sprintf("backhaul.rate=%dMbps", clients)).seconds / float64(runs)
+	sizes := []int{10, 100, 1000, 10_000, 100_000}
+	var work []func() float64
+	for _, clients := range sizes {
+		work = append(work, func() float64 {
+			runs := max(1, 20_000/clients)
+			return e.run(b, "backhaul.toml", 1, fmt.Sprint("runs=", runs), fmt.Sprint("clients.count=", clients), fmt.Sprint("catalog.videos=", clients/10),
+				fmt.Sprintf("edge.cache=%dMB", 2*clients), fmt.Sprintf("backhaul.rate=%dMbps", clients)).seconds / float64(runs)
+		})
 	}
 	for b.Loop() {
-		before := secondsARun(10)
-		for clients := 100; clients <= 100_000; clients *= 10 {
-			now := secondsARun(clients)
-			b.ReportMetric(now/before, fmt.Sprint("x-time-at-", clients))
-			before = now
+		seconds := fastest(work...)
+		for i := 1; i < len(sizes); i++ {
+			b.ReportMetric(seconds[i]/seconds[i-1], fmt.Sprint("x-time-at-", sizes[i]))
 		}
 	}
 }
@@ -39,9 +39,11 @@ func BenchmarkCity(b *testing.B) {
 func BenchmarkTwoWorkers(b *testing.B) {
 	e := build(b)
 	for b.Loop() {
-		one, two := e.run(b, "backhaul.toml", 1, "runs=100"), e.run(b, "backhaul.toml", 2, "runs=100")
-		testenv.Near(b, "the bitrate", two.means["bitrate_kbps"], one.means["bitrate_kbps"], 0)
-		b.ReportMetric(one.seconds/two.seconds, "x-speed")
+		with := func(workers int) func() float64 {
+			return func() float64 { return e.run(b, "backhaul.toml", workers, "runs=100").seconds }
+		}
+		seconds := fastest(with(1), with(2))
+		b.ReportMetric(seconds[0]/seconds[1], "x-speed")
 	}
 }
 

@@ -68,6 +68,16 @@ func (c *Connection) Fetch(request origin.Request, done func(origin.Response)) {
 	c.latency.After(carrier.Latency())
 }
 
+// Expect says that a segment may soon be asked for. It only saves the processor time.
+func (c *Connection) Expect(segment origin.Segment) {
+	if c.edge != nil && !c.single.open {
+		c.edge.Catalog.Videos[segment.Video].Expect(segment.Index)
+		if c.edge.underWay.Expect(segment); c.edge.Cache != nil {
+			c.edge.Cache.Expect(segment)
+		}
+	}
+}
+
 func (c *Connection) reachEdge() {
 	if c.batch != nil {
 		c.batch.reachEdge()

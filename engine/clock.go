@@ -17,9 +17,12 @@ const eventsBetweenPolls = 64
 // A Clock holds emulated time and fires timers in order of time, then of
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
-	now   time.Duration
-	fires []func() // by timer
-	queue queue
+	now    time.Duration
+	fires  []func() // by timer
+	agents []Agent  // by block of timers
+	shared Timers
+	using  *Timers
+	queue  queue
 	// Timers that are set for the present instant skip the queue. They were set
 	// after all that it holds for this instant, and so fire after those.
 	due     []int32
@@ -62,7 +65,8 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 // next takes the next timer to fire, or unset, and moves the clock to its time.
 func (c *Clock) next(until time.Duration) int32 {
 	q := &c.queue
-	if len(c.due) > 0 && (len(q.events) == 0 || q.events[0].at > c.now) {
+	first := q.first()
+	if len(c.due) > 0 && first.at > c.now {
 		for c.fired < len(c.due) {
 			timer := c.due[c.fired]
 			if c.fired++; q.places[timer] == placeInDue(c.fired-1) { // or it has been set again since
@@ -72,11 +76,12 @@ func (c *Clock) next(until time.Duration) int32 {
 		}
 		c.due, c.fired = c.due[:0], 0
 	}
-	if len(q.events) == 0 || q.events[0].at > until {
+	if first.at > until || first.at == Never {
 		return unset
 	}
-	first := q.events[0]
-	q.remove(0)
+	if q.cancel(first.timer); len(c.agents) >= lookAheadFrom {
+		c.lookAhead()
+	}
 	c.now = first.at
 	return first.timer
 }

@@ -21,13 +21,17 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 		}
 		var c Clock
 		c.queue.set = math.MaxUint32 - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
+		// A large world keeps its earliest events in a list, apart from the heap.
+		for range rapid.SampledFrom([]int{0, lookAheadFrom}).Draw(t, "agents") {
+			c.TimersFor(nil)
+		}
 		var live []setting // in the order of setting
-		timers, steps := make([]Timer, 30), 300
+		timers, steps := make([]Timer, 60), 400
 		change := func(n int) {
 			for ; n > 0 && steps > 0; n, steps = n-1, steps-1 {
 				id := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
 				live = slices.DeleteFunc(live, func(s setting) bool { return s.id == id })
-				if wait := time.Duration(rapid.IntRange(-1, 5).Draw(t, "wait")); wait < 0 {
+				if wait := rapid.SampledFrom([]time.Duration{-1, 0, 1, 2, 3, 4, 5, 999}).Draw(t, "wait"); wait < 0 {
 					timers[id].Cancel()
 				} else {
 					timers[id].After(wait)
@@ -42,14 +46,34 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 					t.Fatalf("%d fired at %v, with %v pending", id, c.Now(), live)
 				}
 				live = live[1:]
-				change(rapid.IntRange(0, 3).Draw(t, "changes"))
+				change(rapid.SampledFrom([]int{0, 0, 0, 0, 1, 1, 2, 3, 50}).Draw(t, "changes"))
 			})
 		}
-		change(60)
+		change(120)
 		if err := c.Run(context.Background(), Never); err != nil || len(live) > 0 {
 			t.Fatalf("%v never fired (%v)", live, err)
 		}
 	})
+}
+
+type warned []int
+
+func (w *warned) Expect(step int) { *w = append(*w, step) }
+
+func TestAnAgentIsWarnedInStepsBeforeItsEvent(t *testing.T) {
+	var c Clock
+	agents := make([]warned, lookAheadFrom)
+	for i := range agents {
+		c.Use(new(c.TimersFor(&agents[i])))
+		c.NewTimer(func() {
+			if i > listed && !slices.Equal(agents[i], warned{0, 1, 2, 3}) {
+				t.Fatalf("agent %d had the steps %v", i, agents[i])
+			}
+		}).At(time.Duration(1 + i))
+	}
+	if err := c.Run(t.Context(), Never); err != nil || c.Now() != lookAheadFrom {
+		t.Errorf("ended at %v: %v", c.Now(), err)
+	}
 }
 
 func TestRunEndsAtItsLimit(t *testing.T) {

@@ -27,8 +27,9 @@ func (e event) before(o event) bool { return e.lead(o) == 1 }
 // queue is a heap in which a node has four children, which halves its depth.
 // container/heap would box every event.
 type queue struct {
+	near   []nearEvent // the earliest, in order, in a large world
 	events []event
-	places []int32 // by timer: in events, or unset, or below that in Clock.due
+	places []int32 // by timer: in events, or inList, or unset, or below that in Clock.due
 	set    uint32  // the order of the last event
 }
 
@@ -43,15 +44,56 @@ func (q *queue) put(timer int32, at time.Duration) {
 		q.renumber()
 	}
 	q.set++
-	i := int(q.places[timer])
-	if i == unset {
-		i, q.events = len(q.events), append(q.events, event{})
+	e, i := event{at, q.set, timer}, int(q.places[timer])
+	if len(q.near) > 0 {
+		if q.cancel(timer); len(q.near) > 0 && at < q.near[len(q.near)-1].at {
+			q.list(e)
+			return
+		}
+		i = unset
 	}
-	q.replace(i, event{at, q.set, timer})
+	if i == unset {
+		i = q.extend()
+	}
+	q.replace(i, e)
+}
+
+// extend adds a place at the heap's end. The root lies at the end of a cache
+// line, so that each node's children share one.
+func (q *queue) extend() int {
+	n := len(q.events)
+	if n == cap(q.events) {
+		q.events = append(make([]event, children-1, max(16, 2*(n+children-1)))[children-1:], q.events...)
+	}
+	q.events = q.events[:n+1]
+	return n
+}
+
+// first returns the next event, which is at Never if there is none.
+func (q *queue) first() event {
+	switch {
+	case len(q.near) > 0:
+		return q.near[0].event
+	case len(q.events) > 0:
+		return q.events[0]
+	}
+	return event{at: Never}
+}
+
+func (q *queue) cancel(timer int32) {
+	if place := q.places[timer]; place == inList {
+		q.unlist(timer)
+	} else if place > unset {
+		q.remove(int(place))
+	}
+	q.places[timer] = unset
 }
 
 // renumber makes room for more orders. A sorted list is a heap.
 func (q *queue) renumber() {
+	for len(q.near) > 0 {
+		q.spill()
+	}
 	slices.SortFunc(q.events, func(a, b event) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.order, b.order)) })
 	for i := range q.events {
 		q.events[i].order, q.places[q.events[i].timer] = uint32(i), int32(i)

@@ -13,10 +13,35 @@ type Timer struct {
 	id    int32
 }
 
+// Timers is room for an agent's timers, which lie together in memory.
+type Timers struct{ next, end int32 }
+
+const blockSize = 8
+
+// TimersFor makes room for the timers of an agent, which is warned of their events.
+func (c *Clock) TimersFor(agent Agent) Timers {
+	first := int32(len(c.fires))
+	c.agents, c.fires = append(c.agents, agent), append(c.fires, make([]func(), blockSize)...)
+	for range blockSize {
+		c.queue.places = append(c.queue.places, unset)
+	}
+	return Timers{first, first + blockSize}
+}
+
+// Use has NewTimer fill an agent's room first, until it is called with nil.
+func (c *Clock) Use(room *Timers) { c.using = room }
+
 // NewTimer returns a timer that is not yet set. It lasts as long as the clock.
 func (c *Clock) NewTimer(fire func()) Timer {
-	c.fires, c.queue.places = append(c.fires, fire), append(c.queue.places, unset)
-	return Timer{c, int32(len(c.fires) - 1)}
+	room := c.using
+	if room == nil || room.next == room.end {
+		if room = &c.shared; room.next == room.end {
+			*room = c.TimersFor(nil)
+		}
+	}
+	c.fires[room.next] = fire
+	room.next++
+	return Timer{c, room.next - 1}
 }
 
 // At sets the timer, replacing any earlier setting. A time in the past panics.
@@ -40,10 +65,4 @@ func (t Timer) At(at time.Duration) {
 func (t Timer) After(d time.Duration) { t.At(Later(t.clock.now, d)) }
 
 // Cancel unsets the timer. It does nothing if the timer is not set.
-func (t Timer) Cancel() {
-	q := &t.clock.queue
-	if place := q.places[t.id]; place > unset {
-		q.remove(int(place))
-	}
-	q.places[t.id] = unset
-}
+func (t Timer) Cancel() { t.clock.queue.cancel(t.id) }

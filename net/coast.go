@@ -21,7 +21,7 @@ func (l *Link) coast() time.Duration {
 		carried := rate * seconds(until-from)
 		if left := f.finish - served; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
 			if end := engine.Later(from, timeFor(left, rate)); end <= until && end != engine.Never {
-				l.next = f
+				l.next = f.Flow
 				return end
 			}
 		}

@@ -35,12 +35,12 @@ type Flow struct {
 
 	link  *Link // nil unless under way
 	index int   // in link.free
-	// A free flow ends when link.served reaches finish. A bound one, which a
-	// limit or a source may hold below its share, keeps its own rate and count.
-	bound         bool
-	start, finish float64
-	rate, sent    float64
-	demand        float64
+	// A free flow has sent link.served less start. A bound one, which a limit
+	// or a source may hold below its share, keeps its own rate and count.
+	bound      bool
+	start      float64
+	rate, sent float64
+	demand     float64
 
 	followers []*Flow
 	following int // place in the feed of the source's link
@@ -84,28 +84,3 @@ func (f *Flow) speed() float64 {
 }
 
 func seconds(d time.Duration) float64 { return float64(d) * 1e-9 }
-
-// byFinish is a container/heap of free flows, the next to end on top.
-type byFinish []*Flow
-
-func (h *byFinish) Len() int           { return len(*h) }
-func (h *byFinish) Less(i, j int) bool { return (*h)[i].finish < (*h)[j].finish }
-
-func (h *byFinish) Swap(i, j int) {
-	flows := *h
-	flows[i], flows[j] = flows[j], flows[i]
-	flows[i].index, flows[j].index = i, j
-}
-
-func (h *byFinish) Push(x any) {
-	f := x.(*Flow)
-	f.index = len(*h)
-	*h = append(*h, f)
-}
-
-func (h *byFinish) Pop() any {
-	last := len(*h) - 1
-	f := (*h)[last]
-	*h = (*h)[:last]
-	return f
-}

@@ -1,7 +1,6 @@
 package net
 
 import (
-	"container/heap"
 	"slices"
 	"time"
 
@@ -35,12 +34,13 @@ type Link struct {
 	updated  time.Duration
 	coasting bool // the timer is not set for every change of capacity
 
-	free   byFinish
-	share  float64 // the rate of each free flow
-	served float64
-	bound  []*Flow
-	room   [2]*Flow // for one of each kind, which spares a cache miss
-	next   *Flow    // the flow that ends when the timer fires, if any
+	free      byFinish
+	share     float64 // the rate of each free flow
+	served    float64
+	bound     []*Flow
+	freeRoom  [1]finishing // for one of each kind, which spares a cache miss
+	boundRoom [1]*Flow
+	next      *Flow // the flow that ends when the timer fires, if any
 
 	feed  feed
 	stale bool // a source's rate has changed
@@ -60,7 +60,7 @@ func NewLink(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 // Open readies a link where it lies. It must not be copied after that.
 func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) {
 	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
-	l.free, l.bound = l.room[0:0:1], l.room[1:1:2]
+	l.free, l.bound = l.freeRoom[:0], l.boundRoom[:0]
 	l.feed.forget()
 }
 
@@ -112,8 +112,7 @@ func (l *Link) place(f *Flow) {
 		l.served = 0 // keeps the count small, and so precise
 	}
 	f.start = l.served - f.sent
-	f.finish = f.start + float64(f.Size)
-	heap.Push(&l.free, f)
+	l.free.push(f, f.start+float64(f.Size))
 }
 
 func (l *Link) unplace(f *Flow) {
@@ -121,7 +120,7 @@ func (l *Link) unplace(f *Flow) {
 		i := slices.Index(l.bound, f)
 		l.bound = slices.Delete(l.bound, i, i+1)
 	} else {
-		heap.Remove(&l.free, f.index)
+		l.free.remove(f)
 	}
 }
 

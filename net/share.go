@@ -54,7 +54,7 @@ func (l *Link) reshare() {
 		}
 	}
 	if len(l.free) > 0 {
-		endsAt(l.free[0], l.free[0].finish-l.served, l.share)
+		endsAt(l.free[0].Flow, l.free[0].finish-l.served, l.share)
 	}
 	l.timer.At(wake)
 	l.feed.changed(before, l.share)

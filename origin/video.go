@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/hint"
 	"dashemu/internal/units"
 )
 
@@ -101,6 +102,13 @@ func (v *Video) Size(index, level int) Size {
 		rate *= Rate(v.weights[index])
 	}
 	return max(rate.For(v.Duration(index)), units.Byte)
+}
+
+// Expect says that a segment's size will soon be read. It only saves the processor time.
+func (v *Video) Expect(index int) {
+	if v.weights != nil {
+		hint.At(&v.weights[index])
+	}
 }
 
 // Vary returns a copy of a video with nominal sizes, whose segments' sizes

@@ -48,6 +48,8 @@ func newCell(n *Network, index int) *cell {
 	}
 	_, equal := c.scheduler.(sharer)
 	c.mends = equal && n.model.Slot > realSlot && !n.model.Rayleigh
+	n.clock.Use(new(n.clock.TimersFor(c)))
+	defer n.clock.Use(nil)
 	c.timer = n.clock.NewTimer(c.wake)
 	return c
 }

@@ -31,9 +31,8 @@ type crowd struct {
 	elastic, holders int     // their number, and that of those with a grant
 	gain             float64 // of the granted rates over those at the mean SNRs
 
-	ends   []float64 // when each waiting client's first flow ends, on that clock
-	first  int       // the place of the earliest, or −1 if it must be looked for
-	warmed float64
+	ends  []float64 // when each waiting client's first flow ends, on that clock
+	first int       // the place of the earliest, or −1 if it must be looked for
 }
 
 // sharer marks a scheduler that gives equal shares of the blocks.
@@ -142,18 +141,4 @@ func earliest(times []float64) (first int) {
 		}
 	}
 	return first
-}
-
-// warm reads a little of each cache line that scheduling will need. In a large
-// world none is in the processor's cache, and only so tight a loop lets it wait
-// for many at once.
-func (c *cell) warm() {
-	sum := 0.0
-	for _, t := range c.waiting {
-		sum += t.first[0].sent + t.blockRate + t.user.Granted + t.settledVirtual
-		if m, ok := t.channel.(*moving); ok {
-			sum += m.speed + m.leg.to.travelled
-		}
-	}
-	c.warmed = sum // or the compiler would drop the reads
 }

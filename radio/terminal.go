@@ -17,6 +17,8 @@ type Terminal struct {
 	Handovers int
 	// Uncovered is the time for which it had data to receive and no coverage.
 	Uncovered time.Duration
+	// Owner, if set, is warned before a flow ends.
+	Owner engine.Agent
 
 	network *Network
 	channel Channel

@@ -41,7 +41,7 @@ func TestBOLATakesTheLevelWithTheHighestScore(t *testing.T) {
 		for _, rate := range rates {
 			scores = append(scores, (v*(math.Log(rate/rates[0])+gp)-buffer.Seconds())/rate)
 		}
-		rule := bola{GP: gp, Basic: true}.rule(Session{Video: origin.NewVideo(ladder(rates...), origin.Cut(time.Minute, 2*time.Second), nil), MaxBuffer: limit})
+		rule := new(bolaRule).start(bola{GP: gp, Basic: true}, Session{Video: origin.NewVideo(ladder(rates...), origin.Cut(time.Minute, 2*time.Second), nil), MaxBuffer: limit})
 		if got, want := rule.byBuffer(&State{Buffer: buffer}), slices.Index(scores, slices.Max(scores)); got != want {
 			t.Fatalf("level %d, want %d of %v", got, want, scores)
 		}
@@ -126,6 +126,14 @@ func TestVLCPredictive(t *testing.T) {
 		rule := vlcPredictive{30 * time.Second, c.eager}.New(Session{Video: video})
 		if got := rule.Choose(&State{Index: 3, Buffer: time.Duration(c.buffer) * time.Second, History: downloads(c.previous, 8, 4, 6)}); got != c.want {
 			t.Errorf("%+v: got level %d", c, got)
+		}
+	}
+}
+
+func TestTheQuickExponentialIsExactToRounding(t *testing.T) {
+	for x := -1.0; x < 0.1; x += 0.0007 {
+		if got, want := exp(x), math.Exp(x); math.Abs(got-want) > 5e-16 {
+			t.Fatalf("exp(%v) is %v, want %v", x, got, want)
 		}
 	}
 }

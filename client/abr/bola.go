@@ -1,6 +1,9 @@
 package abr
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // bola maximises utility per bit, discounted by the buffer level (Spiteri,
 // Urgaonkar and Sitaraman, INFOCOM 2016). This is Sabre's form, which climbs
@@ -10,14 +13,15 @@ type bola struct {
 	Basic bool    `key:"basic" help:"Aim at the whole buffer even near the video's ends (Sabre's -ab)"`
 }
 
-func (b bola) New(s Session) Rule { return new(b.rule(s)) }
+func (b bola) New(s Session) Rule { return new(bolaRule).start(b, s) }
 
-func (b bola) rule(s Session) bolaRule {
-	r := bolaRule{basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), estimate: newEstimator(s.Video)}
+// start readies a rule where it lies.
+func (r *bolaRule) start(b bola, s Session) *bolaRule {
+	*r = bolaRule{basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), estimate: newEstimator(s.Video)}
 	// The score of a level is (V·utility − buffer) / bitrate. Utility is concave,
 	// so each level's score passes the one's below at a higher buffer than the last.
 	utility := func(level int) float64 { return math.Log(float64(s.Video.Bitrate(level)/s.Video.Bitrate(0))) + b.GP }
-	r.steps = make([]float64, s.Video.Top())
+	r.steps = slices.Grow(r.room[:0], s.Video.Top())[:s.Video.Top()]
 	below, top := utility(0), utility(s.Video.Top())
 	for level := range r.steps {
 		low, high, above := float64(s.Video.Bitrate(level)), float64(s.Video.Bitrate(level+1)), utility(level+1)
@@ -32,6 +36,7 @@ type bolaRule struct {
 	steps     []float64 // the share of the usable buffer above which each level gives way
 	estimate  estimator
 	previous  int
+	room      [9]float64 // for most ladders' steps, which spares a cache miss
 }
 
 func (r *bolaRule) Choose(s *State) int {
@@ -54,7 +59,9 @@ func (r *bolaRule) byBuffer(s *State) int {
 	target := r.maxBuffer
 	if !r.basic {
 		fromAnEnd := min(s.Index, video.Segments()-s.Index)
-		target = min(target, segment*float64(max(6, fromAnEnd))/2)
+		if near := segment * float64(max(6, fromAnEnd)) / 2; near < target {
+			target = near
+		}
 	}
 	best, buffer := 0, float64(s.Buffer)/1e9
 	for level, step := range r.steps {

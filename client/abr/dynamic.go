@@ -12,18 +12,16 @@ type dynamic struct {
 }
 
 func (d dynamic) New(s Session) Rule {
-	return &dynamicRule{
-		threshold:  d.Threshold,
-		bola:       bola{GP: d.GP, Basic: d.Basic}.rule(s),
-		throughput: cautious{throughput{Safety: 0.9, BufferRule: true}, firstMargin},
-	}
+	r := &dynamicRule{threshold: d.Threshold, throughput: cautious{throughput{Safety: 0.9, BufferRule: true}, firstMargin}}
+	r.bola.start(bola{GP: d.GP, Basic: d.Basic}, s)
+	return r
 }
 
 type dynamicRule struct {
 	threshold  time.Duration
-	bola       bolaRule
 	throughput cautious
 	onBOLA     bool
+	bola       bolaRule
 }
 
 func (r *dynamicRule) Choose(s *State) int {

@@ -35,9 +35,23 @@ func (a *average) value() float64 { return a.sum / a.weight }
 // decays returns what is kept of each average after so many seconds. Both are
 // powers of the decay with a half-life of 24 s, which spares an exponential.
 func decays(seconds float64) (fast, slow float64) {
-	d := math.Exp(-math.Ln2 / 24 * seconds)
+	d := exp(-math.Ln2 / 24 * seconds)
 	d2 := d * d
 	return d2 * d2 * (d2 * d2), d2 * d
+}
+
+// exp is math.Exp, and quicker near zero: there its series ends
+// below the last digit, and Estrin's scheme sums the terms side by side.
+func exp(x float64) float64 {
+	if x < -0.3 || x > 0 {
+		return math.Exp(x)
+	}
+	x2 := x * x
+	x4 := x2 * x2
+	low := 1 + x + x2*(1./2+x*(1./6))
+	middle := 1./24 + x*(1./120) + x2*(1./720+x*(1./5040))
+	high := 1./40320 + x*(1./362880) + x2*(1./3628800+x*(1./39916800)) + x4*(1./479001600)
+	return low + x4*middle + x4*x4*high
 }
 
 func newEstimator(video *origin.Video) estimator {

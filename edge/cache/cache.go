@@ -32,8 +32,7 @@ type Cache struct {
 	observer Observer // the policy, if it is one
 	weights  segments.Map[int64]
 	used     int64
-	log      []Event
-	unlogged bool
+	log      log
 }
 
 // New returns an empty cache.
@@ -45,6 +44,14 @@ func New(algorithm Algorithm, env Env) *Cache {
 
 // Holds reports whether a segment is stored. It does not count as a request.
 func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 }
+
+// Expect says that a segment may soon be asked for. It only saves the processor time.
+func (c *Cache) Expect(s origin.Segment) {
+	c.weights.Expect(s)
+	if p, ok := c.policy.(lruPolicy); ok {
+		p.stored.index.Expect(s)
+	}
+}
 
 // Used is the room taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }

@@ -4,6 +4,7 @@ package segments
 import (
 	"math/bits"
 
+	"dashemu/internal/hint"
 	"dashemu/origin"
 )
 
@@ -48,8 +49,18 @@ func (m *Map[V]) Get(s origin.Segment) (value V) {
 	return m.slots[m.find(keyOf(s))].value
 }
 
+// Expect hints at where a segment would be.
+func (m *Map[V]) Expect(s origin.Segment) {
+	if m.used > 0 {
+		hint.At(&m.slots[m.home(keyOf(s))])
+	}
+}
+
 // Set sets a segment's value.
-func (m *Map[V]) Set(s origin.Segment, value V) {
+func (m *Map[V]) Set(s origin.Segment, value V) { m.Swap(s, value) }
+
+// Swap sets a segment's value, and returns the one that it had.
+func (m *Map[V]) Swap(s origin.Segment, value V) (had V) {
 	if old := m.slots; 2*m.used >= len(old) {
 		m.slots = make([]slot[V], max(8, 2*len(old)))
 		for _, kept := range old {
@@ -62,7 +73,8 @@ func (m *Map[V]) Set(s origin.Segment, value V) {
 	if place.key == 0 {
 		m.used++
 	}
-	*place = slot[V]{keyOf(s), value}
+	had, *place = place.value, slot[V]{keyOf(s), value}
+	return had
 }
 
 // Take removes a segment, and returns the value that it had.

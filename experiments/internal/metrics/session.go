@@ -3,7 +3,6 @@ package metrics
 import (
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
-	"dashemu/internal/units"
 	"dashemu/origin"
 )
 
@@ -74,7 +73,7 @@ var sessionMetrics = []Metric{
 		Name: "fetch_s", Label: "Fetch time", Unit: "s", Better: Lower,
 		Help: "Mean time from a request to its last byte",
 		session: func(_ *spec.World, s *world.Session) float64 {
-			_, seconds := fetched(s)
+			_, seconds := s.Fetched()
 			return ratio(seconds, len(s.Downloads))
 		},
 	},
@@ -82,7 +81,7 @@ var sessionMetrics = []Metric{
 		Name: "throughput_kbps", Label: "Throughput", Unit: "kbit/s", Better: Higher,
 		Help: "Bits fetched over the total of that time",
 		session: func(_ *spec.World, s *world.Session) float64 {
-			size, seconds := fetched(s)
+			size, seconds := s.Fetched()
 			return ratio(size, seconds) / 1000
 		},
 	},
@@ -131,12 +130,4 @@ var sessionMetrics = []Metric{
 		Help:    "Time with data to receive and an SNR below min_snr",
 		session: func(_ *spec.World, s *world.Session) float64 { return s.Uncovered.Seconds() },
 	},
-}
-
-func fetched(s *world.Session) (size units.Size, seconds float64) {
-	for i := range s.Downloads {
-		size += s.Downloads[i].Size
-		seconds += float64(s.Downloads[i].Elapsed())
-	}
-	return size, seconds / 1e9
 }

@@ -38,6 +38,20 @@ type Session struct {
 	Optimum float64 // of qoe_linear, if it was asked for
 
 	segmentMOS []float64
+	fetched    origin.Size
+	fetching   float64 // nanoseconds, whose sum over a batch could overflow a Duration
+}
+
+// Fetched sums the downloads' sizes, and their times from request to last byte.
+func (s *Session) Fetched() (size origin.Size, seconds float64) {
+	if s.fetched == 0 {
+		var nanoseconds float64
+		for i := range s.Downloads {
+			size, nanoseconds = size+s.Downloads[i].Size, nanoseconds+float64(s.Downloads[i].Elapsed())
+		}
+		s.fetched, s.fetching = size, nanoseconds
+	}
+	return s.fetched, s.fetching / 1e9
 }
 
 // SegmentMOS is P.1203's score of each segment played. Every level must have a resolution.

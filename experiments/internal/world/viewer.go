@@ -13,6 +13,7 @@ import (
 	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/optimum"
 	"dashemu/experiments/internal/spec"
+	"dashemu/internal/hint"
 	"dashemu/net"
 	"dashemu/origin"
 	"dashemu/radio"
@@ -27,8 +28,9 @@ const Patience = time.Hour
 type viewer struct {
 	world *world
 	spec.Member
-	group int
-	video *origin.Video // nil until it arrives
+	group  int
+	timers engine.Timers
+	video  *origin.Video // nil until it arrives
 
 	carrier   net.Carrier
 	link      net.Link       // the carrier, if it is a link that no one shares
@@ -51,12 +53,15 @@ func (w *world) buildViewers() {
 			w.viewers = append(w.viewers, viewer{world: w, group: g})
 			v := &w.viewers[len(w.viewers)-1]
 			v.Member = spec.Member{Group: group, ID: len(w.viewers) - 1, Number: member, Random: v.stream}
+			v.timers = w.clock.TimersFor(v)
+			w.clock.Use(&v.timers)
 			v.buildAccess()
 			arrival = group.Arrival.Time(member, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
 				w.watching++
 				w.clock.NewTimer(v.arrive).At(arrival)
 			}
+			w.clock.Use(nil)
 		}
 	}
 }
@@ -65,6 +70,8 @@ func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(pu
 
 func (v *viewer) arrive() {
 	w, catalog := v.world, v.world.spec.Catalog.Built
+	w.clock.Use(&v.timers)
+	defer w.clock.Use(nil)
 	popularity, retention := v.stream("popularity"), v.stream("retention")
 	video := catalog.Videos[spec.Drawn(&v.Member, "video", &v.Video, catalog.Pick(&popularity).ID)]
 	config := client.Config{
@@ -98,6 +105,23 @@ func (v *viewer) arrive() {
 	})
 	config.Rule, config.Reports, config.Detailed = v, v.Prefetcher != nil, w.detailed
 	v.player.Start(&w.clock, v, config, v.leave)
+}
+
+// Expect implements engine.Agent.
+func (v *viewer) Expect(step int) {
+	const ruleSize = 320 // enough for most
+	switch step {
+	case 0:
+		hint.At(v)
+	case 1:
+		hint.Held(v.Rule, ruleSize)
+		hint.End(v.player.Session().Downloads)
+		hint.At(v.video)
+	case 2:
+		if done := v.player.Session().Downloads; len(done) > 0 && len(done) < v.video.Segments() {
+			v.connection.Expect(origin.Segment{Video: v.video.ID, Index: len(done), Level: done[len(done)-1].Level})
+		}
+	}
 }
 
 func (v *viewer) leave() {

@@ -1,0 +1,115 @@
+package cache
+
+import (
+	"math"
+	"math/bits"
+
+	"dashemu/edge/internal/segments"
+)
+
+// MostHits is a number of hits that no policy could have beaten on the log's
+// requests, counting only those of some clients. With segments of one size and
+// instant fetches it is Belady's optimum. Otherwise finding that is NP-hard,
+// and this is the lower of two relaxations.
+//
+// For a request to be a hit, its segment must be kept over a span of the log:
+// from the segment's last event to that request.
+func (c *Cache) MostHits(counts func(client int) bool) int {
+	var last segments.Map[int32]                                                   // the event after its last
+	ends, volumes := make([]int32, c.log.length), make([]float64, 0, c.log.length) // of spans; ends are by start
+	smallest := int64(1 << 62)
+	for i, e := range c.log.all() {
+		if from := int(last.Swap(e.Segment, int32(i+1))) - 1; from >= 0 && e.Client != NoClient && counts(e.Client) {
+			if weight := c.item(e.Segment).Weight; weight <= c.capacity.Amount {
+				ends[from], volumes, smallest = int32(i), append(volumes, float64(weight)*float64(i-from)), min(smallest, weight)
+			}
+		}
+	}
+	return min(mostInSlots(ends, c.capacity.Amount/smallest), mostInVolume(volumes, float64(c.capacity.Amount)*float64(len(ends))))
+}
+
+// mostInSlots takes every segment to be as small as the smallest. It keeps
+// spans as they begin, and when there are too many drops the one that ends last.
+func mostInSlots(ends []int32, slots int64) int {
+	kept := newBitTree(len(ends)) // by end
+	hits, used := 0, int64(0)
+	for i, end := range ends {
+		if kept.has(i) {
+			hits, used = hits+1, used-1
+		}
+		if end == 0 {
+			continue
+		}
+		if kept.add(int(end)); used == slots {
+			kept.dropHighest()
+		} else {
+			used++
+		}
+	}
+	return hits
+}
+
+// A bitTree is a set of numbers. A bit of each row after the first says whether
+// a word of the row before has any.
+type bitTree [][]uint64
+
+func newBitTree(size int) (t bitTree) {
+	for len(t) == 0 || size > 1 {
+		size = (size + 63) / 64
+		t = append(t, make([]uint64, size))
+	}
+	return t
+}
+
+func (t bitTree) has(n int) bool { return t[0][n/64]>>(n%64)&1 == 1 }
+
+func (t bitTree) add(n int) {
+	for _, row := range t {
+		row[n/64] |= 1 << (n % 64)
+		n /= 64
+	}
+}
+
+func (t bitTree) dropHighest() {
+	n := 0
+	for row := len(t) - 1; row >= 0; row-- {
+		n = 64*n + bits.Len64(t[row][n]) - 1
+	}
+	for _, row := range t {
+		if row[n/64] &^= 1 << (n % 64); row[n/64] != 0 {
+			return
+		}
+		n /= 64
+	}
+}
+
+// mostInVolume lets the cache be overfull at times, so long as it is not on
+// average, and takes the spans that cost least room × time. It finds them as
+// quickselect does, since sorting would take a tenth of a run.
+func mostInVolume(volumes []float64, room float64) (taken int) {
+	for len(volumes) > 0 {
+		pivot := volumes[len(volumes)/2]
+		below, sum := moveToFront(volumes, pivot)
+		if sum > room {
+			volumes = volumes[:below]
+			continue
+		}
+		equal, _ := moveToFront(volumes[below:], math.Nextafter(pivot, math.Inf(1)))
+		if room -= sum; room < pivot*float64(equal) {
+			return taken + below + int(room/pivot)
+		}
+		taken, room, volumes = taken+below+equal, room-pivot*float64(equal), volumes[below+equal:]
+	}
+	return taken
+}
+
+// moveToFront moves the values below a limit there, and counts and sums them.
+func moveToFront(values []float64, limit float64) (count int, sum float64) {
+	for i, v := range values {
+		if v < limit {
+			values[i], values[count] = values[count], v
+			count, sum = count+1, sum+v
+		}
+	}
+	return count, sum
+}

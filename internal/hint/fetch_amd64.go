@@ -1,0 +1,11 @@
+//go:build !purego
+
+package hint
+
+import "unsafe"
+
+//go:noescape
+func fetch(start unsafe.Pointer, size uintptr)
+
+//go:noescape
+func fetchEach(pointers unsafe.Pointer, count int)

@@ -1,0 +1,8 @@
+//go:build !amd64 || purego
+
+package hint
+
+import "unsafe"
+
+func fetch(unsafe.Pointer, uintptr) {}
+func fetchEach(unsafe.Pointer, int) {}
