@@ -2,6 +2,7 @@ package benchmarks
 
 import (
 	"fmt"
+	"sync"
 	"testing"
 )
 
@@ -36,14 +37,35 @@ func BenchmarkCity(b *testing.B) {
 	}
 }
 
+// Two processes with half the runs each show what the machine's cores can give.
 func BenchmarkTwoWorkers(b *testing.B) {
 	e := build(b)
-	for b.Loop() {
-		with := func(workers int) func() float64 {
-			return func() float64 { return e.run(b, "backhaul.toml", workers, "runs=100").seconds }
-		}
-		seconds := fastest(with(1), with(2))
-		b.ReportMetric(seconds[0]/seconds[1], "x-speed")
+	for name, c := range map[string]struct {
+		file string
+		runs int
+		set  []string
+	}{
+		"quickstart": {"../../experiments/builtin/quickstart.toml", 200, nil},
+		"cells":      {"cells.toml", 20, []string{"duration=30s"}},
+		"backhaul":   {"backhaul.toml", 80, nil},
+	} {
+		b.Run(name, func(b *testing.B) {
+			with := func(workers, runs int) float64 {
+				return e.run(b, c.file, workers, append([]string{fmt.Sprint("runs=", runs)}, c.set...)...).seconds
+			}
+			for b.Loop() {
+				seconds := fastest(func() float64 { return with(1, c.runs) }, func() float64 { return with(2, c.runs) }, func() float64 {
+					var both sync.WaitGroup
+					var other float64
+					both.Go(func() { other = with(1, c.runs/2) })
+					own := with(1, c.runs/2)
+					both.Wait()
+					return max(own, other)
+				})
+				b.ReportMetric(seconds[0]/seconds[1], "x-workers")
+				b.ReportMetric(seconds[0]/seconds[2], "x-processes")
+			}
+		})
 	}
 }
 

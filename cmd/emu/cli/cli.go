@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"strings"
 	"syscall"
 	"time"
@@ -59,6 +60,9 @@ func Main() { MainWith(experiments.Algorithms{}) }
 
 // MainWith is Main with more algorithms.
 func MainWith(own experiments.Algorithms) {
+	// Small worlds would be collected every few runs, which halts every worker.
+	// This is never touched, so it only puts off the collector.
+	ballast := make([]byte, 16<<20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	done := make(chan int)
 	go func() { done <- run(&console{ctx, os.Stdout, os.Stderr, own}, os.Args[1:]) }()
@@ -74,6 +78,7 @@ func MainWith(own experiments.Algorithms) {
 		}
 	}
 	stop()
+	runtime.KeepAlive(ballast)
 	os.Exit(code)
 }
 

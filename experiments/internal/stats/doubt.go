@@ -36,7 +36,8 @@ func Doubt(values []float64) (flaw Flaw, runs int) {
 	}
 	cubes := 0.0
 	for _, v := range x {
-		cubes += math.Pow((v-e.Mean)/(e.Error*math.Sqrt(n)), 3)
+		z := (v - e.Mean) / (e.Error * math.Sqrt(n))
+		cubes += z * z * z
 	}
 	// Cochran's rule, n > 25·skew², once the skew is clear of its own noise.
 	skew := cubes * n / (n - 1) / (n - 2)
