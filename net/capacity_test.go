@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"dashemu/engine"
+	"dashemu/internal/testenv"
 	"dashemu/internal/units"
 )
 
@@ -68,5 +69,26 @@ func TestReplayLoopsFromItsOffset(t *testing.T) {
 	// A quarter of the work is done in the slow period's last 100 ms.
 	if got := replay.Latency(1900 * time.Millisecond); got != 175*time.Millisecond {
 		t.Errorf("latency %v, want 100 + 75 ms", got)
+	}
+}
+
+func TestALongTraceGivesBackItsPeriodsAndTheirVolume(t *testing.T) {
+	random := engine.NewStream(1, 0)
+	var builder TraceBuilder
+	var periods []Period
+	for range 200 {
+		periods = append(periods, Period{time.Second, units.Rate(random.IntN(3)), time.Duration(random.IntN(9) / 8)})
+		testenv.Must(t, builder.Add(periods[len(periods)-1]))
+	}
+	trace, err := builder.Trace()
+	testenv.Must(t, err)
+	replay, bits := trace.Replay(0), 0.0
+	for i, p := range append(periods, periods...) {
+		at := time.Duration(i)*time.Second + time.Second/2
+		if rate, _ := replay.At(at); rate != p.Rate || replay.Latency(at) != p.Latency {
+			t.Fatalf("second %d has %v and %v, want %v", i, rate, replay.Latency(at), p)
+		}
+		testenv.Near(t, "volume", trace.volumeTo(at), bits+float64(p.Rate)/2, 1e-9)
+		bits += float64(p.Rate)
 	}
 }

@@ -20,7 +20,7 @@ func (t *Trace) Replay(offset time.Duration) *Replay {
 	return &Replay{trace: t, offset: offset % t.Duration()}
 }
 
-func (r *Replay) periodAt(t time.Duration) (p *period, until time.Duration) {
+func (r *Replay) periodAt(t time.Duration) (i int, until time.Duration) {
 	periods := r.trace.periods
 	within := t + r.offset - r.pass
 	if within < 0 || within >= r.trace.Duration() {
@@ -29,22 +29,21 @@ func (r *Replay) periodAt(t time.Duration) (p *period, until time.Duration) {
 	}
 	// Time mostly moves on by a period or two, which a search would overpay for.
 	const nearby = 8
-	i := r.cursor
+	i = r.cursor
 	for steps := 0; steps < nearby && periods[i].end <= within; steps++ {
 		i++
 	}
-	if p = &periods[i]; within >= p.end || within < p.end-p.Duration {
+	if within >= periods[i].end || within < r.trace.start(i) {
 		i = r.trace.find(within)
-		p = &periods[i]
 	}
 	r.cursor = i
-	return p, engine.Later(t, p.end-within)
+	return i, engine.Later(t, periods[i].end-within)
 }
 
 // At implements Capacity.
 func (r *Replay) At(t time.Duration) (units.Rate, time.Duration) {
-	p, until := r.periodAt(t)
-	return p.Rate, until
+	i, until := r.periodAt(t)
+	return r.trace.periods[i].rate, until
 }
 
 // Once returns the replay as a capacity that does not loop: the trace's last
@@ -54,8 +53,8 @@ func (r *Replay) Once() Capacity { return once{r} }
 type once struct{ *Replay }
 
 func (o once) At(t time.Duration) (units.Rate, time.Duration) {
-	if last := o.trace.periods[len(o.trace.periods)-1]; t+o.offset >= last.end-last.Duration {
-		return last.Rate, engine.Never
+	if last := len(o.trace.periods) - 1; t+o.offset >= o.trace.start(last) {
+		return o.trace.periods[last].rate, engine.Never
 	}
 	return o.Replay.At(t)
 }
@@ -63,16 +62,17 @@ func (o once) At(t time.Duration) (units.Rate, time.Duration) {
 // Latency implements Delay. As in Sabre, latency is one unit of work done at
 // the speed 1/latency of each period that it spans.
 func (r *Replay) Latency(from time.Duration) time.Duration {
-	if r.trace.steadyLatency {
-		return r.trace.periods[0].Latency
+	if len(r.trace.latencies) == 1 {
+		return r.trace.latencies[0]
 	}
 	for t, work := from, 1.0; ; {
-		p, until := r.periodAt(t)
-		needed := engine.Seconds(work * p.Latency.Seconds())
+		i, until := r.periodAt(t)
+		latency := r.trace.latency(i)
+		needed := engine.Seconds(work * latency.Seconds())
 		if needed <= until-t {
 			return t + needed - from
 		}
-		work -= float64(until-t) / float64(p.Latency)
+		work -= float64(until-t) / float64(latency)
 		t = until
 	}
 }

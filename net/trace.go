@@ -17,78 +17,97 @@ type Period struct {
 	Latency  time.Duration
 }
 
-// A Trace is a recording of a link. It is read-only, so runs share it.
+// A Trace is a recording of a link. It is read-only, so runs share it. Taking
+// memory is most of the time that reading a long one takes, so it is kept small.
 type Trace struct {
 	periods []period
-	// steadyLatency spares most traces the walk through periods in Latency.
-	steadyLatency bool
+	// latencies has one for each period up to the last change, so mostly just one.
+	latencies []time.Duration
+	bits      []float64 // carried before every stride-th period
+	total     float64
 }
 
 type period struct {
-	Period
 	end  time.Duration
-	bits float64 // carried from the start of the trace to end
+	rate units.Rate
 }
+
+const stride = 16
+
+func (t *Trace) start(i int) time.Duration {
+	if i == 0 {
+		return 0
+	}
+	return t.periods[i-1].end
+}
+
+func (t *Trace) latency(i int) time.Duration { return t.latencies[min(i, len(t.latencies)-1)] }
 
 // A TraceBuilder gathers periods. The zero value is ready.
-type TraceBuilder struct {
-	periods []period
-	varying bool // in latency
-}
+type TraceBuilder struct{ trace Trace }
 
 // Reserve makes room for so many periods.
-func (b *TraceBuilder) Reserve(n int) { b.periods = slices.Grow(b.periods, n) }
+func (b *TraceBuilder) Reserve(n int) {
+	b.trace.periods = append(make([]period, 0, len(b.trace.periods)+n), b.trace.periods...)
+}
 
 // Add adds the next period.
 func (b *TraceBuilder) Add(p Period) error {
-	var last period
-	if n := len(b.periods); n > 0 {
-		last = b.periods[n-1]
-		b.varying = b.varying || p.Duration > 0 && p.Latency != last.Latency
-	}
+	t := &b.trace
+	n := len(t.periods)
 	switch {
 	case p.Duration < 0 || !(p.Rate >= 0) || p.Latency < 0:
 		return errors.New("the trace has a negative value")
-	case p.Duration > units.MaxDuration-last.end:
+	case p.Duration > units.MaxDuration-t.start(n):
 		return errors.New("the trace is longer than a year")
 	case p.Duration == 0:
 		return nil
+	case n == 0 || p.Latency != t.latency(n):
+		for len(t.latencies) < n {
+			t.latencies = append(t.latencies, t.latency(n))
+		}
+		t.latencies = append(t.latencies, p.Latency)
+	case p.Rate == t.periods[n-1].rate: // no event is needed between them
+		t.periods[n-1].end += p.Duration
+		return nil
 	}
-	next := period{p, last.end + p.Duration, last.bits + float64(p.Rate)*seconds(p.Duration)}
-	if len(b.periods) > 0 && p.Rate == last.Rate && p.Latency == last.Latency { // no event is needed between them
-		next.Duration += last.Duration
-		b.periods = b.periods[:len(b.periods)-1]
-	}
-	b.periods = append(b.periods, next)
+	t.periods = append(t.periods, period{t.start(n) + p.Duration, p.Rate})
 	return nil
 }
 
 // Trace returns the trace. It refuses one on which nothing could ever arrive.
 func (b *TraceBuilder) Trace() (*Trace, error) {
-	switch n := len(b.periods); {
+	t := b.trace
+	for i, p := range t.periods {
+		if i%stride == 0 {
+			t.bits = append(t.bits, t.total)
+		}
+		t.total += float64(p.rate) * seconds(p.end-t.start(i))
+	}
+	switch n := len(t.periods); {
 	case n == 0:
 		return nil, errors.New("the trace is empty")
-	case b.periods[n-1].bits == 0:
+	case t.total == 0:
 		return nil, errors.New("the trace's rate is zero throughout, so no segment could ever arrive")
-	case n < cap(b.periods)/2:
-		b.periods = slices.Clone(b.periods)
+	case n < cap(t.periods)/4:
+		t.periods = slices.Clone(t.periods)
 	}
-	return &Trace{b.periods, !b.varying}, nil
+	return &t, nil
 }
 
 // Duration is the length of one pass through the trace.
 func (t *Trace) Duration() time.Duration { return t.periods[len(t.periods)-1].end }
 
 // Mean is the trace's rate averaged over time.
-func (t *Trace) Mean() units.Rate {
-	return units.Rate(t.periods[len(t.periods)-1].bits / t.Duration().Seconds())
-}
+func (t *Trace) Mean() units.Rate { return units.Rate(t.total / t.Duration().Seconds()) }
 
 // Periods yields the trace's periods in order.
 func (t *Trace) Periods() iter.Seq[Period] {
 	return func(yield func(Period) bool) {
-		for i := 0; i < len(t.periods) && yield(t.periods[i].Period); {
-			i++
+		for i, p := range t.periods {
+			if !yield(Period{p.end - t.start(i), p.rate, t.latency(i)}) {
+				return
+			}
 		}
 	}
 }
@@ -99,7 +118,10 @@ func (t *Trace) find(within time.Duration) int {
 
 func (t *Trace) volumeTo(at time.Duration) float64 {
 	within := at % t.Duration()
-	p := &t.periods[t.find(within)]
-	passes := float64(at / t.Duration())
-	return passes*t.periods[len(t.periods)-1].bits + p.bits - float64(p.Rate)*(p.end-within).Seconds()
+	last := t.find(within)
+	bits := t.bits[last/stride]
+	for i := last - last%stride; i <= last; i++ {
+		bits += float64(t.periods[i].rate) * seconds(min(within, t.periods[i].end)-t.start(i))
+	}
+	return float64(at/t.Duration())*t.total + bits
 }

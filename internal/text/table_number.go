@@ -17,6 +17,9 @@ var (
 // cell that is none is a fault, and gives 0.
 func (t *Table) Number(column int) float64 {
 	cell := t.Cell(column)
+	if v, pointed, ok := plainNumber(cell); ok && (!pointed || t.decimal == '.') {
+		return v
+	}
 	written := strings.Replace(cell, "−", "-", 1)
 	v, err := strconv.ParseFloat(written, 64)
 	if err != nil && grouped.MatchString(written) {
@@ -33,6 +36,26 @@ func (t *Table) Number(column int) float64 {
 		return 0
 	}
 	return v
+}
+
+// plainNumber reads what most cells hold: a few digits, perhaps with a point.
+// Both the digits and the power of ten are exact, so their quotient rounds right.
+func plainNumber(cell string) (v float64, pointed, ok bool) {
+	digits, scale := int64(0), int64(1)
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case c == '.' && !pointed && i > 0:
+			pointed = true
+		case c < '0' || c > '9' || i >= 15:
+			return 0, false, false
+		case pointed:
+			scale *= 10
+			fallthrough
+		default:
+			digits = 10*digits + int64(c-'0')
+		}
+	}
+	return float64(digits) / float64(scale), pointed, cell != ""
 }
 
 // ungroup drops the marks between thousands from a number that can only be read one way.

@@ -71,7 +71,7 @@ func (r *reader) eachRow(data []byte, columns int, row func([]float64) error) er
 	}
 	var values []float64
 	number, started := 0, false
-	r.builder.Reserve(min(bytes.Count(data, []byte("\n"))+1, len(data)/(2*columns), maxPeriods))
+	r.builder.Reserve(most(data, '\n', 2*columns))
 	for line := range bytes.Lines(data) {
 		number++
 		var bad []byte

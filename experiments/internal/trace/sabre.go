@@ -14,7 +14,8 @@ import (
 
 // readSabre reads a JSON list of periods.
 func (r *reader) readSabre(data []byte) error {
-	var entries []sabrePeriod
+	entries := make([]sabrePeriod, 0, most(data, '{', 50))
+	r.builder.Reserve(cap(entries))
 	if err := json.Unmarshal(data, &entries); err != nil {
 		return text.JSONError(data, err)
 	}

@@ -66,6 +66,12 @@ func (r *reader) add(p net.Period) error {
 	return r.builder.Add(p)
 }
 
+// most bounds the periods in a file that has a mark, and so many bytes, for each.
+// Making room for them once spares a long trace most of its time.
+func most(data []byte, mark byte, bytesEach int) int {
+	return min(bytes.Count(data, []byte{mark})+1, len(data)/bytesEach, maxPeriods)
+}
+
 func (r *reader) notef(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }
@@ -98,6 +104,7 @@ func (r *reader) read(data []byte) error {
 	if format == "" || format == "csv" || format == "g-nettrack" {
 		table, err := r.findTable(data)
 		if err == nil {
+			r.builder.Reserve(most(data, '\n', 2))
 			return r.readTable(table)
 		}
 		if format != "" || tabular {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 	"time"
@@ -179,6 +180,9 @@ func BenchmarkRead(b *testing.B) {
 				path := filepath.Join(b.TempDir(), "trace")
 				testenv.Must(b, os.WriteFile(path, data, 0o600))
 				for b.Loop() {
+					b.StopTimer()
+					debug.FreeOSMemory() // as in a new process; only a small file would find its room ready
+					b.StartTimer()
 					_, err := Read(path, Options{})
 					testenv.Must(b, err)
 				}
