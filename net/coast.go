@@ -19,7 +19,7 @@ func (l *Link) coast() time.Duration {
 	f, served, from, rate, until := l.free[0], l.served, l.updated, l.rate, l.until
 	for ahead := 0; ; ahead++ {
 		carried := rate * seconds(until-from)
-		if left := f.finish - served; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
+		if left := f.key - served; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
 			if end := engine.Later(from, timeFor(left, rate)); end <= until && end != engine.Never {
 				l.next = f.Flow
 				return end

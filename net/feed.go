@@ -1,9 +1,6 @@
 package net
 
-import (
-	"math"
-	"slices"
-)
+import "slices"
 
 // feed is a link's record of the flows, on other links, that its own flows
 // feed. It tells their links when a source's rate changes, but only if that
@@ -13,69 +10,81 @@ import (
 // That is exact unless the source's rate rose through c during Δt, so only
 // such a rise needs its attention.
 type feed struct {
-	followers []*Flow
-	exact     bool    // some follower needs to hear of every change
-	low, high float64 // the range of the lone followers' capacities
-	stale     []*Link
+	// Lone followers lie on either side of the link's share, the nearest on top.
+	above, below flowHeap // keyed by c and by −c
+	exact        flowHeap // those that need to hear of every change, in any order
+	stale        []*Link
 }
 
-func (d *feed) forget() { d.exact, d.low, d.high = false, math.Inf(1), 0 }
+func (d *feed) idle() bool { return d == nil || len(d.above)+len(d.below)+len(d.exact) == 0 }
 
-func (d *feed) add(f *Flow) {
-	f.following = len(d.followers)
-	d.followers = append(d.followers, f)
+// follow notes that a flow has begun, fed by one of this link's.
+func (l *Link) follow(f *Flow) {
+	if l.feed == nil {
+		l.feed = &feed{}
+	}
 	f.Source.followers = append(f.Source.followers, f)
+	f.list(&l.feed.exact, 0) // until its link has been shared out
+	l.stopCoasting()
 }
 
-func (d *feed) unlist(f *Flow) {
-	last := len(d.followers) - 1
-	d.followers[f.following] = d.followers[last]
-	d.followers[f.following].following = f.following
-	d.followers = d.followers[:last]
+// list moves a follower to one of a feed's heaps, or with nil to none.
+func (f *Flow) list(in *flowHeap, key float64) {
+	if f.listed != nil {
+		f.listed.remove(f)
+	}
+	if f.listed = in; in != nil {
+		in.push(f, key)
+	}
 }
 
-func (d *feed) drop(f *Flow) {
-	d.unlist(f)
+func (f *Flow) stopFollowing() {
+	f.list(nil, 0)
 	i := slices.Index(f.Source.followers, f)
 	f.Source.followers = slices.Delete(f.Source.followers, i, i+1)
 }
 
 // release frees the flows that an ended source was feeding.
-func (d *feed) release(source *Flow) {
-	for _, f := range source.followers {
-		d.unlist(f)
-		l := f.link
+func (f *Flow) release() {
+	for _, follower := range f.followers {
+		follower.list(nil, 0)
+		l := follower.link
 		l.advance()
-		l.unplace(f)
-		l.place(f)
+		l.unplace(follower)
+		l.place(follower)
 		l.reshare()
 	}
-	source.followers = source.followers[:0]
+	f.followers = f.followers[:0]
 }
 
-func (d *feed) watch(f *Flow) {
-	if l := f.link; l.lone() && !f.Source.bound {
-		d.low, d.high = min(d.low, l.rate), max(d.high, l.rate)
-	} else {
-		d.exact = true
+// watch lists a follower where its link's present state puts it.
+func (f *Flow) watch() {
+	source := f.Source.link
+	switch d, l := source.feed, f.link; {
+	case !l.lone() || f.Source.bound:
+		if f.listed != &d.exact {
+			f.list(&d.exact, 0)
+		}
+	case l.rate > source.share:
+		f.list(&d.above, l.rate)
+	default:
+		f.list(&d.below, -l.rate)
 	}
 }
 
-func (d *feed) changed(before, after float64) {
-	if !d.exact && (after <= max(before, d.low) || before >= d.high) {
-		return
+// changed follows each sharing out of the link.
+func (d *feed) changed(share float64) {
+	for len(d.above) > 0 && d.above[0].key <= share {
+		d.above[0].link.advance()
+		d.above[0].list(&d.below, -d.above[0].key)
 	}
-	d.forget()
-	for _, f := range d.followers {
-		l := f.link
-		if l.lone() && !f.Source.bound {
-			if before < l.rate && l.rate < after {
-				l.advance()
-			}
-			d.watch(f)
-		} else if !l.stale {
-			l.stale = true
-			d.stale = append(d.stale, l)
+	for len(d.below) > 0 && -d.below[0].key > share {
+		d.below[0].list(&d.above, -d.below[0].key)
+	}
+	for _, f := range d.exact {
+		if !f.link.stale {
+			f.link.stale = true
+			d.stale = append(d.stale, f.link)
 		}
 	}
 	for _, l := range d.stale {

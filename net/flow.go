@@ -34,7 +34,7 @@ type Flow struct {
 	background bool
 
 	link  *Link // nil unless under way
-	index int   // in link.free
+	index int   // in link.free or, if it is fed, in listed
 	// A free flow has sent link.served less start. A bound one, which a limit
 	// or a source may hold below its share, keeps its own rate and count.
 	bound      bool
@@ -43,7 +43,7 @@ type Flow struct {
 	demand     float64
 
 	followers []*Flow
-	following int // place in the feed of the source's link
+	listed    *flowHeap // in the feed of the source's link
 }
 
 // Available returns how many of the flow's bits exist to be sent by now.

@@ -34,16 +34,16 @@ type Link struct {
 	updated  time.Duration
 	coasting bool // the timer is not set for every change of capacity
 
-	free      byFinish
-	share     float64 // the rate of each free flow
+	free      flowHeap // keyed by the count of served at which each ends
+	share     float64  // the rate of each free flow
 	served    float64
 	bound     []*Flow
-	freeRoom  [1]finishing // for one of each kind, which spares a cache miss
+	freeRoom  [1]keyed // for one of each kind, which spares a cache miss
 	boundRoom [1]*Flow
 	next      *Flow // the flow that ends when the timer fires, if any
 
-	feed  feed
-	stale bool // a source's rate has changed
+	feed  *feed // nil until it feeds a flow
+	stale bool  // a source's rate has changed
 
 	videoFlows int
 	busy       time.Duration
@@ -61,7 +61,6 @@ func NewLink(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) {
 	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
 	l.free, l.bound = l.freeRoom[:0], l.boundRoom[:0]
-	l.feed.forget()
 }
 
 // Latency implements Carrier.
@@ -75,8 +74,7 @@ func (l *Link) Start(f *Flow) {
 		l.videoFlows++
 	}
 	if f.fed() {
-		f.Source.link.feed.add(f)
-		f.Source.link.stopCoasting()
+		f.Source.link.follow(f)
 	}
 	l.place(f)
 	l.reshare()
@@ -127,7 +125,7 @@ func (l *Link) unplace(f *Flow) {
 func (l *Link) remove(f *Flow, delivered units.Size) {
 	l.unplace(f)
 	if f.fed() {
-		f.Source.link.feed.drop(f)
+		f.stopFollowing()
 	}
 	if !f.background {
 		l.video += delivered
@@ -167,7 +165,7 @@ func (l *Link) wake() {
 		return
 	}
 	l.remove(f, f.Size)
-	l.feed.release(f)
+	f.release()
 	l.reshare()
 	f.Done()
 }

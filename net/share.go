@@ -15,7 +15,7 @@ const slack = 1e-3
 // reshare sets every flow's rate, and the timer for when one must next change.
 // The link must have been advanced.
 func (l *Link) reshare() {
-	now, before := l.clock.Now(), l.share
+	now := l.clock.Now()
 	l.next, l.coasting = nil, false
 	if len(l.free)+len(l.bound) == 0 {
 		l.share = 0
@@ -26,7 +26,7 @@ func (l *Link) reshare() {
 		rate, until := l.capacity.At(now)
 		l.rate, l.until = float64(rate), until
 	}
-	if len(l.free) == 1 && len(l.bound)+len(l.feed.followers) == 0 {
+	if len(l.free) == 1 && len(l.bound) == 0 && l.feed.idle() {
 		l.share = l.rate
 		l.timer.At(l.coast())
 		return
@@ -45,7 +45,7 @@ func (l *Link) reshare() {
 			continue
 		}
 		// A fed flow ends no sooner than its source, whose end frees it.
-		f.Source.link.feed.watch(f)
+		f.watch()
 		if gain := f.rate - f.Source.speed(); !l.lone() && gain > 0 && math.IsInf(f.demand, 1) {
 			// Waking a nanosecond late makes sure that it has caught up.
 			if at := engine.Later(now+1, timeFor(f.Available()-f.sent, gain)); at < wake {
@@ -54,10 +54,12 @@ func (l *Link) reshare() {
 		}
 	}
 	if len(l.free) > 0 {
-		endsAt(l.free[0].Flow, l.free[0].finish-l.served, l.share)
+		endsAt(l.free[0].Flow, l.free[0].key-l.served, l.share)
 	}
 	l.timer.At(wake)
-	l.feed.changed(before, l.share)
+	if l.feed != nil {
+		l.feed.changed(l.share)
+	}
 }
 
 // lone reports whether a single fed flow has the link to itself. Nothing then
