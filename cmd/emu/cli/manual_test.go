@@ -45,6 +45,13 @@ func TestTheTutorial(t *testing.T) {
 	testenv.Must(t, err)
 }
 
+func TestThePageOnLongRuns(t *testing.T) {
+	t.Parallel()
+	if _, output := follow(t, "long-runs.md"); !strings.Contains(output, "Saved shard 1/2") {
+		t.Error(output)
+	}
+}
+
 func TestASeparateModuleAddsAnAlgorithmOfEachKind(t *testing.T) {
 	t.Parallel()
 	dir, output := follow(t, "own-algorithm.md")
