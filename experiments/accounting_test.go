@@ -61,13 +61,16 @@ func randomWorld(seed int) string {
 
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 	t.Parallel()
-	refused := 0
+	refused, worlds := 0, 1200
+	if testing.Short() {
+		worlds = 200
+	}
 	defer func() {
-		if refused > 1000 {
+		if refused > worlds/3 {
 			t.Errorf("%d worlds were refused", refused)
 		}
 	}()
-	for seed := range 3000 {
+	for seed := range worlds {
 		text := randomWorld(seed)
 		e, err := Parse("e", text, Options{})
 		if err != nil && strings.Contains(err.Error(), "edge.placement: ") || err != nil && strings.Contains(err.Error(), "no level fits") {

@@ -4,12 +4,18 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strconv"
 	"testing"
 
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 )
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(400) // many small worlds would keep the collector busy
+	m.Run()
+}
 
 // small is a world that is random in several ways, and quick to run.
 const small = `

@@ -70,7 +70,7 @@ func TestSlurmResumesAKilledShardAndARequeuedOne(t *testing.T) {
 	}
 	_, merge = b.submit("--junit=checks.xml")
 	b.awaitEnd(merge)
-	b.matches("out", 18)
+	b.matches(18)
 	if !strings.Contains(b.read("checks.xml"), "<testsuite") {
 		t.Error("the merge did not get its flags")
 	}
@@ -87,5 +87,5 @@ func TestSlurmTakesABackslashAndPassesOnRefusals(t *testing.T) {
 	}
 	_, merge := b.submit()
 	b.awaitEnd(merge)
-	b.matches("out", 18)
+	b.matches(18)
 }

@@ -90,12 +90,12 @@ func (b bench) awaitFile(name string) {
 	b.await(name, func() bool { _, err := os.Stat(filepath.Join(b.dir, name)); return err == nil })
 }
 
-// matches checks that a folder has the whole result, from so many played runs.
-func (b bench) matches(out string, played int) {
+// matches checks that the folder "out" has the whole result, from so many played runs.
+func (b bench) matches(played int) {
 	b.Helper()
 	files, _ := os.ReadDir(filepath.Join(b.dir, "whole"))
 	for _, file := range files {
-		if b.read(filepath.Join(out, file.Name())) != b.read(filepath.Join("whole", file.Name())) {
+		if b.read(filepath.Join("out", file.Name())) != b.read(filepath.Join("whole", file.Name())) {
 			b.Errorf("%s differs", file.Name())
 		}
 	}
@@ -122,7 +122,7 @@ func TestASignalLosesNoFinishedRun(t *testing.T) {
 		if out := b.exits(0, b.emu("--out", "out", "--resume")); !strings.Contains(out, "Resuming from 3 saved runs") {
 			t.Error(out)
 		}
-		b.matches("out", 18)
+		b.matches(18)
 	}
 }
 
@@ -137,6 +137,6 @@ func TestAFullDiskLosesOnlyTheRunBeingSaved(t *testing.T) {
 			t.Error(out)
 		}
 		b.exits(0, b.emu("--out", "out", "--resume"))
-		b.matches("out", played)
+		b.matches(played)
 	}
 }
