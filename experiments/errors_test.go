@@ -42,6 +42,7 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{swap("8Mbps", "0Mbps"), "expected a rate above 0bps"},
 		{swap("2Mbps", "-2Mbps"), "catalog.bitrates.1: expected a rate from 1bps"},
 		{swap("2Mbps", "1Mbps"), "expected bitrates that rise"},
+		{swap("8Mbps", "100kbps") + "[edge]\ncache = '1GB'\npolicy = 'static'\nplacement = 'screencache'", "every device is slower than every level"},
 		{swap("[access]", "vbr = nan\n[access]"), ":3: catalog.vbr: expected a number from 0 to 10, got nan"},
 		{swap("[access]", "segment = '0s'\n[access]"), "catalog.segment: expected a duration from 10ms"},
 		{swap("[access]", "resolutions = ['1x1']\n[access]"), "expected one for each of 2 levels, got 1"},

@@ -35,6 +35,7 @@ var streams = map[string]string{
 	mpd(videoSet(`<SegmentTemplate duration="x"/>`)):                                                                   `line 1: "x" is not a valid number`,
 	mpd(`<AdaptationSet contentType="audio"><Representation/></AdaptationSet>`):                                        "no video track",
 	mpd(strings.Repeat("<a>", 99)):                                                                                     "a depth of 50",
+	mpd(`<SegmentTemplate duration="5"/>` + videoSet(strings.Repeat(`<Representation bandwidth="9"/>`, 100))):          "101 levels are more than the limit of 100",
 	`<MPD type="dynamic"><Period/></MPD>`:                                                                              "give catalog.length",
 	`<MPD mediaPresentationDuration="10 s"><Period/></MPD>`:                                                            "not a duration",
 	"<html></html>": "expected an <MPD>",
