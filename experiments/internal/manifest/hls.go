@@ -87,7 +87,7 @@ func (m *Manifest) readMedia(data []byte, dir string, r *rung, levels int) error
 		if err != nil || !(seconds >= 1e-6 && seconds <= 3600) {
 			return fmt.Errorf("the segment needs an #EXTINF with its duration, got %q", e.extinf)
 		}
-		if r.durations = append(r.durations, engine.Seconds(seconds)); len(r.durations) > maxSegments || len(r.durations)*levels > maxSizes {
+		if r.durations = append(r.durations, engine.Seconds(seconds)); tooLong(len(r.durations), levels) {
 			return errTooLong
 		}
 		var size origin.Size

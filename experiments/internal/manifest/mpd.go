@@ -229,8 +229,9 @@ func (t *track) rungs(period *element) ([]rung, error) {
 			}
 		}
 	}
-	if t.levels = len(chosen); t.levels > maxLevels {
-		return nil, fmt.Errorf("%d levels are more than the limit of %d", t.levels, maxLevels)
+	t.levels = len(chosen)
+	if err := checkLevels(t.levels); err != nil {
+		return nil, err
 	}
 	var rungs []rung
 	for _, e := range chosen {
@@ -272,7 +273,7 @@ func (m *Manifest) join(periods [][]rung) error {
 		}
 	}
 	joined := slices.Clone(slices.MaxFunc(periods, func(a, b []rung) int { return cmp.Compare(times[ladderOf(a)], times[ladderOf(b)]) }))
-	if segments > maxSegments || segments*len(joined) > maxSizes {
+	if tooLong(segments, len(joined)) {
 		return errTooLong
 	}
 	if len(times) > 1 {

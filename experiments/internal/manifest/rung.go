@@ -28,6 +28,18 @@ type rung struct {
 
 var errTooLong = fmt.Errorf("there are more than the limit of %d segments, or of %d over all levels", maxSegments, maxSizes)
 
+// tooLong reports whether a video is past the limits that errTooLong names.
+func tooLong(segments, levels int) bool {
+	return segments > maxSegments || segments*levels > maxSizes
+}
+
+func checkLevels(count int) error {
+	if count > maxLevels {
+		return fmt.Errorf("%d levels are more than the limit of %d", count, maxLevels)
+	}
+	return nil
+}
+
 // cut divides a length into segments, within the limit.
 func cut(length, segment time.Duration, levels int) ([]time.Duration, error) {
 	if segment < time.Millisecond || length <= 0 {
@@ -45,8 +57,8 @@ func cut(length, segment time.Duration, levels int) ([]time.Duration, error) {
 
 // align puts rungs in order of bitrate, with the same segments and with sizes.
 func (m *Manifest) align(rungs []rung) ([]rung, error) {
-	if len(rungs) > maxLevels {
-		return nil, fmt.Errorf("%d levels are more than the limit of %d", len(rungs), maxLevels)
+	if err := checkLevels(len(rungs)); err != nil {
+		return nil, err
 	}
 	slices.SortStableFunc(rungs, func(a, b rung) int { return cmp.Compare(a.Bitrate, b.Bitrate) })
 	shortest := slices.MinFunc(rungs, func(a, b rung) int { return len(a.durations) - len(b.durations) })

@@ -82,8 +82,8 @@ func (t *sizeTable) readHead(m *Manifest) error {
 			m.warnf(`the column %q is left out; a level's heading is such as "720p", "1280x720", "750kbps" or "level 0"`, heading)
 		}
 	}
-	if len(t.levels) > maxLevels {
-		return fmt.Errorf("%d levels are more than the limit of %d", len(t.levels), maxLevels)
+	if err := checkLevels(len(t.levels)); err != nil {
+		return err
 	}
 	return nil
 }
@@ -142,7 +142,7 @@ func (t *sizeTable) readRows(segment time.Duration) (durations []time.Duration) 
 				t.Failf("the duration is %g s; expected 1 ms to an hour", seconds)
 			}
 		}
-		if durations = append(durations, segment); len(durations) > maxSegments || len(durations)*len(t.levels) > maxSizes {
+		if durations = append(durations, segment); tooLong(len(durations), len(t.levels)) {
 			t.Failf("%v", errTooLong)
 		}
 		for i := range t.levels {

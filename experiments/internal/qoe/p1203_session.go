@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dashemu/client"
+	"dashemu/experiments/internal/stats"
 )
 
 // SegmentMOS returns the VideoMOS of each segment played, at its real bitrate.
@@ -49,9 +50,7 @@ func SessionMOS(video []float64, audio float64) float64 {
 		memory *= decay
 	}
 	slices.Sort(scores)
-	place, between := math.Modf(0.1 * (length - 1))
-	tenth := scores[int(place)] + between*(scores[min(int(place)+1, len(scores)-1)]-scores[int(place)])
-	return base - 0.01853820*max(0, -tenth) - switching(video)
+	return base - 0.01853820*max(0, -stats.Percentile(scores, 0.1)) - switching(video)
 }
 
 // A change in O.22 must exceed this to be noticed.

@@ -27,8 +27,9 @@ func Rankings(s *result.Summary) (tables []Table) {
 					series = append(series, s.Points[i].Samples[name])
 				}
 			}
-			if runs := stats.Averages(series); stats.Mean(runs).N > 0 {
-				entries = append(entries, entry{variant, runs, stats.Mean(runs)})
+			runs := stats.Averages(series)
+			if mean := stats.Mean(runs); mean.N > 0 {
+				entries = append(entries, entry{variant, runs, mean})
 			}
 		}
 		slices.SortStableFunc(entries, func(a, b entry) int { return int(metrics.Named(name).Better) * cmp.Compare(b.mean.Mean, a.mean.Mean) })
@@ -55,7 +56,7 @@ func Rankings(s *result.Summary) (tables []Table) {
 func (c column) paired(gaps []*result.Interval) []string {
 	cells := c.cells(gaps, true)
 	for i, gap := range gaps {
-		if gap != nil && gap.Low != nil && *gap.Low <= 0 && *gap.High >= 0 {
+		if gap != nil && stats.HoldsZero(*gap) {
 			cells[i] = "~"
 		}
 	}

@@ -69,7 +69,7 @@ func (c *claim) judgeValue(ours result.Interval) (result.Outcome, string) {
 		return result.Reproduced, fmt.Sprintf("Equal to %d decimals", *c.Decimals)
 	case c.Decimals != nil:
 		return result.NotReproduced, fmt.Sprintf("Not equal to %d decimals", *c.Decimals)
-	case difference && *ours.Low <= 0 && *ours.High >= 0:
+	case difference && stats.HoldsZero(ours):
 		return result.NotReproduced, "We find no significant difference"
 	case *ours.Low <= published && published <= *ours.High:
 		return result.Reproduced, "The published value is in our interval"

@@ -49,14 +49,14 @@ func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome)
 	size := r.batchSize((end - first) * points)
 	workers := min(r.Workers, (end-first)*points)
 	// The window bounds what waits in memory behind a slow run.
-	todo, window := make(chan batch), make(chan batch, 8*workers)
+	pending, window := make(chan batch), make(chan batch, 8*workers)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
-		defer close(todo)
+		defer close(pending)
 		defer close(window)
 		for jobs := range r.batches(first, end, size) {
 			b := batch{jobs, make(chan []*Outcome, 1)}
-			for _, queue := range []chan batch{window, todo} {
+			for _, queue := range []chan batch{window, pending} {
 				select {
 				case queue <- b:
 				case <-ctx.Done():
@@ -67,7 +67,7 @@ func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome)
 		return nil
 	})
 	for range workers {
-		group.Go(func() error { return r.work(ctx, todo) })
+		group.Go(func() error { return r.work(ctx, pending) })
 	}
 	group.Go(func() error {
 		for b := range window {
@@ -120,8 +120,8 @@ func (r *Runner) batchSize(jobs int) int {
 	return max(1, min(downloadsInABatch/downloads, jobs/r.Workers/batchesForAWorker))
 }
 
-func (r *Runner) work(ctx context.Context, todo <-chan batch) error {
-	for b := range todo {
+func (r *Runner) work(ctx context.Context, pending <-chan batch) error {
+	for b := range pending {
 		outcomes := make([]*Outcome, len(b.jobs))
 		for i, j := range b.jobs {
 			var err error

@@ -66,8 +66,7 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	return w
 }
 
-// Until its run ends, each download's record takes 40 bytes, and its entries in
-// a cache's log about 100 more.
+// Until its run ends, each download keeps a record, and entries in a cache's log.
 const maxDownloads, maxLogged = 30_000_000, 2_000_000
 
 // segmentsEach is about the most segments that a client downloads.
