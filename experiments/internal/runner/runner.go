@@ -6,7 +6,9 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"runtime"
 	"slices"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -33,6 +35,8 @@ type Runner struct {
 	Journal    Journal // may be nil
 	Focus      []int   // the points whose first run gives a timeline
 	Segments   bool
+
+	large atomic.Int64 // worlds that have ended
 }
 
 type job struct{ point, run int }
@@ -141,10 +145,21 @@ func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
 		}
 	}
 	o := &Outcome{Point: j.point, Run: j.run}
-	if err := r.play(ctx, o); err != nil || r.Journal == nil {
+	err := r.play(ctx, o)
+	if r.collect(&r.Experiment.Points[j.point]); err != nil || r.Journal == nil {
 		return o, err
 	}
 	return o, r.Journal.Save(o)
+}
+
+// collect frees large worlds as they end. Left alone, Go would build the next
+// beside them, in twice the memory. It is done once for all workers, because
+// each collection reads the worlds that are still playing.
+func (r *Runner) collect(p *load.Point) {
+	const clientsInALargeWorld = 5000
+	if p.World.Clients.Total >= clientsInALargeWorld && r.large.Add(1)%int64(r.Workers) == 0 {
+		runtime.GC()
+	}
 }
 
 func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
