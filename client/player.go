@@ -13,17 +13,20 @@ import (
 
 // A Player runs one session.
 type Player struct {
+	// Expect reads these and the start of the session, so they come first.
+	open    bool
+	waited  bool // for room in the buffer, before the last request
+	session Session
+
 	config Config
 	clock  *engine.Clock
 	server Server
 	ended  func()
 
-	session  Session
 	playback playback
 	state    abr.State
 	held     int // segments that have arrived since playback last ran
 
-	open      bool
 	requested time.Duration
 	progress  time.Duration   // the last request or arrival
 	early     map[int]arrival // segments that have overtaken others
@@ -126,7 +129,7 @@ func (p *Player) arrived(response origin.Response) {
 	} else {
 		p.considerPlaying(full)
 	}
-	switch {
+	switch p.waited = excess > 0; {
 	case last:
 		p.server.Close()
 	case !single:

@@ -29,17 +29,17 @@ type Stall struct {
 
 // A Session is the record of one viewing.
 type Session struct {
-	Video   *origin.Video
-	Arrival time.Duration
-	End     time.Duration
-	Ending  Ending
+	// Downloads lists the segments that arrived, played or not.
+	Downloads []abr.Download
+	Video     *origin.Video
+	Arrival   time.Duration
+	End       time.Duration
+	Ending    Ending
 	// Startup is the wait for the first frame: all of the session, if none came.
 	Startup time.Duration
 	Played  time.Duration
 	Stalls  []Stall
-	// Downloads lists the segments that arrived, played or not.
-	Downloads []abr.Download
-	// Details has an entry for each of those, if the player was asked for them.
+	// Details has an entry for each download, if the player was asked for them.
 	Details []Detail
 	// Busy is the time for which a request was open.
 	Busy time.Duration

@@ -20,7 +20,7 @@ type batch struct {
 // order or, if concurrent, each as soon as the edge can, sharing the link. It
 // is a connection's only request.
 func (c *Connection) FetchAll(requests []origin.Request, concurrent bool, done func(origin.Response)) {
-	e, carrier := c.route()
+	e, carrier := c.route.Attach()
 	c.moveTo(e)
 	b := &batch{concurrent: concurrent}
 	c.batch, b.next = b, c.clock.NewTimer(b.fetchNext)

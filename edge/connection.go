@@ -7,9 +7,11 @@ import (
 	"dashemu/origin"
 )
 
-// A Route says which edge a client's next request goes to, and what carries
-// the answer.
-type Route func() (*Edge, net.Carrier)
+// A Route is a client's way to the edges.
+type Route interface {
+	// Attach says which edge a request made now goes to, and what carries the answer.
+	Attach() (*Edge, net.Carrier)
+}
 
 // Totals is what a connection has asked for and received.
 type Totals struct {
@@ -62,20 +64,10 @@ func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
 // Fetch asks for a segment, and calls done when it has arrived. The last one
 // must have.
 func (c *Connection) Fetch(request origin.Request, done func(origin.Response)) {
-	e, carrier := c.route()
+	e, carrier := c.route.Attach()
 	c.moveTo(e)
 	c.single.begin(e, carrier, request, done)
 	c.latency.After(carrier.Latency())
-}
-
-// Expect says that a segment may soon be asked for. It only saves the processor time.
-func (c *Connection) Expect(segment origin.Segment) {
-	if c.edge != nil && !c.single.open {
-		c.edge.Catalog.Videos[segment.Video].Expect(segment.Index)
-		if c.edge.underWay.Expect(segment); c.edge.Cache != nil {
-			c.edge.Cache.Expect(segment)
-		}
-	}
 }
 
 func (c *Connection) reachEdge() {

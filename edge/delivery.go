@@ -69,7 +69,7 @@ func (d *delivery) send() {
 		d.flow.Source = &d.fetch.transfer.Flow
 	}
 	if d.connection.batch != nil { // it keeps its edge, but may change cells
-		_, d.carrier = d.connection.route()
+		_, d.carrier = d.connection.route.Attach()
 	}
 	d.carrier.Start(&d.flow)
 }

@@ -30,7 +30,7 @@ func newRig(backhaul origin.Rate, storeAndForward bool) *rig {
 	r := &rig{}
 	video := origin.NewVideo([]origin.Level{{Bitrate: size}}, origin.Cut(9*time.Second, time.Second), nil)
 	catalog := origin.NewCatalog([]*origin.Video{video}, 0)
-	r.backhaul = net.NewLink(&r.Clock, net.Constant(backhaul), net.FixedDelay(engine.Seconds(backhaulLatency)))
+	r.backhaul = new(net.Link).Open(&r.Clock, net.Constant(backhaul), net.FixedDelay(engine.Seconds(backhaulLatency)))
 	r.edge = New(&r.Clock, Config{
 		Catalog: catalog, StoreAndForward: storeAndForward,
 		Origin: &origin.Server{Clock: &r.Clock, Catalog: catalog, Backhaul: r.backhaul},
@@ -46,9 +46,9 @@ type answer struct {
 }
 
 func (r *rig) connect(access origin.Rate) *Connection {
-	link := net.NewLink(&r.Clock, net.Constant(access), net.FixedDelay(engine.Seconds(accessLatency)))
+	link := new(net.Link).Open(&r.Clock, net.Constant(access), net.FixedDelay(engine.Seconds(accessLatency)))
 	c := &Connection{}
-	c.Open(&r.Clock, 0, func() (*Edge, net.Carrier) { return r.edge, link })
+	c.Open(&r.Clock, 0, route{r.edge, link})
 	return c
 }
 
@@ -138,3 +138,10 @@ func TestABatchFetchesAheadOfTheAccessLink(t *testing.T) {
 		}
 	}
 }
+
+type route struct {
+	edge *Edge
+	link net.Carrier
+}
+
+func (r route) Attach() (*Edge, net.Carrier) { return r.edge, r.link }

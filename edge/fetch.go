@@ -27,6 +27,7 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) 
 	} else {
 		f = &fetch{edge: e}
 		f.transfer = e.Origin.NewTransfer(f.began, f.arrived)
+		f.transfer.Flow.Owner = f
 		e.fetches = append(e.fetches, f)
 	}
 	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0

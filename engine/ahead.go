@@ -1,83 +1,90 @@
 package engine
 
-import (
-	"math"
-	"slices"
-
-	"dashemu/internal/hint"
-)
+import "dashemu/internal/hint"
 
 // In a large world, an agent's state has left the processor's cache by its next
-// event, and waiting for it takes longer than the event does. So the earliest
-// events leave the heap for a short sorted list, and as each moves up that list
-// its agent is warned, in time for the waits to overlap with earlier events.
-
-// An Agent is warned of its events. It may hint at memory, and must change nothing.
-type Agent interface {
-	// Expect is called with 0, 1, 2 and 3 as an event comes nearer. Each step should
-	// read only what the one before hinted at. Steps may be left out.
-	Expect(step int)
-}
+// event, and waiting for it takes longer than the event does. So agents are
+// warned as their events move up the queue's list, a group at a time: first the
+// timers' block is hinted at, then the agent's head, and then come its steps.
 
 const (
 	// With fewer agents, their state is in the cache anyway.
-	lookAheadFrom = 2000
-	listed        = 10
-	inList        = math.MaxInt32 // a timer's place
+	largeFrom = 500
+	group     = 8
+	listed    = (hint.Imminent + 3) * group
 )
 
-// lookAhead tops up the list, and warns the agents that have moved up in it.
-func (c *Clock) lookAhead() {
-	q := &c.queue
-	for len(q.near) < listed && len(q.events) > 0 {
-		e := q.events[0]
-		q.remove(0)
-		q.places[e.timer], q.near = inList, append(q.near, nearEvent{event: e})
-		hint.At(&c.fires[e.timer])
-		hint.At(&c.agents[e.timer/blockSize])
+// A lookout holds the warnings that are under way.
+type lookout struct {
+	hints hint.List
+	// The agents that are due each step. The last row is only written.
+	agents [hint.Imminent + 1][group]hint.Agent
+	counts [hint.Imminent + 1]int
+}
+
+// warn follows each move of the list's head.
+func (q *queue) warn() {
+	if q.head%group == 0 {
+		q.refill()
+		q.warnGroups()
 	}
-	for step, place := range [...]int{7, 5, 3, 1} {
-		if place < len(q.near) {
-			e := &q.near[place]
-			block := e.timer / blockSize
-			if agent := c.agents[block]; e.warnings <= step && agent != nil {
-				if e.warnings == 0 {
-					hint.Closures(c.fires[block*blockSize:][:blockSize])
-				}
-				agent.Expect(e.warnings)
-				e.warnings++
-			}
+	if i := q.head + 2; i < len(q.list) {
+		if agent := q.timers.of(q.list[i].timer).agent; agent != nil && q.live(q.list[i]) {
+			agent.Expect(hint.Imminent, &q.hints)
 		}
 	}
 }
 
-type nearEvent struct {
-	event
-	warnings int
+func (q *queue) warnGroups() {
+	l := &q.lookout
+	for step := hint.Imminent - 1; step >= 0; step-- {
+		n := 0
+		for _, agent := range l.agents[step][:l.counts[step]] {
+			if l.agents[step+1][n] = agent; agent.Expect(step, &l.hints) {
+				n++
+			}
+		}
+		l.counts[step+1] = n
+	}
+	l.counts[0] = 0
+	for _, e := range q.group(hint.Imminent + 1) {
+		if b := q.timers.of(e.timer); b.agent != nil && q.live(e) {
+			b.expectAgent(&l.hints)
+			l.agents[0][l.counts[0]] = b.agent
+			l.counts[0]++
+		}
+	}
+	for _, e := range q.group(hint.Imminent + 2) {
+		q.timers.of(e.timer).expect(&l.hints)
+	}
+	l.hints.Flush()
 }
 
-// list puts an event that comes before the last of the list in its place there.
-func (q *queue) list(e event) {
-	i := len(q.near) - 1
-	for i > 0 && e.at < q.near[i-1].at {
-		i--
-	}
-	if q.places[e.timer], q.near = inList, slices.Insert(q.near, i, nearEvent{event: e}); len(q.near) > 2*listed {
-		q.spill()
-	}
+// group returns the n-th group of the list, counting from its head.
+func (q *queue) group(n int) []event {
+	return q.list[min(q.head+n*group, len(q.list)):min(q.head+(n+1)*group, len(q.list))]
 }
 
-func (q *queue) unlist(timer int32) {
-	i := 0
-	for q.near[i].timer != timer {
-		i++
-	}
-	q.places[timer], q.near = unset, q.near[:i+copy(q.near[i:], q.near[i+1:])]
+func (b *block) expect(hints *hint.List) {
+	hint.Start(hints, b)
+	hint.Start(hints, &b.fires)
 }
 
-// spill moves the last of the list back to the heap.
-func (q *queue) spill() {
-	last := len(q.near) - 1
-	q.replace(q.extend(), q.near[last].event)
-	q.near = q.near[:last]
+func (b *block) expectAgent(hints *hint.List) {
+	hints.Head(b.agent)
+	hints.Closures(b.fires[:]...)
+}
+
+// Expect says that the timer may soon be set for so near a time that the queue
+// could not warn its agent. It has steps from 0 to 2, and only saves the processor time.
+func (t Timer) Expect(step int, hints *hint.List) {
+	switch b := t.clock.queue.timers.of(t.id); {
+	case step == 0:
+		b.expect(hints)
+	case b.agent == nil:
+	case step == 1:
+		b.expectAgent(hints)
+	default:
+		hints.Hurry(b.agent)
+	}
 }

@@ -18,8 +18,6 @@ const eventsBetweenPolls = 64
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
 	now    time.Duration
-	fires  []func() // by timer
-	agents []Agent  // by block of timers
 	shared Timers
 	using  *Timers
 	queue  queue
@@ -51,7 +49,7 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 		if timer == unset {
 			break
 		}
-		c.fires[timer]()
+		(*c.queue.timers.fire(timer))()
 		if c.stopped {
 			return nil
 		}
@@ -65,12 +63,17 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 // next takes the next timer to fire, or unset, and moves the clock to its time.
 func (c *Clock) next(until time.Duration) int32 {
 	q := &c.queue
-	first := q.first()
+	first := q.top()
+	if q.large != nil {
+		if e := q.listHead(); e.at <= first.at {
+			first = e
+		}
+	}
 	if len(c.due) > 0 && first.at > c.now {
 		for c.fired < len(c.due) {
 			timer := c.due[c.fired]
-			if c.fired++; q.places[timer] == placeInDue(c.fired-1) { // or it has been set again since
-				q.places[timer] = unset
+			if c.fired++; *q.timers.place(timer) == placeInDue(c.fired-1) { // or it has been set again since
+				*q.timers.place(timer) = unset
 				return timer
 			}
 		}
@@ -79,9 +82,7 @@ func (c *Clock) next(until time.Duration) int32 {
 	if first.at > until || first.at == Never {
 		return unset
 	}
-	if q.cancel(first.timer); len(c.agents) >= lookAheadFrom {
-		c.lookAhead()
-	}
+	q.cancel(first.timer)
 	c.now = first.at
 	return first.timer
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"testing"
 	"time"
@@ -20,11 +19,10 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 			id int
 		}
 		var c Clock
-		c.queue.set = math.MaxUint32 - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
-		// A large world keeps its earliest events in a list, apart from the heap.
-		for range rapid.SampledFrom([]int{0, lookAheadFrom}).Draw(t, "agents") {
-			c.TimersFor(nil)
+		if rapid.Bool().Draw(t, "large") {
+			enlarge(&c)
 		}
+		c.queue.set = lastOrder - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
 		var live []setting // in the order of setting
 		timers, steps := make([]Timer, 60), 400
 		change := func(n int) {
@@ -54,26 +52,6 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 			t.Fatalf("%v never fired (%v)", live, err)
 		}
 	})
-}
-
-type warned []int
-
-func (w *warned) Expect(step int) { *w = append(*w, step) }
-
-func TestAnAgentIsWarnedInStepsBeforeItsEvent(t *testing.T) {
-	var c Clock
-	agents := make([]warned, lookAheadFrom)
-	for i := range agents {
-		c.Use(new(c.TimersFor(&agents[i])))
-		c.NewTimer(func() {
-			if i > listed && !slices.Equal(agents[i], warned{0, 1, 2, 3}) {
-				t.Fatalf("agent %d had the steps %v", i, agents[i])
-			}
-		}).At(time.Duration(1 + i))
-	}
-	if err := c.Run(t.Context(), Never); err != nil || c.Now() != lookAheadFrom {
-		t.Errorf("ended at %v: %v", c.Now(), err)
-	}
 }
 
 func TestRunEndsAtItsLimit(t *testing.T) {
@@ -136,9 +114,12 @@ func churn(pending int) func(n int) {
 }
 
 func TestEventsAllocateNothing(t *testing.T) {
-	fire := churn(100)
-	if n := testing.AllocsPerRun(10, func() { fire(1000) }); n != 0 {
-		t.Errorf("%v allocations", n)
+	for _, pending := range []int{100, 2 * largeFrom * blockSize} {
+		fire := churn(pending)
+		fire(1_000_000) // by when the queue has all the room that it needs
+		if n := testing.AllocsPerRun(10, func() { fire(10_000) }); n != 0 {
+			t.Errorf("%v allocations with %d pending", n, pending)
+		}
 	}
 }
 

@@ -1,138 +1,132 @@
 package engine
 
 import (
-	"cmp"
-	"math"
-	"math/bits"
 	"slices"
 	"time"
 )
 
-// An event holds no pointer, and four fill a cache line.
-type event struct {
-	at    time.Duration
-	order uint32
-	timer int32
-}
-
-// lead is 1 if e comes before o, and else 0. It has no branch to mispredict.
-func (e event) lead(o event) int {
-	_, borrow := bits.Sub64(uint64(e.order), uint64(o.order), 0)
-	_, borrow = bits.Sub64(uint64(e.at), uint64(o.at), borrow)
-	return int(borrow)
-}
-
-func (e event) before(o event) bool { return e.lead(o) == 1 }
-
-// queue is a heap in which a node has four children, which halves its depth.
-// container/heap would box every event.
+// A queue holds the timers' events. A small world keeps them all in a heap. A
+// large one keeps them in a wheel, whose earliest move to a sorted list; its heap
+// has only those that were set for a time that the list had already reached.
+//
+// A cancelled event stays in the wheel or list, and is known by its order no
+// longer matching its timer's place.
 type queue struct {
-	near   []nearEvent // the earliest, in order, in a large world
-	events []event
-	places []int32 // by timer: in events, or inList, or unset, or below that in Clock.due
-	set    uint32  // the order of the last event
+	heap
+	*large // nil in a small world
+
+	set    uint32 // the order of the last event
+	review uint32 // the order at which to tidy
+}
+
+type large struct {
+	wheel wheel
+	list  []event
+	head  int // of list
+	lookout
 }
 
 const (
-	children = 4
-	unset    = -1
+	unset   = -1
+	inWheel = 1 << 30 // plus the event's order: the place of one in the wheel or list
+
+	lastOrder   = inWheel - 1
+	crowdedHeap = 128
 )
 
 // put adds a timer's event, or moves the one that it has.
 func (q *queue) put(timer int32, at time.Duration) {
-	if q.set == math.MaxUint32 {
-		q.renumber()
+	if q.set >= q.review {
+		q.tidy()
 	}
 	q.set++
-	e, i := event{at, q.set, timer}, int(q.places[timer])
-	if len(q.near) > 0 {
-		if q.cancel(timer); len(q.near) > 0 && at < q.near[len(q.near)-1].at {
-			q.list(e)
-			return
-		}
-		i = unset
+	e, i := event{at, q.set, timer}, int(*q.timers.place(timer))
+	if q.large != nil && at > q.wheel.reached {
+		q.cancel(timer)
+		q.putInWheel(e)
+		return
 	}
-	if i == unset {
+	if i == unset || i >= inWheel {
 		i = q.extend()
 	}
 	q.replace(i, e)
 }
 
-// extend adds a place at the heap's end. The root lies at the end of a cache
-// line, so that each node's children share one.
-func (q *queue) extend() int {
-	n := len(q.events)
-	if n == cap(q.events) {
-		q.events = append(make([]event, children-1, max(16, 2*(n+children-1)))[children-1:], q.events...)
-	}
-	q.events = q.events[:n+1]
-	return n
+func (q *queue) putInWheel(e event) {
+	*q.timers.place(e.timer) = inWheel + int32(e.order)
+	q.wheel.add(e)
 }
 
-// first returns the next event, which is at Never if there is none.
-func (q *queue) first() event {
-	switch {
-	case len(q.near) > 0:
-		return q.near[0].event
-	case len(q.events) > 0:
-		return q.events[0]
-	}
-	return event{at: Never}
-}
+func (q *queue) live(e event) bool { return *q.timers.place(e.timer) == inWheel+int32(e.order) }
 
 func (q *queue) cancel(timer int32) {
-	if place := q.places[timer]; place == inList {
-		q.unlist(timer)
-	} else if place > unset {
-		q.remove(int(place))
+	place := q.timers.place(timer)
+	if uint32(*place) < inWheel {
+		q.remove(int(*place))
 	}
-	q.places[timer] = unset
+	*place = unset
 }
 
-// renumber makes room for more orders. A sorted list is a heap.
-func (q *queue) renumber() {
-	for len(q.near) > 0 {
-		q.spill()
-	}
-	slices.SortFunc(q.events, func(a, b event) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.order, b.order)) })
-	for i := range q.events {
-		q.events[i].order, q.places[q.events[i].timer] = uint32(i), int32(i)
-	}
-	q.set = uint32(len(q.events))
-}
-
-func (q *queue) remove(i int) {
-	q.places[q.events[i].timer] = unset
-	last := len(q.events) - 1
-	moved := q.events[last]
-	if q.events = q.events[:last]; i != last {
-		q.replace(i, moved)
-	}
-}
-
-// replace puts e at i, and lets it rise or sink from there.
-func (q *queue) replace(i int, e event) {
-	h, places := q.events, q.places
-	for i > 0 && e.before(h[(i-1)/children]) {
-		h[i] = h[(i-1)/children]
-		places[h[i].timer], i = int32(i), (i-1)/children
-	}
-	for first := children*i + 1; first < len(h); first = children*i + 1 {
-		least := first
-		if first+children <= len(h) {
-			c := (*[children]event)(h[first:])
-			left, right := c[1].lead(c[0]), 2+c[3].lead(c[2])
-			least += left + (right-left)*c[right%children].lead(c[left%children])
-		} else {
-			for child := first + 1; child < len(h); child++ {
-				least += (child - least) * h[child].lead(h[least])
+// listHead drops the spent events at the head of the list, and returns the next.
+// It is at Never if there is none.
+func (q *queue) listHead() event {
+	for ; ; q.warn() {
+		switch {
+		case q.head == len(q.list):
+			if q.refill(); len(q.list) == 0 {
+				return event{at: Never}
 			}
+		case q.live(q.list[q.head]):
+			return q.list[q.head]
+		default:
+			q.head++
 		}
-		if !h[least].before(e) {
-			break
-		}
-		h[i] = h[least]
-		places[h[i].timer], i = int32(i), least
 	}
-	h[i], places[e.timer] = e, int32(i)
+}
+
+// refill tops up the list.
+func (q *queue) refill() {
+	if left := len(q.list) - q.head; left == 0 || q.head > 4*left {
+		q.list, q.head = q.list[:copy(q.list, q.list[q.head:])], 0
+	}
+	for len(q.list)-q.head < listed && q.wheel.count > 0 {
+		q.list = q.wheel.take(q.list)
+	}
+}
+
+// tidy starts afresh if orders have run out, if cancelled events have piled up,
+// or if the list has reached so far ahead that the heap is doing the work. It
+// is called seldom enough to cost a constant for each event.
+func (q *queue) tidy() {
+	q.review = lastOrder
+	if q.set == lastOrder || q.large != nil && (q.wheel.count > len(q.timers)*blockSize || len(q.events) > crowdedHeap) {
+		q.rebuild()
+	}
+	if q.large != nil {
+		q.review = min(lastOrder, q.set+uint32(q.wheel.count+crowdedHeap))
+	}
+}
+
+// rebuild numbers the events anew, and in a large world puts them all in the wheel.
+func (q *queue) rebuild() {
+	if q.renumber(); q.large == nil {
+		q.set = uint32(len(q.events))
+		return
+	}
+	events := slices.Clone(q.list[q.head:])
+	for q.wheel.count > 0 {
+		events = q.wheel.take(events)
+	}
+	// Of events at one time, those in the heap were set last.
+	events = append(slices.DeleteFunc(events, func(e event) bool { return !q.live(e) }), q.events...)
+	q.events, q.list, q.head, q.set, q.wheel.reached = q.events[:0], q.list[:0], 0, 0, 0
+	for _, e := range events {
+		q.putInWheel(event{at: e.at, timer: e.timer})
+	}
+}
+
+// enlarge turns the queue of a small world into that of a large one.
+func (q *queue) enlarge() {
+	q.large, q.review = &large{}, 0
+	q.rebuild()
 }

@@ -2,7 +2,10 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 	"time"
+
+	"dashemu/internal/hint"
 )
 
 // A Timer calls one function at the time it was last set for. An agent makes
@@ -16,14 +19,19 @@ type Timer struct {
 // Timers is room for an agent's timers, which lie together in memory.
 type Timers struct{ next, end int32 }
 
-const blockSize = 8
-
 // TimersFor makes room for the timers of an agent, which is warned of their events.
-func (c *Clock) TimersFor(agent Agent) Timers {
-	first := int32(len(c.fires))
-	c.agents, c.fires = append(c.agents, agent), append(c.fires, make([]func(), blockSize)...)
-	for range blockSize {
-		c.queue.places = append(c.queue.places, unset)
+func (c *Clock) TimersFor(agent hint.Agent) Timers {
+	q := &c.queue
+	first := int32(len(q.timers) * blockSize)
+	if len(q.timers) == cap(q.timers) {
+		q.timers = slices.Grow(q.timers, len(q.timers)+1) // append's smaller steps leave more garbage
+	}
+	q.timers = append(q.timers, block{agent: agent})
+	for timer := first; timer < first+blockSize; timer++ {
+		*q.timers.place(timer) = unset
+	}
+	if len(q.timers) == largeFrom {
+		q.enlarge()
 	}
 	return Timers{first, first + blockSize}
 }
@@ -39,7 +47,7 @@ func (c *Clock) NewTimer(fire func()) Timer {
 			*room = c.TimersFor(nil)
 		}
 	}
-	c.fires[room.next] = fire
+	*c.queue.timers.fire(room.next) = fire
 	room.next++
 	return Timer{c, room.next - 1}
 }
@@ -47,14 +55,14 @@ func (c *Clock) NewTimer(fire func()) Timer {
 // At sets the timer, replacing any earlier setting. A time in the past panics.
 func (t Timer) At(at time.Duration) {
 	c := t.clock
-	if at <= c.now || at == Never || c.queue.places[t.id] < unset {
+	if at <= c.now || at == Never || *c.queue.timers.place(t.id) < unset {
 		if at < c.now {
 			panic(fmt.Sprintf("engine: timer set for %v, but it is already %v", at, c.now))
 		}
 		t.Cancel()
 	}
 	if at == c.now {
-		c.queue.places[t.id] = placeInDue(len(c.due))
+		*c.queue.timers.place(t.id) = placeInDue(len(c.due))
 		c.due = append(c.due, t.id)
 	} else if at != Never {
 		c.queue.put(t.id, at)

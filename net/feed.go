@@ -1,6 +1,10 @@
 package net
 
-import "slices"
+import (
+	"slices"
+
+	"dashemu/engine"
+)
 
 // feed is a link's record of the flows, on other links, that its own flows
 // feed. It tells their links when a source's rate changes, but only if that
@@ -16,6 +20,11 @@ type feed struct {
 	stale        []*Link
 }
 
+type follower struct {
+	*Flow
+	timer engine.Timer // its link's, to be warned without a visit to either
+}
+
 func (d *feed) idle() bool { return d == nil || len(d.above)+len(d.below)+len(d.exact) == 0 }
 
 // follow notes that a flow has begun, fed by one of this link's.
@@ -23,7 +32,7 @@ func (l *Link) follow(f *Flow) {
 	if l.feed == nil {
 		l.feed = &feed{}
 	}
-	f.Source.followers = append(f.Source.followers, f)
+	f.Source.followers = append(f.Source.followers, follower{f, f.link.timer})
 	f.list(&l.feed.exact, 0) // until its link has been shared out
 	l.stopCoasting()
 }
@@ -40,7 +49,7 @@ func (f *Flow) list(in *flowHeap, key float64) {
 
 func (f *Flow) stopFollowing() {
 	f.list(nil, 0)
-	i := slices.Index(f.Source.followers, f)
+	i := slices.Index(f.Source.followers, follower{f, f.link.timer})
 	f.Source.followers = slices.Delete(f.Source.followers, i, i+1)
 }
 
@@ -50,8 +59,8 @@ func (f *Flow) release() {
 		follower.list(nil, 0)
 		l := follower.link
 		l.advance()
-		l.unplace(follower)
-		l.place(follower)
+		l.unplace(follower.Flow)
+		l.place(follower.Flow)
 		l.reshare()
 	}
 	f.followers = f.followers[:0]

@@ -3,6 +3,8 @@ package net
 import (
 	"time"
 
+	"dashemu/internal/hint"
+
 	"dashemu/internal/units"
 )
 
@@ -29,6 +31,8 @@ type Flow struct {
 	// be cancelled before the flows that it feeds.
 	Source *Flow
 	Done   func()
+	// Owner, if set, is warned before the flow ends on a busy Link.
+	Owner hint.Agent
 
 	limit      units.Rate
 	background bool
@@ -42,7 +46,7 @@ type Flow struct {
 	rate, sent float64
 	demand     float64
 
-	followers []*Flow
+	followers []follower
 	listed    *flowHeap // in the feed of the source's link
 }
 

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/internal/hint"
+
 	"dashemu/engine"
 	"dashemu/internal/units"
 )
@@ -45,22 +47,18 @@ type Link struct {
 	feed  *feed // nil until it feeds a flow
 	stale bool  // a source's rate has changed
 
+	hints *hint.List // nil until it is busy
+
 	videoFlows int
 	busy       time.Duration
 	video      units.Size // delivered by flows that have ended
 }
 
-// NewLink returns an idle link.
-func NewLink(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
-	l := &Link{}
-	l.Open(clock, capacity, delay)
-	return l
-}
-
-// Open readies a link where it lies. It must not be copied after that.
-func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) {
+// Open readies a link where it lies, and returns it. It must not be copied after that.
+func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
 	l.free, l.bound = l.freeRoom[:0], l.boundRoom[:0]
+	return l
 }
 
 // Latency implements Carrier.
@@ -163,6 +161,9 @@ func (l *Link) wake() {
 	if f == nil {
 		l.reshare()
 		return
+	}
+	if len(l.free) >= warnFrom {
+		l.warn()
 	}
 	l.remove(f, f.Size)
 	f.release()

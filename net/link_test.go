@@ -22,7 +22,7 @@ type bench struct {
 	ends []float64
 }
 
-func (b *bench) link(c Capacity) *Link { return NewLink(&b.Clock, c, FixedDelay(0)) }
+func (b *bench) link(c Capacity) *Link { return new(Link).Open(&b.Clock, c, FixedDelay(0)) }
 
 func (b *bench) send(l *Link, at time.Duration, size units.Size, source *Flow) *Flow {
 	i := len(b.ends)

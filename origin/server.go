@@ -2,6 +2,7 @@ package origin
 
 import (
 	"dashemu/engine"
+	"dashemu/internal/hint"
 	"dashemu/net"
 )
 
@@ -42,6 +43,9 @@ func (t *Transfer) Fetch(segment Segment, pipelined bool) {
 		t.latency.After(t.server.Backhaul.Latency())
 	}
 }
+
+// Expect says that the transfer may soon be used again. It only saves the processor time.
+func (t *Transfer) Expect(hints *hint.List) { t.latency.Expect(0, hints) }
 
 // Cancel drops the fetch, and returns how much of it had arrived.
 func (t *Transfer) Cancel() Size {

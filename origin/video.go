@@ -105,9 +105,9 @@ func (v *Video) Size(index, level int) Size {
 }
 
 // Expect says that a segment's size will soon be read. It only saves the processor time.
-func (v *Video) Expect(index int) {
-	if v.weights != nil {
-		hint.At(&v.weights[index])
+func (v *Video) Expect(index int, hints *hint.List) {
+	if index < len(v.weights) {
+		hint.Start(hints, &v.weights[index])
 	}
 }
 

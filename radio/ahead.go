@@ -2,24 +2,26 @@ package radio
 
 import "dashemu/internal/hint"
 
-// Expect implements engine.Agent.
-func (c *cell) Expect(step int) {
+// Expect implements hint.Agent.
+func (c *cell) Expect(step int, hints *hint.List) bool {
 	switch {
 	case step == 0:
-		hint.At(c)
+		hint.Whole(hints, c)
 	case c.ending == nil:
+		return false
 	case step == 1:
-		hint.At(c.ending)
-		hint.All(c.ends)
-		hint.End(c.waiting)
-	case c.ending.Owner != nil:
-		c.ending.Owner.Expect(step - 2)
-		if step == 2 {
-			hint.At(c.waiting[len(c.waiting)-1])
-		} else {
-			hint.Held(c.ending.channel, channelSize)
-		}
+		hint.Whole(hints, c.ending)
+		hint.Items(hints, c.ends)
+		hint.End(hints, c.waiting, false)
+	case c.ending.Owner == nil:
+	case step == 2:
+		hints.Head(c.ending.Owner)
+		hint.Whole(hints, c.waiting[len(c.waiting)-1])
+		hints.Held(c.ending.channel, channelSize)
+	default:
+		hints.Hurry(c.ending.Owner)
 	}
+	return true
 }
 
 const channelSize = 128 // of a moving one

@@ -189,7 +189,7 @@ func TestEverySchedulerGivesOutExactlyItsBlocks(t *testing.T) {
 // downloads has clients fetch files with pauses between, every third through a
 // slow backhaul, and returns each client's mean throughput.
 func (r *rig) downloads(clients int, pause time.Duration) []float64 {
-	backhaul := net.NewLink(&r.Clock, net.Constant(8e6/float64(clients)), net.FixedDelay(0))
+	backhaul := new(net.Link).Open(&r.Clock, net.Constant(8e6/float64(clients)), net.FixedDelay(0))
 	seconds, bits := make([]float64, clients), make([]float64, clients)
 	for i := range clients {
 		t, random := r.pinned(0, units.Decibels(3+i%6*3)), engine.NewStream(2, i)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/internal/hint"
+
 	"dashemu/engine"
 	"dashemu/internal/units"
 	"dashemu/net"
@@ -18,7 +20,7 @@ type Terminal struct {
 	// Uncovered is the time for which it had data to receive and no coverage.
 	Uncovered time.Duration
 	// Owner, if set, is warned before a flow ends.
-	Owner engine.Agent
+	Owner hint.Agent
 
 	network *Network
 	channel Channel

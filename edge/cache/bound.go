@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"dashemu/origin"
+
 	"dashemu/edge/internal/segments"
 )
 
@@ -15,17 +17,42 @@ import (
 // For a request to be a hit, its segment must be kept over a span of the log:
 // from the segment's last event to that request.
 func (c *Cache) MostHits(counts func(client int) bool) int {
-	var last segments.Map[int32]                                                   // the event after its last
+	var last lastEvents
 	ends, volumes := make([]int32, c.log.length), make([]float64, 0, c.log.length) // of spans; ends are by start
-	smallest := int64(1 << 62)
-	for i, e := range c.log.all() {
-		if from := int(last.Swap(e.Segment, int32(i+1))) - 1; from >= 0 && e.Client != NoClient && counts(e.Client) {
-			if weight := c.item(e.Segment).Weight; weight <= c.capacity.Amount {
-				ends[from], volumes, smallest = int32(i), append(volumes, float64(weight)*float64(i-from)), min(smallest, weight)
+	smallest, i := int64(1<<62), 0
+	for _, page := range c.log.pages {
+		for _, e := range page {
+			segment := e.segment()
+			if from := last.swap(segment, i); from >= 0 && e.client != NoClient && counts(int(e.client)) {
+				if weight := c.item(segment).Weight; weight <= c.capacity.Amount {
+					ends[from], volumes, smallest = int32(i), append(volumes, float64(weight)*float64(i-from)), min(smallest, weight)
+				}
 			}
+			i++
 		}
 	}
 	return min(mostInSlots(ends, c.capacity.Amount/smallest), mostInVolume(volumes, float64(c.capacity.Amount)*float64(len(ends))))
+}
+
+// lastEvents holds each segment's last place in a log, plus one. Viewers go through
+// a video in order, so rows of neighbours take far less memory than an entry each.
+type lastEvents struct {
+	rows segments.Map[*[rowLength]int32]
+}
+
+const rowLength = 16
+
+// swap notes a segment's event, and returns the one before or −1.
+func (l *lastEvents) swap(s origin.Segment, event int) (before int) {
+	i := s.Index % rowLength
+	s.Index /= rowLength
+	row := l.rows.Get(s)
+	if row == nil {
+		row = new([rowLength]int32)
+		l.rows.Set(s, row)
+	}
+	before, row[i] = int(row[i])-1, int32(event+1)
+	return before
 }
 
 // mostInSlots takes every segment to be as small as the smallest. It keeps

@@ -30,6 +30,7 @@ type Cache struct {
 	now      func() time.Duration
 	policy   Policy
 	observer Observer // the policy, if it is one
+	queue    *queue   // the policy's, if it has just one
 	weights  segments.Map[int64]
 	used     int64
 	log      log
@@ -38,20 +39,16 @@ type Cache struct {
 // New returns an empty cache.
 func New(algorithm Algorithm, env Env) *Cache {
 	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env)}
+	_, c.log.timed = algorithm.(Rehearser)
 	c.observer, _ = c.policy.(Observer)
+	if p, ok := c.policy.(interface{ soleQueue() *queue }); ok {
+		c.queue = p.soleQueue()
+	}
 	return c
 }
 
 // Holds reports whether a segment is stored. It does not count as a request.
 func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 }
-
-// Expect says that a segment may soon be asked for. It only saves the processor time.
-func (c *Cache) Expect(s origin.Segment) {
-	c.weights.Expect(s)
-	if p, ok := c.policy.(lruPolicy); ok {
-		p.stored.index.Expect(s)
-	}
-}
 
 // Used is the room taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }

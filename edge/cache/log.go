@@ -1,16 +1,16 @@
 package cache
 
 import (
-	"iter"
 	"time"
 
+	"dashemu/edge/internal/segments"
 	"dashemu/origin"
 )
 
 // An Event is a request for a segment, or its coming to the edge.
 type Event struct {
-	At      time.Duration
-	Client  int // NoClient for a segment that was fetched or placed
+	At      time.Duration // 0 unless the cache's algorithm is a Rehearser
+	Client  int           // NoClient for a segment that was fetched or placed
 	Segment origin.Segment
 }
 
@@ -19,35 +19,31 @@ const NoClient = -1
 
 // A log is kept small and in pages, which growing does not copy.
 type log struct {
-	pages   [][]logged
-	length  int
-	stopped bool
+	pages          [][]logged
+	times          []time.Duration // of each event, if timed
+	length         int
+	timed, stopped bool
 }
 
 type logged struct {
-	at                          time.Duration
-	client, video, index, level int32
+	client int32
+	key    [2]uint32 // a uint64 would be padded
 }
 
-func (l *log) all() iter.Seq2[int, Event] {
-	return func(yield func(int, Event) bool) {
-		i := 0
-		for _, page := range l.pages {
-			for _, e := range page {
-				if !yield(i, Event{e.at, int(e.client), origin.Segment{Video: int(e.video), Index: int(e.index), Level: int(e.level)}}) {
-					return
-				}
-				i++
-			}
-		}
-	}
+func (e logged) segment() origin.Segment {
+	return segments.Unpack(uint64(e.key[0])<<32 | uint64(e.key[1]))
 }
 
 // Log lists the cache's events in order.
 func (c *Cache) Log() []Event {
-	events := make([]Event, c.log.length)
-	for i, e := range c.log.all() {
-		events[i] = e
+	events := make([]Event, 0, c.log.length)
+	for _, page := range c.log.pages {
+		for _, e := range page {
+			events = append(events, Event{Client: int(e.client), Segment: e.segment()})
+		}
+	}
+	for i, at := range c.log.times {
+		events[i].At = at
 	}
 	return events
 }
@@ -63,7 +59,9 @@ func (c *Cache) note(client int, s origin.Segment) {
 	if last := len(l.pages) - 1; last < 0 || len(l.pages[last]) == cap(l.pages[last]) {
 		l.pages = append(l.pages, make([]logged, 0, min(64+l.length, 1024)))
 	}
-	page := &l.pages[len(l.pages)-1]
-	*page = append(*page, logged{c.now(), int32(client), int32(s.Video), int32(s.Index), int32(s.Level)})
-	l.length++
+	page, key := &l.pages[len(l.pages)-1], segments.Pack(s)
+	*page = append(*page, logged{int32(client), [2]uint32{uint32(key >> 32), uint32(key)}})
+	if l.length++; l.timed {
+		l.times = append(l.times, c.now())
+	}
 }

@@ -8,4 +8,4 @@ import "unsafe"
 func fetch(start unsafe.Pointer, size uintptr)
 
 //go:noescape
-func fetchEach(pointers unsafe.Pointer, count int)
+func fetchEach(addresses *uintptr, count uint)

@@ -6,29 +6,26 @@
 TEXT ·fetch(SB), NOSPLIT, $0-16
 	MOVQ start+0(FP), AX
 	MOVQ size+8(FP), BX
-	ADDQ AX, BX
-	ANDQ $-64, AX
+	LEAQ -1(AX)(BX*1), BX
 
+	// The count of turns depends on the size alone, so it is foreseen.
 line:
 	PREFETCHT0 (AX)
 	ADDQ       $64, AX
 	CMPQ       AX, BX
 	JB         line
+	PREFETCHT0 (BX)
 	RET
 
-// func fetchEach(pointers unsafe.Pointer, count int)
+// func fetchEach(addresses *uintptr, count uint)
 TEXT ·fetchEach(SB), NOSPLIT, $0-16
-	MOVQ pointers+0(FP), AX
+	MOVQ addresses+0(FP), AX
 	MOVQ count+8(FP), CX
 
-pointer:
-	SUBQ       $1, CX
-	JLT        done
-	MOVQ       (AX)(CX*8), BX
-	TESTQ      BX, BX
-	JZ         pointer
+address:
+	MOVQ       (AX), BX
 	PREFETCHT0 (BX)
-	JMP        pointer
-
-done:
+	ADDQ       $8, AX
+	SUBQ       $1, CX
+	JNZ        address
 	RET

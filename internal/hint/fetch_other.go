@@ -5,4 +5,4 @@ package hint
 import "unsafe"
 
 func fetch(unsafe.Pointer, uintptr) {}
-func fetchEach(unsafe.Pointer, int) {}
+func fetchEach(*uintptr, uint)      {}

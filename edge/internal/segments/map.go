@@ -21,10 +21,17 @@ type slot[V any] struct {
 	value V
 }
 
-// keyOf packs a segment of any catalogue within the limits on input.
-func keyOf(s origin.Segment) uint64 {
-	return (uint64(s.Video)<<40 | uint64(s.Index)<<12 | uint64(s.Level)) + 1
+// Pack makes one number of a segment, for any catalogue within the limits on input.
+func Pack(s origin.Segment) uint64 {
+	return uint64(s.Video)<<40 | uint64(s.Index)<<12 | uint64(s.Level)
 }
+
+// Unpack undoes Pack.
+func Unpack(packed uint64) origin.Segment {
+	return origin.Segment{Video: int(packed >> 40), Index: int(packed >> 12 % (1 << 28)), Level: int(packed % (1 << 12))}
+}
+
+func keyOf(s origin.Segment) uint64 { return Pack(s) + 1 }
 
 func (m *Map[V]) home(key uint64) int {
 	key *= 0x9e3779b97f4a7c15
@@ -50,17 +57,14 @@ func (m *Map[V]) Get(s origin.Segment) (value V) {
 }
 
 // Expect hints at where a segment would be.
-func (m *Map[V]) Expect(s origin.Segment) {
+func (m *Map[V]) Expect(s origin.Segment, hints *hint.List) {
 	if m.used > 0 {
-		hint.At(&m.slots[m.home(keyOf(s))])
+		hint.Start(hints, &m.slots[m.home(keyOf(s))])
 	}
 }
 
 // Set sets a segment's value.
-func (m *Map[V]) Set(s origin.Segment, value V) { m.Swap(s, value) }
-
-// Swap sets a segment's value, and returns the one that it had.
-func (m *Map[V]) Swap(s origin.Segment, value V) (had V) {
+func (m *Map[V]) Set(s origin.Segment, value V) {
 	if old := m.slots; 2*m.used >= len(old) {
 		m.slots = make([]slot[V], max(8, 2*len(old)))
 		for _, kept := range old {
@@ -73,8 +77,7 @@ func (m *Map[V]) Swap(s origin.Segment, value V) (had V) {
 	if place.key == 0 {
 		m.used++
 	}
-	had, *place = place.value, slot[V]{keyOf(s), value}
-	return had
+	*place = slot[V]{keyOf(s), value}
 }
 
 // Take removes a segment, and returns the value that it had.

@@ -28,3 +28,11 @@ func TestAMapAgreesWithGos(t *testing.T) {
 		}
 	}
 }
+
+func TestUnpackUndoesPack(t *testing.T) {
+	for _, s := range []origin.Segment{{}, {Video: 1, Index: 2, Level: 3}, {Video: 1<<24 - 1, Index: 1<<28 - 1, Level: 1<<12 - 1}} {
+		if got := Unpack(Pack(s)); got != s {
+			t.Errorf("%+v became %+v", s, got)
+		}
+	}
+}

@@ -21,7 +21,7 @@ func TestTheViewEqualsThePapersEquations(t *testing.T) {
 		var cell [n]int
 		for j := range clients {
 			perBlock[j] = 1e6 + 21e6*random.Float64()
-			clients[j] = new(all.Join(net.NewLink(&engine.Clock{}, net.Constant(perBlock[j]*blocks), nil), 15e6))
+			clients[j] = new(all.Join(new(net.Link).Open(&engine.Clock{}, net.Constant(perBlock[j]*blocks), nil), 15e6))
 		}
 		for step := range 4 * n { // clients move, change level and leave
 			j := step % n

@@ -51,21 +51,24 @@ func (v *viewer) accessPlace() (place, units.Rate) {
 	return place{"access", v.ID, v.world.spec.Clients.Total}, rate
 }
 
-// attach finds the edge for a request made now.
-func (v *viewer) attach() (*edge.Edge, net.Carrier) {
+// Attach implements edge.Route.
+func (v *viewer) Attach() (*edge.Edge, net.Carrier) {
 	cell := 0
 	if v.world.spec.Radio != nil {
 		cell = v.terminal.Attach()
 		v.medium = &v.world.media[cell]
 	}
 	v.entry.Attach(v.medium)
-	return v.world.edges[cell], v.carrier
+	v.edge = v.world.edges[cell]
+	return v.edge, v.carrier
 }
 
 // Fetch implements client.Server.
 func (v *viewer) Fetch(request origin.Request, done func(origin.Response)) {
 	v.connection.Fetch(request, done)
 	v.note(request)
+	v.next = request.Segment
+	v.next.Index++
 }
 
 // FetchAll implements client.Server.
@@ -97,13 +100,13 @@ func (v *viewer) Close() {
 
 // Cached implements abr.Network.
 func (v *viewer) Cached(index, level int) bool {
-	e, _ := v.attach()
+	e, _ := v.Attach()
 	return e.Has(origin.Segment{Video: v.video.ID, Index: index, Level: level})
 }
 
 // View implements abr.Network.
 func (v *viewer) View() abr.View {
-	v.attach()
+	v.Attach()
 	share, fits := v.entry.Room()
 	return abr.View{Share: share, Fits: fits, Others: v.entry.Others()}
 }

@@ -44,7 +44,7 @@ func (w *world) blame(cause any) error {
 // Choose implements abr.Rule. It notes whose rule is running, since groups differ.
 func (v *viewer) Choose(state *abr.State) int {
 	v.world.deciding = v.ABR.Name
-	level := v.Rule.Choose(state)
+	level := v.rule.Choose(state)
 	if level < 0 || level > v.video.Top() {
 		panic(fmt.Sprintf("it chose level %d for segment %d, but the levels are 0 to %d", level, state.Index, v.video.Top()))
 	}
@@ -54,9 +54,9 @@ func (v *viewer) Choose(state *abr.State) int {
 
 func (v *viewer) newRule(session abr.Session) {
 	if v.world.deciding = v.ABR.Name; v.Command != nil {
-		v.Rule = v.world.lease.Rule(v.Command, session, v.ID)
+		v.rule = v.world.lease.Rule(v.Command, session, v.ID)
 	} else {
-		v.Rule = v.ABR.Value.New(session)
+		v.rule = v.ABR.Value.New(session)
 	}
 	v.world.deciding = ""
 }

@@ -33,6 +33,7 @@ type Session struct {
 	*client.Session
 	edge.Totals
 	Observed
+	Rule    abr.Rule
 	Client  int
 	Group   int
 	Optimum float64 // of qoe_linear, if it was asked for
@@ -64,7 +65,6 @@ func (s *Session) SegmentMOS(w *spec.World) []float64 {
 
 // Observed is what the network saw of a session.
 type Observed struct {
-	Rule       abr.Rule
 	Prefetcher prefetch.Prefetcher
 	Display    origin.Resolution
 	// Gaps sums the distance from the other clients' mean bitrate, over the

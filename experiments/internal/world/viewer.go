@@ -13,7 +13,6 @@ import (
 	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/optimum"
 	"dashemu/experiments/internal/spec"
-	"dashemu/internal/hint"
 	"dashemu/net"
 	"dashemu/origin"
 	"dashemu/radio"
@@ -26,22 +25,26 @@ const Patience = time.Hour
 // A viewer holds its parts by value. In a large world each of its events finds
 // none of them in the processor's cache, and together they come in much sooner.
 type viewer struct {
+	// These and the start of the player are the head, which Expect reads.
+	rule    abr.Rule
+	video   *origin.Video // nil until it arrives
+	carrier net.Carrier
+	edge    *edge.Edge     // that its last request went to
+	next    origin.Segment // the one after that request's
+	player  client.Player
+
 	world *world
 	spec.Member
-	group  int
-	timers engine.Timers
-	video  *origin.Video // nil until it arrives
-
-	carrier   net.Carrier
-	link      net.Link       // the carrier, if it is a link that no one shares
-	terminal  radio.Terminal // the carrier, if it is a radio
-	medium    *coordinator.Medium
-	ownMedium coordinator.Medium // of its own link
-
+	Observed
+	medium     *coordinator.Medium
+	ownMedium  coordinator.Medium // of its own link
 	entry      coordinator.Client
 	connection edge.Connection
-	player     client.Player
-	Observed
+	link       net.Link       // the carrier, if it is a link that no one shares
+	terminal   radio.Terminal // the carrier, if it is a radio
+
+	group  int
+	timers engine.Timers
 }
 
 func (w *world) buildViewers() {
@@ -95,7 +98,7 @@ func (v *viewer) arrive() {
 	}
 	v.Display = v.Screen(w.spec)
 	v.video, v.entry = video, w.coordinator.Join(v.carrier, video.Bitrate(0))
-	v.connection.Open(&w.clock, v.ID, v.attach)
+	v.connection.Open(&w.clock, v.ID, v)
 	if v.newPrefetcher(); w.spec.Edge.Serve == "cached" {
 		v.connection.Preferred = w.spec.Preferred(&v.Member, video)
 	}
@@ -107,29 +110,12 @@ func (v *viewer) arrive() {
 	v.player.Start(&w.clock, v, config, v.leave)
 }
 
-// Expect implements engine.Agent.
-func (v *viewer) Expect(step int) {
-	const ruleSize = 320 // enough for most
-	switch step {
-	case 0:
-		hint.At(v)
-	case 1:
-		hint.Held(v.Rule, ruleSize)
-		hint.End(v.player.Session().Downloads)
-		hint.At(v.video)
-	case 2:
-		if done := v.player.Session().Downloads; len(done) > 0 && len(done) < v.video.Segments() {
-			v.connection.Expect(origin.Segment{Video: v.video.ID, Index: len(done), Level: done[len(done)-1].Level})
-		}
-	}
-}
-
 func (v *viewer) leave() {
 	w := v.world
 	if v.carrier == &v.link {
 		w.record.Access.Add(v.link.Usage(v.player.Session().Arrival))
 	}
-	if rule, ok := v.Rule.(*external.Rule); ok {
+	if rule, ok := v.rule.(*external.Rule); ok {
 		rule.End()
 	}
 	v.Handovers, v.Uncovered = v.terminal.Handovers, v.terminal.Uncovered

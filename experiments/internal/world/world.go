@@ -156,7 +156,7 @@ func (w *world) finish() *Record {
 	r.Sessions = make([]Session, 0, len(w.viewers))
 	for i := range w.viewers {
 		if v := &w.viewers[i]; v.video != nil {
-			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Client: i, Group: v.group})
+			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Rule: v.rule, Client: i, Group: v.group})
 		}
 	}
 	if w.shared != nil {
