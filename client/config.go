@@ -45,6 +45,8 @@ type Config struct {
 	Reports bool
 	// Detailed fills the session's Details.
 	Detailed bool
+	// Room, if set, holds the session's downloads for as long as they fit.
+	Room []abr.Download
 
 	Watch    time.Duration // the viewer leaves at this position
 	Stay     time.Duration // or this long after arriving

@@ -46,7 +46,7 @@ func (p *Player) Start(clock *engine.Clock, server Server, config Config, ended 
 	*p = Player{config: config, clock: clock, server: server, ended: ended}
 	p.config.Watch = min(config.Watch, config.Video.Length())
 	p.session = Session{Video: config.Video, Arrival: clock.Now()}
-	p.session.Downloads = roomFor(min(config.Video.IndexAt(p.config.Watch)+1, config.Video.Segments(), 1024))
+	p.session.Downloads = config.Room[:0]
 	p.playback = playback{session: &p.session, updated: clock.Now()}
 	p.onArrival = p.arrived
 	p.wait = clock.NewTimer(p.request)

@@ -5,14 +5,15 @@ import (
 	"dashemu/origin"
 )
 
-// Expect says that a segment may soon be asked for. It has steps 0 and 1, and
+// Expect says that a segment may soon be asked for. It has steps from 0 to 2, and
 // only saves the processor time.
 func (e *Edge) Expect(segment origin.Segment, step int, hints *hint.List) {
-	if e.Cache == nil {
-		return
-	}
-	if e.Cache.ExpectRequest(segment, step, hints); step == 0 {
+	if step == 0 {
+		hint.Start(hints, &e.Catalog.Videos[segment.Video])
 		e.underWay.Expect(segment, hints)
+	}
+	if e.Cache != nil {
+		e.Cache.ExpectRequest(segment, step, hints)
 	}
 }
 

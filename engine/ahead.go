@@ -72,7 +72,7 @@ func (b *block) expect(hints *hint.List) {
 
 func (b *block) expectAgent(hints *hint.List) {
 	hints.Head(b.agent)
-	hints.Closures(b.fires[:]...)
+	hints.Closures(b.fires[:blockSize/2]...) // an agent makes its busiest timers first
 }
 
 // Expect says that the timer may soon be set for so near a time that the queue

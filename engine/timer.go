@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"dashemu/internal/hint"
@@ -24,7 +23,7 @@ func (c *Clock) TimersFor(agent hint.Agent) Timers {
 	q := &c.queue
 	first := int32(len(q.timers) * blockSize)
 	if len(q.timers) == cap(q.timers) {
-		q.timers = slices.Grow(q.timers, len(q.timers)+1) // append's smaller steps leave more garbage
+		q.timers = append(hint.Dense[block](2*len(q.timers)+2), q.timers...) // append's smaller steps leave more garbage
 	}
 	q.timers = append(q.timers, block{agent: agent})
 	for timer := first; timer < first+blockSize; timer++ {

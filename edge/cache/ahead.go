@@ -5,7 +5,7 @@ import (
 	"dashemu/origin"
 )
 
-// ExpectRequest says that a segment may soon be asked for. It has steps 0 and 1,
+// ExpectRequest says that a segment may soon be asked for. It has steps from 0 to 2,
 // and only saves the processor time.
 func (c *Cache) ExpectRequest(s origin.Segment, step int, hints *hint.List) {
 	if step == 0 {
@@ -15,8 +15,12 @@ func (c *Cache) ExpectRequest(s origin.Segment, step int, hints *hint.List) {
 	case q == nil:
 	case step == 0:
 		q.index.Expect(s, hints)
-	default:
+	case step == 1:
 		hint.Start(hints, &q.nodes[q.index.Get(s)].older)
+	default:
+		n := &q.nodes[q.index.Get(s)]
+		hint.Start(hints, &q.nodes[n.older].newer)
+		hint.Start(hints, &q.nodes[n.newer].older)
 	}
 }
 

@@ -15,9 +15,7 @@ const Imminent = 3
 
 // Hurry warns an agent whose Head has been hinted at, when there is no time for steps.
 func (l *List) Hurry(agent Agent) {
-	if agent.Expect(0, l) {
-		agent.Expect(1, l)
-	}
+	agent.Expect(0, l)
 	l.Flush()
 	agent.Expect(Imminent, l)
 }

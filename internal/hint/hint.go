@@ -1,4 +1,4 @@
-// Package hint asks the processor to bring memory into its cache ahead of use.
+// Package hint tells the processor and the kernel how memory will be used.
 // A hint changes no result, and cannot fault.
 package hint
 

@@ -7,7 +7,7 @@ import "unsafe"
 // for several side by side. The zero value is empty.
 type List struct {
 	count     uint
-	addresses [256]uintptr // once it is full, later ones replace earlier ones
+	addresses [512]uintptr // once it is full, later ones replace earlier ones
 }
 
 const line = 64 // bytes that the processor fetches together

@@ -66,7 +66,8 @@ func (m *Map[V]) Expect(s origin.Segment, hints *hint.List) {
 // Set sets a segment's value.
 func (m *Map[V]) Set(s origin.Segment, value V) {
 	if old := m.slots; 2*m.used >= len(old) {
-		m.slots = make([]slot[V], max(8, 2*len(old)))
+		size := max(8, 2*len(old))
+		m.slots = hint.Dense[slot[V]](size)[:size]
 		for _, kept := range old {
 			if kept.key != 0 {
 				m.slots[m.find(kept.key)] = kept

@@ -188,8 +188,6 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	if r.Segments {
 		o.Segments = segmentLines(record)
 	}
-	for i := range record.Sessions {
-		record.Sessions[i].Recycle()
-	}
+	record.Recycle()
 	return nil
 }

@@ -26,6 +26,8 @@ type Record struct {
 	Transit  origin.Size    // the most that an edge held outside its cache
 	Radio    *radio.Network // nil without cells
 	End      time.Duration
+
+	room *room
 }
 
 // A Session is one client's part of a run.

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/internal/hint"
+
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/edge"
@@ -48,7 +50,7 @@ type viewer struct {
 }
 
 func (w *world) buildViewers() {
-	w.viewers = make([]viewer, 0, w.spec.Clients.Total)
+	w.viewers = hint.Dense[viewer](w.spec.Clients.Total)
 	for g := range w.spec.Clients.Groups {
 		group := &w.spec.Clients.Groups[g]
 		var arrival time.Duration
@@ -107,6 +109,7 @@ func (v *viewer) arrive() {
 		StallPenalty: w.spec.StallPenalty(video), Random: v.stream("abr"),
 	})
 	config.Rule, config.Reports, config.Detailed = v, v.Prefetcher != nil, w.detailed
+	config.Room = w.roomFor(&config)
 	v.player.Start(&w.clock, v, config, v.leave)
 }
 

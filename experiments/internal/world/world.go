@@ -4,6 +4,8 @@ package world
 import (
 	"context"
 
+	"dashemu/internal/hint"
+
 	"dashemu/client"
 	"dashemu/edge"
 	"dashemu/edge/cache"
@@ -26,6 +28,7 @@ type world struct {
 	media       []coordinator.Medium // the cells, or the shared link
 	coordinator coordinator.Coordinator
 	viewers     []viewer
+	arrived     int
 	watching    int // sessions that have yet to end
 	lease       *external.Lease
 	deciding    string // the name of the ABR rule that is running
@@ -59,13 +62,14 @@ func (p pass) rehearseAndPlay(ctx context.Context) (*Record, error) {
 			return nil, err
 		}
 		p.rehearsed = rehearsal.Caches
+		rehearsal.Recycle()
 	}
 	return p.play(ctx)
 }
 
 func (p pass) play(ctx context.Context) (_ *Record, err error) {
 	s := p.spec
-	w := &world{pass: p, random: engine.NewStream(uint64(p.seed), p.run), record: Record{Spec: s}, lease: external.NewLease(ctx)}
+	w := &world{pass: p, random: engine.NewStream(uint64(p.seed), p.run), record: Record{Spec: s, room: spareRooms.Get().(*room)}, lease: external.NewLease(ctx)}
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = w.blame(cause)
@@ -153,7 +157,7 @@ func (w *world) finish() *Record {
 		e.Close()
 		r.Transit = max(r.Transit, e.PeakTransit())
 	}
-	r.Sessions = make([]Session, 0, len(w.viewers))
+	r.Sessions = hint.Dense[Session](w.arrived)
 	for i := range w.viewers {
 		if v := &w.viewers[i]; v.video != nil {
 			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Rule: v.rule, Client: i, Group: v.group})

@@ -1,0 +1,30 @@
+package world
+
+import (
+	"testing"
+
+	"dashemu/client/abr"
+)
+
+func TestSessionsNeverShareRoom(t *testing.T) {
+	var r room
+	for pass := range 2 { // the second in the first's slabs
+		sessions := make([][]abr.Download, 200)
+		for i := range sessions {
+			sessions[i] = r.take(1+(i*7+pass)%23, 50)
+		}
+		for range 30 { // which outgrows every room
+			for i := range sessions {
+				sessions[i] = append(sessions[i], abr.Download{Level: i})
+			}
+		}
+		for i, downloads := range sessions {
+			for _, d := range downloads {
+				if d.Level != i || len(downloads) != 30 {
+					t.Fatalf("session %d has %d downloads, with one of session %d", i, len(downloads), d.Level)
+				}
+			}
+		}
+		r.empty()
+	}
+}
