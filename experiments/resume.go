@@ -5,7 +5,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"dashemu/experiments/internal/journal"
 	"dashemu/experiments/internal/load"
@@ -110,10 +109,7 @@ func holdsResult(dir string, source journal.Source) (bool, error) {
 	if err != nil || unread != nil {
 		return false, nil
 	}
-	saved := journal.Source{Version: provenance.Version, Inputs: provenance.Inputs, Segments: provenance.Files[store.SegmentsFile] != "", Experiment: &load.Outline{Text: string(toml)}}
-	if strings.HasPrefix(saved.Experiment.Text, "directory = ") {
-		_, saved.Experiment.Text, _ = strings.Cut(saved.Experiment.Text, "\n")
-	}
+	saved := journal.Source{Version: provenance.Version, Inputs: provenance.Inputs, Segments: provenance.Files[store.SegmentsFile] != "", Experiment: &load.Outline{Text: load.TextOf(toml)}}
 	if difference := saved.Difference(&source); difference != "" {
 		return false, inputErrorf("%s holds a result made %s; name another folder", dir, difference)
 	}

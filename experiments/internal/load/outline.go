@@ -1,6 +1,8 @@
 package load
 
 import (
+	"strings"
+
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 	"dashemu/experiments/internal/spec"
@@ -92,5 +94,16 @@ func (o *Outline) File(dir, home string) []byte {
 	if home == "" {
 		return []byte(o.Text)
 	}
-	return []byte("directory = " + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" + o.Text)
+	return []byte(directoryLine + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" + o.Text)
+}
+
+const directoryLine = "directory = "
+
+// TextOf undoes File.
+func TextOf(file []byte) string {
+	text := string(file)
+	if strings.HasPrefix(text, directoryLine) {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	return text
 }

@@ -165,11 +165,16 @@ func (f *Folder) Commit() error {
 	return nil
 }
 
+// stagingFolders names those in a result's folder, whichever process made them.
+func stagingFolders(dir string) []string {
+	names, _ := fs.Glob(os.DirFS(dir), stagingPrefix+"*")
+	return names
+}
+
 // tidy removes what is out of date. Failing to do so harms no result.
 func (f *Folder) tidy() {
 	_ = os.Remove(filepath.Join(f.dir, FiguresFolder)) // only if empty
-	abandoned, _ := fs.Glob(os.DirFS(f.dir), stagingPrefix+"*")
-	for _, name := range abandoned {
+	for _, name := range stagingFolders(f.dir) {
 		_ = os.RemoveAll(filepath.Join(f.dir, name))
 	}
 }
@@ -177,8 +182,7 @@ func (f *Folder) tidy() {
 // Sweep frees the room that killed processes took, where they had not begun to
 // commit. No other process may be writing to the folder.
 func (f *Folder) Sweep() {
-	abandoned, _ := fs.Glob(os.DirFS(f.dir), stagingPrefix+"*")
-	for _, name := range abandoned {
+	for _, name := range stagingFolders(f.dir) {
 		if _, err := ReadProvenance(filepath.Join(f.dir, name)); err != nil && name != filepath.Base(f.staging) {
 			_ = os.RemoveAll(filepath.Join(f.dir, name))
 		}

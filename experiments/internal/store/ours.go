@@ -62,8 +62,7 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 // the last commit, and of any that was killed while it moved files into place.
 func savedHashes(dir string) (map[string][]string, error) {
 	hashes := map[string][]string{}
-	abandoned, _ := fs.Glob(os.DirFS(dir), stagingPrefix+"*")
-	for _, folder := range append(abandoned, ".") {
+	for _, folder := range append(stagingFolders(dir), ".") {
 		provenance, err := ReadProvenance(filepath.Join(dir, folder))
 		if folder == "." && err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
