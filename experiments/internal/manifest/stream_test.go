@@ -2,6 +2,7 @@ package manifest
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -49,6 +50,16 @@ func TestStreamsAndTheirFaults(t *testing.T) {
 	for data, want := range streams {
 		if got := describe(parse([]byte(data), t.TempDir(), Options{})); !strings.Contains(got, want) {
 			t.Errorf("%.200s: got %s, want %s", data, got, want)
+		}
+	}
+}
+
+func TestPeriodsCountTogetherTowardsTheLimit(t *testing.T) {
+	period := `<Period duration="PT100000S"><SegmentTemplate duration="1"/>` + videoSet(`<Representation bandwidth="9"/>`) + "</Period>"
+	for periods, refused := range map[int]bool{2: false, maxSegments/100_000 + 1: true} {
+		_, err := parse([]byte("<MPD>"+strings.Repeat(period, periods)+"</MPD>"), t.TempDir(), Options{})
+		if errors.Is(err, errTooLong) != refused || !refused && err != nil {
+			t.Errorf("%d periods of 100,000 segments: got %v", periods, err)
 		}
 	}
 }
