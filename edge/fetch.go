@@ -10,7 +10,7 @@ import (
 // A fetch brings one segment from the origin, for all who wait for it.
 type fetch struct {
 	edge     *Edge
-	transfer *origin.Transfer
+	transfer origin.Transfer
 	segment  origin.Segment
 	payer    *Connection // whose request began it
 	prefetch bool        // which goes on even if nobody waits
@@ -18,6 +18,7 @@ type fetch struct {
 	since    time.Duration
 	joined   int
 	waiting  []*delivery
+	first    [1]*delivery // room for one, which spares a cache miss
 }
 
 func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) *fetch {
@@ -26,8 +27,8 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) 
 		f, e.spare = e.spare[last], e.spare[:last]
 	} else {
 		f = &fetch{edge: e}
-		f.transfer = e.Origin.NewTransfer(f.began, f.arrived)
-		f.transfer.Flow.Owner = f
+		f.transfer.Open(e.Origin, f.began, f.arrived)
+		f.transfer.Flow.Owner, f.waiting = f, f.first[:0]
 		e.fetches = append(e.fetches, f)
 	}
 	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0

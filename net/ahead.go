@@ -42,3 +42,26 @@ func (f *Flow) expect(step int, hints *hint.List) {
 		}
 	}
 }
+
+// Expect implements hint.Agent, for a link that is one of many.
+func (l *Link) Expect(step int, hints *hint.List) bool {
+	if step == 0 {
+		hint.Whole(hints, l)
+	}
+	if l.next == nil {
+		return false
+	}
+	if step <= 1 {
+		l.next.expect(step, hints)
+	}
+	if step == 1 {
+		hint.Items(hints, l.free[:min(len(l.free), 4)])
+	}
+	if step >= 1 {
+		l.next.expect(step+1, hints)
+	}
+	if step == hint.Imminent {
+		hints.Flush()
+	}
+	return true
+}

@@ -30,6 +30,7 @@ type Link struct {
 	capacity Capacity
 	delay    Delay
 	timer    engine.Timer
+	next     *Flow // the flow that ends when the timer fires, if any
 
 	rate     float64       // the capacity now
 	until    time.Duration // when it next changes
@@ -42,7 +43,6 @@ type Link struct {
 	bound     []*Flow
 	freeRoom  [1]keyed // for one of each kind, which spares a cache miss
 	boundRoom [1]*Flow
-	next      *Flow // the flow that ends when the timer fires, if any
 
 	feed  *feed // nil until it feeds a flow
 	stale bool  // a source's rate has changed

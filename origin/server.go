@@ -18,19 +18,20 @@ type Transfer struct {
 	// Flow carries the segment, and may feed other flows once it has begun.
 	Flow net.Flow
 
-	server  *Server
-	latency engine.Timer
+	server       *Server
+	latency      engine.Timer
+	begin, began func()
 }
 
-// NewTransfer returns a transfer that calls began when a fetch's first bit is
-// on its way, and done when its last has arrived.
-func (s *Server) NewTransfer(began, done func()) *Transfer {
-	t := &Transfer{server: s, Flow: net.Flow{Done: done}}
-	t.latency = s.Clock.NewTimer(func() {
-		s.Backhaul.Start(&t.Flow)
-		began()
-	})
-	return t
+// Open readies a transfer where it lies. It must not be copied after that. It calls
+// began when a fetch's first bit is on its way, and done when its last has arrived.
+func (t *Transfer) Open(s *Server, began, done func()) {
+	*t = Transfer{server: s, Flow: net.Flow{Done: done}, began: began}
+	t.begin = func() {
+		t.server.Backhaul.Start(&t.Flow)
+		t.began()
+	}
+	t.latency = s.Clock.NewTimer(t.begin)
 }
 
 // Fetch asks for a segment. A pipelined request was sent along with an earlier
@@ -45,7 +46,11 @@ func (t *Transfer) Fetch(segment Segment, pipelined bool) {
 }
 
 // Expect says that the transfer may soon be used again. It only saves the processor time.
-func (t *Transfer) Expect(hints *hint.List) { t.latency.Expect(0, hints) }
+func (t *Transfer) Expect(hints *hint.List) {
+	t.latency.Expect(0, hints)
+	hints.Closures(t.begin, t.began)
+	hint.Whole(hints, t.server.Backhaul)
+}
 
 // Cancel drops the fetch, and returns how much of it had arrived.
 func (t *Transfer) Cancel() Size {

@@ -19,8 +19,9 @@ type Terminal struct {
 	Handovers int
 	// Uncovered is the time for which it had data to receive and no coverage.
 	Uncovered time.Duration
-	// Owner, if set, is warned before a flow ends.
-	Owner hint.Agent
+	// Owner, if set, is warned before a flow ends. OwnersTimer is any of its timers.
+	Owner       hint.Agent
+	OwnersTimer engine.Timer
 
 	network *Network
 	channel Channel
@@ -47,6 +48,7 @@ type transfer struct {
 	// These copies spare each slot a visit to the flow.
 	size float64
 	fed  bool
+	done func()
 }
 
 // Add readies a terminal where it lies, not yet attached. It must not be copied
@@ -99,7 +101,7 @@ func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
 // Start implements net.Carrier. The terminal must be attached.
 func (t *Terminal) Start(f *net.Flow) {
 	t.cell.before(t)
-	if t.flows = append(t.flows, transfer{Flow: f, size: float64(f.Size), fed: f.Source != nil}); len(t.flows) == 1 {
+	if t.flows = append(t.flows, transfer{Flow: f, size: float64(f.Size), fed: f.Source != nil, done: f.Done}); len(t.flows) == 1 {
 		t.cell.add(t)
 	}
 	t.cell.after(t)

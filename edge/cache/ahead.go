@@ -15,6 +15,7 @@ func (c *Cache) ExpectRequest(s origin.Segment, step int, hints *hint.List) {
 	case q == nil:
 	case step == 0:
 		q.index.Expect(s, hints)
+		hint.Start(hints, &q.nodes[0].older)
 	case step == 1:
 		hint.Start(hints, &q.nodes[q.index.Get(s)].older)
 	default:
@@ -24,13 +25,15 @@ func (c *Cache) ExpectRequest(s origin.Segment, step int, hints *hint.List) {
 	}
 }
 
-// ExpectEviction says that room may soon be needed. It only saves the processor time.
-func (c *Cache) ExpectEviction(hints *hint.List) {
+// ExpectEvictions says that so many segments may soon be evicted. Each call prepares
+// for one with a count that is higher by 1. It only saves the processor time.
+func (c *Cache) ExpectEvictions(count int, hints *hint.List) {
 	if q := c.queue; q != nil {
-		oldest := &q.nodes[q.nodes[0].newer]
-		next := &q.nodes[oldest.newer]
-		c.ExpectRequest(oldest.Segment, 0, hints)
-		c.ExpectRequest(next.Segment, 0, hints)
-		hint.Whole(hints, &q.nodes[next.newer])
+		next := q.nodes[0].newer
+		for range count {
+			c.ExpectRequest(q.nodes[next].Segment, 0, hints)
+			next = q.nodes[next].newer
+		}
+		hint.Whole(hints, &q.nodes[next])
 	}
 }

@@ -38,6 +38,12 @@ func Start[T any](l *List, p *T) { l.add(uintptr(unsafe.Pointer(p))) }
 // Whole adds all of a value.
 func Whole[T any](l *List, p *T) { l.span(uintptr(unsafe.Pointer(p)), unsafe.Sizeof(*p)) }
 
+// Fields adds a struct's fields, from one up to the start of another.
+func Fields[A, B any](l *List, from *A, to *B) {
+	start := uintptr(unsafe.Pointer(from))
+	l.span(start, uintptr(unsafe.Pointer(to))-start)
+}
+
 // Items adds a slice's items.
 func Items[T any](l *List, items []T) {
 	if len(items) > 0 {

@@ -1,6 +1,9 @@
 package hint
 
-import "unsafe"
+import (
+	"runtime"
+	"unsafe"
+)
 
 const hugePage = 2 << 20
 
@@ -14,4 +17,14 @@ func Dense[T any](n int) []T {
 		askForHugePages(bytes[:len(bytes)/hugePage*hugePage])
 	}
 	return items[:0]
+}
+
+// Heap asks for huge pages under about the next so many bytes that Go allocates,
+// however small the pieces. Go has no setting for that, but it fills what it has
+// freed before it takes more. The room may take memory before it is filled.
+func Heap(size int) {
+	if mayAsk {
+		Dense[byte](size)
+		runtime.GC()
+	}
 }

@@ -2,4 +2,6 @@
 
 package hint
 
+const mayAsk = false
+
 func askForHugePages([]byte) {}

@@ -6,8 +6,8 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -36,7 +36,8 @@ type Runner struct {
 	Focus      []int   // the points whose first run gives a timeline
 	Segments   bool
 
-	large atomic.Int64 // worlds that have ended
+	prepared sync.Once
+	large    atomic.Int64 // worlds that have ended
 }
 
 type job struct{ point, run int }
@@ -144,22 +145,13 @@ func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
 			return o, err
 		}
 	}
-	o := &Outcome{Point: j.point, Run: j.run}
+	o, p := &Outcome{Point: j.point, Run: j.run}, &r.Experiment.Points[j.point]
+	r.prepare(p)
 	err := r.play(ctx, o)
-	if r.collect(&r.Experiment.Points[j.point]); err != nil || r.Journal == nil {
+	if r.collect(p); err != nil || r.Journal == nil {
 		return o, err
 	}
 	return o, r.Journal.Save(o)
-}
-
-// collect frees large worlds as they end. Left alone, Go would build the next
-// beside them, in twice the memory. It is done once for all workers, because
-// each collection reads the worlds that are still playing.
-func (r *Runner) collect(p *load.Point) {
-	const clientsInALargeWorld = 5000
-	if p.World.Clients.Total >= clientsInALargeWorld && r.large.Add(1)%int64(r.Workers) == 0 {
-		runtime.GC()
-	}
 }
 
 func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {

@@ -26,7 +26,7 @@ func (v *viewer) buildAccess() {
 		var channel radio.Channel
 		channel, v.Route = v.Channel(w.spec.Radio, w.run*w.spec.Clients.Total+v.ID)
 		w.record.Radio.Add(&v.terminal, channel, v.stream("fading"))
-		v.carrier, v.terminal.Owner = &v.terminal, v
+		v.carrier = &v.terminal
 		return
 	}
 	at, rate := v.accessPlace()

@@ -12,12 +12,15 @@ func (v *viewer) Expect(step int, hints *hint.List) bool {
 	switch step {
 	case 0:
 		hint.Start(hints, &v.terminal) // which may lie on another page
+		if v.carrier == &v.terminal {
+			hints.Held(v.carrier, 112)
+		}
 		hint.Whole(hints, v.video)
 		if !v.player.Expect(hints) {
 			return false
 		}
-	case 1:
 		hints.Held(v.rule, ruleSize)
+	case 1:
 		v.video.Expect(v.next.Index, hints)
 	case hint.Imminent:
 		if v.carrier == &v.link {
@@ -26,6 +29,9 @@ func (v *viewer) Expect(step int, hints *hint.List) bool {
 			hint.At(v)
 		}
 		return false
+	}
+	if step > 0 && v.carrier == &v.terminal {
+		v.terminal.Expect(step, hints)
 	}
 	v.edge.Expect(v.next, step, hints)
 	return true

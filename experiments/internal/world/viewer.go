@@ -64,7 +64,9 @@ func (w *world) buildViewers() {
 			arrival = group.Arrival.Time(member, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
 				w.watching++
-				w.clock.NewTimer(v.arrive).At(arrival)
+				timer := w.clock.NewTimer(v.arrive)
+				timer.At(arrival)
+				v.terminal.Owner, v.terminal.OwnersTimer = v, timer
 			}
 			w.clock.Use(nil)
 		}

@@ -110,7 +110,12 @@ func (w *world) buildEdges() {
 			if b.Shared {
 				links = 1
 			}
-			link := w.open(&net.Link{}, &b.Link, place{"backhaul", i, links}, 0)
+			link := &net.Link{}
+			if links > 1 { // else it is always at hand
+				w.clock.Use(new(w.clock.TimersFor(link)))
+			}
+			w.open(link, &b.Link, place{"backhaul", i, links}, 0)
+			w.clock.Use(nil)
 			w.backhauls = append(w.backhauls, link)
 			server = &origin.Server{Clock: &w.clock, Catalog: catalog, Backhaul: link}
 		}
