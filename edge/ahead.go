@@ -10,7 +10,7 @@ import (
 func (e *Edge) Expect(segment origin.Segment, step int, hints *hint.List) {
 	e.expectLookUp(segment, step, hints)
 	switch last := len(e.spare) - 1; {
-	case last < 0:
+	case last < 0 || e.busy(): // it has just been used
 	case step == 0:
 		hint.End(hints, e.spare, false)
 	case step == 1:
@@ -31,10 +31,10 @@ func (e *Edge) expectLookUp(segment origin.Segment, step int, hints *hint.List) 
 	}
 }
 
-const (
-	carrierSize = 320 // enough for most
-	busyFrom    = 64  // fetches at once, with which another is likely to arrive first
-)
+// busy reports whether other fetches are likely to end between a warning and its event.
+func (e *Edge) busy() bool { return len(e.fetches) >= 64 }
+
+const carrierSize = 320 // enough for most
 
 // Expect implements hint.Agent, for the segment's arrival.
 func (f *fetch) Expect(step int, hints *hint.List) bool {
@@ -46,9 +46,7 @@ func (f *fetch) Expect(step int, hints *hint.List) bool {
 			hint.Whole(hints, d)
 		}
 		hint.Whole(hints, f.edge.Catalog.Videos[f.segment.Video])
-		if f.edge.Cache != nil {
-			f.edge.Cache.ExpectEvictions(0, hints)
-		}
+		f.edge.expectEvictions(0, hints)
 	case 2:
 		f.transfer.Expect(hints) // for the next fetch, which will take its place
 		f.edge.Catalog.Videos[f.segment.Video].Expect(f.segment.Index, hints)
@@ -59,9 +57,17 @@ func (f *fetch) Expect(step int, hints *hint.List) bool {
 			hints.Held(d.carrier, carrierSize)
 		}
 		hint.End(hints, f.edge.spare, true)
-		if f.edge.expectLookUp(f.segment, 0, hints); f.edge.Cache != nil {
-			f.edge.Cache.ExpectEvictions(min(2, 1+len(f.edge.fetches)/busyFrom), hints)
-		}
+		f.edge.expectLookUp(f.segment, 0, hints)
+		f.edge.expectEvictions(1, hints)
 	}
 	return true
+}
+
+func (e *Edge) expectEvictions(count int, hints *hint.List) {
+	if e.busy() {
+		count *= 2
+	}
+	if e.Cache != nil {
+		e.Cache.ExpectEvictions(count, hints)
+	}
 }

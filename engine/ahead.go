@@ -10,8 +10,10 @@ import "dashemu/internal/hint"
 const (
 	// With fewer agents, their state is in the cache anyway.
 	largeFrom = 500
-	group     = 8
-	listed    = (hint.Imminent + 3) * group
+	// With more, the processor no longer remembers where their pages are.
+	insistFrom = 4000
+	group      = 8
+	listed     = (hint.Imminent + 3) * group
 )
 
 // A lookout holds the warnings that are under way.
@@ -37,6 +39,7 @@ func (q *queue) warn() {
 
 func (q *queue) warnGroups() {
 	l := &q.lookout
+	l.hints.Insist = len(q.timers) >= insistFrom
 	for step := hint.Imminent - 1; step >= 0; step-- {
 		n := 0
 		for _, agent := range l.agents[step][:l.counts[step]] {

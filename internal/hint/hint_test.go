@@ -23,7 +23,7 @@ func TestAListCoversEveryLineOfAValue(t *testing.T) {
 }
 
 func TestHintsAtNothingAndAtTooMuchDoNoHarm(t *testing.T) {
-	var l List
+	l := List{Insist: true}
 	Whole[[100]byte](&l, nil)
 	End[int](&l, nil, false)
 	l.Held(nil, line)

@@ -6,6 +6,10 @@ import "unsafe"
 // lately holds the processor up while it looks for the page, but it can look
 // for several side by side. The zero value is empty.
 type List struct {
+	// Insist gives each hint three times. Where most are at such pages, the
+	// processor ignores many the first time. Elsewhere it is time lost.
+	Insist bool
+
 	count     uint
 	addresses [512]uintptr // once it is full, later ones replace earlier ones
 }
@@ -26,9 +30,13 @@ func (l *List) span(start, size uintptr) {
 
 // Flush gives the hints, and empties the list.
 func (l *List) Flush() {
-	if l.count > 0 {
-		fetchEach(&l.addresses[0], min(l.count, uint(len(l.addresses))))
-		l.count = 0
+	count := min(l.count, uint(len(l.addresses)))
+	if l.count = 0; count == 0 {
+		return
+	}
+	if fetchEach(&l.addresses[0], count); l.Insist {
+		fetchEach(&l.addresses[0], count)
+		fetchEach(&l.addresses[0], count)
 	}
 }
 
