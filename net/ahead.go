@@ -9,7 +9,6 @@ import "dashemu/internal/hint"
 const (
 	warnedLevels = 5
 	warnFrom     = 256 // flows; at least enough to fill the level below those
-	insistFrom   = 1000
 )
 
 // warn comes before the top flow is removed, and tells those that will rise.
@@ -17,7 +16,6 @@ func (l *Link) warn() {
 	if l.hints == nil {
 		l.hints = &hint.List{}
 	}
-	l.hints.Insist = len(l.free) >= insistFrom
 	i := 0
 	for step := warnedLevels - 1; step >= 0; step-- {
 		if i = 2*i + 1; l.free[i+1].key < l.free[i].key {
