@@ -11,7 +11,6 @@ func (c *cell) Expect(step int, hints *hint.List) bool {
 		return false
 	case step == 1:
 		hint.Whole(hints, c.ending)
-		hint.Items(hints, c.ends)
 		c.expectLoad(hints)
 		hint.Items(hints, c.waiting)
 	case c.ending.Owner == nil:
@@ -21,7 +20,6 @@ func (c *cell) Expect(step int, hints *hint.List) bool {
 		for _, f := range c.ending.flows {
 			hints.Closures(f.done)
 		}
-		hint.Whole(hints, c.waiting[len(c.waiting)-1])
 		hints.Held(c.ending.channel, channelSize)
 	default:
 		c.ending.OwnersTimer.Expect(1, hints)
@@ -48,19 +46,14 @@ func (t *Terminal) Expect(step int, hints *hint.List) {
 		hints.Held(t.channel, channelSize)
 	case step == 2:
 		c.expectLoad(hints)
-		hint.End(hints, c.ends, true)
 		hint.End(hints, c.waiting, true)
 		c.timer.Expect(0, hints)
-		if c.active && c.first >= 0 {
-			hint.Start(hints, &c.waiting[c.first])
-			hint.Start(hints, &c.ends[c.first])
-		}
 	}
 }
 
 const channelSize = 128 // of a moving one
 
-// warm hints at all that scheduling a crowd will read.
+// warm hints at all that refreshing a crowd will read.
 func (c *cell) warm() {
 	for _, t := range c.waiting {
 		hint.At(t)

@@ -30,6 +30,11 @@ func (b Bound) Efficiency(snr units.Decibels) float64 {
 	return min(b.MaxEfficiency, b.Attenuation*math.Log2E*math.Log(1+(snr-b.Gap).Ratio()))
 }
 
+// topFrom is the SNR from which the efficiency is the highest.
+func (b Bound) topFrom() units.Decibels {
+	return max(b.MinSNR, b.Gap+units.Decibels(10*math.Log10(math.Exp2(b.MaxEfficiency/b.Attenuation)-1)))
+}
+
 // Fading needs a rate for every client, block and slot. In decibels a fade
 // just adds to the SNR, so two table look-ups replace two logarithms.
 const (

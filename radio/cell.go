@@ -15,14 +15,13 @@ const realSlot = time.Millisecond
 
 // A cell schedules its blocks at the start of each slot in which someone waits.
 // When a flow starts or ends, it schedules the rest of the slot again, under
-// the same fades, so that a long slot neither delays a request nor idles. In a
-// crowd, it mends the slot instead.
+// the same fades, so that a long slot neither delays a request nor idles.
 type cell struct {
 	*Network
 	index     int
 	scheduler Scheduler
 	window    float64
-	mends     bool // its slots, in a crowd
+	dealer    dealer // the scheduler, if the cell may form crowds
 	timer     engine.Timer
 
 	waiting  []*Terminal // with flows
@@ -33,7 +32,8 @@ type cell struct {
 	updated  time.Duration
 
 	ending     *Terminal // whose flow ends when the timer fires, if any
-	endingFlow int       // unless in a crowd
+	endingFlow int
+	endingRow  int
 	crowd
 
 	carried units.Size
@@ -46,8 +46,9 @@ func newCell(n *Network, index int) *cell {
 	if w, ok := c.scheduler.(interface{ window() float64 }); ok {
 		c.window = w.window()
 	}
-	_, equal := c.scheduler.(sharer)
-	c.mends = equal && n.model.Slot > realSlot && !n.model.Rayleigh
+	if n.model.Slot > realSlot && !n.model.Rayleigh {
+		c.dealer, _ = c.scheduler.(dealer)
+	}
 	n.clock.Use(new(n.clock.TimersFor(c)))
 	defer n.clock.Use(nil)
 	c.timer = n.clock.NewTimer(c.wake)
@@ -55,112 +56,95 @@ func newCell(n *Network, index int) *cell {
 }
 
 func (c *cell) add(t *Terminal) {
-	t.place, c.waiting, c.shuffled = len(c.waiting), append(c.waiting, t), true
-	if c.active {
-		c.ends = append(c.ends, 0)
+	if c.model.Slot == realSlot { // in a longer one, its average starts level with the others'
+		idleSlots := float64(c.clock.Now()-t.left) / float64(c.model.Slot)
+		t.user.Average *= math.Exp(-idleSlots / c.window)
 	}
-	idleSlots := float64(c.clock.Now()-t.left) / float64(c.model.Slot)
-	t.user.Average *= math.Exp(-idleSlots / c.window)
 	t.user.Granted, t.user.Blocks, t.user.BlockRate = 0, 0, 0
+	if len(t.flows) > 1 {
+		c.disperse()
+	}
+	if c.crowded {
+		c.join(t)
+		return
+	}
+	t.place, c.waiting, c.shuffled = len(c.waiting), append(c.waiting, t), true
 }
 
 func (c *cell) remove(t *Terminal) {
+	if t.left = c.clock.Now(); c.crowded {
+		c.leave(t)
+		return
+	}
 	last := len(c.waiting) - 1
-	if c.active {
-		c.ends[t.place] = c.ends[last]
-		c.ends, c.first = c.ends[:last], -1
-	}
 	c.waiting[t.place], c.waiting[last].place = c.waiting[last], t.place
-	c.waiting, c.shuffled, t.left = c.waiting[:last], true, c.clock.Now()
-}
-
-// before comes before any change to a client's flows.
-func (c *cell) before(t *Terminal) {
-	if !c.active {
-		c.advance()
-	} else if c.tick(); len(t.flows) > 0 {
-		c.settle(t)
-		c.count(&t.user, -1)
-	}
-}
-
-// after follows such a change.
-func (c *cell) after(t *Terminal) {
-	if t.settled = c.updated; c.active && (len(t.flows) == 0 || c.admit(t)) && c.fair() {
-		c.repace()
-	} else {
-		c.changed()
-	}
+	c.waiting, c.shuffled = c.waiting[:last], true
 }
 
 // changed has the cell schedule again once this instant's events are over.
 func (c *cell) changed() {
-	c.advance()
 	c.ending = nil
 	c.timer.After(0)
 }
 
-// tick brings the cell's own counts up to now, and returns the time since they were.
-func (c *cell) tick() time.Duration {
+// advance delivers what the present grants have carried up to now. It comes
+// before any change to a client's flows.
+func (c *cell) advance() {
 	from, now := c.updated, c.clock.Now()
 	if c.updated = now; from == now || len(c.waiting) == 0 {
-		return 0
+		return
 	}
-	c.busy += now - from
-	c.virtual += c.pace * float64(now-from) * 1e-9
+	elapsed := now - from
+	c.busy += elapsed
 	c.load.add(from, now, c.held/float64(c.model.Blocks))
-	return now - from
-}
-
-// advance delivers what the present grants have carried up to now.
-func (c *cell) advance() {
-	if elapsed := c.tick(); c.active {
-		c.warm()
-		for _, t := range c.waiting {
-			c.settle(t)
-		}
-		c.active = false
-	} else if elapsed > 0 {
-		seconds, weight := float64(elapsed)*1e-9, c.weightOf(elapsed)
-		for _, t := range c.waiting {
-			t.account(elapsed, t.user.Granted*seconds, t.user.Granted, weight)
-		}
+	seconds, weight := float64(elapsed)*1e-9, min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
+	if c.crowded {
+		c.account(seconds, weight)
+		return
 	}
-}
-
-// weightOf is the weight of a stretch of time in a moving average.
-func (c *cell) weightOf(elapsed time.Duration) float64 {
-	return min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
+	for _, t := range c.waiting {
+		t.account(elapsed, seconds, weight)
+	}
 }
 
 func (c *cell) wake() {
+	c.advance()
 	if t := c.ending; t != nil {
-		if c.before(t); c.active {
-			c.endingFlow, _ = t.firstEnd()
+		if c.crowded {
+			t.place = c.endingRow
 		}
 		flow := t.flows[c.endingFlow].Flow
 		t.end(c.endingFlow, flow.Size)
 		flow.Done()
 		return
 	}
-	c.advance()
 	now := c.clock.Now()
 	slotEnd := now - now%c.model.Slot + c.model.Slot
+	if c.crowded && c.scheduleCrowd(now, slotEnd) {
+		return
+	}
+	c.disperse()
 	wake := c.gather(now, slotEnd)
 	if c.held = 0; len(c.served) > 0 {
 		c.schedule(now)
 		wake = slotEnd
 	}
-	if c.mends && len(c.served) >= crowdSize {
-		c.gatherCrowd(slotEnd)
-		return
-	}
-	for _, t := range c.waiting {
-		if flow, seconds := t.firstEnd(); flow >= 0 && seconds <= float64(wake-now)*1e-9 {
-			wake, c.ending, c.endingFlow = min(wake, engine.Later(now, engine.Seconds(seconds))), t, flow
+	for row, t := range c.waiting {
+		flow, seconds := t.firstEnd()
+		if end, sooner := endsBy(now, seconds, wake); sooner {
+			wake, c.ending, c.endingFlow, c.endingRow = end, t, flow, row
 		}
 	}
 	c.timer.At(wake)
+	c.gatherCrowd()
+}
+
+// endsBy returns when a flow with so many seconds left ends, if that is by a time.
+func endsBy(now time.Duration, seconds float64, by time.Duration) (end time.Duration, ok bool) {
+	if seconds > float64(by-now)*1e-9 {
+		return 0, false
+	}
+	return min(by, engine.Later(now, engine.Seconds(seconds))), true
 }
 
 func (c *cell) sort() {
@@ -237,6 +221,11 @@ func (c *cell) settleAverages() {
 	}
 }
 
+// piecesFor cuts a long slot's blocks in time until there is a piece for everyone.
+func (m *Model) piecesFor(users int) int {
+	return min(int(m.Slot/realSlot), (users+m.Blocks-1)/m.Blocks)
+}
+
 func (c *cell) schedule(now time.Duration) {
 	m, s, users := c.model, &c.slot, len(c.served)
 	if s.faded = m.fading != nil; s.faded {
@@ -252,8 +241,7 @@ func (c *cell) schedule(now time.Duration) {
 			s.rates = append(s.rates, float32(t.blockRate))
 		}
 	}
-	// A long slot's blocks are cut in time until there is a piece for everyone.
-	s.begin(m.Blocks, min(int(m.Slot/realSlot), (users+m.Blocks-1)/m.Blocks))
+	s.begin(m.Blocks, m.piecesFor(users))
 	c.scheduler.Assign(s)
 	for _, u := range s.Users {
 		c.held += u.Blocks

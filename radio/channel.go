@@ -50,6 +50,14 @@ func pathLoss(squaredMetres float64) units.Decibels {
 	return units.Decibels(128.1 + 37.6/2*math.Log10(max(squaredMetres, closest*closest)/1e6))
 }
 
+// distanceAt is the greatest distance with no more than a path loss, or 0.
+func distanceAt(loss units.Decibels) units.Distance {
+	if loss < pathLoss(0) {
+		return 0
+	}
+	return units.Distance(1e3 * math.Pow(10, float64(loss-128.1)/37.6))
+}
+
 // Moving returns the channel of a client on a route. random is for shadowing.
 func (m *Model) Moving(route *Route, random engine.Stream) Channel {
 	return &moving{Model: m, route: route, speed: route.speed, random: random, located: -1}
@@ -79,6 +87,16 @@ func (c *moving) locate(t time.Duration) (until time.Duration) {
 		c.nearest = c.Layout.nearest(c.position, c.nearest)
 	}
 	return until
+}
+
+// staysWithin is a time before which the client cannot have gone further than a
+// distance from a mast. It is no later than the present position's if it already has.
+func (c *moving) staysWithin(cell int, distance units.Distance) time.Duration {
+	room := float64(distance) - math.Sqrt(c.position.squaredDistance(c.Layout.Sites[cell]))
+	if room <= 0 {
+		return 0
+	}
+	return engine.Later(c.located, engine.Seconds(room/c.speed))
 }
 
 // overNoise is a cell's signal over the noise, at the present position.

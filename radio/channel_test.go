@@ -10,6 +10,7 @@ import (
 
 	"dashemu/engine"
 	"dashemu/internal/testenv"
+	"dashemu/internal/units"
 	"dashemu/net"
 )
 
@@ -101,5 +102,37 @@ func TestAClientKeepsItsCellUntilItLosesCoverage(t *testing.T) {
 	}
 	if busy.Handovers != 1 || idle.Handovers != 1 || busy.Uncovered != 0 {
 		t.Errorf("%d and %d handovers", busy.Handovers, idle.Handovers)
+	}
+}
+
+func TestAClientNearAMastKeepsItsRateForAsLongAsItIsNotLookedAt(t *testing.T) {
+	t.Parallel()
+	spared := 0
+	for seed := range 200 {
+		random := engine.NewStream(8, seed)
+		c := config(fair, time.Second, false)
+		c.Layout, c.Power = Grid(7, 2000), oneOf[units.Power](&random, -30, 20, 43)
+		c.Bound = oneOf(&random, StandardBound(), NS3Bound(), Bound{Attenuation: 1, MaxEfficiency: 1, MinSNR: 15})
+		c.Interference, c.Shadowing = oneOf(&random, 0, 0, 0, 0.1), oneOf[units.Decibels](&random, 0, 0, 0, 3)
+		r, start := newRig(c), c.Layout.Anywhere(&random)
+		channel := func() Channel {
+			return r.model.Moving(c.Layout.Waypoints(start, 40, random.At(0)), random.At(1))
+		}
+		terminal, plain := &Terminal{}, channel()
+		r.Add(terminal, channel(), engine.Stream{})
+		cell := terminal.Attach()
+		for now := time.Duration(0); now < time.Minute; now += 70 * time.Millisecond {
+			terminal.refresh(now)
+			snr, until := plain.SNR(cell, now)
+			if want := 180e3 * c.Bound.Efficiency(snr); terminal.blockRate != want {
+				t.Fatalf("route %d has %v a block at %v, want %v", seed, terminal.blockRate, now, want)
+			}
+			if terminal.until > until {
+				spared++
+			}
+		}
+	}
+	if spared == 0 {
+		t.Error("no look was spared")
 	}
 }

@@ -8,137 +8,109 @@ import (
 	"dashemu/engine"
 )
 
-// crowdSize is the number of clients from which a slot is mended.
-const crowdSize = 32
+// crowdSize is the number of waiting clients from which columns pay.
+const crowdSize = 16
 
-// A crowd mends a long slot in a busy cell. Scheduling the rest of the slot
-// again visits every client, and downloads start and end in proportion to their
-// number, so that costs its square. Yet each changes the others' shares by only
-// one part in that number. So under a scheduler that shares blocks equally, a
-// newcomer takes the mean share, and the others' grants are scaled to fit.
+// A crowd is another way to hold a busy cell's waiting clients. It changes no
+// bit of any result.
 //
-// A client that is held back by its backhaul keeps what it can fill. The others
-// are elastic: they get their grants times the pace, which is to say that they
-// get just their grants, on a clock that runs at that pace.
+// Every start and end of a download schedules the rest of a long slot again,
+// which visits every client. So while each has one flow and can fill what it is
+// given, their state moves from the terminals into columns, with a row for each
+// of the cell's waiting, in order of ID. Anything else disperses the crowd.
 type crowd struct {
-	active  bool
-	slotEnd time.Duration
-	virtual float64 // seconds on that clock
-	pace    float64
-
-	room             float64 // blocks that the elastic clients have between them
-	weight           float64 // blocks in their grants
-	elastic, holders int     // their number, and that of those with a grant
-	gain             float64 // of the granted rates over those at the mean SNRs
-
-	ends  []float64 // when each waiting client's first flow ends, on that clock
-	first int       // the place of the earliest, or −1 if it must be looked for
+	crowded bool
+	columns
+	steady time.Duration // no row's block rate changes before this
+	joined []*Terminal   // since the last schedule
+	fed    []*Terminal   // whose flow has a source; these keep their own sent up to date
 }
 
-// sharer marks a scheduler that gives equal shares of the blocks.
-type sharer interface{ sharesEqually() }
-
-// gatherCrowd starts to mend a slot that has just been scheduled.
-func (c *cell) gatherCrowd(slotEnd time.Duration) {
-	c.crowd = crowd{active: true, first: -1, slotEnd: slotEnd, room: float64(c.model.Blocks), ends: slices.Grow(c.ends[:0], len(c.waiting))[:len(c.waiting)]}
-	granted, unfaded := 0.0, 0.0
+// gatherCrowd follows a schedule, and forms a crowd if it could have made that one.
+func (c *cell) gatherCrowd() {
+	if c.dealer == nil || len(c.waiting) < crowdSize {
+		return
+	}
+	least, most := math.Inf(1), 0.0
 	for _, t := range c.waiting {
-		granted, unfaded = granted+t.user.Granted, unfaded+t.user.Blocks*t.blockRate
-		c.enter(t)
+		if len(t.flows) > 1 || !t.user.Waiting {
+			return
+		}
+		least, most = min(least, t.user.Blocks), max(most, t.user.Blocks)
 	}
-	if c.gain = 1; unfaded > 0 {
-		c.gain = granted / unfaded
-	}
-	c.repace()
-}
-
-// enter counts in a client's grant, as of now.
-func (c *cell) enter(t *Terminal) {
-	t.settled, t.settledVirtual, c.ends[t.place] = c.updated, c.virtual, math.Inf(1)
-	if c.count(&t.user, 1); t.user.Waiting {
-		_, seconds := t.firstEnd()
-		c.ends[t.place] = c.virtual + seconds
-	}
-	if c.first == t.place {
-		c.first = -1
-	} else if c.first >= 0 && c.ends[t.place] < c.ends[c.first] {
-		c.first = t.place
-	}
-}
-
-func (c *crowd) count(u *User, sign int) {
-	if !u.Waiting {
-		c.room -= float64(sign) * u.Blocks
+	if least == 0 || most-least > 1.5*c.slot.piece {
 		return
 	}
-	if c.elastic += sign; u.Blocks > 0 {
-		c.holders, c.weight = c.holders+sign, c.weight+float64(sign)*u.Blocks
-	}
-	if c.holders == 0 {
-		c.weight = 0 // without what rounding left
+	c.crowded, c.steady = true, engine.Never
+	for row, t := range c.waiting {
+		c.fill(row, t)
+		c.average[row], c.steady = t.user.Average, min(c.steady, t.until)
 	}
 }
 
-// settle delivers what a client's grant has carried since it was last looked at.
-func (c *cell) settle(t *Terminal) {
-	elapsed := c.updated - t.settled
-	if elapsed == 0 {
+// fill makes a row for a terminal, with no average yet.
+func (c *crowd) fill(row int, t *Terminal) {
+	f := &t.flows[0]
+	c.insert(row, int32(t.user.ID))
+	c.average[row], c.rate[row], c.granted[row], c.sent[row], c.size[row] = 0, t.user.BlockRate, t.user.Granted, f.sent, f.size
+	if f.fed {
+		c.size[row], c.fed = math.Inf(1), append(c.fed, t)
+	}
+}
+
+// disperse hands the terminals their state back.
+func (c *cell) disperse() {
+	if !c.crowded {
 		return
 	}
-	seconds := float64(elapsed) * 1e-9
-	bits := t.user.Granted * seconds
-	if t.user.Waiting {
-		bits = t.user.Granted * (c.virtual - t.settledVirtual)
-	}
-	t.account(elapsed, bits, bits/seconds, c.weightOf(elapsed))
-}
-
-// admit gives a grant to a client whose flows have changed, or reports that
-// the scheduler must.
-func (c *cell) admit(t *Terminal) bool {
-	if t.refresh(c.updated); t.blockRate == 0 || c.gain == 0 || c.updated >= c.slotEnd {
-		return false
-	}
-	u, rate := &t.user, c.gain*t.blockRate
-	u.Blocks = t.demand(float64(c.slotEnd-c.updated)*1e-9) / rate
-	if u.Waiting = u.Blocks >= c.room/float64(c.elastic+1); u.Waiting {
-		if u.Blocks = c.room; c.holders > 0 {
-			u.Blocks = c.weight / float64(c.elastic)
+	for row, t := range c.waiting {
+		t.place, t.flows[0].sent = row, c.sent[row]
+		if u := &t.user; !slices.Contains(c.joined, t) {
+			u.Average, u.BlockRate, u.Granted, u.Waiting = c.average[row], c.rate[row], c.granted[row], true
 		}
 	}
-	u.Granted = u.Blocks * rate
-	c.enter(t)
-	return true
+	c.crowded, c.joined, c.fed = false, c.joined[:0], c.fed[:0]
+	c.empty()
 }
 
-// fair reports whether mending still gives about what the scheduler would.
-func (c *cell) fair() bool {
-	meanShare := float64(c.model.Blocks) / float64(len(c.waiting))
-	return len(c.waiting) >= crowdSize/2 && c.room >= 0.75*meanShare*float64(c.elastic) && 2*c.holders >= c.elastic
-}
-
-// repace fits the grants to the blocks, and sets the timer.
-func (c *cell) repace() {
-	c.pace, c.held, c.ending = 0, float64(c.model.Blocks)-c.room, nil
-	wake := c.slotEnd
-	if c.holders > 0 && c.room > 0 {
-		c.pace, c.held = c.room/c.weight, float64(c.model.Blocks)
-		if c.first < 0 {
-			c.first = earliest(c.ends)
-		}
-		if end := engine.Later(c.updated, engine.Seconds(max(0, c.ends[c.first]-c.virtual)/c.pace)); end <= wake {
-			wake, c.ending = end, c.waiting[c.first]
-		}
+// row finds a terminal of the crowd. Rows move, so its place is only a guess.
+func (c *crowd) row(t *Terminal) int {
+	if id := int32(t.user.ID); t.place >= len(c.ids) || c.ids[t.place] != id {
+		t.place = len(c.ids) - countAbove(c.ids, id-1)
 	}
-	c.timer.At(wake)
+	return t.place
 }
 
-func earliest(times []float64) (first int) {
-	least := math.Float64bits(times[0]) // floats that are not negative order as their bits do
-	for i, t := range times {
-		if b := math.Float64bits(t); b < least {
-			first, least = i, b
-		}
+func (c *cell) join(t *Terminal) {
+	row := c.row(t)
+	c.waiting, c.joined = slices.Insert(c.waiting, row, t), append(c.joined, t)
+	c.fill(row, t)
+}
+
+func (c *cell) leave(t *Terminal) {
+	row := c.row(t)
+	c.waiting, c.joined, c.fed = slices.Delete(c.waiting, row, row+1), without(c.joined, t), without(c.fed, t)
+	c.delete(row)
+}
+
+// free follows the end of the source of a terminal's flow.
+func (c *crowd) free(t *Terminal) {
+	c.size[c.row(t)], c.fed = t.flows[0].size, without(c.fed, t)
+}
+
+func without(terminals []*Terminal, t *Terminal) []*Terminal {
+	if i := slices.Index(terminals, t); i >= 0 {
+		return slices.Delete(terminals, i, i+1)
 	}
-	return first
+	return terminals
+}
+
+// account is Terminal.account for every row.
+func (c *crowd) account(seconds, weight float64) {
+	c.deliver(seconds, weight)
+	for _, t := range c.fed {
+		f, row := &t.flows[0], c.row(t)
+		f.sent = min(c.sent[row], f.Available())
+		c.sent[row] = f.sent
+	}
 }

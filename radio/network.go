@@ -29,7 +29,12 @@ type Model struct {
 	Config
 	budget units.Decibels // the SNR before path loss
 	fading *fadingTable
+	// Within this distance of a mast, if any, a client has the top rate at all times.
+	topRateWithin units.Distance
 }
+
+// margin is far more than rounding can move an SNR.
+const margin units.Decibels = 0.01
 
 // NewModel prepares a Config for use.
 func NewModel(c Config) *Model {
@@ -37,6 +42,8 @@ func NewModel(c Config) *Model {
 	m := &Model{Config: c, budget: units.Decibels(c.Power) + c.Gain - noise}
 	if c.Rayleigh {
 		m.fading = newFadingTable(c.Bound, c.BlockBandwidth)
+	} else if c.Interference == 0 && c.Shadowing == 0 {
+		m.topRateWithin = distanceAt(m.budget - c.Bound.topFrom() - margin)
 	}
 	return m
 }
@@ -47,6 +54,7 @@ type Network struct {
 	clock     *engine.Clock
 	cells     []*cell
 	terminals int
+	scratch   deal // of whichever cell is scheduling a crowd
 }
 
 // NewNetwork returns idle cells.

@@ -22,15 +22,17 @@ type fairScheduler struct {
 	tree    []uint64
 }
 
-func (*fairScheduler) sharesEqually() {}
-
 func (f *fairScheduler) window() float64 { return f.past + 1 }
 
 func (f *fairScheduler) weight(u *User) float32 {
 	if !u.Waiting {
 		return 0
 	}
-	return float32(1 / (f.past*u.Average + u.Granted + 1e-6))
+	return fairWeight(f.past, u.Average, u.Granted)
+}
+
+func fairWeight(past, average, granted float64) float32 {
+	return float32(1 / (float64(past*average) + granted + 1e-6))
 }
 
 func (f *fairScheduler) Assign(s *Slot) {
@@ -82,6 +84,19 @@ func (f *fairScheduler) assignAlike(s *Slot) {
 			tree[i], best = best, max(best, tree[i^1])
 		}
 	}
+}
+
+// deal finds what assignAlike would. A client's weighted rate is one over its
+// standing, which is in blocks and rises by each piece that it gets. The pieces go
+// to the lowest standings. So if none is a whole piece from the bar, everyone
+// gets its equal part before anyone passes the bar, and nobody passes it twice.
+func (f *fairScheduler) deal(c *columns, d *deal) bool {
+	least, most := c.weigh(d.keys, f.past, d.each)
+	d.setBar(least, most)
+	standing := func(key int32) float64 { return 1 / float64(math.Float32frombits(uint32(key))) }
+	highest, bar := standing(least), standing(d.bar)
+	rounding := 1e-6 * (highest + d.piece) // several times what float32 can lose
+	return max(highest-bar, bar-standing(most)) < d.piece-rounding
 }
 
 // rank orders users by a weighted rate. Floats that are not negative order as

@@ -8,8 +8,6 @@ func (roundRobin) New() Scheduler { return &turns{} }
 
 type turns struct{ next int } // the lowest ID that has yet to have its turn
 
-func (*turns) sharesEqually() {}
-
 func (t *turns) Assign(s *Slot) {
 	i := 0
 	for i < len(s.Users) && s.Users[i].ID < t.next {
@@ -21,4 +19,15 @@ func (t *turns) Assign(s *Slot) {
 			t.next = s.Users[i].ID + 1
 		}
 	}
+}
+
+func (t *turns) deal(c *columns, d *deal) bool {
+	clients := len(c.ids)
+	first := clients - countAbove(c.ids, int32(t.next-1))
+	clear(d.keys)
+	for i := range d.extras {
+		d.keys[(first+i)%clients] = 1
+	}
+	d.bar, t.next = 0, int(c.ids[(first+d.extras+clients-1)%clients])+1
+	return true
 }

@@ -37,9 +37,6 @@ type Terminal struct {
 
 	user User          // its standing with the scheduler
 	left time.Duration // when it last stopped waiting
-
-	settled        time.Duration // when, in a crowd, it was last brought up to date
-	settledVirtual float64
 }
 
 type transfer struct {
@@ -86,6 +83,9 @@ func (t *Terminal) refresh(now time.Duration) {
 	var snr units.Decibels
 	snr, t.until = t.channel.SNR(t.cell.index, now)
 	t.blockRate, t.snrStep = float64(model.BlockBandwidth)*model.Bound.Efficiency(snr), stepOf(snr)
+	if route, ok := t.channel.(*moving); ok && model.topRateWithin > 0 {
+		t.until = max(t.until, route.staysWithin(t.cell.index, model.topRateWithin))
+	}
 }
 
 // Capacity is the rate that all its cell's blocks would give it now, without
@@ -100,32 +100,42 @@ func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
 
 // Start implements net.Carrier. The terminal must be attached.
 func (t *Terminal) Start(f *net.Flow) {
-	t.cell.before(t)
+	if t.cell.advance(); len(t.flows) > 0 {
+		t.cell.disperse()
+	}
 	if t.flows = append(t.flows, transfer{Flow: f, size: float64(f.Size), fed: f.Source != nil, done: f.Done}); len(t.flows) == 1 {
 		t.cell.add(t)
 	}
-	t.cell.after(t)
+	t.cell.changed()
 }
 
 // Freed implements net.Carrier.
 func (t *Terminal) Freed(f *net.Flow) {
-	t.cell.before(t)
-	for i := range t.flows {
-		t.flows[i].fed = t.flows[i].fed && t.flows[i].Flow != f
+	t.cell.advance()
+	if i := t.index(f); i >= 0 {
+		if t.flows[i].fed = false; t.cell.crowded {
+			t.cell.free(t)
+		}
 	}
-	t.cell.after(t)
+	t.cell.changed()
 }
 
 // Cancel implements net.Carrier.
 func (t *Terminal) Cancel(f *net.Flow) units.Size {
-	i := slices.IndexFunc(t.flows, func(tr transfer) bool { return tr.Flow == f })
+	i := t.index(f)
 	if i < 0 {
 		return 0
 	}
-	t.cell.before(t)
+	if t.cell.advance(); t.cell.crowded {
+		t.flows[i].sent = t.cell.sent[t.cell.row(t)]
+	}
 	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
 	t.end(i, delivered)
 	return delivered
+}
+
+func (t *Terminal) index(f *net.Flow) int {
+	return slices.IndexFunc(t.flows, func(tr transfer) bool { return tr.Flow == f })
 }
 
 func (t *Terminal) end(i int, delivered units.Size) {
@@ -133,7 +143,7 @@ func (t *Terminal) end(i int, delivered units.Size) {
 	if t.flows = slices.Delete(t.flows, i, i+1); len(t.flows) == 0 {
 		t.cell.remove(t)
 	}
-	t.cell.after(t)
+	t.cell.changed()
 }
 
 // demand is the most rate that its flows can use for the next so many seconds.
@@ -148,9 +158,11 @@ func (t *Terminal) demand(seconds float64) float64 {
 	return demand
 }
 
-// account notes the bits that a stretch of time carried, at a mean rate.
-func (t *Terminal) account(elapsed time.Duration, bits, rate, weight float64) {
-	if t.user.Average += weight * (rate - t.user.Average); t.user.Blocks == 0 && t.user.BlockRate == 0 {
+// account notes what its grant carried in a stretch of time, which has a weight
+// in the average. It must round as columns.deliver does.
+func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
+	bits := float64(t.user.Granted * seconds)
+	if t.user.Average += float64(weight * (t.user.Granted - t.user.Average)); t.user.Blocks == 0 && t.user.BlockRate == 0 {
 		t.Uncovered += elapsed
 	}
 	if len(t.flows) > 1 {
