@@ -20,6 +20,7 @@ func (c *cell) Expect(step int, hints *hint.List) bool {
 		for _, f := range c.ending.flows {
 			hints.Closures(f.done)
 		}
+		hint.Whole(hints, c.waiting[len(c.waiting)-1])
 		hints.Held(c.ending.channel, channelSize)
 	default:
 		c.ending.OwnersTimer.Expect(1, hints)

@@ -33,7 +33,6 @@ type cell struct {
 
 	ending     *Terminal // whose flow ends when the timer fires, if any
 	endingFlow int
-	endingRow  int
 	crowd
 
 	carried units.Size
@@ -64,21 +63,19 @@ func (c *cell) add(t *Terminal) {
 	if len(t.flows) > 1 {
 		c.disperse()
 	}
+	t.place, c.waiting, c.shuffled = len(c.waiting), append(c.waiting, t), true
 	if c.crowded {
 		c.join(t)
-		return
 	}
-	t.place, c.waiting, c.shuffled = len(c.waiting), append(c.waiting, t), true
 }
 
 func (c *cell) remove(t *Terminal) {
-	if t.left = c.clock.Now(); c.crowded {
-		c.leave(t)
-		return
-	}
 	last := len(c.waiting) - 1
+	if c.crowded {
+		c.leave(t, c.waiting[last])
+	}
 	c.waiting[t.place], c.waiting[last].place = c.waiting[last], t.place
-	c.waiting, c.shuffled = c.waiting[:last], true
+	c.waiting, c.shuffled, t.left = c.waiting[:last], true, c.clock.Now()
 }
 
 // changed has the cell schedule again once this instant's events are over.
@@ -110,9 +107,6 @@ func (c *cell) advance() {
 func (c *cell) wake() {
 	c.advance()
 	if t := c.ending; t != nil {
-		if c.crowded {
-			t.place = c.endingRow
-		}
 		flow := t.flows[c.endingFlow].Flow
 		t.end(c.endingFlow, flow.Size)
 		flow.Done()
@@ -129,10 +123,10 @@ func (c *cell) wake() {
 		c.schedule(now)
 		wake = slotEnd
 	}
-	for row, t := range c.waiting {
+	for _, t := range c.waiting {
 		flow, seconds := t.firstEnd()
 		if end, sooner := endsBy(now, seconds, wake); sooner {
-			wake, c.ending, c.endingFlow, c.endingRow = end, t, flow, row
+			wake, c.ending, c.endingFlow = end, t, flow
 		}
 	}
 	c.timer.At(wake)

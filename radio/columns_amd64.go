@@ -4,28 +4,18 @@ package radio
 
 import "golang.org/x/sys/cpu"
 
-// wideRows is how many of so many rows the functions below can take. They need
-// a multiple of four, and not 0.
-func wideRows(rows int) int {
-	if cpu.X86.HasAVX2 {
-		return rows &^ 3
-	}
-	return 0
-}
+// wide reports whether the functions below can run. They need at least one group,
+// and take whole ones, so a deal must have room for their unused rows too.
+func wide() bool { return cpu.X86.HasAVX2 }
 
 //go:noescape
-func deliverWide(c *columns, rows int, seconds, weight float64)
+func deliverWide(groups []group, seconds, weight float64)
 
 //go:noescape
-func weighWide(c *columns, keys []int32, past, blocks float64) (least, most int32)
+func weighWide(groups []group, d *deal, past float64) (least, most int32)
 
 //go:noescape
-func grantWide(c *columns, d *deal, rows int) (first float64)
+func grantWide(groups []group, d *deal, within float64) (near, rows int32)
 
 //go:noescape
-func countWide(keys []int32, bar int32) int
-
-// skipWide returns how many ends are above the limit, before one that is not.
-//
-//go:noescape
-func skipWide(ends []float64, limit float64) int
+func bisectWide(d *deal, low, high int32) (bar, above int32)

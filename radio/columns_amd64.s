@@ -3,188 +3,223 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// AVX2 forms of the loops in columns.go, four rows at a time. AX is the row.
+// AVX2 forms of the loops in columns.go. SI is a group, CX counts groups down, and
+// a macro takes the four rows at a byte offset in each of its columns.
+//
+// A minimum or maximum with a NaN is its first operand, as written here, and a
+// comparison with one is false. That leaves out the unused rows.
+
+#define ONE $0x3ff0000000000000
+#define MILLIONTH $0x3eb0c6f7a0b5ed8d
+#define INFINITY $0x7ff0000000000000
+#define INFINITY32 $0x7f8000007f800000
+#define AT_LEAST $0x1d
+#define BELOW $0x11
 
 #define FILL(value, X, Y) \
 	MOVQ         value, AX \
 	VMOVQ        AX, X     \
-	VBROADCASTSD X, Y
+	VPBROADCASTQ X, Y
 
-#define ONE $0x3ff0000000000000
-#define INFINITY $0x7ff0000000000000
-#define MILLIONTH $0x3eb0c6f7a0b5ed8d
+// FOLD leaves in each of Y's eight lanes what an operation makes of them all.
+#define FOLD(op, Y) \
+	VPERM2I128 $1, Y, Y, Y14 \
+	op         Y14, Y, Y     \
+	VPSHUFD    $0x4e, Y, Y14 \
+	op         Y14, Y, Y     \
+	VPSHUFD    $0xb1, Y, Y14 \
+	op         Y14, Y, Y
 
-// FOLD leaves in X's first lane what an operation makes of its four.
-#define FOLD(op, X) \
-	VPSHUFD $0x4e, X, X15 \
-	op      X15, X, X     \
-	VPSHUFD $0xb1, X, X15 \
-	op      X15, X, X
+#define DELIVER(at) \
+	VMOVUPD (group_granted+at)(SI), Y0      \
+	VMOVUPD (group_average+at)(SI), Y1      \
+	VSUBPD  Y1, Y0, Y2                      \
+	VMULPD  Y9, Y2, Y2                      \
+	VADDPD  Y2, Y1, Y1                      \
+	VMOVUPD Y1, (group_average+at)(SI)      \
+	VMULPD  Y8, Y0, Y0                      \
+	VADDPD  (group_sent+at)(SI), Y0, Y0     \
+	VMINPD  (group_total+at)(SI), Y0, Y0     \
+	VMOVUPD Y0, (group_sent+at)(SI)
 
-TEXT ·deliverWide(SB), NOSPLIT, $0-32
-	MOVQ         c+0(FP), BX
-	MOVQ         rows+8(FP), CX
-	VBROADCASTSD seconds+16(FP), Y8
-	VBROADCASTSD weight+24(FP), Y9
-	MOVQ         columns_average(BX), SI
-	MOVQ         columns_granted(BX), DI
-	MOVQ         columns_sent(BX), R8
-	MOVQ         columns_size(BX), R9
-	XORQ         AX, AX
+TEXT ·deliverWide(SB), NOSPLIT, $0-40
+	MOVQ         groups_base+0(FP), SI
+	MOVQ         groups_len+8(FP), CX
+	VBROADCASTSD seconds+24(FP), Y8
+	VBROADCASTSD weight+32(FP), Y9
 
 next:
-	VMOVUPD (DI)(AX*8), Y0
-	VMOVUPD (SI)(AX*8), Y1
-	VSUBPD  Y1, Y0, Y2
-	VMULPD  Y9, Y2, Y2
-	VADDPD  Y2, Y1, Y1
-	VMOVUPD Y1, (SI)(AX*8)
-	VMULPD  Y8, Y0, Y0
-	VADDPD  (R8)(AX*8), Y0, Y0
-	VMINPD  (R9)(AX*8), Y0, Y0
-	VMOVUPD Y0, (R8)(AX*8)
-	ADDQ    $4, AX
-	CMPQ    AX, CX
-	JLT     next
+	DELIVER(0)
+	DELIVER(32)
+	ADDQ $group__size, SI
+	DECQ CX
+	JNZ  next
 	VZEROUPPER
 	RET
 
-TEXT ·weighWide(SB), NOSPLIT, $0-56
-	MOVQ         c+0(FP), BX
-	MOVQ         keys_base+8(FP), DI
-	MOVQ         keys_len+16(FP), CX
+// WEIGH leaves four keys in X.
+#define WEIGH(at, X) \
+	VCVTPD2PSY (group_rate+at)(SI), X          \
+	VCVTPS2PD  X, Y2                           \
+	VMULPD     Y9, Y2, Y2                      \
+	VMULPD     (group_average+at)(SI), Y8, Y3  \
+	VADDPD     Y2, Y3, Y3                      \
+	VADDPD     Y11, Y3, Y3                     \
+	VDIVPD     Y3, Y10, Y3                     \
+	VCVTPD2PSY Y3, X3                          \
+	VMULPS     X3, X, X
+
+TEXT ·weighWide(SB), NOSPLIT, $0-48
+	MOVQ         groups_base+0(FP), SI
+	MOVQ         groups_len+8(FP), CX
+	MOVQ         d+24(FP), DX
+	MOVQ         deal_keys(DX), DI
 	VBROADCASTSD past+32(FP), Y8
-	VBROADCASTSD blocks+40(FP), Y9
+	VBROADCASTSD deal_each(DX), Y9
 	FILL(ONE, X10, Y10)
 	FILL(MILLIONTH, X11, Y11)
-	MOVQ         columns_average(BX), SI
-	MOVQ         columns_rate(BX), R8
-	VPCMPEQD     X6, X6, X6
-	VPSRLD       $1, X6, X6         // least
-	VPXOR        X7, X7, X7         // most
-	XORQ         AX, AX
+	FILL(INFINITY32, X6, Y6)     // least
+	VPXOR        Y7, Y7, Y7      // most
 
 next:
-	VCVTPD2PSY (R8)(AX*8), X0       // the rate, as schedulers see it
-	VCVTPS2PD  X0, Y1
-	VMULPD     Y9, Y1, Y1
-	VMULPD     (SI)(AX*8), Y8, Y2
-	VADDPD     Y1, Y2, Y2
-	VADDPD     Y11, Y2, Y2
-	VDIVPD     Y2, Y10, Y2
-	VCVTPD2PSY Y2, X2               // the weight
-	VMULPS     X2, X0, X0
-	VMOVUPS    X0, (DI)(AX*4)
-	VPMINSD    X0, X6, X6
-	VPMAXSD    X0, X7, X7
-	ADDQ       $4, AX
-	CMPQ       AX, CX
-	JLT        next
+	WEIGH(0, X0)
+	WEIGH(32, X1)
+	VINSERTF128 $1, X1, Y0, Y0
+	VMOVUPS     Y0, (DI)
+	VMINPS      Y6, Y0, Y6
+	VMAXPS      Y7, Y0, Y7
+	ADDQ        $32, DI
+	ADDQ        $group__size, SI
+	DECQ        CX
+	JNZ         next
 
-	FOLD(VPMINSD, X6)
-	FOLD(VPMAXSD, X7)
+	FOLD(VMINPS, Y6)
+	FOLD(VMAXPS, Y7)
 	VMOVD X6, AX
-	MOVL  AX, least+48(FP)
+	MOVL  AX, least+40(FP)
 	VMOVD X7, AX
-	MOVL  AX, most+52(FP)
+	MOVL  AX, most+44(FP)
 	VZEROUPPER
 	RET
 
-TEXT ·grantWide(SB), NOSPLIT, $0-32
-	MOVQ         c+0(FP), BX
-	MOVQ         d+8(FP), DX
-	MOVQ         rows+16(FP), CX
+#define GRANT(at, keys) \
+	VMOVDQU   keys(BX), X0                \
+	VPCMPGTD  X11, X0, X0                 \
+	VPMOVSXDQ X0, Y0                      \
+	VBLENDVPD Y0, Y9, Y8, Y0              \
+	VMULPD    (group_rate+at)(SI), Y0, Y0 \
+	VMOVUPD   Y0, (group_granted+at)(SI)  \
+	VDIVPD    Y0, Y10, Y0                 \
+	VMOVUPD   (group_total+at)(SI), Y1     \
+	VSUBPD    (group_sent+at)(SI), Y1, Y1 \
+	VMULPD    Y0, Y1, Y1                  \
+	VMOVUPD   Y1, at(DI)                  \
+	VMINPD    Y7, Y1, Y7
+
+// Four tallies, each with 1 in its lower half and a row in its upper half.
+DATA tallies<>+0(SB)/8, $0x000000001
+DATA tallies<>+8(SB)/8, $0x100000001
+DATA tallies<>+16(SB)/8, $0x200000001
+DATA tallies<>+24(SB)/8, $0x300000001
+GLOBL tallies<>(SB), RODATA|NOPTR, $32
+
+TEXT ·grantWide(SB), NOSPLIT, $0-48
+	MOVQ         groups_base+0(FP), SI
+	MOVQ         groups_len+8(FP), CX
+	MOVQ         d+24(FP), DX
+	MOVQ         deal_keys(DX), BX
+	MOVQ         deal_ends(DX), DI
 	VBROADCASTSD deal_each(DX), Y8
 	VBROADCASTSD deal_piece(DX), Y9
 	VADDPD       Y8, Y9, Y9         // with one more
 	VPBROADCASTD deal_bar(DX), X11
 	FILL(ONE, X10, Y10)
-	FILL(INFINITY, X7, Y7)          // first
-	MOVQ         deal_keys(DX), SI
-	MOVQ         deal_ends(DX), DI
-	MOVQ         columns_rate(BX), R8
-	MOVQ         columns_granted(BX), R9
-	MOVQ         columns_sent(BX), R10
-	MOVQ         columns_size(BX), R11
-	XORQ         AX, AX
+	FILL(INFINITY, X7, Y7)          // the first end
 
 next:
-	VMOVDQU   (SI)(AX*4), X0
-	VPCMPGTD  X11, X0, X0
-	VPMOVSXDQ X0, Y0
-	VBLENDVPD Y0, Y9, Y8, Y0        // blocks
-	VMULPD    (R8)(AX*8), Y0, Y0
-	VMOVUPD   Y0, (R9)(AX*8)
-	VDIVPD    Y0, Y10, Y0
-	VMOVUPD   (R11)(AX*8), Y1
-	VSUBPD    (R10)(AX*8), Y1, Y1
-	VMULPD    Y0, Y1, Y1
-	VMOVUPD   Y1, (DI)(AX*8)
-	VMINPD    Y1, Y7, Y7
-	ADDQ      $4, AX
-	CMPQ      AX, CX
-	JLT       next
+	GRANT(0, 0)
+	GRANT(32, 16)
+	ADDQ $32, BX
+	ADDQ $64, DI
+	ADDQ $group__size, SI
+	DECQ CX
+	JNZ  next
 
-	VEXTRACTF128 $1, Y7, X0
-	VMINPD       X0, X7, X7
-	VPSHUFD      $0x4e, X7, X0
-	VMINPD       X0, X7, X7
-	VMOVSD       X7, first+24(FP)
+	VPERM2F128   $1, Y7, Y7, Y0
+	VMINPD       Y0, Y7, Y7
+	VPSHUFD      $0x4e, Y7, Y0
+	VMINPD       Y0, Y7, Y7
+	VBROADCASTSD within+32(FP), Y0
+	VADDPD       Y0, Y7, Y7
+	MOVQ         deal_ends(DX), SI
+	VMOVDQU      tallies<>(SB), Y8
+	FILL($0x400000000, X9, Y9)
+	VPXOR        Y6, Y6, Y6
+
+tally:
+	VCMPPD AT_LEAST, (SI), Y7, Y0
+	VPAND  Y8, Y0, Y0
+	VPADDD Y0, Y6, Y6
+	VPADDD Y9, Y8, Y8
+	ADDQ   $32, SI
+	CMPQ   SI, DI
+	JNE    tally
+
+	VEXTRACTI128 $1, Y6, X0
+	VPADDD       X0, X6, X6
+	VPSHUFD      $0x4e, X6, X0
+	VPADDD       X0, X6, X6
+	VMOVQ        X6, AX
+	MOVL         AX, near+40(FP)
+	SHRQ         $32, AX
+	MOVL         AX, rows+44(FP)
 	VZEROUPPER
 	RET
 
-// This one takes eight rows at a time, after four if their number calls for it.
-TEXT ·countWide(SB), NOSPLIT, $0-40
-	MOVQ         keys_base+0(FP), SI
-	MOVQ         keys_len+8(FP), CX
-	MOVL         bar+24(FP), AX
+// Every lane holds the same low, high and above, so no step waits for a branch.
+TEXT ·bisectWide(SB), NOSPLIT, $0-24
+	MOVQ         d+0(FP), DX
+	MOVQ         deal_keys(DX), SI
+	MOVQ         (deal_keys+8)(DX), CX
+	MOVL         low+8(FP), AX
 	VMOVD        AX, X8
 	VPBROADCASTD X8, Y8
-	VPXOR        X7, X7, X7         // minus the counts
-	MOVQ         CX, AX
-	ANDQ         $4, AX
-	JZ           check
-	VMOVDQU      (SI), X0
-	VPCMPGTD     X8, X0, X7
-	JMP          check
+	MOVL         high+12(FP), AX
+	VMOVD        AX, X9
+	VPBROADCASTD X9, Y9
+	VPBROADCASTD deal_extras(DX), Y10
+	VPXOR        Y11, Y11, Y11         // above
+	FILL($0x100000001, X12, Y12)
 
-next:
-	VMOVDQU  (SI)(AX*4), Y0
-	VPCMPGTD Y8, Y0, Y0
-	VPADDD   Y0, Y7, Y7
-	ADDQ     $8, AX
+step:
+	VPSUBD   Y8, Y9, Y0
+	VPCMPGTD Y12, Y0, Y1
+	VPCMPEQD Y10, Y11, Y2
+	VPTEST   Y1, Y2
+	JCS      done
+	VPSRLD   $1, Y0, Y0
+	VPADDD   Y8, Y0, Y0 // the middle
+	VPXOR    Y7, Y7, Y7
+	XORQ     AX, AX
 
-check:
-	CMPQ AX, CX
-	JLT  next
+count:
+	VCMPPS BELOW, (SI)(AX*4), Y0, Y1
+	VPSUBD Y1, Y7, Y7
+	ADDQ   $8, AX
+	CMPQ   AX, CX
+	JLT    count
 
-	VEXTRACTI128 $1, Y7, X0
-	VPADDD       X0, X7, X7
-	FOLD(VPADDD, X7)
-	VMOVD        X7, AX
-	NEGL         AX
-	MOVQ         AX, ret+32(FP)
-	VZEROUPPER
-	RET
+	FOLD(VPADDD, Y7)
+	VPCMPGTD  Y10, Y7, Y1
+	VPBLENDVB Y1, Y0, Y8, Y8
+	VPBLENDVB Y1, Y9, Y0, Y9
+	VPBLENDVB Y1, Y11, Y7, Y11
+	JMP       step
 
-TEXT ·skipWide(SB), NOSPLIT, $0-40
-	MOVQ         ends_base+0(FP), SI
-	MOVQ         ends_len+8(FP), CX
-	VBROADCASTSD limit+24(FP), Y8
-	XORQ         AX, AX
-
-next:
-	VCMPPD    $13, (SI)(AX*8), Y8, Y0 // limit ≥ end
-	VMOVMSKPD Y0, BX
-	BSFL      BX, BX
-	JNZ       found
-	ADDQ      $4, AX
-	CMPQ      AX, CX
-	JLT       next
-	XORL      BX, BX
-
-found:
-	ADDQ BX, AX
-	MOVQ AX, ret+32(FP)
+done:
+	VMOVD X9, AX
+	MOVL  AX, bar+16(FP)
+	VMOVD X11, AX
+	MOVL  AX, above+20(FP)
 	VZEROUPPER
 	RET

@@ -2,10 +2,9 @@
 
 package radio
 
-func wideRows(int) int { return 0 }
+func wide() bool { return false }
 
-func deliverWide(*columns, int, float64, float64)                       {}
-func weighWide(*columns, []int32, float64, float64) (least, most int32) { return 0, 0 }
-func grantWide(*columns, *deal, int) float64                            { return 0 }
-func countWide([]int32, int32) int                                      { return 0 }
-func skipWide([]float64, float64) int                                   { return 0 }
+func deliverWide([]group, float64, float64)          {}
+func weighWide([]group, *deal, float64) (_, _ int32) { return 0, 0 }
+func grantWide([]group, *deal, float64) (_, _ int32) { return 0, 0 }
+func bisectWide(*deal, int32, int32) (_, _ int32)    { return 0, 0 }

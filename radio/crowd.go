@@ -17,7 +17,7 @@ const crowdSize = 16
 // Every start and end of a download schedules the rest of a long slot again,
 // which visits every client. So while each has one flow and can fill what it is
 // given, their state moves from the terminals into columns, with a row for each
-// of the cell's waiting, in order of ID. Anything else disperses the crowd.
+// of the cell's waiting. Anything else disperses the crowd.
 type crowd struct {
 	crowded bool
 	columns
@@ -42,19 +42,19 @@ func (c *cell) gatherCrowd() {
 		return
 	}
 	c.crowded, c.steady = true, engine.Never
-	for row, t := range c.waiting {
-		c.fill(row, t)
-		c.average[row], c.steady = t.user.Average, min(c.steady, t.until)
+	for _, t := range c.waiting {
+		c.enter(t, t.user.Average)
+		c.steady = min(c.steady, t.until)
 	}
 }
 
-// fill makes a row for a terminal, with no average yet.
-func (c *crowd) fill(row int, t *Terminal) {
+// enter gives the last row to a terminal.
+func (c *crowd) enter(t *Terminal, average float64) {
 	f := &t.flows[0]
-	c.insert(row, int32(t.user.ID))
-	c.average[row], c.rate[row], c.granted[row], c.sent[row], c.size[row] = 0, t.user.BlockRate, t.user.Granted, f.sent, f.size
+	g, i := c.push(t.user.ID)
+	g.average[i], g.rate[i], g.granted[i], g.sent[i], g.total[i] = average, t.user.BlockRate, t.user.Granted, f.sent, f.size
 	if f.fed {
-		c.size[row], c.fed = math.Inf(1), append(c.fed, t)
+		g.total[i], c.fed = math.Inf(1), append(c.fed, t)
 	}
 }
 
@@ -64,38 +64,31 @@ func (c *cell) disperse() {
 		return
 	}
 	for row, t := range c.waiting {
-		t.place, t.flows[0].sent = row, c.sent[row]
+		g, i := c.at(row)
+		t.flows[0].sent = g.sent[i]
 		if u := &t.user; !slices.Contains(c.joined, t) {
-			u.Average, u.BlockRate, u.Granted, u.Waiting = c.average[row], c.rate[row], c.granted[row], true
+			u.Average, u.BlockRate, u.Granted, u.Waiting = g.average[i], g.rate[i], g.granted[i], true
 		}
 	}
 	c.crowded, c.joined, c.fed = false, c.joined[:0], c.fed[:0]
 	c.empty()
 }
 
-// row finds a terminal of the crowd. Rows move, so its place is only a guess.
-func (c *crowd) row(t *Terminal) int {
-	if id := int32(t.user.ID); t.place >= len(c.ids) || c.ids[t.place] != id {
-		t.place = len(c.ids) - countAbove(c.ids, id-1)
-	}
-	return t.place
+func (c *crowd) join(t *Terminal) {
+	c.joined = append(c.joined, t)
+	c.enter(t, 0)
 }
 
-func (c *cell) join(t *Terminal) {
-	row := c.row(t)
-	c.waiting, c.joined = slices.Insert(c.waiting, row, t), append(c.joined, t)
-	c.fill(row, t)
-}
-
-func (c *cell) leave(t *Terminal) {
-	row := c.row(t)
-	c.waiting, c.joined, c.fed = slices.Delete(c.waiting, row, row+1), without(c.joined, t), without(c.fed, t)
-	c.delete(row)
+// leave gives a terminal's row to the one that has the last.
+func (c *crowd) leave(t, last *Terminal) {
+	c.joined, c.fed = without(c.joined, t), without(c.fed, t)
+	c.drop(t.user.ID, last.user.ID)
 }
 
 // free follows the end of the source of a terminal's flow.
 func (c *crowd) free(t *Terminal) {
-	c.size[c.row(t)], c.fed = t.flows[0].size, without(c.fed, t)
+	g, i := c.at(t.place)
+	g.total[i], c.fed = t.flows[0].size, without(c.fed, t)
 }
 
 func without(terminals []*Terminal, t *Terminal) []*Terminal {
@@ -109,8 +102,9 @@ func without(terminals []*Terminal, t *Terminal) []*Terminal {
 func (c *crowd) account(seconds, weight float64) {
 	c.deliver(seconds, weight)
 	for _, t := range c.fed {
-		f, row := &t.flows[0], c.row(t)
-		f.sent = min(c.sent[row], f.Available())
-		c.sent[row] = f.sent
+		f := &t.flows[0]
+		g, i := c.at(t.place)
+		f.sent = min(g.sent[i], f.Available())
+		g.sent[i] = f.sent
 	}
 }

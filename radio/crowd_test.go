@@ -149,8 +149,8 @@ func TestADealIsWhatTheSchedulerWouldGive(t *testing.T) {
 			rate := oneOf(&random, 792e3, 1e4+7e5*random.Float64())
 			average := rate * (1 + spread*float64(random.IntN(values))/float64(values))
 			s.Users, s.rates = append(s.Users, &User{ID: id, Average: average, demand: 1e300}), append(s.rates, float32(rate))
-			rows.insert(id, int32(id))
-			rows.average[id], rows.rate[id] = average, rate
+			g, i := rows.push(id)
+			g.average[i], g.rate[i] = average, rate
 		}
 		scheduler, d := &fairScheduler{past: float64(window - 1)}, &deal{}
 		if d.begin(users, blocks, pieces); !scheduler.deal(&rows, d) {

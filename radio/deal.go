@@ -19,7 +19,7 @@ type dealer interface {
 type deal struct {
 	piece  float64 // in blocks
 	each   float64 // blocks that everyone gets
-	extras int     // clients that get another piece: those whose keys are above the bar
+	extras int32   // clients that get another piece: those whose keys are above the bar
 	keys   []int32
 	bar    int32
 
@@ -31,7 +31,7 @@ type deal struct {
 func (c *cell) scheduleCrowd(now, slotEnd time.Duration) bool {
 	clients, d := len(c.waiting), &c.scratch
 	pieces := c.model.piecesFor(clients)
-	if clients < crowdSize/2 || pieces*c.model.Blocks < clients || !c.refreshCrowd(now) {
+	if clients-len(c.joined) < crowdSize/2 || pieces*c.model.Blocks < clients || !c.refreshCrowd(now) {
 		return false
 	}
 	d.begin(clients, c.model.Blocks, pieces)
@@ -47,15 +47,18 @@ func (c *cell) scheduleCrowd(now, slotEnd time.Duration) bool {
 	c.joined = c.joined[:0]
 	if c.held = float64(c.model.Blocks); bits.OnesCount(uint(pieces)) > 1 { // then their sum rounds
 		c.held = 0
-		for row := range d.keys {
-			c.held += d.blocks(row)
+		for _, row := range c.byID {
+			c.held += d.blocks(int(row))
 		}
 	}
 	// Only ends that round to the same nanosecond as the first can set the timer.
-	wake, limit := slotEnd, min(c.grant(d), float64(slotEnd-now)*1e-9)+2e-9
-	for row := nextWithin(d.ends, 0, limit); row < clients; row = nextWithin(d.ends, row+1, limit) {
+	wake, rows := slotEnd, c.byID
+	if near, row := c.grant(d, 2e-9); near == 1 {
+		rows = []int32{row}
+	}
+	for _, row := range rows {
 		if end, sooner := endsBy(now, d.ends[row], wake); sooner {
-			wake, c.ending, c.endingFlow, c.endingRow = end, c.waiting[row], 0, row
+			wake, c.ending, c.endingFlow = end, c.waiting[row], 0
 		}
 	}
 	c.timer.At(wake)
@@ -65,8 +68,8 @@ func (c *cell) scheduleCrowd(now, slotEnd time.Duration) bool {
 // begin readies a deal of blocks that are each cut into pieces.
 func (d *deal) begin(clients, blocks, pieces int) {
 	d.piece = 1 / float64(pieces)
-	d.each, d.extras = float64(float64(blocks*pieces/clients)*d.piece), blocks*pieces%clients
-	d.keys, d.ends = slices.Grow(d.keys[:0], clients)[:clients], slices.Grow(d.ends[:0], clients)[:clients]
+	d.each, d.extras = float64(float64(blocks*pieces/clients)*d.piece), int32(blocks*pieces%clients)
+	d.keys, d.ends = slices.Grow(d.keys[:0], clients+groupSize)[:clients], slices.Grow(d.ends[:0], clients+groupSize)[:clients]
 }
 
 func (d *deal) blocks(row int) float64 {
@@ -83,7 +86,8 @@ func (c *cell) refreshCrowd(now time.Duration) bool {
 		if t.refresh(now); t.blockRate == 0 {
 			return false
 		}
-		c.rate[c.row(t)], c.steady = t.blockRate, min(c.steady, t.until)
+		g, i := c.at(t.place)
+		g.rate[i], c.steady = t.blockRate, min(c.steady, t.until)
 	}
 	if now < c.steady {
 		return true
@@ -94,8 +98,9 @@ func (c *cell) refreshCrowd(now time.Duration) bool {
 		if t.refresh(now); t.blockRate == 0 {
 			return false
 		}
-		c.average[row] *= t.blockRate / c.rate[row]
-		c.rate[row], c.steady = t.blockRate, min(c.steady, t.until)
+		g, i := c.at(row)
+		g.average[i] *= t.blockRate / g.rate[i]
+		g.rate[i], c.steady = t.blockRate, min(c.steady, t.until)
 	}
 	return true
 }
@@ -106,32 +111,24 @@ func (c *cell) settleJoined() {
 		return
 	}
 	level, settled := 0.0, float64(len(c.waiting)-len(c.joined))
-	for row, average := range c.average { // theirs are 0
-		level += average / c.rate[row]
-	}
-	if settled == 0 {
-		level, settled = float64(c.model.Blocks), float64(len(c.waiting))
+	for _, row := range c.byID {
+		g, i := c.at(int(row))
+		level += g.average[i] / g.rate[i] // theirs are 0
 	}
 	for _, t := range c.joined {
-		c.average[c.row(t)] = t.blockRate * level / settled
+		g, i := c.at(t.place)
+		g.average[i] = t.blockRate * level / settled
 	}
 }
 
-// setBar puts the bar so that the highest keys are above it, and among equals
-// those of the last rows. No key that is above it was below it before.
-func (d *deal) setBar(least, most int32) {
-	low, above := least-1, 0
-	for d.bar = most; above != d.extras && d.bar-low > 1; {
-		middle := low + (d.bar-low)/2
-		if n := countAbove(d.keys, middle); n > d.extras {
-			low = middle
-		} else {
-			d.bar, above = middle, n
-		}
-	}
-	for row := len(d.keys) - 1; above < d.extras; row-- {
-		if d.keys[row] == d.bar {
-			d.keys[row]++
+// setBar puts the bar under the highest keys, and among equals those of the last
+// clients, whose keys it raises. The keys lie from least to most.
+func (d *deal) setBar(byID []int32, least, most int32) {
+	var above int32
+	d.bar, above = d.bisect(least-1, most)
+	for place := len(byID) - 1; above < d.extras; place-- {
+		if key := &d.keys[byID[place]]; *key == d.bar {
+			*key++
 			above++
 		}
 	}

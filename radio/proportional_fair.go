@@ -91,8 +91,8 @@ func (f *fairScheduler) assignAlike(s *Slot) {
 // to the lowest standings. So if none is a whole piece from the bar, everyone
 // gets its equal part before anyone passes the bar, and nobody passes it twice.
 func (f *fairScheduler) deal(c *columns, d *deal) bool {
-	least, most := c.weigh(d.keys, f.past, d.each)
-	d.setBar(least, most)
+	least, most := c.weigh(d, f.past)
+	d.setBar(c.byID, least, most)
 	standing := func(key int32) float64 { return 1 / float64(math.Float32frombits(uint32(key))) }
 	highest, bar := standing(least), standing(d.bar)
 	rounding := 1e-6 * (highest + d.piece) // several times what float32 can lose

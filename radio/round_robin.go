@@ -22,12 +22,11 @@ func (t *turns) Assign(s *Slot) {
 }
 
 func (t *turns) deal(c *columns, d *deal) bool {
-	clients := len(c.ids)
-	first := clients - countAbove(c.ids, int32(t.next-1))
+	clients, first, extras := len(c.ids), c.find(t.next), int(d.extras)
 	clear(d.keys)
-	for i := range d.extras {
-		d.keys[(first+i)%clients] = 1
+	for i := range extras {
+		d.keys[c.byID[(first+i)%clients]] = 1
 	}
-	d.bar, t.next = 0, int(c.ids[(first+d.extras+clients-1)%clients])+1
+	d.bar, t.next = 0, int(c.ids[(first+extras+clients-1)%clients])+1
 	return true
 }

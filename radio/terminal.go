@@ -127,7 +127,8 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 		return 0
 	}
 	if t.cell.advance(); t.cell.crowded {
-		t.flows[i].sent = t.cell.sent[t.cell.row(t)]
+		g, row := t.cell.at(t.place)
+		t.flows[i].sent = g.sent[row]
 	}
 	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
 	t.end(i, delivered)
