@@ -13,6 +13,8 @@ func (c *cell) Expect(step int, hints *hint.List) bool {
 		hint.Whole(hints, c.ending)
 		c.expectLoad(hints)
 		hint.Items(hints, c.waiting)
+		hint.Items(hints, c.ids)
+		hint.Items(hints, c.byID)
 	case c.ending.Owner == nil:
 	case step == 2:
 		hints.Head(c.ending.Owner)
