@@ -55,7 +55,7 @@ func newCell(n *Network, index int) *cell {
 }
 
 func (c *cell) add(t *Terminal) {
-	if c.model.Slot == realSlot { // in a longer one, its average starts level with the others'
+	if c.model.Slot <= realSlot { // in a longer one, its average starts level with the others'
 		idleSlots := float64(c.clock.Now()-t.left) / float64(c.model.Slot)
 		t.user.Average *= math.Exp(-idleSlots / c.window)
 	}

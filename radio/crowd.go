@@ -26,7 +26,7 @@ type crowd struct {
 	fed    []*Terminal   // whose flow has a source; these keep their own sent up to date
 }
 
-// gatherCrowd follows a schedule, and forms a crowd if it could have made that one.
+// gatherCrowd follows a schedule, and forms a crowd if it looks like a deal.
 func (c *cell) gatherCrowd() {
 	if c.dealer == nil || len(c.waiting) < crowdSize {
 		return

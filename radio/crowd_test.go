@@ -57,8 +57,15 @@ func playScene(seed int, replace func(dealer) dealer) []float64 {
 	for _, cell := range s.cells {
 		cell.dealer = replace(cell.dealer)
 	}
-	speed, terminals := oneOf[units.Speed](&random, 0, 30, 1000), make([]Terminal, clients)
+	if random.IntN(3) == 0 {
+		s.choke(length / 20)
+	}
+	fastest, movers, terminals := oneOf[units.Speed](&random, 0, 30, 1000), oneOf(&random, 1, clients), make([]Terminal, clients)
 	for i := range terminals {
+		speed := fastest
+		if i >= movers {
+			speed = 0
+		}
 		route := c.Layout.Waypoints(c.Layout.Anywhere(&random), speed, random.At(i))
 		s.Add(&terminals[i], s.model.Moving(route, random.At(clients+i)), engine.Stream{})
 		s.download(&terminals[i], engine.NewStream(5, i))
@@ -76,6 +83,21 @@ func playScene(seed int, replace func(dealer) dealer) []float64 {
 	}
 	usage := s.Usage()
 	return append(s.log, float64(usage.Carried), float64(usage.Busy), usage.Offered)
+}
+
+// choke has other traffic take most of the backhaul now and then, unknown to the cells.
+func (s *scene) choke(every time.Duration) {
+	flows := make([]net.Flow, 200)
+	var timer engine.Timer
+	timer = s.NewTimer(func() {
+		for i := range flows {
+			s.backhaul.Cancel(&flows[i])
+			flows[i].Size, flows[i].Done = units.Size(s.meanSize/4), func() {}
+			s.backhaul.Start(&flows[i])
+		}
+		timer.After(every)
+	})
+	timer.After(every)
 }
 
 // download has a terminal fetch one file after another, some through the backhaul.
@@ -129,6 +151,23 @@ func TestCrowdsChangeNoBit(t *testing.T) {
 	}
 	if t.Logf("%d of %d scenes had crowds, and %d deals were declined", withCrowds, scenes, declined); withCrowds < scenes/4 || declined == 0 {
 		t.Error("that is too few to tell")
+	}
+}
+
+func TestFlowsThatEndTogetherDoSoEvenIfNewcomersTakeEveryPiece(t *testing.T) {
+	r := newRig(config(roundRobin{}, 2*realSlot, false))
+	var ends []time.Duration
+	for range 25 {
+		r.pinned(0, 40).Start(&net.Flow{Size: 792, Done: func() {
+			ends = append(ends, r.Now())
+			for range 60 {
+				r.pinned(0, 40).Start(&net.Flow{Size: 1e15})
+			}
+		}})
+	}
+	// Each has one block, which carries 4.4 · 180 bits in a millisecond.
+	if r.run(time.Second); !slices.Equal(ends, slices.Repeat([]time.Duration{time.Millisecond}, 25)) {
+		t.Errorf("they ended at %v", ends)
 	}
 }
 

@@ -11,7 +11,7 @@ func (r *roll) find(id int) int {
 	// slices.BinarySearch would branch at each step, and half the time wrongly.
 	place, n := 0, len(r.ids)
 	for ; n > 0; n /= 2 {
-		place += (n + 1) / 2 & ((int(r.ids[place+(n-1)/2]) - id) >> 63)
+		place += (n + 1) / 2 & int((r.ids[place+(n-1)/2]-int32(id))>>31)
 	}
 	return place
 }
