@@ -60,7 +60,11 @@ func distanceAt(loss units.Decibels) units.Distance {
 
 // Moving returns the channel of a client on a route. random is for shadowing.
 func (m *Model) Moving(route *Route, random engine.Stream) Channel {
-	return &moving{Model: m, route: route, speed: route.speed, random: random, located: -1}
+	c := &moving{Model: m, route: route, speed: route.speed, located: -1}
+	if m.Shadowing != 0 {
+		c.shadow = &shadow{random: random, drawn: make([]variates, 0, min(mostDrawn, len(m.Layout.Sites)))}
+	}
+	return c
 }
 
 type moving struct {
@@ -72,7 +76,8 @@ type moving struct {
 	leg      leg
 
 	route  *Route
-	random engine.Stream
+	shadow *shadow  // if there is any
+	_      [16]byte // up to channelSize, so that it lies on whole cache lines
 }
 
 func (c *moving) locate(t time.Duration) (until time.Duration) {
@@ -85,6 +90,9 @@ func (c *moving) locate(t time.Duration) (until time.Duration) {
 	if t != c.located {
 		c.located, c.position = t, c.route.follow(&c.leg, c.speed*t.Seconds())
 		c.nearest = c.Layout.nearest(c.position, c.nearest)
+		if c.shadow != nil {
+			c.shadow.moveTo(c.route.travelled(t) / float64(c.Correlation))
+		}
 	}
 	return until
 }
@@ -102,20 +110,14 @@ func (c *moving) staysWithin(cell int, distance units.Distance) time.Duration {
 // overNoise is a cell's signal over the noise, at the present position.
 func (c *moving) overNoise(cell int) units.Decibels {
 	signal := c.budget - pathLoss(c.position.squaredDistance(c.Layout.Sites[cell]))
-	if c.Shadowing == 0 {
+	if c.shadow == nil {
 		return signal
 	}
-	// Normal variates stand at even distances along the route. Weights of sine
-	// and cosine blend them without changing the variance.
-	knot, between := math.Modf(c.route.travelled(c.located) / float64(c.Correlation))
-	ofCell := c.random.At(cell)
-	before, after := ofCell.At(int(knot)), ofCell.At(int(knot)+1)
-	sin, cos := math.Sincos(between * math.Pi / 2)
-	return signal + c.Shadowing*units.Decibels(cos*before.Norm()+sin*after.Norm())
+	return signal + c.Shadowing*units.Decibels(c.shadow.from(cell))
 }
 
 func (c *moving) Strongest(t time.Duration) int {
-	if c.locate(t); c.Shadowing == 0 {
+	if c.locate(t); c.shadow == nil {
 		return c.nearest
 	}
 	best, most := c.nearest, units.Decibels(math.Inf(-1))

@@ -55,6 +55,25 @@ func TestShadowingHasItsSpreadAndCorrelation(t *testing.T) {
 	}
 }
 
+func TestShadowingDependsOnTimeAloneWhateverWasAskedBefore(t *testing.T) {
+	c := config(fair, realSlot, false)
+	c.Layout, c.Interference, c.Shadowing = Grid(60, 100), 0.5, 8
+	for _, c.Correlation = range []units.Distance{5, 50, 5000} {
+		model, random := NewModel(c), engine.NewStream(9, 0)
+		channel := func() Channel {
+			return model.Moving(c.Layout.Waypoints(Point{}, 10, engine.NewStream(9, 1)), engine.NewStream(9, 2))
+		}
+		used := channel()
+		for step := range 2000 {
+			at, cell := time.Duration(step+random.IntN(30))*c.Update, random.IntN(60)
+			got, _ := used.SNR(cell, at)
+			if want, _ := channel().SNR(cell, at); got != want {
+				t.Fatalf("with knots every %v, cell %d gives %v at %v, and %v to a new channel", c.Correlation, cell, got, at, want)
+			}
+		}
+	}
+}
+
 func TestRoutesKeepTheirSpeedAndAreaAndFindTheNearestMast(t *testing.T) {
 	for _, l := range []*Layout{Line(1, 500), Line(10, 500), Grid(1, 500), Grid(10, 500), Grid(200, 300)} {
 		for seed := range 20 {
