@@ -28,7 +28,7 @@ func TestTheReferencePageIsCurrent(t *testing.T) {
 	}
 }
 
-// A block marked toml is a whole experiment, or an addition to a small one.
+// A block marked toml is a whole experiment if it has a catalogue, or else an addition to a small one.
 func TestTheManualsExamplesLoadAndItsLinksLead(t *testing.T) {
 	pages, _ := filepath.Glob("../docs/*.md")
 	blocks := 0
@@ -37,10 +37,7 @@ func TestTheManualsExamplesLoadAndItsLinksLead(t *testing.T) {
 		for _, block := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(text, -1) {
 			var set []string
 			if !strings.Contains(block[1], "catalog") {
-				set = []string{"catalog.bitrates=[1Mbps, 2Mbps]"}
-			}
-			if !regexp.MustCompile(`access|radio`).MatchString(block[1]) {
-				set = append(set, "access.rate=5Mbps")
+				set = []string{"catalog.bitrates=[1Mbps, 2Mbps]", "access.rate=5Mbps"}
 			}
 			if _, err := Parse(page, block[1], Options{Set: set}); err != nil && !namesOnlyMissingFiles(err) {
 				t.Error(err)

@@ -154,3 +154,16 @@ video = [{ name = "short", catalog.length = "8s" }, { name = "long", catalog.len
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestClientsWithRatesOfTheirOwnNeedNoOther(t *testing.T) {
+	const video = "catalog.bitrates = ['1Mbps']\n" // segments of 4 Mbit
+	for toml, startup := range map[string]float64{
+		"clients.rate = '2Mbps'":                                    2,
+		"clients.rate = '2Mbps'\naccess.latency = '1s'":             3,
+		"clients.group = [{ rate = '2Mbps' }, { rate = '1Mbps' }]":  (2 + 4) / 2,
+		"clients = { rate = '2Mbps', group = [{}, { count = 2 }] }": 2,
+		"clients = { rate = '2Mbps', abr = 'planned' }":             2,
+	} {
+		testenv.Near(t, toml, run(t, video+toml).Points[0].Metrics["startup_s"].Mean, startup, 1e-9)
+	}
+}

@@ -100,6 +100,12 @@ func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
 	}
 }
 
+// haveOwnRates reports whether a rate is written for every client.
+func (c *Clients) haveOwnRates(s bind.Scope) bool {
+	lacks := func(group bind.Raw) bool { return !group.At("rate").Given() }
+	return s.At("rate").Given() || len(c.Written) > 0 && !slices.ContainsFunc(c.Written, lacks)
+}
+
 // Group returns the index of a named group, or −1.
 func (c *Clients) Group(name string) int {
 	return slices.IndexFunc(c.Groups, func(g Group) bool { return g.Name == name })

@@ -51,7 +51,7 @@ type Background struct {
 	Off    time.Duration `key:"off" min:"1ms" help:"For on-off, a pause's mean length"`
 }
 
-func (l *Link) resolve(s bind.Scope, inputs *Inputs) {
+func (l *Link) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
 	rate, traced := s.At("rate"), s.At("trace")
 	switch {
 	case rate.Given() && traced.Given():
@@ -59,7 +59,7 @@ func (l *Link) resolve(s bind.Scope, inputs *Inputs) {
 	case traced.Given() && slices.ContainsFunc(bind.Keys[trace.Options](), func(key string) bool { return !s.At(key).OK() }):
 	case traced.Given():
 		l.Traces = inputs.traces(l.Trace, l.Options)
-	case !rate.Given() && rate.OK() && traced.OK():
+	case needsRate && !rate.Given() && rate.OK() && traced.OK():
 		rate.Failf(`missing; expected a rate such as "8Mbps", or a trace`)
 	case l.Offset != Offset{} || l.Options != trace.Options{}:
 		s.Warnf("offset, scale and the keys that describe a trace have no effect without one")

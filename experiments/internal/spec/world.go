@@ -45,18 +45,9 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
 	w.Catalog.resolve(s.At("catalog"), inputs)
-	switch {
-	case w.Access != nil && w.Radio != nil:
-		s.At("radio").Failf("clients use [access] or [radio], not both")
-	case w.Access != nil:
-		w.Access.resolve(s.At("access"), inputs)
-	case w.Radio != nil:
-		w.Radio.resolve(s.At("radio"), inputs)
-	case s.At("access").OK() && s.At("radio").OK():
-		s.At("access").Failf(`missing; expected [access] with a rate such as "8Mbps", or [radio]`)
-	}
+	w.resolveAccess(s, inputs)
 	if w.Backhaul != nil {
-		w.Backhaul.resolve(s.At("backhaul"), inputs)
+		w.Backhaul.resolve(s.At("backhaul"), inputs, true)
 	}
 	w.QoE.resolve(s.At("qoe"), &w.Edge, inputs)
 	w.Clients.resolve(s.At("clients"), w, inputs)
@@ -64,6 +55,24 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 		w.checkWhole(s)
 	}
 	return w
+}
+
+func (w *World) resolveAccess(s bind.Scope, inputs *Inputs) {
+	access, ownRates := s.At("access"), w.Clients.haveOwnRates(s.At("clients"))
+	switch {
+	case w.Access != nil && w.Radio != nil:
+		s.At("radio").Failf("clients use [access] or [radio], not both")
+	case w.Access != nil:
+		w.Access.resolve(access, inputs, !ownRates)
+	case w.Radio != nil:
+		w.Radio.resolve(s.At("radio"), inputs)
+	case !access.OK() || !s.At("radio").OK():
+	case ownRates:
+		w.Access = &Access{}
+		access.With(document.NewTable(document.Position{})).Into(w.Access, "")
+	default:
+		access.Failf(`missing; expected [access] with a rate such as "8Mbps", a rate for every client, or [radio]`)
+	}
 }
 
 // Until its run ends, each download keeps a record, and entries in a cache's log.
