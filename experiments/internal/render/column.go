@@ -47,14 +47,25 @@ func newColumn(metric string, largest float64) column {
 
 func (c column) number(v float64) string { return text.Fixed(v/c.Divisor, c.decimals) }
 
+// UpperLimit writes the limit of a share that was zero in every run, whose interval
+// has only that side. It rounds up, so that "under" stays true.
+func UpperLimit(v result.Interval) (limit string, ok bool) {
+	if v.Low == nil || *v.Low != 0 || v.Mean != 0 || *v.High <= 0 {
+		return "", false
+	}
+	decimals := text.Decimals(*v.High, 2)
+	return text.Fixed(math.Ceil(*v.High*math.Pow10(decimals))/math.Pow10(decimals), decimals), true
+}
+
 // cells writes intervals as "mean ±half", with the means aligned. A nil
 // interval gives "-".
 func (c column) cells(intervals []*result.Interval, signed bool) []string {
 	cells, halves, widest := make([]string, len(intervals)), make([]string, len(intervals)), 0
 	for i, v := range intervals {
 		if v != nil && v.Low != nil {
-			if halves[i] = " ±" + c.number(*v.High-v.Mean); *v.Low == v.Mean && *v.High > v.Mean {
-				halves[i] = " <" + c.number(*v.High) // an event that no run showed
+			halves[i] = " ±" + c.number(*v.High-v.Mean)
+			if limit, ok := UpperLimit(*v); ok {
+				halves[i] = " <" + limit
 			}
 			widest = max(widest, len([]rune(halves[i])))
 		}
@@ -73,14 +84,19 @@ func (c column) cells(intervals []*result.Interval, signed bool) []string {
 
 // columnFor gives small means up to two more decimals than the largest needs.
 func columnFor(metric string, intervals []*result.Interval) column {
-	smallest, largest := math.Inf(1), 0.0
+	smallest, largest, widest := math.Inf(1), 0.0, 0.0
 	for _, v := range intervals {
 		if v != nil && v.Mean != 0 {
 			smallest, largest = min(smallest, math.Abs(v.Mean)), max(largest, math.Abs(v.Mean))
+		} else if v != nil && v.Low != nil {
+			widest = max(widest, -*v.Low)
 		}
 	}
+	if largest == 0 { // the means say nothing of the scale
+		return newColumn(metric, widest)
+	}
 	c := newColumn(metric, largest)
-	if largest > 0 && c.decimals < 3 {
+	if c.decimals < 3 {
 		c.decimals = max(c.decimals, min(text.Decimals(smallest/c.Divisor, 2), c.decimals+2, 3))
 	}
 	return c

@@ -156,6 +156,9 @@ func ranges(s *result.Summary) finding {
 		words := quantity(name, low.Metrics[name].Mean)
 		if e := low.Metrics[name]; len(points) == 1 && e.Low != nil {
 			words = quantities(name, "%s ±%s", e.Mean, *e.High-e.Mean)
+			if limit, ok := render.UpperLimit(e.Interval); ok {
+				words = "0 in every run, so under " + limit
+			}
 		} else if high.Metrics[name].Mean != e.Mean {
 			words = fmt.Sprintf("from %s (%s) to %s (%s)", words, result.Label(low.Variant, low.Params, s.Sweep),
 				quantity(name, high.Metrics[name].Mean), result.Label(high.Variant, high.Params, s.Sweep))
