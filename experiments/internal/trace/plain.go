@@ -52,13 +52,28 @@ const mostTitleLines = 100
 // brokenRow matches what is more likely a row with a bad cell than a title.
 var brokenRow = regexp.MustCompile(`(?i)^\W*(nan|inf|n/?a|null)\b|[\s;]\d+[.,]\d+\s*$|(\s[\d.-]+){4}\s*$`)
 
+// otherHeading matches, by format, a heading whose last unit is not the format's.
+var otherHeading = map[string]*regexp.Regexp{
+	"mahimahi": regexp.MustCompile(`(?i)^\w+_([un]?s|dbm?|[km]b|bytes|bits)$`),
+	"pensieve": regexp.MustCompile(`(?i)^\w+[\s;]+\w+_([mun]?s|dbm?|[km]b|bytes|bits)$`),
+}
+
+// plainFormat tells a format by its first row of numbers, or returns "".
 func plainFormat(data []byte) string {
+	var above []byte
 	n := 0
 	for line := range bytes.Lines(data) {
 		if values, bad := numbers(nil, line); bad == nil && len(values) > 0 {
-			return map[int]string{1: "mahimahi", 2: "pensieve", 6: "drive-log"}[len(values)]
+			format := map[int]string{1: "mahimahi", 2: "pensieve", 6: "drive-log"}[len(values)]
+			if other := otherHeading[format]; other != nil && other.Match(above) {
+				return ""
+			}
+			return format
 		} else if n++; n > mostTitleLines {
 			break
+		}
+		if line = bytes.TrimSpace(line); len(line) > 0 {
+			above = line
 		}
 	}
 	return ""
