@@ -62,7 +62,7 @@ func randomWorld(seed int) string {
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 	t.Parallel()
 	refused, worlds := 0, 1200
-	if testing.Short() {
+	if !testenv.Thorough() {
 		worlds = 200
 	}
 	defer func() {

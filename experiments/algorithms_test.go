@@ -103,7 +103,7 @@ func TestEveryPairingKeepsItsAccounts(t *testing.T) {
 	ctx, stop := external.WithPool(t.Context())
 	defer stop()
 	for i, set := range pairings {
-		if testing.Short() && i%23 > 0 {
+		if !testenv.Thorough() && i%23 > 0 {
 			continue
 		}
 		e := mustParse(t, `

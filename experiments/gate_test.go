@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"dashemu/experiments/result"
+	"dashemu/internal/testenv"
 )
 
 func TestChecksSayWhyTheyFail(t *testing.T) {
@@ -69,7 +70,7 @@ func TestTheBaselineGateOnQuickstart(t *testing.T) {
 	t.Parallel()
 	trials, n := 400, mustLoad(t, "quickstart").loaded.Runs
 	losses := []string{"access.rate=6.3Mbps", "backhaul.rate=36Mbps"} // of 10%
-	if testing.Short() {                                              // fewer runs show only a larger one
+	if !testenv.Thorough() {                                          // fewer runs show only a larger one
 		trials, n, losses = 40, 10, []string{"backhaul.rate=20Mbps"}
 	}
 	pooled := 3 * n

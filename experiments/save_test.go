@@ -18,7 +18,11 @@ func TestTheSavedExperimentGivesTheSameSummary(t *testing.T) {
 	t.Parallel()
 	for _, name := range namesIn(embedded, experimentsFolder) {
 		out := t.TempDir()
-		e := mustLoad(t, name, "runs=1", "duration=20s")
+		set := []string{"runs=1", "duration=20s"}
+		if name == "epoch-robust" { // its plans take time in proportion to the video
+			set = append(set, "catalog.length=60s")
+		}
+		e := mustLoad(t, name, set...)
 		first := written(t, mustRun(t, e, RunOptions{}), JSON)
 		saved := e.loaded.Outline().Text
 		again := mustLoad(t, writeFile(t, saved, out, "experiment.toml"))

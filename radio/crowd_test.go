@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/testenv"
 	"dashemu/internal/units"
 	"dashemu/net"
 )
@@ -135,7 +136,7 @@ func (s *scene) download(t *Terminal, random engine.Stream) {
 func TestCrowdsChangeNoBit(t *testing.T) {
 	t.Parallel()
 	scenes, withCrowds, declined := 400, 0, 0
-	if testing.Short() {
+	if !testenv.Thorough() {
 		scenes = 60
 	}
 	for seed := range scenes {

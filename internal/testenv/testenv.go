@@ -44,6 +44,10 @@ func Missing(t testing.TB, what string) {
 	t.Skip(what, "is not installed")
 }
 
+// Thorough reports whether EMU_THOROUGH asks for the largest samples. A test
+// that calls it belongs in the list of such tests in .ci/run.
+func Thorough() bool { return os.Getenv("EMU_THOROUGH") != "" }
+
 // Must ends the test if there is an error.
 func Must(t testing.TB, err error) {
 	t.Helper()
