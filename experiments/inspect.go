@@ -9,10 +9,10 @@ import (
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/manifest"
-	"dashemu/experiments/internal/trace"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 	"dashemu/net"
+	"dashemu/net/trace"
 	"dashemu/origin"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/trace"
 	"dashemu/net"
+	"dashemu/net/trace"
 
 	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
