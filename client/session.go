@@ -29,7 +29,7 @@ type Stall struct {
 
 // A Session is the record of one viewing.
 type Session struct {
-	// Downloads lists the segments that arrived, played or not.
+	// Downloads has, for each segment that arrived, the version that was played or would have been.
 	Downloads []abr.Download
 	Video     *origin.Video
 	Arrival   time.Duration
@@ -41,8 +41,18 @@ type Session struct {
 	Stalls  []Stall
 	// Details has an entry for each download, if the player was asked for them.
 	Details []Detail
+	// Attempts lists every request as it ended, if the player was asked for details.
+	Attempts []Attempt
 	// Busy is the time for which a request was open.
 	Busy time.Duration
+	// Abandoned counts the downloads that were given up.
+	Abandoned int
+	// Replacements lists the index of each segment that was fetched again in time to take the earlier version's place.
+	Replacements []int
+	// Received is all the media that arrived: video, audio and initialization segments, whole or in part.
+	Received origin.Size
+	// Ancillary is the part of Received that was initialization segments, or audio that was played.
+	Ancillary origin.Size
 
 	seen *Seen
 }

@@ -28,7 +28,7 @@ func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) 
 	} else {
 		f = &fetch{edge: e}
 		f.transfer.Open(e.Origin, f.began, f.arrived)
-		f.transfer.Flow.Owner, f.waiting = f, f.first[:0]
+		f.waiting = f.first[:0]
 		e.fetches = append(e.fetches, f)
 	}
 	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0

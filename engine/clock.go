@@ -17,10 +17,9 @@ const eventsBetweenPolls = 64
 // A Clock holds emulated time and fires timers in order of time, then of
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
-	now    time.Duration
-	shared Timers
-	using  *Timers
-	queue  queue
+	now       time.Duration
+	callbacks []func() // by timer
+	queue     queue
 	// Timers that are set for the present instant skip the queue. They were set
 	// after all that it holds for this instant, and so fire after those.
 	due     []int32
@@ -45,11 +44,11 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 				return err
 			}
 		}
-		timer := c.next(until)
+		timer := c.pop(until)
 		if timer == unset {
 			break
 		}
-		(*c.queue.timers.fire(timer))()
+		c.callbacks[timer]()
 		if c.stopped {
 			return nil
 		}
@@ -60,21 +59,26 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 	return nil
 }
 
-// next takes the next timer to fire, or unset, and moves the clock to its time.
-func (c *Clock) next(until time.Duration) int32 {
-	q := &c.queue
-	first := q.top()
-	if q.large != nil {
-		if e := q.listHead(); e.at <= first.at {
-			first = e
+// Next is the time of the next event, or Never if no timer is set.
+func (c *Clock) Next() time.Duration {
+	for i := c.fired; i < len(c.due); i++ {
+		if c.stillDue(i) {
+			return c.now
 		}
 	}
+	return c.queue.earliest().at
+}
+
+// pop takes the next timer to fire, or unset, and moves the clock to its time.
+func (c *Clock) pop(until time.Duration) int32 {
+	first := c.queue.earliest()
 	if len(c.due) > 0 && first.at > c.now {
 		for c.fired < len(c.due) {
-			timer := c.due[c.fired]
-			if c.fired++; *q.timers.place(timer) == placeInDue(c.fired-1) { // or it has been set again since
-				*q.timers.place(timer) = unset
-				return timer
+			i := c.fired
+			c.fired++
+			if c.stillDue(i) {
+				c.queue.places[c.due[i]] = unset
+				return c.due[i]
 			}
 		}
 		c.due, c.fired = c.due[:0], 0
@@ -82,10 +86,13 @@ func (c *Clock) next(until time.Duration) int32 {
 	if first.at > until || first.at == Never {
 		return unset
 	}
-	q.cancel(first.timer)
+	c.queue.cancel(first.timer)
 	c.now = first.at
 	return first.timer
 }
+
+// stillDue reports whether the i-th of due has been neither cancelled nor set again.
+func (c *Clock) stillDue(i int) bool { return c.queue.places[c.due[i]] == placeInDue(i) }
 
 func placeInDue(i int) int32 { return int32(unset - 1 - i) }
 

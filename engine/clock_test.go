@@ -22,7 +22,7 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 		if rapid.Bool().Draw(t, "large") {
 			enlarge(&c)
 		}
-		c.queue.set = lastOrder - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
+		c.queue.order = lastOrder - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
 		var live []setting // in the order of setting
 		timers, steps := make([]Timer, 60), 400
 		change := func(n int) {
@@ -114,7 +114,7 @@ func churn(pending int) func(n int) {
 }
 
 func TestEventsAllocateNothing(t *testing.T) {
-	for _, pending := range []int{100, 2 * largeFrom * blockSize} {
+	for _, pending := range []int{100, 2 * largeFrom} {
 		fire := churn(pending)
 		fire(1_000_000) // by when the queue has all the room that it needs
 		if n := testing.AllocsPerRun(10, func() { fire(10_000) }); n != 0 {

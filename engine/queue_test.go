@@ -4,13 +4,11 @@ import (
 	"slices"
 	"testing"
 	"time"
-
-	"dashemu/internal/hint"
 )
 
 func enlarge(c *Clock) {
 	for c.queue.large == nil {
-		c.TimersFor(nil)
+		c.NewTimer(nil)
 	}
 }
 
@@ -73,7 +71,7 @@ func TestALargeWorldsTimersFireAsASmallOnesDo(t *testing.T) {
 					case from:
 						enlarge(c)
 					case 8:
-						c.queue.set = lastOrder - 100
+						c.queue.order = lastOrder - 100
 					}
 				})
 				if !slices.Equal(got, want) {
@@ -87,7 +85,7 @@ func TestALargeWorldsTimersFireAsASmallOnesDo(t *testing.T) {
 func TestCancelledEventsDoNotPileUp(t *testing.T) {
 	var c Clock
 	enlarge(&c)
-	timer, room := c.NewTimer(func() {}), len(c.queue.timers)*blockSize
+	timer, room := c.NewTimer(func() {}), len(c.queue.places)
 	for range 100 * room {
 		timer.At(time.Hour)
 	}
@@ -97,42 +95,37 @@ func TestCancelledEventsDoNotPileUp(t *testing.T) {
 }
 
 // With only a far event to list, the list reaches beyond all that follow.
-func TestTheWheelTakesOverFromACrowdedHeap(t *testing.T) {
+func TestTheWheelTakesOverFromAFullHeap(t *testing.T) {
 	var c Clock
 	enlarge(&c)
 	c.NewTimer(func() {}).At(time.Hour)
 	_ = c.Run(t.Context(), 1)
-	for i := range 10 * crowdedHeap {
+	for i := range 10 * heapLimit {
 		c.NewTimer(func() {}).After(time.Duration(1 + i))
 	}
-	if n := len(c.queue.events); n > crowdedHeap {
+	if n := len(c.queue.events); n > heapLimit {
 		t.Errorf("the heap has %d events", n)
 	}
 }
 
-type watchful struct {
-	content int // the step after which it asks for no more
-	steps   []int
-}
-
-func (w *watchful) Expect(step int, _ *hint.List) bool {
-	w.steps = append(w.steps, step)
-	return step < w.content
-}
-
-func TestAnAgentIsWarnedInStepsBeforeItsEvent(t *testing.T) {
-	var c Clock
-	agents := make([]watchful, largeFrom)
-	for i := range agents {
-		agents[i].content = i % hint.Imminent
-		c.Use(new(c.TimersFor(&agents[i])))
-		c.NewTimer(func() {
-			if want := slices.Concat([]int{0, 1, 2}[:agents[i].content+1], []int{hint.Imminent}); i >= listed && !slices.Equal(agents[i].steps, want) {
-				t.Fatalf("agent %d had the steps %v, want %v", i, agents[i].steps, want)
+func TestNextIsTheTimeOfTheNextEvent(t *testing.T) {
+	for _, large := range []bool{false, true} {
+		var c Clock
+		if large {
+			enlarge(&c)
+		}
+		now, soon, late := c.NewTimer(func() {}), c.NewTimer(func() {}), c.NewTimer(func() {})
+		now.At(0)
+		soon.At(5)
+		late.At(9)
+		for _, step := range []struct {
+			want   time.Duration
+			cancel Timer
+		}{{0, now}, {5, soon}, {9, late}, {Never, late}} {
+			if got := c.Next(); got != step.want {
+				t.Errorf("large = %v: got %v, want %v", large, got, step.want)
 			}
-		}).At(time.Duration(1 + i))
-	}
-	if err := c.Run(t.Context(), Never); err != nil || c.Now() != largeFrom {
-		t.Errorf("ended at %v: %v", c.Now(), err)
+			step.cancel.Cancel()
+		}
 	}
 }

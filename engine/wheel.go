@@ -3,8 +3,6 @@ package engine
 import (
 	"math/bits"
 	"time"
-
-	"dashemu/internal/hint"
 )
 
 // A wheel sorts events by the digits of their times, and no sooner than it must
@@ -28,8 +26,8 @@ const (
 )
 
 type bucket struct {
-	first, last *page
-	count, room uint // of events, in all its pages
+	first, last     *page
+	count, capacity uint // of events, in all its pages
 }
 
 type page struct {
@@ -41,12 +39,10 @@ func (w *wheel) add(e event) {
 	row := uint(bits.Len64(uint64(e.at^w.reached)|1)-1) / digitBits
 	digit := uint64(e.at) >> (row * digitBits) % (1 << digitBits)
 	b := &w.buckets[row][digit]
-	if b.count == b.room {
+	if b.count == b.capacity {
 		w.extend(b)
 	}
-	if p := b.last; p != nil { // else Go would check by reading its first line
-		p.events[b.count%pageSize] = e
-	}
+	b.last.events[b.count%pageSize] = e
 	b.count++
 	w.used[row] |= 1 << digit
 	w.count++
@@ -57,13 +53,15 @@ func (w *wheel) extend(b *bucket) {
 	if p == nil {
 		p = &page{}
 	}
-	hint.At(p)
-	if w.spare = p.next; b.last == nil {
+	w.spare = p.next
+	if b.last == nil {
 		b.first = p
 	} else {
 		b.last.next = p
 	}
-	b.last, p.next, b.room = p, nil, b.room+pageSize
+	p.next = nil
+	b.last = p
+	b.capacity += pageSize
 }
 
 // take appends the earliest few events to a list, in order. There must be one.
@@ -76,14 +74,13 @@ func (w *wheel) take(list []event) []event {
 		}
 		digit := bits.TrailingZeros64(w.used[row])
 		b := &w.buckets[row][digit]
-		left, sorted := b.count, row == 0 || b.count <= sortedMax
+		left := b.count
+		sorted := row == 0 || b.count <= sortedMax
 		w.used[row] &^= 1 << digit
-		w.count, b.count = w.count-int(left), 0
+		w.count -= int(left)
+		b.count = 0
 		w.reached = b.first.events[0].at >> (row * digitBits) << (row * digitBits)
 		for p := b.first; p != nil; p, left = p.next, left-pageSize {
-			if p.next != nil {
-				hint.At(p.next)
-			}
 			events := p.events[:min(left, pageSize)]
 			if sorted {
 				list = insertSorted(list, events)
@@ -94,7 +91,9 @@ func (w *wheel) take(list []event) []event {
 			}
 		}
 		if !sorted || b.last != b.first { // else it keeps its page, which it will soon need again
-			b.last.next, w.spare, *b = w.spare, b.first, bucket{}
+			b.last.next = w.spare
+			w.spare = b.first
+			*b = bucket{}
 		}
 		if sorted {
 			w.reached = list[len(list)-1].at
@@ -106,7 +105,8 @@ func (w *wheel) take(list []event) []event {
 func insertSorted(list, events []event) []event {
 	for _, e := range events {
 		i := len(list)
-		for list = append(list, e); i > 0 && e.at < list[i-1].at; i-- {
+		list = append(list, e)
+		for ; i > 0 && e.at < list[i-1].at; i-- {
 			list[i] = list[i-1]
 		}
 		list[i] = e

@@ -1,10 +1,6 @@
 package net
 
-import (
-	"slices"
-
-	"dashemu/engine"
-)
+import "slices"
 
 // feed is a link's record of the flows, on other links, that its own flows
 // feed. It tells their links when a source's rate changes, but only if that
@@ -20,11 +16,6 @@ type feed struct {
 	stale        []*Link
 }
 
-type follower struct {
-	*Flow
-	timer engine.Timer // its link's, to be warned without a visit to either
-}
-
 func (d *feed) idle() bool { return d == nil || len(d.above)+len(d.below)+len(d.exact) == 0 }
 
 // follow notes that a flow has begun, fed by one of this link's.
@@ -32,7 +23,7 @@ func (l *Link) follow(f *Flow) {
 	if l.feed == nil {
 		l.feed = &feed{}
 	}
-	f.Source.followers = append(f.Source.followers, follower{f, f.link.timer})
+	f.Source.followers = append(f.Source.followers, f)
 	f.list(&l.feed.exact, 0) // until its link has been shared out
 	l.stopCoasting()
 }
@@ -49,7 +40,7 @@ func (f *Flow) list(in *flowHeap, key float64) {
 
 func (f *Flow) stopFollowing() {
 	f.list(nil, 0)
-	i := slices.Index(f.Source.followers, follower{f, f.link.timer})
+	i := slices.Index(f.Source.followers, f)
 	f.Source.followers = slices.Delete(f.Source.followers, i, i+1)
 }
 
@@ -59,8 +50,8 @@ func (f *Flow) release() {
 		follower.list(nil, 0)
 		l := follower.link
 		l.advance()
-		l.unplace(follower.Flow)
-		l.place(follower.Flow)
+		l.unplace(follower)
+		l.place(follower)
 		l.reshare()
 	}
 	f.followers = f.followers[:0]

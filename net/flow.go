@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"dashemu/internal/hint"
-
 	"dashemu/internal/units"
 )
 
@@ -31,7 +30,7 @@ type Flow struct {
 	// be cancelled before the flows that it feeds.
 	Source *Flow
 	Done   func()
-	// Owner, if set, is warned before the flow ends on a busy Link.
+	// Deprecated: Owner has no effect.
 	Owner hint.Agent
 
 	limit      units.Rate
@@ -46,7 +45,7 @@ type Flow struct {
 	rate, sent float64
 	demand     float64
 
-	followers []follower
+	followers []*Flow
 	listed    *flowHeap // in the feed of the source's link
 }
 

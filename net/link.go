@@ -4,8 +4,6 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/internal/hint"
-
 	"dashemu/engine"
 	"dashemu/internal/units"
 )
@@ -46,8 +44,6 @@ type Link struct {
 
 	feed  *feed // nil until it feeds a flow
 	stale bool  // a source's rate has changed
-
-	hints *hint.List // nil until it is busy
 
 	videoFlows int
 	busy       time.Duration
@@ -161,9 +157,6 @@ func (l *Link) wake() {
 	if f == nil {
 		l.reshare()
 		return
-	}
-	if len(l.free) >= warnFrom {
-		l.warn()
 	}
 	l.remove(f, f.Size)
 	f.release()

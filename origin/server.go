@@ -2,7 +2,6 @@ package origin
 
 import (
 	"dashemu/engine"
-	"dashemu/internal/hint"
 	"dashemu/net"
 )
 
@@ -43,13 +42,6 @@ func (t *Transfer) Fetch(segment Segment, pipelined bool) {
 	} else {
 		t.latency.After(t.server.Backhaul.Latency())
 	}
-}
-
-// Expect says that the transfer may soon be used again. It only saves the processor time.
-func (t *Transfer) Expect(hints *hint.List) {
-	t.latency.Expect(0, hints)
-	hints.Closures(t.begin, t.began)
-	hint.Whole(hints, t.server.Backhaul)
 }
 
 // Cancel drops the fetch, and returns how much of it had arrived.

@@ -4,11 +4,11 @@ package origin
 
 import (
 	"math"
+	"slices"
 	"sort"
 	"time"
 
 	"dashemu/engine"
-	"dashemu/internal/hint"
 	"dashemu/internal/units"
 )
 
@@ -39,9 +39,15 @@ type Video struct {
 	FrameRate float64 // a second, or 0 if not known
 	// Retention says when viewers leave. With nil, they watch to the end.
 	Retention Retention
+	// Audio, if set, is streamed beside the video. It has one level.
+	Audio *Video
+	// Init, if set, has one segment, whose levels are the initialization segments of this video's.
+	// It and Audio are videos of the catalogue that have no popularity.
+	Init *Video
 
 	starts  []time.Duration // of each segment, then the end
 	longest time.Duration
+	typical time.Duration
 	sizes   [][]Size  // by segment and level; nil for nominal sizes
 	weights []float32 // each segment's size over its nominal one; nil for 1
 }
@@ -54,6 +60,7 @@ func NewVideo(levels []Level, durations []time.Duration, sizes [][]Size) *Video 
 		v.starts[i+1] = v.starts[i] + d
 		v.longest = max(v.longest, d)
 	}
+	v.typical = typical(durations)
 	return v
 }
 
@@ -81,6 +88,18 @@ func (v *Video) Duration(index int) time.Duration { return v.starts[index+1] - v
 // SegmentDuration is the playing time of the longest segment.
 func (v *Video) SegmentDuration() time.Duration { return v.longest }
 
+// TypicalDuration is the playing time of the usual segment, which a few long or short ones do not move.
+func (v *Video) TypicalDuration() time.Duration { return v.typical }
+
+// typical is the median duration. The last segment is only what remained, so it counts only if it is alone.
+func typical(durations []time.Duration) time.Duration {
+	if len(durations) == 0 {
+		return 0
+	}
+	sorted := slices.Sorted(slices.Values(durations[:max(1, len(durations)-1)]))
+	return sorted[len(sorted)/2]
+}
+
 // IndexAt is the segment that plays at a position, or Segments past the end.
 func (v *Video) IndexAt(position time.Duration) int {
 	return sort.Search(v.Segments(), func(i int) bool { return v.starts[i+1] > position })
@@ -102,13 +121,6 @@ func (v *Video) Size(index, level int) Size {
 		rate *= Rate(v.weights[index])
 	}
 	return max(rate.For(v.Duration(index)), units.Byte)
-}
-
-// Expect says that a segment's size will soon be read. It only saves the processor time.
-func (v *Video) Expect(index int, hints *hint.List) {
-	if index < len(v.weights) {
-		hint.Start(hints, &v.weights[index])
-	}
 }
 
 // Vary returns a copy of a video with nominal sizes, whose segments' sizes

@@ -48,8 +48,6 @@ func newCell(n *Network, index int) *cell {
 	if n.model.Slot > realSlot && !n.model.Rayleigh {
 		c.dealer, _ = c.scheduler.(dealer)
 	}
-	n.clock.Use(new(n.clock.TimersFor(c)))
-	defer n.clock.Use(nil)
 	c.timer = n.clock.NewTimer(c.wake)
 	return c
 }

@@ -76,8 +76,7 @@ type moving struct {
 	leg      leg
 
 	route  *Route
-	shadow *shadow  // if there is any
-	_      [16]byte // up to channelSize, so that it lies on whole cache lines
+	shadow *shadow // if there is any
 }
 
 func (c *moving) locate(t time.Duration) (until time.Duration) {

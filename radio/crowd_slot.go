@@ -60,7 +60,6 @@ func (c *cell) refreshCrowd(now time.Duration) bool {
 	if now < c.steady {
 		return true
 	}
-	c.warm()
 	c.steady = engine.Never
 	for row, t := range c.waiting {
 		if t.refresh(now); t.blockRate == 0 {

@@ -5,9 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/internal/hint"
-
 	"dashemu/engine"
+	"dashemu/internal/hint"
 	"dashemu/internal/units"
 	"dashemu/net"
 )
@@ -19,8 +18,9 @@ type Terminal struct {
 	Handovers int
 	// Uncovered is the time for which it had data to receive and no coverage.
 	Uncovered time.Duration
-	// Owner, if set, is warned before a flow ends. OwnersTimer is any of its timers.
-	Owner       hint.Agent
+	// Deprecated: Owner has no effect.
+	Owner hint.Agent
+	// Deprecated: OwnersTimer has no effect.
 	OwnersTimer engine.Timer
 
 	network *Network
@@ -133,6 +133,22 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
 	t.end(i, delivered)
 	return delivered
+}
+
+// Delivered implements net.Meter.
+func (t *Terminal) Delivered(f *net.Flow) units.Size {
+	i := t.index(f)
+	if i < 0 {
+		return 0
+	}
+	sent, granted := t.flows[i].sent, t.user.Granted
+	if t.cell.crowded {
+		g, row := t.cell.at(t.place)
+		sent, granted = g.sent[row], g.granted[row]
+	}
+	elapsed := t.network.clock.Now() - t.cell.updated
+	sent += granted * elapsed.Seconds() / float64(len(t.flows))
+	return units.Size(min(sent, f.Available()))
 }
 
 func (t *Terminal) index(f *net.Flow) int {

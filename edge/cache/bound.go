@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/bits"
 
-	"dashemu/internal/hint"
-
 	"dashemu/origin"
 
 	"dashemu/edge/internal/segments"
@@ -20,7 +18,7 @@ import (
 // from the segment's last event to that request.
 func (c *Cache) MostHits(counts func(client int) bool) int {
 	var last lastEvents
-	ends, volumes := hint.Dense[int32](c.log.length)[:c.log.length], hint.Dense[float64](c.log.length) // of spans; ends are by start
+	ends, volumes := make([]int32, c.log.length), make([]float64, 0, c.log.length) // of spans; ends are by start
 	smallest, i := int64(1<<62), 0
 	for _, page := range c.log.pages {
 		for _, e := range page {

@@ -30,7 +30,6 @@ type Cache struct {
 	now      func() time.Duration
 	policy   Policy
 	observer Observer // the policy, if it is one
-	queue    *queue   // the policy's, if it has just one
 	weights  segments.Map[int64]
 	used     int64
 	log      log
@@ -41,9 +40,6 @@ func New(algorithm Algorithm, env Env) *Cache {
 	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env)}
 	_, c.log.timed = algorithm.(Rehearser)
 	c.observer, _ = c.policy.(Observer)
-	if p, ok := c.policy.(interface{ soleQueue() *queue }); ok {
-		c.queue = p.soleQueue()
-	}
 	return c
 }
 

@@ -13,5 +13,3 @@ func (fifoPolicy) Admit(Item, int64) bool  { return true }
 func (p fifoPolicy) Evict() origin.Segment { return p.stored.pop().Segment }
 func (p fifoPolicy) Insert(item Item)      { p.stored.push(item) }
 func (fifoPolicy) Hit(origin.Segment)      {}
-
-func (p fifoPolicy) soleQueue() *queue { return p.stored }

@@ -3,8 +3,6 @@ package cache
 import (
 	"time"
 
-	"dashemu/internal/hint"
-
 	"dashemu/edge/internal/segments"
 	"dashemu/origin"
 )
@@ -59,7 +57,7 @@ func (c *Cache) note(client int, s origin.Segment) {
 		return
 	}
 	if last := len(l.pages) - 1; last < 0 || len(l.pages[last]) == cap(l.pages[last]) {
-		l.pages = append(l.pages, hint.Dense[logged](64+l.length/2))
+		l.pages = append(l.pages, make([]logged, 0, 64+l.length/2))
 	}
 	page, key := &l.pages[len(l.pages)-1], segments.Pack(s)
 	*page = append(*page, logged{int32(client), [2]uint32{uint32(key >> 32), uint32(key)}})

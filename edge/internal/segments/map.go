@@ -4,7 +4,6 @@ package segments
 import (
 	"math/bits"
 
-	"dashemu/internal/hint"
 	"dashemu/origin"
 )
 
@@ -56,18 +55,11 @@ func (m *Map[V]) Get(s origin.Segment) (value V) {
 	return m.slots[m.find(keyOf(s))].value
 }
 
-// Expect hints at where a segment would be.
-func (m *Map[V]) Expect(s origin.Segment, hints *hint.List) {
-	if m.used > 0 {
-		hint.Start(hints, &m.slots[m.home(keyOf(s))])
-	}
-}
-
 // Set sets a segment's value.
 func (m *Map[V]) Set(s origin.Segment, value V) {
 	if old := m.slots; 2*m.used >= len(old) {
 		size := max(8, 2*len(old))
-		m.slots = hint.Dense[slot[V]](size)[:size]
+		m.slots = make([]slot[V], size)
 		for _, kept := range old {
 			if kept.key != 0 {
 				m.slots[m.find(kept.key)] = kept

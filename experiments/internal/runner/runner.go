@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -36,8 +35,7 @@ type Runner struct {
 	Focus      []int   // the points whose first run gives a timeline
 	Segments   bool
 
-	prepared sync.Once
-	large    atomic.Int64 // worlds that have ended
+	large atomic.Int64 // worlds that have ended
 }
 
 type job struct{ point, run int }
@@ -146,7 +144,6 @@ func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
 		}
 	}
 	o, p := &Outcome{Point: j.point, Run: j.run}, &r.Experiment.Points[j.point]
-	r.prepare(p)
 	err := r.play(ctx, o)
 	if r.collect(p); err != nil || r.Journal == nil {
 		return o, err

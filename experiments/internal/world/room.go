@@ -6,7 +6,6 @@ import (
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/engine"
-	"dashemu/internal/hint"
 )
 
 // A room holds the downloads of a run's sessions. They are most of what a run
@@ -27,7 +26,7 @@ func (r *room) take(n, toCome int) []abr.Download {
 			return slab[len(slab) : len(slab) : len(slab)+n]
 		}
 	}
-	r.slabs = append(r.slabs, hint.Dense[abr.Download](max(n, min(toCome, largestSlab))))
+	r.slabs = append(r.slabs, make([]abr.Download, 0, max(n, min(toCome, largestSlab))))
 	return r.take(n, toCome)
 }
 

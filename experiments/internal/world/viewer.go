@@ -5,8 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/internal/hint"
-
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/edge"
@@ -45,12 +43,11 @@ type viewer struct {
 	link       net.Link       // the carrier, if it is a link that no one shares
 	terminal   radio.Terminal // the carrier, if it is a radio
 
-	group  int
-	timers engine.Timers
+	group int
 }
 
 func (w *world) buildViewers() {
-	w.viewers = hint.Dense[viewer](w.spec.Clients.Total)
+	w.viewers = make([]viewer, 0, w.spec.Clients.Total)
 	for g := range w.spec.Clients.Groups {
 		group := &w.spec.Clients.Groups[g]
 		var arrival time.Duration
@@ -58,17 +55,13 @@ func (w *world) buildViewers() {
 			w.viewers = append(w.viewers, viewer{world: w, group: g})
 			v := &w.viewers[len(w.viewers)-1]
 			v.Member = spec.Member{Group: group, ID: len(w.viewers) - 1, Number: member, Random: v.stream}
-			v.timers = w.clock.TimersFor(v)
-			w.clock.Use(&v.timers)
 			v.buildAccess()
 			arrival = group.Arrival.Time(member, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
 				w.watching++
 				timer := w.clock.NewTimer(v.arrive)
 				timer.At(arrival)
-				v.terminal.Owner, v.terminal.OwnersTimer = v, timer
 			}
-			w.clock.Use(nil)
 		}
 	}
 }
@@ -77,8 +70,6 @@ func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(pu
 
 func (v *viewer) arrive() {
 	w, catalog := v.world, v.world.spec.Catalog.Built
-	w.clock.Use(&v.timers)
-	defer w.clock.Use(nil)
 	popularity, retention := v.stream("popularity"), v.stream("retention")
 	video := catalog.Videos[spec.Drawn(&v.Member, "video", &v.Video, catalog.Pick(&popularity).ID)]
 	config := client.Config{

@@ -4,8 +4,6 @@ package world
 import (
 	"context"
 
-	"dashemu/internal/hint"
-
 	"dashemu/client"
 	"dashemu/edge"
 	"dashemu/edge/cache"
@@ -111,11 +109,7 @@ func (w *world) buildEdges() {
 				links = 1
 			}
 			link := &net.Link{}
-			if links > 1 { // else it is always at hand
-				w.clock.Use(new(w.clock.TimersFor(link)))
-			}
 			w.open(link, &b.Link, place{"backhaul", i, links}, 0)
-			w.clock.Use(nil)
 			w.backhauls = append(w.backhauls, link)
 			server = &origin.Server{Clock: &w.clock, Catalog: catalog, Backhaul: link}
 		}
@@ -162,7 +156,7 @@ func (w *world) finish() *Record {
 		e.Close()
 		r.Transit = max(r.Transit, e.PeakTransit())
 	}
-	r.Sessions = hint.Dense[Session](w.arrived)
+	r.Sessions = make([]Session, 0, w.arrived)
 	for i := range w.viewers {
 		if v := &w.viewers[i]; v.video != nil {
 			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Rule: v.rule, Client: i, Group: v.group})

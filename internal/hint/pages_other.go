@@ -1,7 +1,0 @@
-//go:build !linux || purego
-
-package hint
-
-const mayAsk = false
-
-func askForHugePages([]byte) {}
