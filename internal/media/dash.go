@@ -1,0 +1,80 @@
+package media
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// mpd writes a static manifest in the live profile of ISO/IEC 23009-1, which is the one with segment templates.
+func (p *Presentation) mpd() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, `<?xml version="1.0" encoding="UTF-8"?>
+<MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" type="static"
+ mediaPresentationDuration="PT%sS" minBufferTime="PT%sS">
+<Period id="0" start="PT0S">
+`, seconds(p.video.Length()), seconds(p.video.SegmentDuration()))
+	p.video.writeAdaptationSet(&b)
+	if p.audio != nil {
+		p.audio.writeAdaptationSet(&b)
+	}
+	b.WriteString("</Period>\n</MPD>\n")
+	return b.String()
+}
+
+func (t *track) writeAdaptationSet(b *strings.Builder) {
+	kind, _, _ := strings.Cut(t.contentType(), "/")
+	fmt.Fprintf(b, `<AdaptationSet contentType="%s" mimeType="%s" segmentAlignment="true" startWithSAP="1">`+"\n",
+		kind, t.contentType())
+	if t.audio {
+		const scheme = "urn:mpeg:dash:23003:3:audio_channel_configuration:2011"
+		fmt.Fprintf(b, `<AudioChannelConfiguration schemeIdUri="%s" value="1"/>`+"\n", scheme)
+	}
+	t.writeSegmentTemplate(b)
+	for level := range t.Levels {
+		fmt.Fprintf(b, `<Representation id="%s" bandwidth="%d" `, t.folder(level), t.bandwidth(level))
+		if t.audio {
+			fmt.Fprintf(b, `codecs="%s" audioSamplingRate="%d"/>`+"\n", audioCodec, sampleRate)
+			continue
+		}
+		r := t.resolution(level)
+		fmt.Fprintf(b, `codecs="%s" width="%d" height="%d" frameRate="%s"/>`+"\n",
+			videoCodec, r.Width, r.Height, fraction(t.frameRate()))
+	}
+	b.WriteString("</AdaptationSet>\n")
+}
+
+// writeSegmentTemplate always gives a timeline. With a duration instead, FFmpeg asks for a segment past the end.
+func (t *track) writeSegmentTemplate(b *strings.Builder) {
+	fmt.Fprintf(b, `<SegmentTemplate timescale="%d" startNumber="1" `, t.timescale())
+	fmt.Fprintf(b, `initialization="$RepresentationID$/%s" media="$RepresentationID$/$Number$%s"`, initName, segmentExt)
+	b.WriteString(">\n<SegmentTimeline>\n")
+	for first := 0; first < t.Segments(); {
+		start, duration := t.span(first)
+		next := first + 1
+		for ; next < t.Segments(); next++ {
+			if _, d := t.span(next); d != duration {
+				break
+			}
+		}
+		fmt.Fprintf(b, `<S t="%d" d="%d" r="%d"/>`+"\n", start, duration, next-first-1)
+		first = next
+	}
+	b.WriteString("</SegmentTimeline>\n</SegmentTemplate>\n")
+}
+
+// fraction writes a frame rate as the MPD's schema requires, without a decimal point.
+func fraction(rate float64) string {
+	for _, denominator := range []float64{1, 1001} {
+		if n := math.Round(rate * denominator); math.Abs(n/denominator-rate) < 1e-6 {
+			return strings.TrimSuffix(fmt.Sprintf("%.0f/%.0f", n, denominator), "/1")
+		}
+	}
+	return fmt.Sprintf("%.0f/1000", rate*1000)
+}
+
+func seconds(d time.Duration) string {
+	return strconv.FormatFloat(float64(d)/float64(time.Second), 'f', -1, 64)
+}

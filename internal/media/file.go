@@ -1,0 +1,106 @@
+package media
+
+import (
+	"errors"
+	"io"
+
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// Kind says what a file is for.
+type Kind uint8
+
+// The kinds of file.
+const (
+	Manifest Kind = iota // or a playlist
+	Init                 // an initialization segment
+	Media                // a media segment
+)
+
+// A File is Head followed by zeros, Size bytes in all.
+type File struct {
+	Kind         Kind
+	Audio        bool
+	Level, Index int // from 0
+	// Segment is the file's name in the catalogue, if it is InCatalog. Manifests are not, and nor are the
+	// initialization segments of a video that does not model them.
+	Segment     origin.Segment
+	InCatalog   bool
+	ContentType string
+	Head        []byte
+	// Size is the catalogue's size, unless that cannot hold a single frame (about 200 bytes) or the description
+	// of a track (about 650).
+	Size int
+}
+
+func textFile(contentType, text string) File {
+	return File{Kind: Manifest, ContentType: contentType, Head: []byte(text), Size: len(text)}
+}
+
+// Bytes returns the whole file.
+func (f File) Bytes() []byte {
+	whole := make([]byte, f.Size)
+	copy(whole, f.Head)
+	return whole
+}
+
+// ReadAt implements io.ReaderAt.
+func (f File) ReadAt(p []byte, offset int64) (int, error) {
+	if offset < 0 {
+		return 0, errors.New("media: negative offset")
+	}
+	n := int(min(int64(len(p)), max(int64(f.Size)-offset, 0)))
+	clear(p[:n])
+	if offset < int64(len(f.Head)) {
+		copy(p[:n], f.Head[offset:])
+	}
+	if n < len(p) {
+		return n, io.EOF
+	}
+	return n, nil
+}
+
+func (t *track) initFile(level int) File {
+	f := File{Kind: Init, ContentType: t.contentType()}
+	size := 0
+	if t.Init != nil {
+		f.Segment, f.InCatalog = origin.Segment{Video: t.Init.ID, Level: level}, true
+		size = wholeBytes(t.Init.Size(0, level))
+	}
+	f.pad(size, func(slack int) []byte { return t.initSegment(level, slack) })
+	return f
+}
+
+func (t *track) segmentFile(index, level int) File {
+	f := File{
+		Kind:        Media,
+		Index:       index,
+		Segment:     origin.Segment{Video: t.ID, Index: index, Level: level},
+		InCatalog:   true,
+		ContentType: t.contentType(),
+	}
+	size := wholeBytes(t.Size(index, level))
+	if t.audio {
+		f.pad(size, t.audioFragment(index).encode)
+	} else {
+		f.pad(size, t.videoFragment(index, level, size).encode)
+	}
+	return f
+}
+
+// pad brings the boxes from encode to a size by appending a free box. Where less is missing than a box's header,
+// encode is asked to add that many bytes of slack itself.
+func (f *File) pad(size int, encode func(slack int) []byte) {
+	f.Head = encode(0)
+	missing := size - len(f.Head)
+	switch {
+	case missing >= boxHeaderSize:
+		f.Head = append(f.Head, boxHeader("free", missing)...)
+	case missing > 0:
+		f.Head = encode(missing)
+	}
+	f.Size = max(size, len(f.Head))
+}
+
+func wholeBytes(s units.Size) int { return int((s + units.Byte - 1) / units.Byte) }

@@ -1,0 +1,53 @@
+package media
+
+import (
+	"fmt"
+	"math"
+	"strings"
+)
+
+const (
+	playlistType = "application/vnd.apple.mpegurl"
+	playlistHead = "#EXTM3U\n#EXT-X-VERSION:7\n#EXT-X-INDEPENDENT-SEGMENTS\n"
+)
+
+// masterPlaylist lists a variant stream for each level (RFC 8216), all with the lowest level of audio. BANDWIDTH
+// is the nominal bitrate and not the peak, so that a player sees the same ladder as in the MPD.
+func (p *Presentation) masterPlaylist() string {
+	var b strings.Builder
+	b.WriteString(playlistHead)
+	codecs := videoCodec
+	var audioGroup string
+	var audioBandwidth int64
+	if p.audio != nil {
+		codecs += "," + audioCodec
+		audioGroup = `,AUDIO="audio"`
+		audioBandwidth = p.audio.bandwidth(0)
+		b.WriteString(`#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="1",`)
+		fmt.Fprintf(&b, `URI="%s/%s"`+"\n", p.audio.folder(0), playlistName)
+	}
+	v := &p.video
+	for level := range v.Levels {
+		fmt.Fprintf(&b, `#EXT-X-STREAM-INF:BANDWIDTH=%d,CODECS="%s",RESOLUTION=%v,FRAME-RATE=%.3f%s`+"\n",
+			v.bandwidth(level)+audioBandwidth, codecs, v.resolution(level), v.frameRate(), audioGroup)
+		fmt.Fprintf(&b, "%s/%s\n", v.folder(level), playlistName)
+	}
+	return b.String()
+}
+
+// playlist is the media playlist of any level, since its addresses are relative.
+func (t *track) playlist() string {
+	var segments strings.Builder
+	target := 1.0
+	for i := range t.Segments() {
+		_, ticks := t.span(i)
+		duration := float64(ticks) / float64(t.timescale())
+		target = max(target, math.Round(duration))
+		fmt.Fprintf(&segments, "#EXTINF:%.6g,\n%d%s\n", max(duration, 1e-4), i+1, segmentExt)
+	}
+	return fmt.Sprintf(`%s#EXT-X-TARGETDURATION:%.0f
+#EXT-X-PLAYLIST-TYPE:VOD
+#EXT-X-MAP:URI="%s"
+%s#EXT-X-ENDLIST
+`, playlistHead, target, initName, segments.String())
+}
