@@ -28,6 +28,15 @@ type Meter interface {
 	Delivered(f *Flow) units.Size
 }
 
+// A Gate is a Carrier on which a sender can hold a flow back, as a congestion window does.
+type Gate interface {
+	Carrier
+	Meter
+	// Grant lets a flow under way deliver so much in all, counted from its start. It then
+	// waits, taking no capacity, for a greater grant. A flow starts with all of its size granted.
+	Grant(f *Flow, total units.Size)
+}
+
 // Delivered implements Meter.
 func (l *Link) Delivered(f *Flow) units.Size {
 	if f.link != l {
