@@ -8,12 +8,10 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/manifest"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 	"dashemu/net"
 	"dashemu/net/trace"
-	"dashemu/origin"
 )
 
 var looksLikeExperiment = regexp.MustCompile(`(?m)^\s*(\[catalog\]|catalog\s*[.=])`)
@@ -30,9 +28,9 @@ func Inspect(fileOrName string, options Options) (*result.Inspection, error) {
 	switch extension := strings.ToLower(filepath.Ext(fileOrName)); {
 	case extension == ".toml", missing != nil && extension == "", looksLikeExperiment.Match(start):
 		return out, inspectExperiment(out, fileOrName, options)
-	case err != nil:
-	case manifest.Recognises(start):
+	case isManifest(fileOrName, start):
 		err = inspectManifest(out, fileOrName, options.Set)
+	case err != nil:
 	default:
 		err = inspectTrace(out, fileOrName, options.Set)
 	}
@@ -102,34 +100,4 @@ func outages(t *net.Trace) *result.Outages {
 	}
 	end()
 	return out
-}
-
-func inspectManifest(out *result.Inspection, file string, set []string) error {
-	var options manifest.Options
-	if err := load.Keys(&options, set, "catalog."); err != nil {
-		return err
-	}
-	m, err := manifest.Read(file, options)
-	if err != nil {
-		return err
-	}
-	v := m.Video
-	out.Kind, out.FileFormat, out.Notes, out.Warnings = "manifest", m.Format, append(out.Notes, m.Notes...), append(out.Warnings, m.Warnings...)
-	out.Duration, out.Segments, out.Segment = v.Length().Seconds(), v.Segments(), v.SegmentDuration().Seconds()
-	realKbps := func(level, first, end int) float64 {
-		var total origin.Size
-		for i := first; i < end; i++ {
-			total += v.Size(i, level)
-		}
-		return total.Over(v.Start(end) - v.Start(first)).Kbps()
-	}
-	for i, level := range v.Levels {
-		out.BitratesKbps, out.RealKbps = append(out.BitratesKbps, level.Bitrate.Kbps()), append(out.RealKbps, realKbps(i, 0, v.Segments()))
-		out.Resolutions = append(out.Resolutions, strings.TrimPrefix(level.Resolution.String(), "0x0"))
-	}
-	for i := range profileSpans {
-		first := i * v.Segments() / profileSpans
-		out.Profile = append(out.Profile, realKbps(v.Top(), first, max(first+1, (i+1)*v.Segments()/profileSpans)))
-	}
-	return nil
 }

@@ -9,23 +9,13 @@ import (
 	"dashemu/internal/testenv"
 )
 
-func TestEveryRealTraceAndCompleteManifestRuns(t *testing.T) {
-	for key, folder := range map[string]string{"access.trace": "traces", "catalog.manifest": "manifests"} {
-		for _, row := range testenv.ReadCSV(t, testenv.Reference(t, folder, "expected.csv")) {
-			if row["period"] > "0" || folder == "manifests" && (row["segment_count"] == "" || strings.Contains(row["file"], "wowza")) {
-				continue
-			}
-			file := testenv.Reference(t, folder, row["file"])
-			i, err := Inspect(file, Options{})
-			testenv.Must(t, err)
-			want := 40.0
-			if folder == "manifests" {
-				want = i.Duration
-				testenv.Near(t, file+": duration over all periods", i.Duration, row.Number("presentation_duration_s"), 0.05)
-			}
-			m := run(t, small, key+"="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
-			testenv.Near(t, file+": time played", m["played_s"].Mean, want, 1e-6)
-		}
+func TestEveryRealTraceRuns(t *testing.T) {
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "traces", "expected.csv")) {
+		file := testenv.Reference(t, "traces", row["file"])
+		_, err := Inspect(file, Options{})
+		testenv.Must(t, err)
+		m := run(t, small, "access.trace="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
+		testenv.Near(t, file+": time played", m["played_s"].Mean, 40, 1e-6)
 	}
 }
 

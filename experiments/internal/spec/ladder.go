@@ -7,9 +7,9 @@ import (
 
 	"dashemu/engine"
 	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/trace"
 	"dashemu/internal/algo"
 	"dashemu/internal/units"
+	"dashemu/net/trace"
 	"dashemu/origin"
 	"dashemu/origin/ladder"
 )

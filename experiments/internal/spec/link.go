@@ -7,9 +7,9 @@ import (
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
-	"dashemu/experiments/internal/trace"
 	"dashemu/internal/units"
 	"dashemu/net"
+	"dashemu/net/trace"
 )
 
 // Link holds the keys that the access link and the backhaul share.

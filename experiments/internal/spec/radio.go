@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/trace"
 	"dashemu/internal/units"
+	"dashemu/net/trace"
 	"dashemu/radio"
 )
 
