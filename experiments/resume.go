@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/journal"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
@@ -37,11 +38,11 @@ func (e *Experiment) runInto(ctx context.Context, options RunOptions) (*result.S
 		return nil, err
 	}
 	saver.folder.Sweep()
-	s, err := conclude(ctx, source.Experiment, options, e.runner(options, j).Run, saver)
+	s, err := summarize(ctx, source.Experiment, options, e.runner(options, j).Run, saver)
 	if saver.committed {
 		j.Remove()
 	} else {
-		abandon(j, options)
+		abandon(j, options, err)
 	}
 	return s, err
 }
@@ -76,8 +77,8 @@ func openJournal(h journal.Header, options RunOptions) (*journal.Journal, error)
 }
 
 // abandon closes the journal of work that did not finish.
-func abandon(j *journal.Journal, options RunOptions) {
-	if j.Runs() == 0 {
+func abandon(j *journal.Journal, options RunOptions, cause error) {
+	if j.Runs() == 0 || errors.Is(cause, external.ErrStrayAnswer) {
 		j.Remove()
 		return
 	}
@@ -98,7 +99,7 @@ func finished(source journal.Source, options RunOptions) (*result.Summary, error
 		return nil, err
 	}
 	options.notef("Every run is already in %s.", options.Out)
-	judge(s, source.Experiment, options)
+	evaluateChecks(s, source.Experiment, options)
 	return s, saveJUnit(options.JUnit, s.Name, s.Checks)
 }
 

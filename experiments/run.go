@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"slices"
+	"sync"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/external"
@@ -26,7 +27,8 @@ type RunOptions struct {
 	// Progress is called after each run, from one goroutine. The total grows if
 	// a precision target calls for more runs.
 	Progress func(done, total int)
-	// Note is told what was found in Out, and what is left there after a failure.
+	// Note is told what was found in Out, what is left there after a failure, and
+	// each line of an outside rule's error output. Its calls never overlap.
 	Note func(sentence string)
 
 	// Baseline is an earlier result. Comparing with it adds checks.
@@ -51,6 +53,27 @@ func (o *RunOptions) notef(format string, args ...any) {
 	}
 }
 
+// withPrograms lets the runs under a context start outside rules, until stop is
+// called. Their error output goes to Note, which is kept from overlapping Progress.
+func (o *RunOptions) withPrograms(ctx context.Context) (_ context.Context, stop func()) {
+	var reporting sync.Mutex
+	if note := o.Note; note != nil {
+		o.Note = func(sentence string) {
+			reporting.Lock()
+			defer reporting.Unlock()
+			note(sentence)
+		}
+	}
+	if progress := o.Progress; progress != nil {
+		o.Progress = func(done, total int) {
+			reporting.Lock()
+			defer reporting.Unlock()
+			progress(done, total)
+		}
+	}
+	return external.WithPool(external.WithErrorOutput(ctx, o.Note))
+}
+
 func (e *Experiment) checkOptions(options RunOptions) error {
 	switch commands := e.loaded.Inputs.Commands; {
 	case len(commands) > 0 && !options.AllowExec:
@@ -69,12 +92,12 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summa
 	if err := e.checkOptions(options); err != nil {
 		return nil, err
 	}
-	ctx, stop := external.WithPool(ctx)
+	ctx, stop := options.withPrograms(ctx)
 	defer stop()
 	if options.Out != "" {
 		return e.runInto(ctx, options)
 	}
-	return conclude(ctx, e.loaded.Outline(), options, e.runner(options, nil).Run, nil)
+	return summarize(ctx, e.loaded.Outline(), options, e.runner(options, nil).Run, nil)
 }
 
 func (e *Experiment) runner(options RunOptions, j *journal.Journal) *runner.Runner {
@@ -88,11 +111,11 @@ func (e *Experiment) runner(options RunOptions, j *journal.Journal) *runner.Runn
 	return r
 }
 
-// A supply hands on the runs from first up to end, by run and then by point.
-type supply func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error
+// A runSource hands on the runs from first up to end, by run and then by point.
+type runSource func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error
 
-// conclude summarises as many runs as are wanted. The saver may be nil.
-func conclude(ctx context.Context, outline *load.Outline, options RunOptions, runs supply, saver *saver) (*result.Summary, error) {
+// summarize gathers as many runs as are wanted. The saver may be nil.
+func summarize(ctx context.Context, outline *load.Outline, options RunOptions, runs runSource, saver *saver) (*result.Summary, error) {
 	collector, done := summary.New(outline), 0
 	for have, want := 0, outline.Runs; have < want; have, want = want, collector.Wanted() {
 		err := runs(ctx, have, want, func(o *runner.Outcome) error {
@@ -106,15 +129,18 @@ func conclude(ctx context.Context, outline *load.Outline, options RunOptions, ru
 			return nil, cmp.Or(ctx.Err(), err)
 		}
 	}
+	if err := external.Finish(ctx); err != nil {
+		return nil, err
+	}
 	s := collector.Summary()
-	judge(s, outline, options)
+	evaluateChecks(s, outline, options)
 	if err := saver.save(ctx, s, collector); err != nil {
 		return s, err
 	}
 	return s, saveJUnit(options.JUnit, s.Name, s.Checks)
 }
 
-func judge(s *result.Summary, outline *load.Outline, options RunOptions) {
+func evaluateChecks(s *result.Summary, outline *load.Outline, options RunOptions) {
 	s.Checks = check.Evaluate(outline.Checks, s)
 	if options.Baseline != nil {
 		s.Checks = append(s.Checks, check.AsChecks(Compare(options.Baseline, s, options.Tolerance))...)

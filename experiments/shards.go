@@ -40,7 +40,7 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 		return err
 	}
 	e.noteMostRuns(options)
-	ctx, stop := external.WithPool(ctx)
+	ctx, stop := options.withPrograms(ctx)
 	defer stop()
 	done := 0
 	err = e.runner(options, j).Run(ctx, 0, source.Experiment.MostRuns, func(*runner.Outcome) error {
@@ -49,8 +49,11 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 		}
 		return nil
 	})
+	if err == nil {
+		err = external.Finish(ctx)
+	}
 	if err != nil {
-		abandon(j, options)
+		abandon(j, options, err)
 		return cmp.Or(ctx.Err(), err)
 	}
 	return j.Close()
@@ -95,7 +98,7 @@ func (e *Experiment) Split(count int, options RunOptions) (*Split, error) {
 	dir := filepath.Join(options.Out, store.ShardsFolder)
 	s := &Split{dir, filepath.Join(dir, store.ExperimentFile), min(count, len(e.loaded.Points)*e.loaded.MostRuns())}
 	toml := source.Experiment.File(dir, e.loaded.Home())
-	if err := store.CheckOurs(options.Out, options.JUnit); err != nil {
+	if err := store.CheckSafeToReplace(options.Out, options.JUnit); err != nil {
 		return nil, &InputError{err}
 	}
 	for i := range s.Shards {
@@ -131,7 +134,7 @@ func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summ
 		defer saver.folder.Discard()
 	}
 	points := len(shards.Experiment.Points)
-	return conclude(ctx, shards.Experiment, options, func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error {
+	return summarize(ctx, shards.Experiment, options, func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error {
 		for job := first * points; job < end*points && ctx.Err() == nil; job++ {
 			o, err := shards.Find(job%points, job/points)
 			if err != nil {

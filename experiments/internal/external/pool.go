@@ -1,9 +1,13 @@
 package external
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // A pool keeps children between runs. Each serves one run at a time.
@@ -12,6 +16,7 @@ type pool struct {
 	idle   map[string][]*child
 	all    []*child
 	closed bool
+	show   func(line string) // of error output; may be nil
 }
 
 type poolKey struct{}
@@ -20,8 +25,39 @@ type poolKey struct{}
 // when it ends, and have been when stop returns.
 func WithPool(ctx context.Context) (_ context.Context, stop func()) {
 	p := &pool{idle: map[string][]*child{}}
+	p.show, _ = ctx.Value(showKey{}).(func(string))
 	forget := context.AfterFunc(ctx, p.close)
-	return context.WithValue(ctx, poolKey{}, p), func() { forget(); p.close() }
+	return context.WithValue(ctx, poolKey{}, p), func() {
+		forget()
+		p.close()
+	}
+}
+
+// Finish lets the children of a context's pool end in their own time, once every
+// run has gone well. No result may be kept if it fails.
+func Finish(ctx context.Context) error {
+	p, ok := ctx.Value(poolKey{}).(*pool)
+	if !ok {
+		return nil
+	}
+	p.mu.Lock()
+	children := slices.Clone(p.all)
+	clear(p.idle)
+	p.mu.Unlock()
+
+	var finishing errgroup.Group
+	for _, c := range children {
+		finishing.Go(func() error { return ruleError(c, c.finish()) })
+	}
+	err := finishing.Wait()
+	return cmp.Or(ctx.Err(), err)
+}
+
+func ruleError(c *child, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the ABR rule external: %w", c.failure(err, nil))
 }
 
 func (p *pool) close() {
@@ -68,7 +104,7 @@ func (p *pool) take(key string, command *Command) *child {
 		p.idle[key] = idle[:len(idle)-1]
 		return idle[len(idle)-1]
 	}
-	c, err := start(command)
+	c, err := start(command, p.show)
 	if err != nil {
 		panic(fmt.Errorf("it cannot be started: %w", err))
 	}
@@ -76,11 +112,16 @@ func (p *pool) take(key string, command *Command) *child {
 	return c
 }
 
-// Release gives the children back, after a run that went well.
-func (l *Lease) Release() {
+// Release gives the children back after a run that went well. If one of them has
+// answered out of turn, it fails with ErrStrayAnswer.
+func (l *Lease) Release() error {
 	for key, c := range l.held {
+		if err := c.endRun(); err != nil {
+			return ruleError(c, err)
+		}
 		l.pool.mu.Lock()
 		l.pool.idle[key] = append(l.pool.idle[key], c)
 		l.pool.mu.Unlock()
 	}
+	return nil
 }

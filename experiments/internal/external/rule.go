@@ -76,7 +76,9 @@ func (l *Lease) Rule(command *Command, session abr.Session, id int) *Rule {
 // Choose implements abr.Rule.
 func (r *Rule) Choose(s *abr.State) int {
 	m, video := &r.message, r.session.Video
-	m.Segment, m.Time, m.Buffer, m.History, m.Coming = s.Index, s.Now.Seconds(), s.Buffer.Seconds(), m.History[:0], m.Coming[:0]
+	m.Segment = s.Index
+	m.Time, m.Buffer = s.Now.Seconds(), s.Buffer.Seconds()
+	m.History, m.Coming = m.History[:0], m.Coming[:0]
 	for _, d := range s.History[max(0, len(s.History)-r.command.History):] {
 		m.History = append(m.History, download{d.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
 	}
@@ -89,20 +91,31 @@ func (r *Rule) Choose(s *abr.State) int {
 	}
 	question, _ := json.Marshal(m)
 	line, err := r.child.ask(question, r.command.Timeout)
-	var answer struct{ Level *float64 }
+	level, ok := parseLevel(line)
 	switch {
 	case err != nil:
-	case json.Unmarshal(line, &answer) != nil || answer.Level == nil:
-		err = fmt.Errorf(`it answered %.200q; expected a line such as {"level": 0}, and anything else on standard error`, line)
-	case *answer.Level != math.Trunc(*answer.Level) || *answer.Level < 0 || *answer.Level > float64(video.Top()):
-		err = fmt.Errorf("it chose level %v, but the levels are 0 to %d", *answer.Level, video.Top())
+	case !ok:
+		const expected = `a line such as {"level": 0}, and anything else on standard error`
+		err = fmt.Errorf("it answered %.200q; expected %s", line, expected)
+	case level != math.Trunc(level) || level < 0 || level > float64(video.Top()):
+		err = fmt.Errorf("it chose level %v, but the levels are 0 to %d", level, video.Top())
 	default:
-		return int(*answer.Level)
+		return int(level)
 	}
 	panic(r.child.failure(err, question))
 }
 
-// End tells the child that the session is over. That goes with the next question.
+func parseLevel(line []byte) (level float64, ok bool) {
+	var answer struct{ Level *float64 }
+	if json.Unmarshal(line, &answer) != nil || answer.Level == nil {
+		return 0, false
+	}
+	return *answer.Level, true
+}
+
+// End tells the child that the session is over. That goes with the next question,
+// or when the run ends.
 func (r *Rule) End() {
-	r.child.queued = fmt.Appendf(r.child.queued, `{"protocol":%d,"type":"end","session":%d}`+"\n", protocol, r.message.Session)
+	const message = `{"protocol":%d,"type":"end","session":%d}` + "\n"
+	r.child.queued = fmt.Appendf(r.child.queued, message, protocol, r.message.Session)
 }

@@ -12,14 +12,14 @@ import (
 	"dashemu/internal/text"
 )
 
-// isLitter reports whether a file is one that systems and tools leave about.
-func isLitter(name string) bool {
+// isOSMetadata reports whether a file is one that systems and tools leave about.
+func isOSMetadata(name string) bool {
 	return slices.Contains([]string{".DS_Store", "Thumbs.db", ".gitignore", ".gitkeep"}, name) || strings.HasPrefix(name, ".nfs")
 }
 
-// CheckOurs makes sure that replacing a folder's result loses nobody's work.
+// CheckSafeToReplace makes sure that replacing a folder's result loses nobody's work.
 // The paths in allowed may be there too.
-func CheckOurs(dir string, allowed ...string) error {
+func CheckSafeToReplace(dir string, allowed ...string) error {
 	_, err := ownedFiles(dir, allowed)
 	return err
 }
@@ -38,7 +38,7 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 		path := filepath.Join(dir, name)
 		isAllowed := slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) })
 		switch ours := hashes[name] != nil; {
-		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || name == JournalFile || isLitter(entry.Name()):
+		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || name == JournalFile || isOSMetadata(entry.Name()):
 		case entry.IsDir() && (strings.HasPrefix(name, stagingPrefix) || name == ShardsFolder || isAllowed):
 			return fs.SkipDir
 		case isAllowed && (ours || !reserved(name)):
@@ -91,7 +91,7 @@ func PrepareShard(dir string) error {
 	}
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
-		if name := entry.Name(); name != JournalFile && !isLitter(name) {
+		if name := entry.Name(); name != JournalFile && !isOSMetadata(name) {
 			return fmt.Errorf("%s cannot take a shard: it holds %s; name a new or empty folder", dir, name)
 		}
 	}
