@@ -86,7 +86,9 @@ func (p pass) play(ctx context.Context) (_ *Record, err error) {
 		return nil, err
 	}
 	record := w.finish()
-	w.lease.Release()
+	if err := w.lease.Release(); err != nil {
+		return nil, err
+	}
 	for i := 0; s.QoE.Optimum && i < len(record.Sessions); i++ {
 		record.Sessions[i].Optimum = w.viewers[record.Sessions[i].Client].optimum(ctx)
 	}
