@@ -21,19 +21,19 @@ type cell struct {
 	index     int
 	scheduler Scheduler
 	window    float64
-	dealer    dealer // the scheduler, if the cell may form crowds
+	allocator allocator // the scheduler, if the cell may take the fast path
 	timer     engine.Timer
 
-	waiting  []*Terminal // with flows
-	shuffled bool        // they are not in order of ID
-	served   []*Terminal // the terminal of each user in slot
-	slot     Slot
-	held     float64 // blocks in use
-	updated  time.Duration
+	waiting    []*Terminal // with flows
+	shuffled   bool        // they are not in order of ID
+	served     []*Terminal // the terminal of each user in slot
+	slot       Slot
+	blocksUsed float64
+	updated    time.Duration
 
 	ending     *Terminal // whose flow ends when the timer fires, if any
 	endingFlow int
-	crowd
+	fastPath
 
 	carried units.Size
 	busy    time.Duration
@@ -46,7 +46,7 @@ func newCell(n *Network, index int) *cell {
 		c.window = w.window()
 	}
 	if n.model.Slot > realSlot && !n.model.Rayleigh {
-		c.dealer, _ = c.scheduler.(dealer)
+		c.allocator, _ = c.scheduler.(allocator)
 	}
 	c.timer = n.clock.NewTimer(c.wake)
 	return c
@@ -54,26 +54,28 @@ func newCell(n *Network, index int) *cell {
 
 func (c *cell) add(t *Terminal) {
 	if c.model.Slot <= realSlot { // in a longer one, its average starts level with the others'
-		idleSlots := float64(c.clock.Now()-t.left) / float64(c.model.Slot)
+		idleSlots := float64(c.clock.Now()-t.idleSince) / float64(c.model.Slot)
 		t.user.Average *= math.Exp(-idleSlots / c.window)
 	}
-	t.user.Granted, t.user.Blocks, t.user.BlockRate = 0, 0, 0
-	if len(t.flows) > 1 {
-		c.disperse()
+	t.user.clearGrant()
+	if !t.hasOnePlainFlow() {
+		c.leaveFastPath()
 	}
-	t.place, c.waiting, c.shuffled = len(c.waiting), append(c.waiting, t), true
-	if c.crowded {
+	t.place = len(c.waiting)
+	c.waiting, c.shuffled = append(c.waiting, t), true
+	if c.onFastPath {
 		c.join(t)
 	}
 }
 
 func (c *cell) remove(t *Terminal) {
 	last := len(c.waiting) - 1
-	if c.crowded {
-		c.leave(t, c.waiting[last])
+	if c.onFastPath {
+		c.removeRow(t, c.waiting[last])
 	}
 	c.waiting[t.place], c.waiting[last].place = c.waiting[last], t.place
-	c.waiting, c.shuffled, t.left = c.waiting[:last], true, c.clock.Now()
+	c.waiting, c.shuffled = c.waiting[:last], true
+	t.idleSince = c.clock.Now()
 }
 
 // changed has the cell schedule again once this instant's events are over.
@@ -86,15 +88,17 @@ func (c *cell) changed() {
 // before any change to a client's flows.
 func (c *cell) advance() {
 	from, now := c.updated, c.clock.Now()
-	if c.updated = now; from == now || len(c.waiting) == 0 {
+	c.updated = now
+	if from == now || len(c.waiting) == 0 {
 		return
 	}
 	elapsed := now - from
 	c.busy += elapsed
-	c.load.add(from, now, c.held/float64(c.model.Blocks))
-	seconds, weight := float64(elapsed)*1e-9, min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
-	if c.crowded {
-		c.account(seconds, weight)
+	c.load.add(from, now, c.blocksUsed/float64(c.model.Blocks))
+	seconds := float64(elapsed) * 1e-9
+	weight := min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
+	if c.onFastPath {
+		c.accountRows(seconds, weight)
 		return
 	}
 	for _, t := range c.waiting {
@@ -104,31 +108,33 @@ func (c *cell) advance() {
 
 func (c *cell) wake() {
 	c.advance()
-	if t := c.ending; t != nil {
-		flow := t.flows[c.endingFlow].Flow
-		t.end(c.endingFlow, flow.Size)
-		flow.Done()
+	if t := c.ending; t != nil && c.endingFlow != noFlow {
+		t.finish(c.endingFlow)
 		return
 	}
+	c.ending = nil
 	now := c.clock.Now()
 	slotEnd := now - now%c.model.Slot + c.model.Slot
-	if c.crowded && c.scheduleCrowd(now, slotEnd) {
+	if c.onFastPath && c.scheduleRows(now, slotEnd) {
 		return
 	}
-	c.disperse()
-	wake := c.gather(now, slotEnd)
-	if c.held = 0; len(c.served) > 0 {
+	c.leaveFastPath()
+	wake := c.listUsers(now, slotEnd)
+	c.blocksUsed = 0
+	if len(c.served) > 0 {
 		c.schedule(now)
 		wake = slotEnd
 	}
 	for _, t := range c.waiting {
+		t.shareGrant()
 		flow, seconds := t.firstEnd()
 		if end, sooner := endsBy(now, seconds, wake); sooner {
-			wake, c.ending, c.endingFlow = end, t, flow
+			wake = end
+			c.ending, c.endingFlow = t, flow
 		}
 	}
 	c.timer.At(wake)
-	c.gatherCrowd()
+	c.enterFastPath()
 }
 
 // endsBy returns when a flow with so many seconds left ends, if that is by a time.
@@ -149,21 +155,25 @@ func (c *cell) sort() {
 	}
 }
 
-// gather lists the waiting clients that are in coverage, and returns when the
+// listUsers lists the waiting clients that are in coverage, and returns when the
 // first of the others may come into it.
-func (c *cell) gather(now, slotEnd time.Duration) (retry time.Duration) {
-	c.served, c.slot.Users, retry = c.served[:0], c.slot.Users[:0], engine.Never
+func (c *cell) listUsers(now, slotEnd time.Duration) (retry time.Duration) {
+	c.served, c.slot.Users = c.served[:0], c.slot.Users[:0]
+	retry = engine.Never
 	c.sort()
 	for i := 0; i < len(c.waiting); i++ {
 		t := c.waiting[i]
-		if t.refresh(now); t.blockRate > 0 {
+		t.refresh(now)
+		switch {
+		case t.blockRate > 0:
 			c.served, c.slot.Users = append(c.served, t), append(c.slot.Users, &t.user)
 			t.user.demand = t.demand(float64(slotEnd-now) * 1e-9)
-		} else if c.rescue(t, now) {
+		case c.handOverOnLinkFailure(t, now):
 			c.sort()
 			i--
-		} else {
-			t.user.Granted, t.user.Blocks, t.user.BlockRate, t.user.Waiting = 0, 0, 0, false
+		default:
+			t.user.clearGrant()
+			t.user.Waiting = false
 			retry = min(retry, t.until)
 		}
 	}
@@ -176,19 +186,35 @@ func (c *cell) gather(now, slotEnd time.Duration) (retry time.Duration) {
 	return retry
 }
 
-// rescue hands a client that has lost this cell mid-segment to a stronger one,
-// as LTE does after a radio link failure.
-func (c *cell) rescue(t *Terminal, now time.Duration) bool {
+// handOverOnLinkFailure hands a client that has lost this cell mid-segment to a
+// stronger one, as LTE does after a radio link failure.
+func (c *cell) handOverOnLinkFailure(t *Terminal, now time.Duration) bool {
 	other := c.cells[t.channel.Strongest(now)]
 	if other == c {
 		return false
 	}
-	c.remove(t)
-	other.advance()
-	t.moveTo(other)
-	other.add(t)
-	other.changed()
+	c.handOver(t, other)
 	return true
+}
+
+// handOver moves a waiting client and its flows to another cell. This one must
+// have advanced, and be off the fast path.
+func (c *cell) handOver(t *Terminal, to *cell) {
+	for i := range t.flows {
+		f := &t.flows[i]
+		c.credit(f, wholeBytes(f.sent))
+	}
+	c.remove(t)
+	to.advance()
+	t.moveTo(to)
+	to.add(t)
+	to.changed()
+}
+
+// credit counts what a flow has delivered, less what earlier cells carried of it.
+func (c *cell) credit(f *transfer, delivered units.Size) {
+	c.carried += delivered - f.credited
+	f.credited = delivered
 }
 
 // settleAverages makes up for long slots. Over the many real slots that one
@@ -219,8 +245,10 @@ func (m *Model) piecesFor(users int) int {
 }
 
 func (c *cell) schedule(now time.Duration) {
-	m, s, users := c.model, &c.slot, len(c.served)
-	if s.faded = m.fading != nil; s.faded {
+	m, s := c.model, &c.slot
+	users := len(c.served)
+	s.faded = m.fading != nil
+	if s.faded {
 		s.stride = (m.Blocks + lanes - 1) / lanes * lanes
 		size, number := users*s.stride+fadesInADraw, int(now/m.Slot)
 		s.rates = slices.Grow(s.rates[:0], size)[:size]
@@ -236,7 +264,7 @@ func (c *cell) schedule(now time.Duration) {
 	s.begin(m.Blocks, m.piecesFor(users))
 	c.scheduler.Assign(s)
 	for _, u := range s.Users {
-		c.held += u.Blocks
+		c.blocksUsed += u.Blocks
 		if m.fading == nil {
 			u.Granted = u.Blocks * u.BlockRate // without the rounding of float32
 		}

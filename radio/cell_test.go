@@ -18,7 +18,8 @@ const cellHz = 25 * 180e3
 
 func config(scheduler Algorithm, slot time.Duration, rayleigh bool) Config {
 	return Config{
-		Layout: Line(1, 500), Blocks: 25, BlockBandwidth: 180e3, Slot: slot, Rayleigh: rayleigh, Bound: StandardBound(), Scheduler: scheduler,
+		Layout: Line(1, 500), Blocks: 25, BlockBandwidth: 180e3, Slot: slot, Rayleigh: rayleigh,
+		Bound: StandardBound(), Scheduler: scheduler,
 		Propagation: Propagation{Power: 43, Gain: 15, NoiseFigure: 9, Correlation: 50, Update: 100 * time.Millisecond},
 	}
 }
@@ -38,7 +39,8 @@ func newRig(c Config) *rig {
 
 func (r *rig) pinned(cell int, snr units.Decibels) *Terminal {
 	t := &Terminal{}
-	r.Add(t, Pinned{cell, func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}, engine.NewStream(1, r.terminals))
+	steady := func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }
+	r.Add(t, Pinned{cell, steady}, engine.NewStream(1, r.terminals))
 	t.Attach()
 	return t
 }
@@ -105,7 +107,8 @@ func TestThroughputFollowsTheOrderStatisticsOfFading(t *testing.T) {
 				"the same, in 1 s":  {config(fair, time.Second, true), best},
 			} {
 				got := sum(saturate(c.Config, 8000*c.Slot, slices.Repeat([]units.Decibels{snr}, n)...))
-				testenv.Near(t, fmt.Sprintf("%s, %d at %v", name, n, snr), got, cellHz*c.efficiency, 0.01*cellHz*c.efficiency)
+				want := cellHz * c.efficiency
+				testenv.Near(t, fmt.Sprintf("%s, %d at %v", name, n, snr), got, want, 0.01*want)
 			}
 		}
 	}
@@ -127,7 +130,8 @@ func (a *audited) Assign(s *Slot) {
 		given += u.Blocks
 		a.blocks[u.ID] += u.Blocks
 	}
-	if hungry := slices.ContainsFunc(s.Users, func(u *User) bool { return u.Granted < u.demand*(1-1e-9) }); given > 25+1e-9 || hungry && given < 25-1e-9 {
+	hungry := slices.ContainsFunc(s.Users, func(u *User) bool { return u.Granted < u.demand*(1-1e-9) })
+	if given > 25+1e-9 || hungry && given < 25-1e-9 {
 		a.t.Fatalf("%v of 25 blocks were given", given)
 	}
 }
@@ -179,7 +183,8 @@ func TestEverySchedulerGivesOutExactlyItsBlocks(t *testing.T) {
 					case entry.Name == "proportional-fair" && rayleigh:
 						want = fairShares[id]
 					}
-					testenv.Near(t, fmt.Sprintf("%s, %v slots, fading %v: the share at %v", entry.Name, slot, rayleigh, snr), audit.blocks[id]/25/slots, want, tolerance)
+					what := fmt.Sprintf("%s, %v slots, fading %v: the share at %v", entry.Name, slot, rayleigh, snr)
+					testenv.Near(t, what, audit.blocks[id]/25/slots, want, tolerance)
 				}
 			}
 		}
@@ -203,7 +208,10 @@ func (r *rig) downloads(clients int, pause time.Duration) []float64 {
 			}
 			t.Start(flow)
 		})
-		source.Done = func() { flow.Source = nil; t.Freed(flow) }
+		source.Done = func() {
+			flow.Source = nil
+			t.Freed(flow)
+		}
 		flow.Done = func() {
 			seconds[i] += (r.Now() - began).Seconds()
 			bits[i] += float64(flow.Size)
@@ -222,14 +230,16 @@ func TestLongSlotsAgreeWithShortOnes(t *testing.T) {
 	for _, entry := range Table() {
 		for _, clients := range []int{1, 6} {
 			audit := func() Algorithm { return &audited{entry.Defaults.New(), t, map[int]float64{}} }
-			short, long := sum(newRig(config(audit(), realSlot, false)).downloads(clients, time.Second)), sum(newRig(config(audit(), time.Second, false)).downloads(clients, time.Second))
+			short := sum(newRig(config(audit(), realSlot, false)).downloads(clients, time.Second))
+			long := sum(newRig(config(audit(), time.Second, false)).downloads(clients, time.Second))
 			testenv.Near(t, fmt.Sprint(entry.Name, " with ", clients), long, short, 0.02*short)
 		}
 	}
 }
 
 func TestALongSlotServesMoreClientsThanItHasBlocks(t *testing.T) {
-	if rates := saturate(config(fair, time.Second, false), time.Second, slices.Repeat([]units.Decibels{10}, 60)...); slices.Min(rates) == 0 {
+	rates := saturate(config(fair, time.Second, false), time.Second, slices.Repeat([]units.Decibels{10}, 60)...)
+	if slices.Min(rates) == 0 {
 		t.Errorf("some got nothing: %v", rates)
 	}
 }

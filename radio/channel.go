@@ -99,11 +99,11 @@ func (c *moving) locate(t time.Duration) (until time.Duration) {
 // staysWithin is a time before which the client cannot have gone further than a
 // distance from a mast. It is no later than the present position's if it already has.
 func (c *moving) staysWithin(cell int, distance units.Distance) time.Duration {
-	room := float64(distance) - math.Sqrt(c.position.squaredDistance(c.Layout.Sites[cell]))
-	if room <= 0 {
+	distanceLeft := float64(distance) - math.Sqrt(c.position.squaredDistance(c.Layout.Sites[cell]))
+	if distanceLeft <= 0 {
 		return 0
 	}
-	return engine.Later(c.located, engine.Seconds(room/c.speed))
+	return engine.Later(c.located, engine.Seconds(distanceLeft/c.speed))
 }
 
 // overNoise is a cell's signal over the noise, at the present position.
@@ -116,7 +116,8 @@ func (c *moving) overNoise(cell int) units.Decibels {
 }
 
 func (c *moving) Strongest(t time.Duration) int {
-	if c.locate(t); c.shadow == nil {
+	c.locate(t)
+	if c.shadow == nil {
 		return c.nearest
 	}
 	best, most := c.nearest, units.Decibels(math.Inf(-1))

@@ -42,7 +42,8 @@ func TestShadowingHasItsSpreadAndCorrelation(t *testing.T) {
 	shaded := plain
 	shaded.Shadowing = 8
 	route := plain.Layout.Linear(Point{}, 10, engine.Stream{})
-	with, without := NewModel(shaded).Moving(route, engine.NewStream(1, 0)), NewModel(plain).Moving(route, engine.Stream{})
+	with := NewModel(shaded).Moving(route, engine.NewStream(1, 0))
+	without := NewModel(plain).Moving(route, engine.Stream{})
 	shadows := make([]float64, 200000) // a metre apart
 	for i := range shadows {
 		a, _ := with.SNR(0, time.Duration(i)*plain.Update)
@@ -51,7 +52,8 @@ func TestShadowingHasItsSpreadAndCorrelation(t *testing.T) {
 	}
 	testenv.Near(t, "standard deviation", stat.StdDev(shadows, nil), 8, 0.3)
 	for metres, want := range map[int]float64{1: 1, 50: 1 / math.Pi, 100: 0} {
-		testenv.Near(t, fmt.Sprint("correlation at ", metres), stat.Correlation(shadows[metres:], shadows[:len(shadows)-metres], nil), want, 0.04)
+		got := stat.Correlation(shadows[metres:], shadows[:len(shadows)-metres], nil)
+		testenv.Near(t, fmt.Sprint("correlation at ", metres), got, want, 0.04)
 	}
 }
 
@@ -68,7 +70,8 @@ func TestShadowingDependsOnTimeAloneWhateverWasAskedBefore(t *testing.T) {
 			at, cell := time.Duration(step+random.IntN(30))*c.Update, random.IntN(60)
 			got, _ := used.SNR(cell, at)
 			if want, _ := channel().SNR(cell, at); got != want {
-				t.Fatalf("with knots every %v, cell %d gives %v at %v, and %v to a new channel", c.Correlation, cell, got, at, want)
+				t.Fatalf("with knots every %v, cell %d gives %v at %v, and %v to a new channel",
+					c.Correlation, cell, got, at, want)
 			}
 		}
 	}
@@ -86,7 +89,9 @@ func TestRoutesKeepTheirSpeedAndAreaAndFindTheNearestMast(t *testing.T) {
 					step := math.Sqrt(p.squaredDistance(previous))
 					previous, travelled = p, travelled+step
 					offset, found := p.plus(l.centre, -1), l.Sites[l.nearest(p, seed%len(l.Sites))]
-					if inside := offset.dot(offset) <= l.radius*l.radius+1 || math.Abs(offset.X) <= l.half.X+1e-6 && math.Abs(offset.Y) <= l.half.Y; !inside || step > 20.001 {
+					inDisc := offset.dot(offset) <= l.radius*l.radius+1
+					inStrip := math.Abs(offset.X) <= l.half.X+1e-6 && math.Abs(offset.Y) <= l.half.Y
+					if !inDisc && !inStrip || step > 20.001 {
 						t.Fatalf("at %v after a step of %v m", p, step)
 					}
 					for _, site := range l.Sites {
@@ -115,7 +120,8 @@ func TestAClientKeepsItsCellUntilItLosesCoverage(t *testing.T) {
 	busy.Start(&net.Flow{Size: 1e15})
 	// The SINR is −10 dB where (x / (500 − x))^3.76 = 10, at 324 m.
 	for _, want := range []struct{ second, idle, busy int }{{24, 0, 0}, {26, 1, 0}, {32, 1, 0}, {33, 1, 1}} {
-		if r.run(time.Duration(want.second) * time.Second); idle.Attach() != want.idle || busy.Attach() != want.busy {
+		r.run(time.Duration(want.second) * time.Second)
+		if idle.Attach() != want.idle || busy.Attach() != want.busy {
 			t.Errorf("at %d s the cells are %d and %d", want.second, idle.Attach(), busy.Attach())
 		}
 	}

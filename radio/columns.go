@@ -12,15 +12,15 @@ type group struct {
 	rate    [groupSize]float64 // of one block
 	granted [groupSize]float64
 	sent    [groupSize]float64
-	total   [groupSize]float64 // bits to send; infinite while the flow is fed, since it cannot end then
+	total   [groupSize]float64 // bits to send; infinite while the flow has a source, since it cannot end then
 }
 
-// columns hold the clients of a crowd. Each pass over them has a vector form that
-// gives the same bits. Conversions to float64 keep a compiler from fusing a
+// columns hold the clients on the fast path. Each pass over them has a vector form
+// that gives the same bits. Conversions to float64 keep a compiler from fusing a
 // product with a sum.
 type columns struct {
 	groups []group
-	roll
+	rowsByID
 }
 
 func (c *columns) at(row int) (*group, uint) {
@@ -36,22 +36,30 @@ func (c *columns) push(id int) (*group, uint) {
 			c.groups[row/groupSize].rate[i] = math.NaN()
 		}
 	}
-	c.enrol(id, row)
+	c.insert(id, row)
 	return c.at(row)
 }
 
 // drop puts the last row in the place of another.
 func (c *columns) drop(id, lastID int) {
 	last := len(c.byID) - 1
-	to, i := c.at(c.strike(id, lastID))
+	to, i := c.at(c.remove(id, lastID))
 	from, j := c.at(last)
-	to.average[i], to.rate[i], to.granted[i], to.sent[i], to.total[i] = from.average[j], from.rate[j], from.granted[j], from.sent[j], from.total[j]
-	if from.rate[j] = math.NaN(); j == 0 {
+	to.average[i] = from.average[j]
+	to.rate[i] = from.rate[j]
+	to.granted[i] = from.granted[j]
+	to.sent[i] = from.sent[j]
+	to.total[i] = from.total[j]
+	from.rate[j] = math.NaN()
+	if j == 0 {
 		c.groups = c.groups[:len(c.groups)-1]
 	}
 }
 
-func (c *columns) empty() { c.groups, c.ids, c.byID = c.groups[:0], c.ids[:0], c.byID[:0] }
+func (c *columns) empty() {
+	c.groups = c.groups[:0]
+	c.ids, c.byID = c.ids[:0], c.byID[:0]
+}
 
 // deliver notes what the grants carried in a stretch of time, which has a weight
 // in the averages.
@@ -63,7 +71,8 @@ func (c *columns) deliver(seconds, weight float64) {
 	for row := range c.byID {
 		g, i := c.at(row)
 		g.average[i] += float64(weight * (g.granted[i] - g.average[i]))
-		if g.sent[i] += float64(g.granted[i] * seconds); g.sent[i] > g.total[i] {
+		g.sent[i] += float64(g.granted[i] * seconds)
+		if g.sent[i] > g.total[i] {
 			g.sent[i] = g.total[i]
 		}
 	}
@@ -71,35 +80,37 @@ func (c *columns) deliver(seconds, weight float64) {
 
 // weigh sets each key to the bits of the row's weighted rate under proportional
 // fair, once it has its equal part. It returns the keys' range.
-func (c *columns) weigh(d *deal, past float64) (least, most int32) {
+func (c *columns) weigh(a *allocation, past float64) (least, most int32) {
 	if wide() {
-		return weighWide(c.groups, d, past)
+		return weighWide(c.groups, a, past)
 	}
 	least = math.MaxInt32
-	for row := range d.keys {
+	for row := range a.keys {
 		g, i := c.at(row)
 		rate := float32(g.rate[i])
-		key := int32(math.Float32bits(rate * fairWeight(past, g.average[i], float64(float64(rate)*d.each))))
-		d.keys[row], least, most = key, min(least, key), max(most, key)
+		key := int32(math.Float32bits(rate * fairWeight(past, g.average[i], float64(float64(rate)*a.each))))
+		a.keys[row] = key
+		least, most = min(least, key), max(most, key)
 	}
 	return least, most
 }
 
-// grant carries out a deal, and sets its ends. It returns how many of those are
+// grant carries out an allocation, and sets its ends. It returns how many of those are
 // within some seconds of the first, and the sum of their rows.
-func (c *columns) grant(d *deal, within float64) (near, rows int32) {
+func (c *columns) grant(a *allocation, within float64) (near, rows int32) {
 	if wide() {
-		return grantWide(c.groups, d, within)
+		return grantWide(c.groups, a, within)
 	}
 	first := math.Inf(1)
-	for row := range d.ends {
+	for row := range a.ends {
 		g, i := c.at(row)
-		g.granted[i] = d.blocks(row) * g.rate[i]
-		if d.ends[row] = (g.total[i] - g.sent[i]) * (1 / g.granted[i]); d.ends[row] < first {
-			first = d.ends[row]
+		g.granted[i] = a.blocks(row) * g.rate[i]
+		a.ends[row] = (g.total[i] - g.sent[i]) * (1 / g.granted[i])
+		if a.ends[row] < first {
+			first = a.ends[row]
 		}
 	}
-	for row, end := range d.ends {
+	for row, end := range a.ends {
 		if end <= first+within {
 			near, rows = near+1, rows+int32(row)
 		}
@@ -107,18 +118,19 @@ func (c *columns) grant(d *deal, within float64) (near, rows int32) {
 	return near, rows
 }
 
-// bisect finds a bar with the deal's extras above it. If equal keys rule that out,
-// it is theirs, and fewer are above it. The keys are above low and not above high.
-func (d *deal) bisect(low, high int32) (bar, above int32) {
+// bisect finds a threshold with the allocation's extras above it. If equal keys
+// rule that out, it is theirs, and fewer are above it. The keys are above low and
+// not above high.
+func (a *allocation) bisect(low, high int32) (threshold, above int32) {
 	if wide() {
-		return bisectWide(d, low, high)
+		return bisectWide(a, low, high)
 	}
-	for above != d.extras && high-low > 1 {
+	for above != a.extras && high-low > 1 {
 		middle, n := low+(high-low)/2, int32(0)
-		for _, key := range d.keys {
+		for _, key := range a.keys {
 			n -= (middle - key) >> 31
 		}
-		if n > d.extras {
+		if n > a.extras {
 			low = middle
 		} else {
 			high, above = middle, n

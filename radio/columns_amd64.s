@@ -72,10 +72,10 @@ next:
 TEXT ·weighWide(SB), NOSPLIT, $0-48
 	MOVQ         groups_base+0(FP), SI
 	MOVQ         groups_len+8(FP), CX
-	MOVQ         d+24(FP), DX
-	MOVQ         deal_keys(DX), DI
+	MOVQ         a+24(FP), DX
+	MOVQ         allocation_keys(DX), DI
 	VBROADCASTSD past+32(FP), Y8
-	VBROADCASTSD deal_each(DX), Y9
+	VBROADCASTSD allocation_each(DX), Y9
 	FILL(ONE, X10, Y10)
 	FILL(MILLIONTH, X11, Y11)
 	FILL(INFINITY32, X6, Y6)     // least
@@ -126,13 +126,13 @@ GLOBL tallies<>(SB), RODATA|NOPTR, $32
 TEXT ·grantWide(SB), NOSPLIT, $0-48
 	MOVQ         groups_base+0(FP), SI
 	MOVQ         groups_len+8(FP), CX
-	MOVQ         d+24(FP), DX
-	MOVQ         deal_keys(DX), BX
-	MOVQ         deal_ends(DX), DI
-	VBROADCASTSD deal_each(DX), Y8
-	VBROADCASTSD deal_piece(DX), Y9
+	MOVQ         a+24(FP), DX
+	MOVQ         allocation_keys(DX), BX
+	MOVQ         allocation_ends(DX), DI
+	VBROADCASTSD allocation_each(DX), Y8
+	VBROADCASTSD allocation_piece(DX), Y9
 	VADDPD       Y8, Y9, Y9         // with one more
-	VPBROADCASTD deal_bar(DX), X11
+	VPBROADCASTD allocation_threshold(DX), X11
 	FILL(ONE, X10, Y10)
 	FILL(INFINITY, X7, Y7)          // the first end
 
@@ -151,7 +151,7 @@ next:
 	VMINPD       Y0, Y7, Y7
 	VBROADCASTSD within+32(FP), Y0
 	VADDPD       Y0, Y7, Y7
-	MOVQ         deal_ends(DX), SI
+	MOVQ         allocation_ends(DX), SI
 	VMOVDQU      tallies<>(SB), Y8
 	FILL($0x400000000, X9, Y9)
 	VPXOR        Y6, Y6, Y6
@@ -178,16 +178,16 @@ tally:
 
 // Every lane holds the same low, high and above, so no step waits for a branch.
 TEXT ·bisectWide(SB), NOSPLIT, $0-24
-	MOVQ         d+0(FP), DX
-	MOVQ         deal_keys(DX), SI
-	MOVQ         (deal_keys+8)(DX), CX
+	MOVQ         a+0(FP), DX
+	MOVQ         allocation_keys(DX), SI
+	MOVQ         (allocation_keys+8)(DX), CX
 	MOVL         low+8(FP), AX
 	VMOVD        AX, X8
 	VPBROADCASTD X8, Y8
 	MOVL         high+12(FP), AX
 	VMOVD        AX, X9
 	VPBROADCASTD X9, Y9
-	VPBROADCASTD deal_extras(DX), Y10
+	VPBROADCASTD allocation_extras(DX), Y10
 	VPXOR        Y11, Y11, Y11         // above
 	FILL($0x100000001, X12, Y12)
 
@@ -218,7 +218,7 @@ count:
 
 done:
 	VMOVD X9, AX
-	MOVL  AX, bar+16(FP)
+	MOVL  AX, threshold+16(FP)
 	VMOVD X11, AX
 	MOVL  AX, above+20(FP)
 	VZEROUPPER

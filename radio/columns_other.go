@@ -4,7 +4,7 @@ package radio
 
 func wide() bool { return false }
 
-func deliverWide([]group, float64, float64)          {}
-func weighWide([]group, *deal, float64) (_, _ int32) { return 0, 0 }
-func grantWide([]group, *deal, float64) (_, _ int32) { return 0, 0 }
-func bisectWide(*deal, int32, int32) (_, _ int32)    { return 0, 0 }
+func deliverWide([]group, float64, float64)                {}
+func weighWide([]group, *allocation, float64) (_, _ int32) { return 0, 0 }
+func grantWide([]group, *allocation, float64) (_, _ int32) { return 0, 0 }
+func bisectWide(*allocation, int32, int32) (_, _ int32)    { return 0, 0 }

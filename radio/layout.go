@@ -61,11 +61,16 @@ func Grid(cells int, spacing units.Distance) *Layout {
 // norm is the squared length, in spacings, of a step along axes 60° apart.
 func norm(p [2]int) int { return p[0]*p[0] + p[0]*p[1] + p[1]*p[1] }
 
+// place is where a point of the lattice lies.
+func place(p [2]int, spacing float64) Point {
+	return Point{(float64(p[0]) + float64(p[1])/2) * spacing, float64(p[1]) * math.Sqrt(3) / 2 * spacing}
+}
+
 func newLayout(lattice [][2]int, spacing float64) *Layout {
 	l, index := &Layout{spacing: spacing, around: make([][]int32, len(lattice))}, map[[2]int]int32{}
 	for i, p := range lattice {
 		index[p] = int32(i)
-		l.Sites = append(l.Sites, Point{(float64(p[0]) + float64(p[1])/2) * spacing, float64(p[1]) * math.Sqrt(3) / 2 * spacing})
+		l.Sites = append(l.Sites, place(p, spacing))
 		l.centre = l.centre.plus(l.Sites[i], 1/float64(len(lattice)))
 	}
 	for i, p := range lattice {

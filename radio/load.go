@@ -11,7 +11,9 @@ type load struct {
 }
 
 func (l *load) reach(t time.Duration) {
-	for l.span = max(l.span, time.Second); t > l.span*time.Duration(len(l.seconds)); l.span *= 2 {
+	l.span = max(l.span, time.Second)
+	for t > l.span*time.Duration(len(l.seconds)) {
+		l.span *= 2
 		half := len(l.seconds) / 2
 		for i := range half {
 			l.seconds[i] = l.seconds[2*i] + l.seconds[2*i+1]

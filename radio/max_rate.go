@@ -11,7 +11,10 @@ func (maxRate) Assign(s *Slot) {
 	for s.Open() {
 		rates, best := s.Rates(), -1
 		for i, rate := range rates {
-			if s.Users[i].Waiting && (best < 0 || rate > rates[best] || rate == rates[best] && had(i) < had(best)) {
+			if !s.Users[i].Waiting {
+				continue
+			}
+			if best < 0 || rate > rates[best] || rate == rates[best] && had(i) < had(best) {
 				best = i
 			}
 		}

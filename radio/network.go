@@ -3,10 +3,12 @@
 package radio
 
 import (
+	"cmp"
 	"math"
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/fairshare"
 	"dashemu/internal/units"
 	"dashemu/net"
 )
@@ -22,12 +24,17 @@ type Config struct {
 	Bound          Bound
 	Scheduler      Algorithm
 	Propagation
+
+	// Goodput is the share of every rate that is left for the flows by headers and by
+	// any slots of the uplink. 0 stands for 1.
+	Goodput float64
 }
 
 // A Model is a Config with its tables. It is read-only, so runs share it.
 type Model struct {
 	Config
 	budget units.Decibels // the SNR before path loss
+	usable float64        // hertz of a block, times Goodput
 	fading *fadingTable
 	// Within this distance of a mast, if any, a client has the top rate at all times.
 	topRateWithin units.Distance
@@ -40,8 +47,9 @@ const margin units.Decibels = 0.01
 func NewModel(c Config) *Model {
 	noise := thermalNoise + units.Decibels(10*math.Log10(float64(c.Blocks)*float64(c.BlockBandwidth))) + c.NoiseFigure
 	m := &Model{Config: c, budget: units.Decibels(c.Power) + c.Gain - noise}
+	m.usable = float64(c.BlockBandwidth) * cmp.Or(c.Goodput, 1)
 	if c.Rayleigh {
-		m.fading = newFadingTable(c.Bound, c.BlockBandwidth)
+		m.fading = newFadingTable(c.Bound, units.Frequency(m.usable))
 	} else if c.Interference == 0 && c.Shadowing == 0 {
 		m.topRateWithin = distanceAt(m.budget - c.Bound.topFrom() - margin)
 	}
@@ -54,7 +62,8 @@ type Network struct {
 	clock     *engine.Clock
 	cells     []*cell
 	terminals int
-	scratch   deal // of whichever cell is scheduling a crowd
+	claims    []fairshare.Claim[*transfer] // of whichever terminal is sharing its grant
+	scratch   allocation                   // of whichever cell is scheduling on the fast path
 }
 
 // NewNetwork returns idle cells.

@@ -18,7 +18,7 @@ func (p proportionalFair) New() Scheduler { return &fairScheduler{past: float64(
 type fairScheduler struct {
 	past    float64 // the weight of earlier slots, against 1 for this one
 	weights []float32
-	leads   leads
+	topTwo  topTwo
 	tree    []uint64
 }
 
@@ -45,9 +45,9 @@ func (f *fairScheduler) Assign(s *Slot) {
 		f.assignAlike(s)
 		return
 	}
-	f.leads.find(s, weights)
+	f.topTwo.find(s, weights)
 	for s.Open() {
-		winner := f.leads.sure(s, weights)
+		winner := f.topTwo.certainWinner(s, weights)
 		if winner < 0 {
 			winner = highest(s, weights)
 		}
@@ -76,7 +76,8 @@ func (f *fairScheduler) assignAlike(s *Slot) {
 	for i := n - 1; i > 0; i-- {
 		tree[i] = max(tree[2*i], tree[2*i+1])
 	}
-	for f.tree = tree; s.Open(); {
+	f.tree = tree
+	for s.Open() {
 		winner := winnerOf(s, tree[1])
 		s.Give(winner)
 		best := rank(s.rates[winner]*f.weight(s.Users[winner]), winner)
@@ -86,17 +87,17 @@ func (f *fairScheduler) assignAlike(s *Slot) {
 	}
 }
 
-// deal finds what assignAlike would. A client's weighted rate is one over its
+// allocate finds what assignAlike would. A client's weighted rate is one over its
 // standing, which is in blocks and rises by each piece that it gets. The pieces go
-// to the lowest standings. So if none is a whole piece from the bar, everyone
-// gets its equal part before anyone passes the bar, and nobody passes it twice.
-func (f *fairScheduler) deal(c *columns, d *deal) bool {
-	least, most := c.weigh(d, f.past)
-	d.setBar(c.byID, least, most)
+// to the lowest standings. So if none is a whole piece from the threshold, everyone
+// gets its equal part before anyone passes the threshold, and nobody passes it twice.
+func (f *fairScheduler) allocate(c *columns, a *allocation) bool {
+	least, most := c.weigh(a, f.past)
+	a.setThreshold(c.byID, least, most)
 	standing := func(key int32) float64 { return 1 / float64(math.Float32frombits(uint32(key))) }
-	highest, bar := standing(least), standing(d.bar)
-	rounding := 1e-6 * (highest + d.piece) // several times what float32 can lose
-	return max(highest-bar, bar-standing(most)) < d.piece-rounding
+	highest, threshold := standing(least), standing(a.threshold)
+	rounding := 1e-6 * (highest + a.piece) // several times what float32 can lose
+	return max(highest-threshold, threshold-standing(most)) < a.piece-rounding
 }
 
 // rank orders users by a weighted rate. Floats that are not negative order as

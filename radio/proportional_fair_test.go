@@ -13,7 +13,8 @@ func plainFair(s *Slot) {
 	for s.Open() {
 		best, highest := -1, float32(-1)
 		for i, u := range s.Users {
-			if weighted := s.Rates()[i] * float32(1/((defaultWindow-1)*u.Average+u.Granted+1e-6)); u.Waiting && weighted >= highest {
+			weighted := s.Rates()[i] * float32(1/((defaultWindow-1)*u.Average+u.Granted+1e-6))
+			if u.Waiting && weighted >= highest {
 				best, highest = i, weighted
 			}
 		}
@@ -26,7 +27,8 @@ func TestProportionalFairsShortcutsChangeNoBit(t *testing.T) {
 	for seed := range 5000 {
 		grants := func(assign func(*Slot)) (granted []float64) {
 			random := engine.NewStream(1, seed)
-			users, blocks, s := 1+random.IntN(40), 1+random.IntN(30), Slot{faded: seed%2 == 0, stride: 1}
+			users, blocks := 1+random.IntN(40), 1+random.IntN(30)
+			s := Slot{faded: seed%2 == 0, stride: 1}
 			if s.faded {
 				s.stride = (blocks + lanes - 1) / lanes * lanes
 			}
@@ -34,7 +36,8 @@ func TestProportionalFairsShortcutsChangeNoBit(t *testing.T) {
 			values := 2 + random.IntN(1<<random.IntN(12))
 			for range users {
 				demand := []float64{0, 3e5 * random.Float64(), math.Inf(1), math.Inf(1)}[random.IntN(4)]
-				s.Users = append(s.Users, &User{Average: float64(random.IntN(values)) * 1e5 / float64(values), demand: demand})
+				average := float64(random.IntN(values)) * 1e5 / float64(values)
+				s.Users = append(s.Users, &User{Average: average, demand: demand})
 				for range s.stride {
 					s.rates = append(s.rates, float32(random.IntN(values))*8e5/float32(values))
 				}

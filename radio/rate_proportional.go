@@ -19,7 +19,8 @@ func (rateProportional) Assign(s *Slot) {
 			if !u.Waiting {
 				continue
 			}
-			if u.credit += u.BlockRate / total; best < 0 || u.credit > s.Users[best].credit {
+			u.credit += u.BlockRate / total
+			if best < 0 || u.credit > s.Users[best].credit {
 				best = i
 			}
 		}

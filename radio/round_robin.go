@@ -14,19 +14,22 @@ func (t *turns) Assign(s *Slot) {
 		i++
 	}
 	for ; s.Open(); i++ {
-		if i %= len(s.Users); s.Users[i].Waiting {
+		i %= len(s.Users)
+		if s.Users[i].Waiting {
 			s.Give(i)
 			t.next = s.Users[i].ID + 1
 		}
 	}
 }
 
-func (t *turns) deal(c *columns, d *deal) bool {
-	clients, first, extras := len(c.ids), c.find(t.next), int(d.extras)
-	clear(d.keys)
+func (t *turns) allocate(c *columns, a *allocation) bool {
+	clients, extras := len(c.ids), int(a.extras)
+	first := c.find(t.next)
+	clear(a.keys)
 	for i := range extras {
-		d.keys[c.byID[(first+i)%clients]] = 1
+		a.keys[c.byID[(first+i)%clients]] = 1
 	}
-	d.bar, t.next = 0, int(c.ids[(first+extras+clients-1)%clients])+1
+	a.threshold = 0
+	t.next = int(c.ids[(first+extras+clients-1)%clients]) + 1
 	return true
 }

@@ -21,10 +21,16 @@ const defaultWindow = 100
 // Table lists the built-in schedulers.
 func Table() []Entry {
 	return []Entry{
-		{Name: "proportional-fair", Help: "Each block goes to the highest rate over the client's own average", Defaults: proportionalFair{Window: defaultWindow}},
+		{
+			Name: "proportional-fair", Help: "Each block goes to the highest rate over the client's own average",
+			Defaults: proportionalFair{Window: defaultWindow},
+		},
 		{Name: "round-robin", Help: "Clients take blocks in turn", Defaults: roundRobin{}},
 		{Name: "max-rate", Help: "Each block goes to the highest rate", Defaults: maxRate{}},
-		{Name: "rate-proportional", Help: "Clients get blocks in proportion to their mean rates", Defaults: rateProportional{}},
+		{
+			Name: "rate-proportional", Help: "Clients get blocks in proportion to their mean rates",
+			Defaults: rateProportional{},
+		},
 	}
 }
 
@@ -40,6 +46,11 @@ type User struct {
 
 	demand float64
 	credit float64 // for rateProportional
+}
+
+func (u *User) clearGrant() {
+	u.Granted, u.Blocks = 0, 0
+	u.BlockRate = 0
 }
 
 // A Slot is a cell's blocks, on offer one after another.
@@ -60,9 +71,12 @@ type Slot struct {
 
 func (s *Slot) begin(blocks, pieces int) {
 	s.blocks, s.piece = blocks, 1/float64(pieces)
-	s.left, s.block, s.rest, s.waiting = blocks*pieces, 0, s.piece, 0
+	s.left, s.rest = blocks*pieces, s.piece
+	s.block, s.waiting = 0, 0
 	for _, u := range s.Users {
-		if u.Granted, u.Blocks, u.Waiting = 0, 0, u.demand > 0; u.Waiting {
+		u.Granted, u.Blocks = 0, 0
+		u.Waiting = u.demand > 0
+		if u.Waiting {
 			s.waiting++
 		}
 	}
@@ -105,9 +119,11 @@ func (s *Slot) Give(user int) {
 	}
 	u.Granted += rate * share
 	u.Blocks += share
-	if s.rest -= share; s.rest <= 0 {
+	s.rest -= share
+	if s.rest <= 0 {
 		s.left, s.rest = s.left-1, s.piece
-		if s.block++; s.block == s.blocks {
+		s.block++
+		if s.block == s.blocks {
 			s.block = 0
 		}
 	}

@@ -21,7 +21,7 @@ type variates struct {
 	before, after float64
 }
 
-// mostDrawn is room for a cell and all that are around it.
+// mostDrawn is enough for a cell and all that are around it.
 const mostDrawn = 20
 
 // moveTo goes to a distance along the route, counted in knots.

@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -11,8 +10,8 @@ import (
 	"dashemu/net"
 )
 
-// A Terminal is one client's radio. It implements net.Carrier. Its flows share
-// equally whatever the scheduler gives it.
+// A Terminal is one client's radio. It implements net.Gate. Its flows share
+// whatever the scheduler gives it, max-min fairly.
 type Terminal struct {
 	// Handovers counts changes of cell.
 	Handovers int
@@ -28,41 +27,49 @@ type Terminal struct {
 	fading  engine.Stream
 	cell    *cell
 	flows   []transfer
-	first   [1]transfer // room for one, which spares a cache miss
+	paused  []transfer  // that have sent all that they were granted
+	unequal bool        // some of its flows cannot use an equal share, so each has its own rate
+	inline  [1]transfer // holds a lone flow, which spares an allocation
 	place   int         // among the cell's waiting
 
 	until     time.Duration // when the next two must be refreshed
 	blockRate float64       // of one block at the mean SNR
 	snrStep   int
 
-	user User          // its standing with the scheduler
-	left time.Duration // when it last stopped waiting
-}
-
-type transfer struct {
-	*net.Flow
-	sent float64
-	// These copies spare each slot a visit to the flow.
-	size float64
-	fed  bool
-	done func()
+	user      User // its standing with the scheduler
+	idleSince time.Duration
 }
 
 // Add readies a terminal where it lies, not yet attached. It must not be copied
 // after that.
 func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
 	*t = Terminal{network: n, channel: channel, fading: fading, user: User{ID: n.terminals}}
-	t.flows = t.first[:0]
+	t.flows = t.inline[:0]
 	n.terminals++
 }
 
 // Attach moves to the strongest cell, unless a flow is under way, and returns
 // the number of the cell that now serves.
 func (t *Terminal) Attach() int {
-	if len(t.flows) == 0 {
-		t.moveTo(t.network.cells[t.channel.Strongest(t.network.clock.Now())])
+	if len(t.flows)+len(t.paused) > 0 {
+		return t.cell.index
 	}
-	return t.cell.index
+	return t.HandOver()
+}
+
+// HandOver moves to the strongest cell, and returns its number. That cell carries
+// the rest of any flows that are under way.
+func (t *Terminal) HandOver() int {
+	from, to := t.cell, t.network.cells[t.channel.Strongest(t.network.clock.Now())]
+	if from == to || len(t.flows) == 0 {
+		t.moveTo(to)
+		return to.index
+	}
+	from.advance()
+	from.leaveFastPath()
+	from.handOver(t, to)
+	from.changed()
+	return to.index
 }
 
 func (t *Terminal) moveTo(c *cell) {
@@ -72,7 +79,8 @@ func (t *Terminal) moveTo(c *cell) {
 	if t.cell != nil {
 		t.Handovers++
 	}
-	t.cell, t.until, t.user = c, 0, User{ID: t.user.ID}
+	t.cell, t.until = c, 0
+	t.user = User{ID: t.user.ID}
 }
 
 func (t *Terminal) refresh(now time.Duration) {
@@ -82,7 +90,8 @@ func (t *Terminal) refresh(now time.Duration) {
 	model := t.network.model
 	var snr units.Decibels
 	snr, t.until = t.channel.SNR(t.cell.index, now)
-	t.blockRate, t.snrStep = float64(model.BlockBandwidth)*model.Bound.Efficiency(snr), stepOf(snr)
+	t.blockRate = model.usable * model.Bound.Efficiency(snr)
+	t.snrStep = stepOf(snr)
 	if route, ok := t.channel.(*moving); ok && model.topRateWithin > 0 {
 		t.until = max(t.until, route.staysWithin(t.cell.index, model.topRateWithin))
 	}
@@ -100,11 +109,44 @@ func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
 
 // Start implements net.Carrier. The terminal must be attached.
 func (t *Terminal) Start(f *net.Flow) {
-	if t.cell.advance(); len(t.flows) > 0 {
-		t.cell.disperse()
+	t.activate(transfer{Flow: f, size: float64(f.Size), sourceOpen: f.Source != nil})
+}
+
+func (t *Terminal) activate(f transfer) {
+	t.cell.advance()
+	if len(t.flows) > 0 {
+		t.cell.leaveFastPath()
 	}
-	if t.flows = append(t.flows, transfer{Flow: f, size: float64(f.Size), fed: f.Source != nil, done: f.Done}); len(t.flows) == 1 {
+	f.hasSource = f.sourceOpen
+	t.flows = append(t.flows, f)
+	if len(t.flows) == 1 {
 		t.cell.add(t)
+	}
+	t.cell.changed()
+}
+
+// Grant implements net.Gate.
+func (t *Terminal) Grant(flow *net.Flow, total units.Size) {
+	size := float64(min(total, flow.Size))
+	if i := indexOf(t.paused, flow); i >= 0 && size > t.paused[i].sent {
+		f := t.paused[i]
+		f.size = size
+		t.paused = slices.Delete(t.paused, i, i+1)
+		t.activate(f)
+		return
+	}
+	i := indexOf(t.flows, flow)
+	if i < 0 {
+		return
+	}
+	f := &t.flows[i]
+	t.cell.advance()
+	if f.sourceOpen {
+		t.cell.leaveFastPath()
+	}
+	f.size, f.hasSource = max(size, t.sentByNow(i)), f.sourceOpen
+	if t.cell.onFastPath {
+		t.cell.setTotal(t)
 	}
 	t.cell.changed()
 }
@@ -112,9 +154,13 @@ func (t *Terminal) Start(f *net.Flow) {
 // Freed implements net.Carrier.
 func (t *Terminal) Freed(f *net.Flow) {
 	t.cell.advance()
-	if i := t.index(f); i >= 0 {
-		if t.flows[i].fed = false; t.cell.crowded {
-			t.cell.free(t)
+	if i := indexOf(t.paused, f); i >= 0 {
+		t.paused[i].sourceOpen = false
+	}
+	if i := indexOf(t.flows, f); i >= 0 {
+		t.flows[i].sourceOpen, t.flows[i].hasSource = false, false
+		if t.cell.onFastPath {
+			t.cell.setTotal(t)
 		}
 	}
 	t.cell.changed()
@@ -122,91 +168,70 @@ func (t *Terminal) Freed(f *net.Flow) {
 
 // Cancel implements net.Carrier.
 func (t *Terminal) Cancel(f *net.Flow) units.Size {
-	i := t.index(f)
+	if i := indexOf(t.paused, f); i >= 0 {
+		delivered := t.paused[i].credited
+		t.paused = slices.Delete(t.paused, i, i+1)
+		return delivered
+	}
+	i := indexOf(t.flows, f)
 	if i < 0 {
 		return 0
 	}
-	if t.cell.advance(); t.cell.crowded {
-		g, row := t.cell.at(t.place)
-		t.flows[i].sent = g.sent[row]
-	}
-	delivered := units.Size(t.flows[i].sent) / units.Byte * units.Byte
-	t.end(i, delivered)
+	delivered := wholeBytes(t.sentByNow(i))
+	t.cell.advance()
+	t.deactivate(i, delivered)
 	return delivered
 }
 
 // Delivered implements net.Meter.
 func (t *Terminal) Delivered(f *net.Flow) units.Size {
-	i := t.index(f)
-	if i < 0 {
-		return 0
+	if i := indexOf(t.flows, f); i >= 0 {
+		return units.Size(t.sentByNow(i))
 	}
-	sent, granted := t.flows[i].sent, t.user.Granted
-	if t.cell.crowded {
+	if i := indexOf(t.paused, f); i >= 0 {
+		return units.Size(t.paused[i].sent)
+	}
+	return 0
+}
+
+// sentByNow is what a flow will have sent once its cell has advanced.
+func (t *Terminal) sentByNow(i int) float64 {
+	f, granted := t.flows[i], t.user.Granted
+	if t.cell.onFastPath {
 		g, row := t.cell.at(t.place)
-		sent, granted = g.sent[row], g.granted[row]
+		f.sent, granted = g.sent[row], g.granted[row]
 	}
-	elapsed := t.network.clock.Now() - t.cell.updated
-	sent += granted * elapsed.Seconds() / float64(len(t.flows))
-	return units.Size(min(sent, f.Available()))
+	if elapsed := t.network.clock.Now() - t.cell.updated; elapsed > 0 {
+		t.deliver(&f, granted, float64(elapsed)*1e-9)
+	}
+	return f.sent
 }
 
-func (t *Terminal) index(f *net.Flow) int {
-	return slices.IndexFunc(t.flows, func(tr transfer) bool { return tr.Flow == f })
+func wholeBytes(bits float64) units.Size { return units.Size(bits) / units.Byte * units.Byte }
+
+func indexOf(transfers []transfer, f *net.Flow) int {
+	return slices.IndexFunc(transfers, func(tr transfer) bool { return tr.Flow == f })
 }
 
-func (t *Terminal) end(i int, delivered units.Size) {
-	t.cell.carried += delivered
-	if t.flows = slices.Delete(t.flows, i, i+1); len(t.flows) == 0 {
+// finish follows a flow's sending all that it was granted. It ends, or waits for more.
+func (t *Terminal) finish(i int) {
+	f := &t.flows[i]
+	if flow := f.Flow; !f.partial() {
+		t.deactivate(i, flow.Size)
+		flow.Done()
+		return
+	}
+	f.sent = f.size
+	t.cell.credit(f, wholeBytes(f.sent))
+	t.paused = append(t.paused, *f)
+	t.deactivate(i, f.credited)
+}
+
+func (t *Terminal) deactivate(i int, delivered units.Size) {
+	t.cell.credit(&t.flows[i], delivered)
+	t.flows = slices.Delete(t.flows, i, i+1)
+	if len(t.flows) == 0 {
 		t.cell.remove(t)
 	}
 	t.cell.changed()
-}
-
-// demand is the most rate that its flows can use for the next so many seconds.
-func (t *Terminal) demand(seconds float64) float64 {
-	demand := 0.0
-	for _, f := range t.flows {
-		if !f.fed {
-			return math.Inf(1)
-		}
-		demand += f.Inflow() + (f.Available()-f.sent)/seconds
-	}
-	return demand
-}
-
-// account notes what its grant carried in a stretch of time, which has a weight
-// in the average. It must round as columns.deliver does.
-func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
-	bits := float64(t.user.Granted * seconds)
-	if t.user.Average += float64(weight * (t.user.Granted - t.user.Average)); t.user.Blocks == 0 && t.user.BlockRate == 0 {
-		t.Uncovered += elapsed
-	}
-	if len(t.flows) > 1 {
-		bits /= float64(len(t.flows))
-	}
-	for i := range t.flows {
-		f := &t.flows[i]
-		if f.sent += bits; f.fed {
-			f.sent = min(f.sent, f.Available())
-		} else if f.sent > f.size {
-			f.sent = f.size
-		}
-	}
-}
-
-// firstEnd returns the flow that ends first, or −1, and the seconds until then.
-// A flow that is still fed ends no sooner than its source, which frees it.
-func (t *Terminal) firstEnd() (first int, seconds float64) {
-	first, seconds = -1, math.Inf(1)
-	for i, f := range t.flows {
-		left := f.size - f.sent
-		if left > 0 {
-			left *= float64(len(t.flows)) / t.user.Granted
-		}
-		if !f.fed && left < seconds {
-			first, seconds = i, left
-		}
-	}
-	return first, seconds
 }

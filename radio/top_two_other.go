@@ -2,7 +2,7 @@
 
 package radio
 
-// Without vector instructions, finding the leads costs more than it spares.
+// Without vector instructions, finding the top two costs more than it spares.
 const vectors = false
 
 func bestTwo(_, _ []uint32, _, _ []float32, _ uint32) {}

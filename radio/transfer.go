@@ -1,0 +1,145 @@
+package radio
+
+import (
+	"math"
+	"time"
+
+	"dashemu/internal/fairshare"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// A transfer is a flow under way on a Terminal. Sizes are in bits, and rates in bit/s.
+type transfer struct {
+	*net.Flow
+	size     float64 // what it has been granted: all of it, unless Grant said otherwise
+	sent     float64
+	credited units.Size // to the cells that carried it
+
+	sourceOpen bool // its source is under way
+	hasSource  bool // and may not yet have brought all that is granted
+
+	demand float64 // the most rate that it can use in the rest of the slot
+	rate   float64 // if its terminal's flows are unequal
+}
+
+// noFlow stands in for the index of a flow.
+const noFlow = -1
+
+func (f *transfer) partial() bool { return f.size < float64(f.Size) }
+
+// hasOnePlainFlow reports whether a row of the fast path can stand for its flows.
+func (t *Terminal) hasOnePlainFlow() bool {
+	return len(t.flows) == 1 && !(t.flows[0].sourceOpen && t.flows[0].partial())
+}
+
+// demand is the most rate that its flows can use for the next so many seconds.
+func (t *Terminal) demand(seconds float64) (total float64) {
+	for i := range t.flows {
+		f := &t.flows[i]
+		f.demand = math.Inf(1)
+		if f.hasSource {
+			available := f.Available()
+			if f.partial() && available >= f.size {
+				f.hasSource = false
+			} else {
+				f.demand = f.Inflow() + (available-f.sent)/seconds
+			}
+		}
+		total += f.demand
+	}
+	return total
+}
+
+// shareGrant divides its rate among its flows. Those that can use less than an
+// equal share take what they can, and the others split the rest.
+func (t *Terminal) shareGrant() {
+	t.unequal = false
+	if len(t.flows) == 1 {
+		return
+	}
+	claims := t.network.claims[:0]
+	for i := range t.flows {
+		f := &t.flows[i]
+		t.unequal = t.unequal || f.demand*float64(len(t.flows)) < t.user.Granted
+		claims = append(claims, fairshare.Claim[*transfer]{Flow: f, Demand: f.demand, Weight: 1})
+	}
+	t.network.claims = claims
+	if t.unequal {
+		fairshare.Divide(t.user.Granted, 0, claims)
+		for _, claim := range claims {
+			claim.Flow.rate = claim.Rate
+		}
+	}
+}
+
+// shareOf returns a flow's rate, as a rate and the number of flows that split it.
+func (t *Terminal) shareOf(f *transfer, granted float64) (rate, among float64) {
+	if t.unequal && len(t.flows) > 1 {
+		return f.rate, 1
+	}
+	return granted, float64(len(t.flows))
+}
+
+// account notes what its grant carried in a stretch of time, which has a weight
+// in the average. It must round as columns.deliver does.
+func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
+	u := &t.user
+	u.Average += float64(weight * (u.Granted - u.Average))
+	if u.Blocks == 0 && u.BlockRate == 0 {
+		t.Uncovered += elapsed
+	}
+	for i := range t.flows {
+		t.deliver(&t.flows[i], u.Granted, seconds)
+	}
+}
+
+// deliver adds to a flow what its share of a grant carries in so many seconds.
+func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
+	rate, among := t.shareOf(f, granted)
+	bits := float64(rate * seconds)
+	if among > 1 {
+		bits /= among
+	}
+	f.sent += bits
+	if f.hasSource {
+		f.sent = min(f.sent, f.Available())
+	}
+	if f.sent > f.size {
+		f.sent = f.size
+	}
+}
+
+// firstEnd returns the flow that first sends all that it was granted, and the
+// seconds until then. A flow with a source cannot do so before the source has
+// brought it all. A source's end is announced by Freed, but its reaching a partial
+// grant is not, so if that comes first it is returned, with noFlow.
+func (t *Terminal) firstEnd() (first int, seconds float64) {
+	first, seconds = noFlow, math.Inf(1)
+	for i := range t.flows {
+		f := &t.flows[i]
+		if f.hasSource {
+			if wait := f.untilAvailable(); wait < seconds {
+				first, seconds = noFlow, wait
+			}
+			continue
+		}
+		left := f.size - f.sent
+		if left > 0 {
+			rate, among := t.shareOf(f, t.user.Granted)
+			left *= among / rate
+		}
+		if left < seconds {
+			first, seconds = i, left
+		}
+	}
+	return first, seconds
+}
+
+// untilAvailable is the seconds until the source has brought all of a partial grant.
+func (f *transfer) untilAvailable() float64 {
+	if !f.partial() || f.Available() >= f.size {
+		return math.Inf(1)
+	}
+	return (f.size-f.Available())/f.Inflow() + 1e-9 // a nanosecond late, to be sure of it
+}
