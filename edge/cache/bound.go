@@ -4,9 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"dashemu/origin"
-
 	"dashemu/edge/internal/segments"
+	"dashemu/origin"
 )
 
 // MostHits is a number of hits that no policy could have beaten on the log's
@@ -18,20 +17,24 @@ import (
 // from the segment's last event to that request.
 func (c *Cache) MostHits(counts func(client int) bool) int {
 	var last lastEvents
-	ends, volumes := make([]int32, c.log.length), make([]float64, 0, c.log.length) // of spans; ends are by start
+	ends := make([]int32, c.log.length) // of spans, by their starts
+	volumes := make([]float64, 0, c.log.length)
 	smallest, i := int64(1<<62), 0
 	for _, page := range c.log.pages {
 		for _, e := range page {
 			segment := e.segment()
 			if from := last.swap(segment, i); from >= 0 && e.client != NoClient && counts(int(e.client)) {
 				if weight := c.item(segment).Weight; weight <= c.capacity.Amount {
-					ends[from], volumes, smallest = int32(i), append(volumes, float64(weight)*float64(i-from)), min(smallest, weight)
+					ends[from] = int32(i)
+					volumes = append(volumes, float64(weight)*float64(i-from))
+					smallest = min(smallest, weight)
 				}
 			}
 			i++
 		}
 	}
-	return min(mostInSlots(ends, c.capacity.Amount/smallest), mostInVolume(volumes, float64(c.capacity.Amount)*float64(len(ends))))
+	budget := float64(c.capacity.Amount) * float64(len(ends))
+	return min(mostInSlots(ends, c.capacity.Amount/smallest), mostInVolume(volumes, budget))
 }
 
 // lastEvents holds each segment's last place in a log, plus one. Viewers go through
@@ -67,7 +70,8 @@ func mostInSlots(ends []int32, slots int64) int {
 		if end == 0 {
 			continue
 		}
-		if kept.add(int(end)); used == slots {
+		kept.add(int(end))
+		if used == slots {
 			kept.dropHighest()
 		} else {
 			used++
@@ -103,7 +107,8 @@ func (t bitTree) dropHighest() {
 		n = 64*n + bits.Len64(t[row][n]) - 1
 	}
 	for _, row := range t {
-		if row[n/64] &^= 1 << (n % 64); row[n/64] != 0 {
+		row[n/64] &^= 1 << (n % 64)
+		if row[n/64] != 0 {
 			return
 		}
 		n /= 64
@@ -111,21 +116,24 @@ func (t bitTree) dropHighest() {
 }
 
 // mostInVolume lets the cache be overfull at times, so long as it is not on
-// average, and takes the spans that cost least room × time. It finds them as
+// average, and takes the spans that cost least space × time. It finds them as
 // quickselect does, since sorting would take a tenth of a run.
-func mostInVolume(volumes []float64, room float64) (taken int) {
+func mostInVolume(volumes []float64, budget float64) (taken int) {
 	for len(volumes) > 0 {
 		pivot := volumes[len(volumes)/2]
 		below, sum := moveToFront(volumes, pivot)
-		if sum > room {
+		if sum > budget {
 			volumes = volumes[:below]
 			continue
 		}
 		equal, _ := moveToFront(volumes[below:], math.Nextafter(pivot, math.Inf(1)))
-		if room -= sum; room < pivot*float64(equal) {
-			return taken + below + int(room/pivot)
+		budget -= sum
+		if budget < pivot*float64(equal) {
+			return taken + below + int(budget/pivot)
 		}
-		taken, room, volumes = taken+below+equal, room-pivot*float64(equal), volumes[below+equal:]
+		taken += below + equal
+		budget -= pivot * float64(equal)
+		volumes = volumes[below+equal:]
 	}
 	return taken
 }

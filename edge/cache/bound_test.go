@@ -10,18 +10,18 @@ import (
 func TestTheCheapestSpansAreThoseOfASortedList(t *testing.T) {
 	random := engine.NewStream(1, 0)
 	for range 500 {
-		volumes, room := make([]float64, random.IntN(60)), float64(random.IntN(400))
+		volumes, budget := make([]float64, random.IntN(60)), float64(random.IntN(400))
 		for i := range volumes {
 			volumes[i] = float64(1 + random.IntN(20))
 		}
-		want, left := 0, room
+		want, left := 0, budget
 		for _, v := range slices.Sorted(slices.Values(volumes)) {
 			if left -= v; left >= 0 {
 				want++
 			}
 		}
-		if got := mostInVolume(volumes, room); got != want {
-			t.Fatalf("%d of %v fit in %v, want %d", got, volumes, room, want)
+		if got := mostInVolume(volumes, budget); got != want {
+			t.Fatalf("%d of %v fit in %v, want %d", got, volumes, budget, want)
 		}
 	}
 }

@@ -15,7 +15,7 @@ type Capacity struct {
 	Segments bool
 }
 
-// Weight is the room that a segment of a size takes.
+// Weight is the space that a segment of a size takes.
 func (c Capacity) Weight(size origin.Size) int64 {
 	if c.Segments {
 		return 1
@@ -30,8 +30,12 @@ type Cache struct {
 	now      func() time.Duration
 	policy   Policy
 	observer Observer // the policy, if it is one
+	remover  Remover  // likewise
 	weights  segments.Map[int64]
 	used     int64
+	filling  Filling
+	expiry   *expiry     // nil if segments never go stale
+	cold     *coldMisses // nil unless they are reported
 	log      log
 }
 
@@ -40,26 +44,33 @@ func New(algorithm Algorithm, env Env) *Cache {
 	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env)}
 	_, c.log.timed = algorithm.(Rehearser)
 	c.observer, _ = c.policy.(Observer)
+	c.remover, _ = c.policy.(Remover)
+	if env.TTL > 0 {
+		c.expiry = &expiry{ttl: env.TTL, order: newLists(queue)}
+	}
 	return c
 }
 
-// Holds reports whether a segment is stored. It does not count as a request.
-func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 }
+// Holds reports whether a segment is stored and fresh. It does not count as a request.
+func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 && !c.stale(s) }
 
-// Used is the room taken, in the unit of the capacity.
+// Used is the space taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }
 
-// Request notes a client's request, and reports whether the segment is stored.
+// Request notes a client's request, and reports whether the cache holds the segment.
 func (c *Cache) Request(client int, s origin.Segment) bool {
 	c.note(client, s)
 	if c.observer != nil {
 		c.observer.Requested(client, s)
 	}
-	held := c.Holds(s)
-	if held {
+	if c.Holds(s) {
 		c.policy.Hit(s)
+		return true
 	}
-	return held
+	if c.cold != nil && c.cold.see(s) {
+		c.cold.report(client, s)
+	}
+	return false
 }
 
 // Left notes that a client has moved to another edge, or will ask for no more.
@@ -69,20 +80,27 @@ func (c *Cache) Left(client int) {
 	}
 }
 
-// Offer stores a fetched segment if the policy wants it, evicting to make room.
+// Offer stores a fetched segment if the policy wants it, evicting to make space.
 // Requests that joined the fetch then count as hits on it.
 func (c *Cache) Offer(s origin.Segment, joined int) {
 	item := c.arrived(s)
-	if item.Weight > c.capacity.Amount || c.Holds(s) || !c.policy.Admit(item, max(0, c.shortfall(item))) {
+	c.dropStale()
+	if c.weights.Get(s) > 0 {
+		c.refresh(s)
+		return
+	}
+	if item.Weight > c.capacity.Amount {
+		return
+	}
+	shortfall := max(0, c.shortfall(item))
+	if shortfall > 0 {
+		c.noteFull()
+	}
+	if !c.policy.Admit(item, shortfall) {
 		return
 	}
 	for c.shortfall(item) > 0 {
-		victim := c.policy.Evict()
-		weight := c.weights.Take(victim)
-		if weight == 0 {
-			panic(fmt.Sprintf("it chose %+v, which is not stored", victim))
-		}
-		c.used -= weight
+		c.release(c.policy.Evict())
 	}
 	c.insert(item)
 	for range joined {
@@ -90,10 +108,14 @@ func (c *Cache) Offer(s origin.Segment, joined int) {
 	}
 }
 
-// Place stores a segment before the run, if there is room, and reports whether
-// it did. The policy has no say.
+// Place stores a segment before the run, if it fits, and reports whether it
+// did. The policy has no say.
 func (c *Cache) Place(s origin.Segment) bool {
-	if c.Holds(s) || c.shortfall(c.item(s)) > 0 {
+	if c.weights.Get(s) > 0 {
+		return false
+	}
+	if c.shortfall(c.item(s)) > 0 {
+		c.noteFull()
 		return false
 	}
 	c.insert(c.arrived(s))
@@ -104,6 +126,9 @@ func (c *Cache) item(s origin.Segment) Item { return Item{s, c.capacity.Weight(c
 
 func (c *Cache) arrived(s origin.Segment) Item {
 	c.note(NoClient, s)
+	if c.cold != nil {
+		c.cold.see(s)
+	}
 	return c.item(s)
 }
 
@@ -112,5 +137,21 @@ func (c *Cache) shortfall(item Item) int64 { return c.used + item.Weight - c.cap
 func (c *Cache) insert(item Item) {
 	c.weights.Set(item.Segment, item.Weight)
 	c.used += item.Weight
+	c.filling.Peak = max(c.filling.Peak, c.used)
+	if c.expiry != nil {
+		c.expiry.start(item.Segment, c.now())
+	}
 	c.policy.Insert(item)
+}
+
+// release frees the space of a segment that the policy has forgotten.
+func (c *Cache) release(s origin.Segment) {
+	weight := c.weights.Take(s)
+	if weight == 0 {
+		panic(fmt.Sprintf("it chose %+v, which is not stored", s))
+	}
+	c.used -= weight
+	if c.expiry != nil {
+		c.expiry.forget(s)
+	}
 }

@@ -53,6 +53,17 @@ func TestPoliciesOnShortSequences(t *testing.T) {
 		{s3FIFO{0.25, 2}, 4, "aabcdefghia", "aAbcdefghia"},
 		// a returns as a ghost, so it joins the main queue and outlasts a scan.
 		{s3FIFO{0.25, 1}, 4, "abcdeafghija", "abcdeafghijA"},
+		// The hand passes a and evicts b, then goes on to c and d; a stays although it is the oldest.
+		{sieve{}, 3, "abcadefa", "abcAdefA"},
+		// The hand clears a's mark as it evicts b. It comes round again once c has been hit.
+		{sieve{}, 2, "abaccda", "abAcCda"},
+		// a's three requests are worth three evictions of others, and no more.
+		{gdsf{}, 2, "aaabcda", "aAAbcdA"},
+		{gdsf{}, 2, "aaabcdea", "aAAbcdea"},
+		// The scan only passes through the window.
+		{tinyLFU{0.01, 10}, 2, "aabcdefa", "aAbcdefA"},
+		// b is asked for more often than a, though it misses, and so takes its place.
+		{tinyLFU{0.01, 10}, 2, "abcbdeba", "abcbdeBa"},
 	} {
 		if got := replay(counting(c.size, c.algorithm), c.requests); got != c.want {
 			t.Errorf("%T: got %s, want %s", c.algorithm, got, c.want)

@@ -61,7 +61,8 @@ func (c *Cache) note(client int, s origin.Segment) {
 	}
 	page, key := &l.pages[len(l.pages)-1], segments.Pack(s)
 	*page = append(*page, logged{int32(client), [2]uint32{uint32(key >> 32), uint32(key)}})
-	if l.length++; l.timed {
+	l.length++
+	if l.timed {
 		l.times = append(l.times, c.now())
 	}
 }

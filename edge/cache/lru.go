@@ -6,8 +6,8 @@ import "dashemu/origin"
 // request sends a segment to the back of the queue.
 type lru struct{}
 
-func (lru) New(Env) Policy { return lruPolicy{fifoPolicy{newQueue()}} }
+func (lru) New(Env) Policy { return lruPolicy{fifoPolicy{newLists(queue)}} }
 
 type lruPolicy struct{ fifoPolicy }
 
-func (p lruPolicy) Hit(s origin.Segment) { p.stored.renew(s) }
+func (p lruPolicy) Hit(s origin.Segment) { p.move(queue, p.find(s)) }

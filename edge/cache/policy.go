@@ -7,7 +7,7 @@ import (
 	"dashemu/origin"
 )
 
-// An Item is a segment with the room that it takes.
+// An Item is a segment with the space that it takes.
 type Item struct {
 	Segment origin.Segment
 	Weight  int64 // bits, or 1 in a cache that is sized in segments
@@ -34,14 +34,24 @@ type Observer interface {
 	Left(client int)
 }
 
+// A Remover is a Policy that can forget any segment, so that one that has expired
+// frees its space. Under another policy it keeps its space until it is evicted or
+// fetched again.
+type Remover interface {
+	// Remove forgets a stored segment.
+	Remove(segment origin.Segment)
+}
+
 // Env is what a policy may know of its edge.
 type Env struct {
 	Capacity Capacity
-	Catalog  *origin.Catalog
+	Catalog  *origin.Catalog // of a request log, it has sizes but no videos
 	Now      func() time.Duration
 	// Rehearsal is this edge's log from an earlier pass through the same run,
 	// for an Algorithm that is a Rehearser. It is nil during that pass.
 	Rehearsal []Event
+	// TTL is how long a segment stays fresh once it is stored, or 0 for ever.
+	TTL time.Duration
 }
 
 // An Algorithm is a policy's parameters. It makes the policy for each cache.
@@ -63,9 +73,22 @@ func Table() []Entry {
 		{Name: "lru", Help: "Evicts the least recently used segment", Defaults: lru{}},
 		{Name: "lfu", Help: "Evicts the segment with the fewest requests since it was stored", Defaults: lfu{}},
 		{Name: "fifo", Help: "Evicts the segment that was stored first", Defaults: fifo{}},
-		{Name: "s3-fifo", Help: "Evicts segments quickly unless they are asked for again", Defaults: s3FIFO{Small: 0.1, Promote: 1}},
+		{
+			Name: "s3-fifo", Help: "Evicts segments quickly unless they are asked for again",
+			Defaults: s3FIFO{Small: 0.1, Promote: 1},
+		},
+		{Name: "sieve", Help: "Evicts the next segment that has had no hit since a hand last passed", Defaults: sieve{}},
+		{Name: "arc", Help: "Adapts the split between recent and frequent segments", Defaults: arc{}},
+		{Name: "gdsf", Help: "Evicts the segment with the fewest recent requests for its size", Defaults: gdsf{}},
+		{
+			Name: "w-tinylfu", Help: "Keeps a new segment only if it is more popular than the one it would evict",
+			Defaults: tinyLFU{Window: 0.01, Sample: 10},
+		},
 		{Name: "static", Help: "Keeps what was placed before the run, and never changes", Defaults: static{}},
 		{Name: "rbcrh", Help: "Keeps the segments that this edge's viewers are most likely to ask for", Defaults: rbcrh{}},
-		{Name: "lookahead", Help: "Like rbcrh, but also knows the coming requests", Defaults: lookahead{Horizon: time.Second}},
+		{
+			Name: "lookahead", Help: "Like rbcrh, but also knows the coming requests",
+			Defaults: lookahead{Horizon: time.Second},
+		},
 	}
 }

@@ -46,7 +46,8 @@ func (a *audience) Requested(client int, s origin.Segment) {
 	if !v.here {
 		a.present[s.Video] = append(a.present[s.Video], v)
 	}
-	v.last, v.retained, v.here = s, video.Retained(video.Start(s.Index)), true
+	v.last, v.here = s, true
+	v.retained = video.Retained(video.Start(s.Index))
 	v.levels[s.Level]++
 	v.requests++
 }
@@ -113,3 +114,7 @@ func (r *ranked) Insert(item Item) {
 }
 
 func (*ranked) Hit(origin.Segment) {}
+
+func (r *ranked) Remove(s origin.Segment) {
+	r.stored = slices.DeleteFunc(r.stored, func(v valued) bool { return v.Segment == s })
+}

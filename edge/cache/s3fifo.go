@@ -11,66 +11,81 @@ type s3FIFO struct {
 	Promote int     `key:"promote" min:"1" max:"3" help:"Hits in the small queue that earn a place in the main one"`
 }
 
+const (
+	smallQueue list = 1 + iota
+	mainQueue
+	ghostQueue
+)
+
 func (a s3FIFO) New(env Env) Policy {
 	small := int64(a.Small * float64(env.Capacity.Amount))
 	return &s3Policy{
-		promote: a.Promote, smallTarget: small, ghostTarget: env.Capacity.Amount - small,
-		small: newQueue(), main: newQueue(), ghost: newQueue(), hits: map[origin.Segment]int{},
+		lists: newLists(ghostQueue), promote: uint8(a.Promote),
+		smallTarget: small, ghostTarget: env.Capacity.Amount - small,
 	}
 }
 
 type s3Policy struct {
-	promote                  int
+	*lists
+	promote                  uint8
 	smallTarget, ghostTarget int64
-	small, main, ghost       *queue
-	hits                     map[origin.Segment]int
 	returning                bool // the item being admitted was a ghost
 }
 
 func (p *s3Policy) Admit(item Item, _ int64) bool {
 	// Evictions on its behalf could push the item's own ghost out.
-	p.returning = p.ghost.remove(item.Segment)
+	p.returning = p.dropGhost(item.Segment)
 	return true
+}
+
+func (p *s3Policy) dropGhost(s origin.Segment) bool {
+	i := p.find(s)
+	if p.at(i).list == ghostQueue {
+		p.drop(i)
+	}
+	return i != 0
 }
 
 func (p *s3Policy) Insert(item Item) {
 	if p.returning {
-		p.main.push(item)
+		p.add(mainQueue, item)
 	} else {
-		p.small.push(item)
+		p.add(smallQueue, item)
 	}
 	p.returning = false
 }
 
-func (p *s3Policy) Hit(s origin.Segment) { p.hits[s] = min(p.hits[s]+1, 3) }
+func (p *s3Policy) Hit(s origin.Segment) {
+	n := p.at(p.find(s))
+	n.hits = min(n.hits+1, 3)
+}
 
 func (p *s3Policy) Evict() origin.Segment {
-	if p.small.weight >= p.smallTarget || p.main.weight == 0 {
-		for p.small.weight > 0 {
-			item := p.small.pop()
-			hits := p.hits[item.Segment]
-			delete(p.hits, item.Segment)
-			if hits < p.promote {
-				p.remember(item)
-				return item.Segment
+	if p.weight(smallQueue) >= p.smallTarget || p.weight(mainQueue) == 0 {
+		for p.weight(smallQueue) > 0 {
+			i := p.oldest(smallQueue)
+			if p.at(i).hits < p.promote {
+				return p.makeGhost(i)
 			}
-			p.main.push(item)
+			p.at(i).hits = 0
+			p.move(mainQueue, i)
 		}
 	}
 	for {
-		item := p.main.pop()
-		if p.hits[item.Segment] == 0 {
-			delete(p.hits, item.Segment)
-			return item.Segment
+		i := p.oldest(mainQueue)
+		if p.at(i).hits == 0 {
+			return p.drop(i)
 		}
-		p.hits[item.Segment]--
-		p.main.push(item)
+		p.at(i).hits--
+		p.move(mainQueue, i)
 	}
 }
 
-func (p *s3Policy) remember(item Item) {
-	p.ghost.push(item)
-	for p.ghost.weight > p.ghostTarget {
-		p.ghost.pop()
+func (p *s3Policy) makeGhost(i ref) origin.Segment {
+	segment := p.at(i).segment()
+	p.move(ghostQueue, i)
+	for p.weight(ghostQueue) > p.ghostTarget {
+		p.drop(p.oldest(ghostQueue))
 	}
+	return segment
 }

@@ -10,3 +10,4 @@ func (static) Admit(Item, int64) bool { return false }
 func (static) Evict() origin.Segment  { panic("a static cache admits nothing, so it never evicts") }
 func (static) Insert(Item)            {}
 func (static) Hit(origin.Segment)     {}
+func (static) Remove(origin.Segment)  {}

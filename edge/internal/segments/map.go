@@ -92,3 +92,6 @@ func (m *Map[V]) Take(s origin.Segment) (value V) {
 	m.slots[hole] = slot[V]{}
 	return value
 }
+
+// Len is the number of segments.
+func (m *Map[V]) Len() int { return m.used }
