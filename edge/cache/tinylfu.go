@@ -24,16 +24,15 @@ const (
 func (a tinyLFU) New(env Env) Policy {
 	const protectedShare = 0.8
 	windowTarget := int64(a.Window * float64(env.Capacity.Amount))
-	mainTarget := env.Capacity.Amount - windowTarget
 	return &tinyPolicy{
 		lists: newLists(protected), sample: a.Sample, windowTarget: windowTarget,
-		mainTarget: mainTarget, protectedTarget: int64(protectedShare * float64(mainTarget)),
+		capacity: env.Capacity.Amount, protectedTarget: int64(protectedShare * float64(env.Capacity.Amount-windowTarget)),
 	}
 }
 
 type tinyPolicy struct {
 	*lists
-	windowTarget, mainTarget, protectedTarget int64
+	capacity, windowTarget, protectedTarget int64
 
 	counts           sketch
 	sample, requests int
@@ -60,7 +59,7 @@ func (p *tinyPolicy) Admit(item Item, _ int64) bool {
 func (p *tinyPolicy) Evict() origin.Segment {
 	for p.weight(window) > 0 && p.weight(window)+p.incoming > p.windowTarget {
 		candidate := p.oldest(window)
-		if p.mainWeight()+p.at(candidate).weight <= p.mainTarget {
+		if p.mainWeight()+p.at(candidate).weight <= p.capacity-max(p.windowTarget, p.incoming) {
 			p.move(probation, candidate)
 			continue
 		}
