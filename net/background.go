@@ -42,7 +42,8 @@ func UDP(c Capacity, t Traffic) Capacity {
 // OnOff is UDP in bursts. Bursts and pauses last exponentially distributed
 // times with the means on and off.
 func OnOff(c Capacity, t Traffic, on, off time.Duration, random engine.Stream) Capacity {
-	return remainder{c, &bursts{traffic: t, on: on, off: off, random: random, left: t.sendingTime(), flips: []time.Duration{t.Start}}}
+	b := &bursts{traffic: t, on: on, off: off, random: random, left: t.sendingTime(), flips: []time.Duration{t.Start}}
+	return remainder{c, b}
 }
 
 type remainder struct{ total, taken Capacity }
@@ -79,12 +80,39 @@ func (b *bursts) At(t time.Duration) (units.Rate, time.Duration) {
 	return 0, b.flips[next]
 }
 
+// A backgroundFlow stands for one or more flows of the same TCP traffic.
+type backgroundFlow struct {
+	Flow
+	traffic Traffic
+	earlier int // flows of this traffic that were added just before, and are kept apart
+}
+
 // AddTCP adds background traffic that takes one flow's fair share.
 func (l *Link) AddTCP(t Traffic) {
-	f := &Flow{Size: t.Volume, limit: t.Rate, background: true, Done: func() {}}
+	f := &backgroundFlow{traffic: t}
+	if last := l.lastAdded; last != nil && last.traffic == t && last.link == nil && l.clock.Now() <= t.Start {
+		f.earlier = last.earlier + 1
+		if t.Rate > 0 && last.earlier >= maxListed && last.merge() {
+			return
+		}
+	}
+	f.Flow = Flow{Size: t.Volume, Weight: 1, limit: t.Rate, background: true, Done: func() {}}
 	if f.Size == 0 {
 		f.Size = math.MaxInt64
 	}
-	l.clock.NewTimer(func() { l.Start(f) }).At(t.Start)
-	l.clock.NewTimer(func() { l.Cancel(f) }).At(t.stop())
+	l.lastAdded = f
+	l.clock.NewTimer(func() { l.Start(&f.Flow) }).At(t.Start)
+	l.clock.NewTimer(func() { l.Cancel(&f.Flow) }).At(t.stop())
+}
+
+// merge has f stand for one more flow, if its size allows. Flows that are alike
+// reach their limit together, which would otherwise cost a move for each.
+func (f *backgroundFlow) merge() bool {
+	if f.Size > math.MaxInt64-f.traffic.Volume {
+		return false
+	}
+	f.Size += f.traffic.Volume
+	f.limit += f.traffic.Rate
+	f.Weight++
+	return true
 }

@@ -1,6 +1,6 @@
 // Package net moves bits over fluid links. Flows share a link max-min fairly,
 // and an event happens only when a rate changes or a transfer ends. There are
-// no packets and no TCP dynamics.
+// no packets. Package [dashemu/net/tcp] adds connections and their windows.
 package net
 
 import (
@@ -66,6 +66,19 @@ func (r *Rayleigh) At(t time.Duration) (units.Rate, time.Duration) {
 	return mean * units.Rate(fade), min(until, engine.Later(interval*r.Coherence, r.Coherence))
 }
 
+// Scaled returns a capacity times a factor.
+func Scaled(c Capacity, factor float64) Capacity { return &scaled{c, factor} }
+
+type scaled struct {
+	whole  Capacity
+	factor float64
+}
+
+func (s *scaled) At(t time.Duration) (units.Rate, time.Duration) {
+	rate, until := s.whole.At(t)
+	return rate * units.Rate(s.factor), until
+}
+
 // Mean is a capacity's average from one time to a later one.
 func Mean(c Capacity, from, to time.Duration) units.Rate {
 	if rate, until := c.At(from); until >= to {
@@ -76,8 +89,11 @@ func Mean(c Capacity, from, to time.Duration) units.Rate {
 
 // volume returns the bits that a capacity offers between two times.
 func volume(c Capacity, from, to time.Duration) float64 {
-	if replay, ok := c.(*Replay); ok {
-		return replay.trace.volumeTo(to+replay.offset) - replay.trace.volumeTo(from+replay.offset)
+	switch c := c.(type) {
+	case *Replay:
+		return c.trace.volumeTo(to+c.offset) - c.trace.volumeTo(from+c.offset)
+	case *scaled:
+		return c.factor * volume(c.whole, from, to)
 	}
 	bits := 0.0
 	for from < to {

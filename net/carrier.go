@@ -6,7 +6,23 @@ import (
 	"dashemu/internal/units"
 )
 
-// A Connector is a Carrier whose flows run on connections.
+// A Carrier takes flows from one end to the other: a link, or one client's
+// share of a cell.
+type Carrier interface {
+	// Latency is what a request made now waits before bits can flow.
+	Latency() time.Duration
+	// Start begins a flow. Its Done is called from a later event.
+	Start(f *Flow)
+	// Freed says that a flow under way has lost its Source, which has ended.
+	Freed(f *Flow)
+	// Capacity is the rate that one flow could have now, with no other.
+	Capacity() units.Rate
+	// Cancel drops a flow, if it is under way, and returns what it delivered.
+	Cancel(f *Flow) units.Size
+}
+
+// A Connector is a Carrier whose flows run on connections. A flow that is
+// started without Connect is pipelined: it follows the flow that ended last.
 type Connector interface {
 	// Connect gives a connection to the flow that will answer a request made now,
 	// and returns the wait before the flow may start. The flow keeps the connection
@@ -35,12 +51,4 @@ type Gate interface {
 	// Grant lets a flow under way deliver so much in all, counted from its start. It then
 	// waits, taking no capacity, for a greater grant. A flow starts with all of its size granted.
 	Grant(f *Flow, total units.Size)
-}
-
-// Delivered implements Meter.
-func (l *Link) Delivered(f *Flow) units.Size {
-	if f.link != l {
-		return 0
-	}
-	return units.Size(f.progress() + slack)
 }

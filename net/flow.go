@@ -7,51 +7,54 @@ import (
 	"dashemu/internal/units"
 )
 
-// A Carrier takes flows from one end to the other: a link, or one client's
-// share of a cell.
-type Carrier interface {
-	// Latency is what a request made now waits before bits can flow.
-	Latency() time.Duration
-	// Start begins a flow. Its Done is called from a later event.
-	Start(f *Flow)
-	// Freed says that a flow under way has lost its Source, which has ended.
-	Freed(f *Flow)
-	// Capacity is the rate that one flow could have now, with no other.
-	Capacity() units.Rate
-	// Cancel drops a flow, if it is under way, and returns what it delivered.
-	Cancel(f *Flow) units.Size
-}
-
 // A Flow is one transfer. It may be started again once it has ended.
 type Flow struct {
 	Size units.Size
-	// Source, if set, is a flow of the same size on a Link, which feeds this
-	// one: no bit leaves before the source has brought it. A source must not
-	// be cancelled before the flows that it feeds.
+	// Source, if set, is a flow of the same size on a Link, which this one
+	// relays: no bit leaves before the source has brought it. A source must not
+	// be cancelled before its relays.
 	Source *Flow
+	// Weight sets the flow's share of a Link in proportion to the other flows'.
+	// Zero stands for 1. It must not change while the flow is under way.
+	Weight float64
 	Done   func()
 	// Deprecated: Owner has no effect.
 	Owner hint.Agent
 
-	limit      units.Rate
+	limit      units.Rate // or 0 for none
 	background bool
 
-	link  *Link // nil unless under way
-	index int   // in link.free or, if it is fed, in listed
-	// A free flow has sent link.served less start. A bound one, which a limit
-	// or a source may hold below its share, keeps its own rate and count.
-	bound      bool
-	start      float64
-	rate, sent float64
-	demand     float64
+	link    *Link // nil unless under way
+	state   flowState
+	granted float64 // what it may send in all, which is at most Size
 
-	followers []*Flow
-	listed    *flowHeap // in the feed of the source's link
+	// A flow that is not in a pool keeps its own count, as of the link's last update.
+	sent float64
+	rate float64
+
+	pool   *pool
+	scale  float64 // its rate over the pool's speed
+	joined float64 // the pool's count at which it had sent nothing
+	byEnd  node    // in the pool's heap
+
+	relays  []*Flow
+	watched *flowHeap // where its source's link keeps it
+	byLevel node      // in that heap, or in one of a limitIndex
 }
+
+// A flowState says how a link keeps a flow that is under way.
+type flowState uint8
+
+const (
+	atFairShare flowState = iota // nothing holds it back, and it is in Link.fairShare
+	listed                       // a source or a limit may, and it is in Link.listed
+	indexed                      // a limit may, and it is in Link.limited
+	paused                       // it has sent what it is granted, and takes no capacity
+)
 
 // Available returns how many of the flow's bits exist to be sent by now.
 func (f *Flow) Available() float64 {
-	if f.fed() {
+	if f.hasSource() {
 		return f.Source.progress()
 	}
 	return float64(f.Size)
@@ -59,31 +62,47 @@ func (f *Flow) Available() float64 {
 
 // Inflow returns the rate at which the flow's source is bringing it bits.
 func (f *Flow) Inflow() float64 {
-	if f.fed() {
+	if f.hasSource() {
 		return f.Source.speed()
 	}
 	return 0
 }
 
-func (f *Flow) fed() bool { return f.Source != nil && f.Source.link != nil }
+// FinalRate is the rate that a Link gave the flow at its last bit.
+func (f *Flow) FinalRate() units.Rate { return units.Rate(f.rate) }
 
-// progress returns the bits delivered by now, without disturbing the link.
+// Gated reports whether the flow is under way on a Link, with only a part of its size granted.
+func (f *Flow) Gated() bool { return f.link != nil && f.granted < float64(f.Size) }
+
+func (f *Flow) hasSource() bool { return f.Source != nil && f.Source.link != nil }
+
+func (f *Flow) weight() float64 {
+	if f.Weight == 0 {
+		return 1
+	}
+	return f.Weight
+}
+
+// usedGrant reports whether the flow must wait for a greater grant.
+func (f *Flow) usedGrant() bool { return f.Gated() && f.granted-f.sent <= slack }
+
+// progress returns the bits delivered by now. It changes no rate and no timer.
 func (f *Flow) progress() float64 {
 	l := f.link
-	l.catchUp()
+	l.applySkippedChanges()
 	elapsed := seconds(l.clock.Now() - l.updated)
-	if f.bound {
-		return min(f.sent+f.rate*elapsed, f.Available())
+	if f.pool != nil {
+		return f.pool.sent(f, elapsed)
 	}
-	return min(float64(f.Size), l.served+l.share*elapsed-f.start)
+	return min(f.sent+f.rate*elapsed, f.granted, f.Available())
 }
 
 func (f *Flow) speed() float64 {
-	if f.bound {
+	if f.pool == nil {
 		return f.rate
 	}
-	f.link.catchUp()
-	return f.link.share
+	f.link.applySkippedChanges()
+	return f.pool.speed * f.scale
 }
 
 func seconds(d time.Duration) float64 { return float64(d) * 1e-9 }

@@ -1,43 +1,53 @@
 package net
 
-// A flowHeap has the flow with the lowest key on top. It holds the keys, which
-// spares a busy link a visit to each flow that it compares.
-type flowHeap []keyed
+// A node is a flow's place in one heap.
+type node struct {
+	flow  *Flow
+	index int
+}
 
-type keyed struct {
-	*Flow
+// A flowHeap has the flow with the lowest key on top. container/heap would box every entry.
+type flowHeap []entry
+
+type entry struct {
+	*node
 	key float64
 }
 
-func (h *flowHeap) push(f *Flow, key float64) {
-	*h = append(*h, keyed{})
-	h.settle(len(*h)-1, keyed{f, key})
+func (h *flowHeap) push(n *node, key float64) {
+	*h = append(*h, entry{})
+	h.settle(len(*h)-1, entry{n, key})
 }
 
-func (h *flowHeap) remove(f *Flow) {
+func (h *flowHeap) remove(n *node) {
 	last := len(*h) - 1
 	moved := (*h)[last]
-	if *h = (*h)[:last]; f.index != last {
-		h.settle(f.index, moved)
+	*h = (*h)[:last]
+	if n.index != last {
+		h.settle(n.index, moved)
 	}
 }
 
 // settle puts an entry at i, and lets it sink or rise from there.
-func (h *flowHeap) settle(i int, entry keyed) {
-	flows := *h
-	for child := 2*i + 1; child < len(flows); child = 2*i + 1 {
-		if child+1 < len(flows) && flows[child+1].key < flows[child].key {
+func (h flowHeap) settle(i int, e entry) {
+	for child := 2*i + 1; child < len(h); child = 2*i + 1 {
+		if child+1 < len(h) && h[child+1].key < h[child].key {
 			child++
 		}
-		if flows[child].key >= entry.key {
+		if h[child].key >= e.key {
 			break
 		}
-		flows[i] = flows[child]
-		flows[i].index, i = i, child
+		h.put(i, h[child])
+		i = child
 	}
-	for parent := (i - 1) / 2; i > 0 && entry.key < flows[parent].key; parent = (i - 1) / 2 {
-		flows[i] = flows[parent]
-		flows[i].index, i = i, parent
+	for parent := (i - 1) / 2; i > 0 && e.key < h[parent].key; parent = (i - 1) / 2 {
+		h.put(i, h[parent])
+		i = parent
 	}
-	flows[i], entry.index = entry, i
+	h.put(i, e)
+}
+
+func (h flowHeap) put(i int, e entry) {
+	h[i] = e
+	e.index = i
 }

@@ -1,10 +1,12 @@
 package net
 
 import (
+	"math"
 	"slices"
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/fairshare"
 	"dashemu/internal/units"
 )
 
@@ -19,63 +21,43 @@ type FixedDelay time.Duration
 // Latency implements Delay.
 func (d FixedDelay) Latency(time.Duration) time.Duration { return time.Duration(d) }
 
-// A Link shares a capacity among flows max-min fairly.
-//
-// Flows that nothing else holds back all get the same share, so the link
-// counts the bits served to each just once, and an event costs O(log n).
+// A Link shares a capacity among flows max-min fairly, by their weights. An
+// event costs O(log n) for n flows, and a visit to each flow that has a source.
 type Link struct {
 	clock    *engine.Clock
 	capacity Capacity
 	delay    Delay
 	timer    engine.Timer
-	next     *Flow // the flow that ends when the timer fires, if any
+	next     *Flow // the flow that has sent what it is granted when the timer fires, if any
 
 	rate     float64       // the capacity now
 	until    time.Duration // when it next changes
-	updated  time.Duration
-	coasting bool // the timer is not set for every change of capacity
+	updated  time.Duration // the time of the flows' and pools' counts
+	skipping bool          // the timer is not set for every change of capacity
 
-	free      flowHeap // keyed by the count of served at which each ends
-	share     float64  // the rate of each free flow
-	served    float64
-	bound     []*Flow
-	freeRoom  [1]keyed // for one of each kind, which spares a cache miss
-	boundRoom [1]*Flow
+	fairShare pool // a flow's scale is its weight
+	listed    []claim
+	limited   *limitIndex // nil until the list is long
 
-	feed  *feed // nil until it feeds a flow
-	stale bool  // a source's rate has changed
+	relays *relayWatch // nil until one of its flows is a source
+	stale  bool        // the rate of a source of one of its flows has changed
 
+	lastAdded  *backgroundFlow
 	videoFlows int
 	busy       time.Duration
 	video      units.Size // delivered by flows that have ended
 }
 
+type claim = fairshare.Claim[*Flow]
+
 // Open readies a link where it lies, and returns it. It must not be copied after that.
 func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
-	l.free, l.bound = l.freeRoom[:0], l.boundRoom[:0]
 	return l
 }
 
 // Latency implements Carrier.
 func (l *Link) Latency() time.Duration { return l.delay.Latency(l.clock.Now()) }
-
-// Start implements Carrier.
-func (l *Link) Start(f *Flow) {
-	l.advance()
-	f.link, f.sent = l, 0
-	if !f.background {
-		l.videoFlows++
-	}
-	if f.fed() {
-		f.Source.link.follow(f)
-	}
-	l.place(f)
-	l.reshare()
-}
-
-// Freed implements Carrier. A link has already heard it from the source's.
-func (l *Link) Freed(*Flow) {}
 
 // Capacity implements Carrier.
 func (l *Link) Capacity() units.Rate {
@@ -83,7 +65,44 @@ func (l *Link) Capacity() units.Rate {
 	return rate
 }
 
-// Cancel implements Carrier.
+// Start implements Carrier.
+func (l *Link) Start(f *Flow) { l.StartGranted(f, f.Size) }
+
+// StartGranted is Start and then Grant, at the cost of one.
+func (l *Link) StartGranted(f *Flow, total units.Size) {
+	l.advance()
+	f.link = l
+	f.sent, f.granted = 0, float64(min(total, f.Size))
+	f.byEnd.flow, f.byLevel.flow = f, f
+	if !f.background {
+		l.videoFlows++
+	}
+	if f.hasSource() {
+		f.Source.link.addRelay(f)
+	}
+	l.place(f)
+	l.reshare()
+}
+
+// Grant implements Gate.
+func (l *Link) Grant(f *Flow, total units.Size) {
+	if f.link != l {
+		return
+	}
+	l.advance()
+	for _, relay := range f.relays {
+		relay.link.advance() // its source's rate may rise
+	}
+	l.unplace(f)
+	f.granted = max(f.sent, float64(min(total, f.Size)))
+	l.place(f)
+	l.reshare()
+}
+
+// Freed implements Carrier. A link has already heard it from the source's.
+func (l *Link) Freed(*Flow) {}
+
+// Cancel implements Carrier. It counts whole bytes.
 func (l *Link) Cancel(f *Flow) units.Size {
 	if f.link != l {
 		return 0
@@ -95,31 +114,73 @@ func (l *Link) Cancel(f *Flow) units.Size {
 	return delivered
 }
 
+// Delivered implements Meter.
+func (l *Link) Delivered(f *Flow) units.Size {
+	if f.link != l {
+		return 0
+	}
+	return units.Size(f.progress() + slack)
+}
+
+// Reaches returns the time at which a flow under way will have delivered size
+// at its present rate, or the next change of capacity if that is sooner.
+func (l *Link) Reaches(f *Flow, size units.Size) time.Duration {
+	if f.link != l {
+		return engine.Never
+	}
+	now := l.clock.Now()
+	left := float64(size) - f.progress()
+	switch {
+	case left <= slack:
+		return now
+	case f.state == paused:
+		return engine.Never
+	}
+	nanoseconds := math.Ceil((left - slack/2) / f.speed() * 1e9)
+	if nanoseconds >= float64(l.until-now) {
+		return l.until
+	}
+	return now + time.Duration(nanoseconds)
+}
+
+// place keeps a flow in the cheapest way that suits it.
 func (l *Link) place(f *Flow) {
-	if f.bound = f.limit > 0 || f.fed(); f.bound {
-		l.bound = append(l.bound, f)
-		return
+	switch {
+	case !f.hasSource() && f.usedGrant():
+		f.state = paused
+		f.sent, f.rate = f.granted, 0
+	case !f.hasSource() && f.limit == 0:
+		f.state = atFairShare
+		l.fairShare.add(f, f.weight())
+	case !f.hasSource() && len(l.listed) >= maxListed:
+		f.state = indexed
+		if l.limited == nil {
+			l.limited = &limitIndex{}
+		}
+		l.limited.addAtShare(f)
+	default:
+		f.state = listed
+		l.listed = append(l.listed, claim{Flow: f, Weight: f.weight()})
 	}
-	if len(l.free) == 0 {
-		l.served = 0 // keeps the count small, and so precise
-	}
-	f.start = l.served - f.sent
-	l.free.push(f, f.start+float64(f.Size))
 }
 
 func (l *Link) unplace(f *Flow) {
-	if f.bound {
-		i := slices.Index(l.bound, f)
-		l.bound = slices.Delete(l.bound, i, i+1)
-	} else {
-		l.free.remove(f)
+	switch f.state {
+	case atFairShare:
+		l.fairShare.remove(f)
+	case indexed:
+		l.limited.remove(f)
+	case listed:
+		i := slices.IndexFunc(l.listed, func(c claim) bool { return c.Flow == f })
+		l.listed = slices.Delete(l.listed, i, i+1)
+	case paused:
 	}
 }
 
 func (l *Link) remove(f *Flow, delivered units.Size) {
 	l.unplace(f)
-	if f.fed() {
-		f.stopFollowing()
+	if f.hasSource() {
+		f.stopRelaying()
 	}
 	if !f.background {
 		l.video += delivered
@@ -130,38 +191,58 @@ func (l *Link) remove(f *Flow, delivered units.Size) {
 
 // advance brings the counts up to now, at the rates that have been in force.
 func (l *Link) advance() {
-	l.catchUp()
+	l.applySkippedChanges()
 	if l.updated == l.clock.Now() {
 		return
 	}
-	for _, f := range l.bound {
-		f.sent = f.progress()
+	for _, c := range l.listed {
+		c.Flow.sent = c.Flow.progress()
 	}
 	l.count(l.clock.Now())
 }
 
-// count brings the free flows' count up to a time.
+// count brings the pools' counts up to a time.
 func (l *Link) count(to time.Duration) {
 	elapsed := to - l.updated
-	l.served += l.share * seconds(elapsed)
+	l.fairShare.count += l.fairShare.speed * seconds(elapsed)
+	if x := l.limited; x != nil {
+		x.atLimit.count += x.atLimit.speed * seconds(elapsed)
+		x.atShare.count += x.atShare.speed * seconds(elapsed)
+	}
 	if l.videoFlows > 0 {
 		l.busy += elapsed
 	}
-	l.updated += elapsed
+	l.updated = to
 }
 
 func (l *Link) wake() {
 	f := l.next
-	l.coasting = l.coasting && f == nil // once the only flow ends, its count is of no use
-	l.advance()
 	if f == nil {
+		l.advance()
 		l.reshare()
 		return
 	}
+	if l.skipping {
+		l.skipping = false // the only flow has sent all that it may, so its count is of no use
+	} else {
+		f.rate = f.speed()
+	}
+	l.advance()
+	if f.Gated() {
+		l.pause(f)
+		return
+	}
 	l.remove(f, f.Size)
-	f.release()
+	f.releaseRelays()
 	l.reshare()
 	f.Done()
+}
+
+func (l *Link) pause(f *Flow) {
+	l.unplace(f)
+	f.sent = f.granted
+	l.place(f)
+	l.reshare()
 }
 
 // Usage is what a link or cell has done for video.

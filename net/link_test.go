@@ -144,3 +144,46 @@ func TestAnIdleLinkHasNoEvents(t *testing.T) {
 		t.Errorf("events went on until %v", b.Now())
 	}
 }
+
+func TestThousandsOfLimitedFlowsTakeTheLesserOfLimitAndShare(t *testing.T) {
+	// 3,999 flows are offered 2 kbit/s each for 2 s, and then 0.5 kbit/s until they have sent 3 kbit, at 4 s.
+	var b bench
+	l := b.link(Steps{{0, 8 * mbps}, {2 * s, 2 * mbps}})
+	for range 3999 {
+		l.AddTCP(Traffic{Rate: units.Kbps, Volume: 3000})
+	}
+	b.send(l, 0, 20*mbit, nil)
+	b.expect(t, 4+(20e6-2*(8e6-3999e3)-2*500)/2e6)
+}
+
+func TestReachesTellsWhenAFlowWillHaveDeliveredSoMuch(t *testing.T) {
+	var b bench
+	l := b.link(Steps{{0, 3 * mbps}, {2 * s, mbps}})
+	f := b.send(l, 0, 20*mbit, nil)
+	_ = b.Run(t.Context(), s)
+	for size, want := range map[units.Size]time.Duration{mbit: s, 4 * mbit: 1333333334, 7 * mbit: 2 * s} {
+		if got := l.Reaches(f, size); got != want {
+			t.Errorf("it reaches %v at %v, want %v", size, got, want)
+		}
+	}
+}
+
+// BenchmarkFlowsOnOneLink has 4,000 flows start and end, each at a time of its own.
+func BenchmarkFlowsOnOneLink(b *testing.B) {
+	for name, limit := range map[string]units.Rate{"unlimited": 0, "limited": mbps} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				var world bench
+				l := world.link(Constant(2000 * mbps))
+				for i := range 4000 {
+					l.AddTCP(Traffic{
+						Rate:   limit * units.Rate(1+i*37%4000) / 4000,
+						Start:  time.Duration(i) * time.Microsecond,
+						Volume: units.Size(1000 + i*91%4000),
+					})
+				}
+				world.run()
+			}
+		})
+	}
+}

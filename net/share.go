@@ -1,12 +1,11 @@
 package net
 
 import (
-	"cmp"
 	"math"
-	"slices"
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/fairshare"
 )
 
 // slack is an amount of bits that only rounding can leave over.
@@ -15,83 +14,143 @@ const slack = 1e-3
 // reshare sets every flow's rate, and the timer for when one must next change.
 // The link must have been advanced.
 func (l *Link) reshare() {
-	now := l.clock.Now()
-	l.next, l.coasting = nil, false
-	if len(l.free)+len(l.bound) == 0 {
-		l.share = 0
+	l.next, l.skipping = nil, false
+	greedy := len(l.fairShare.ends)
+	onlyGreedy := len(l.listed) == 0 && l.limited.empty()
+	switch {
+	case greedy == 0 && onlyGreedy:
+		l.fairShare.speed = 0
 		l.timer.Cancel()
-		return
+	case greedy == 1 && onlyGreedy && l.relays.empty():
+		l.readCapacity()
+		l.fairShare.speed = l.rate / l.fairShare.total
+		l.timer.At(l.skipRateChanges())
+	default:
+		l.readCapacity()
+		l.divide()
+		l.timer.At(l.nextEvent())
 	}
-	if now >= l.until {
+	if !l.relays.empty() {
+		l.relays.sourcesChanged(l.fairShare.speed)
+	}
+}
+
+func (l *Link) readCapacity() {
+	if now := l.clock.Now(); now >= l.until {
 		rate, until := l.capacity.At(now)
 		l.rate, l.until = float64(rate), until
 	}
-	if len(l.free) == 1 && len(l.bound) == 0 && l.feed.idle() {
-		l.share = l.rate
-		l.timer.At(l.coast())
+}
+
+// divide gives each flow min(demand, weight·level), at the level that fills the link.
+func (l *Link) divide() {
+	for i := range l.listed {
+		l.listed[i].Demand = l.demand(l.listed[i].Flow)
+	}
+	divide := func(taken, weight float64) float64 {
+		return fairshare.Divide(l.rate-taken, l.fairShare.total+weight, l.listed)
+	}
+	var level float64
+	if l.limited.empty() {
+		level = divide(0, 0)
+	} else {
+		level = l.limited.settle(divide)
+	}
+	for _, c := range l.listed {
+		c.Flow.rate = c.Rate
+	}
+	l.fairShare.speed = 0
+	if !l.fairShare.empty() {
+		l.fairShare.speed = level
+	}
+}
+
+// demand is the most rate that a flow can use: the lesser of its limit and,
+// once it has caught up with its source, the source's rate.
+func (l *Link) demand(f *Flow) float64 {
+	if f.usedGrant() {
+		return 0
+	}
+	demand := math.Inf(1)
+	if f.limit > 0 {
+		demand = float64(f.limit)
+	}
+	if f.hasSource() && !l.hasSoleRelay() && f.caughtUp() {
+		demand = min(demand, f.Source.speed())
+	}
+	return demand
+}
+
+func (f *Flow) caughtUp() bool { return f.Available()-f.sent <= slack }
+
+// hasSoleRelay reports whether a single relay has the link to itself. Nothing
+// then depends on its exact rate, so it is given the whole capacity and its
+// count is simply held to its source's.
+func (l *Link) hasSoleRelay() bool {
+	if len(l.listed) != 1 || !l.fairShare.empty() || !l.limited.empty() {
+		return false
+	}
+	f := l.listed[0].Flow
+	return len(f.relays) == 0 && f.limit == 0
+}
+
+// An event is the next time at which a link's rates must change.
+type event struct {
+	at   time.Duration
+	flow *Flow // that has then sent what it is granted, if any
+}
+
+// nextEvent returns when the timer must next fire, and sets next.
+func (l *Link) nextEvent() time.Duration {
+	now := l.clock.Now()
+	next := event{at: l.until}
+	for _, c := range l.listed {
+		if f := c.Flow; f.hasSource() {
+			f.watchSource()
+			l.considerRelay(&next, f)
+		} else {
+			next.consider(now, f, f.granted-f.sent)
+		}
+	}
+	if !l.limited.empty() {
+		next.considerPool(now, &l.limited.atLimit)
+		next.considerPool(now, &l.limited.atShare)
+	}
+	next.considerPool(now, &l.fairShare)
+	l.next = next.flow
+	return next.at
+}
+
+// consider takes the time at which a flow will have sent so many more bits, unless that is later.
+func (e *event) consider(now time.Duration, f *Flow, left float64) {
+	if at := engine.Later(now, timeFor(left, f.speed())); at <= e.at && at != engine.Never {
+		*e = event{at, f}
+	}
+}
+
+func (e *event) considerPool(now time.Duration, p *pool) {
+	if !p.empty() {
+		f, left := p.first()
+		e.consider(now, f, left)
+	}
+}
+
+// considerRelay looks for when a relay's demand falls: as it catches up with its source,
+// or uses up its grant. It ends no sooner than its source, whose end makes it an ordinary flow.
+func (l *Link) considerRelay(next *event, f *Flow) {
+	if l.hasSoleRelay() {
 		return
 	}
-	l.fill()
-
-	wake := l.until
-	endsAt := func(f *Flow, left, rate float64) {
-		if at := engine.Later(now, timeFor(left, rate)); at <= wake && at != engine.Never {
-			wake, l.next = at, f
-		}
+	wait := engine.Never
+	if gain := f.rate - f.Source.speed(); gain > 0 && !f.caughtUp() {
+		wait = timeFor(f.Available()-f.sent, gain)
 	}
-	for _, f := range l.bound {
-		if !f.fed() {
-			endsAt(f, float64(f.Size)-f.sent, f.rate)
-			continue
-		}
-		// A fed flow ends no sooner than its source, whose end frees it.
-		f.watch()
-		if gain := f.rate - f.Source.speed(); !l.lone() && gain > 0 && math.IsInf(f.demand, 1) {
-			// Waking a nanosecond late makes sure that it has caught up.
-			if at := engine.Later(now+1, timeFor(f.Available()-f.sent, gain)); at < wake {
-				wake, l.next = at, nil
-			}
-		}
+	if f.Gated() && !f.usedGrant() {
+		wait = min(wait, timeFor(f.granted-f.sent, f.rate))
 	}
-	if len(l.free) > 0 {
-		endsAt(l.free[0].Flow, l.free[0].key-l.served, l.share)
-	}
-	l.timer.At(wake)
-	if l.feed != nil {
-		l.feed.changed(l.share)
-	}
-}
-
-// lone reports whether a single fed flow has the link to itself. Nothing then
-// depends on its exact rate, so it is given the whole capacity and its count
-// is simply held to its source's.
-func (l *Link) lone() bool {
-	return len(l.free) == 0 && len(l.bound) == 1 && len(l.bound[0].followers) == 0 && l.bound[0].limit == 0
-}
-
-// fill divides the capacity by water-filling: flows that can use less than an
-// equal share take what they can, and the rest split what remains.
-func (l *Link) fill() {
-	for _, f := range l.bound {
-		f.demand = math.Inf(1)
-		if f.limit > 0 {
-			f.demand = float64(f.limit)
-		} else if f.fed() && !l.lone() && f.Available()-f.sent <= slack {
-			f.demand = f.Source.speed()
-		}
-	}
-	if len(l.bound) > 1 {
-		slices.SortStableFunc(l.bound, func(a, b *Flow) int { return cmp.Compare(a.demand, b.demand) })
-	}
-	left, flows := l.rate, len(l.free)+len(l.bound)
-	for _, f := range l.bound {
-		f.rate = min(f.demand, left/float64(flows))
-		left -= f.rate
-		flows--
-	}
-	l.share = 0
-	if flows > 0 {
-		l.share = left / float64(flows)
+	// Waking a nanosecond late makes sure that it has got there.
+	if at := engine.Later(l.clock.Now()+1, wait); at < next.at {
+		*next = event{at: at}
 	}
 }
 

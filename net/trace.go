@@ -46,7 +46,7 @@ func (t *Trace) latency(i int) time.Duration { return t.latencies[min(i, len(t.l
 // A TraceBuilder gathers periods. The zero value is ready.
 type TraceBuilder struct{ trace Trace }
 
-// Reserve makes room for so many periods.
+// Reserve allocates space for so many periods.
 func (b *TraceBuilder) Reserve(n int) {
 	b.trace.periods = append(make([]period, 0, len(b.trace.periods)+n), b.trace.periods...)
 }

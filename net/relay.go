@@ -1,0 +1,108 @@
+package net
+
+import "slices"
+
+// A relayWatch is a link's record of the flows, on other links, that relay its
+// own. It tells their links when a source's rate changes, but only if that
+// matters, because one busy backhaul may have thousands of relays.
+//
+// The sole relay on a link of capacity c has sent min(source, sent + c·Δt).
+// That is exact unless the source's rate rose through c during Δt, so only
+// such a rise needs its attention.
+type relayWatch struct {
+	// Sole relays are faster or slower than their sources. They are keyed by the level, c over
+	// the source's weight, at which that would change: with the nearest on top, so the slower by its negative.
+	faster, slower flowHeap
+	always         flowHeap // those that need to hear of every change, in any order
+	stale          []*Link
+}
+
+func (w *relayWatch) empty() bool {
+	return w == nil || len(w.faster)+len(w.slower)+len(w.always) == 0
+}
+
+// addRelay notes that a flow has begun to relay one of this link's.
+func (l *Link) addRelay(f *Flow) {
+	if l.relays == nil {
+		l.relays = &relayWatch{}
+	}
+	// Either shortcut leaves the source without an exact rate, which its relay needs.
+	inexact := l.skipping || l.hasSoleRelay()
+	f.Source.relays = append(f.Source.relays, f)
+	f.watchIn(&l.relays.always, 0) // until its link has been shared out
+	if inexact {
+		l.advance()
+		l.reshare()
+	}
+}
+
+// watchIn moves a relay to one of a relayWatch's heaps, or with nil to none.
+func (f *Flow) watchIn(heap *flowHeap, key float64) {
+	if f.watched != nil {
+		f.watched.remove(&f.byLevel)
+	}
+	f.watched = heap
+	if heap != nil {
+		heap.push(&f.byLevel, key)
+	}
+}
+
+func (f *Flow) stopRelaying() {
+	f.watchIn(nil, 0)
+	i := slices.Index(f.Source.relays, f)
+	f.Source.relays = slices.Delete(f.Source.relays, i, i+1)
+}
+
+// releaseRelays makes ordinary flows of the relays of a source that has ended.
+func (f *Flow) releaseRelays() {
+	for _, relay := range f.relays {
+		relay.watchIn(nil, 0)
+		l := relay.link
+		l.advance()
+		l.unplace(relay)
+		l.place(relay)
+		l.reshare()
+	}
+	f.relays = f.relays[:0]
+}
+
+// watchSource puts a relay in the heap that its link's present state calls for.
+func (f *Flow) watchSource() {
+	source, w := f.Source, f.Source.link.relays
+	level := f.link.rate / source.weight()
+	switch {
+	case !f.link.hasSoleRelay() || source.hasSource() || source.limit > 0:
+		if f.watched != &w.always {
+			f.watchIn(&w.always, 0)
+		}
+	case level > source.link.fairShare.speed:
+		f.watchIn(&w.faster, level)
+	default:
+		f.watchIn(&w.slower, -level)
+	}
+}
+
+// sourcesChanged follows each sharing out of the link.
+func (w *relayWatch) sourcesChanged(level float64) {
+	for len(w.faster) > 0 && w.faster[0].key <= level {
+		top := w.faster[0]
+		top.flow.link.advance()
+		top.flow.watchIn(&w.slower, -top.key)
+	}
+	for len(w.slower) > 0 && -w.slower[0].key > level {
+		top := w.slower[0]
+		top.flow.watchIn(&w.faster, -top.key)
+	}
+	for _, e := range w.always {
+		if l := e.flow.link; !l.stale {
+			l.stale = true
+			w.stale = append(w.stale, l)
+		}
+	}
+	for _, l := range w.stale {
+		l.stale = false
+		l.advance()
+		l.reshare()
+	}
+	w.stale = w.stale[:0]
+}
