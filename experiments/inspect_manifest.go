@@ -4,9 +4,9 @@ import (
 	"strings"
 
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/manifest"
 	"dashemu/experiments/result"
 	"dashemu/origin"
+	"dashemu/origin/manifest"
 )
 
 // isManifest reports whether a path is for the manifest readers. start is the

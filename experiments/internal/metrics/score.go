@@ -4,8 +4,7 @@ import (
 	"math"
 	"time"
 
-	"dashemu/client"
-	"dashemu/experiments/internal/qoe"
+	"dashemu/client/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/origin"
@@ -39,14 +38,15 @@ var scoreMetrics = []Metric{
 		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
 		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
 		session: played(func(w *spec.World, s *world.Session) float64 {
-			return qoe.SessionMOS(qoe.BySecond(s.Session, s.SegmentMOS(w)), qoe.AudioMOS(w.QoE.AudioCodec, w.QoE.AudioBitrate))
+			audio := qoe.Audio{Codec: w.QoE.AudioCodec, Bitrate: w.QoE.AudioBitrate}
+			return qoe.SessionMOS(s.Session, s.SegmentMOS(w), audio)
 		}),
 	},
 	{
 		Name: "mos_buffering", Label: "MOS for waiting", Unit: "1 to 5", Better: Higher,
 		Help: "P.1203's O.23, for the startup delay and the stalls",
 		session: played(func(_ *spec.World, s *world.Session) float64 {
-			return qoe.BufferingMOS(s.Played, append([]client.Stall{{Length: s.Startup}}, s.Stalls...))
+			return qoe.BufferingMOS(s.Session)
 		}),
 	},
 	{

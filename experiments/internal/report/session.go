@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"dashemu/experiments/internal/qoe"
+	"dashemu/client/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/origin"

@@ -8,28 +8,29 @@ import (
 
 	"dashemu/engine"
 	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/manifest"
 	"dashemu/internal/algo"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/manifest"
 )
 
 // Catalog describes the videos.
 type Catalog struct {
-	Bitrates    []units.Rate       `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
-	Resolutions []units.Resolution `key:"resolutions" help:"One for each level"`
-	Segment     time.Duration      `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
-	Length      time.Duration      `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration. With a manifest, only where that gives none"`
-	VBR         float64            `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
-	FrameRate   float64            `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
-	Manifest    Path               `key:"manifest" help:"A real video, in place of bitrates and vbr: an MPD, an HLS playlist, Sabre's JSON or a table of sizes"`
-	manifest.Choices
-	Ladder     bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
-	Videos     int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
-	Popularity bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
-	Retention  bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
-	Seed       int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
+	Bitrates    []units.Rate               `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
+	Resolutions []units.Resolution         `key:"resolutions" help:"One for each level"`
+	Segment     time.Duration              `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
+	Length      time.Duration              `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration. With a manifest, only where that gives none"`
+	VBR         float64                    `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
+	FrameRate   float64                    `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
+	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates and vbr: an MPD, an HLS playlist, Sabre's JSON or a table of sizes"`
+	Period      *int                       `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
+	Bitrate     origin.Rate                `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
+	Ladder      bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
+	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
+	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	Retention   bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
+	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
 
 	Built    *origin.Catalog
 	Designed *Designed // nil without a ladder to design
@@ -106,7 +107,7 @@ func (c *Catalog) read(s bind.Scope, inputs *Inputs) *origin.Video {
 	if !c.Manifest.scope.Given() || slices.ContainsFunc(bind.Keys[manifest.Options](), func(key string) bool { return !s.At(key).OK() }) {
 		return nil
 	}
-	options := manifest.Options{Segment: c.Segment, Length: c.Length, Choices: c.Choices}
+	options := manifest.Options{Segment: c.Segment, Length: c.Length, Period: c.Period, Bitrate: c.Bitrate}
 	m, ok := read(inputs, c.Manifest, fmt.Sprint("video", c.Segment, c.Length, s.At("period").Node, c.Bitrate), Locate(inputs.Dir, inputs.written(c.Manifest)),
 		func(file string) (*manifest.Manifest, error) { return manifest.Read(file, options) })
 	if !ok {

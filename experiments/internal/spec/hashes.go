@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/manifest"
+	"dashemu/origin/manifest"
 )
 
 // Hashes returns the SHA-256 of each file that was read, by its path from Dir.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/client/qoe"
 	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/qoe"
 	"dashemu/internal/units"
 	"dashemu/internal/viewport"
 	"dashemu/origin"

@@ -5,10 +5,10 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
+	"dashemu/client/qoe"
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/edge/prefetch"
-	"dashemu/experiments/internal/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"

@@ -25,13 +25,8 @@ const (
 type Options struct {
 	Segment time.Duration `key:"segment" min:"10ms" max:"1h"`
 	Length  time.Duration `key:"length" min:"10ms"`
-	Choices
-}
-
-// Choices are the options that only a manifest has a use for.
-type Choices struct {
-	Period  *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
-	Bitrate origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
+	Period  *int          `key:"period" min:"0"`
+	Bitrate origin.Rate   `key:"nominal_bitrate" min:"1bps" max:"1Tbps"`
 }
 
 // A Manifest is a video, and how its file was understood.

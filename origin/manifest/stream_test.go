@@ -188,7 +188,7 @@ func FuzzStreams(f *testing.F) {
 		if bytes.Contains(data, []byte("..")) || bytes.Contains(data, []byte("%2")) {
 			t.Skip("it could name files outside the folder")
 		}
-		for _, options := range []Options{{}, {Segment: time.Second, Length: time.Minute, Choices: Choices{Bitrate: 1e6}}} {
+		for _, options := range []Options{{}, {Segment: time.Second, Length: time.Minute, Bitrate: 1e6}} {
 			if m, err := parse(data, dir, options); err == nil && (m.Video.Length() <= 0 || m.Video.Bitrate(0) <= 0 || m.Video.Size(m.Video.Segments()-1, m.Video.Top()) <= 0) {
 				t.Error("accepted an empty video")
 			}

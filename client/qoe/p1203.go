@@ -38,10 +38,11 @@ func fromMOS(mos float64) float64 {
 	return knot(i-1) + (knot(i)-knot(i-1))*(mos-low)/(high-low)
 }
 
-// VideoMOS is O.22, the quality of H.264 video from its bitrate, resolution and
+// videoMOS is O.22, the quality of H.264 video from its bitrate, resolution and
 // frame rate.
-func VideoMOS(bitrate origin.Rate, coded origin.Resolution, fps float64, screen Screen) float64 {
-	b, pixels, fps := bitrate.Kbps(), float64(coded.Pixels()), min(fps, 120)
+func videoMOS(bitrate origin.Rate, coded origin.Resolution, fps float64, screen Screen) float64 {
+	b, pixels := bitrate.Kbps(), float64(coded.Pixels())
+	fps = min(fps, 120)
 	quant := 11.9983519 - 2.99991847*math.Log(41.2475074001+math.Log(b*(b*b/(pixels*fps)+0.13183165961)))
 	coding := clip(100-fromMOS(clip(4.66-0.07*math.Exp(4.06*quant), 1, 5)), 0, 100)
 	scaling := clip(72.61*math.Log10(0.32*(max(float64(screen.Size.Pixels())/pixels, 1)-1)+1), 0, 100)
@@ -56,11 +57,17 @@ func VideoMOS(bitrate origin.Rate, coded origin.Resolution, fps float64, screen 
 	return s
 }
 
-// AudioMOS is O.21 for the codec "aac-lc", "he-aac", "ac-3" or "mp2". Without
-// one it is 5.
-func AudioMOS(codec string, bitrate origin.Rate) float64 {
+// Audio is the sound of a session.
+type Audio struct {
+	// Codec is "aac-lc", "he-aac", "ac-3" or "mp2". Any other scores as perfect.
+	Codec   string
+	Bitrate origin.Rate
+}
+
+// mos is O.21.
+func (a Audio) mos() float64 {
 	var slope, floor float64
-	switch codec {
+	switch a.Codec {
 	case "aac-lc":
 		slope, floor = -0.05, 14.60
 	case "he-aac":
@@ -72,5 +79,5 @@ func AudioMOS(codec string, bitrate origin.Rate) float64 {
 	default:
 		return 5
 	}
-	return toMOS(100 - 100*math.Exp(slope*bitrate.Kbps()) - floor)
+	return toMOS(100 - 100*math.Exp(slope*a.Bitrate.Kbps()) - floor)
 }

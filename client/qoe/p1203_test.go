@@ -25,11 +25,11 @@ func TestVideoAndAudioMatchTheReference(t *testing.T) {
 		size := func(prefix string) origin.Resolution {
 			return origin.Resolution{Width: int(row.Number(prefix + "width")), Height: int(row.Number(prefix + "height"))}
 		}
-		got := VideoMOS(origin.Rate(row.Number("bitrate_kbps")*1000), size(""), row.Number("fps"), Screen{size("display_"), row["device"] == "mobile"})
+		got := videoMOS(origin.Rate(row.Number("bitrate_kbps")*1000), size(""), row.Number("fps"), Screen{size("display_"), row["device"] == "mobile"})
 		testenv.Near(t, fmt.Sprint(row), got, row.Number("o22"), tolerance)
 	}
 	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "p1203", "audio.csv")) {
-		testenv.Near(t, fmt.Sprint(row), AudioMOS(codecs[row["codec"]], origin.Rate(row.Number("bitrate_kbps")*1000)), row.Number("o21"), tolerance)
+		testenv.Near(t, fmt.Sprint(row), Audio{codecs[row["codec"]], origin.Rate(row.Number("bitrate_kbps") * 1000)}.mos(), row.Number("o21"), tolerance)
 	}
 }
 
@@ -64,14 +64,14 @@ func TestSessionsMatchTheReference(t *testing.T) {
 		for _, stall := range input.I23.Stalling {
 			s.Stalls = append(s.Stalls, client.Stall{Position: engine.Seconds(stall[0]), Length: engine.Seconds(stall[1])})
 		}
-		audio := AudioMOS("none", 0)
+		var audio Audio
 		for _, segment := range input.I11.Segments {
-			audio = AudioMOS(codecs[segment.Codec], origin.Rate(segment.Bitrate*1000))
+			audio = Audio{codecs[segment.Codec], origin.Rate(segment.Bitrate * 1000)}
 		}
 		display, _ := units.ParseResolution(input.IGen.DisplaySize)
-		seconds := BySecond(s, SegmentMOS(s, Screen{display, input.IGen.Device == "mobile"}))
-		testenv.Near(t, row["session"]+": O.35", SessionMOS(seconds, audio), row.Number("o35"), tolerance)
-		testenv.Near(t, row["session"]+": O.23", BufferingMOS(s.Played, s.Stalls), row.Number("o23"), tolerance)
+		segments := SegmentMOS(s, Screen{display, input.IGen.Device == "mobile"})
+		testenv.Near(t, row["session"]+": O.35", SessionMOS(s, segments, audio), row.Number("o35"), tolerance)
+		testenv.Near(t, row["session"]+": O.23", BufferingMOS(s), row.Number("o23"), tolerance)
 	}
 }
 

@@ -6,21 +6,22 @@ import (
 	"time"
 
 	"dashemu/client"
-	"dashemu/experiments/internal/stats"
 )
 
-// SegmentMOS returns the VideoMOS of each segment played, at its real bitrate.
+// SegmentMOS returns P.1203's O.22, the picture quality from 1 to 5, of each
+// segment played, at its real bitrate. Every level must have a resolution.
 func SegmentMOS(s *client.Session, screen Screen) []float64 {
 	var scores []float64
 	for level := range s.Watched() {
 		i := len(scores)
-		scores = append(scores, VideoMOS(s.Downloads[i].Size.Over(s.Video.Duration(i)), level.Resolution, s.Video.FrameRate, screen))
+		bitrate := s.Downloads[i].Size.Over(s.Video.Duration(i))
+		scores = append(scores, videoMOS(bitrate, level.Resolution, s.Video.FrameRate, screen))
 	}
 	return scores
 }
 
-// BySecond repeats segments' scores for each whole second played, or for one.
-func BySecond(s *client.Session, segments []float64) []float64 {
+// bySecond repeats segments' scores for each whole second played, or for one.
+func bySecond(s *client.Session, segments []float64) []float64 {
 	seconds := make([]float64, max(1, s.Played/time.Second))
 	for t, i := 0, 0; t < len(seconds); t++ {
 		for s.Video.Start(i+1) <= time.Duration(t)*time.Second {
@@ -31,9 +32,11 @@ func BySecond(s *client.Session, segments []float64) []float64 {
 	return seconds
 }
 
-// SessionMOS is O.35, from the video's score in each second and the audio's.
-// It weighs bad and late seconds more, and charges for switching.
-func SessionMOS(video []float64, audio float64) float64 {
+// SessionMOS is P.1203's O.35, from the scores that SegmentMOS gave. It weighs
+// bad and late seconds more, and charges for switching but not for stalls. The
+// session must have played something.
+func SessionMOS(s *client.Session, segments []float64, sound Audio) float64 {
+	video, audio := bySecond(s, segments), sound.mos()
 	length := float64(len(video))
 	scores := make([]float64, len(video))
 	var sum, weights float64
@@ -41,7 +44,10 @@ func SessionMOS(video []float64, audio float64) float64 {
 	for t, v := range video {
 		x := clip(-0.00069084+0.15374283*audio+0.97153861*v+0.02461776*audio*v, 1, 5)
 		w := (0.00666620027943848 + 0.0000404018840273729*recency) * (0.143179744942738 - 0.0238641564518876*x)
-		scores[t], sum, weights, recency = x, sum+w*x, weights+w, recency*growth
+		scores[t] = x
+		sum += w * x
+		weights += w
+		recency *= growth
 	}
 	base := sum / weights
 	memory, decay := 1.0, math.Exp2(-1/7.85416481)
@@ -50,7 +56,15 @@ func SessionMOS(video []float64, audio float64) float64 {
 		memory *= decay
 	}
 	slices.Sort(scores)
-	return base - 0.01853820*max(0, -stats.Percentile(scores, 0.1)) - switching(video)
+	return base - 0.01853820*max(0, -percentile(scores, 0.1)) - switching(video)
+}
+
+// percentile interpolates between sorted values.
+func percentile(sorted []float64, p float64) float64 {
+	place, share := math.Modf(p * float64(len(sorted)-1))
+	below := int(place)
+	above := min(below+1, len(sorted)-1)
+	return sorted[below] + share*(sorted[above]-sorted[below])
 }
 
 // A change in O.22 must exceed this to be noticed.
@@ -85,7 +99,8 @@ func turning(video []float64) (turns, longest float64) {
 		}
 		return mean
 	}
-	steps, last, direction := (len(video)+window-2)/stride, 0, 0.0
+	steps := (len(video) + window - 2) / stride
+	last, direction := 0, 0.0
 	for step, before := 0, smoothed(0); step < steps; step++ {
 		after := smoothed(step + 1)
 		if change := after - before; math.Abs(change) >= noticeable && change*direction <= 0 {
@@ -97,17 +112,19 @@ func turning(video []float64) (turns, longest float64) {
 	return turns, stride * max(longest, float64(steps-last))
 }
 
-// BufferingMOS is O.23, for the stalls of a session that played for a length
-// of time. The startup delay counts as a stall at position 0.
-func BufferingMOS(length time.Duration, stalls []client.Stall) float64 {
-	seconds := max(1, math.Floor(length.Seconds()))
+// BufferingMOS is P.1203's O.23, for a session's stalls. The startup delay
+// counts as a stall at position 0.
+func BufferingMOS(s *client.Session) float64 {
+	seconds := max(1, math.Floor(s.Played.Seconds()))
+	stalls := append([]client.Stall{{Length: s.Startup}}, s.Stalls...)
 	var count, weighted, first, gap float64
 	for _, stall := range stalls {
 		position := stall.Position.Seconds()
 		if stall.Length == 0 || position > seconds {
 			continue
 		}
-		if count++; count == 1 {
+		count++
+		if count == 1 {
 			first = position
 		} else {
 			gap = (position - first) / (count - 1)
