@@ -36,7 +36,9 @@ type Segment struct{ Video, Index, Level int }
 type Video struct {
 	ID        int
 	Levels    []Level // lowest first
-	FrameRate float64 // a second, or 0 if not known
+	FrameRate float64 // a second, or 0 if not known; the highest, if the levels differ
+	// FrameRates has each level's frame rate. With nil, all have FrameRate.
+	FrameRates []float64
 	// Retention says when viewers leave. With nil, they watch to the end.
 	Retention Retention
 	// Audio, if set, is streamed beside the video. It has one level.

@@ -18,6 +18,7 @@ var (
 	dataUnit   = regexp.MustCompile(`^([kKmMgGtT]?)([iI]?)(b|B|(?i:bits?|bytes?))$`)
 	perSecond  = regexp.MustCompile(`(?i)(ps|/s|/sec)$`)
 	resolution = regexp.MustCompile(`^(\d{1,5})\s*[xX×]\s*(\d{1,5})$`)
+	height     = regexp.MustCompile(`^([1-9]\d{1,3})[pP]$`)
 )
 
 func split(s string) (float64, string, error) {
@@ -147,11 +148,15 @@ func ParsePower(s string) (Power, error) {
 	return scaled[Power](s, map[string]float64{"dbm": 1})
 }
 
-// ParseResolution reads text such as "1280x720".
+// ParseResolution reads text such as "1280x720", or a height such as "720p", which it takes as 16:9.
 func ParseResolution(s string) (Resolution, error) {
+	if m := height.FindStringSubmatch(strings.TrimSpace(s)); m != nil {
+		lines, _ := strconv.Atoi(m[1])
+		return Resolution{Width: 2 * int(math.Round(float64(lines)*8/9)), Height: lines}, nil
+	}
 	m := resolution.FindStringSubmatch(strings.TrimSpace(s))
 	if m == nil {
-		return Resolution{}, errors.New("it is not a width and a height")
+		return Resolution{}, errors.New(`it is neither a width and a height nor a height such as "720p"`)
 	}
 	width, _ := strconv.Atoi(m[1])
 	height, _ := strconv.Atoi(m[2])

@@ -2,189 +2,197 @@ package spec
 
 import (
 	"cmp"
-	"fmt"
+	"math"
 	"slices"
 	"time"
 
-	"dashemu/engine"
 	"dashemu/experiments/internal/bind"
-	"dashemu/internal/algo"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
-	"dashemu/origin/manifest"
 )
 
-// Catalog describes the videos.
-type Catalog struct {
-	Bitrates    []units.Rate               `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
-	Resolutions []units.Resolution         `key:"resolutions" help:"One for each level"`
-	Segment     time.Duration              `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
-	Length      time.Duration              `key:"length" default:"'5m'" unless:"manifest" min:"10ms" help:"A video's duration. With a manifest, only where that gives none"`
-	VBR         float64                    `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
-	FrameRate   float64                    `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default the manifest's, or 30"`
-	Manifest    Path                       `key:"manifest" help:"A real video, in place of bitrates and vbr: an MPD, an HLS playlist, Sabre's JSON or a table of sizes"`
-	Period      *int                       `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
-	Bitrate     origin.Rate                `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
-	Ladder      bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
-	Videos      int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos there are, all with the same ladder and length"`
-	Popularity  bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
-	Retention   bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
-	Seed        int64                      `key:"seed" default:"1" min:"0" help:"Seeds the sizes under vbr, which are the same in every run"`
+// VideoKeys are the keys of [catalog], which a group may override.
+type VideoKeys struct {
+	Bitrates    []units.Rate        `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
+	Resolutions []units.Resolution  `key:"resolutions" help:"One for each level. A height such as 720p is taken as 16:9"`
+	Segment     time.Duration       `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
+	Length      Draw[time.Duration] `key:"length" default:"'5m'" unless:"manifest" min:"10ms" unbounded:"true" help:"A video's duration. With a manifest, only where that gives none"`
+	VBR         float64             `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
+	FrameRate   float64             `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default each level's in the manifest, or 30"`
+	Audio       AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default none"`
+	Init        InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default none"`
 
+	Manifest Paths       `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
+	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
+	Bitrate  origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
+
+	Ladder       bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
+	Videos       int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`
+	Popularity   bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	ReleaseEvery time.Duration              `key:"release_every" min:"1ms" help:"A new video takes the first rank of popularity this often, and the others move down. By default never"`
+	Releases     int                        `key:"releases" min:"1" max:"1000000" help:"How many new videos there are. By default as many as the run's duration has time for"`
+	Retention    bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
+	Seed         int64                      `key:"seed" default:"1" min:"0" help:"Seeds the videos' lengths and their sizes under vbr, which are the same in every run"`
+}
+
+// Catalog describes the videos. Once it is resolved, Videos counts all groups' videos.
+type Catalog struct {
+	VideoKeys
+	Written []bind.Raw `key:"group" help:"Sets of videos, which override the keys above"`
+
+	Groups   []*VideoGroup // one, without a name, if none is written
 	Built    *origin.Catalog
 	Designed *Designed // nil without a ladder to design
+
+	samples []*origin.Video
 }
 
-// Popularity is a distribution over videos.
-type Popularity interface{ exponent() float64 }
+// A VideoGroup is videos that are described alike.
+type VideoGroup struct {
+	Name  string   `key:"name" help:"Names the group in overrides and in emu inspect"`
+	Share *float64 `key:"share" min:"0" max:"1" help:"The share of viewers who watch the group. By default what the others leave, divided by number of videos"`
+	VideoKeys
 
-type zipf struct {
-	Exponent float64 `key:"exponent" min:"0" max:"20" help:"The k-th video is picked in proportion to 1/k^exponent"`
-}
-
-type uniform struct{}
-
-func (z zipf) exponent() float64  { return z.Exponent }
-func (uniform) exponent() float64 { return 0 }
-
-func popularities() []algo.Entry[Popularity] {
-	return []algo.Entry[Popularity]{
-		{Name: "zipf", Help: "A few videos draw most viewers", Defaults: zipf{Exponent: 0.8}},
-		{Name: "uniform", Help: "Every video is as likely", Defaults: uniform{}},
-	}
+	groupModel
 }
 
 const (
-	maxLevels        = 100
-	maxSegments      = 1_000_000
-	maxVariedCatalog = 100_000_000 // segments, at four bytes each
+	maxLevels   = 100
+	maxSegments = 1_000_000
+	maxVideos   = 2_000_000 // on offer and released, in all groups
 )
 
-func (c *Catalog) resolve(s bind.Scope, inputs *Inputs) {
-	if table, ok := c.Retention.Value.(tableRetention); ok && s.At("retention").OK() && table.check() != nil {
-		s.At("retention").At("shares").Failf("%v", table.check())
+// resolve reads the manifests and builds the catalogue. duration is the run's, or nil.
+func (c *Catalog) resolve(s bind.Scope, inputs *Inputs, duration *time.Duration) {
+	if !s.Given() {
+		return
 	}
-	var video *origin.Video
-	switch {
-	case !s.Given():
-	case s.At("ladder").Given():
-		if c.design(s, inputs); c.Designed != nil {
-			video = c.synthesize(s)
+	scopes := []bind.Scope{s}
+	c.Groups = []*VideoGroup{{VideoKeys: c.VideoKeys}}
+	if len(c.Written) > 0 {
+		if !s.OK() { // every group would repeat the mistake
+			return
 		}
-	case s.At("manifest").Given():
-		video = c.read(s, inputs)
-	default:
-		video = c.synthesize(s)
+		scopes = c.bindGroups(s)
 	}
-	if video == nil || !s.At("resolutions").OK() {
-		return
+	for i, g := range c.Groups {
+		g.resolve(scopes[i], inputs, duration)
+		c.samples = append(c.samples, g.samples...)
 	}
-	if len(video.Levels) > maxLevels {
-		s.Failf("%d levels are more than the limit of %d", len(video.Levels), maxLevels)
+	c.Videos = 0
+	for _, g := range c.Groups {
+		c.Videos += g.Videos
 	}
-	if s.At("resolutions").Given() && len(c.Resolutions) != len(video.Levels) {
-		s.At("resolutions").Failf("expected one for each of %s, got %d", text.Count(len(video.Levels), "level"), len(c.Resolutions))
+	if total := c.titles(); total > maxVideos {
+		s.Failf("there are %d videos in all; the limit is %d", total, maxVideos)
 	}
+	c.shareViewers(s.At("group"))
 	if !s.OK() {
-		// The ladder is sound, so the clients' keys can still be checked.
-		c.Built = origin.NewCatalog([]*origin.Video{video}, 0)
+		if len(c.samples) > 0 { // the ladders are sound, so the clients' keys can still be checked
+			c.Built = origin.NewCatalog(c.samples, 0)
+		}
 		return
 	}
+	c.assignIDs()
 	key := s.Node.String()
+	for _, g := range c.Groups {
+		key += " " + text.Count(g.Releases, "release")
+	}
 	if inputs.catalogs[key] == nil {
-		inputs.catalogs[key] = c.build(*video)
+		inputs.catalogs[key] = build(c.Groups)
 	}
 	c.Built = inputs.catalogs[key]
+	c.joinDesigns()
+	c.Built.All()
 }
 
-func (c *Catalog) read(s bind.Scope, inputs *Inputs) *origin.Video {
-	for _, key := range []string{"bitrates", "vbr"} {
-		if s.At(key).Given() {
-			s.At(key).Failf("the manifest gives this; remove one of the two")
+// bindGroups lays each written group over the keys of [catalog], and returns their scopes.
+func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
+	inherited := s.Node.Without("group")
+	var scopes []bind.Scope
+	c.Groups = nil
+	for i, written := range c.Written {
+		scope := written.With(Merging().MergeFields(inherited, written.Node))
+		g := &VideoGroup{}
+		scope.Into(g, "")
+		if g.Name != "" && slices.ContainsFunc(c.Groups, func(other *VideoGroup) bool { return other.Name == g.Name }) {
+			scope.At("name").Failf("another group is called %q", g.Name)
 		}
+		g.position = i
+		c.Groups = append(c.Groups, g)
+		scopes = append(scopes, scope)
 	}
-	if !c.Manifest.scope.Given() || slices.ContainsFunc(bind.Keys[manifest.Options](), func(key string) bool { return !s.At(key).OK() }) {
-		return nil
-	}
-	options := manifest.Options{Segment: c.Segment, Length: c.Length, Period: c.Period, Bitrate: c.Bitrate}
-	m, ok := read(inputs, c.Manifest, fmt.Sprint("video", c.Segment, c.Length, s.At("period").Node, c.Bitrate), Locate(inputs.Dir, inputs.written(c.Manifest)),
-		func(file string) (*manifest.Manifest, error) { return manifest.Read(file, options) })
-	if !ok {
-		return nil
-	}
-	for _, warning := range m.Warnings {
-		s.At("manifest").Warnf("%s", warning)
-	}
-	return m.Video
+	return scopes
 }
 
-func (c *Catalog) synthesize(s bind.Scope) *origin.Video {
-	bitrates := s.At("bitrates")
-	if !bitrates.OK() || !s.At("manifest").OK() || !s.At("ladder").OK() {
-		return nil
-	}
-	if len(c.Bitrates) == 0 {
-		bitrates.Failf(`missing; expected a ladder such as ["1Mbps", "5Mbps"], or a manifest`)
-		return nil
-	}
-	levels := levelsOf(c.Bitrates)
-	for i, rate := range c.Bitrates {
-		if i > 0 && rate <= c.Bitrates[i-1] {
-			bitrates.Item(i).Failf("%v is not above %v; expected bitrates that rise from the lowest", rate, c.Bitrates[i-1])
-		}
-	}
-	if c.Segment == 0 || c.Length == 0 { // refused above
-		return origin.NewVideo(levels, []time.Duration{1}, nil)
-	}
-	segments := int64(c.Length / c.Segment)
-	if segments > maxSegments {
-		s.At("length").Failf("%v makes %d segments of %v; the limit is %d", c.Length, segments, c.Segment, maxSegments)
-		return nil
-	}
-	if c.VBR > 0 && segments*int64(c.Videos) > maxVariedCatalog {
-		s.At("videos").Failf("%d videos of %d varying segments are too many to hold; the limit is %d segments", c.Videos, segments, maxVariedCatalog)
-	}
-	return origin.NewVideo(levels, origin.Cut(c.Length, c.Segment), nil)
-}
-
-func (c *Catalog) build(video origin.Video) *origin.Catalog {
-	video.Levels, video.FrameRate = slices.Clone(video.Levels), cmp.Or(c.FrameRate, video.FrameRate, 30)
-	for i, resolution := range c.Resolutions {
-		video.Levels[i].Resolution = resolution
-	}
-	videos := slices.Repeat([]*origin.Video{&video}, c.Videos)
-	for i := 1; c.Designed != nil && i < len(videos); i++ {
-		if rates := c.Designed.Videos[i].Bitrates; slices.Equal(rates, c.Designed.Videos[i-1].Bitrates) {
-			videos[i] = videos[i-1]
+// shareViewers gives every group a share, so that they add up to 1.
+func (c *Catalog) shareViewers(s bind.Scope) {
+	const rounding = 0.011 // as in three thirds of 0.33
+	given, undecided := 0.0, 0
+	for _, g := range c.Groups {
+		if g.Share != nil {
+			given += *g.Share
 		} else {
-			videos[i] = new(video)
-			videos[i].Levels = levelsOf(rates)
+			undecided += g.Videos
 		}
 	}
-	if c.VBR > 0 {
-		root := engine.NewStream(uint64(c.Seed), 0)
-		sizes := root.Named("sizes")
-		for i := range videos {
-			videos[i] = videos[i].Vary(c.VBR, sizes.At(i))
+	switch {
+	case !s.OK():
+		return
+	case undecided > 0 && given > 1-1e-9:
+		s.Failf("the shares add up to %s, which leaves no viewers for the groups without one", text.Number(given))
+	case undecided == 0 && given == 0:
+		s.Failf("every share is 0, so no video has a viewer")
+	case undecided == 0 && math.Abs(given-1) > rounding:
+		s.Warnf("the shares add up to %s, and are scaled to add up to 1", text.Number(given))
+	}
+	for _, g := range c.Groups {
+		switch {
+		case g.Share == nil:
+			g.Share = new((1 - given) * float64(g.Videos) / float64(undecided))
+		case undecided == 0:
+			g.Share = new(*g.Share / given)
 		}
 	}
-	catalog := origin.NewCatalog(videos, c.Popularity.Value.exponent())
-	for _, v := range catalog.Videos {
-		v.Retention = c.Retention.Value.curve(v)
+}
+
+// Samples returns the videos that a check must hold for: those of each group
+// with the least and greatest length, with the fewest levels, and from each
+// manifest. They have nominal sizes where those vary, and no ID.
+func (c *Catalog) Samples() []*origin.Video { return c.samples }
+
+// Longest returns the sample that lasts longest.
+func (c *Catalog) Longest() *origin.Video {
+	return slices.MaxFunc(c.samples, func(a, b *origin.Video) int { return cmp.Compare(a.Length(), b.Length()) })
+}
+
+// MeanSegments is about how many segments of its video a session can download in some time.
+func (c *Catalog) MeanSegments(within time.Duration) int {
+	mean := 0.0
+	for _, g := range c.Groups {
+		mean += *g.Share * g.meanSegments(within)
 	}
-	return catalog
+	return max(1, int(math.Round(mean)))
+}
+
+// Size is the size of all levels and tracks of the videos that are on offer when a run begins.
+func (c *Catalog) Size() units.Size {
+	total := 0.0
+	for _, g := range c.Groups {
+		total += float64(g.Size())
+	}
+	return units.Size(min(total, maxSize))
 }
 
 // HasResolutions reports whether every level's resolution is known.
 func (c *Catalog) HasResolutions() bool {
-	return !slices.ContainsFunc(c.Built.Videos[0].Levels, func(l origin.Level) bool { return l.Resolution.Height == 0 })
+	return !slices.ContainsFunc(c.samples, func(v *origin.Video) bool {
+		return slices.ContainsFunc(v.Levels, func(l origin.Level) bool { return l.Resolution.Height == 0 })
+	})
 }
 
-func levelsOf(bitrates []units.Rate) []origin.Level {
-	levels := make([]origin.Level, len(bitrates))
-	for i, rate := range bitrates {
-		levels[i].Bitrate = rate
-	}
-	return levels
+// PlaysToTheEnd reports whether no group has viewers who leave early.
+func (c *Catalog) PlaysToTheEnd() bool {
+	return !slices.ContainsFunc(c.Groups, func(g *VideoGroup) bool { return g.Retention.Name != "full" })
 }

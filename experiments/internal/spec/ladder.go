@@ -124,26 +124,67 @@ func (l logQoE) wanted(inputs *Inputs) (demand []ladder.Want) {
 	return demand
 }
 
-// design makes the ladders, and stands the first in for the written bitrates.
-func (c *Catalog) design(s bind.Scope, inputs *Inputs) {
+// design makes a ladder for each of the group's videos.
+func (g *VideoGroup) design(s bind.Scope, inputs *Inputs) {
 	for _, key := range []string{"bitrates", "manifest"} {
 		if s.At(key).Given() {
 			s.At(key).Failf("the ladder gives the bitrates; remove one of the two")
 		}
 	}
-	if c.Videos > 1 && s.At("resolutions").Given() && c.Ladder.Name == "log-qoe" {
+	if g.Videos > 1 && s.At("resolutions").Given() && g.Ladder.Name == "log-qoe" {
 		s.At("resolutions").Failf("each video gets a ladder of its own, so one list cannot describe them")
 	}
-	if s = s.At("ladder"); !s.OK() || c.Videos == 0 || c.Length == 0 || c.Popularity.Value == nil {
-		s.Taint()
+	if g.Length.kind != "" && s.At("length").OK() {
+		s.At("length").Failf("a ladder is designed for videos of one length; write a group for each length")
+	}
+	key := s.At("ladder")
+	if !key.OK() || g.Videos == 0 || !g.Length.Given() || !s.At("length").OK() || !s.At("popularity").OK() {
+		key.Taint()
 		return
 	}
-	weights := origin.Zipf(c.Videos, c.Popularity.Value.exponent())
-	designed, err := c.Ladder.Value.design(s, inputs, c.Length, weights)
+	designed, err := g.Ladder.Value.design(key, inputs, g.Length.Values[0], g.popularity())
 	if err != nil {
-		s.Failf("%v", err)
-	} else if designed != nil {
-		c.Designed, c.Bitrates = designed, designed.Videos[0].Bitrates
+		key.Failf("%v", err)
+	}
+	if err != nil || designed == nil {
+		return
+	}
+	g.designed = designed
+	g.ladders = [][]origin.Level{levelsOf(designed.Videos[0].Bitrates)}
+	differs := func(d ladder.Design) bool { return !slices.Equal(d.Bitrates, designed.Videos[0].Bitrates) }
+	if !slices.ContainsFunc(designed.Videos, differs) {
+		return
+	}
+	for i := 1; i < len(designed.Videos); i++ {
+		levels := g.ladders[i-1] // planners take videos that share their levels as one kind
+		if rates := designed.Videos[i].Bitrates; !slices.Equal(rates, designed.Videos[i-1].Bitrates) {
+			levels = levelsOf(rates)
+		}
+		g.ladders = append(g.ladders, levels)
+	}
+}
+
+// joinDesigns sets Designed, if any group designs its ladders. The others' count as they are written.
+func (c *Catalog) joinDesigns() {
+	if len(c.Groups) == 1 || !slices.ContainsFunc(c.Groups, func(g *VideoGroup) bool { return g.designed != nil }) {
+		c.Designed = c.Groups[0].designed
+		return
+	}
+	c.Designed = &Designed{Scored: true}
+	for _, g := range c.Groups {
+		c.Designed.Scored = c.Designed.Scored && g.designed != nil && g.designed.Scored
+		if g.designed != nil {
+			c.Designed.Videos = append(c.Designed.Videos, g.designed.Videos...)
+			continue
+		}
+		stored := g.Size() / units.Size(g.Videos) // only the total is used
+		for number := range g.Videos {
+			design := ladder.Design{Stored: stored}
+			for _, level := range g.ladders[number%len(g.ladders)] {
+				design.Bitrates = append(design.Bitrates, level.Bitrate)
+			}
+			c.Designed.Videos = append(c.Designed.Videos, design)
+		}
 	}
 }
 

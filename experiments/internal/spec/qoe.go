@@ -98,7 +98,7 @@ func (w *World) checkOptimum(s bind.Scope) {
 		return g.Requests != "single" || g.Startup != 1 || g.Resume != 1 || g.Buffer.Size > 0
 	}):
 		s.Failf(`it needs requests = "single", startup = 1, resume = 1, and a buffer in seconds`)
-	case w.Duration != nil || w.Catalog.Retention.Name != "full" || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
+	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
 		s.Failf("it needs sessions that play to the end; remove duration, retention, watch and stay")
 	}
 }

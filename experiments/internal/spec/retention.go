@@ -10,9 +10,9 @@ import (
 	"dashemu/origin"
 )
 
-// Retention makes the retention curve of a video.
+// Retention makes the retention curve of a video, given its number in its group.
 type Retention interface {
-	curve(v *origin.Video) origin.Retention
+	curve(v *origin.Video, number int) origin.Retention
 }
 
 func retentions() []algo.Entry[Retention] {
@@ -26,16 +26,16 @@ func retentions() []algo.Entry[Retention] {
 
 type fullRetention struct{}
 
-func (fullRetention) curve(*origin.Video) origin.Retention { return nil }
+func (fullRetention) curve(*origin.Video, int) origin.Retention { return nil }
 
 type linearRetention struct {
 	Prefix oneOrMore[time.Duration] `key:"prefix" min:"0s" help:"What everyone sees, by video; the last holds for the rest. By default nothing"`
 }
 
-func (l linearRetention) curve(v *origin.Video) origin.Retention {
+func (l linearRetention) curve(v *origin.Video, number int) origin.Retention {
 	var prefix time.Duration
 	if len(l.Prefix) > 0 {
-		prefix = l.Prefix[min(v.ID, len(l.Prefix)-1)]
+		prefix = l.Prefix[min(number, len(l.Prefix)-1)]
 	}
 	return func(at time.Duration) float64 {
 		if at <= prefix {
@@ -49,7 +49,7 @@ type quadraticRetention struct {
 	Curvature float64 `key:"curvature" min:"-1" max:"1" help:"0 is linear; above it viewers leave sooner"`
 }
 
-func (q quadraticRetention) curve(v *origin.Video) origin.Retention {
+func (q quadraticRetention) curve(v *origin.Video, _ int) origin.Retention {
 	return func(at time.Duration) float64 {
 		x := float64(at) / float64(v.Length())
 		return (1 - x) * (1 - q.Curvature*x)
@@ -67,7 +67,7 @@ func (t tableRetention) check() error {
 	return nil
 }
 
-func (t tableRetention) curve(v *origin.Video) origin.Retention {
+func (t tableRetention) curve(v *origin.Video, _ int) origin.Retention {
 	return func(at time.Duration) float64 {
 		place := float64(at) / float64(v.Length()) * float64(len(t.Shares)-1)
 		i := min(int(place), len(t.Shares)-2)

@@ -44,7 +44,7 @@ func Merging() document.Merging {
 func Bind(s bind.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
-	w.Catalog.resolve(s.At("catalog"), inputs)
+	w.Catalog.resolve(s.At("catalog"), inputs, w.Duration)
 	w.resolveAccess(s, inputs)
 	if w.Backhaul != nil {
 		w.Backhaul.resolve(s.At("backhaul"), inputs, true)

@@ -1,0 +1,110 @@
+package spec
+
+import (
+	"time"
+
+	"dashemu/engine"
+	"dashemu/origin"
+	"dashemu/origin/manifest"
+)
+
+// The catalogue's IDs run through the videos of every group, then the releases
+// of every group, then the tracks of every group, video by video.
+
+// titles counts the videos that viewers may watch, releases included.
+func (c *Catalog) titles() (count int) {
+	for _, g := range c.Groups {
+		count += g.Videos + g.Releases
+	}
+	return count
+}
+
+func (c *Catalog) assignIDs() {
+	video, release, track := 0, c.Videos, c.titles()
+	for _, g := range c.Groups {
+		g.firstID = video
+		g.firstRelease = release
+		g.firstTrack = track
+		video += g.Videos
+		release += g.Releases
+		track += (g.Videos + g.Releases) * g.tracksEach()
+	}
+}
+
+// id is the ID of the group's video with a number.
+func (g *VideoGroup) id(number int) int {
+	if number < g.Videos {
+		return g.firstID + number
+	}
+	return g.firstRelease + number - g.Videos
+}
+
+// locate returns the group of a video or track, and the video's number in it.
+func locate(groups []*VideoGroup, id int) (*VideoGroup, int) {
+	within := func(first, count int) bool { return id >= first && id < first+count }
+	for _, g := range groups {
+		switch {
+		case within(g.firstID, g.Videos):
+			return g, id - g.firstID
+		case within(g.firstRelease, g.Releases):
+			return g, g.Videos + id - g.firstRelease
+		case within(g.firstTrack, (g.Videos+g.Releases)*g.tracksEach()):
+			return g, (id - g.firstTrack) / g.tracksEach()
+		}
+	}
+	panic("the catalogue has no such video")
+}
+
+func build(groups []*VideoGroup) *origin.Catalog {
+	var shares []float64
+	releases, tracks := 0, 0
+	for _, g := range groups {
+		own := g.popularity()
+		for i := range own {
+			own[i] *= *g.Share
+		}
+		if shares == nil {
+			shares = own
+		} else {
+			shares = append(shares, own...)
+		}
+		releases += g.Releases
+		tracks += (g.Videos + g.Releases) * g.tracksEach()
+	}
+	shares = append(shares, make([]float64, releases)...)
+
+	var catalog *origin.Catalog
+	catalog = origin.NewCatalogOnDemand(shares, tracks, func(id int) *origin.Video {
+		g, number := locate(groups, id)
+		firstTrack := g.firstTrack + number*g.tracksEach()
+		if id != g.id(number) {
+			return tracksOf(catalog.Video(g.id(number)))[id-firstTrack]
+		}
+		video := g.video(number)
+		video.ID = id
+		for i, track := range tracksOf(video) {
+			track.ID = firstTrack + i
+		}
+		return video
+	})
+	return catalog
+}
+
+// Choose draws the video of a viewer who arrives at some time.
+func (c *Catalog) Choose(random *engine.Stream, now time.Duration) *origin.Video {
+	video := c.Built.Pick(random)
+	g, rank := locate(c.Groups, video.ID)
+	if g.Releases == 0 {
+		return video
+	}
+	return c.Built.Video(g.id(g.numberAt(rank, now)))
+}
+
+// Source returns the manifest that a video or track was read from, or nil if it is synthetic.
+func (c *Catalog) Source(id int) *manifest.Manifest {
+	g, number := locate(c.Groups, id)
+	if g.manifests == nil {
+		return nil
+	}
+	return g.manifests[number%len(g.manifests)]
+}

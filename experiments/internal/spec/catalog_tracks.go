@@ -1,0 +1,122 @@
+package spec
+
+import (
+	"iter"
+	"reflect"
+	"slices"
+	"time"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// AudioTrack says what audio is streamed. The zero value is none.
+type AudioTrack struct {
+	Bitrate      units.Rate
+	FromManifest bool
+}
+
+// Expects implements bind.Custom.
+func (*AudioTrack) Expects() string { return `a rate, "manifest" or "none"` }
+
+// Bind implements bind.Custom.
+func (a *AudioTrack) Bind(s bind.Scope, _ reflect.StructTag) {
+	a.FromManifest = isWord(s, "manifest")
+	if !a.FromManifest && !isWord(s, "none") {
+		intoOr(s, &a.Bitrate, `min:"1kbps" max:"1Gbps"`, "manifest", "none")
+	}
+}
+
+// Streamed reports whether there is audio.
+func (a AudioTrack) Streamed() bool { return a != AudioTrack{} }
+
+// InitSegment says how large initialization segments are. The zero value is none.
+type InitSegment struct {
+	Size         units.Size
+	FromManifest bool
+}
+
+// Expects implements bind.Custom.
+func (*InitSegment) Expects() string { return `a size, "manifest" or "none"` }
+
+// Bind implements bind.Custom.
+func (i *InitSegment) Bind(s bind.Scope, _ reflect.StructTag) {
+	i.FromManifest = isWord(s, "manifest")
+	if !i.FromManifest && !isWord(s, "none") {
+		intoOr(s, &i.Size, `min:"1B" max:"1GB"`, "manifest", "none")
+	}
+}
+
+// Streamed reports whether there are initialization segments.
+func (i InitSegment) Streamed() bool { return i != InitSegment{} }
+
+// fromManifest yields the keys of tracks, and whether each says "manifest".
+func (g *VideoGroup) fromManifest() iter.Seq2[string, bool] {
+	return func(yield func(string, bool) bool) {
+		_ = yield("audio", g.Audio.FromManifest) && yield("init", g.Init.FromManifest)
+	}
+}
+
+func (g *VideoGroup) checkManifestTracks(s bind.Scope) {
+	for key, fromManifest := range g.fromManifest() {
+		if fromManifest {
+			s.At(key).Failf("the manifest gives none")
+			g.ladders = nil
+		}
+	}
+}
+
+// tracksEach is the length of tracksOf for any of the group's videos.
+func (g *VideoGroup) tracksEach() int {
+	switch audio, init := g.Audio.Streamed(), g.Init.Streamed(); {
+	case audio && init:
+		return 3
+	case audio || init:
+		return 1
+	}
+	return 0
+}
+
+// tracksOf lists a video's tracks in the order of their IDs.
+func tracksOf(v *origin.Video) []*origin.Video {
+	var tracks []*origin.Video
+	if v.Init != nil {
+		tracks = append(tracks, v.Init)
+	}
+	if v.Audio != nil {
+		tracks = append(tracks, v.Audio)
+		tracks = append(tracks, tracksOf(v.Audio)...)
+	}
+	return tracks
+}
+
+// withTracks gives the video with a number new tracks, as the keys ask, and returns it.
+func (g *VideoGroup) withTracks(video *origin.Video, _ int) *origin.Video {
+	video.Audio, video.Init = nil, nil
+	if g.Audio.Bitrate > 0 {
+		video.Audio = audioBeside(video, g.Audio.Bitrate)
+	}
+	if g.Init.Size > 0 {
+		video.Init = initTrack(video, slices.Repeat([]units.Size{g.Init.Size}, len(video.Levels)))
+	}
+	if g.Init.Size > 0 && video.Audio != nil {
+		video.Audio.Init = initTrack(video.Audio, []units.Size{g.Init.Size})
+	}
+	return video
+}
+
+// audioBeside returns audio of a constant bitrate that is cut as a video is.
+func audioBeside(video *origin.Video, bitrate units.Rate) *origin.Video {
+	durations := make([]time.Duration, video.Segments())
+	for i := range durations {
+		durations[i] = video.Duration(i)
+	}
+	return origin.NewVideo([]origin.Level{{Bitrate: bitrate}}, durations, nil)
+}
+
+// initTrack returns initialization segments as a video. They have no playing
+// time, so the duration of its one segment only stands in for one.
+func initTrack(of *origin.Video, sizes []units.Size) *origin.Video {
+	return origin.NewVideo(of.Levels, []time.Duration{of.Duration(0)}, [][]units.Size{sizes})
+}
