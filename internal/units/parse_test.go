@@ -43,7 +43,8 @@ func TestOtherQuantities(t *testing.T) {
 	reads(t, ParseDistance, map[string]Distance{"1.5km": 1500}, map[string]string{"1e308km": "too large"})
 	reads(t, ParseFrequency, map[string]Frequency{"180kHz": 18e4}, nil)
 	reads(t, ParseDecibels, map[string]Decibels{"−10 dB": -10}, map[string]string{"10dBm": "not such"})
-	reads(t, ParseResolution, map[string]Resolution{"1280x720": {1280, 720}}, map[string]string{"720p": "width", "0x0": "pixels"})
+	reads(t, ParseResolution, map[string]Resolution{"1280x720": {1280, 720}, "1080p": {1920, 1080}, "480p": {854, 480}},
+		map[string]string{"720": "width", "0x0": "pixels"})
 }
 
 func FuzzPrintedQuantitiesReadBack(f *testing.F) {
