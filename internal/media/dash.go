@@ -2,6 +2,7 @@ package media
 
 import (
 	"fmt"
+	"html"
 	"math"
 	"strconv"
 	"strings"
@@ -9,47 +10,53 @@ import (
 )
 
 // mpd writes a static manifest in the live profile of ISO/IEC 23009-1, which is the one with segment templates.
-func (p *Presentation) mpd() string {
+func (p *Presentation) mpd(prefix string) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, `<?xml version="1.0" encoding="UTF-8"?>
 <MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" type="static"
  mediaPresentationDuration="PT%sS" minBufferTime="PT%sS">
 <Period id="0" start="PT0S">
 `, seconds(p.video.Length()), seconds(p.video.SegmentDuration()))
-	p.video.writeAdaptationSet(&b)
+	p.video.writeAdaptationSet(&b, prefix)
 	if p.audio != nil {
-		p.audio.writeAdaptationSet(&b)
+		p.audio.writeAdaptationSet(&b, prefix)
 	}
 	b.WriteString("</Period>\n</MPD>\n")
 	return b.String()
 }
 
-func (t *track) writeAdaptationSet(b *strings.Builder) {
+func (t *track) writeAdaptationSet(b *strings.Builder, prefix string) {
 	kind, _, _ := strings.Cut(t.contentType(), "/")
 	fmt.Fprintf(b, `<AdaptationSet contentType="%s" mimeType="%s" segmentAlignment="true" startWithSAP="1">`+"\n",
 		kind, t.contentType())
-	if t.audio {
+	generatedAudio := t.audio && t.stored == nil
+	if generatedAudio {
 		const scheme = "urn:mpeg:dash:23003:3:audio_channel_configuration:2011"
 		fmt.Fprintf(b, `<AudioChannelConfiguration schemeIdUri="%s" value="1"/>`+"\n", scheme)
 	}
-	t.writeSegmentTemplate(b)
+	t.writeSegmentTemplate(b, prefix)
 	for level := range t.Levels {
-		fmt.Fprintf(b, `<Representation id="%s" bandwidth="%d" `, t.folder(level), t.bandwidth(level))
-		if t.audio {
-			fmt.Fprintf(b, `codecs="%s" audioSamplingRate="%d"/>`+"\n", audioCodec, sampleRate)
-			continue
+		fmt.Fprintf(b, `<Representation id="%s" bandwidth="%d" codecs="%s"`,
+			t.folder(level), t.bandwidth(level), html.EscapeString(t.codecs(level)))
+		if generatedAudio {
+			fmt.Fprintf(b, ` audioSamplingRate="%d"`, sampleRate)
 		}
-		r := t.resolution(level)
-		fmt.Fprintf(b, `codecs="%s" width="%d" height="%d" frameRate="%s"/>`+"\n",
-			videoCodec, r.Width, r.Height, fraction(t.frameRate()))
+		if r := t.resolution(level); !t.audio && r.Pixels() > 0 {
+			fmt.Fprintf(b, ` width="%d" height="%d" frameRate="%s"`, r.Width, r.Height, fraction(t.frameRate()))
+		}
+		b.WriteString("/>\n")
 	}
 	b.WriteString("</AdaptationSet>\n")
 }
 
 // writeSegmentTemplate always gives a timeline. With a duration instead, FFmpeg asks for a segment past the end.
-func (t *track) writeSegmentTemplate(b *strings.Builder) {
+func (t *track) writeSegmentTemplate(b *strings.Builder, prefix string) {
 	fmt.Fprintf(b, `<SegmentTemplate timescale="%d" startNumber="1" `, t.timescale())
-	fmt.Fprintf(b, `initialization="$RepresentationID$/%s" media="$RepresentationID$/$Number$%s"`, initName, segmentExt)
+	if t.offset != 0 {
+		fmt.Fprintf(b, `presentationTimeOffset="%d" `, t.ticks(t.offset))
+	}
+	folder := prefix + "$RepresentationID$"
+	fmt.Fprintf(b, `initialization="%s/%s" media="%s/$Number$%s"`, folder, initName, folder, segmentExt)
 	b.WriteString(">\n<SegmentTimeline>\n")
 	for first := 0; first < t.Segments(); {
 		start, duration := t.span(first)

@@ -18,7 +18,7 @@ const (
 	Media                // a media segment
 )
 
-// A File is Head followed by zeros, Size bytes in all.
+// A File is Head followed by zeros, Size bytes in all. A file of real media has no Head, and only Reader reads it.
 type File struct {
 	Kind         Kind
 	Audio        bool
@@ -27,15 +27,32 @@ type File struct {
 	// initialization segments of a video that does not model them.
 	Segment     origin.Segment
 	InCatalog   bool
+	CatalogSize origin.Size
 	ContentType string
 	Head        []byte
 	// Size is the catalogue's size, unless that cannot hold a single frame (about 200 bytes) or the description
 	// of a track (about 650).
 	Size int
+
+	stored *Extent
 }
 
 func textFile(contentType, text string) File {
 	return File{Kind: Manifest, ContentType: contentType, Head: []byte(text), Size: len(text)}
+}
+
+// Reader opens the file.
+func (f File) Reader() (io.ReadSeekCloser, error) {
+	if f.stored != nil {
+		return f.stored.open()
+	}
+	return section{io.NewSectionReader(f, 0, int64(f.Size)), io.NopCloser(nil)}, nil
+}
+
+func (f File) storedIn(e *Extent) File {
+	f.stored = e
+	f.Size = int(e.Length)
+	return f
 }
 
 // Bytes returns the whole file.
@@ -63,12 +80,14 @@ func (f File) ReadAt(p []byte, offset int64) (int, error) {
 
 func (t *track) initFile(level int) File {
 	f := File{Kind: Init, ContentType: t.contentType()}
-	size := 0
 	if t.Init != nil {
 		f.Segment, f.InCatalog = origin.Segment{Video: t.Init.ID, Level: level}, true
-		size = wholeBytes(t.Init.Size(0, level))
+		f.CatalogSize = t.Init.Size(0, level)
 	}
-	f.pad(size, func(slack int) []byte { return t.initSegment(level, slack) })
+	if t.stored != nil {
+		return f.storedIn(&t.stored[level].Init)
+	}
+	f.pad(wholeBytes(f.CatalogSize), func(slack int) []byte { return t.initSegment(level, slack) })
 	return f
 }
 
@@ -78,9 +97,13 @@ func (t *track) segmentFile(index, level int) File {
 		Index:       index,
 		Segment:     origin.Segment{Video: t.ID, Index: index, Level: level},
 		InCatalog:   true,
+		CatalogSize: t.Size(index, level),
 		ContentType: t.contentType(),
 	}
-	size := wholeBytes(t.Size(index, level))
+	if t.stored != nil {
+		return f.storedIn(&t.stored[level].Segments[index])
+	}
+	size := wholeBytes(f.CatalogSize)
 	if t.audio {
 		f.pad(size, t.audioFragment(index).encode)
 	} else {

@@ -13,24 +13,29 @@ const (
 
 // masterPlaylist lists a variant stream for each level (RFC 8216), all with the lowest level of audio. BANDWIDTH
 // is the nominal bitrate and not the peak, so that a player sees the same ladder as in the MPD.
-func (p *Presentation) masterPlaylist() string {
+func (p *Presentation) masterPlaylist(prefix string) string {
 	var b strings.Builder
 	b.WriteString(playlistHead)
-	codecs := videoCodec
-	var audioGroup string
+	var audioCodecs, audioGroup string
 	var audioBandwidth int64
 	if p.audio != nil {
-		codecs += "," + audioCodec
+		audioCodecs = "," + p.audio.codecs(0)
 		audioGroup = `,AUDIO="audio"`
 		audioBandwidth = p.audio.bandwidth(0)
-		b.WriteString(`#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="audio",DEFAULT=YES,AUTOSELECT=YES,CHANNELS="1",`)
-		fmt.Fprintf(&b, `URI="%s/%s"`+"\n", p.audio.folder(0), playlistName)
+		b.WriteString(`#EXT-X-MEDIA:TYPE=AUDIO,GROUP-ID="audio",NAME="audio",DEFAULT=YES,AUTOSELECT=YES,`)
+		if p.audio.stored == nil {
+			b.WriteString(`CHANNELS="1",`)
+		}
+		fmt.Fprintf(&b, `URI="%s%s/%s"`+"\n", prefix, p.audio.folder(0), playlistName)
 	}
 	v := &p.video
 	for level := range v.Levels {
-		fmt.Fprintf(&b, `#EXT-X-STREAM-INF:BANDWIDTH=%d,CODECS="%s",RESOLUTION=%v,FRAME-RATE=%.3f%s`+"\n",
-			v.bandwidth(level)+audioBandwidth, codecs, v.resolution(level), v.frameRate(), audioGroup)
-		fmt.Fprintf(&b, "%s/%s\n", v.folder(level), playlistName)
+		fmt.Fprintf(&b, `#EXT-X-STREAM-INF:BANDWIDTH=%d,CODECS="%s"`,
+			v.bandwidth(level)+audioBandwidth, v.codecs(level)+audioCodecs)
+		if r := v.resolution(level); r.Pixels() > 0 {
+			fmt.Fprintf(&b, ",RESOLUTION=%v,FRAME-RATE=%.3f", r, v.frameRate())
+		}
+		fmt.Fprintf(&b, "%s\n%s%s/%s\n", audioGroup, prefix, v.folder(level), playlistName)
 	}
 	return b.String()
 }

@@ -2,7 +2,8 @@
 // player asks for: a DASH manifest, HLS playlists and fragmented MP4 segments.
 //
 // The segments hold a flat H.264 picture or silent AAC, which take very few
-// bytes, and are padded to the catalogue's sizes with a "free" box.
+// bytes, and are padded to the catalogue's sizes with a "free" box. Real
+// media on disk can take their place.
 package media
 
 import (
@@ -44,11 +45,8 @@ func New(v *origin.Video) *Presentation {
 
 // Open returns the file at a path relative to the manifest, and whether there is one.
 func (p *Presentation) Open(path string) (File, bool) {
-	switch path {
-	case MPD:
-		return textFile("application/dash+xml", p.mpd()), true
-	case Master:
-		return textFile(playlistType, p.masterPlaylist()), true
+	if path == MPD || path == Master {
+		return p.Manifest(path, ""), true
 	}
 	folder, name, _ := strings.Cut(path, "/")
 	t, level, ok := p.findLevel(folder)
@@ -71,6 +69,14 @@ func (p *Presentation) Open(path string) (File, bool) {
 	}
 	f.Audio, f.Level = t.audio, level
 	return f, true
+}
+
+// Manifest returns MPD or Master, with a prefix before each path in it.
+func (p *Presentation) Manifest(name, prefix string) File {
+	if name == MPD {
+		return textFile("application/dash+xml", p.mpd(prefix))
+	}
+	return textFile(playlistType, p.masterPlaylist(prefix))
 }
 
 // findLevel is the inverse of track.folder.
@@ -96,7 +102,19 @@ func parseNumber(s string) (int, bool) {
 // A track is the pictures or the sound of a presentation.
 type track struct {
 	*origin.Video
-	audio bool
+	audio  bool
+	stored []Encoding    // by level; nil if the media are generated
+	offset time.Duration // the time stamp of the first sample
+}
+
+func (t *track) codecs(level int) string {
+	switch {
+	case t.stored != nil:
+		return t.stored[level].Codecs
+	case t.audio:
+		return audioCodec
+	}
+	return videoCodec
 }
 
 func (t *track) folder(level int) string {
@@ -128,7 +146,7 @@ func (t *track) ticks(d time.Duration) int64 {
 // span returns when a segment starts and how long it lasts, in ticks. Sound can only be cut between its frames.
 func (t *track) span(index int) (start, duration int64) {
 	step := int64(1)
-	if t.audio {
+	if t.audio && t.stored == nil {
 		step = samplesPerFrame
 	}
 	start = (t.ticks(t.Start(index)) + step/2) / step * step
@@ -137,7 +155,7 @@ func (t *track) span(index int) (start, duration int64) {
 		rounding = step - 1 // so that the sound does not end before the pictures
 	}
 	end := (t.ticks(t.Start(index+1)) + rounding) / step * step
-	return start, max(end-start, step)
+	return t.ticks(t.offset) + start, max(end-start, step)
 }
 
 func (t *track) frameRate() float64 {
@@ -148,11 +166,13 @@ func (t *track) frameRate() float64 {
 }
 
 // bandwidth is a level's nominal bitrate, in whole bits a second.
-func (t *track) bandwidth(level int) int64 { return max(int64(math.Round(float64(t.Bitrate(level)))), 1) }
+func (t *track) bandwidth(level int) int64 {
+	return max(int64(math.Round(float64(t.Bitrate(level)))), 1)
+}
 
-// resolution is what the manifests declare for a level.
+// resolution is what the manifests declare for a level, if it is not zero.
 func (t *track) resolution(level int) origin.Resolution {
-	if r := t.Levels[level].Resolution; r.Pixels() > 0 {
+	if r := t.Levels[level].Resolution; r.Pixels() > 0 || t.stored != nil {
 		return r
 	}
 	return Picture(level)

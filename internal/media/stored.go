@@ -1,0 +1,164 @@
+package media
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"dashemu/internal/text"
+	"dashemu/origin"
+)
+
+// An Extent is a file on disk, or a range of one.
+type Extent struct {
+	Path           string
+	Offset, Length int64
+}
+
+// An Encoding is a level of real media.
+type Encoding struct {
+	Codecs   string // as in RFC 6381
+	Init     Extent
+	Segments []Extent
+}
+
+// NewStored returns a presentation of real media, under the same paths as generated ones. levels has an encoding
+// for each level. The audio is generated if the video has some and sound is nil. An error says why the media cannot
+// be presented.
+func NewStored(v *origin.Video, levels []Encoding, sound *Encoding) (*Presentation, error) {
+	p := New(v)
+	if err := p.video.store(levels); err != nil {
+		return nil, err
+	}
+	if p.audio == nil {
+		return p, nil
+	}
+	if sound == nil {
+		p.audio.offset = p.video.offset // HLS has no other way to line the two up
+		return p, nil
+	}
+	return p, p.audio.store([]Encoding{*sound})
+}
+
+func (t *track) store(levels []Encoding) error {
+	if len(levels) != len(t.Levels) {
+		return fmt.Errorf("there are media for %d of %d levels", len(levels), len(t.Levels))
+	}
+	t.stored = slices.Clone(levels)
+	for level, e := range levels {
+		switch {
+		case len(e.Segments) < t.Segments():
+			return errors.New("not all of the segments are on disk")
+		case e.Init.Path == "":
+			return errors.New("they have no initialization segment on disk, and only fragmented MP4 is served")
+		case e.Codecs == "":
+			return errors.New("the manifest does not name their codecs")
+		}
+		start, tracks, err := probe(e)
+		if err != nil {
+			return err
+		}
+		if tracks == 1 {
+			t.stored[level].Codecs = codecsOfKind(e.Codecs, t.audio)
+		}
+		if level == 0 {
+			t.offset = start
+		}
+	}
+	return nil
+}
+
+// codecsOfKind keeps a list's audio codecs, or the others. HLS lists both for a stream that holds only one.
+func codecsOfKind(list string, audio bool) string {
+	var kept []string
+	for codec := range strings.SplitSeq(list, ",") {
+		codec = strings.TrimSpace(codec)
+		family, _, _ := strings.Cut(strings.ToLower(codec), ".")
+		isAudio := slices.Contains([]string{"mp4a", "ac-3", "ec-3", "ac-4", "opus", "flac", "alac"}, family)
+		if isAudio == audio {
+			kept = append(kept, codec)
+		}
+	}
+	if len(kept) == 0 {
+		return list
+	}
+	return strings.Join(kept, ",")
+}
+
+// probe reads the time of an encoding's first sample, and the number of tracks that it holds.
+func probe(e Encoding) (start time.Duration, tracks int, err error) {
+	initialization, err := e.Init.beginning()
+	if err != nil {
+		return 0, 0, err
+	}
+	segment, err := e.Segments[0].beginning()
+	if err != nil {
+		return 0, 0, err
+	}
+	headers := findBoxes(initialization, "moov", "trak", "mdia", "mdhd")
+	times := findBoxes(segment, "moof", "traf", "tfdt")
+	if len(headers) == 0 || len(times) == 0 {
+		return 0, 0, fmt.Errorf("%s is not fragmented MP4", e.Segments[0].Path)
+	}
+	// After the version and flags, version 1 has times of 64 bits where version 0 has 32.
+	header, decodeTime := slices.Concat(headers[0], zeros(24)), slices.Concat(times[0], zeros(12))
+	timescale := binary.BigEndian.Uint32(header[12:])
+	if header[0] == 1 {
+		timescale = binary.BigEndian.Uint32(header[20:])
+	}
+	ticks := uint64(binary.BigEndian.Uint32(decodeTime[4:]))
+	if decodeTime[0] == 1 {
+		ticks = binary.BigEndian.Uint64(decodeTime[4:])
+	}
+	if timescale == 0 {
+		return 0, 0, fmt.Errorf("%s has no timescale", e.Init.Path)
+	}
+	return time.Duration(float64(ticks) / float64(timescale) * float64(time.Second)), len(headers), nil
+}
+
+// findBoxes returns the bodies of the boxes at a path of nested names. It stops at a box that is cut short.
+func findBoxes(data []byte, path ...string) [][]byte {
+	if len(path) == 0 {
+		return [][]byte{data}
+	}
+	var found [][]byte
+	for len(data) >= boxHeaderSize {
+		size := int64(binary.BigEndian.Uint32(data))
+		if size < boxHeaderSize || size > int64(len(data)) {
+			break
+		}
+		if string(data[4:boxHeaderSize]) == path[0] {
+			found = append(found, findBoxes(data[boxHeaderSize:size], path[1:]...)...)
+		}
+		data = data[size:]
+	}
+	return found
+}
+
+// beginning reads enough of an extent to hold the boxes that describe it.
+func (e Extent) beginning() ([]byte, error) {
+	r, err := e.open()
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = r.Close() }()
+	return io.ReadAll(io.LimitReader(r, 1<<20))
+}
+
+func (e Extent) open() (io.ReadSeekCloser, error) {
+	f, err := os.Open(e.Path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", e.Path, text.Cause(err))
+	}
+	return section{io.NewSectionReader(f, e.Offset, e.Length), f}, nil
+}
+
+type section struct {
+	*io.SectionReader
+	io.Closer
+}
