@@ -2,6 +2,7 @@ package edge
 
 import (
 	"dashemu/engine"
+	"dashemu/net"
 	"dashemu/origin"
 )
 
@@ -10,34 +11,44 @@ import (
 type batch struct {
 	deliveries []*delivery
 	concurrent bool
-	missing    []*delivery // yet to be looked for
-	fetched    bool        // whether the backhaul's latency has been paid
-	sent       int         // when not concurrent
-	next       engine.Timer
+	turn       int         // the delivery that may be sent, when not concurrent
+	missing    []*delivery // yet to be looked up
+	pipelined  bool        // the latency upstream has been paid
+	latency    engine.Timer
+	nextFetch  engine.Timer
 }
 
-// FetchAll asks for segments at once, and calls done for each. They are sent in
-// order or, if concurrent, each as soon as the edge can, sharing the link. It
-// is a connection's only request.
-func (c *Connection) FetchAll(requests []origin.Request, concurrent bool, done func(origin.Response)) {
+// SendAll implements origin.Batcher. Concurrent answers share the link.
+func (c *Connection) SendAll(requests []origin.Request, concurrent bool, handler origin.Handler) []origin.Call {
+	if len(requests) == 0 {
+		return nil
+	}
 	e, carrier := c.route.Attach()
 	c.moveTo(e)
 	b := &batch{concurrent: concurrent}
-	c.batch, b.next = b, c.clock.NewTimer(b.fetchNext)
-	for _, request := range requests {
-		d := &delivery{}
-		d.belongTo(c)
-		d.begin(e, carrier, request, done)
+	b.latency = c.clock.NewTimer(b.reachEdge)
+	b.nextFetch = c.clock.NewTimer(b.fetchNext)
+	c.batches = append(c.batches, b)
+	calls := make([]origin.Call, len(requests))
+	for i, request := range requests {
+		d := e.newDelivery()
+		d.batch = b
+		d.begin(c, carrier, request, handler)
 		b.deliveries = append(b.deliveries, d)
+		calls[i] = d
 	}
-	c.latency.After(carrier.Latency())
+	b.latency.After(net.Connect(carrier, &b.deliveries[0].flow))
+	return calls
 }
 
 func (b *batch) reachEdge() {
 	for _, d := range b.deliveries {
+		if d.state == closed {
+			continue
+		}
 		d.substitute()
 		if cache := d.edge.Cache; cache != nil && cache.Holds(d.response.Segment) {
-			d.reachEdge(false)
+			d.lookUp(false)
 		} else {
 			b.missing = append(b.missing, d)
 		}
@@ -46,30 +57,53 @@ func (b *batch) reachEdge() {
 }
 
 // fetchSoon waits for the edge to be done with the fetch that has just ended.
-func (b *batch) fetchSoon() { b.next.After(0) }
+func (b *batch) fetchSoon() { b.nextFetch.After(0) }
 
+// fetchNext looks up missing segments until one has to be waited for.
 func (b *batch) fetchNext() {
 	for len(b.missing) > 0 {
 		d := b.missing[0]
 		b.missing = b.missing[1:]
-		if d.reachEdge(b.fetched); d.fetch != nil {
-			b.fetched = true
+		if d.state == closed {
+			continue
+		}
+		d.lookUp(b.pipelined)
+		if d.fetch != nil {
+			b.pipelined = true
 			return
 		}
 	}
 }
 
-func (b *batch) maySend(d *delivery) bool { return b.concurrent || b.deliveries[b.sent] == d }
+func (b *batch) maySend(d *delivery) bool { return b.concurrent || b.deliveries[b.turn] == d }
 
+// sendNext passes the turn to the first delivery that is still open.
 func (b *batch) sendNext() {
-	if b.sent++; !b.concurrent && b.sent < len(b.deliveries) && b.deliveries[b.sent].available {
-		b.deliveries[b.sent].send()
+	if b.concurrent {
+		return
+	}
+	for b.turn < len(b.deliveries) && b.deliveries[b.turn].state == closed {
+		b.turn++
+	}
+	if b.turn < len(b.deliveries) && b.deliveries[b.turn].state == ready {
+		b.deliveries[b.turn].send()
 	}
 }
 
+// skip goes on without a delivery that was cancelled.
+func (b *batch) skip(wasFetching bool) {
+	if wasFetching {
+		b.fetchSoon()
+	}
+	b.sendNext()
+}
+
 func (b *batch) cancel() {
-	b.next.Cancel()
+	b.latency.Cancel()
+	b.nextFetch.Cancel()
 	for _, d := range b.deliveries {
-		d.cancel()
+		if d.state != closed {
+			d.drop()
+		}
 	}
 }

@@ -13,71 +13,59 @@ type Route interface {
 	Attach() (*Edge, net.Carrier)
 }
 
-// Totals is what a connection has asked for and received.
-type Totals struct {
-	Requests                 [3]int         // by origin.Outcome
-	Requested                [3]origin.Size // likewise
-	FromCache                origin.Size    // delivered from a cache
-	Relayed                  origin.Size    // delivered from a fetch
-	Prefetched, PrefetchUsed origin.Size    // on its behalf, and of that, then asked for by anyone
-	Origin                   origin.Size    // drawn over the backhaul by fetches that it began
-}
-
-// Add adds another connection's totals to t.
-func (t *Totals) Add(other Totals) {
-	for outcome := range t.Requests {
-		t.Requests[outcome] += other.Requests[outcome]
-		t.Requested[outcome] += other.Requested[outcome]
-	}
-	t.FromCache += other.FromCache
-	t.Relayed += other.Relayed
-	t.Origin += other.Origin
-	t.Prefetched += other.Prefetched
-	t.PrefetchUsed += other.PrefetchUsed
-}
-
-// A Connection is one client's way to the edges.
+// A Connection is one client's way to the edges. It is an origin.Transport and an origin.Batcher.
 type Connection struct {
 	// Prefetcher, if set, guesses the request after each single one.
 	Prefetcher prefetch.Prefetcher
 	// Preferred lists levels, best first. The edge serves the first that it holds
 	// in place of the one asked for.
 	Preferred []int
+	// Video, if set, is the only one to which Prefetcher and Preferred apply. That
+	// keeps them from audio and initialization segments.
+	Video *origin.Video
 
-	clock    *engine.Clock
-	client   int
-	route    Route
-	edge     *Edge // that its last request went to
-	latency  engine.Timer
-	single   delivery
-	batch    *batch
-	doubtful *fetch // a prefetch to drop if it is wrong
-	totals   Totals
+	clock   *engine.Clock
+	client  int
+	route   Route
+	edge    *Edge       // that its last request went to
+	singles []*delivery // the open requests that are in no batch
+	batches []*batch
+	// cancellable is a prefetch to drop if the next request is for something else.
+	cancellable *fetch
+	totals      Totals
 }
 
 // Open readies a connection where it lies. It must not be copied after that.
 func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
-	c.clock, c.client, c.route, c.latency = clock, client, route, clock.NewTimer(c.reachEdge)
-	c.single.belongTo(c)
+	c.clock = clock
+	c.client = client
+	c.route = route
 }
 
-// Fetch asks for a segment, and calls done when it has arrived. The last one
-// must have.
-func (c *Connection) Fetch(request origin.Request, done func(origin.Response)) {
+// Send implements origin.Transport. The call is origin.Relayable. Cancelling it
+// also cancels the fetch behind it, unless that is a prefetch or others wait for it.
+func (c *Connection) Send(request origin.Request, handler origin.Handler) origin.Call {
 	e, carrier := c.route.Attach()
 	c.moveTo(e)
-	c.single.begin(e, carrier, request, done)
-	c.latency.After(carrier.Latency())
+	d := e.idleDelivery()
+	d.begin(c, carrier, request, handler)
+	d.slot = len(c.singles)
+	c.singles = append(c.singles, d)
+	if request.Pipelined {
+		d.latency.After(0)
+	} else {
+		d.latency.After(net.Connect(carrier, &d.flow))
+	}
+	return d
 }
 
-func (c *Connection) reachEdge() {
-	if c.batch != nil {
-		c.batch.reachEdge()
-	} else {
-		c.single.substitute()
-		c.single.reachEdge(false)
-		c.dropWrongGuess()
-	}
+// remove forgets a single request that has ended.
+func (c *Connection) remove(d *delivery) {
+	last := len(c.singles) - 1
+	moved := c.singles[last]
+	moved.slot = d.slot
+	c.singles[d.slot] = moved
+	c.singles = c.singles[:last]
 }
 
 func (c *Connection) moveTo(e *Edge) {
@@ -87,14 +75,22 @@ func (c *Connection) moveTo(e *Edge) {
 	c.edge = e
 }
 
+// watches reports whether a segment is of the client's video, rather than of its audio, say.
+func (c *Connection) watches(segment origin.Segment) bool {
+	return c.Video == nil || c.Video.ID == segment.Video
+}
+
 // Close drops what is still open. No more requests will follow.
 func (c *Connection) Close() {
 	c.moveTo(nil)
-	c.latency.Cancel()
-	if c.single.cancel(); c.batch != nil {
-		c.batch.cancel()
+	for len(c.singles) > 0 {
+		c.singles[0].Cancel()
 	}
-	c.dropWrongGuess()
+	for _, b := range c.batches {
+		b.cancel()
+	}
+	c.batches = nil
+	c.cancelUnusedPrefetch()
 }
 
 // Totals reports on requests so far. Sizes count once a transfer has ended.

@@ -3,121 +3,249 @@ package edge
 import (
 	"time"
 
+	"dashemu/engine"
+	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/origin"
 )
 
-// A delivery takes the answer to one request from the edge to the client.
+// deliveryState is how far a request has got. It only moves forward, and may skip states.
+type deliveryState uint8
+
+const (
+	requested deliveryState = iota // on its way to the edge, or waiting there for the segment
+	ready                          // the edge could send it, but its turn in a batch has not come
+	sending
+	closed // it has arrived, or was cancelled
+)
+
+// A delivery takes the answer to one request from the edge to the client. It is the request's origin.Call.
 type delivery struct {
+	edge    *Edge
+	latency engine.Timer // fires when a single request reaches the edge
+	flow    net.Flow
+
 	connection *Connection
-	edge       *Edge
 	carrier    net.Carrier
-	fetch      *fetch // while the segment is on its way to the edge
-	flow       net.Flow
-	response   origin.Response
-	done       func(origin.Response)
-	requested  time.Duration
-	reported   origin.Rate
+	meter      net.Meter // the carrier, once Received has needed it
+	handler    origin.Handler
+	batch      *batch // nil for a single request
+	slot       int    // among the connection's singles
 
-	open      bool
-	available bool // the edge may start to send it
-	sending   bool
-	held      bool // it counts as in transit
+	state       deliveryState
+	fetch       *fetch // while the segment is on its way to the edge
+	inTransit   bool   // the segment has reached the edge, which holds it for this delivery
+	isBody      bool   // it is for a file that is no segment
+	requestedAt time.Duration
+	reported    origin.Rate
+	response    origin.Response
 }
 
-func (d *delivery) belongTo(c *Connection) { d.connection, d.flow.Done = c, d.finish }
+func (e *Edge) newDelivery() *delivery {
+	d := &delivery{edge: e}
+	d.flow.Done = d.finish
+	return d
+}
 
-func (d *delivery) begin(e *Edge, carrier net.Carrier, request origin.Request, done func(origin.Response)) {
-	d.edge, d.carrier, d.done = e, carrier, done
-	d.requested, d.reported = e.clock.Now(), request.Throughput
-	d.open, d.available, d.sending = true, false, false
+// idleDelivery returns a delivery for a single request.
+func (e *Edge) idleDelivery() *delivery {
+	if last := len(e.idleDeliveries) - 1; last >= 0 {
+		d := e.idleDeliveries[last]
+		e.idleDeliveries = e.idleDeliveries[:last]
+		return d
+	}
+	d := e.newDelivery()
+	d.latency = e.clock.NewTimer(d.reachEdge)
+	return d
+}
+
+func (d *delivery) recycle() {
+	if d.batch == nil {
+		d.edge.idleDeliveries = append(d.edge.idleDeliveries, d)
+	}
+}
+
+func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Request, handler origin.Handler) {
+	d.connection = c
+	d.carrier = carrier
+	d.meter = nil
+	d.handler = handler
+	d.state = requested
+	d.isBody = request.Body > 0
+	d.requestedAt = c.clock.Now()
+	d.reported = request.Throughput
 	d.response = origin.Response{}
-	d.response.Segment, d.response.Size = request.Segment, e.Catalog.Size(request.Segment)
+	if d.isBody {
+		d.response.Size = request.Body
+		d.response.Outcome = origin.Hit
+	} else {
+		d.response.Segment = request.Segment
+		d.response.Size = d.edge.Catalog.Size(request.Segment)
+	}
+	d.flow.Size = d.response.Size
 }
 
+// reachEdge handles a single request that has crossed the access link.
+func (d *delivery) reachEdge() {
+	d.substitute()
+	d.lookUp(false)
+	if d.isOfVideo() {
+		d.connection.cancelUnusedPrefetch()
+	}
+}
+
+func (d *delivery) isOfVideo() bool { return !d.isBody && d.connection.watches(d.response.Segment) }
+
+// substitute changes the request to the client's most preferred level that is cached, if any.
 func (d *delivery) substitute() {
-	segment, cache := d.response.Segment, d.edge.Cache
-	for _, segment.Level = range d.connection.Preferred {
-		if cache != nil && cache.Holds(segment) {
-			d.response.Segment, d.response.Size = segment, d.edge.Catalog.Size(segment)
+	cache := d.edge.Cache
+	if cache == nil || !d.isOfVideo() {
+		return
+	}
+	segment := d.response.Segment
+	for _, level := range d.connection.Preferred {
+		segment.Level = level
+		if cache.Holds(segment) {
+			d.response.Segment = segment
+			d.response.Size = d.edge.Catalog.Size(segment)
 			return
 		}
 	}
 }
 
-// reachEdge looks for the segment. pipelined spares a fetch the backhaul's latency.
-func (d *delivery) reachEdge(pipelined bool) {
-	d.edge.find(d, pipelined)
+// lookUp asks the edge for the answer, and counts the request.
+func (d *delivery) lookUp(pipelined bool) {
+	if d.isBody {
+		d.becomeReady()
+		return
+	}
+	d.edge.lookUp(d, pipelined)
 	totals := &d.connection.totals
 	totals.Requests[d.response.Outcome]++
 	totals.Requested[d.response.Outcome] += d.response.Size
 }
 
-// ready notes that the edge has enough of the segment to start sending it.
-func (d *delivery) ready() {
-	d.available = true
-	if b := d.connection.batch; b == nil || b.maySend(d) {
+// becomeReady notes that the edge has enough of the segment to start sending it.
+func (d *delivery) becomeReady() {
+	d.state = ready
+	if d.batch == nil || d.batch.maySend(d) {
 		d.send()
 	}
 }
 
 func (d *delivery) send() {
-	d.sending = true
-	d.response.FirstByte = d.connection.clock.Now()
-	d.flow.Size, d.flow.Source = d.response.Size, nil
+	d.state = sending
+	d.response.FirstByte = d.edge.clock.Now()
+	d.flow.Size = d.response.Size
+	d.flow.Source = nil
 	if d.fetch != nil {
-		d.flow.Source = &d.fetch.transfer.Flow
+		d.flow.Source = d.fetch.source
 	}
-	if d.connection.batch != nil { // it keeps its edge, but may change cells
+	if d.batch != nil { // it keeps its edge, but may change cells
 		_, d.carrier = d.connection.route.Attach()
 	}
 	d.carrier.Start(&d.flow)
+	d.handler.Began(d)
 }
 
-func (d *delivery) sourceArrived() {
-	d.fetch, d.flow.Source, d.held = nil, nil, true // the edge will reuse the fetch
-	d.edge.hold(d.response.Size)
-	if d.sending {
+// fetchArrived notes that all of the segment has reached the edge.
+func (d *delivery) fetchArrived() {
+	d.fetch = nil
+	d.flow.Source = nil
+	d.inTransit = true
+	d.edge.addTransit(d.response.Size)
+	if d.state == sending {
 		d.carrier.Freed(&d.flow)
 	} else {
-		d.ready()
+		d.becomeReady()
 	}
-	if b := d.connection.batch; b != nil {
-		b.fetchSoon()
+	if d.batch != nil {
+		d.batch.fetchSoon()
 	}
 }
 
 func (d *delivery) finish() {
-	d.end(d.response.Size)
-	if b := d.connection.batch; b != nil {
-		b.sendNext()
-	} else {
-		d.connection.guess(d)
+	d.close(d.response.Size)
+	if d.batch != nil {
+		d.batch.sendNext()
+	} else if d.connection.Prefetcher != nil && d.isOfVideo() {
+		d.connection.prefetchNext(d)
 	}
-	d.done(d.response)
+	d.handler.Done(d, d.response)
+	d.recycle()
 }
 
-func (d *delivery) cancel() {
-	if !d.open {
-		return
+// Cancel implements origin.Call.
+func (d *delivery) Cancel() origin.Size {
+	wasFetching := d.fetch != nil
+	delivered := d.drop()
+	if d.batch != nil {
+		d.batch.skip(wasFetching)
 	}
-	var delivered origin.Size
-	if d.sending {
-		delivered = d.carrier.Cancel(&d.flow)
+	d.recycle()
+	return delivered
+}
+
+// drop ends the delivery before it has arrived, and returns what it had delivered.
+func (d *delivery) drop() origin.Size {
+	if d.batch == nil {
+		d.latency.Cancel()
 	}
-	if d.end(delivered); d.fetch != nil {
+	delivered := d.carrier.Cancel(&d.flow) // even before it has started, which frees a TCP connection
+	d.close(delivered)
+	if d.fetch != nil {
 		d.fetch.detach(d)
 	}
+	return delivered
 }
 
-func (d *delivery) end(delivered origin.Size) {
-	if d.held {
-		d.edge.hold(-d.response.Size)
+// close counts what was delivered.
+func (d *delivery) close(delivered origin.Size) {
+	d.state = closed
+	if d.inTransit {
+		d.inTransit = false
+		d.edge.addTransit(-d.response.Size)
 	}
-	d.open, d.held = false, false
-	if totals := &d.connection.totals; d.response.Outcome == origin.Hit {
+	if d.batch == nil {
+		d.connection.remove(d)
+	}
+	totals := &d.connection.totals
+	switch {
+	case d.isBody:
+		totals.Bodies += delivered
+	case d.response.Outcome == origin.Hit:
 		totals.FromCache += delivered
-	} else {
+	default:
 		totals.Relayed += delivered
 	}
+}
+
+// Flow implements origin.Relayable.
+func (d *delivery) Flow() *net.Flow { return &d.flow }
+
+// Received implements origin.Call. It is 0 over a carrier that is no net.Meter.
+func (d *delivery) Received() origin.Size {
+	if d.state != sending {
+		return 0
+	}
+	if d.meter == nil {
+		meter, ok := d.carrier.(net.Meter)
+		if !ok {
+			return 0
+		}
+		d.meter = meter
+	}
+	return d.meter.Delivered(&d.flow)
+}
+
+// Reaches is the time at which the call will have received a size, or at which to
+// ask again. It is engine.Never over a carrier that cannot tell.
+func (d *delivery) Reaches(size origin.Size) time.Duration {
+	forecaster, ok := d.carrier.(interface {
+		Reaches(*net.Flow, units.Size) time.Duration
+	})
+	if !ok || d.state != sending {
+		return engine.Never
+	}
+	return forecaster.Reaches(&d.flow, size)
 }

@@ -1,5 +1,6 @@
 // Package edge is the proxy between clients and the origin. It answers from
-// its cache, and relays the rest.
+// its cache, and relays the rest. A client's Connection is an origin.Transport,
+// and an edge fetches through one, so one edge can be the parent of others.
 package edge
 
 import (
@@ -19,18 +20,24 @@ type Config struct {
 	// StoreAndForward holds a segment back until all of it has reached the
 	// edge. Otherwise bits are passed on as they come.
 	StoreAndForward bool
+	// Upstream, if set, stands in for Origin. Bits are passed on as they come
+	// only if its calls are origin.Relayable, and their flows run on a net.Link.
+	Upstream origin.Transport
 }
 
 // An Edge serves the connections that are routed to it.
 type Edge struct {
 	Config
-	clock     *engine.Clock
-	underWay  segments.Map[*fetch]
-	unclaimed segments.Map[*Connection] // prefetched, by whom
-	fetches   []*fetch                  // all that were made
-	spare     []*fetch
+	clock            *engine.Clock
+	underWay         segments.Map[*fetch]
+	unusedPrefetches segments.Map[*Connection] // and on whose behalf each was made
 
-	transit, peak origin.Size
+	// Fetches and deliveries are reused, so that a request allocates nothing.
+	allFetches     []*fetch
+	idleFetches    []*fetch
+	idleDeliveries []*delivery
+
+	inTransit, peakTransit origin.Size
 }
 
 // New returns an idle edge.
@@ -38,19 +45,29 @@ func New(clock *engine.Clock, config Config) *Edge {
 	return &Edge{Config: config, clock: clock}
 }
 
+// upstream is where the edge fetches from, or nil if fetches take no time.
+func (e *Edge) upstream() origin.Transport {
+	if e.Upstream == nil && e.Origin != nil {
+		return e.Origin
+	}
+	return e.Upstream
+}
+
 // Has reports whether a segment is stored or on its way.
 func (e *Edge) Has(segment origin.Segment) bool {
 	return e.Cache != nil && (e.Cache.Holds(segment) || e.underWay.Get(segment) != nil)
 }
 
-// find makes a delivery's segment available, now or later.
-func (e *Edge) find(d *delivery, pipelined bool) {
+// lookUp makes a delivery's segment available, now or later. A pipelined fetch
+// pays no latency upstream.
+func (e *Edge) lookUp(d *delivery, pipelined bool) {
 	segment := d.response.Segment
 	if e.Cache != nil {
-		held := e.Cache.Request(d.connection.client, segment)
-		if e.claim(segment, held); held {
+		cached := e.Cache.Request(d.connection.client, segment)
+		e.creditPrefetch(segment, cached)
+		if cached {
 			d.response.Outcome = origin.Hit
-			d.ready()
+			d.becomeReady()
 			return
 		}
 		if f := e.underWay.Get(segment); f != nil {
@@ -61,13 +78,14 @@ func (e *Edge) find(d *delivery, pipelined bool) {
 		}
 	}
 	d.response.Outcome = origin.Miss
-	if e.Origin == nil {
+	if e.upstream() == nil {
 		d.connection.totals.Origin += d.response.Size
 		e.store(segment, 0)
-		d.ready()
+		d.becomeReady()
 		return
 	}
-	e.fetch(segment, d.connection, pipelined).attach(d)
+	f := e.startFetch(origin.Request{Segment: segment, Pipelined: pipelined}, d.connection)
+	f.attach(d)
 }
 
 func (e *Edge) store(segment origin.Segment, joined int) {
@@ -78,9 +96,18 @@ func (e *Edge) store(segment origin.Segment, joined int) {
 
 // PeakTransit is the most that the edge has held outside its cache at once:
 // whole segments from the origin that were still to be passed on.
-func (e *Edge) PeakTransit() origin.Size { return e.peak }
+func (e *Edge) PeakTransit() origin.Size { return e.peakTransit }
 
-func (e *Edge) hold(size origin.Size) {
-	e.transit += size
-	e.peak = max(e.peak, e.transit)
+func (e *Edge) addTransit(size origin.Size) {
+	e.inTransit += size
+	e.peakTransit = max(e.peakTransit, e.inTransit)
+}
+
+// Close drops the prefetches that are still under way when a run ends.
+func (e *Edge) Close() {
+	for _, f := range e.allFetches {
+		if e.underWay.Get(f.segment) == f {
+			f.cancel()
+		}
+	}
 }

@@ -4,46 +4,49 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/net"
 	"dashemu/origin"
 )
 
-// A fetch brings one segment from the origin, for all who wait for it.
+// A fetch brings one segment from upstream, for all who wait for it. It is the origin.Handler of that request.
 type fetch struct {
-	edge     *Edge
-	transfer origin.Transfer
-	segment  origin.Segment
-	payer    *Connection // whose request began it
-	prefetch bool        // which goes on even if nobody waits
-	flowing  bool
-	since    time.Duration
-	joined   int
-	waiting  []*delivery
-	first    [1]*delivery // room for one, which spares a cache miss
+	edge      *Edge
+	call      origin.Call
+	segment   origin.Segment
+	initiator *Connection // whose request began it
+	prefetch  bool        // it goes on even if nobody waits
+	source    *net.Flow   // from the first bit on, if bits are passed on as they come
+	firstBit  time.Duration
+	joined    int // requests that found it under way
+	waiting   []*delivery
 }
 
-func (e *Edge) fetch(segment origin.Segment, payer *Connection, pipelined bool) *fetch {
-	var f *fetch
-	if last := len(e.spare) - 1; last >= 0 {
-		f, e.spare = e.spare[last], e.spare[:last]
-	} else {
-		f = &fetch{edge: e}
-		f.transfer.Open(e.Origin, f.began, f.arrived)
-		f.waiting = f.first[:0]
-		e.fetches = append(e.fetches, f)
-	}
-	f.segment, f.payer, f.prefetch, f.flowing, f.joined = segment, payer, false, false, 0
+func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch {
+	f := e.idleFetch()
+	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
 	if e.Cache != nil {
-		e.underWay.Set(segment, f)
+		e.underWay.Set(f.segment, f)
 	}
-	f.transfer.Fetch(segment, pipelined)
+	f.call = e.upstream().Send(request, f)
+	return f
+}
+
+func (e *Edge) idleFetch() *fetch {
+	if last := len(e.idleFetches) - 1; last >= 0 {
+		f := e.idleFetches[last]
+		e.idleFetches = e.idleFetches[:last]
+		return f
+	}
+	f := &fetch{}
+	e.allFetches = append(e.allFetches, f)
 	return f
 }
 
 func (f *fetch) attach(d *delivery) {
 	f.waiting = append(f.waiting, d)
 	d.fetch = f
-	if f.flowing && !f.edge.StoreAndForward {
-		d.ready()
+	if f.source != nil {
+		d.becomeReady()
 	}
 }
 
@@ -53,34 +56,44 @@ func (f *fetch) detach(d *delivery) {
 	f.waiting = slices.Delete(f.waiting, i, i+1)
 	d.fetch = nil
 	if len(f.waiting) == 0 && !f.prefetch {
-		f.end(f.transfer.Cancel())
+		f.cancel()
 	}
 }
 
-func (f *fetch) began() {
-	f.flowing, f.since = true, f.edge.clock.Now()
-	if !f.edge.StoreAndForward {
-		for _, d := range f.waiting {
-			d.ready()
-		}
+// Began implements origin.Handler.
+func (f *fetch) Began(call origin.Call) {
+	f.firstBit = f.edge.clock.Now()
+	relayable, ok := call.(origin.Relayable)
+	if !ok || f.edge.StoreAndForward {
+		return
+	}
+	f.source = relayable.Flow()
+	for _, d := range f.waiting {
+		d.becomeReady()
 	}
 }
 
-func (f *fetch) arrived() {
-	size := f.transfer.Flow.Size
+// Done implements origin.Handler.
+func (f *fetch) Done(_ origin.Call, response origin.Response) {
 	f.edge.store(f.segment, f.joined)
 	for _, d := range f.waiting {
-		d.response.FetchBegan, d.response.FetchEnded = f.since, f.edge.clock.Now()
-		d.sourceArrived()
+		d.response.FetchBegan = f.firstBit
+		d.response.FetchEnded = f.edge.clock.Now()
+		d.fetchArrived()
 	}
-	f.end(size)
+	f.end(response.Size)
 }
 
-func (f *fetch) end(delivered origin.Size) {
-	if f.payer.totals.Origin += delivered; f.prefetch {
-		f.settlePrefetch(delivered)
+func (f *fetch) cancel() {
+	received := f.call.Cancel()
+	f.end(received)
+}
+
+func (f *fetch) end(received origin.Size) {
+	f.initiator.totals.Origin += received
+	if f.prefetch {
+		f.countPrefetch(received)
 	}
-	f.waiting = f.waiting[:0]
 	f.edge.underWay.Take(f.segment)
-	f.edge.spare = append(f.edge.spare, f)
+	f.edge.idleFetches = append(f.edge.idleFetches, f)
 }

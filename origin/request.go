@@ -8,7 +8,7 @@ type Request struct {
 	// Throughput is what the client reports of its recent downloads, or 0.
 	Throughput Rate
 	// Body, if set, is the size of a file that is no segment, such as a manifest. The
-	// edge answers with so much at once, and counts it in no total. Segment is ignored.
+	// edge answers with so much at once, and counts it as no request. Segment is ignored.
 	Body Size
 	// Pipelined marks a request that was sent along with an earlier one, and so pays no latency.
 	Pipelined bool

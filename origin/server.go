@@ -5,47 +5,80 @@ import (
 	"dashemu/net"
 )
 
-// A Server holds every segment, and sends them over a backhaul.
+// A Server holds every segment, and sends them over a backhaul. It is a Transport.
 type Server struct {
 	Clock    *engine.Clock
 	Catalog  *Catalog
 	Backhaul *net.Link
+	// Carrier, if set, stands in for Backhaul. It is how TCP runs over the link.
+	Carrier net.Carrier
+
+	idle []*serverCall
 }
 
-// A Transfer is a slot for one fetch from the server at a time.
-type Transfer struct {
-	// Flow carries the segment, and may feed other flows once it has begun.
-	Flow net.Flow
-
-	server       *Server
-	latency      engine.Timer
-	begin, began func()
+// Send implements Transport. The call is Relayable.
+func (s *Server) Send(request Request, handler Handler) Call {
+	call := s.idleCall()
+	call.handler = handler
+	call.response = Response{Segment: request.Segment}
+	call.transfer.Fetch(request.Segment, request.Pipelined)
+	return call
 }
 
-// Open readies a transfer where it lies. It must not be copied after that. It calls
-// began when a fetch's first bit is on its way, and done when its last has arrived.
-func (t *Transfer) Open(s *Server, began, done func()) {
-	*t = Transfer{server: s, Flow: net.Flow{Done: done}, began: began}
-	t.begin = func() {
-		t.server.Backhaul.Start(&t.Flow)
-		t.began()
+func (s *Server) idleCall() *serverCall {
+	if last := len(s.idle) - 1; last >= 0 {
+		call := s.idle[last]
+		s.idle = s.idle[:last]
+		return call
 	}
-	t.latency = s.Clock.NewTimer(t.begin)
+	call := &serverCall{}
+	call.transfer.Open(s, call.began, call.done)
+	return call
 }
 
-// Fetch asks for a segment. A pipelined request was sent along with an earlier
-// one, and so pays no latency.
-func (t *Transfer) Fetch(segment Segment, pipelined bool) {
-	t.Flow.Size = t.server.Catalog.Size(segment)
-	if pipelined {
-		t.latency.After(0)
-	} else {
-		t.latency.After(t.server.Backhaul.Latency())
+func (s *Server) carrier() net.Carrier {
+	if s.Carrier != nil {
+		return s.Carrier
 	}
+	return s.Backhaul
 }
 
-// Cancel drops the fetch, and returns how much of it had arrived.
-func (t *Transfer) Cancel() Size {
-	t.latency.Cancel()
-	return t.server.Backhaul.Cancel(&t.Flow)
+type serverCall struct {
+	transfer Transfer
+	handler  Handler
+	response Response
+}
+
+func (c *serverCall) began() {
+	c.response.FirstByte = c.transfer.server.Clock.Now()
+	c.handler.Began(c)
+}
+
+func (c *serverCall) done() {
+	c.response.Size = c.transfer.Flow.Size
+	c.handler.Done(c, c.response)
+	c.recycle()
+}
+
+func (c *serverCall) recycle() {
+	server := c.transfer.server
+	server.idle = append(server.idle, c)
+}
+
+// Flow implements Relayable.
+func (c *serverCall) Flow() *net.Flow { return &c.transfer.Flow }
+
+// Received implements Call.
+func (c *serverCall) Received() Size {
+	if meter, ok := c.transfer.server.carrier().(net.Meter); ok {
+		return meter.Delivered(c.Flow())
+	}
+	return 0
+}
+
+// Cancel implements Call.
+func (c *serverCall) Cancel() Size {
+	received := c.transfer.Cancel()
+	c.recycle()
+	return received
 }

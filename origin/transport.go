@@ -12,7 +12,7 @@ type Transport interface {
 
 // A Handler hears how a request goes.
 type Handler interface {
-	// Began says that the first bit is on its way.
+	// Began says that the first bit is on its way. It must neither send nor cancel.
 	Began(call Call)
 	// Done says that the last bit has arrived.
 	Done(call Call, response Response)
