@@ -7,12 +7,10 @@ import (
 	"dashemu/origin"
 )
 
-// A Server answers a player's requests.
-type Server interface {
-	// Fetch asks for a segment, and calls done from a later event.
-	Fetch(request origin.Request, done func(origin.Response))
-	// FetchAll asks for many at once. They arrive in order unless concurrent.
-	FetchAll(requests []origin.Request, concurrent bool, done func(origin.Response))
+// A Connection answers a player's requests. For a player that asks for the
+// whole video at once, it must also be an origin.Batcher.
+type Connection interface {
+	origin.Transport
 	// Close drops whatever is still open, and says that no more will follow.
 	Close()
 }
@@ -27,28 +25,49 @@ const (
 	Concurrent                 // all at once, to be sent as each is ready
 )
 
+// Replace is which buffered segment a player fetches again when its rule chooses a higher level.
+type Replace uint8
+
+// Only segments that start at least one and a half segments ahead are candidates, unless the rule decides.
+const (
+	ReplaceNone     Replace = iota
+	ReplaceEarliest         // the one that plays first
+	ReplaceLatest           // the one that plays last
+	ReplaceByRule           // the one that the rule names; it must be an abr.Replacer
+)
+
 // Config describes a player and its viewer.
 type Config struct {
+	// Video is played with its Audio and Init, if it has them.
 	Video  *origin.Video
 	Rule   abr.Rule
 	Buffer time.Duration // the most media to hold; at least one segment
 	// BufferSize, if set, stands in for Buffer: the player waits while it holds
-	// more than this.
+	// more video than this.
 	BufferSize origin.Size
 	// Startup and Resume are the segments to hold before playback starts, and
 	// restarts after a stall. A full buffer is always enough.
 	Startup, Resume int
+	// StartupTime and ResumeTime are the media to hold as well.
+	StartupTime, ResumeTime time.Duration
 	// Delay is how long after arriving playback starts at the earliest.
 	Delay    time.Duration
 	Requests Requests
+	// FirstLevel, if set, is the first segment's level. The rule is not asked for that one.
+	FirstLevel *int
+	// Abandon lets the player give single downloads up. A rule that is an abr.Abandoner
+	// says when. For any other, abr.Progress.TooSlow does, and caps the next choice.
+	Abandon bool
+	// Replace applies to single requests.
+	Replace Replace
 	// Reports makes each request carry the recent throughput.
 	Reports bool
-	// Detailed fills the session's Details.
+	// Detailed fills the session's Details and Attempts.
 	Detailed bool
 	// Room, if set, holds the session's downloads for as long as they fit.
 	Room []abr.Download
 
 	Watch    time.Duration // the viewer leaves at this position
 	Stay     time.Duration // or this long after arriving
-	Patience time.Duration // the player gives up on a request this old
+	Patience time.Duration // the player gives up after waiting this long for a segment
 }

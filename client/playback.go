@@ -2,25 +2,33 @@ package client
 
 import "time"
 
-// playback is the buffer and the playhead. It needs no events of its own: it
+// playback is the buffers and the playhead. It needs no events of its own: it
 // works out what has happened whenever it is brought up to date.
 type playback struct {
 	session *Session
-	loaded  time.Duration // media that has arrived
-	started bool
-	playing bool
-	updated time.Duration
+	// video and audio are the positions up to which each has arrived. Audio is
+	// engine.Never if there is none, or once all of it has.
+	video, audio time.Duration
+	started      bool
+	playing      bool
+	updated      time.Duration
 }
 
-func (p *playback) buffer() time.Duration { return p.loaded - p.session.Played }
+// loaded is the position up to which playback can go.
+func (p *playback) loaded() time.Duration { return min(p.video, p.audio) }
+
+func (p *playback) buffer() time.Duration      { return p.loaded() - p.session.Played }
+func (p *playback) videoBuffer() time.Duration { return p.video - p.session.Played }
 
 func (p *playback) advance(now time.Duration) {
-	s, elapsed := p.session, now-p.updated
+	s := p.session
+	elapsed := now - p.updated
 	p.updated = now
 	if p.playing {
 		played := min(elapsed, p.buffer())
 		s.Played += played
-		if elapsed -= played; elapsed == 0 {
+		elapsed -= played
+		if elapsed == 0 {
 			return
 		}
 		p.playing = false
@@ -31,6 +39,14 @@ func (p *playback) advance(now time.Duration) {
 	} else {
 		s.Startup += elapsed
 	}
+}
+
+// position is where the playhead is at a time since the last update.
+func (p *playback) position(now time.Duration) time.Duration {
+	if !p.playing {
+		return p.session.Played
+	}
+	return min(p.session.Played+now-p.updated, p.loaded())
 }
 
 // A transfer's end is rounded to a nanosecond, so a segment that is due just in

@@ -3,6 +3,7 @@ package client
 import (
 	"iter"
 	"math"
+	"slices"
 	"time"
 
 	"dashemu/client/abr"
@@ -99,9 +100,9 @@ func (s *Session) Seen() *Seen {
 		return s.seen
 	}
 	video := s.Video
-	seen := Seen{Segments: min(len(s.Downloads), video.IndexAt(s.Played-1)+1), ByLevel: make([]time.Duration, len(video.Levels))}
-	if s.Played == 0 {
-		seen.Segments = 0
+	seen := Seen{ByLevel: make([]time.Duration, len(video.Levels))}
+	if s.Played > 0 {
+		seen.Segments = min(len(s.Downloads), video.IndexAt(s.Played-1)+1)
 	}
 	for i := range s.Downloads[:seen.Segments] {
 		level, previous := s.Downloads[i].Level, s.Downloads[max(i-1, 0)].Level
@@ -130,4 +131,20 @@ func (s *Session) Mean(of func(*origin.Level) float64) float64 {
 // Bitrate is the mean nominal bitrate over the time played, which must not be 0.
 func (s *Session) Bitrate() origin.Rate {
 	return origin.Rate(s.Mean(func(l *origin.Level) float64 { return float64(l.Bitrate) }))
+}
+
+// Replaced counts the segments that were fetched again and then played at the new level.
+func (s *Session) Replaced() int {
+	indices := slices.Compact(slices.Sorted(slices.Values(s.Replacements)))
+	played, _ := slices.BinarySearch(indices, s.Seen().Segments)
+	return played
+}
+
+// Wasted is what was received and never played. A segment that was played in part counts as played.
+func (s *Session) Wasted() origin.Size {
+	wasted := s.Received - s.Ancillary
+	for i := range s.Downloads[:s.Seen().Segments] {
+		wasted -= s.Downloads[i].Size
+	}
+	return wasted
 }

@@ -10,7 +10,7 @@ func (c *Connection) prefetchNext(d *delivery) {
 	e := d.edge
 	next := d.response.Segment
 	next.Index++
-	if e.Cache == nil || next.Index == e.Catalog.Videos[next.Video].Segments() {
+	if e.Cache == nil || next.Index == e.Catalog.Video(next.Video).Segments() {
 		return
 	}
 	guess := c.Prefetcher.Next(prefetch.Served{Response: d.response, Requested: d.requestedAt, Reported: d.reported})

@@ -45,14 +45,40 @@ type Entry = algo.Entry[Algorithm]
 func Table() []Entry {
 	return []Entry{
 		{Name: "fixed", Help: "Always asks for one level", Defaults: fixed{}},
-		{Name: "throughput", Help: "The highest level that the estimated throughput sustains", Defaults: throughput{Safety: 0.9, BufferRule: true}},
+		{
+			Name: "throughput", Help: "The highest level that the estimated throughput sustains",
+			Defaults: throughput{Safety: 0.9, BufferRule: true},
+		},
 		{Name: "bola", Help: "Picks by buffer level, and limits upward moves by throughput", Defaults: bola{GP: 5}},
-		{Name: "dynamic", Help: "The throughput rule on a low buffer, BOLA on a high one", Defaults: dynamic{GP: 5, Threshold: 10 * time.Second}},
+		{
+			Name: "dynamic", Help: "The throughput rule on a low buffer, BOLA on a high one",
+			Defaults: dynamic{GP: 5, Threshold: 10 * time.Second},
+		},
+		{Name: "bola-e", Help: "BOLA with a placeholder in its buffer, so that it starts quickly", Defaults: bolaE{}},
+		{
+			Name: "dynamic-dash", Help: "The throughput rule until the buffer is high, then BOLA-E until it is low",
+			Defaults: dynamicDash{Low: 5 * time.Second, High: 10 * time.Second},
+		},
 		{Name: "bba", Help: "Maps the buffer level to a bitrate (BBA-0)", Defaults: bba{}},
-		{Name: "mpc", Help: "Plans the next segments for the best qoe_linear (RobustMPC)", Defaults: mpc{Horizon: 5, Window: 5, Robust: true}},
-		{Name: "csbaa", Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache", Defaults: csbaa{Beta: 0.5, Fairness: 0.5}},
-		{Name: "step", Help: "Climbs one level a segment while the recent throughput allows, and drops at once", Defaults: stepwise{step.Published()}},
-		{Name: "vlc-predictive", Help: "VLC's rule: starts at the top, then scales the download rate by the buffer", Defaults: vlcPredictive{Target: 30 * time.Second, Eager: 3}},
-		{Name: "planned", Help: "Plays the level that epoch caching plans for the slice", Defaults: planned{MaxStartup: 10 * time.Second}},
+		{
+			Name: "mpc", Help: "Plans the next segments for the best qoe_linear (RobustMPC)",
+			Defaults: mpc{Horizon: 5, Window: 5, Robust: true},
+		},
+		{
+			Name: "csbaa", Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache",
+			Defaults: csbaa{Beta: 0.5, Fairness: 0.5},
+		},
+		{
+			Name: "step", Help: "Climbs one level a segment while the recent throughput allows, and drops at once",
+			Defaults: stepwise{step.Published()},
+		},
+		{
+			Name: "vlc-predictive", Help: "VLC's rule: starts at the top, then scales the download rate by the buffer",
+			Defaults: vlcPredictive{Target: 30 * time.Second, Eager: 3},
+		},
+		{
+			Name: "planned", Help: "Plays the level that epoch caching plans for the slice",
+			Defaults: planned{MaxStartup: 10 * time.Second},
+		},
 	}
 }

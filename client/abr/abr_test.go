@@ -41,8 +41,9 @@ func TestBOLATakesTheLevelWithTheHighestScore(t *testing.T) {
 		for _, rate := range rates {
 			scores = append(scores, (v*(math.Log(rate/rates[0])+gp)-buffer.Seconds())/rate)
 		}
-		rule := new(bolaRule).start(bola{GP: gp, Basic: true}, Session{Video: origin.NewVideo(ladder(rates...), origin.Cut(time.Minute, 2*time.Second), nil), MaxBuffer: limit})
-		if got, want := rule.byBuffer(&State{Buffer: buffer}), slices.Index(scores, slices.Max(scores)); got != want {
+		rule := newBolaRule(bola{GP: gp, Basic: true}, Session{Video: origin.NewVideo(ladder(rates...), origin.Cut(time.Minute, 2*time.Second), nil), MaxBuffer: limit})
+		rule.usable = limit.Seconds() - 2
+		if got, want := rule.byBuffer(buffer.Seconds()), slices.Index(scores, slices.Max(scores)); got != want {
 			t.Fatalf("level %d, want %d of %v", got, want, scores)
 		}
 	}

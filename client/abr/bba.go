@@ -18,7 +18,7 @@ type bba struct {
 // zones scales the paper's 90 s and 126 s of a 240 s buffer. A decision never
 // sees more than the buffer less the segment that it is about to fetch.
 func (b bba) zones(s Session) (reservoir, cushion time.Duration) {
-	usable := s.MaxBuffer - s.Video.SegmentDuration()
+	usable := s.MaxBuffer - s.Video.TypicalDuration()
 	reservoir, cushion = usable/240*90, usable/240*126
 	if b.Reservoir != nil {
 		reservoir = *b.Reservoir

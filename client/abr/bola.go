@@ -1,10 +1,5 @@
 package abr
 
-import (
-	"math"
-	"slices"
-)
-
 // bola maximises utility per bit, discounted by the buffer level (Spiteri,
 // Urgaonkar and Sitaraman, INFOCOM 2016). This is Sabre's form, which climbs
 // at most one level above what the throughput sustains.
@@ -13,37 +8,47 @@ type bola struct {
 	Basic bool    `key:"basic" help:"Aim at the whole buffer even near the video's ends (Sabre's -ab)"`
 }
 
-func (b bola) New(s Session) Rule { return new(bolaRule).start(b, s) }
-
-// start readies a rule where it lies.
-func (r *bolaRule) start(b bola, s Session) *bolaRule {
-	*r = bolaRule{basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), estimate: newEstimator(s.Video)}
-	// The score of a level is (V·utility − buffer) / bitrate. Utility is concave,
-	// so each level's score passes the one's below at a higher buffer than the last.
-	utility := func(level int) float64 { return math.Log(float64(s.Video.Bitrate(level)/s.Video.Bitrate(0))) + b.GP }
-	r.steps = slices.Grow(r.room[:0], s.Video.Top())[:s.Video.Top()]
-	below, top := utility(0), utility(s.Video.Top())
-	for level := range r.steps {
-		low, high, above := float64(s.Video.Bitrate(level)), float64(s.Video.Bitrate(level+1)), utility(level+1)
-		r.steps[level], below = (below*high-above*low)/(high-low)/top, above
-	}
-	return r
+func (b bola) New(s Session) Rule {
+	r := newBolaRule(b, s)
+	return &r
 }
 
 type bolaRule struct {
 	basic     bool
 	maxBuffer float64
-	steps     []float64 // the share of the usable buffer above which each level gives way
-	estimate  estimator
-	previous  int
-	room      [9]float64 // for most ladders' steps, which spares a cache miss
+	objective bolaObjective
+	// usable is the buffer that the last decision aimed at, less one segment.
+	usable float64
+	// thresholds has the share of usable above which each level gives way to the next.
+	thresholds []float64
+	estimate   estimator
+	previous   int
+}
+
+func newBolaRule(b bola, s Session) bolaRule {
+	video := s.Video
+	utilities := make([]float64, len(video.Levels))
+	for level := range utilities {
+		utilities[level] = logBitrate(video, level) + b.GP
+	}
+	// Utility is concave, so each level's score passes the one's below at a higher buffer than the last.
+	thresholds := make([]float64, video.Top())
+	for level := range thresholds {
+		low, high := float64(video.Bitrate(level)), float64(video.Bitrate(level+1))
+		thresholds[level] = (utilities[level]*high - utilities[level+1]*low) / (high - low) / utilities[video.Top()]
+	}
+	return bolaRule{
+		basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), thresholds: thresholds,
+		objective: bolaObjective{video: video, utilities: utilities}, estimate: newEstimator(video),
+	}
 }
 
 func (r *bolaRule) Choose(s *State) int {
 	if len(s.History) == 0 {
 		return 0
 	}
-	level := r.byBuffer(s)
+	r.usable = r.target(s.Index) - r.estimate.segment
+	level := r.byBuffer(inSeconds(s.Buffer))
 	if level > r.previous {
 		r.estimate.update(s.History)
 		if sustainable := r.estimate.sustainable(1); level > sustainable {
@@ -54,20 +59,39 @@ func (r *bolaRule) Choose(s *State) int {
 	return level
 }
 
-func (r *bolaRule) byBuffer(s *State) int {
-	video, segment := r.estimate.video, r.estimate.segment
-	target := r.maxBuffer
-	if !r.basic {
-		fromAnEnd := min(s.Index, video.Segments()-s.Index)
-		if near := segment * float64(max(6, fromAnEnd)) / 2; near < target {
-			target = near
-		}
+// target is the buffer to aim at, which is smaller near the video's ends.
+func (r *bolaRule) target(index int) float64 {
+	if r.basic {
+		return r.maxBuffer
 	}
-	best, buffer := 0, float64(s.Buffer)/1e9
-	for level, step := range r.steps {
-		if buffer > step*(target-segment) {
+	fromAnEnd := min(index, r.estimate.video.Segments()-index)
+	if near := r.estimate.segment * float64(max(6, fromAnEnd)) / 2; near < r.maxBuffer {
+		return near
+	}
+	return r.maxBuffer
+}
+
+func (r *bolaRule) byBuffer(buffer float64) int {
+	best := 0
+	for level, threshold := range r.thresholds {
+		if buffer > threshold*r.usable {
 			best = level + 1
 		}
 	}
 	return best
+}
+
+// Abandon implements Abandoner. Basic BOLA never abandons.
+func (r *bolaRule) Abandon(p *Progress) bool {
+	o := &r.objective
+	o.v = r.usable / o.utilities[len(o.utilities)-1]
+	buffer := inSeconds(p.Buffer)
+	if r.basic || buffer > o.mostBuffer(p.Level) {
+		return false
+	}
+	level, ok := o.betterThanFinishing(p, buffer, float64(p.Size-p.Received))
+	if ok {
+		r.previous = level
+	}
+	return ok
 }

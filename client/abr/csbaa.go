@@ -102,7 +102,7 @@ func (d decision) objective(level int) float64 {
 
 func (d decision) best() int {
 	video := d.session.Video
-	sustainable := max(d.History[len(d.History)-1].Throughput(), d.Share, d.BufferedSize(video).Over(video.SegmentDuration()))
+	sustainable := max(d.History[len(d.History)-1].Throughput(), d.Share, d.BufferedSize(video).Over(video.TypicalDuration()))
 	// δS is the switch that a rule which maps the buffer onto the ladder would make.
 	mapped := video.Bitrate(0).Mbps() + d.span*d.session.Fill(d.State)
 	mostSwitch, _ := d.distances(d.highest(func(level int) bool { return d.bitrate(level).Mbps() <= mapped+tie }))

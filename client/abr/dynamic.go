@@ -12,20 +12,23 @@ type dynamic struct {
 }
 
 func (d dynamic) New(s Session) Rule {
-	r := &dynamicRule{threshold: d.Threshold, throughput: cautious{throughput{Safety: 0.9, BufferRule: true}, firstMargin}}
-	r.bola.start(bola{GP: d.GP, Basic: d.Basic}, s)
-	return r
+	buffer := newBolaRule(bola{GP: d.GP, Basic: d.Basic}, s)
+	return &dynamicRule{threshold: d.Threshold, throughput: defaultThroughput(), bola: buffer}
 }
 
 type dynamicRule struct {
 	threshold  time.Duration
-	throughput cautious
+	throughput throughputChoice
 	onBOLA     bool
 	bola       bolaRule
 }
 
 func (r *dynamicRule) Choose(s *State) int {
-	byBuffer, byThroughput := r.bola.Choose(s), r.throughput.choose(s, &r.bola.estimate)
+	if s.Last.Replacement {
+		r.onBOLA = false
+	}
+	byBuffer := r.bola.Choose(s)
+	byThroughput := r.throughput.choose(s, &r.bola.estimate)
 	switch {
 	case s.Buffer > r.threshold && byBuffer >= byThroughput:
 		r.onBOLA = true
@@ -36,4 +39,10 @@ func (r *dynamicRule) Choose(s *State) int {
 		return byBuffer
 	}
 	return byThroughput
+}
+
+// Abandon implements Abandoner. As in Sabre, it is the throughput rule's test in both modes.
+func (r *dynamicRule) Abandon(p *Progress) bool {
+	_, ok := r.bola.estimate.tooSlow(p)
+	return ok
 }

@@ -11,7 +11,7 @@ import (
 // Throughput samples weigh as much as they lasted, latencies one segment each.
 type estimator struct {
 	video   *origin.Video
-	segment float64 // seconds
+	segment float64 // the typical duration, in seconds
 	seen    int
 
 	rates, latencies [2]average
@@ -55,7 +55,7 @@ func exp(x float64) float64 {
 }
 
 func newEstimator(video *origin.Video) estimator {
-	segment := video.SegmentDuration().Seconds()
+	segment := video.TypicalDuration().Seconds()
 	fast, slow := decays(segment)
 	return estimator{video: video, segment: segment, segmentDecays: [...]float64{fast, slow}}
 }
@@ -71,15 +71,24 @@ func (e *estimator) update(history []Download) {
 		e.latencies[0].add(latency, e.segmentDecays[0])
 		e.latencies[1].add(latency, e.segmentDecays[1])
 	}
-	e.throughput, e.latency = min(e.rates[0].value(), e.rates[1].value()), max(e.latencies[0].value(), e.latencies[1].value())
+	e.throughput = min(e.rates[0].value(), e.rates[1].value())
+	e.latency = max(e.latencies[0].value(), e.latencies[1].value())
 }
 
 // sustainable is the highest level that a share of the throughput fetches
 // within a segment's duration, or 0 if there is none.
 func (e *estimator) sustainable(share float64) int {
-	level, most := 0, origin.Rate(share*e.throughput*(1-e.latency/e.segment))
-	for i := range e.video.Levels { // to the end, which is quicker than a branch that is hard to foresee
-		if e.video.Levels[i].Bitrate <= most {
+	return highestLevel(e.video, origin.Rate(share*e.throughput*(1-e.latency/e.segment)))
+}
+
+// tooSlow is Progress.TooSlow with the estimated latency.
+func (e *estimator) tooSlow(p *Progress) (level int, ok bool) { return p.tooSlow(e.video, e.latency) }
+
+// highestLevel is the highest level whose bitrate is at most a rate, or 0 if there is none.
+func highestLevel(video *origin.Video, most origin.Rate) int {
+	level := 0
+	for i := range video.Levels { // to the end, which is quicker than a branch that is hard to foresee
+		if video.Levels[i].Bitrate <= most {
 			level = i
 		}
 	}

@@ -35,8 +35,23 @@ func (s *Session) Fill(state *State) float64 {
 type State struct {
 	Now     time.Duration
 	Index   int           // of the segment to ask for
-	Buffer  time.Duration // media that is ready to play
-	History []Download    // the segments that have arrived, oldest first
+	Buffer  time.Duration // video that is ready to play
+	History []Download    // the segments that have arrived, oldest first, replacements included
+	// Segments has the version that the player holds or has played of each segment
+	// before Index. It differs from History only once a segment has been replaced.
+	Segments []Download
+	// Last is the request for video that ended last.
+	Last LastRequest
+	// Idle is how long the player has waited since then for room in its buffer.
+	Idle time.Duration
+}
+
+// LastRequest says how a request ended, even one that left no Download.
+type LastRequest struct {
+	Level       int
+	Elapsed     time.Duration
+	Abandoned   bool
+	Replacement bool // it was for a segment that had already arrived once
 }
 
 // Previous is the level of the last segment to arrive, or 0 before the first.
@@ -60,9 +75,13 @@ func (s *State) Throughput() origin.Rate {
 
 // BufferedSize is the size of the media in the buffer.
 func (s *State) BufferedSize(video *origin.Video) origin.Size {
+	segments := s.Segments
+	if segments == nil {
+		segments = s.History
+	}
 	bits := 0.0
-	for i, left := len(s.History)-1, s.Buffer; i >= 0 && left > 0; i-- {
-		bits += float64(s.History[i].Size) * min(1, float64(left)/float64(video.Duration(i)))
+	for i, left := len(segments)-1, s.Buffer; i >= 0 && left > 0; i-- {
+		bits += float64(segments[i].Size) * min(1, float64(left)/float64(video.Duration(i)))
 		left -= video.Duration(i)
 	}
 	return origin.Size(math.Ceil(bits))

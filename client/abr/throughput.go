@@ -9,37 +9,56 @@ type throughput struct {
 }
 
 func (t throughput) New(s Session) Rule {
-	return &throughputRule{cautious{t, firstMargin}, newEstimator(s.Video)}
+	return &throughputRule{throughputChoice{t, firstMargin}, newEstimator(s.Video)}
 }
 
-// The share of the buffer that a download may use falls from the first to the last.
-const firstMargin, lastMargin = 0.9, 0.5
-
 type throughputRule struct {
-	cautious
+	throughputChoice
 	estimate estimator
 }
 
 func (r *throughputRule) Choose(s *State) int { return r.choose(s, &r.estimate) }
 
-// cautious is the rule without its estimate, which dynamic shares with BOLA.
-type cautious struct {
-	throughput
-	margin float64
+// Abandon implements Abandoner.
+func (r *throughputRule) Abandon(p *Progress) bool {
+	_, ok := r.estimate.tooSlow(p)
+	return ok
 }
 
-func (r *cautious) choose(s *State, e *estimator) int {
+// throughputChoice is the rule without its estimate, which the dynamic rules share with BOLA.
+type throughputChoice struct {
+	throughput
+	margin bufferMargin
+}
+
+func defaultThroughput() throughputChoice {
+	return throughputChoice{throughput{Safety: 0.9, BufferRule: true}, firstMargin}
+}
+
+func (r *throughputChoice) choose(s *State, e *estimator) int {
 	if len(s.History) == 0 {
 		return 0
 	}
 	e.update(s.History)
 	level := e.sustainable(r.Safety)
 	if r.BufferRule {
-		affordable := r.margin * (s.Buffer.Seconds() - e.latency) * e.throughput
-		r.margin = max(lastMargin, r.margin*firstMargin)
-		for level > 0 && float64(e.video.Bitrate(level))*e.segment > affordable {
-			level--
-		}
+		return r.margin.limit(level, s, e)
+	}
+	return level
+}
+
+// A bufferMargin is the share of the buffer that a download may use. It falls
+// with each decision, from the first value to the last.
+type bufferMargin float64
+
+const firstMargin, lastMargin bufferMargin = 0.9, 0.5
+
+// limit lowers a level until its download fits the margin. This is dash.js's insufficient buffer rule.
+func (m *bufferMargin) limit(level int, s *State, e *estimator) int {
+	affordable := float64(*m) * (s.Buffer.Seconds() - e.latency) * e.throughput
+	*m = max(lastMargin, *m*firstMargin)
+	for level > 0 && float64(e.video.Bitrate(level))*e.segment > affordable {
+		level--
 	}
 	return level
 }

@@ -18,7 +18,7 @@ type vlcPredictive struct {
 const ampleBuffer, lowBuffer = 0.8, 0.5
 
 func (v vlcPredictive) Check(s Session) error {
-	needs := time.Duration(ampleBuffer*float64(v.Target)) + s.Video.SegmentDuration()
+	needs := time.Duration(ampleBuffer*float64(v.Target)) + s.Video.TypicalDuration()
 	if s.MaxBuffer <= needs {
 		return Warning(fmt.Sprintf("vlc-predictive needs a buffer above %v ever to climb, and has %v", needs, s.MaxBuffer))
 	}
@@ -37,13 +37,15 @@ type vlcRule struct {
 // update forgets faster the more the last ten rates have zigzagged.
 func (r *vlcRule) update(history []Download) {
 	for ; r.seen < len(history); r.seen++ {
-		low, high, path, previous := math.Inf(1), 0.0, 0.0, 0.0
+		var high, path, previous float64
+		low := math.Inf(1)
 		for i, d := range history[max(0, r.seen-9) : r.seen+1] {
 			rate := float64(d.Throughput())
 			if i > 0 {
 				path += math.Abs(rate - previous)
 			}
-			low, high, previous = min(low, rate), max(high, rate), rate
+			low, high = min(low, rate), max(high, rate)
+			previous = rate
 		}
 		keep := 0.5
 		if path > 0 {

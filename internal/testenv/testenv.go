@@ -11,13 +11,13 @@ import (
 	"testing"
 )
 
-// Reference returns a path in the folder of public reference data, and skips
-// the test if there is no such folder.
+// Reference returns a path in the folder of public reference data. With no such
+// folder, it skips the test, or under CI fails it.
 func Reference(t testing.TB, path ...string) string {
 	t.Helper()
 	root := os.Getenv("EMU_REFERENCE_DATA")
 	if root == "" {
-		t.Skip("EMU_REFERENCE_DATA does not name the reference data")
+		Missing(t, "the reference data, whose folder EMU_REFERENCE_DATA names,")
 	}
 	return filepath.Join(append([]string{root}, path...)...)
 }

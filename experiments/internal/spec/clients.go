@@ -1,39 +1,42 @@
 package spec
 
 import (
-	"errors"
-	"math"
-	"reflect"
 	"slices"
 	"time"
 
+	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 	"dashemu/experiments/internal/external"
 	"dashemu/internal/units"
-	"dashemu/origin"
 )
 
 const maxClients = 1_000_000
 
 // Client holds the keys that a group may override.
 type Client struct {
-	Count    int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
-	ABR      bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
-	Buffer   Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
-	Startup  Segments                      `key:"startup" default:"1" help:"Segments to hold before playback starts"`
-	Resume   Segments                      `key:"resume" default:"1" help:"Segments to hold before it resumes after a stall"`
-	Requests string                        `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
-	Viewport Draw[units.Resolution]        `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
-	Arrival  Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
-	Video    Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
-	Watch    Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
-	Stay     Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
-	Rate     Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+	Count      int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
+	ABR        bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
+	Buffer     Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
+	Startup    Threshold                     `key:"startup" default:"1" help:"What to hold before playback starts"`
+	Resume     Threshold                     `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
+	FirstLevel *int                          `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
+	Abandon    bool                          `key:"abandon" default:"false" help:"Give up a download that is too slow, and choose again"`
+	Replace    string                        `key:"replace" default:"'none'" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets a rule of your own say"`
+	Requests   string                        `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
+	Viewport   Draw[units.Resolution]        `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
+	Arrival    Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
+	Video      Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
+	Watch      Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
+	Stay       Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
+	Rate       Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	InCell
 
 	Command *external.Command // of an external rule
+
+	playerConfig client.Config
+	warnedOfRule bool
 }
 
 // Clients describes the players.
@@ -49,22 +52,6 @@ type Clients struct {
 type Group struct {
 	Name string `key:"name" help:"Gives the group metrics of its own"`
 	Client
-}
-
-// Segments is a number of buffered segments.
-type Segments int
-
-// Full is as many segments as the buffer holds.
-const Full = Segments(math.MaxInt)
-
-// Expects implements bind.Custom.
-func (*Segments) Expects() string { return `a whole number or "full"` }
-
-// Bind implements bind.Custom.
-func (n *Segments) Bind(s bind.Scope, _ reflect.StructTag) {
-	if *n = Full; !isWord(s, "full") {
-		intoOr(s, (*int)(n), `min:"1"`, "full")
-	}
 }
 
 func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
@@ -113,6 +100,7 @@ func (c *Clients) Group(name string) int {
 
 func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
+	c.resolvePlayer()
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {
 		c.Command = rule.resolve(s.At("abr"), inputs)
 	}
@@ -123,34 +111,13 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	if last := w.Catalog.Videos - 1; last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
 		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
 	}
-	// Designed ladders differ, and the shortest is the hardest to suit.
-	video := slices.MinFunc(catalog.Videos, func(a, b *origin.Video) int { return a.Top() - b.Top() })
-	buffer := time.Duration(math.MaxInt64)
-	if s.At("buffer").OK() && s.Given() {
-		buffer = c.Buffer.shortest(video)
-	}
-	if _, ok := c.ABR.Value.(abr.Unadaptive); !ok && c.Requests != "single" && s.At("abr").OK() && s.At("requests").OK() && s.Given() {
-		s.At("requests").Failf(`%s adapts to each download, so it cannot ask for the whole video at once; use "fixed" or "planned"`, c.ABR.Name)
-	}
-	if c.Requests != "single" {
-		buffer = math.MaxInt64
-	}
-	holds := Segments(buffer / video.SegmentDuration())
-	if holds == 0 {
-		s.At("buffer").Failf("%v cannot hold a segment of %v", buffer, video.SegmentDuration())
-		return
-	}
-	for i, wanted := range []Segments{c.Startup, c.Resume} {
-		if key := s.At([]string{"startup", "resume"}[i]); key.OK() && c.Buffer.Size == 0 && wanted != Full && wanted > holds {
-			key.Failf(`a buffer of %v holds only %d segments of %v; expected at most that, or "full"`, buffer, holds, video.SegmentDuration())
-		}
-	}
-	if checker, ok := c.ABR.Value.(abr.Checker); ok && s.At("abr").OK() {
-		err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)})
-		if _, mild := errors.AsType[abr.Warning](err); mild {
-			s.At("abr").Warnf("%v", err)
-		} else if err != nil {
-			s.At("abr").Failf("%v", err)
+	c.checkRequests(s)
+	// The first video that does not suit is enough to report.
+	problems := len(s.Problems)
+	for _, video := range w.Catalog.Samples() {
+		c.checkVideo(s, w, video)
+		if len(s.Problems) > problems {
+			return
 		}
 	}
 }

@@ -95,7 +95,7 @@ func (w *World) checkOptimum(s bind.Scope) {
 	case w.Access == nil || w.Backhaul != nil || len(w.Access.TCP()) > 0 || w.Access.Shared && w.Clients.Total > 1:
 		s.Failf("it needs each client alone on a known link: [access] that is not shared, with no TCP traffic and no [backhaul]")
 	case some(func(g Group) bool {
-		return g.Requests != "single" || g.Startup != 1 || g.Resume != 1 || g.Buffer.Size > 0
+		return g.Requests != "single" || !g.playsOnOneSegment() || g.Buffer.Size > 0
 	}):
 		s.Failf(`it needs requests = "single", startup = 1, resume = 1, and a buffer in seconds`)
 	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/engine"
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 )
@@ -78,13 +79,13 @@ func (w *World) resolveAccess(s bind.Scope, inputs *Inputs) {
 // Until its run ends, each download keeps a record, and entries in a cache's log.
 const maxDownloads, maxLogged = 30_000_000, 2_000_000
 
-// segmentsEach is about the most segments that a client downloads.
+// segmentsEach is about how many segments that a client downloads.
 func (w *World) segmentsEach() int {
-	video := w.Catalog.Built.Videos[0]
-	if w.Duration != nil && !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return g.Requests != "single" }) {
-		return min(video.Segments(), video.IndexAt(*w.Duration)+1)
+	inBatches := slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return g.Requests != "single" })
+	if w.Duration == nil || inBatches {
+		return w.Catalog.MeanSegments(engine.Never)
 	}
-	return video.Segments()
+	return w.Catalog.MeanSegments(*w.Duration)
 }
 
 // LogsRequests reports whether a run is small enough for caches to log every request.

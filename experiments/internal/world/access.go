@@ -1,17 +1,17 @@
 package world
 
 import (
-	"dashemu/client/abr"
+	"time"
+
 	"dashemu/edge"
 	"dashemu/experiments/internal/coordinator"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/units"
 	"dashemu/net"
-	"dashemu/origin"
 	"dashemu/radio"
 )
 
-func (w *world) buildCells() {
+func (w *World) buildCells() {
 	w.record.Radio = w.spec.Radio.Model.NewNetwork(&w.clock)
 	w.media = make([]coordinator.Medium, w.spec.Radio.Cells)
 	for i := range w.media {
@@ -19,94 +19,76 @@ func (w *world) buildCells() {
 	}
 }
 
-// buildAccess gives a viewer its way to the edges.
-func (v *viewer) buildAccess() {
-	w, access := v.world, v.world.spec.Access
-	if access == nil {
+// An access is one client's last hop: a link of its own, the shared link, or a radio.
+type access struct {
+	world    *World
+	carrier  net.Carrier
+	ownLink  *net.Link       // the carrier, if no one shares it
+	terminal *radio.Terminal // the carrier, if it is a radio
+	route    *radio.Route    // nil for a client without a position
+	medium   *coordinator.Medium
+}
+
+func (w *World) newAccess(m *spec.Member) access {
+	a := access{world: w}
+	if w.spec.Radio != nil {
 		var channel radio.Channel
-		channel, v.Route = v.Channel(w.spec.Radio, w.run*w.spec.Clients.Total+v.ID)
-		w.record.Radio.Add(&v.terminal, channel, v.stream("fading"))
-		v.carrier = &v.terminal
-		return
+		channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
+		a.terminal = &radio.Terminal{}
+		w.record.Radio.Add(a.terminal, channel, m.Random("fading"))
+		a.carrier = a.terminal
+		return a
 	}
-	at, rate := v.accessPlace()
+	at, rate := w.accessPlace(m)
 	if at != sharedAccess {
-		v.carrier, v.medium = w.open(&v.link, &access.Link, at, rate), &v.ownMedium
-		return
+		a.ownLink = w.open(&net.Link{}, &w.spec.Access.Link, at, rate)
+		a.carrier, a.medium = a.ownLink, &coordinator.Medium{}
+		return a
 	}
 	if w.shared == nil {
-		w.shared, w.media = w.open(&net.Link{}, &access.Link, at, 0), make([]coordinator.Medium, 1)
+		w.shared = w.open(&net.Link{}, &w.spec.Access.Link, at, 0)
+		w.media = make([]coordinator.Medium, 1)
 	}
-	v.carrier, v.medium = w.shared, &w.media[0]
+	a.carrier, a.medium = w.shared, &w.media[0]
+	return a
 }
 
 var sharedAccess = place{"shared access", 0, 1}
 
-// accessPlace says which access link is the viewer's, and its own rate or 0.
-func (v *viewer) accessPlace() (place, units.Rate) {
-	rate := spec.Drawn(&v.Member, "rate", &v.Rate, 0)
-	if rate == 0 && v.world.spec.Access.Shared {
+// accessPlace says which access link is a client's, and its own rate or 0.
+func (w *World) accessPlace(m *spec.Member) (place, units.Rate) {
+	rate := spec.Drawn(m, "rate", &m.Rate, 0)
+	if rate == 0 && w.spec.Access.Shared {
 		return sharedAccess, 0
 	}
-	return place{"access", v.ID, v.world.spec.Clients.Total}, rate
+	return place{"access", m.ID, w.spec.Clients.Total}, rate
 }
 
-// Attach implements edge.Route.
-func (v *viewer) Attach() (*edge.Edge, net.Carrier) {
-	cell := 0
-	if v.world.spec.Radio != nil {
-		cell = v.terminal.Attach()
-		v.medium = &v.world.media[cell]
+// attach returns the edge that serves the client now, and notes the medium that leads to it.
+func (a *access) attach() *edge.Edge {
+	if a.terminal == nil {
+		return a.world.edges[0]
 	}
-	v.entry.Attach(v.medium)
-	v.edge = v.world.edges[cell]
-	return v.edge, v.carrier
+	cell := a.terminal.Attach()
+	a.medium = &a.world.media[cell]
+	return a.world.edges[cell]
 }
 
-// Fetch implements client.Server.
-func (v *viewer) Fetch(request origin.Request, done func(origin.Response)) {
-	v.connection.Fetch(request, done)
-	v.note(request)
-	v.next = request.Segment
-	v.next.Index++
-}
-
-// FetchAll implements client.Server.
-func (v *viewer) FetchAll(requests []origin.Request, concurrent bool, done func(origin.Response)) {
-	v.connection.FetchAll(requests, concurrent, done)
-	for _, request := range requests {
-		v.note(request)
+// handOver moves a radio to the strongest cell, with any transfers that are under way.
+func (a *access) handOver() {
+	if a.terminal != nil {
+		a.terminal.HandOver()
 	}
 }
 
-// note tells the coordinator of a request.
-func (v *viewer) note(request origin.Request) {
-	bitrate := v.video.Bitrate(request.Segment.Level)
-	v.entry.Chose(bitrate)
-	if others := v.entry.Others(); others > 0 {
-		v.Gaps += max(bitrate-others, others-bitrate)
-		v.Compared++
+// close records what the access did for a session that began at a time.
+func (a *access) close(arrival time.Duration, observed *Observed) {
+	observed.Route = a.route
+	if a.ownLink != nil {
+		a.world.record.Access.Add(a.ownLink.Usage(arrival))
 	}
-	if v.medium.Overloaded() {
-		v.Overloaded++
+	if a.terminal != nil {
+		observed.Handovers = a.terminal.Handovers
+		observed.Uncovered = a.terminal.Uncovered
 	}
-}
-
-// Close implements client.Server.
-func (v *viewer) Close() {
-	v.connection.Close()
-	v.entry.Leave()
-}
-
-// Cached implements abr.Network.
-func (v *viewer) Cached(index, level int) bool {
-	e, _ := v.Attach()
-	return e.Has(origin.Segment{Video: v.video.ID, Index: index, Level: level})
-}
-
-// View implements abr.Network.
-func (v *viewer) View() abr.View {
-	v.Attach()
-	share, fits := v.entry.Room()
-	return abr.View{Share: share, Fits: fits, Others: v.entry.Others()}
 }

@@ -13,7 +13,7 @@ type place struct {
 }
 
 // open readies a link. A rate above zero stands in for the spec's capacity.
-func (w *world) open(link *net.Link, s *spec.Link, at place, rate units.Rate) *net.Link {
+func (w *World) open(link *net.Link, s *spec.Link, at place, rate units.Rate) *net.Link {
 	capacity, delay := w.capacity(s, at, rate)
 	link.Open(&w.clock, capacity, delay)
 	for _, traffic := range s.TCP() {
@@ -22,6 +22,6 @@ func (w *world) open(link *net.Link, s *spec.Link, at place, rate units.Rate) *n
 	return link
 }
 
-func (w *world) capacity(s *spec.Link, at place, rate units.Rate) (net.Capacity, net.Delay) {
-	return s.Build(w.run*at.of+at.index, rate, w.stream(at.kind, at.index))
+func (w *World) capacity(s *spec.Link, at place, rate units.Rate) (net.Capacity, net.Delay) {
+	return s.Build(w.options.Run*at.of+at.index, rate, w.stream(at.kind, at.index))
 }

@@ -27,7 +27,7 @@ type Record struct {
 	Radio    *radio.Network // nil without cells
 	End      time.Duration
 
-	room *room
+	arena *arena
 }
 
 // A Session is one client's part of a run.

@@ -1,10 +1,13 @@
 // Package world wires the models together as a spec describes, and plays one run.
+// A world is built, run up to a time as often as its owner likes, and finished.
 package world
 
 import (
 	"context"
+	"time"
 
 	"dashemu/client"
+	"dashemu/client/abr"
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/engine"
@@ -12,13 +15,30 @@ import (
 	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
-	"dashemu/origin"
 )
 
-type world struct {
-	pass
-	clock  engine.Clock
-	random engine.Stream
+// Options say which run to build, and what its owner needs of it.
+type Options struct {
+	Seed int64
+	Run  int
+	// Detailed records each session's Details and Attempts.
+	Detailed bool
+	// Endless keeps the world going after its duration and its last session, for clients that Join.
+	Endless bool
+	// NewRule, if set, is asked for each model player's rule. Where it returns nil, the spec's is used.
+	NewRule func(client int, session abr.Session) abr.Rule
+
+	rehearsing bool
+	rehearsed  []*cache.Cache // by edge, for a policy that knows the future
+}
+
+// A World is one run. One goroutine owns it, and after an error it is of no more use.
+type World struct {
+	options Options
+	ctx     context.Context
+	spec    *spec.World
+	clock   engine.Clock
+	random  engine.Stream
 
 	edges       []*edge.Edge
 	backhauls   []*net.Link
@@ -26,144 +46,106 @@ type world struct {
 	media       []coordinator.Medium // the cells, or the shared link
 	coordinator coordinator.Coordinator
 	viewers     []viewer
+	visitors    int // clients that have joined
 	arrived     int
 	watching    int // sessions that have yet to end
-	lease       *external.Lease
-	deciding    string // the name of the ABR rule that is running
-	record      Record
+	allLeft     bool
+
+	lease            *external.Lease
+	runningAlgorithm algorithm // while the world itself is in a call of one
+	record           Record
 }
 
 // Run plays one run. The same arguments always give the same record.
 func Run(ctx context.Context, s *spec.World, seed int64, run int) (*Record, error) {
-	return pass{spec: s, seed: seed, run: run}.rehearseAndPlay(ctx)
+	return play(ctx, s, Options{Seed: seed, Run: run})
 }
 
-// RunInDetail is Run, and also records each session's Details.
+// RunInDetail is Run with Options.Detailed.
 func RunInDetail(ctx context.Context, s *spec.World, seed int64, run int) (*Record, error) {
-	return pass{spec: s, seed: seed, run: run, detailed: true}.rehearseAndPlay(ctx)
+	return play(ctx, s, Options{Seed: seed, Run: run, Detailed: true})
 }
 
-// A pass is one playing of a run.
-type pass struct {
-	spec       *spec.World
-	seed       int64
-	run        int
-	detailed   bool
-	rehearsing bool
-	rehearsed  []*cache.Cache
+func play(ctx context.Context, s *spec.World, options Options) (*Record, error) {
+	w, err := Build(ctx, s, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.RunTo(engine.Never); err != nil {
+		return nil, err
+	}
+	return w.Finish()
 }
 
-func (p pass) rehearseAndPlay(ctx context.Context) (*Record, error) {
-	if _, ok := p.spec.Edge.Policy.Value.(cache.Rehearser); ok && p.spec.Edge.Cache.Present {
-		rehearsal, err := pass{spec: p.spec, seed: p.seed, run: p.run, rehearsing: true}.play(ctx)
+// Build returns a world at time 0. The context governs all of its life.
+func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err error) {
+	if _, ok := s.Edge.Policy.Value.(cache.Rehearser); ok && s.Edge.Cache.Present && !options.rehearsing {
+		rehearsal, err := play(ctx, s, Options{Seed: options.Seed, Run: options.Run, rehearsing: true})
 		if err != nil {
 			return nil, err
 		}
-		p.rehearsed = rehearsal.Caches
+		options.rehearsed = rehearsal.Caches
 		rehearsal.Recycle()
 	}
-	return p.play(ctx)
-}
-
-func (p pass) play(ctx context.Context) (_ *Record, err error) {
-	s := p.spec
-	w := &world{pass: p, random: engine.NewStream(uint64(p.seed), p.run), record: Record{Spec: s, room: spareRooms.Get().(*room)}, lease: external.NewLease(ctx)}
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = w.blame(cause)
-		}
-	}()
+	w := &World{
+		options: options, ctx: ctx, spec: s, random: engine.NewStream(uint64(options.Seed), options.Run),
+		record: Record{Spec: s, arena: idleArenas.Get().(*arena)}, lease: external.NewLease(ctx),
+	}
+	defer w.panicToError(&err)
 	if s.Radio != nil {
 		w.buildCells()
 	}
 	w.buildEdges()
 	w.buildViewers()
-	until := engine.Never
-	if s.Duration != nil {
-		until = *s.Duration
+	return w, nil
+}
+
+// Clock tells the time and the next event's, and takes the owner's own timers. Only RunTo may run it.
+func (w *World) Clock() *engine.Clock { return &w.clock }
+
+// RunTo plays up to a time, or until the run is over, or until a timer stops the clock.
+func (w *World) RunTo(t time.Duration) (err error) {
+	if w.allLeft {
+		return nil
 	}
-	if err := w.clock.Run(ctx, until); err != nil {
-		return nil, err
+	defer w.panicToError(&err)
+	return w.clock.Run(w.ctx, min(t, w.end()))
+}
+
+// end is when the run is cut off.
+func (w *World) end() time.Duration {
+	if w.spec.Duration == nil || w.options.Endless {
+		return engine.Never
 	}
-	record := w.finish()
+	return *w.spec.Duration
+}
+
+// Finish cuts off the sessions that are still open, and returns what happened.
+func (w *World) Finish() (_ *Record, err error) {
+	defer w.panicToError(&err)
+	r := &w.record
+	r.End = w.clock.Now()
+	for v := range w.arrivedViewers {
+		v.agent.End(client.CutOff)
+	}
+	w.closeEdges()
+	r.Sessions = make([]Session, 0, w.arrived)
+	for v := range w.arrivedViewers {
+		r.Sessions = append(r.Sessions, v.session())
+	}
+	w.addUsage()
 	if err := w.lease.Release(); err != nil {
 		return nil, err
 	}
-	for i := 0; s.QoE.Optimum && i < len(record.Sessions); i++ {
-		record.Sessions[i].Optimum = w.viewers[record.Sessions[i].Client].optimum(ctx)
+	if w.spec.QoE.Optimum {
+		w.addOptima()
 	}
-	return record, ctx.Err()
+	return r, w.ctx.Err()
 }
 
-// stream returns the stream of one purpose and entity.
-func (w *world) stream(purpose string, entity int) engine.Stream {
-	named := w.random.Named(purpose)
-	return named.At(entity)
-}
-
-func (w *world) buildEdges() {
-	catalog, count := w.spec.Catalog.Built, w.spec.Edges()
-	var server *origin.Server
-	for i := range count {
-		if b := w.spec.Backhaul; b != nil && (server == nil || !b.Shared) {
-			links := count
-			if b.Shared {
-				links = 1
-			}
-			link := &net.Link{}
-			w.open(link, &b.Link, place{"backhaul", i, links}, 0)
-			w.backhauls = append(w.backhauls, link)
-			server = &origin.Server{Clock: &w.clock, Catalog: catalog, Backhaul: link}
-		}
-		config := edge.Config{Catalog: catalog, Origin: server, StoreAndForward: w.spec.Edge.StoreAndForward()}
-		if size := w.spec.Edge.Cache; size.Present {
-			env := cache.Env{Capacity: size.Capacity, Catalog: catalog, Now: w.clock.Now}
-			if w.rehearsed != nil {
-				env.Rehearsal = w.rehearsed[i].Log()
-			}
-			config.Cache = w.newCache(env, i)
-		}
-		w.edges = append(w.edges, edge.New(&w.clock, config))
-	}
-}
-
-func (w *world) newCache(env cache.Env, edge int) *cache.Cache {
-	c := cache.New(w.spec.Edge.Policy.Value, env)
-	if !w.rehearsing && !w.spec.LogsRequests() {
-		c.StopLogging()
-	}
-	w.record.Caches = append(w.record.Caches, c)
-	if fill := w.spec.Plans.Placement.Fill; fill != nil {
-		fill(func(s origin.Segment) bool {
-			_ = env.Catalog.Size(s) // a segment that does not exist is the placement's fault
-			placed := c.Place(s)
-			if placed {
-				w.record.Placed += env.Catalog.Size(s)
-			}
-			return placed
-		}, w.stream("placement", edge))
-	}
-	return c
-}
-
-func (w *world) finish() *Record {
+// addUsage records what the shared links and the cells carried.
+func (w *World) addUsage() {
 	r := &w.record
-	r.End = w.clock.Now()
-	for i := range w.viewers {
-		if v := &w.viewers[i]; v.video != nil {
-			v.player.End(client.CutOff)
-		}
-	}
-	for _, e := range w.edges {
-		e.Close()
-		r.Transit = max(r.Transit, e.PeakTransit())
-	}
-	r.Sessions = make([]Session, 0, w.arrived)
-	for i := range w.viewers {
-		if v := &w.viewers[i]; v.video != nil {
-			r.Sessions = append(r.Sessions, Session{Session: v.player.Session(), Totals: v.connection.Totals(), Observed: v.Observed, Rule: v.rule, Client: i, Group: v.group})
-		}
-	}
 	if w.shared != nil {
 		r.Access.Add(w.shared.Usage(0))
 	}
@@ -173,5 +155,10 @@ func (w *world) finish() *Record {
 	for _, link := range w.backhauls {
 		r.Backhaul.Add(link.Usage(0))
 	}
-	return r
+}
+
+// stream returns the stream of one purpose and entity.
+func (w *World) stream(purpose string, entity int) engine.Stream {
+	named := w.random.Named(purpose)
+	return named.At(entity)
 }

@@ -6,14 +6,14 @@ import (
 	"dashemu/client/abr"
 )
 
-func TestSessionsNeverShareRoom(t *testing.T) {
-	var r room
+func TestSessionsNeverShareMemory(t *testing.T) {
+	var a arena
 	for pass := range 2 { // the second in the first's slabs
 		sessions := make([][]abr.Download, 200)
 		for i := range sessions {
-			sessions[i] = r.take(1+(i*7+pass)%23, 50)
+			sessions[i] = a.allocate(1+(i*7+pass)%23, 50)
 		}
-		for range 30 { // which outgrows every room
+		for range 30 { // which outgrows every allocation
 			for i := range sessions {
 				sessions[i] = append(sessions[i], abr.Download{Level: i})
 			}
@@ -25,6 +25,6 @@ func TestSessionsNeverShareRoom(t *testing.T) {
 				}
 			}
 		}
-		r.empty()
+		a.reset()
 	}
 }

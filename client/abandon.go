@@ -1,0 +1,105 @@
+package client
+
+import (
+	"time"
+
+	"dashemu/client/abr"
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// As in Sabre, the player looks at a download's progress once both this much time
+// and this many bits have passed since the request or the last look.
+const (
+	lookInterval             = 50 * time.Millisecond
+	lookSize     origin.Size = 12_000
+)
+
+// A forecaster is a call that knows when it will have received a size, or when to ask it again.
+// Over any other, a look that is short of bits is put off by a whole interval.
+type forecaster interface {
+	Reaches(size origin.Size) time.Duration
+}
+
+// A progressMonitor watches the video's downloads, and abandons them when it should.
+type progressMonitor struct {
+	track    *videoTrack
+	rule     abr.Abandoner // nil for a rule that has no test of its own
+	timer    engine.Timer
+	progress abr.Progress
+	// highest caps the next choice of a rule that has no test, and so does not know what happened.
+	highest int
+}
+
+func newProgressMonitor(t *videoTrack) *progressMonitor {
+	m := &progressMonitor{track: t, highest: t.video.Top()}
+	m.rule, _ = t.player.config.Rule.(abr.Abandoner)
+	m.timer = t.player.clock.NewTimer(m.look)
+	return m
+}
+
+// start follows the first byte of a segment.
+func (m *progressMonitor) start() {
+	t := m.track
+	r := &t.request
+	if t.index == 0 || t.level == 0 && !t.replacing() {
+		return
+	}
+	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.firstByte - r.sent}
+	m.timer.At(max(r.sent+lookInterval, r.firstByte))
+}
+
+func (m *progressMonitor) stop() { m.timer.Cancel() }
+
+func (m *progressMonitor) look() {
+	t := m.track
+	now := t.player.clock.Now()
+	received := t.request.call.Received()
+	if due := m.progress.Received + lookSize; received < due {
+		m.waitFor(due)
+		return
+	}
+	position := t.player.playback.position(now)
+	m.progress.Received = received
+	m.progress.Elapsed = now - t.request.sent
+	m.progress.Buffer = t.player.playback.video - position
+	if received < m.progress.Size && m.shouldAbandon(position) {
+		t.abandon()
+	} else {
+		m.timer.At(now + lookInterval)
+	}
+}
+
+func (m *progressMonitor) waitFor(size origin.Size) {
+	now := m.track.player.clock.Now()
+	at := now + lookInterval
+	if call, ok := m.track.request.call.(forecaster); ok {
+		at = min(at, max(call.Reaches(size), now+1))
+	}
+	m.timer.At(at)
+}
+
+func (m *progressMonitor) shouldAbandon(position time.Duration) bool {
+	t := m.track
+	if t.replacing() {
+		return position >= t.video.Start(t.index)
+	}
+	if m.rule == nil {
+		level, tooSlow := m.progress.TooSlow(t.video)
+		if tooSlow {
+			m.highest = level
+		}
+		return tooSlow
+	}
+	t.inRule = true
+	abandon := m.rule.Abandon(&m.progress)
+	t.inRule = false
+	return abandon
+}
+
+// capLevel applies, once, the level for which the last download was given up.
+func (m *progressMonitor) capLevel(level int) int {
+	level = min(level, m.highest)
+	m.highest = m.track.video.Top()
+	return level
+}

@@ -1,0 +1,90 @@
+package client
+
+import (
+	"time"
+
+	"dashemu/origin"
+)
+
+// A request is a track's slot for its one open request. It keeps the session's
+// accounts, and is the origin.Handler.
+type request struct {
+	player  *Player
+	owner   requester
+	call    origin.Call // nil unless it is open
+	track   Track
+	media   *origin.Video // whose segment it is for
+	segment origin.Segment
+	sent    time.Duration
+	// firstByte is when the answer began, if it has.
+	firstByte time.Duration
+	begun     bool
+}
+
+// A requester is a track, which hears how its request goes.
+type requester interface {
+	began()
+	arrived(response *origin.Response)
+}
+
+func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
+	p := r.player
+	r.track = track
+	r.media = media
+	r.segment = origin.Segment{Video: media.ID, Index: index, Level: level}
+	r.sent = p.clock.Now()
+	r.begun = false
+	p.requestOpened()
+	r.call = p.connection.Send(origin.Request{Segment: r.segment, Throughput: throughput}, r)
+}
+
+// Began implements origin.Handler.
+func (r *request) Began(origin.Call) {
+	r.firstByte = r.player.clock.Now()
+	r.begun = true
+	r.owner.began()
+}
+
+// Done implements origin.Handler.
+func (r *request) Done(_ origin.Call, response origin.Response) {
+	p := r.player
+	r.call = nil
+	p.waitingSince = p.update()
+	p.requestClosed()
+	p.session.Received += response.Size
+	r.owner.arrived(&response)
+}
+
+// cancel gives the request up, if it is open.
+func (r *request) cancel(why Result) {
+	if r.call == nil {
+		return
+	}
+	p := r.player
+	received := r.call.Cancel()
+	r.call = nil
+	p.requestClosed()
+	p.session.Received += received
+	response := origin.Response{Segment: r.segment, Size: r.size()}
+	if r.begun {
+		response.FirstByte = r.firstByte
+	}
+	p.logAttempt(&response, r.track, why, r.sent, received)
+}
+
+func (r *request) size() origin.Size { return r.media.Size(r.segment.Index, r.segment.Level) }
+
+// log records a request that has arrived, once the buffer shows it.
+func (r *request) log(response *origin.Response, result Result) {
+	r.player.logAttempt(response, r.track, result, r.sent, response.Size)
+}
+
+func (p *Player) logAttempt(r *origin.Response, track Track, result Result, sent time.Duration, received origin.Size) {
+	if !p.config.Detailed {
+		return
+	}
+	p.session.Attempts = append(p.session.Attempts, Attempt{
+		Response: *r, Track: track, Result: result,
+		Requested: sent, Ended: p.clock.Now(), Received: received, Buffer: p.playback.buffer(),
+	})
+}

@@ -1,0 +1,126 @@
+package spec
+
+import (
+	"errors"
+	"math"
+	"reflect"
+	"time"
+
+	"dashemu/client"
+	"dashemu/client/abr"
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/origin"
+)
+
+// A Threshold is how much a player holds before it plays: a number of segments, or a time.
+type Threshold struct {
+	Segments int
+	Time     time.Duration
+}
+
+// fullBuffer is as many segments as the buffer holds.
+const fullBuffer = math.MaxInt
+
+// Expects implements bind.Custom.
+func (*Threshold) Expects() string { return `a number of segments, a duration, or "full"` }
+
+// Bind implements bind.Custom.
+func (t *Threshold) Bind(s bind.Scope, _ reflect.StructTag) {
+	switch {
+	case isWord(s, "full"):
+		t.Segments = fullBuffer
+	case s.Node.Is(document.String):
+		intoOr(s, &t.Time, `min:"0s"`, "full")
+	default:
+		intoOr(s, &t.Segments, `min:"1"`, "2s", "full")
+	}
+}
+
+var (
+	requestModes = map[string]client.Requests{
+		"single": client.Single, "batch": client.Batch, "concurrent": client.Concurrent,
+	}
+	replaceStrategies = map[string]client.Replace{
+		"none": client.ReplaceNone, "earliest": client.ReplaceEarliest,
+		"latest": client.ReplaceLatest, "rule": client.ReplaceByRule,
+	}
+)
+
+// PlayerConfig returns the model player's settings that are the same for all of a group.
+func (c *Client) PlayerConfig() client.Config { return c.playerConfig }
+
+func (c *Client) resolvePlayer() {
+	_, unadaptive := c.ABR.Value.(abr.Unadaptive)
+	c.playerConfig = client.Config{
+		BufferSize: c.Buffer.Size, Requests: requestModes[c.Requests], FirstLevel: c.FirstLevel,
+		Startup: c.Startup.Segments, StartupTime: c.Startup.Time, Resume: c.Resume.Segments, ResumeTime: c.Resume.Time,
+		Abandon: c.Abandon && !unadaptive, Replace: replaceStrategies[c.Replace],
+	}
+}
+
+// checkRequests looks for keys that contradict the way in which the player asks for segments.
+func (c *Client) checkRequests(s bind.Scope) {
+	if !s.At("abr").OK() || !s.At("requests").OK() {
+		return
+	}
+	_, unadaptive := c.ABR.Value.(abr.Unadaptive)
+	if !unadaptive && c.Requests != "single" {
+		s.At("requests").Failf(`%s adapts to each download, so it cannot ask for the whole video at once; `+
+			`use "fixed" or "planned"`, c.ABR.Name)
+	}
+	if unadaptive && c.Abandon {
+		s.At("abandon").Warnf("has no effect, since %s would ask for the same level again", c.ABR.Name)
+	}
+	if c.Requests != "single" && c.playerConfig.Replace != client.ReplaceNone {
+		s.At("replace").Warnf("has no effect on a player that asks for the whole video at once")
+	}
+}
+
+// checkVideo looks for keys of the model player that do not suit a video.
+func (c *Client) checkVideo(s bind.Scope, w *World, video *origin.Video) {
+	if c.FirstLevel != nil && *c.FirstLevel > video.Top() {
+		s.At("first_level").Failf("level %d does not exist; expected 0 to %d, since levels count from 0",
+			*c.FirstLevel, video.Top())
+	}
+	buffer := time.Duration(math.MaxInt64)
+	if s.At("buffer").OK() && c.Requests == "single" {
+		buffer = c.Buffer.shortest(video)
+	}
+	if buffer < video.SegmentDuration() {
+		s.At("buffer").Failf("%v cannot hold a segment of %v", buffer, video.SegmentDuration())
+		return
+	}
+	if c.Buffer.Size == 0 {
+		c.Startup.check(s.At("startup"), buffer, video)
+		c.Resume.check(s.At("resume"), buffer, video)
+	}
+	if checker, ok := c.ABR.Value.(abr.Checker); ok && s.At("abr").OK() {
+		err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)})
+		_, mild := errors.AsType[abr.Warning](err)
+		switch {
+		case mild && !c.warnedOfRule:
+			s.At("abr").Warnf("%v", err)
+			c.warnedOfRule = true
+		case !mild && err != nil:
+			s.At("abr").Failf("%v", err)
+		}
+	}
+}
+
+func (t Threshold) check(s bind.Scope, buffer time.Duration, video *origin.Video) {
+	holds := int(buffer / video.TypicalDuration())
+	switch {
+	case !s.OK() || t.Segments == fullBuffer:
+	case t.Segments > holds:
+		s.Failf(`a buffer of %v holds only %d segments of %v; expected at most that, or "full"`,
+			buffer, holds, video.TypicalDuration())
+	case t.Time > buffer:
+		s.Failf(`a buffer of %v cannot hold %v; expected at most that, or "full"`, buffer, t.Time)
+	}
+}
+
+// playsOnOneSegment reports whether one segment is enough to start and to resume.
+func (c *Client) playsOnOneSegment() bool {
+	return c.Startup == Threshold{Segments: 1} && c.Resume == Threshold{Segments: 1}
+}

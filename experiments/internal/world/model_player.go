@@ -1,0 +1,69 @@
+package world
+
+import (
+	"time"
+
+	"dashemu/client"
+	"dashemu/client/abr"
+	"dashemu/experiments/internal/external"
+)
+
+// A modelPlayer is the agent that plays by an ABR rule.
+type modelPlayer struct {
+	client.Player
+	viewer *viewer
+	rule   abr.Rule
+}
+
+func (v *viewer) startModelPlayer() *modelPlayer {
+	w := v.world
+	config := v.PlayerConfig()
+	config.Video = v.video
+	config.Buffer = v.maxBuffer()
+	config.Watch = v.watch()
+	config.Stay = v.stay()
+	config.Patience = v.patience()
+	config.Reports = v.observed.Prefetcher != nil
+	config.Detailed = w.options.Detailed
+	config.Room = w.allocateDownloads(&config)
+	session := abr.Session{
+		Video: v.video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: networkView{&v.connection},
+		StallPenalty: w.spec.StallPenalty(v.video), Random: v.stream("abr"),
+	}
+	if v.Follows() {
+		schedule := w.spec.Plans.Schedules[v.video.ID]
+		session.Plan = abr.Plan{Level: schedule.Level, Delay: schedule.Delay}
+		config.Delay = schedule.Delay
+	}
+	w.runningAlgorithm = v.ruleName()
+	config.Rule = v.newRule(session)
+	w.runningAlgorithm = algorithm{}
+	p := &modelPlayer{viewer: v, rule: config.Rule}
+	p.Play(&w.clock, &v.connection, config, p.ended)
+	return p
+}
+
+func (v *viewer) maxBuffer() time.Duration {
+	return v.Buffer.Time(v.video, v.Number, v.stream("buffer"))
+}
+
+func (v *viewer) ruleName() algorithm { return algorithm{"ABR rule", v.ABR.Name} }
+
+func (v *viewer) newRule(session abr.Session) abr.Rule {
+	if newRule := v.world.options.NewRule; newRule != nil {
+		if rule := newRule(v.ID, session); rule != nil {
+			return rule
+		}
+	}
+	if v.Command != nil {
+		return v.world.lease.Rule(v.Command, session, v.ID)
+	}
+	return v.ABR.Value.New(session)
+}
+
+func (p *modelPlayer) ended() {
+	if rule, ok := p.rule.(*external.Rule); ok {
+		rule.End()
+	}
+	p.viewer.leave()
+}

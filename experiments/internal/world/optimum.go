@@ -1,0 +1,18 @@
+package world
+
+import "dashemu/experiments/internal/optimum"
+
+// addOptima plays each session again, with the same link and its future known.
+func (w *World) addOptima() {
+	for i := range w.record.Sessions {
+		s := &w.record.Sessions[i]
+		v := &w.viewers[s.Client]
+		problem := optimum.Problem{
+			Video: s.Video, Arrival: s.Arrival, Buffer: v.maxBuffer(),
+			StallPenalty: w.spec.StallPenalty(s.Video), Step: w.spec.QoE.OptimumStep,
+		}
+		at, rate := w.accessPlace(&v.Member)
+		problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
+		s.Optimum = optimum.Solve(w.ctx, problem)
+	}
+}
