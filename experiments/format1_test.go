@@ -3,13 +3,17 @@ package experiments
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/internal/store"
 	"dashemu/internal/testenv"
 )
@@ -88,10 +92,32 @@ func TestAFormat1ResultOpens(t *testing.T) {
 	mustRun(t, mustLoad(t, "experiment.toml"), RunOptions{Out: "result"})
 }
 
+// dropCorrectedIntervals takes from the copy of a stored summary the limits that
+// were too narrow: those of shares and of rare events.
+func dropCorrectedIntervals(t *testing.T, file string) {
+	t.Helper()
+	s, err := ReadSummary(file)
+	testenv.Must(t, err)
+	for _, p := range s.Points {
+		for _, measures := range append(slices.Collect(maps.Values(p.Groups)), p.Measures) {
+			for name, e := range measures.Metrics {
+				if !stats.ForMetric(name, measures.Samples[name], false).Symmetric() {
+					e.Low, e.High = nil, nil
+					e.Note = ""
+					measures.Metrics[name] = e
+				}
+			}
+		}
+	}
+	s.Warnings = nil
+	writeFile(t, strings.Replace(written(t, s, JSON), `"warnings": null`, `"format": 1`, 1), file)
+}
+
 func TestFormat1ShardsMergeIntoTheirResult(t *testing.T) {
 	stored(t)
 	_, err := Merge(t.Context(), []string{"shard0", "shard1"}, RunOptions{Out: "merged"})
 	testenv.Must(t, err)
+	dropCorrectedIntervals(t, "result/summary.json")
 	for _, name := range []string{"summary.json", "details.json"} {
 		keeps(t, readFile(t, "merged", name), filepath.Join("result", name))
 	}

@@ -49,16 +49,16 @@ func warns(t *testing.T, s *result.Summary, want string) {
 	}
 }
 
-func TestDoubtfulIntervalsSaySo(t *testing.T) {
+func TestIntervalsWithAProblemSaySo(t *testing.T) {
 	one := run(t, oneSegment, "runs=1")
 	if warns(t, one, "one run has no interval"); strings.Contains(written(t, one, JSON), `"low"`) {
 		t.Error("one run has an interval")
 	}
 
-	// 1 − 0.05^(1/30) = 0.095
+	// 1 − 0.05^(1/30) = 0.095, and with 2.5% on each side, 0.1157
 	zero := run(t, oneSegment, "runs=30")
 	warns(t, zero, "no session stalled in 30 runs, which only shows that under 9.5% of runs have a stall")
-	if m := zero.Points[0].Metrics; !strings.Contains(m["stall_s"].Note, "9.5%") || math.Abs(*m["stalled_share"].High-0.095) > 0.0005 {
+	if m := zero.Points[0].Metrics; !strings.Contains(m["stall_s"].Note, "9.5%") || math.Abs(*m["stalled_share"].High-0.1157) > 0.0005 {
 		t.Errorf("got %+v", m["stall_s"])
 	}
 
@@ -67,9 +67,9 @@ func TestDoubtfulIntervalsSaySo(t *testing.T) {
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
 	}
 	rare := run(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir)
-	warns(t, rare, "too rare to trust the interval; about 400 runs would do")
+	warns(t, rare, "too rare for a symmetric interval, so its long side is widened; about 400 runs would do")
 	warns(t, rare, "40 runs replay the same traces")
-	warns(t, run(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed to trust the interval; about")
+	warns(t, run(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed for a symmetric interval")
 	warns(t, run(t, oneSegment, "clients.rate=3Mbps"), "all 10 runs gave the same values")
 	warns(t, run(t, oneSegment, `precision={ metrics = ["startup_s"], absolute = 1e-4, max_runs = 50 }`), "not met in 50 runs; startup_s needs about")
 }

@@ -3,6 +3,7 @@ package experiments
 import (
 	"bytes"
 	"os"
+	"time"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/render"
@@ -12,10 +13,11 @@ import (
 
 // SaveJUnit writes a comparison to a file as JUnit XML.
 func SaveJUnit(path string, c *result.Comparison) error {
+	began := time.Now()
 	if err := checkJUnit(path); err != nil {
 		return err
 	}
-	return saveJUnit(path, "emu compare", check.AsChecks(c))
+	return saveJUnit(path, "emu compare", check.AsChecks(c), began)
 }
 
 // checkJUnit refuses to replace a file that is not an earlier report, such as
@@ -32,12 +34,12 @@ func checkJUnit(path string) error {
 }
 
 // saveJUnit does nothing without a path.
-func saveJUnit(path, name string, checks []result.Check) error {
+func saveJUnit(path, name string, checks []result.Check, began time.Time) error {
 	if path == "" {
 		return nil
 	}
 	var xml bytes.Buffer
-	if err := render.JUnit(&xml, name, checks); err != nil {
+	if err := render.JUnit(&xml, name, checks, time.Since(began)); err != nil {
 		return err
 	}
 	return store.WriteFile(path, xml.Bytes())

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"time"
 
 	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/journal"
@@ -88,6 +89,7 @@ func abandon(j *journal.Journal, options RunOptions, cause error) {
 
 // finished returns the result in a folder that needs no more runs, or nil.
 func finished(source journal.Source, options RunOptions) (*result.Summary, error) {
+	began := time.Now()
 	if _, err := os.Stat(filepath.Join(options.Out, store.JournalFile)); err == nil {
 		return nil, nil
 	}
@@ -100,7 +102,7 @@ func finished(source journal.Source, options RunOptions) (*result.Summary, error
 	}
 	options.notef("Every run is already in %s.", options.Out)
 	evaluateChecks(s, source.Experiment, options)
-	return s, saveJUnit(options.JUnit, s.Name, s.Checks)
+	return s, saveJUnit(options.JUnit, s.Name, s.Checks, began)
 }
 
 // holdsResult reports whether a folder has a whole result. One from another source is an error.

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"runtime"
 	"slices"
 	"sync"
+	"time"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/external"
@@ -35,6 +37,15 @@ type RunOptions struct {
 	Baseline *result.Summary
 	// Tolerance is the share by which a metric may be worse than the baseline's.
 	Tolerance float64
+	// Gates chooses the metrics to compare with the baseline, each with its own
+	// tolerance. By default they are all that have a better direction.
+	Gates map[string]float64
+	// Strict passes only what the runs show: that each gated metric is within its
+	// tolerance, and that a checked metric which was always zero seldom is not.
+	Strict bool
+	// Shown are the metrics that will be shown, if not the experiment's own choice.
+	// Only metrics that are shown or checked are warned of.
+	Shown []string
 
 	// Out is a folder to save the result in: new, empty or an earlier result.
 	// Runs are saved there as they end.
@@ -83,7 +94,7 @@ func (e *Experiment) checkOptions(options RunOptions) error {
 	case options.Out == "" && options.Resume:
 		return inputErrorf("resuming needs the folder that holds the runs; add --out")
 	}
-	return checkJUnit(options.JUnit)
+	return options.checkGating()
 }
 
 // Run plays every run and returns the summary, whether or not its checks hold.
@@ -116,11 +127,13 @@ type runSource func(ctx context.Context, first, end int, consume func(*runner.Ou
 
 // summarize gathers as many runs as are wanted. The saver may be nil.
 func summarize(ctx context.Context, outline *load.Outline, options RunOptions, runs runSource, saver *saver) (*result.Summary, error) {
+	began := time.Now()
 	collector, done := summary.New(outline), 0
 	for have, want := 0, outline.Runs; have < want; have, want = want, collector.Wanted() {
 		err := runs(ctx, have, want, func(o *runner.Outcome) error {
 			collector.Add(o)
-			if done++; options.Progress != nil {
+			done++
+			if options.Progress != nil {
 				options.Progress(done, want*len(outline.Points))
 			}
 			return saver.add(o)
@@ -132,24 +145,18 @@ func summarize(ctx context.Context, outline *load.Outline, options RunOptions, r
 	if err := external.Finish(ctx); err != nil {
 		return nil, err
 	}
-	s := collector.Summary()
+	s := collector.Summary(options.Shown, slices.Collect(maps.Keys(options.Gates)))
 	evaluateChecks(s, outline, options)
 	if err := saver.save(ctx, s, collector); err != nil {
 		return s, err
 	}
-	return s, saveJUnit(options.JUnit, s.Name, s.Checks)
+	return s, saveJUnit(options.JUnit, s.Name, s.Checks, began)
 }
 
 func evaluateChecks(s *result.Summary, outline *load.Outline, options RunOptions) {
-	s.Checks = check.Evaluate(outline.Checks, s)
+	s.Checks = check.Evaluate(outline.Checks, s, options.Strict)
 	if options.Baseline != nil {
-		s.Checks = append(s.Checks, check.AsChecks(Compare(options.Baseline, s, options.Tolerance))...)
+		gate := check.Gate{Tolerance: options.Tolerance, Metrics: options.Gates, Strict: options.Strict}
+		s.Checks = append(s.Checks, check.AsChecks(check.Compare(options.Baseline, s, gate))...)
 	}
-}
-
-// Compare finds the metrics that have worsened from one result to another by
-// more than a share of their value. It controls false alarms over all of them
-// together, and fails where the two have different points.
-func Compare(before, after *result.Summary, tolerance float64) *result.Comparison {
-	return check.Compare(before, after, tolerance)
 }

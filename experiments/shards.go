@@ -25,8 +25,8 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 	if index < 0 || index >= count {
 		return inputErrorf("there is no shard %d/%d; they are numbered from 0 to %d", index, count, count-1)
 	}
-	if options.Baseline != nil || options.JUnit != "" {
-		return inputErrorf("a shard has no result to check; give --baseline and --junit to emu merge")
+	if options.Baseline != nil || options.JUnit != "" || options.Strict {
+		return inputErrorf("a shard has no result to check; give --baseline, --strict and --junit to emu merge")
 	}
 	source, err := e.source(options)
 	if err != nil {
@@ -44,7 +44,8 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 	defer stop()
 	done := 0
 	err = e.runner(options, j).Run(ctx, 0, source.Experiment.MostRuns, func(*runner.Outcome) error {
-		if done++; options.Progress != nil {
+		done++
+		if options.Progress != nil {
 			options.Progress(done, j.Share())
 		}
 		return nil
@@ -118,7 +119,7 @@ func (e *Experiment) Split(count int, options RunOptions) (*Split, error) {
 // and saves it if options.Out is set. It needs none of the experiment's inputs.
 // Shards that are missing, doubled, damaged or foreign give an *InputError.
 func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summary, error) {
-	if err := checkJUnit(options.JUnit); err != nil {
+	if err := options.checkGating(); err != nil {
 		return nil, err
 	}
 	shards, err := journal.OpenShards(dirs)

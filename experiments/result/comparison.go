@@ -8,8 +8,10 @@ type Comparison struct {
 	Paired     bool    `json:"paired"`
 	Confidence float64 `json:"confidence"`
 	// Tolerance is the share by which a metric may worsen.
-	Tolerance float64  `json:"tolerance"`
-	Changes   []Change `json:"changes"`
+	Tolerance float64 `json:"tolerance"`
+	// Strict is whether each metric had to be shown to be within its tolerance.
+	Strict  bool     `json:"strict"`
+	Changes []Change `json:"changes"`
 	// Mismatches are points and metrics that only one of the results has.
 	Mismatches []string `json:"mismatches"`
 }
@@ -25,6 +27,13 @@ type Change struct {
 	// the changes having been tested together.
 	Difference Interval `json:"difference"`
 	Trend      Trend    `json:"trend"`
+	// Tolerance is the share by which this metric may worsen.
+	Tolerance float64 `json:"tolerance"`
+	// WorstCase is the largest worsening that the runs allow, in the metric's unit. It
+	// is negative if they show an improvement, and nil with one run.
+	WorstCase *float64 `json:"worst_case,omitempty"`
+	// Note says why the trend is Unclear.
+	Note string `json:"note,omitempty"`
 }
 
 // Trend is the way in which a metric moved.
@@ -35,5 +44,5 @@ const (
 	Same    Trend = "same" // no change beyond the tolerance was shown
 	Better  Trend = "better"
 	Worse   Trend = "worse"
-	Unclear Trend = "unclear" // worse, but one run cannot tell that from chance
+	Unclear Trend = "unclear" // worse in too few runs to tell or, if strict, not shown to be no worse
 )

@@ -37,6 +37,8 @@ type Point struct {
 	Variant string `json:"variant"`
 	Params  Params `json:"params"`
 	Runs    int    `json:"runs"`
+	// Exact is whether nothing random reaches the results, so that every run is the same.
+	Exact bool `json:"exact,omitempty"`
 	// Versus is the variant that differences are taken from.
 	Versus string `json:"versus,omitempty"`
 	Measures
@@ -68,7 +70,7 @@ type Estimate struct {
 	P5  *float64 `json:"p5,omitempty"`
 	P50 *float64 `json:"p50,omitempty"`
 	P95 *float64 `json:"p95,omitempty"`
-	// Note says why the interval should not be taken at face value.
+	// Note says that the metric was zero in every run, or that its interval is widened.
 	Note string `json:"note,omitempty"`
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,7 +14,41 @@ import (
 // gateFlags are those of every command that can fail a build.
 type gateFlags struct {
 	Tolerance share  `default:"1%" help:"How much worse than the baseline a metric may be."`
+	Gate      []gate `placeholder:"METRIC[=TOLERANCE]" help:"Compare only this metric with the baseline. May be repeated."`
+	Strict    bool   `help:"Pass only what the runs show to be within its tolerance or bound."`
 	JUnit     string `name:"junit" placeholder:"FILE" help:"Write the checks as JUnit XML."`
+}
+
+// gates gives each chosen metric its tolerance. The last mention counts.
+func (f *gateFlags) gates() map[string]float64 {
+	gates := map[string]float64{}
+	for _, g := range f.Gate {
+		gates[g.metric] = float64(*cmp.Or(g.tolerance, &f.Tolerance))
+	}
+	return gates
+}
+
+// gate is written as "stall_s" or "stall_s=10%".
+type gate struct {
+	metric    string
+	tolerance *share
+}
+
+func (g gate) String() string {
+	if g.tolerance == nil {
+		return g.metric
+	}
+	return g.metric + "=" + g.tolerance.String()
+}
+
+func (g *gate) UnmarshalText(text []byte) error {
+	metric, tolerance, given := strings.Cut(string(text), "=")
+	g.metric = metric
+	if !given {
+		return nil
+	}
+	g.tolerance = new(share)
+	return g.tolerance.UnmarshalText([]byte(tolerance))
 }
 
 // share is written as "2%" or "0.02".
@@ -27,7 +62,8 @@ func (s *share) UnmarshalText(text []byte) error {
 	if err != nil || !(v >= 0 && v <= 1e6) || !percent && v >= 1 {
 		return fmt.Errorf("expected a share such as 2%% or 0.02, got %q", text)
 	}
-	if *s = share(v); percent {
+	*s = share(v)
+	if percent {
 		*s /= 100
 	}
 	return nil
@@ -46,7 +82,11 @@ func (r *compareCommand) Run(c *console) error {
 	if err := errors.Join(errBefore, errAfter); err != nil {
 		return err
 	}
-	comparison := experiments.Compare(before, after, float64(r.Tolerance))
+	options := experiments.CompareOptions{Tolerance: float64(r.Tolerance), Gates: r.gates(), Strict: r.Strict}
+	comparison, err := experiments.CompareWith(before, after, options)
+	if err != nil {
+		return err
+	}
 	if r.JUnit != "" {
 		if err := experiments.SaveJUnit(r.JUnit, comparison); err != nil {
 			return err

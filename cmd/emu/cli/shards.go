@@ -104,6 +104,10 @@ func (r *runCommand) slurmPlan(split *experiments.Split) (slurm.Plan, error) {
 	p.MergeFlags = []string{"--format=" + r.Format, fmt.Sprint("--tolerance=", r.Tolerance)}
 	add(&p.MergeFlags, len(r.Metrics) > 0, "--metrics="+strings.Join(r.Metrics, ","))
 	add(&p.MergeFlags, r.Tails, "--tails")
+	add(&p.MergeFlags, r.Strict, "--strict")
+	for _, g := range r.Gate {
+		p.MergeFlags = append(p.MergeFlags, "--gate="+g.String())
+	}
 	add(&p.MergeFlags, r.Baseline != "", "--baseline="+absolute(r.Baseline))
 	add(&p.MergeFlags, r.JUnit != "", "--junit="+absolute(r.JUnit))
 	return p, failure

@@ -25,7 +25,10 @@ func (f *summaryFlags) writer(c *console) experiments.Writer {
 }
 
 func (f *summaryFlags) options(c *console, bar *progress, out string) (options experiments.RunOptions, err error) {
-	options = experiments.RunOptions{Out: out, JUnit: f.JUnit, Tolerance: float64(f.Tolerance), Progress: bar.show}
+	options = experiments.RunOptions{
+		Out: out, JUnit: f.JUnit, Progress: bar.show, Shown: f.Metrics,
+		Tolerance: float64(f.Tolerance), Gates: f.gates(), Strict: f.Strict,
+	}
 	options.Note = func(sentence string) {
 		bar.clear()
 		c.notef("%s", text.OneLine(sentence))

@@ -5,19 +5,28 @@ package check
 import (
 	"fmt"
 	"math"
+	"strconv"
 
 	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/stats"
+	"dashemu/experiments/internal/unit"
 	"dashemu/experiments/result"
-	"dashemu/internal/text"
 )
 
+// A Standard is the evidence that a verdict needs.
+type Standard struct {
+	Confidence float64
+	// Strict does not take a few runs of zero for proof that a metric is zero.
+	Strict bool
+}
+
 // Evaluate decides each check at each of its points.
-func Evaluate(checks []load.Check, s *result.Summary) []result.Check {
+func Evaluate(checks []load.Check, s *result.Summary, strict bool) []result.Check {
 	out := []result.Check{}
 	for i := range checks {
 		for _, pair := range checks[i].Pairs {
-			out = append(out, evaluate(&checks[i], pair, s))
+			out = append(out, Decide(&checks[i], pair, s, Standard{s.Confidence, strict}))
 		}
 	}
 	return out
@@ -40,84 +49,157 @@ func Samples(c *load.Selection, pair load.Pair, s *result.Summary) (own, other [
 	return own, other
 }
 
-// estimate returns what a selection picks at a point, or why there is nothing.
-func estimate(c *load.Selection, pair load.Pair, s *result.Summary) (e result.Estimate, missing string) {
-	if pair.Versus < 0 {
-		if e, ok := measuresOf(&s.Points[pair.Point], c.Group).Metrics[c.Metric]; ok {
-			return e, ""
-		}
-		return e, "no run has the metric"
-	}
+// FollowsStalls reports whether a metric only moves when a session stalls.
+func FollowsStalls(metric string) bool {
+	return metrics.Named(metric).Stalling || metric == "mos_stall"
+}
+
+// evidence is what the runs say of the quantity that a check bounds.
+type evidence struct {
+	sample   stats.Sample // of the metric, or of its differences
+	interval result.Interval
+	// noEvent is whether something is random, yet no run has moved from zero.
+	noEvent bool
+	note    string
+}
+
+// gather returns the evidence at a point, or why there is none.
+func gather(c *load.Selection, pair load.Pair, s *result.Summary, confidence float64) (e evidence, missing string) {
 	own, other := Samples(c, pair, s)
+	point := &s.Points[pair.Point]
+	if pair.Versus < 0 {
+		e.sample = stats.ForMetric(c.Metric, own, point.Exact)
+		if e.sample.N == 0 {
+			return e, "no run has the metric"
+		}
+		e.interval = e.sample.Interval(confidence)
+		e.note = e.sample.Note(confidence)
+		e.noEvent = e.sample.Problem == stats.NoEvent
+		if e.sample.Problem == stats.NoEvent && e.interval.High != nil && *e.interval.High > e.interval.Mean {
+			// A share of zero can only err on one side, so that gets all of the risk.
+			*e.interval.High = stats.ZeroEventUpperBound(e.sample.N, confidence)
+		}
+		return e, ""
+	}
+
 	differences := stats.Differences(own, other)
-	mean := stats.Mean(differences)
-	if mean.N == 0 {
+	e.sample = stats.NewSample(differences)
+	if e.sample.N == 0 {
 		return e, "no run has the metric in both variants"
 	}
-	e.Interval = mean.Interval(s.Confidence)
-	if flaw, runs := stats.Doubt(differences); flaw == stats.Rare || flaw == stats.Skewed {
-		e.Note = fmt.Sprintf("the difference is too rare or skewed for its interval; about %d runs would do", runs)
+	e.interval = e.sample.Interval(confidence)
+	e.noEvent = e.sample.Problem == stats.NoEvent && !(point.Exact && s.Points[pair.Versus].Exact)
+	if e.sample.Widened() {
+		e.note = "the difference is " + e.sample.Note(confidence)
 	}
 	if c.Relative {
 		var ok bool
-		if e.Interval, ok = stats.Ratio(differences, other, s.Confidence); !ok {
+		if e.interval, ok = stats.WidenedRatio(differences, other, confidence); !ok {
 			return e, c.Versus + " has a mean of zero, of which there is no share"
 		}
 	}
 	return e, ""
 }
 
-func evaluate(c *load.Check, pair load.Pair, s *result.Summary) result.Check {
-	out := result.Check{Text: describe(c, &s.Points[pair.Point], s.Sweep), Verdict: result.Undecided}
-	e, missing := estimate(&c.Selection, pair, s)
+// bounds are a check's limits, infinite where it has none.
+type bounds struct{ low, high float64 }
+
+func boundsOf(c *load.Check) bounds {
+	b := bounds{math.Inf(-1), math.Inf(1)}
+	if c.Min != nil {
+		b.low = *c.Min
+	}
+	if c.Max != nil {
+		b.high = *c.Max
+	}
+	return b
+}
+
+func (b bounds) verdict(i result.Interval) result.Verdict {
+	switch {
+	case i.Low == nil:
+	case *i.Low >= b.low && *i.High <= b.high:
+		return result.Holds
+	case *i.High < b.low || *i.Low > b.high:
+		return result.Broken
+	}
+	return result.Undecided
+}
+
+// Decide decides a check at one point.
+func Decide(c *load.Check, pair load.Pair, s *result.Summary, standard Standard) result.Check {
+	out := result.Check{Text: describe(c, &s.Points[pair.Point], s.Sweep)}
+	e, missing := gather(&c.Selection, pair, s, standard.Confidence)
 	if missing != "" {
 		out.Verdict, out.Detail = result.NoData, missing
 		return out
 	}
-	out.Interval = &e.Interval
-	low, high, runs := math.Inf(-1), math.Inf(1), s.Points[pair.Point].Runs
-	if c.Min != nil {
-		low = *c.Min
-	}
-	if c.Max != nil {
-		high = *c.Max
-	}
-	switch out.Detail = Describe(e.Interval); {
-	case e.Low == nil:
+	out.Interval = &e.interval
+	out.Verdict = boundsOf(c).verdict(e.interval)
+	out.Detail = describeInterval(e.interval, scaleOf(c, e.interval.Mean))
+	runsForZero := stats.RunsToTrustZero(standard.Confidence)
+	switch {
+	case e.interval.Low == nil:
 		out.Detail += "; the runs are too few to give an interval"
-	case *e.Low >= low && *e.High <= high:
-		out.Verdict, out.Passed = result.Holds, true
-	case *e.High < low || *e.Low > high:
-		out.Verdict = result.Broken
+	case out.Verdict == result.Broken:
 		out.Detail += " is outside the bounds, so the bound is broken"
-	default:
-		out.Detail += " crosses a bound, so the runs are too few to tell" + advice(e, low, high, runs, s.Confidence)
+	case out.Verdict == result.Undecided:
+		out.Detail += " crosses a bound, so the runs are too few to tell; " + e.advice(c, standard.Confidence)
+	case standard.Strict && e.noEvent && e.sample.N < runsForZero:
+		out.Verdict = result.Undecided
+		out.Detail += fmt.Sprintf("; --strict needs %d runs like these, to show that under 1%% would differ", runsForZero)
 	}
-	if e.Note != "" {
-		out.Detail += "; " + e.Note
+	if e.note != "" && e.interval.Low != nil {
+		out.Detail += "; " + e.note
 	}
+	out.Passed = out.Verdict == result.Holds
 	return out
 }
 
-func advice(e result.Estimate, low, high float64, runs int, confidence float64) string {
-	margin := min(math.Abs(e.Mean-low), math.Abs(high-e.Mean))
+// advice says how many runs would decide a check.
+func (e *evidence) advice(c *load.Check, confidence float64) string {
+	b, mean := boundsOf(c), e.interval.Mean
+	margin := min(math.Abs(mean-b.low), math.Abs(b.high-mean))
+	var runs int
 	switch {
 	case margin == 0:
-		return "; the mean lies on the bound"
-	case e.Mean == 0 && *e.Low == 0 && *e.High > high: // the bound on an event that no run showed
-		return fmt.Sprintf("; %d runs like these would do", stats.RunsToExclude(margin, confidence))
-	case e.Mean < low || e.Mean > high:
-		return fmt.Sprintf("; the mean is outside, and about %d runs would settle it", stats.RunsFor(runs, (*e.High-*e.Low)/2, margin))
+		return "the mean lies on the bound"
+	case e.sample.Problem == stats.NoEvent:
+		return fmt.Sprintf("%d runs like these would do", stats.RunsToExclude(margin, confidence))
+	case c.Relative || e.sample.Symmetric():
+		runs = stats.RunsFor(e.sample.N, (*e.interval.High-*e.interval.Low)/2, margin)
+	default:
+		runs = e.sample.RunsUntil(confidence, func(i result.Interval) bool { return b.verdict(i) != result.Undecided })
 	}
-	return fmt.Sprintf("; about %d runs would do", stats.RunsFor(runs, (*e.High-*e.Low)/2, margin))
+	runs = max(runs, e.sample.N+1)
+	if mean < b.low || mean > b.high {
+		return fmt.Sprintf("the mean is outside, and about %d runs would settle it", runs)
+	}
+	return fmt.Sprintf("about %d runs would do", runs)
 }
 
-// Describe writes a mean with its interval.
-func Describe(i result.Interval) string {
-	if i.Low == nil {
-		return text.Number(i.Mean)
+// scaleOf keeps a check's own unit, except for large counts of bytes.
+func scaleOf(c *load.Check, mean float64) unit.Scale {
+	if scale := unit.Of(c.Metric, math.Abs(mean)); scale.Divisor > 1 && !c.Relative {
+		return scale
 	}
-	return fmt.Sprintf("%s [%s, %s]", text.Number(i.Mean), text.Number(*i.Low), text.Number(*i.High))
+	return unit.Scale{Divisor: 1}
+}
+
+func describeInterval(i result.Interval, scale unit.Scale) string {
+	if i.Low == nil {
+		return scale.Quantity(i.Mean)
+	}
+	return fmt.Sprintf("%s [%s, %s]%s", scale.Number(i.Mean), scale.Number(*i.Low), scale.Number(*i.High), scale.Suffix())
+}
+
+// within is how a sentence names a point after a metric: not at all, if the
+// experiment has only one.
+func within(label string) string {
+	if label == result.DefaultVariant {
+		return ""
+	}
+	return " in " + label
 }
 
 func describe(c *load.Check, p *result.Point, sweep []string) string {
@@ -125,21 +207,25 @@ func describe(c *load.Check, p *result.Point, sweep []string) string {
 	if c.Group != "" {
 		what += " of group " + c.Group
 	}
-	if label := result.Label(p.Variant, p.Params, sweep); label != result.DefaultVariant {
-		what += " in " + label
-	}
+	what += within(result.Label(p.Variant, p.Params, sweep))
 	if c.Relative {
 		what += ", relative to " + c.Versus + ","
 	} else if c.Versus != "" {
 		what += ", less that in " + c.Versus + ","
 	}
+	bound := func(v *float64) string {
+		if scale := scaleOf(c, *v); scale.Divisor > 1 {
+			return strconv.FormatFloat(*v/scale.Divisor, 'g', 12, 64) + scale.Suffix()
+		}
+		return fmt.Sprint(*v)
+	}
 	switch {
 	case c.Max == nil:
-		what += fmt.Sprintf(" is at least %v", *c.Min)
+		what += " is at least " + bound(c.Min)
 	case c.Min == nil:
-		what += fmt.Sprintf(" is at most %v", *c.Max)
+		what += " is at most " + bound(c.Max)
 	default:
-		what += fmt.Sprintf(" is from %v to %v", *c.Min, *c.Max)
+		what += " is from " + bound(c.Min) + " to " + bound(c.Max)
 	}
 	if c.Name != "" {
 		return c.Name + ": " + what

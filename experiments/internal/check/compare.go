@@ -12,19 +12,57 @@ import (
 	"dashemu/internal/text"
 )
 
+// A Gate says which changes from a baseline fail a comparison.
+type Gate struct {
+	Tolerance float64
+	// Metrics has the tolerance of each metric to compare. If it is empty, every
+	// metric with a better direction is compared.
+	Metrics map[string]float64
+	// Strict also fails what is not shown to be within its tolerance.
+	Strict bool
+}
+
+// With fewer runs than this, a test has too little power to excuse a worsening.
+const leastRunsToExcuse = 10
+
 type comparer struct {
 	result.Comparison
+	gate          Gate
 	worse, better []float64 // each change's p-values
 }
 
-// Compare tests every metric that has a better direction, at every point, for
-// having worsened by more than a share of its earlier mean. The chance of any
-// false alarm is at most 1 − the later result's confidence.
-func Compare(before, after *result.Summary, tolerance float64) *result.Comparison {
-	c := &comparer{Comparison: result.Comparison{
-		Format: result.Format, Paired: before.Seed == after.Seed, Confidence: after.Confidence, Tolerance: tolerance,
-		Changes: []result.Change{}, Mismatches: []string{},
+// Compare tests each gated metric, at every point, for having worsened by more
+// than a share of its earlier mean. The chance of calling any worse by mistake is
+// at most 1 − the later result's confidence.
+func Compare(before, after *result.Summary, gate Gate) *result.Comparison {
+	c := &comparer{gate: gate, Comparison: result.Comparison{
+		Format: result.Format, Paired: before.Seed == after.Seed, Confidence: after.Confidence,
+		Tolerance: gate.Tolerance, Strict: gate.Strict, Changes: []result.Change{}, Mismatches: []string{},
 	}}
+	c.points(before, after)
+	for _, name := range slices.Sorted(maps.Keys(gate.Metrics)) {
+		if !slices.ContainsFunc(before.Points, func(p result.Point) bool { return p.Samples[name] != nil }) {
+			c.mismatch("the baseline has no %s to gate on", name)
+		}
+	}
+
+	worse, better := stats.Holm(c.worse, 1-c.Confidence), stats.Holm(c.better, 1-c.Confidence)
+	c.Passed = len(c.Mismatches) == 0
+	for i := range c.Changes {
+		change := &c.Changes[i]
+		if worse[i] {
+			change.Trend, change.Note = result.Worse, ""
+		} else if better[i] && change.Trend != result.Unclear {
+			change.Trend = result.Better
+		}
+		c.Passed = c.Passed && !fails(change)
+	}
+	return &c.Comparison
+}
+
+func fails(c *result.Change) bool { return c.Trend == result.Worse || c.Trend == result.Unclear }
+
+func (c *comparer) points(before, after *result.Summary) {
 	earlier := map[string]*result.Point{}
 	for i := range before.Points {
 		earlier[identity(&before.Points[i])] = &before.Points[i]
@@ -34,37 +72,49 @@ func Compare(before, after *result.Summary, tolerance float64) *result.Compariso
 		label := result.Label(p.Variant, p.Params, after.Sweep)
 		old := earlier[identity(p)]
 		if old == nil {
-			c.mismatch("%s is not in the baseline", label)
+			c.mismatch("%s is not in the baseline", pointName(label))
 			continue
 		}
 		delete(earlier, identity(p))
-		c.measures(label, "", old.Measures, p.Measures)
-		for _, group := range slices.Sorted(maps.Keys(old.Groups)) {
-			c.measures(label, group, old.Groups[group], p.Groups[group])
+		at := place{point: label, certain: p.Exact || c.Paired && sameRuns(old.Measures, p.Measures)}
+		c.measures(at, old.Measures, p.Measures)
+		for _, at.group = range slices.Sorted(maps.Keys(old.Groups)) {
+			c.measures(at, old.Groups[at.group], p.Groups[at.group])
 		}
 	}
 	for i := range before.Points {
 		if p := &before.Points[i]; earlier[identity(p)] != nil {
-			c.mismatch("%s is only in the baseline", result.Label(p.Variant, p.Params, before.Sweep))
+			c.mismatch("%s is only in the baseline", pointName(result.Label(p.Variant, p.Params, before.Sweep)))
 		}
 	}
+}
 
-	worse, better := stats.Holm(c.worse, 1-c.Confidence), stats.Holm(c.better, 1-c.Confidence)
-	c.Passed = len(c.Mismatches) == 0
-	for i := range c.Changes {
-		change := &c.Changes[i]
-		if worse[i] {
-			change.Trend = result.Worse
-		} else if better[i] {
-			change.Trend = result.Better
-		}
-		c.Passed = c.Passed && change.Trend != result.Worse && change.Trend != result.Unclear
-	}
-	return &c.Comparison
+// A place is where metrics are compared.
+type place struct {
+	point, group string
+	// certain is whether equal runs prove equal means: nothing is random, or
+	// nothing at all has changed.
+	certain bool
 }
 
 func identity(p *result.Point) string {
 	return fmt.Sprintf("%q %#v", p.Variant, map[string]any(p.Params))
+}
+
+func pointName(label string) string {
+	if label == result.DefaultVariant {
+		return "the experiment without variants or sweeps"
+	}
+	return label
+}
+
+func sameRuns(before, after result.Measures) bool {
+	for name, was := range before.Samples {
+		if d := stats.Mean(stats.Differences(after.Samples[name], was)); d.Mean != 0 || d.Error != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func (c *comparer) mismatch(format string, args ...any) {
@@ -73,75 +123,83 @@ func (c *comparer) mismatch(format string, args ...any) {
 
 // measures passes over metrics that only the later result has, since a newer
 // version may add some.
-func (c *comparer) measures(point, group string, before, after result.Measures) {
+func (c *comparer) measures(at place, before, after result.Measures) {
 	var lost []string
 	for i := range metrics.All {
 		metric := &metrics.All[i]
+		tolerance, gated := c.gate.Metrics[metric.Name]
+		if len(c.gate.Metrics) == 0 {
+			tolerance, gated = c.gate.Tolerance, metric.Better != metrics.Neither
+		}
 		was, now := before.Samples[metric.Name], after.Samples[metric.Name]
-		old, current := stats.Mean(was), stats.Mean(now)
-		if old.N == 0 || metric.Better == metrics.Neither {
-			continue
-		}
-		if current.N == 0 {
+		switch {
+		case !gated || stats.Mean(was).N == 0:
+		case stats.Mean(now).N == 0:
 			lost = append(lost, metric.Name)
-			continue
+		default:
+			noStalls := FollowsStalls(metric.Name) && after.Metrics["stalls"].Mean == 0 && !at.certain
+			change := result.Change{Point: at.point, Group: at.group, Metric: metric.Name, Tolerance: tolerance}
+			c.test(change, was, now, noStalls)
 		}
-		difference := stats.Welch(current, old)
-		if paired := stats.Mean(stats.Differences(now, was)); c.Paired && paired.N > 0 {
-			difference = paired
-		}
-		change := result.Change{
-			Point: point, Group: group, Metric: metric.Name, Before: old.Mean, After: current.Mean,
-			Difference: difference.Interval(c.Confidence), Trend: result.Same,
-		}
-		gain, allowed := difference, c.Tolerance*math.Abs(old.Mean)
-		if metric.Better == metrics.Lower {
-			gain = gain.Negated()
-		}
-		if gain.Freedom == 0 && gain.Mean < -allowed {
-			change.Trend = result.Unclear
-		}
-		c.Changes = append(c.Changes, change)
-		c.worse, c.better = append(c.worse, gain.Negated().Above(allowed)), append(c.better, gain.Above(allowed))
 	}
 	if len(lost) > 0 {
-		c.mismatch("%s no longer has %s", subject(point, group), text.List(lost, "and"))
+		subject := "the result"
+		if at.group != "" {
+			subject = "group " + at.group + within(at.point)
+		} else if at.point != result.DefaultVariant {
+			subject = at.point
+		}
+		c.mismatch("%s no longer has %s", subject, text.List(lost, "and"))
 	}
 }
 
-func subject(point, group string) string {
-	if group != "" {
-		return "group " + group + " of " + point
+// test completes and adds a change. Whether it is worse is decided later, along
+// with all the others.
+func (c *comparer) test(change result.Change, was, now []float64, noStalls bool) {
+	change.Before, change.After = stats.Mean(was).Mean, stats.Mean(now).Mean
+	difference, wide := c.difference(was, now)
+	change.Difference = difference.Interval(c.Confidence)
+
+	loss, limit := difference, wide.High
+	if metrics.Named(change.Metric).Better == metrics.Higher {
+		loss = difference.Negated()
+		if wide.Low != nil {
+			limit = new(0 - *wide.Low)
+		}
 	}
-	return point
+	change.WorstCase = limit
+	allowed := change.Tolerance * math.Abs(change.Before)
+
+	change.Trend = result.Unclear
+	switch runsForZero := stats.RunsToTrustZero(c.Confidence); {
+	case loss.N < leastRunsToExcuse && loss.Mean > allowed:
+		change.Note = fmt.Sprintf("with %s, that may or may not be chance; use at least %d",
+			text.Count(loss.N, "run"), leastRunsToExcuse)
+	case !c.Strict:
+		change.Trend = result.Same
+	case limit == nil:
+		change.Note = "one run cannot show it to be within the tolerance"
+	case *limit > allowed:
+		change.Note = "it may be worse by " + worstCase(&change) + ", beyond the tolerance of " + text.Percent(change.Tolerance)
+		if loss.Mean < allowed {
+			change.Note += fmt.Sprintf("; about %d runs would tell", stats.RunsFor(loss.N, *limit-loss.Mean, allowed-loss.Mean))
+		}
+	case noStalls && loss.Mean == 0 && loss.N < runsForZero:
+		change.Note = fmt.Sprintf("no run stalled, and it takes %d to show that under 1%% would", runsForZero)
+	default:
+		change.Trend = result.Same
+	}
+	c.Changes = append(c.Changes, change)
+	c.worse = append(c.worse, loss.Above(allowed))
+	c.better = append(c.better, loss.Negated().Above(allowed))
 }
 
-// AsChecks turns a comparison into checks: one for each failure, or one that
-// says that there is none.
-func AsChecks(c *result.Comparison) []result.Check {
-	var out []result.Check
-	for _, mismatch := range c.Mismatches {
-		out = append(out, result.Check{Text: "the baseline has the same points and metrics", Verdict: result.NoData, Detail: mismatch})
+// difference estimates now − was. Its second result is the interval, widened where
+// the runs are rare or skewed.
+func (c *comparer) difference(was, now []float64) (stats.Estimate, result.Interval) {
+	if paired := stats.NewSample(stats.Differences(now, was)); c.Paired && paired.N > 0 {
+		return paired.Estimate, paired.Interval(c.Confidence)
 	}
-	for _, change := range c.Changes {
-		failed := result.Check{
-			Text:     fmt.Sprintf("%s in %s is no worse than the baseline", change.Metric, subject(change.Point, change.Group)),
-			Detail:   fmt.Sprintf("%s became %s, a change of %s", text.Number(change.Before), text.Number(change.After), Describe(change.Difference)),
-			Interval: &change.Difference, Verdict: result.Broken,
-		}
-		switch change.Trend {
-		case result.Worse:
-			out = append(out, failed)
-		case result.Unclear:
-			failed.Verdict, failed.Detail = result.Undecided, failed.Detail+"; the runs are too few to tell"
-			out = append(out, failed)
-		}
-	}
-	if len(out) == 0 {
-		out = append(out, result.Check{
-			Text: "no metric is worse than the baseline", Passed: true, Verdict: result.Holds,
-			Detail: fmt.Sprintf("%s, with a tolerance of %s", text.Count(len(c.Changes), "comparison"), text.Percent(c.Tolerance)),
-		})
-	}
-	return out
+	old, current := stats.NewSample(was), stats.NewSample(now)
+	return stats.Welch(current.Estimate, old.Estimate), stats.WidenedWelch(current, old, c.Confidence)
 }

@@ -38,6 +38,8 @@ type PointOutline struct {
 	Groups  []string      `json:"groups"` // their names, "" for one without
 	// Replay is the first run that meets the same traces as run 0, or 0.
 	Replay int `json:"replay"`
+	// HidesChance is whether runs may all be equal by luck.
+	HidesChance bool `json:"hides_chance,omitempty"`
 }
 
 // Outline leaves out the worlds.
@@ -48,7 +50,7 @@ func (e *Experiment) Outline() *Outline {
 		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings,
 	}
 	for _, p := range e.Points {
-		point := PointOutline{Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World)}
+		point := PointOutline{Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World), HidesChance: p.hidesChance}
 		for _, g := range p.World.Clients.Groups {
 			point.Groups = append(point.Groups, g.Name)
 		}

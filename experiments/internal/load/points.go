@@ -18,7 +18,8 @@ type Point struct {
 	Params  result.Params
 	World   *spec.World // nil if it has mistakes
 
-	values []*document.Node // by axis
+	values      []*document.Node // by axis
+	hidesChance bool
 }
 
 const (
@@ -70,6 +71,7 @@ func (e *Experiment) expand(top bind.Scope) {
 		for a := range axes {
 			merged = axes[a].apply(merged, p.values[a])
 		}
+		p.hidesChance = hidesChance(merged)
 		b := &bind.Binder{Kinds: e.kinds, Homes: top.Homes}
 		scope := b.Root(merged)
 		for _, key := range bind.Keys[spec.World]() {
@@ -83,14 +85,20 @@ func (e *Experiment) expand(top bind.Scope) {
 		for a := range axes {
 			p.Params[axes[a].key] = axes[a].label(p.values[a])
 		}
-		mistakes.add(b.Problems, e.label(&p))
+		mistakes.add(b.Problems, e.Label(&p))
 		top.Warnings = append(top.Warnings, b.Warnings...)
 		e.Points = append(e.Points, p)
 	}
 	top.Problems = append(top.Problems, mistakes.problems(len(e.Points))...)
 }
 
-func (e *Experiment) label(p *Point) string { return result.Label(p.Variant, p.Params, e.Axes) }
+// Label names a point in a message.
+func (e *Experiment) Label(p *Point) string {
+	if len(e.WrittenVariants)+len(e.Axes) == 0 {
+		return "the experiment"
+	}
+	return result.Label(p.Variant, p.Params, e.Axes)
+}
 
 func (e *Experiment) readVariants(top bind.Scope) []variant {
 	var variants []variant

@@ -2,32 +2,19 @@ package render
 
 import (
 	"math"
+	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/unit"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
 
 // A Scale is the unit in which a metric's values are shown.
-type Scale struct {
-	Unit    string
-	Divisor float64
-}
+type Scale = unit.Scale
 
 // ScaleOf picks a unit in which values up to largest read well.
-func ScaleOf(metric string, largest float64) Scale {
-	scale := Scale{metrics.Named(metric).Unit, 1}
-	if scale.Unit == "bytes" {
-		for _, unit := range []string{"kB", "MB", "GB", "TB"} {
-			if largest < 1000*scale.Divisor {
-				break
-			}
-			scale = Scale{unit, 1000 * scale.Divisor}
-		}
-	}
-	return scale
-}
+func ScaleOf(metric string, largest float64) Scale { return unit.Of(metric, largest) }
 
 // column writes one metric's values with the same decimals, so they line up.
 type column struct {
@@ -57,24 +44,42 @@ func UpperLimit(v result.Interval) (limit string, ok bool) {
 	return text.Fixed(math.Ceil(*v.High*math.Pow10(decimals))/math.Pow10(decimals), decimals), true
 }
 
-// cells writes intervals as "mean ±half", with the means aligned. A nil
-// interval gives "-".
+// Symmetric reports whether an interval's ends are equally far from its mean.
+func Symmetric(v result.Interval) bool {
+	up, down := *v.High-v.Mean, v.Mean-*v.Low
+	return math.Abs(up-down) <= 1e-6*(up+down)+1e-12*math.Abs(v.Mean)
+}
+
+// spread writes what follows a mean: " ±half", " +up/-down" or " <limit".
+func (c column) spread(v result.Interval) string {
+	if v.Low == nil {
+		return ""
+	}
+	if limit, ok := UpperLimit(v); ok {
+		return " <" + limit
+	}
+	up, down := c.number(*v.High-v.Mean), c.number(v.Mean-*v.Low)
+	if Symmetric(v) || up == down {
+		return " ±" + up
+	}
+	return " +" + up + "/-" + down
+}
+
+// cells writes intervals with their means aligned. A nil interval gives "-".
 func (c column) cells(intervals []*result.Interval, signed bool) []string {
-	cells, halves, widest := make([]string, len(intervals)), make([]string, len(intervals)), 0
+	spreads, widest := make([]string, len(intervals)), 0
 	for i, v := range intervals {
-		if v != nil && v.Low != nil {
-			halves[i] = " ±" + c.number(*v.High-v.Mean)
-			if limit, ok := UpperLimit(*v); ok {
-				halves[i] = " <" + limit
-			}
-			widest = max(widest, len([]rune(halves[i])))
+		if v != nil {
+			spreads[i] = c.spread(*v)
+			widest = max(widest, len([]rune(spreads[i])))
 		}
 	}
+	cells := slices.Repeat([]string{"-"}, len(intervals))
 	for i, v := range intervals {
-		if cells[i] = "-"; v == nil {
+		if v == nil {
 			continue
 		}
-		cells[i] = c.number(v.Mean) + halves[i] + strings.Repeat(" ", widest-len([]rune(halves[i]))) + c.suffix
+		cells[i] = c.number(v.Mean) + spreads[i] + strings.Repeat(" ", widest-len([]rune(spreads[i]))) + c.suffix
 		if signed && !strings.HasPrefix(cells[i], "-") {
 			cells[i] = map[bool]string{true: "-", false: "+"}[v.Mean < 0] + cells[i]
 		}

@@ -3,6 +3,8 @@ package render
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"dashemu/experiments/internal/check"
 	"dashemu/experiments/result"
@@ -15,38 +17,65 @@ func (p *Page) Comparison(c *result.Comparison) {
 	if c.Paired {
 		method = "The seeds match, so the runs are compared in pairs"
 	}
-	p.Line(fmt.Sprintf("%s. A change counts if it is beyond %s, with a %s chance of any false alarm.", method, text.Percent(c.Tolerance), text.Percent(1-c.Confidence)))
-	t := Table{Labels: 3, Head: []string{"point", "metric", "trend", "before", "after", "change", ""}}
-	for _, change := range c.Changes {
-		if change.Trend == result.Same {
-			continue
-		}
-		point, share := change.Point, ""
-		if change.Group != "" {
-			point += ", group " + change.Group
-		}
-		if change.Before != 0 {
-			share = Signed(text.Percent(change.Difference.Mean / math.Abs(change.Before)))
-		}
-		col := newColumn(change.Metric, max(math.Abs(change.Before), math.Abs(change.After)))
-		t.Rows = append(t.Rows, []string{
-			point, change.Metric, string(change.Trend), col.number(change.Before) + col.suffix, col.number(change.After) + col.suffix,
-			col.cells([]*result.Interval{&change.Difference}, true)[0], share,
-		})
-	}
-	if len(t.Rows) > 0 {
-		p.Table(t)
+	p.Line(fmt.Sprintf("%s. A change counts if it is beyond %s, with a %s chance of any false alarm.",
+		method, check.Tolerances(c), text.Percent(1-c.Confidence)))
+	findings := check.Findings(c)
+	if len(findings) > 0 {
+		p.Table(changeTable(findings))
 	}
 	p.Gap()
 	for _, mismatch := range c.Mismatches {
 		p.Item("FAIL", mismatch)
 	}
 	checks := check.AsChecks(c)
-	if worse := len(checks) - len(c.Mismatches); c.Passed {
+	if c.Passed {
 		p.Item("pass", checks[0].Text+": "+checks[0].Detail)
-	} else if worse > 0 {
-		p.Item("FAIL", fmt.Sprintf("%d of %s are worse, or unclear for lack of runs", worse, text.Count(len(c.Changes), "comparison")))
+		return
 	}
+	worse := 0
+	for _, each := range checks {
+		switch each.Verdict {
+		case result.Broken:
+			worse++
+		case result.Undecided:
+			p.Item("FAIL", each.Text, each.Detail)
+		}
+	}
+	if worse > 0 {
+		p.Item("FAIL", "worse in "+text.Count(worse, "row")+" of the table")
+	}
+}
+
+func changeTable(findings []check.Finding) Table {
+	t := Table{Labels: 3, Head: []string{"point", "metric", "trend", "before", "after", "change", ""}}
+	named := false
+	for _, f := range findings {
+		var place []string
+		if f.Point != result.DefaultVariant {
+			place = append(place, f.Point)
+		}
+		if f.Group != "" {
+			place = append(place, "group "+f.Group)
+		}
+		named = named || len(place) > 0
+		share := ""
+		if f.Before != 0 {
+			share = Signed(text.Percent(f.Difference.Mean / math.Abs(f.Before)))
+		}
+		col := newColumn(f.Metric, max(math.Abs(f.Before), math.Abs(f.After)))
+		t.Rows = append(t.Rows, []string{
+			strings.Join(place, ", "), f.Metric, string(f.Trend), col.number(f.Before) + col.suffix,
+			col.number(f.After) + col.suffix, col.cells([]*result.Interval{&f.Difference}, true)[0], share,
+		})
+	}
+	if !named {
+		t.Labels--
+		t.Head = t.Head[1:]
+		for i := range t.Rows {
+			t.Rows[i] = slices.Delete(t.Rows[i], 0, 1)
+		}
+	}
+	return t
 }
 
 // Signed puts a plus before a number that has no minus.

@@ -156,6 +156,9 @@ func ranges(s *result.Summary) finding {
 		words := quantity(name, low.Metrics[name].Mean)
 		if e := low.Metrics[name]; len(points) == 1 && e.Low != nil {
 			words = quantities(name, "%s ±%s", e.Mean, *e.High-e.Mean)
+			if !render.Symmetric(e.Interval) {
+				words = quantities(name, "%s +%s", e.Mean, *e.High-e.Mean) + ", −" + quantity(name, e.Mean-*e.Low)
+			}
 			if limit, ok := render.UpperLimit(e.Interval); ok {
 				words = "0 in every run, so under " + limit
 			}

@@ -15,7 +15,6 @@ import (
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/report"
 	"dashemu/experiments/internal/world"
-	"dashemu/experiments/result"
 )
 
 // A Journal keeps runs as they end. It is called from many goroutines.
@@ -159,7 +158,7 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 			err = fmt.Errorf("internal error: %v", cause)
 		}
 		if err != nil {
-			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, result.Label(p.Variant, p.Params, e.Axes), e.Seed, err)
+			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, e.Label(p), e.Seed, err)
 		}
 	}()
 	play, focus := world.Run, o.Run == 0 && slices.Contains(r.Focus, o.Point)

@@ -1,167 +1,212 @@
-// Package stats estimates means, differences and ratios from independent runs.
-// NaN marks a run that lacks a value, and is left out.
 package stats
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"sort"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
 )
 
-// An Estimate is a mean with its standard error and degrees of freedom. With
-// no degrees of freedom it has no interval.
-type Estimate struct {
-	N           int
-	Mean, Error float64
-	Freedom     float64
+// MostRuns stands for a number of runs that is out of reach.
+const MostRuns = 1_000_000_000
+
+// A Sample is the runs of one quantity, with the kind of interval that suits
+// them. docs/statistics.md gives the formulas.
+type Sample struct {
+	Estimate
+	Problem IntervalProblem
+	// RunsToMend is how many runs would end a Rare or Skewed problem.
+	RunsToMend int
+
+	values   []float64
+	noEvent  float64 // the value of a run in which nothing happens
+	bounded  bool
+	fromZero bool // the values are a metric's, and the least is zero
 }
 
-// Present returns the values that are not NaN.
-func Present(values []float64) []float64 {
-	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+// NewSample takes values of any size. Their interval is Student's t, widened on
+// the long side if they are rare or skewed.
+func NewSample(values []float64) Sample { return newSample(values, 0) }
+
+func newSample(values []float64, noEvent float64) Sample {
+	s := Sample{Estimate: Mean(values), values: Present(values), noEvent: noEvent}
+	s.Problem, s.RunsToMend = CheckInterval(values, noEvent)
+	return s
 }
 
-// Mean estimates the mean of the values' distribution.
-func Mean(values []float64) Estimate {
-	x := Present(values)
+// NewShare takes values from 0 to 1. Their interval is valid whatever their
+// distribution, so they are never too rare or too skewed.
+func NewShare(values []float64) Sample {
+	s := Sample{Estimate: Mean(values), values: Present(values), bounded: true}
+	if s.N > 0 && s.Mean == 0 {
+		s.Problem = NoEvent
+	}
+	return s
+}
+
+// ForMetric takes a metric's values. Those of a world in which nothing is random
+// are exact. A metric that counts a share of sessions has a name that says so.
+func ForMetric(name string, values []float64, exact bool) Sample {
 	switch {
-	case len(x) == 0:
-		return Estimate{}
-	case slices.Min(x) == slices.Max(x): // summing would add rounding noise
-		return Estimate{N: len(x), Mean: x[0], Freedom: float64(len(x) - 1)}
+	case exact:
+		return Sample{Estimate: Mean(values)}
+	case strings.HasSuffix(name, "_share"):
+		return NewShare(values)
+	case name == "mos_stall":
+		return newSample(values, 5) // the score without a stall
 	}
-	// gonum's vector sum rounds differently with the slice's alignment.
-	n, sum, squares := float64(len(x)), 0.0, 0.0
-	for _, v := range x {
-		sum += v
-	}
-	for _, v := range x {
-		squares += (v - sum/n) * (v - sum/n)
-	}
-	return Estimate{len(x), sum / n, math.Sqrt(squares / (n - 1) / n), n - 1}
+	s := NewSample(values)
+	s.fromZero = s.N > 0 && slices.Min(s.values) == 0
+	return s
 }
 
-// Differences returns a − b for each run that both have reached.
-func Differences(a, b []float64) []float64 {
-	d := make([]float64, min(len(a), len(b)))
-	for i := range d {
-		// The same quantity, summed in another order, is no difference.
-		if d[i] = a[i] - b[i]; math.Abs(d[i]) <= 1e-12*math.Abs(b[i]) {
-			d[i] = 0
-		}
+// Note says what a reader of the interval should know, or is "".
+func (s Sample) Note(confidence float64) string {
+	switch {
+	case s.N < 2:
+	case s.Problem == NoEvent && s.noEvent == 0:
+		return fmt.Sprintf("zero in all %d runs, which only shows that under %s of runs would differ",
+			s.N, text.Percent(ZeroEventUpperBound(s.N, confidence)))
+	case s.Widened():
+		return fmt.Sprintf("too %v for a symmetric interval under about %d runs, so its long side is widened",
+			s.Problem, s.RunsToMend)
 	}
-	return d
+	return ""
 }
 
-// Averages returns each run's mean over several series of one length, or nil
-// if a series is missing.
-func Averages(series [][]float64) []float64 {
-	out := make([]float64, len(series[0]))
-	for _, values := range series {
-		if len(values) == 0 || len(values) != len(out) {
-			return nil
+// Widened reports whether the interval has been widened on its long side.
+func (s Sample) Widened() bool { return s.Problem == Rare || s.Problem == Skewed }
+
+// Symmetric reports whether the interval is Student's t.
+func (s Sample) Symmetric() bool { return !s.bounded && !s.Widened() }
+
+// Interval is the confidence interval of the mean.
+func (s Sample) Interval(confidence float64) result.Interval { return s.after(s.N, confidence) }
+
+// after is the interval that a number of runs like these would give.
+func (s Sample) after(runs int, confidence float64) result.Interval {
+	if s.N < 2 {
+		return result.Interval{Mean: s.Mean}
+	}
+	tail, repeat := (1-confidence)/2, float64(runs)/float64(s.N)
+	if s.bounded {
+		low, high := boundedInterval(s.values, repeat, tail)
+		return result.Interval{Mean: s.Mean, Low: new(min(low, s.Mean)), High: new(max(high, s.Mean))}
+	}
+	scaled := Estimate{N: runs, Mean: s.Mean, Error: s.Error / math.Sqrt(repeat), Freedom: float64(runs - 1)}
+	interval := scaled.Interval(confidence)
+	if !s.Widened() || runs > s.N && runs >= s.RunsToMend {
+		return interval
+	}
+	// Rare events in both directions make two long sides.
+	skew := skewness(s.values)
+	if skew > 0 || s.Problem == Rare && slices.Max(s.values) > s.noEvent {
+		*interval.High = max(*interval.High, longSideLimit(s.values, s.noEvent, repeat, tail))
+	}
+	if skew < 0 || s.Problem == Rare && slices.Min(s.values) < s.noEvent {
+		*interval.Low = min(*interval.Low, -longSideLimit(negated(s.values), -s.noEvent, repeat, tail))
+	}
+	if s.fromZero {
+		*interval.Low = max(*interval.Low, 0)
+	}
+	return interval
+}
+
+// RunsUntil is about how many runs like these would give an interval that is
+// good enough, or MostRuns.
+func (s Sample) RunsUntil(confidence float64, goodEnough func(result.Interval) bool) int {
+	if s.N < 2 {
+		return MostRuns
+	}
+	enough := func(runs int) bool { return goodEnough(s.after(runs, confidence)) }
+	low, high := s.N, s.N
+	for !enough(high) {
+		if high == MostRuns {
+			return MostRuns
 		}
-		for run, v := range values {
-			out[run] += v / float64(len(series))
-		}
+		low, high = high+1, min(2*high, MostRuns)
+	}
+	return low + sort.Search(high-low, func(i int) bool { return enough(low + i) })
+}
+
+// longSideLimit is an upper limit for the mean of values with a long upper tail,
+// each counted repeat times. It allows for runs that the sample has missed, and is
+// the larger of two limits.
+func longSideLimit(x []float64, noEvent, repeat, tail float64) float64 {
+	least, most := slices.Min(x), slices.Max(x)
+	n := float64(len(x)) * repeat
+
+	// The first adds a run as large as the largest, as Fay and Feuer do for sums of
+	// rare events, and fits a gamma distribution to the mean under random weights.
+	mean := (Mean(x).Mean*n + most) / (n + 1)
+	squares := (most - mean) * (most - mean)
+	for _, v := range x {
+		squares += repeat * (v - mean) * (v - mean)
+	}
+	variance, excess := squares/(n+1)/(n+2), mean-least
+	limit := most
+	if variance > 0 && excess > 0 {
+		limit = least + distuv.Gamma{Alpha: excess * excess / variance, Beta: excess / variance}.Quantile(1-tail)
+	}
+
+	// A few events say little about their size, so the second lets those that could
+	// have been missed be larger than any seen. Of the whole factors, 4 is the least
+	// that errs under 5% of the time at any rate, if sizes are exponential.
+	const largerBy = 4
+	usual := least
+	if 2*countEvents(x, noEvent) < len(x) {
+		usual = noEvent
+	}
+	missed := 1 - math.Pow(tail, 1/n)
+	return max(limit, usual+min(1, largerBy*missed)*(most-usual))
+}
+
+func negated(x []float64) []float64 {
+	out := make([]float64, len(x))
+	for i, v := range x {
+		out[i] = -v
 	}
 	return out
 }
 
-// Welch estimates the difference of two independent means.
-func Welch(a, b Estimate) Estimate {
-	e := Estimate{N: min(a.N, b.N), Mean: a.Mean - b.Mean, Freedom: min(a.Freedom, b.Freedom)}
-	if va, vb := a.Error*a.Error, b.Error*b.Error; e.Freedom > 0 && va+vb > 0 {
-		e.Error, e.Freedom = math.Sqrt(va+vb), (va+vb)*(va+vb)/(va*va/a.Freedom+vb*vb/b.Freedom)
-	}
-	return e
-}
+// HalfWidth is the distance from an interval's mean to its farther end.
+func HalfWidth(i result.Interval) float64 { return max(*i.High-i.Mean, i.Mean-*i.Low) }
 
-func critical(confidence, freedom float64) float64 {
-	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile((1 + confidence) / 2)
-}
-
-// HalfWidth is half the Student-t interval. There must be at least two values.
-func (e Estimate) HalfWidth(confidence float64) float64 {
-	if e.Error == 0 {
-		return 0
+// WidenedRatio is Ratio, widened on the long side if what a has beyond its share
+// of b is rare or skewed.
+func WidenedRatio(a, b []float64, confidence float64) (ratio result.Interval, ok bool) {
+	ratio, ok = Ratio(a, b, confidence)
+	if !ok || ratio.Low == nil || !NewSample(a).Widened() {
+		return ratio, ok
 	}
-	return e.Error * critical(confidence, e.Freedom)
-}
-
-// Interval is the Student-t interval.
-func (e Estimate) Interval(confidence float64) result.Interval {
-	if e.Freedom == 0 {
-		return result.Interval{Mean: e.Mean}
+	divisor := Mean(b[:min(len(a), len(b))]).Mean
+	residuals := make([]float64, min(len(a), len(b)))
+	for i := range residuals {
+		residuals[i] = a[i]/math.Abs(divisor) - ratio.Mean*b[i]/divisor
 	}
-	half := e.HalfWidth(confidence)
-	return result.Interval{Mean: e.Mean, Low: new(e.Mean - half), High: new(e.Mean + half)}
-}
-
-// Above is the p-value of the one-sided test that the mean exceeds a bound.
-func (e Estimate) Above(bound float64) float64 {
-	switch {
-	case e.Freedom == 0, e.Error == 0 && e.Mean <= bound:
-		return 1
-	case e.Error == 0:
-		return 0
-	}
-	return distuv.StudentsT{Sigma: 1, Nu: e.Freedom}.Survival((e.Mean - bound) / e.Error)
-}
-
-// Negated is the estimate of the opposite quantity.
-func (e Estimate) Negated() Estimate {
-	e.Mean = -e.Mean
-	return e
-}
-
-// RunsFor is how many runs would narrow a half-width from have to want.
-func RunsFor(n int, have, want float64) int {
-	return int(min(math.Ceil(float64(n)*(have/want)*(have/want)), 1e9))
-}
-
-// Ratio is Fieller's interval for mean(a)/|mean(b)| over paired runs. It is
-// unbounded, and so left out, unless b's own interval leaves out zero. ok is
-// false if there is no pair or b's mean is zero.
-func Ratio(a, b []float64, confidence float64) (ratio result.Interval, ok bool) {
-	var x, y, sums []float64
-	for i := range min(len(a), len(b)) {
-		if !math.IsNaN(a[i] + b[i]) {
-			x, y, sums = append(x, a[i]), append(y, b[i]), append(sums, a[i]+b[i])
-		}
-	}
-	top, bottom := Mean(x), Mean(y)
-	if bottom.Mean == 0 {
-		return ratio, false
-	}
-	ratio.Mean = top.Mean / math.Abs(bottom.Mean)
-	if bottom.Freedom == 0 {
-		return ratio, true
-	}
-	if top.Error == 0 && bottom.Error == 0 {
-		return result.Interval{Mean: ratio.Mean, Low: new(ratio.Mean), High: new(ratio.Mean)}, true
-	}
-	t2 := math.Pow(critical(confidence, bottom.Freedom), 2)
-	vx, vy := top.Error*top.Error, bottom.Error*bottom.Error
-	covariance := (math.Pow(Mean(sums).Error, 2) - vx - vy) / 2
-	// The roots in r of (x̄ − r·ȳ)² = t²·Var(x̄ − r·ȳ).
-	p, q, r := bottom.Mean*bottom.Mean-t2*vy, top.Mean*bottom.Mean-t2*covariance, top.Mean*top.Mean-t2*vx
-	if p > 0 {
-		centre, half := q/p*math.Copysign(1, bottom.Mean), math.Sqrt(max(0, q*q-p*r))/p
-		ratio.Low, ratio.High = new(min(centre-half, ratio.Mean)), new(max(centre+half, ratio.Mean))
+	if s := NewSample(residuals); s.Widened() {
+		wide := s.Interval(confidence)
+		ratio.Low = new(min(*ratio.Low, ratio.Mean+*wide.Low-wide.Mean))
+		ratio.High = new(max(*ratio.High, ratio.Mean+*wide.High-wide.Mean))
 	}
 	return ratio, true
 }
 
-// HoldsZero reports whether an interval has bounds, and zero lies within them.
-func HoldsZero(i result.Interval) bool { return i.Low != nil && *i.Low <= 0 && *i.High >= 0 }
-
-// Percentile interpolates linearly in sorted values, which must not be empty.
-func Percentile(sorted []float64, p float64) float64 {
-	place, share := math.Modf(p * float64(len(sorted)-1))
-	i := int(place)
-	return sorted[i] + share*(sorted[min(i+1, len(sorted)-1)]-sorted[i])
+// WidenedWelch is the interval of a − b for independent samples. Where one is rare
+// or skewed, each side joins the two distances that push it out.
+func WidenedWelch(a, b Sample, confidence float64) result.Interval {
+	interval := Welch(a.Estimate, b.Estimate).Interval(confidence)
+	if interval.Low == nil || !a.Widened() && !b.Widened() {
+		return interval
+	}
+	x, y := a.Interval(confidence), b.Interval(confidence)
+	*interval.Low = min(*interval.Low, interval.Mean-math.Hypot(x.Mean-*x.Low, *y.High-y.Mean))
+	*interval.High = max(*interval.High, interval.Mean+math.Hypot(*x.High-x.Mean, y.Mean-*y.Low))
+	return interval
 }

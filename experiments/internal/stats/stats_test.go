@@ -50,24 +50,25 @@ func TestRatioCoversTheTruth(t *testing.T) {
 	testenv.Near(t, "coverage", covered/trials, 0.95, 3*math.Sqrt(0.95*0.05/trials))
 }
 
-func TestDoubt(t *testing.T) {
+func TestCheckInterval(t *testing.T) {
 	with := func(base float64, outliers ...float64) []float64 {
 		return append(slices.Repeat([]float64{base}, 30-len(outliers)), outliers...)
 	}
 	for _, c := range []struct {
-		values []float64
-		flaw   Flaw
-		runs   int
+		values  []float64
+		problem IntervalProblem
+		runs    int
 	}{
-		{with(0), AllZero, 0}, {with(0, 1, 2), Rare, 300}, {with(3), Sound, 0}, {with(3, 2, 4), Sound, 0},
+		{with(0), NoEvent, 0}, {with(0, 1, 2), Rare, 300}, {with(3), NoProblem, 0},
+		{with(3, 1, 2, 3.5, 4, 4.5), NoProblem, 0},
 		{with(1, 50), Skewed, 750}, // one outlier in n has a skew of √n
 	} {
-		if flaw, runs := Doubt(c.values); flaw != c.flaw || max(runs-c.runs, c.runs-runs) > 1 {
-			t.Errorf("%v: flaw %d and %d runs, want %d and %d", c.values, flaw, runs, c.flaw, c.runs)
+		if problem, runs := CheckInterval(c.values, 0); problem != c.problem || max(runs-c.runs, c.runs-runs) > 1 {
+			t.Errorf("%v: problem %d and %d runs, want %d and %d", c.values, problem, runs, c.problem, c.runs)
 		}
 	}
-	testenv.Near(t, "the chance of missing it", math.Pow(1-Unseen(30, 0.95), 30), 0.05, 1e-12)
-	if n := RunsToExclude(0.01, 0.95); Unseen(n, 0.95) > 0.01 || Unseen(n-1, 0.95) <= 0.01 {
+	testenv.Near(t, "the chance of missing it", math.Pow(1-ZeroEventUpperBound(30, 0.95), 30), 0.05, 1e-12)
+	if n := RunsToExclude(0.01, 0.95); ZeroEventUpperBound(n, 0.95) > 0.01 || ZeroEventUpperBound(n-1, 0.95) <= 0.01 {
 		t.Errorf("%d runs", n)
 	}
 }

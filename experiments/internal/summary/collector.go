@@ -11,6 +11,7 @@ import (
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/runner"
 	"dashemu/experiments/internal/stats"
+	"dashemu/experiments/result"
 )
 
 // A Collector keeps each run's values, and a bounded sample of the sessions.
@@ -99,7 +100,8 @@ func (s *series) add(values []float64) {
 }
 
 func (r *reservoir) add(row []float64) {
-	if r.seen++; len(r.rows) < r.limit {
+	r.seen++
+	if len(r.rows) < r.limit {
 		r.rows = append(r.rows, row)
 	} else if i := r.random.IntN(r.seen); i < r.limit {
 		r.rows[i] = row
@@ -144,17 +146,48 @@ func (c *Collector) needed() (runs int, metric string) {
 	if target == nil {
 		return 0, ""
 	}
-	for _, name := range target.Metrics {
-		for i := range c.points {
-			e := stats.Mean(c.points[i].runs[metrics.Index(name)])
-			have, want := e.HalfWidth(c.experiment.Confidence), max(target.Absolute, target.Relative*math.Abs(e.Mean))
-			if have <= want {
-				continue
-			}
-			if n := stats.RunsFor(c.runs(), have, want); n > runs {
+	for i := range c.points {
+		exact := c.exact(i)
+		for _, name := range target.Metrics {
+			sample := stats.ForMetric(name, c.points[i].runs[metrics.Index(name)], exact)
+			if n := c.runsForPrecision(sample); n > runs {
 				runs, metric = n, name
 			}
 		}
 	}
 	return runs, metric
+}
+
+// runsForPrecision is the runs that one sample needs, or 0 if it has enough.
+func (c *Collector) runsForPrecision(s stats.Sample) int {
+	if s.N < 2 {
+		return 0
+	}
+	target, confidence := c.experiment.Precision, c.experiment.Confidence
+	want := max(target.Absolute, target.Relative*math.Abs(s.Mean))
+	narrow := func(i result.Interval) bool { return stats.HalfWidth(i) <= want }
+	needed := 0
+	switch {
+	case s.Symmetric():
+		if have := s.HalfWidth(confidence); have > want {
+			return stats.RunsFor(c.runs(), have, want)
+		}
+	case want > 0: // no interval is narrow beside a mean of zero
+		needed = s.RunsUntil(confidence, narrow)
+	}
+	// A handful of events says little more about their size than none.
+	if s.Problem == stats.NoEvent || s.Problem == stats.Rare {
+		needed = max(needed, stats.RunsToTrustZero(confidence))
+	}
+	if needed <= s.N {
+		return 0
+	}
+	// Not every run need have the metric.
+	return int(min(math.Ceil(float64(needed)*float64(c.runs())/float64(s.N)), stats.MostRuns))
+}
+
+// exact reports whether nothing random reaches a point's results.
+func (c *Collector) exact(point int) bool {
+	outline := c.experiment.Points[point]
+	return c.points[point].steady() && !outline.HidesChance && outline.Replay <= c.runs()
 }

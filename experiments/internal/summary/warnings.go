@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"dashemu/experiments/internal/check"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
@@ -14,18 +15,45 @@ import (
 type warner struct {
 	*Collector
 	summary *result.Summary
+	watched []string // the metrics that are shown or checked
 	out     []string
 }
 
-func (c *Collector) warnings(s *result.Summary) []string {
-	w := &warner{Collector: c, summary: s}
+// watched lists the metrics that a reader of the result relies on.
+func (c *Collector) watched(s *result.Summary, shown, gated []string) []string {
+	if slices.Contains(shown, "all") {
+		return metrics.Names()
+	}
+	if len(shown) == 0 {
+		shown = s.Show
+	}
+	names := slices.Concat(shown, gated, s.Rank)
+	for _, each := range c.experiment.Checks {
+		names = append(names, each.Metric)
+	}
+	if target := c.experiment.Precision; target != nil {
+		names = append(names, target.Metrics...)
+	}
+	return names
+}
+
+// watches reports whether any of some metrics is shown or checked. The others get
+// no warning, but carry their notes in JSON and CSV.
+func (w *warner) watches(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(w.watched, name) })
+}
+
+func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string {
+	w := &warner{Collector: c, summary: s, watched: c.watched(s, shown, gated)}
 	w.aboutSessions()
 	if c.runs() == 1 {
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")
 		return w.out
 	}
-	w.at(func(i int) bool { return c.points[i].steady() },
+	w.at(func(i int) bool { return s.Points[i].Exact },
 		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results", c.runs())
+	w.at(func(i int) bool { return !s.Points[i].Exact && c.points[i].steady() },
+		"all %d runs gave the same values%s, though a draw or a trace that they did not meet may give others", c.runs())
 	w.at(func(i int) bool {
 		replay := c.experiment.Points[i].Replay
 		return replay > 0 && replay < c.runs() && !c.points[i].steady()
@@ -74,30 +102,31 @@ func (w *warner) aboutSessions() {
 		"some runs have no session to measure%s; check arrival against warmup and duration")
 }
 
-// aboutIntervals warns of the metrics that are shown or checked. The others
-// carry their notes in JSON and CSV.
 func (w *warner) aboutIntervals() {
-	names := slices.Clone(w.summary.Show)
-	for _, c := range w.experiment.Checks {
-		names = append(names, c.Metric)
+	if slices.ContainsFunc(w.watched, check.FollowsStalls) {
+		w.at(func(i int) bool {
+			stalls, ok := w.summary.Points[i].Metrics["stalls"]
+			return ok && stalls.Mean == 0 && stalls.Note != ""
+		}, "no session stalled in %[1]d runs%[3]s, which only shows that under %[2]s of runs have a stall",
+			w.runs(), text.Percent(stats.ZeroEventUpperBound(w.runs(), w.summary.Confidence)))
 	}
-	w.at(func(i int) bool {
-		stalls, ok := w.summary.Points[i].Metrics["stalls"]
-		return ok && stalls.Mean == 0 && stalls.Note != ""
-	}, "no session stalled in %[1]d runs%[3]s, which only shows that under %[2]s of runs have a stall",
-		w.runs(), text.Percent(stats.Unseen(w.runs(), w.summary.Confidence)))
-	for _, flaw := range []stats.Flaw{stats.Rare, stats.Skewed} {
-		var flawed []string
-		most, points := 0, make([]bool, len(w.points))
-		for k, metric := range metrics.Names() {
-			for i := 0; i < len(w.points) && slices.Contains(names, metric); i++ {
-				if found, runs := stats.Doubt(w.points[i].runs[k]); found == flaw {
-					flawed, most, points[i] = append(flawed, metric), max(most, runs), true
-				}
+	w.aboutWidened(stats.Rare)
+	w.aboutWidened(stats.Skewed)
+}
+
+func (w *warner) aboutWidened(problem stats.IntervalProblem) {
+	var names []string
+	runs, applies := 0, make([]bool, len(w.points))
+	for k, name := range metrics.Names() {
+		for i := 0; i < len(w.points) && w.watches(name); i++ {
+			if sample := stats.ForMetric(name, w.points[i].runs[k], false); sample.Problem == problem {
+				names = append(names, name)
+				runs = max(runs, sample.RunsToMend)
+				applies[i] = true
 			}
 		}
-		what := map[stats.Flaw]string{stats.Rare: "rare", stats.Skewed: "skewed"}[flaw]
-		w.at(func(i int) bool { return points[i] }, "%[1]s: too %[2]s to trust the interval%[4]s; about %[3]d runs would do",
-			text.List(slices.Compact(flawed), "and"), what, most)
 	}
+	w.at(func(i int) bool { return applies[i] },
+		"%[1]s: too %[2]v for a symmetric interval%[4]s, so its long side is widened; about %[3]d runs would do",
+		text.List(slices.Compact(names), "and"), problem, runs)
 }

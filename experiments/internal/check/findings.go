@@ -1,0 +1,148 @@
+package check
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"dashemu/experiments/internal/unit"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// restates maps a metric to the one whose change it mostly repeats.
+var restates = map[string]string{
+	"origin_bytes":       "backhaul_bytes",
+	"total_origin_bytes": "backhaul_bytes",
+	"stall_ratio":        "stall_s",
+	"miss_ratio":         "hit_ratio",
+	"busy_s":             "fetch_s",
+}
+
+// A Finding is a change, with the metrics that moved with it and say the same.
+type Finding struct {
+	*result.Change
+	Also []string
+}
+
+// Findings lists what moved in a comparison, each fact once.
+func Findings(c *result.Comparison) []Finding {
+	type key struct{ point, group, metric string }
+	changes := map[key]*result.Change{}
+	for i := range c.Changes {
+		change := &c.Changes[i]
+		changes[key{change.Point, change.Group, change.Metric}] = change
+	}
+	var findings []Finding
+	also := map[*result.Change][]string{}
+	for i := range c.Changes {
+		change := &c.Changes[i]
+		ofAll := changes[key{change.Point, "", change.Metric}]
+		first := changes[key{change.Point, change.Group, restates[change.Metric]}]
+		switch {
+		case change.Trend == result.Same:
+		case change != ofAll && ofAll != nil && ofAll.Trend == change.Trend &&
+			ofAll.Before == change.Before && ofAll.After == change.After: // the group is everyone
+		case first != nil && first.Trend == change.Trend:
+			also[first] = append(also[first], change.Metric)
+		default:
+			findings = append(findings, Finding{Change: change})
+		}
+	}
+	for i := range findings {
+		findings[i].Also = also[findings[i].Change]
+	}
+	return findings
+}
+
+func subject(c *result.Change) string {
+	if c.Group != "" {
+		return c.Metric + " of group " + c.Group + within(c.Point)
+	}
+	return c.Metric + within(c.Point)
+}
+
+// AsChecks turns a comparison into checks: one for each failure, or one that
+// says that there is none.
+func AsChecks(c *result.Comparison) []result.Check {
+	var out []result.Check
+	for _, mismatch := range c.Mismatches {
+		out = append(out, result.Check{
+			Text: "the baseline has the same points and metrics", Verdict: result.NoData, Detail: mismatch,
+		})
+	}
+	for _, f := range Findings(c) {
+		if !fails(f.Change) {
+			continue
+		}
+		scale := unit.Of(f.Metric, max(math.Abs(f.Before), math.Abs(f.After)))
+		failed := result.Check{
+			Text: subject(f.Change) + " is no worse than the baseline", Interval: &f.Difference, Verdict: result.Broken,
+			Detail: fmt.Sprintf("%s became %s, a change of %s",
+				scale.Quantity(f.Before), scale.Quantity(f.After), describeInterval(f.Difference, scale)),
+		}
+		if math.Abs(f.After-f.Before-f.Difference.Mean) > 1e-9*(math.Abs(f.Before)+math.Abs(f.After)) {
+			failed.Detail += " in the runs that both have"
+		}
+		if f.Trend == result.Unclear {
+			failed.Verdict = result.Undecided
+			failed.Detail += "; unclear: " + f.Note
+		}
+		if len(f.Also) > 0 {
+			failed.Detail += "; likewise " + text.List(f.Also, "and")
+		}
+		out = append(out, failed)
+	}
+	if len(out) > 0 {
+		return out
+	}
+	passed := result.Check{Text: "no metric is worse than the baseline", Passed: true, Verdict: result.Holds}
+	passed.Detail = fmt.Sprintf("%s, with %s; %s", text.Count(len(c.Changes), "comparison"), Tolerances(c), couldHaveMissed(c))
+	return []result.Check{passed}
+}
+
+// Tolerances says what a comparison allows, as in "a tolerance of 1%".
+func Tolerances(c *result.Comparison) string {
+	var each []string
+	tolerance, alike := c.Tolerance, true
+	for i, change := range c.Changes {
+		alike = alike && (i == 0 || change.Tolerance == tolerance)
+		tolerance = change.Tolerance
+		if words := text.Percent(tolerance) + " for " + change.Metric; !slices.Contains(each, words) {
+			each = append(each, words)
+		}
+	}
+	if alike {
+		return "a tolerance of " + text.Percent(tolerance)
+	}
+	return "tolerances of " + text.List(each, "and")
+}
+
+// couldHaveMissed names the largest worsening that the intervals allow.
+func couldHaveMissed(c *result.Comparison) string {
+	var worst *result.Change
+	for i := range c.Changes {
+		change := &c.Changes[i]
+		if change.WorstCase == nil {
+			return "one run has no interval, so a worsening of any size could have been missed"
+		}
+		if *change.WorstCase > 0 && (worst == nil || worstShare(change) > worstShare(worst)) {
+			worst = change
+		}
+	}
+	if worst == nil {
+		return "the intervals allow no worsening"
+	}
+	return fmt.Sprintf("the intervals still allow %s to be worse by %s", subject(worst), worstCase(worst))
+}
+
+// worstShare is infinite for a metric that was zero.
+func worstShare(c *result.Change) float64 { return *c.WorstCase / math.Abs(c.Before) }
+
+func worstCase(c *result.Change) string {
+	amount := unit.Of(c.Metric, *c.WorstCase).Quantity(*c.WorstCase)
+	if c.Before == 0 {
+		return amount + " (from zero)"
+	}
+	return text.Percent(worstShare(c)) + " (" + amount + ")"
+}
