@@ -56,6 +56,9 @@ func Load(fileOrName string, options Options) (*Experiment, error) {
 	if err != nil {
 		return nil, inputErrorf("%s: %w", fileOrName, err)
 	}
+	if text.IsPipe(fileOrName) {
+		return parse(load.Source{File: fileOrName, Dir: ".", Text: data}, options)
+	}
 	e, err := parse(load.Source{File: fileOrName, Dir: filepath.Dir(fileOrName), Text: data}, options)
 	if err == nil {
 		e.file = fileOrName

@@ -26,7 +26,7 @@ func ReadFile(path string, limit units.Size) ([]byte, error) {
 	// A first pass keeps nothing, so that a file past the limit takes no memory.
 	most := int64(limit / units.Byte)
 	var raw bytes.Buffer
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && (info.Mode().IsRegular() || isPipe(info)) {
 		size, err := copyFile(io.Discard, path, most+1)
 		if err != nil {
 			return nil, err
@@ -54,7 +54,7 @@ func ReadStart(path string) ([]byte, error) {
 }
 
 func copyFile(to io.Writer, path string, most int64) (int64, error) {
-	f, err := os.Open(path)
+	f, err := Open(path)
 	if err != nil {
 		return 0, Cause(err)
 	}
@@ -86,6 +86,9 @@ func Cause(err error) error {
 // Decode converts UTF-8, UTF-16, UTF-32 or Windows-1252 text to UTF-8 with no
 // byte-order mark and "\n" line ends.
 func Decode(raw []byte) ([]byte, error) {
+	if err := knownBinary(raw); err != nil {
+		return nil, err
+	}
 	if from := encodingOf(raw); from != nil {
 		var err error
 		if raw, err = from.NewDecoder().Bytes(raw); err != nil {
@@ -99,6 +102,9 @@ func Decode(raw []byte) ([]byte, error) {
 	if bytes.IndexByte(raw, '\r') >= 0 {
 		raw = bytes.ReplaceAll(raw, []byte("\r\n"), []byte("\n"))
 		raw = bytes.ReplaceAll(raw, []byte("\r"), []byte("\n"))
+	}
+	if err := CheckNotPointer(raw); err != nil {
+		return nil, err
 	}
 	return raw, nil
 }

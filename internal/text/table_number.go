@@ -15,8 +15,36 @@ var (
 
 // Number reads a cell as a finite number, with a decimal point or comma. A
 // cell that is none is a fault, and gives 0.
-func (t *Table) Number(column int) float64 {
+func (t *Table) Number(column int) float64 { return t.NumberIn(column, t.Cell(column)) }
+
+// Whole is Number for a column of whole numbers, such as bytes. There 1,234 and
+// 1.234 can only have a mark between thousands, unless the file's other numbers
+// use that mark for decimals. The caller still checks that the result is whole.
+func (t *Table) Whole(column int) float64 {
 	cell := t.Cell(column)
+	if mark := len(cell) - 4; mark > 0 && (cell[mark] == ',' || cell[mark] == '.') && oneGroup.MatchString(cell) {
+		isDecimal := t.decimal == cell[mark] || cell[mark] == '.' && t.reader.Comma != ';' && t.decimal != ','
+		if !isDecimal {
+			cell = cell[:mark] + cell[mark+1:]
+		}
+	}
+	return t.NumberIn(column, cell)
+}
+
+// IsMissing reports whether a cell is empty, or has one of the usual marks for no value.
+func IsMissing(cell string) bool {
+	if cell != "" && cell[len(cell)-1]-'0' <= 9 {
+		return false
+	}
+	switch strings.ToLower(cell) {
+	case "", "-", "--", "–", "—", "?", "nan", "-nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "nil":
+		return true
+	}
+	return false
+}
+
+// NumberIn is Number for a part of a cell, such as what stands before a unit.
+func (t *Table) NumberIn(column int, cell string) float64 {
 	if v, pointed, ok := plainNumber(cell); ok && (!pointed || t.decimal == '.') {
 		return v
 	}
@@ -32,7 +60,7 @@ func (t *Table) Number(column int) float64 {
 		v, err = strconv.ParseFloat(strings.Replace(written, ",", ".", 1), 64)
 	}
 	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-		t.Failf("%s is %q; expected a number", t.Head[column], cell)
+		t.Failf("%s is %q; expected a number", t.Head[column], t.Cell(column))
 		return 0
 	}
 	return v

@@ -52,7 +52,7 @@ func ReadProvenance(dir string) (Provenance, error) {
 
 // HashFile returns a file's SHA-256.
 func HashFile(path string) (string, error) {
-	f, err := os.Open(path)
+	f, err := text.Open(path)
 	if err != nil {
 		return "", err
 	}

@@ -12,9 +12,9 @@ import (
 	"dashemu/internal/text"
 )
 
-// isOSMetadata reports whether a file is one that systems and tools leave about.
-func isOSMetadata(name string) bool {
-	return slices.Contains([]string{".DS_Store", "Thumbs.db", ".gitignore", ".gitkeep"}, name) || strings.HasPrefix(name, ".nfs")
+// isTolerated reports whether a file may lie beside a result, which leaves it alone.
+func isTolerated(name string) bool {
+	return text.IsOSMetadata(name) || strings.HasPrefix(strings.ToLower(name), "readme")
 }
 
 // CheckSafeToReplace makes sure that replacing a folder's result loses nobody's work.
@@ -38,7 +38,11 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 		path := filepath.Join(dir, name)
 		isAllowed := slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) })
 		switch ours := hashes[name] != nil; {
-		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || name == JournalFile || isOSMetadata(entry.Name()):
+		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || name == JournalFile:
+		case isTolerated(entry.Name()):
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
 		case entry.IsDir() && (strings.HasPrefix(name, stagingPrefix) || name == ShardsFolder || isAllowed):
 			return fs.SkipDir
 		case isAllowed && (ours || !reserved(name)):
@@ -91,7 +95,7 @@ func PrepareShard(dir string) error {
 	}
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
-		if name := entry.Name(); name != JournalFile && !isOSMetadata(name) {
+		if name := entry.Name(); name != JournalFile && !isTolerated(name) {
 			return fmt.Errorf("%s cannot take a shard: it holds %s; name a new or empty folder", dir, name)
 		}
 	}
