@@ -65,6 +65,19 @@ func (l *Link) Capacity() units.Rate {
 	return rate
 }
 
+// Offers is how much the link can carry from now until so much later, rounded up.
+func (l *Link) Offers(d time.Duration) units.Size {
+	from, end := l.clock.Now(), engine.Later(l.clock.Now(), d)
+	bits := 1.0
+	for from < end {
+		rate, until := l.capacity.At(from)
+		until = min(until, end)
+		bits += float64(rate) * seconds(until-from)
+		from = until
+	}
+	return units.Size(min(bits, math.MaxInt64/2))
+}
+
 // Start implements Carrier.
 func (l *Link) Start(f *Flow) { l.StartGranted(f, f.Size) }
 
