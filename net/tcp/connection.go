@@ -54,7 +54,8 @@ func (c *connection) holdsBack() bool { return !c.pipeFull && c.granted < c.flow
 // restartAfterIdle halves the window for each retransmission timeout that the sender is idle.
 func (c *connection) restartAfterIdle() {
 	idle := c.pool.clock.Now() - c.lastEnd + c.roundTrip
-	c.window = max(initialWindow, c.window>>(idle/(c.roundTrip+minTimeout)))
+	timeouts := max(0, idle-1) / (c.roundTrip + minTimeout) // one that has only just passed does not count
+	c.window = max(initialWindow, c.window>>timeouts)
 }
 
 func (c *connection) start(pipelined bool) {
