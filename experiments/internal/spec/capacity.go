@@ -8,7 +8,7 @@ import (
 	"dashemu/net"
 )
 
-// Build returns the capacity that UDP traffic leaves of a link, and its delay.
+// Build returns the capacity that UDP traffic and headers leave of a link, and its delay.
 // turn picks the trace, and a rate above zero stands in for the link's own.
 func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capacity, net.Delay) {
 	var capacity net.Capacity = l.Rate.Steps
@@ -22,12 +22,13 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
 		}
 		replay := trace.Replay(offset)
-		if capacity, delay = replay, replay; !l.Loop {
+		capacity, delay = replay, replay
+		if !l.Loop {
 			capacity = replay.Once()
 		}
 	}
-	if l.Latency != nil {
-		delay = net.FixedDelay(*l.Latency)
+	if l.Latency.Given() {
+		delay = net.FixedDelay(meanLatency(&l.Latency))
 	}
 	if l.Fading == "rayleigh" {
 		capacity = &net.Rayleigh{Mean: capacity, Coherence: l.Coherence, Random: random.Named("fading")}
@@ -40,6 +41,9 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 		case "on-off":
 			capacity = net.OnOff(capacity, b.traffic(), b.On, b.Off, bursts.At(i))
 		}
+	}
+	if goodput := l.goodput(); goodput < 1 {
+		capacity = net.Scaled(capacity, goodput)
 	}
 	return capacity, delay
 }

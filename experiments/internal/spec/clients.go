@@ -31,6 +31,7 @@ type Client struct {
 	Watch      Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
 	Stay       Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
 	Rate       Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+	Latency    Latency                       `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
 	InCell
 
 	Command *external.Command // of an external rule

@@ -17,12 +17,13 @@ type Link struct {
 	Rate  Rate  `key:"rate" help:"The capacity"`
 	Trace Paths `key:"trace" help:"Recorded capacity, in place of rate"`
 	trace.Options
-	Loop       bool           `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
-	Offset     Offset         `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
-	Latency    *time.Duration `key:"latency" min:"0s" max:"1h" help:"Paid once by each request. By default the trace's own, or none"`
-	Fading     string         `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
-	Coherence  time.Duration  `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
-	Background []Background   `key:"background" help:"Other traffic on the link"`
+	Loop       bool          `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
+	Offset     Offset        `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
+	Latency    Latency       `key:"latency" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client or edge its own. By default the trace's, or none"`
+	Fading     string        `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
+	Coherence  time.Duration `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
+	Background []Background  `key:"background" help:"Other traffic on the link"`
+	TransportKey
 
 	Traces []*net.Trace
 }
@@ -52,11 +53,24 @@ type Background struct {
 }
 
 func (l *Link) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
+	l.resolveCapacity(s, inputs, needsRate)
+	if l.usesTCP() && s.OK() && !l.hasLatency() {
+		warnOfNoRoundTrip(s)
+	}
+}
+
+// resolve leaves the latency to World.resolveTransport, since clients may have their own.
+func (a *Access) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
+	a.resolveCapacity(s, inputs, needsRate)
+}
+
+func (l *Link) resolveCapacity(s bind.Scope, inputs *Inputs, needsRate bool) {
 	rate, traced := s.At("rate"), s.At("trace")
+	wrong := func(key string) bool { return !s.At(key).OK() }
 	switch {
 	case rate.Given() && traced.Given():
 		traced.Failf("a link has a rate or a trace, not both")
-	case traced.Given() && slices.ContainsFunc(bind.Keys[trace.Options](), func(key string) bool { return !s.At(key).OK() }):
+	case traced.Given() && slices.ContainsFunc(bind.Keys[trace.Options](), wrong):
 	case traced.Given():
 		l.Traces = inputs.traces(l.Trace, l.Options)
 	case needsRate && !rate.Given() && rate.OK() && traced.OK():
@@ -133,7 +147,8 @@ func (*Offset) Expects() string { return `a duration or "random"` }
 
 // Bind implements bind.Custom.
 func (o *Offset) Bind(s bind.Scope, _ reflect.StructTag) {
-	if o.Random = isWord(s, "random"); !o.Random {
+	o.Random = isWord(s, "random")
+	if !o.Random {
 		intoOr(s, &o.At, `min:"0s"`, "random")
 	}
 }

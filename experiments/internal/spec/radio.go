@@ -19,7 +19,8 @@ type Radio struct {
 	Slot           time.Duration                   `key:"slot" default:"'1ms'" min:"1ms" max:"1s" help:"How often blocks are scheduled and fades change"`
 	Scheduler      bind.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
 	Fading         string                          `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Rayleigh fading is independent for each client, block and slot"`
-	Latency        time.Duration                   `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request"`
+	Latency        Latency                         `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
+	TransportKey
 
 	Power        units.Power    `key:"power" default:"'43dBm'" min:"-50dBm" max:"100dBm" help:"A cell's transmit power, over all its blocks"`
 	CellGain     units.Decibels `key:"cell_gain" default:"'15dB'" min:"-50dB" max:"50dB" help:"The gain of a cell's antenna"`
@@ -64,7 +65,7 @@ func (r *Radio) resolve(s bind.Scope, inputs *Inputs) {
 	key := s.Node.String()
 	if inputs.radios[key] == nil {
 		inputs.radios[key] = radio.NewModel(radio.Config{
-			Layout: layout(r.Cells, r.Spacing), Blocks: r.Blocks, BlockBandwidth: r.BlockBandwidth, Slot: r.Slot, Latency: r.Latency,
+			Layout: layout(r.Cells, r.Spacing), Blocks: r.Blocks, BlockBandwidth: r.BlockBandwidth, Slot: r.Slot, Latency: meanLatency(&r.Latency), Goodput: r.goodput(),
 			Rayleigh: r.Fading == "rayleigh", Bound: bound, Scheduler: r.Scheduler.Value,
 			Propagation: radio.Propagation{
 				Power: r.Power, Gain: r.CellGain + r.ClientGain, NoiseFigure: r.NoiseFigure, Interference: r.Interference,

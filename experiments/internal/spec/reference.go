@@ -21,6 +21,7 @@ func Builtin() bind.Kinds {
 	bind.Add(kinds, ladders())
 	bind.Add(kinds, placement.Table())
 	bind.Add(kinds, radio.Table())
+	bind.Add(kinds, transports())
 	bind.Add(kinds, popularities())
 	bind.Add(kinds, retentions())
 	return kinds
@@ -39,6 +40,7 @@ func AlgorithmKeys() []AlgorithmKey {
 		{"edge.policy", reflect.TypeFor[cache.Algorithm]()},
 		{"edge.prefetch", reflect.TypeFor[prefetch.Algorithm]()},
 		{"edge.placement", reflect.TypeFor[placement.Algorithm]()},
+		{"access.transport", reflect.TypeFor[Transport]()},
 		{"radio.scheduler", reflect.TypeFor[radio.Algorithm]()},
 		{"catalog.ladder", reflect.TypeFor[Ladder]()},
 		{"catalog.popularity", reflect.TypeFor[Popularity]()},

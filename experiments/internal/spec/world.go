@@ -101,6 +101,7 @@ func (w *World) checkWhole(s bind.Scope) {
 	w.Edge.check(s.At("edge"), &w.Catalog)
 	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkQoE(s.At("catalog"))
+	w.resolveTransport(s)
 	if s.OK() {
 		w.plan(s)
 	}

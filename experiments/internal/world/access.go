@@ -22,15 +22,19 @@ func (w *World) buildCells() {
 // An access is one client's last hop: a link of its own, the shared link, or a radio.
 type access struct {
 	world    *World
-	carrier  net.Carrier
+	carrier  net.Gate
 	ownLink  *net.Link       // the carrier, if no one shares it
 	terminal *radio.Terminal // the carrier, if it is a radio
 	route    *radio.Route    // nil for a client without a position
 	medium   *coordinator.Medium
+
+	latency   net.Delay   // the client's own, or nil
+	edge      *edge.Edge  // that it last attached to
+	transport net.Carrier // of its requests to that edge
 }
 
 func (w *World) newAccess(m *spec.Member) access {
-	a := access{world: w}
+	a := access{world: w, latency: w.spec.ClientLatency(m)}
 	if w.spec.Radio != nil {
 		var channel radio.Channel
 		channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
@@ -66,12 +70,16 @@ func (w *World) accessPlace(m *spec.Member) (place, units.Rate) {
 
 // attach returns the edge that serves the client now, and notes the medium that leads to it.
 func (a *access) attach() *edge.Edge {
-	if a.terminal == nil {
-		return a.world.edges[0]
+	w, cell := a.world, 0
+	if a.terminal != nil {
+		cell = a.terminal.Attach()
+		a.medium = &w.media[cell]
 	}
-	cell := a.terminal.Attach()
-	a.medium = &a.world.media[cell]
-	return a.world.edges[cell]
+	if a.edge != w.edges[cell] { // another edge takes new connections
+		a.edge = w.edges[cell]
+		a.transport = w.transport(w.spec.ClientTransport(), a.carrier, a.latency)
+	}
+	return a.edge
 }
 
 // handOver moves a radio to the strongest cell, with any transfers that are under way.

@@ -46,7 +46,7 @@ func (c *connection) Attach() (*edge.Edge, net.Carrier) {
 	access := &c.viewer.access
 	e := access.attach()
 	c.entry.Attach(access.medium)
-	return e, access.carrier
+	return e, access.transport
 }
 
 // Send implements origin.Transport.

@@ -11,7 +11,8 @@ func (w *World) buildEdges() {
 	for i := range w.spec.Edges() {
 		config := edge.Config{Catalog: w.spec.Catalog.Built, StoreAndForward: w.spec.Edge.StoreAndForward()}
 		if w.spec.Backhaul != nil {
-			config.Origin = &origin.Server{Clock: &w.clock, Catalog: config.Catalog, Backhaul: w.backhaul(i)}
+			carrier := w.uplinkTransport(&w.spec.Backhaul.Link, w.backhaul(i), "backhaul", i)
+			config.Origin = &origin.Server{Clock: &w.clock, Catalog: config.Catalog, Carrier: carrier}
 		}
 		if w.spec.Edge.Cache.Present {
 			config.Cache = w.newCache(i)

@@ -13,6 +13,9 @@ func (w *World) addOptima() {
 		}
 		at, rate := w.accessPlace(&v.Member)
 		problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
+		if v.access.latency != nil {
+			problem.Delay = v.access.latency
+		}
 		s.Optimum = optimum.Solve(w.ctx, problem)
 	}
 }
