@@ -28,7 +28,7 @@ const (
 	Abandoned                // the player gave it up
 	Replaced                 // it arrived, and another version took its place before it was played
 	TooLate                  // it was to replace a segment that had begun to play when it arrived
-	Unfinished               // the session ended first
+	Unfinished               // the session ended before it went into the buffer
 )
 
 func (r Result) String() string {

@@ -57,7 +57,6 @@ func (b *batch) Done(_ origin.Call, response origin.Response) {
 	b.calls[response.Segment.Index] = nil
 	b.early[response.Segment.Index] = earlyArrival{response, now}
 	grew := b.addInOrder()
-	p.logAttempt(&response, VideoTrack, Kept, b.sent, response.Size)
 	switch {
 	case t.complete():
 		p.requestClosed()
@@ -76,6 +75,7 @@ func (b *batch) addInOrder() (grew bool) {
 		}
 		delete(b.early, b.track.next())
 		b.track.addToBuffer(&next.response, b.sent, next.at)
+		b.log(&next.response, Kept, next.at, next.response.Size)
 		grew = true
 	}
 }
@@ -88,14 +88,26 @@ func (b *batch) stop() {
 		return
 	}
 	p.requestClosed()
+	received := make([]origin.Size, len(b.calls))
 	for index, call := range slices.Backward(b.calls) {
-		if call == nil {
+		if call != nil {
+			received[index] = call.Cancel()
+			p.session.Received += received[index]
+		}
+	}
+	for index := t.next(); index < len(b.calls) && p.config.Detailed; index++ {
+		if early, ok := b.early[index]; ok {
+			b.log(&early.response, Unfinished, early.at, early.response.Size)
 			continue
 		}
-		received := call.Cancel()
-		p.session.Received += received
 		segment := b.requests[index].Segment
 		response := origin.Response{Segment: segment, Size: t.video.Size(index, segment.Level)}
-		p.logAttempt(&response, VideoTrack, Unfinished, b.sent, received)
+		b.log(&response, Unfinished, p.clock.Now(), received[index])
+	}
+}
+
+func (b *batch) log(response *origin.Response, result Result, ended time.Duration, received origin.Size) {
+	if p := b.track.player; p.config.Detailed {
+		p.logAttempt(Attempt{Response: *response, Result: result, Requested: b.sent, Ended: ended, Received: received})
 	}
 }

@@ -65,26 +65,33 @@ func (r *request) cancel(why Result) {
 	r.call = nil
 	p.requestClosed()
 	p.session.Received += received
+	if !p.config.Detailed {
+		return
+	}
 	response := origin.Response{Segment: r.segment, Size: r.size()}
 	if r.begun {
 		response.FirstByte = r.firstByte
 	}
-	p.logAttempt(&response, r.track, why, r.sent, received)
+	r.logReceived(&response, why, received)
 }
 
 func (r *request) size() origin.Size { return r.media.Size(r.segment.Index, r.segment.Level) }
 
 // log records a request that has arrived, once the buffer shows it.
 func (r *request) log(response *origin.Response, result Result) {
-	r.player.logAttempt(response, r.track, result, r.sent, response.Size)
+	if r.player.config.Detailed {
+		r.logReceived(response, result, response.Size)
+	}
 }
 
-func (p *Player) logAttempt(r *origin.Response, track Track, result Result, sent time.Duration, received origin.Size) {
-	if !p.config.Detailed {
-		return
-	}
-	p.session.Attempts = append(p.session.Attempts, Attempt{
-		Response: *r, Track: track, Result: result,
-		Requested: sent, Ended: p.clock.Now(), Received: received, Buffer: p.playback.buffer(),
+func (r *request) logReceived(response *origin.Response, result Result, received origin.Size) {
+	r.player.logAttempt(Attempt{
+		Response: *response, Track: r.track, Result: result,
+		Requested: r.sent, Ended: r.player.clock.Now(), Received: received,
 	})
+}
+
+func (p *Player) logAttempt(a Attempt) {
+	a.Buffer = p.playback.buffer()
+	p.session.Attempts = append(p.session.Attempts, a)
 }

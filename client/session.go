@@ -42,7 +42,7 @@ type Session struct {
 	Stalls  []Stall
 	// Details has an entry for each download, if the player was asked for them.
 	Details []Detail
-	// Attempts lists every request as it ended, if the player was asked for details.
+	// Attempts lists every request as it ended, or a batch's in order, if the player was asked for details.
 	Attempts []Attempt
 	// Busy is the time for which a request was open.
 	Busy time.Duration

@@ -1,5 +1,7 @@
 package abr
 
+import "math"
+
 // bola maximises utility per bit, discounted by the buffer level (Spiteri,
 // Urgaonkar and Sitaraman, INFOCOM 2016). This is Sabre's form, which climbs
 // at most one level above what the throughput sustains.
@@ -27,19 +29,20 @@ type bolaRule struct {
 
 func newBolaRule(b bola, s Session) bolaRule {
 	video := s.Video
-	utilities := make([]float64, len(video.Levels))
-	for level := range utilities {
-		utilities[level] = logBitrate(video, level) + b.GP
+	objective := bolaObjective{video: video, gp: b.GP, utilities: make([]float64, len(video.Levels))}
+	for level := range video.Levels {
+		objective.utilities[level] = math.Log(float64(video.Bitrate(level) / video.Bitrate(0)))
 	}
+	worth := func(level int) float64 { return objective.utilities[level] + b.GP }
 	// Utility is concave, so each level's score passes the one's below at a higher buffer than the last.
 	thresholds := make([]float64, video.Top())
 	for level := range thresholds {
 		low, high := float64(video.Bitrate(level)), float64(video.Bitrate(level+1))
-		thresholds[level] = (utilities[level]*high - utilities[level+1]*low) / (high - low) / utilities[video.Top()]
+		thresholds[level] = (worth(level)*high - worth(level+1)*low) / (high - low) / worth(video.Top())
 	}
 	return bolaRule{
 		basic: b.Basic, maxBuffer: s.MaxBuffer.Seconds(), thresholds: thresholds,
-		objective: bolaObjective{video: video, utilities: utilities}, estimate: newEstimator(video),
+		objective: objective, estimate: newEstimator(video),
 	}
 }
 
@@ -48,7 +51,7 @@ func (r *bolaRule) Choose(s *State) int {
 		return 0
 	}
 	r.usable = r.target(s.Index) - r.estimate.segment
-	level := r.byBuffer(inSeconds(s.Buffer))
+	level := r.byBuffer(float64(s.Buffer) / 1e9)
 	if level > r.previous {
 		r.estimate.update(s.History)
 		if sustainable := r.estimate.sustainable(1); level > sustainable {
@@ -84,8 +87,8 @@ func (r *bolaRule) byBuffer(buffer float64) int {
 // Abandon implements Abandoner. Basic BOLA never abandons.
 func (r *bolaRule) Abandon(p *Progress) bool {
 	o := &r.objective
-	o.v = r.usable / o.utilities[len(o.utilities)-1]
-	buffer := inSeconds(p.Buffer)
+	o.v = 1000 * r.usable / (o.utilities[o.video.Top()] + o.gp)
+	buffer := milliseconds(p.Buffer)
 	if r.basic || buffer > o.mostBuffer(p.Level) {
 		return false
 	}

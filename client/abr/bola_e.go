@@ -3,8 +3,6 @@ package abr
 import (
 	"math"
 	"time"
-
-	"dashemu/origin"
 )
 
 // bolaE is BOLA-E (Spiteri, Sitaraman and Sparacio, MMSys 2018), as in Sabre. It
@@ -19,7 +17,7 @@ func (bolaE) New(s Session) Rule {
 }
 
 // BOLA-E keeps the lowest level up to this buffer, and wants so much more for each level.
-const bolaEMinimumBuffer, bolaEBufferPerLevel = 10.0, 2.0 // seconds
+const bolaEMinimumBuffer, bolaEBufferPerLevel = 10_000.0, 2_000.0 // ms
 
 type bolaERule struct {
 	objective bolaObjective
@@ -27,22 +25,22 @@ type bolaERule struct {
 	margin    bufferMargin
 
 	started     bool
-	placeholder float64 // seconds
+	placeholder float64 // ms
 	abandonedTo int     // the level for which the last download was given up
 	pause       time.Duration
 }
 
 func newBolaERule(s Session) bolaERule {
 	video := s.Video
-	target := max(s.MaxBuffer.Seconds(), bolaEMinimumBuffer+bolaEBufferPerLevel*float64(len(video.Levels)))
-	// These put the lowest level's score at zero on the minimum buffer, and the top's on the target.
-	gp := logBitrate(video, video.Top()) / (target/bolaEMinimumBuffer - 1)
-	objective := bolaObjective{video: video, v: bolaEMinimumBuffer / gp}
-	if video.Top() == 0 {
-		objective.v = 0
+	objective := bolaObjective{video: video}
+	offset := 1 - math.Log(video.Bitrate(0).Kbps())
+	for _, level := range video.Levels {
+		objective.utilities = append(objective.utilities, math.Log(level.Bitrate.Kbps())+offset)
 	}
-	for level := range video.Levels {
-		objective.utilities = append(objective.utilities, logBitrate(video, level)+1+gp)
+	if video.Top() > 0 {
+		target := max(milliseconds(s.MaxBuffer), bolaEMinimumBuffer+bolaEBufferPerLevel*float64(len(video.Levels)))
+		objective.gp = (objective.utilities[video.Top()] - 1) / (target/bolaEMinimumBuffer - 1)
+		objective.v = bolaEMinimumBuffer / objective.gp
 	}
 	return bolaERule{objective: objective, estimate: newEstimator(video), margin: firstMargin}
 }
@@ -58,11 +56,11 @@ func (r *bolaERule) Choose(s *State) int {
 // observe brings the placeholder up to date with the last request and the wait since.
 func (r *bolaERule) observe(s *State) {
 	last := &s.Last
-	buffer := (s.Buffer + s.Idle).Seconds() // when that request ended
+	buffer := milliseconds(s.Buffer + s.Idle) // when that request ended
 	switch {
 	case last.Replacement && last.Abandoned:
 	case last.Replacement:
-		r.placeholder += r.estimate.segment
+		r.placeholder += milliseconds(r.estimate.video.TypicalDuration())
 	case last.Abandoned:
 		wanted := bolaEMinimumBuffer
 		if r.abandonedTo > 0 {
@@ -70,17 +68,17 @@ func (r *bolaERule) observe(s *State) {
 		}
 		r.placeholder = min(r.placeholder, max(0, wanted-buffer))
 	default: // keep the level within what BOLA would have chosen at the request
-		before := buffer + last.Elapsed.Seconds()
+		before := buffer + milliseconds(last.Elapsed)
 		r.placeholder = min(r.placeholder, max(0, r.objective.mostBuffer(last.Level)-before))
 		r.placeholder = max(r.placeholder, r.objective.leastBuffer(last.Level)-before)
 	}
-	r.placeholder += s.Idle.Seconds()
+	r.placeholder += milliseconds(s.Idle)
 }
 
 func (r *bolaERule) choose(s *State) int {
 	r.estimate.update(s.History)
 	r.pause = 0
-	buffer := s.Buffer.Seconds()
+	buffer := milliseconds(s.Buffer)
 	sustainable := r.estimate.sustainable(1)
 	if !r.started {
 		r.started = true
@@ -95,13 +93,13 @@ func (r *bolaERule) choose(s *State) int {
 		return safe
 	}
 	if level < r.estimate.video.Top() {
-		r.pause = time.Duration(math.Round(pause * 1e9))
+		r.pause = time.Duration(math.Round(pause * 1e6))
 	}
 	return level
 }
 
 // shedExcess takes what the buffer has above a level's range out of the placeholder, and returns the rest.
-func (r *bolaERule) shedExcess(level int, buffer float64) (seconds float64) {
+func (r *bolaERule) shedExcess(level int, buffer float64) float64 {
 	excess := max(0, buffer+r.placeholder-r.objective.mostBuffer(level))
 	shed := min(excess, r.placeholder)
 	r.placeholder -= shed
@@ -114,17 +112,9 @@ func (r *bolaERule) Pause() time.Duration { return r.pause }
 // Abandon implements Abandoner. A new request would pay the latency again, so
 // both sides of the comparison are taken one latency from now.
 func (r *bolaERule) Abandon(p *Progress) bool {
-	buffer := max(0, inSeconds(p.Buffer-p.Latency)+r.placeholder)
+	buffer := max(0, milliseconds(p.Buffer-p.Latency)+r.placeholder)
 	left := float64(p.Size-p.Received) - float64(p.Received)*float64(p.Latency)/float64(p.Elapsed-p.Latency)
 	level, ok := r.objective.betterThanFinishing(p, buffer, left)
 	r.abandonedTo = level
 	return ok
 }
-
-// logBitrate is the logarithm of a level's bitrate over the lowest's.
-func logBitrate(video *origin.Video, level int) float64 {
-	return math.Log(float64(video.Bitrate(level) / video.Bitrate(0)))
-}
-
-// inSeconds is quicker than Duration.Seconds, and as exact for spans of under 104 days.
-func inSeconds(d time.Duration) float64 { return float64(d) / 1e9 }

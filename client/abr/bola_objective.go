@@ -1,12 +1,20 @@
 package abr
 
-import "dashemu/origin"
+import (
+	"time"
 
-// bolaObjective is the score that BOLA maximises: (v · utility − buffer) / size. Buffers are in seconds.
+	"dashemu/origin"
+)
+
+// bolaObjective is the score that BOLA maximises: (v · (utility + γp) − buffer) / size.
+//
+// After giving a download up, BOLA-E puts its buffer exactly where two levels tie, so
+// rounding picks the level. To round as Sabre does, buffers are in milliseconds and rates
+// in kbit/s, and conversions keep a processor from fusing a product with a sum.
 type bolaObjective struct {
 	video     *origin.Video
-	v         float64
-	utilities []float64 // by level, with γp added
+	v, gp     float64
+	utilities []float64 // by level
 }
 
 // best is the level with the highest score, or the lowest of those that tie.
@@ -21,11 +29,13 @@ func (o *bolaObjective) best(buffer float64) int {
 }
 
 func (o *bolaObjective) score(level int, buffer float64) float64 {
-	return (o.mostBuffer(level) - buffer) / float64(o.video.Bitrate(level))
+	return (o.mostBuffer(level) - buffer) / o.video.Bitrate(level).Kbps()
 }
 
 // mostBuffer is the buffer at which a level's score falls to zero.
-func (o *bolaObjective) mostBuffer(level int) float64 { return o.v * o.utilities[level] }
+func (o *bolaObjective) mostBuffer(level int) float64 {
+	return float64(o.v * (o.utilities[level] + o.gp))
+}
 
 // leastBuffer is the buffer from which a level scores more than any below it.
 // Utility is concave, so the last to give way is the one just below.
@@ -33,8 +43,9 @@ func (o *bolaObjective) leastBuffer(level int) float64 {
 	if level == 0 {
 		return 0
 	}
-	low, high := float64(o.video.Bitrate(level-1)), float64(o.video.Bitrate(level))
-	return max(0, (high*o.mostBuffer(level-1)-low*o.mostBuffer(level))/(high-low))
+	low, high := o.video.Bitrate(level-1).Kbps(), o.video.Bitrate(level).Kbps()
+	crossing := (float64(high*o.utilities[level-1]) - float64(low*o.utilities[level])) / (high - low)
+	return max(0, float64(o.v*(o.gp+crossing)))
 }
 
 // betterThanFinishing finds the lower level, if any, at which the whole segment is
@@ -55,3 +66,5 @@ func (o *bolaObjective) betterThanFinishing(p *Progress, buffer, left float64) (
 	}
 	return best, ok
 }
+
+func milliseconds(d time.Duration) float64 { return float64(d) / 1e6 }

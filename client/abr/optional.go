@@ -48,7 +48,7 @@ func (p *Progress) TooSlow(video *origin.Video) (level int, ok bool) {
 
 func (p *Progress) tooSlow(video *origin.Video, latency float64) (level int, ok bool) {
 	const (
-		grace        = 500 * time.Millisecond
+		grace        = 500*time.Millisecond - time.Microsecond // less what a clock in nanoseconds may have lost
 		mostSegments = 1.8
 		safety       = 0.9
 	)

@@ -130,4 +130,19 @@ var sessionMetrics = []Metric{
 		Help:    "Time with data to receive and an SNR below min_snr",
 		session: func(_ *spec.World, s *world.Session) float64 { return s.Uncovered.Seconds() },
 	},
+	{
+		Name: "abandoned", Label: "Abandoned downloads", Unit: "per session",
+		Help:    "Downloads that the player gave up, replacements included",
+		session: func(_ *spec.World, s *world.Session) float64 { return float64(s.Abandoned) },
+	},
+	{
+		Name: "replaced", Label: "Replaced segments", Unit: "per session",
+		Help:    "Segments that were fetched again and played at the new level",
+		session: func(_ *spec.World, s *world.Session) float64 { return float64(s.Replaced()) },
+	},
+	{
+		Name: "wasted_bytes", Label: "Wasted data", Unit: "bytes", Better: Lower,
+		Help:    "Received and never played: abandoned, replaced, or still in the buffer when the session ended",
+		session: func(_ *spec.World, s *world.Session) float64 { return s.Wasted().Bytes() },
+	},
 }

@@ -4,7 +4,9 @@ import (
 	"math"
 	"time"
 
+	"dashemu/client"
 	"dashemu/client/qoe"
+	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/origin"
@@ -17,7 +19,7 @@ type Timeline struct {
 	End     float64      `json:"end_s"`
 	Stalls  [][2]float64 `json:"stalls_s"` // start and end
 
-	// The rest have an entry for each segment.
+	// These have an entry for each download of video that arrived.
 	Requested  []float64 `json:"requested_s"`
 	Arrived    []float64 `json:"arrived_s"`
 	Bitrate    []float64 `json:"bitrate_kbps"`
@@ -26,7 +28,13 @@ type Timeline struct {
 	Buffer     []float64 `json:"buffer_s"`
 	Outcome    []int     `json:"outcome"` // 0 miss, 1 hit, 2 late hit
 
-	// The session's own traffic on each link, in equal spans from 0 to End.
+	// Discarded is the downloads of video that were given up or never played.
+	Discarded []discarded `json:"discarded,omitempty"`
+	// Buffered has the corners of the buffer's curve. Without it, the curve is inferred from Buffer and Duration.
+	Buffered [][2]float64 `json:"buffered_s,omitempty"`
+
+	// The capacity of the access, and the session's own traffic on each link, in equal spans from 0 to End.
+	Capacity []float64 `json:"capacity_kbps,omitempty"`
 	Access   []float64 `json:"access_kbps"`
 	Backhaul []float64 `json:"backhaul_kbps,omitempty"`
 	// These are steps: each value holds from its time on.
@@ -36,34 +44,81 @@ type Timeline struct {
 
 func seconds(d time.Duration) float64 { return float64(d.Milliseconds()) / 1000 }
 
+type discarded struct {
+	Requested float64 `json:"requested_s"`
+	Ended     float64 `json:"ended_s"`
+	Bitrate   float64 `json:"bitrate_kbps"`
+	Abandoned bool    `json:"abandoned"`
+}
+
 func newTimeline(w *spec.World, s *world.Session) *Timeline {
-	const mostSegments, spans = 2000, 200
-	since := func(t time.Duration) float64 { return seconds(t - s.Arrival) }
-	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup), End: since(s.End), Access: make([]float64, spans)}
-	downloads := s.Downloads
-	if len(downloads) > mostSegments {
-		downloads, t.End = downloads[:mostSegments], since(downloads[mostSegments].Arrived)
+	const mostAttempts, spans = 2000, 200
+	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup), Access: make([]float64, spans)}
+	attempts, end := s.Attempts, s.End
+	if len(attempts) > mostAttempts {
+		attempts, end = attempts[:mostAttempts], attempts[mostAttempts].Ended
 	}
+	t.End = seconds(end - s.Arrival)
 	if w.Backhaul != nil {
 		t.Backhaul = make([]float64, spans)
 	}
-	var previous time.Duration
-	for i, d := range downloads {
-		detail := s.Details[i]
-		// A segment of a batch is waited for from when the one before has arrived.
-		began, arrived := max(d.Requested, previous), max(d.Arrived, previous)
-		t.Requested, t.Arrived, previous = append(t.Requested, since(began)), append(t.Arrived, since(arrived)), arrived
-		t.Bitrate = append(t.Bitrate, s.Video.Bitrate(d.Level).Kbps())
-		t.Throughput = append(t.Throughput, math.Round(d.Size.Over(d.Arrived-min(began, d.FirstByte)).Kbps()))
-		t.Duration, t.Buffer = append(t.Duration, seconds(s.Video.Duration(i))), append(t.Buffer, seconds(detail.Buffer))
-		t.Outcome = append(t.Outcome, int(detail.Outcome))
-		t.spread(t.Access, d.Size, since(d.FirstByte), since(d.Arrived))
-		if detail.Outcome == origin.Miss {
-			t.spread(t.Backhaul, d.Size, since(detail.FetchBegan), since(detail.FetchEnded))
+	for i := range attempts {
+		t.addTraffic(s, &attempts[i])
+		if attempts[i].Track == client.VideoTrack {
+			t.addDownload(s, &attempts[i])
 		}
 	}
+	t.Buffered = bufferCurve(s.Session, attempts, end)
+	t.Capacity = meanCapacities(s, end, spans)
 	t.addScores(w, s)
 	return t
+}
+
+func (t *Timeline) addDownload(s *world.Session, a *client.Attempt) {
+	requested, ended := seconds(a.Requested-s.Arrival), seconds(a.Ended-s.Arrival)
+	bitrate := s.Video.Bitrate(a.Segment.Level).Kbps()
+	if a.Result != client.Kept && a.Result != client.Unfinished {
+		t.Discarded = append(t.Discarded, discarded{requested, ended, bitrate, a.Result == client.Abandoned})
+	}
+	if !a.Whole() {
+		return
+	}
+	// A segment of a batch is waited for from when the one before has arrived.
+	var previous float64
+	if n := len(t.Arrived); n > 0 {
+		previous = t.Arrived[n-1]
+	}
+	began := max(a.Requested, s.Arrival+engine.Seconds(previous))
+	t.Requested = append(t.Requested, max(requested, previous))
+	t.Arrived = append(t.Arrived, max(ended, previous))
+	t.Bitrate = append(t.Bitrate, bitrate)
+	t.Throughput = append(t.Throughput, math.Round(a.Size.Over(a.Ended-min(began, a.FirstByte)).Kbps()))
+	t.Duration = append(t.Duration, seconds(s.Video.Duration(a.Segment.Index)))
+	t.Buffer = append(t.Buffer, seconds(a.Buffer))
+	t.Outcome = append(t.Outcome, int(a.Outcome))
+}
+
+func (t *Timeline) addTraffic(s *world.Session, a *client.Attempt) {
+	since := func(at time.Duration) float64 { return seconds(at - s.Arrival) }
+	t.spread(t.Access, a.Received, since(max(a.FirstByte, a.Requested)), since(a.Ended))
+	if a.Whole() && a.Outcome == origin.Miss {
+		t.spread(t.Backhaul, a.Size, since(a.FetchBegan), since(a.FetchEnded))
+	}
+}
+
+// meanCapacities samples the access's capacity evenly within each span.
+func meanCapacities(s *world.Session, end time.Duration, spans int) []float64 {
+	const samples = 16
+	capacity := s.Capacity()
+	step := (end - s.Arrival) / time.Duration(spans*samples)
+	kbps := make([]float64, spans)
+	for span := range kbps {
+		for i := range samples {
+			kbps[span] += capacity(s.Arrival+step*time.Duration(span*samples+i)+step/2).Kbps() / samples
+		}
+		kbps[span] = math.Round(kbps[span])
+	}
+	return kbps
 }
 
 // spread adds a transfer to the spans that it lasts through, at its mean rate.
@@ -82,7 +137,8 @@ func (t *Timeline) addScores(w *spec.World, s *world.Session) {
 	var stalled time.Duration
 	for i, stall := range s.Stalls {
 		from, to := seconds(stall.At-s.Arrival), seconds(stall.At+stall.Length-s.Arrival)
-		if stalled += stall.Length; from < t.End {
+		stalled += stall.Length
+		if from < t.End {
 			t.Stalls = append(t.Stalls, [2]float64{from, to})
 			t.StallMOS = append(t.StallMOS, [2]float64{to, qoe.StallMOS(i+1, stalled/time.Duration(i+1))})
 		}

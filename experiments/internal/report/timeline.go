@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -27,14 +28,15 @@ func timelines(s *result.Summary, details *Details) []*Figure {
 			Name: "timeline " + name, Caption: fmt.Sprintf("%s%s: client %d in the first run", name, where, t.Client),
 			section: timelineSection, width: pageWidth,
 		}
-		t.drawLevels(f.panel(t, "Level (Mbit/s)"))
+		f.legend = t.drawDownloads(f.panel(t, "Level (Mbit/s)"))
 		t.drawBuffer(f.panel(t, "Buffer (s)"))
-		f.legend = t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))
+		f.legend = append(f.legend, t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))...)
 		f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
 		f.legend = append(f.legend, t.drawLinks(f.panel(t, "Links (Mbit/s)"))...)
 		f.legend = append(f.legend, t.drawScores(f.panel(t, "MOS"))...)
 		for _, p := range f.panels {
-			p.X.Min, p.X.Max, p.Y.Min = 0, t.End, min(p.Y.Min, 0)
+			p.X.Min, p.X.Max = 0, t.End
+			p.Y.Min = min(p.Y.Min, 0)
 			loosen(&p.Y)
 		}
 		f.panels[len(f.panels)-1].X.Label.Text = "Time since arrival (s)"
@@ -47,6 +49,9 @@ func timelines(s *result.Summary, details *Details) []*Figure {
 var (
 	startupShade = color.NRGBA{0, 0, 0, 0x1c}
 	stallShade   = color.NRGBA{0xD5, 0x5E, 0x00, 0x70}
+
+	downloadFill  = rgb(0x56B4E9)
+	discardedFill = rgb(0xCC79A7)
 )
 
 func (f *Figure) panel(t *Timeline, label string) *plot.Plot {
@@ -70,22 +75,67 @@ func (s shading) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// steps holds each segment's value from its request to the next one.
-func (t *Timeline) steps(values []float64, per float64) plotter.XYs {
-	var line plotter.XYs
-	for i, at := range t.Requested {
-		until := t.Arrived[i]
-		if i+1 < len(t.Requested) {
-			until = max(at, t.Requested[i+1])
-		}
-		line = append(line, plotter.XY{X: at, Y: values[i] / per}, plotter.XY{X: until, Y: values[i] / per})
+// drawDownloads draws each download as a bar, from its request to its end and as high as its level's bitrate.
+func (t *Timeline) drawDownloads(p *plot.Plot) []legendEntry {
+	bar := func(from, to, kbps float64, fill color.Color) {
+		to = max(to, from+t.End/1500) // so that it can be seen
+		addArea(p, plotter.XYs{{X: from}, {X: from, Y: kbps / 1000}, {X: to, Y: kbps / 1000}, {X: to}}, fill)
 	}
-	return line
+	for i, at := range t.Requested {
+		bar(at, t.Arrived[i], t.Bitrate[i], downloadFill)
+	}
+	legend := []legendEntry{{label: "download", fill: downloadFill}}
+	var abandoned plotter.XYs
+	for _, d := range t.Discarded {
+		bar(d.Requested, d.Ended, d.Bitrate, discardedFill)
+		if d.Abandoned {
+			abandoned = append(abandoned, plotter.XY{X: d.Ended, Y: d.Bitrate / 1000})
+		}
+	}
+	if len(t.Discarded) > 0 {
+		legend = append(legend, legendEntry{label: "never played", fill: discardedFill})
+	}
+	if len(abandoned) > 0 {
+		cross := draw.GlyphStyle{Color: rgb(0xD55E00), Radius: 2.6, Shape: draw.CrossGlyph{}}
+		addMarkers(p, abandoned, cross)
+		legend = append(legend, legendEntry{label: "abandoned", look: look{marker: cross}})
+	}
+	if t.capacityFitsLevels() {
+		legend = append(legend, t.drawCapacity(p)...)
+	}
+	return legend
 }
 
-func (t *Timeline) drawLevels(p *plot.Plot) { addLine(p, t.steps(t.Bitrate, 1000), lookOf(0).line) }
+// capacityFitsLevels reports whether the capacity can share a scale with the levels, and not flatten them.
+func (t *Timeline) capacityFitsLevels() bool {
+	return len(t.Capacity) > 0 && slices.Max(t.Capacity) <= 6*slices.Max(t.Bitrate)
+}
+
+func (t *Timeline) drawCapacity(p *plot.Plot) []legendEntry {
+	return t.addSteps(p, "capacity", t.spanSteps(t.Capacity), draw.LineStyle{Color: rgb(0x555555), Width: 0.7})
+}
+
+// spanSteps turns rates in equal spans into steps in Mbit/s.
+func (t *Timeline) spanSteps(kbps []float64) (steps [][2]float64) {
+	for i, rate := range kbps {
+		steps = append(steps, [2]float64{t.End * float64(i) / float64(len(kbps)), rate / 1000})
+	}
+	return steps
+}
 
 func (t *Timeline) drawBuffer(p *plot.Plot) {
+	var line plotter.XYs
+	for _, corner := range t.Buffered {
+		line = append(line, plotter.XY{X: corner[0], Y: corner[1]})
+	}
+	if line == nil {
+		line = t.inferredBuffer()
+	}
+	addLine(p, line, lookOf(0).solid())
+}
+
+// inferredBuffer is the buffer's curve for a player that fetched each segment once, and no audio.
+func (t *Timeline) inferredBuffer() plotter.XYs {
 	line := plotter.XYs{{}}
 	// drain adds the corner where the buffer runs dry, if it does, and the end.
 	drain := func(at, level float64) {
@@ -100,7 +150,7 @@ func (t *Timeline) drawBuffer(p *plot.Plot) {
 	}
 	last := line[len(line)-1]
 	drain(t.End, last.Y-max(0, t.End-max(last.X, t.Startup)))
-	addLine(p, line, lookOf(0).solid())
+	return line
 }
 
 func (t *Timeline) drawThroughput(p *plot.Plot) []legendEntry {
@@ -114,7 +164,8 @@ func (t *Timeline) drawThroughput(p *plot.Plot) []legendEntry {
 		}
 		marker := lookOf(series).marker
 		marker.Radius = 1.9
-		if addMarkers(p, points, marker); len(points) > 0 {
+		addMarkers(p, points, marker)
+		if len(points) > 0 {
 			legend = append(legend, legendEntry{label: origin.Outcome(outcome).String(), look: look{marker: marker}})
 		}
 	}
@@ -131,22 +182,23 @@ func (t *Timeline) addSteps(p *plot.Plot, label string, steps [][2]float64, styl
 		}
 		line = append(line, plotter.XY{X: step[0], Y: step[1]}, plotter.XY{X: until, Y: step[1]})
 	}
-	if addLine(p, line, style); len(line) == 0 {
+	addLine(p, line, style)
+	if len(line) == 0 {
 		return nil
 	}
 	return []legendEntry{{label: label, look: look{line: style}}}
 }
 
 func (t *Timeline) drawLinks(p *plot.Plot) []legendEntry {
-	steps := func(kbps []float64) (out [][2]float64) {
-		for i, rate := range kbps {
-			out = append(out, [2]float64{t.End * float64(i) / float64(len(kbps)), rate / 1000})
-		}
-		return out
+	legend := t.addSteps(p, "access", t.spanSteps(t.Access), lookOf(0).solid())
+	legend = append(legend, t.addSteps(p, "backhaul", t.spanSteps(t.Backhaul), lookOf(1).line)...)
+	if !t.capacityFitsLevels() {
+		legend = append(legend, t.drawCapacity(p)...)
 	}
-	return append(t.addSteps(p, "access", steps(t.Access), lookOf(0).solid()), t.addSteps(p, "backhaul", steps(t.Backhaul), lookOf(1).line)...)
+	return legend
 }
 
 func (t *Timeline) drawScores(p *plot.Plot) []legendEntry {
-	return append(t.addSteps(p, "MOS for stalls so far", t.StallMOS, lookOf(4).solid()), t.addSteps(p, "MOS of the picture", t.VideoMOS, lookOf(3).line)...)
+	legend := t.addSteps(p, "MOS for stalls so far", t.StallMOS, lookOf(4).solid())
+	return append(legend, t.addSteps(p, "MOS of the picture", t.VideoMOS, lookOf(3).line)...)
 }

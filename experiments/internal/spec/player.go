@@ -124,3 +124,9 @@ func (t Threshold) check(s bind.Scope, buffer time.Duration, video *origin.Video
 func (c *Client) playsOnOneSegment() bool {
 	return c.Startup == Threshold{Segments: 1} && c.Resume == Threshold{Segments: 1}
 }
+
+// OnlyFetchesVideo reports whether the model player asks for each of a video's segments once, and for nothing else.
+func (c *Client) OnlyFetchesVideo(video *origin.Video) bool {
+	config := &c.playerConfig
+	return !config.Abandon && config.Replace == client.ReplaceNone && video.Audio == nil && video.Init == nil
+}

@@ -31,6 +31,8 @@ type access struct {
 	latency   net.Delay   // the client's own, or nil
 	edge      *edge.Edge  // that it last attached to
 	transport net.Carrier // of its requests to that edge
+
+	capacities capacityLog
 }
 
 func (w *World) newAccess(m *spec.Member) access {

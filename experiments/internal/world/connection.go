@@ -54,6 +54,7 @@ func (c *connection) Send(request origin.Request, handler origin.Handler) origin
 	c.viewer.access.handOver()
 	call := c.edges.Send(request, handler)
 	c.observe(&request)
+	c.viewer.access.logCapacity()
 	return call
 }
 
@@ -63,6 +64,7 @@ func (c *connection) SendAll(requests []origin.Request, concurrent bool, handler
 	for i := range requests {
 		c.observe(&requests[i])
 	}
+	c.viewer.access.logCapacity()
 	return calls
 }
 

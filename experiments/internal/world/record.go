@@ -39,6 +39,8 @@ type Session struct {
 	Client  int
 	Group   int
 	Optimum float64 // of qoe_linear, if it was asked for
+	// Capacity, in a detailed run, returns the rate that the access had for one client alone at each time.
+	Capacity func() func(time.Duration) origin.Rate
 
 	segmentMOS []float64
 	fetched    origin.Size
@@ -48,11 +50,10 @@ type Session struct {
 // Fetched sums the downloads' sizes, and their times from request to last byte.
 func (s *Session) Fetched() (size origin.Size, seconds float64) {
 	if s.fetched == 0 {
-		var nanoseconds float64
 		for i := range s.Downloads {
-			size, nanoseconds = size+s.Downloads[i].Size, nanoseconds+float64(s.Downloads[i].Elapsed())
+			s.fetched += s.Downloads[i].Size
+			s.fetching += float64(s.Downloads[i].Elapsed())
 		}
-		s.fetched, s.fetching = size, nanoseconds
 	}
 	return s.fetched, s.fetching / 1e9
 }

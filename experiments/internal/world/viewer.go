@@ -131,5 +131,8 @@ func (v *viewer) session() Session {
 	if p, ok := v.agent.(*modelPlayer); ok {
 		s.Rule = p.rule
 	}
+	if v.world.options.Detailed {
+		s.Capacity = v.capacityOverTime
+	}
 	return s
 }

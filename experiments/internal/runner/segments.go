@@ -1,0 +1,53 @@
+package runner
+
+import (
+	"strconv"
+	"strings"
+
+	"dashemu/client"
+	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/world"
+)
+
+// SegmentHead names the cells in each line of Outcome.Segments.
+const SegmentHead = "client,video,segment,level,bitrate_kbps,bytes,requested_s,first_byte_s,arrived_s,buffer_s,outcome," +
+	"track,result,size_bytes"
+
+func segmentLines(record *world.Record) string {
+	var lines strings.Builder
+	for i := range record.Sessions {
+		s := &record.Sessions[i]
+		// Scripts take each row of a plain player for a segment that arrived.
+		plain := s.Rule != nil && record.Spec.Clients.Groups[s.Group].OnlyFetchesVideo(s.Video)
+		for k := range s.Attempts {
+			if a := &s.Attempts[k]; a.Whole() || !plain {
+				lines.WriteString(strings.Join(segmentCells(s, a), ","))
+				lines.WriteByte('\n')
+			}
+		}
+	}
+	return lines.String()
+}
+
+func segmentCells(s *world.Session, a *client.Attempt) []string {
+	var index, bitrate, firstByte, outcome string
+	switch a.Track {
+	case client.VideoTrack:
+		index = strconv.Itoa(a.Segment.Index)
+		bitrate = render.Value(s.Video.Bitrate(a.Segment.Level).Kbps())
+	case client.AudioTrack:
+		index = strconv.Itoa(a.Segment.Index)
+		bitrate = render.Value(s.Video.Audio.Bitrate(0).Kbps())
+	}
+	if a.Whole() || a.FirstByte > 0 {
+		firstByte = render.Seconds(a.FirstByte)
+	}
+	if a.Whole() {
+		outcome = a.Outcome.String()
+	}
+	return []string{
+		strconv.Itoa(s.Client), strconv.Itoa(s.Video.ID), index, strconv.Itoa(a.Segment.Level), bitrate,
+		render.Value(a.Received.Bytes()), render.Seconds(a.Requested), firstByte, render.Seconds(a.Ended),
+		render.Seconds(a.Buffer), outcome, a.Track.String(), a.Result.String(), render.Value(a.Size.Bytes()),
+	}
+}
