@@ -40,8 +40,8 @@ func output(b *testing.B, command *exec.Cmd) string {
 
 // cost is what one whole command took, from its start to its exit.
 type cost struct {
-	seconds, megabytes float64
-	means              map[string]float64 // by metric
+	seconds, cpuSeconds, megabytes float64
+	means                          map[string]float64 // by metric
 }
 
 // run runs an experiment in testdata with so many workers, on as many cores.
@@ -54,7 +54,12 @@ func (e emu) run(b *testing.B, file string, workers int, set ...string) cost {
 	command.Env = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", workers))
 	start := time.Now()
 	out := output(b, command)
-	c := cost{seconds: time.Since(start).Seconds(), megabytes: float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6}
+	state := command.ProcessState
+	c := cost{
+		seconds:    time.Since(start).Seconds(),
+		cpuSeconds: (state.UserTime() + state.SystemTime()).Seconds(),
+		megabytes:  float64(state.SysUsage().(*syscall.Rusage).Maxrss) * 1024 / 1e6,
+	}
 	rows, err := csv.NewReader(strings.NewReader(out)).ReadAll()
 	testenv.Must(b, err)
 	c.means = map[string]float64{}

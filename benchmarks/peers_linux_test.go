@@ -52,27 +52,38 @@ func writeFades(b *testing.B) string {
 }
 
 func BenchmarkAgainstSabre(b *testing.B) {
+	b.Run("plain", func(b *testing.B) { againstSabre(b, "--abr bola --no-abandon", 0.001, "clients.abr=bola") })
+	// Sabre's defaults. A few sessions part ways at a tie, so their stall times agree less closely.
+	b.Run("abandoning", func(b *testing.B) { againstSabre(b, "", 0.5, "clients.abr=bola-e", "clients.abandon=true") })
+}
+
+// againstSabre compares CPU times, and checks that the mean stall times agree within so many seconds.
+func againstSabre(b *testing.B, flags string, tolerance float64, set ...string) {
 	sabre := os.Getenv("EMU_SABRE")
 	if sabre == "" {
 		b.Skip("EMU_SABRE does not name a copy of UMass-LIDS/sabre")
 	}
 	sabre, err := filepath.Abs(sabre)
 	testenv.Must(b, err)
-	e, movie, pattern := build(b), filepath.Join(sabre, "example/mmsys18/bbb.json"), filepath.Join(sabre, "example/mmsys18/3Glogs/*.json")
+	e := build(b)
+	movie := filepath.Join(sabre, "example/mmsys18/bbb.json")
+	pattern := filepath.Join(sabre, "example/mmsys18/3Glogs/*.json")
 	traces, _ := filepath.Glob(pattern)
+	runs := 1000 * len(traces)
+	set = append(set, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
+	driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), flags, movie}, traces...)
 	for b.Loop() {
-		playing, stall, runs := math.Inf(1), 0.0, 1000*len(traces)
+		playing, stall := math.Inf(1), 0.0
 		seconds := fastest(func() (whole float64) {
 			var part float64
-			driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), movie}, traces...)
 			_, err := fmt.Sscan(output(b, exec.Command(testenv.Tool(b, "python3"), driver...)), &whole, &part, &stall)
 			testenv.Must(b, err)
 			playing = min(playing, part)
 			return whole
 		}, func() float64 {
-			ours := e.run(b, "bola.toml", 1, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
-			testenv.Near(b, "the mean stall time", ours.means["stall_s"], stall, 0.001)
-			return ours.seconds / float64(runs)
+			ours := e.run(b, "bola.toml", 1, set...)
+			testenv.Near(b, "the mean stall time", ours.means["stall_s"], stall, tolerance)
+			return ours.cpuSeconds / float64(runs)
 		})
 		b.ReportMetric(1000*seconds[0], "sabre-ms")
 		b.ReportMetric(1000*seconds[1], "emu-ms")
