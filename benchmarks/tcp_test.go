@@ -1,0 +1,267 @@
+package benchmarks
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+	"dashemu/internal/units"
+	"dashemu/net"
+	"dashemu/net/tcp"
+	"dashemu/radio"
+)
+
+// A tcpCase is downloads that both ns-3 and emu play. testdata/ns3_tcp.cc describes the networks.
+type tcpCase struct {
+	network          string // "link", "series" or "cell"
+	access, backhaul wire   // a cell has only the access's round trip
+	clients          []tcpClient
+}
+
+type wire struct {
+	rate      units.Rate
+	roundTrip time.Duration
+	queue     int // packets
+}
+
+type tcpClient struct {
+	distance  units.Distance
+	downloads []tcpDownload
+
+	// What ns-3 measured. In a cell, the first two are emu's latency and SNR.
+	handshake time.Duration
+	snr       units.Decibels
+	seconds   []float64
+}
+
+type tcpDownload struct {
+	pause time.Duration
+	size  units.Size
+}
+
+// draws makes cases at random.
+type draws struct{ engine.Stream }
+
+// between is uniform on a logarithmic scale.
+func (d *draws) between(low, high float64) float64 { return low * math.Pow(high/low, d.Float64()) }
+
+// wire has a queue of one to four bandwidth-delay products.
+func (d *draws) wire() wire {
+	rate, roundTrip := d.between(2e6, 100e6), d.between(0.01, 0.2)
+	queue := max(20, int(d.between(1, 4)*rate*roundTrip/(1500*8)))
+	return wire{units.Rate(math.Round(rate)), engine.Seconds(roundTrip), queue}
+}
+
+// client downloads segments that vary around one size, each after a pause of up to a second.
+func (d *draws) client(downloads int, largestBytes float64) tcpClient {
+	c := tcpClient{distance: units.Distance(d.between(1500, 10_000))}
+	typical := d.between(30e3, largestBytes/1.5)
+	for range downloads {
+		size := units.Size(typical*d.between(1/1.5, 1.5)) * units.Byte
+		c.downloads = append(c.downloads, tcpDownload{engine.Seconds(d.Float64()), size})
+	}
+	return c
+}
+
+func (c *tcpCase) String() string {
+	words := []any{c.network, c.access.roundTrip.Seconds()}
+	if c.network != "cell" {
+		words = []any{c.network, float64(c.access.rate), c.access.roundTrip.Seconds(), c.access.queue}
+	}
+	if c.network == "series" {
+		words = append(words, float64(c.backhaul.rate), c.backhaul.roundTrip.Seconds(), c.backhaul.queue)
+	}
+	words = append(words, len(c.clients))
+	for _, client := range c.clients {
+		words = append(words, float64(client.distance), len(client.downloads))
+		for _, d := range client.downloads {
+			words = append(words, d.pause.Seconds(), int64(d.size/units.Byte))
+		}
+	}
+	return fmt.Sprintln(words...)
+}
+
+// ns3TCP is the path of the built program.
+type ns3TCP string
+
+func buildNS3TCP(t testing.TB) ns3TCP {
+	t.Helper()
+	if _, err := os.Stat("/usr/include/ns3/lte-module.h"); err != nil {
+		testenv.Missing(t, "ns-3 (libns3-dev)")
+	}
+	program := filepath.Join(t.TempDir(), "tcp")
+	build := exec.Command(testenv.Tool(t, "g++"), "-O1", "-std=c++17", "testdata/ns3_tcp.cc", "-o", program)
+	for _, module := range strings.Fields("lte internet point-to-point traffic-control mobility network core") {
+		build.Args = append(build.Args, "-lns3-"+module)
+	}
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	return ns3TCP(program)
+}
+
+// play fills in the cases' measurements, and returns the processor time that they took.
+func (program ns3TCP) play(t testing.TB, cases []*tcpCase) time.Duration {
+	t.Helper()
+	var input strings.Builder
+	for _, c := range cases {
+		input.WriteString(c.String())
+	}
+	command := exec.Command(string(program))
+	command.Stdin = strings.NewReader(input.String())
+	out, err := command.Output()
+	testenv.Must(t, err)
+	lines := strings.Split(string(out), "\n")
+	for _, c := range cases {
+		for i := range c.clients {
+			c.clients[i].read(t, lines[0])
+			lines = lines[1:]
+		}
+	}
+	return command.ProcessState.UserTime() + command.ProcessState.SystemTime()
+}
+
+func (c *tcpClient) read(t testing.TB, line string) {
+	t.Helper()
+	var values []float64
+	for word := range strings.FieldsSeq(line) {
+		value, err := strconv.ParseFloat(word, 64)
+		testenv.Must(t, err)
+		values = append(values, value)
+	}
+	if len(values) != 2+len(c.downloads) {
+		t.Fatalf("ns-3 did not finish %d downloads: %q", len(c.downloads), line)
+	}
+	c.handshake, c.snr = engine.Seconds(values[0]), units.Decibels(values[1])
+	c.seconds = values[2:]
+}
+
+// emulate returns each client's download times, under TCP or on fluid links.
+func (c *tcpCase) emulate(fluid bool) [][]float64 {
+	var clock engine.Clock
+	goodput := tcp.Goodput
+	connect := func(gate net.Gate) net.Carrier { return tcp.NewPool(&clock, gate, tcp.Config{}) }
+	if fluid {
+		goodput = 1
+		connect = func(gate net.Gate) net.Carrier { return gate }
+	}
+	link := func(w wire) net.Gate {
+		return new(net.Link).Open(&clock, net.Constant(float64(w.rate)*goodput), net.FixedDelay(w.roundTrip))
+	}
+	var cell *radio.Network
+	if c.network == "cell" {
+		cell = newCell(&clock, c.clients[0].handshake, goodput)
+	}
+	seconds := make([][]float64, len(c.clients))
+	for i, client := range c.clients {
+		d := &downloader{clock: &clock, left: client.downloads, seconds: &seconds[i]}
+		if cell != nil {
+			d.access = connect(newTerminal(cell, client.snr))
+		} else {
+			d.access = connect(link(c.access))
+		}
+		if c.network == "series" {
+			d.backhaul = connect(link(c.backhaul))
+		}
+		d.begin()
+	}
+	_ = clock.Run(context.Background(), engine.Never)
+	return seconds
+}
+
+func newCell(clock *engine.Clock, latency time.Duration, goodput float64) *radio.Network {
+	config := radio.Config{
+		Layout: radio.Line(1, 500), Blocks: 25, BlockBandwidth: 180e3, Slot: time.Millisecond,
+		Bound: radio.NS3Bound(), Latency: latency, Goodput: goodput,
+	}
+	for _, entry := range radio.Table() {
+		if entry.Name == "proportional-fair" {
+			config.Scheduler = entry.Defaults
+		}
+	}
+	return radio.NewModel(config).NewNetwork(clock)
+}
+
+func newTerminal(cell *radio.Network, snr units.Decibels) *radio.Terminal {
+	terminal := &radio.Terminal{}
+	at := func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }
+	cell.Add(terminal, radio.Pinned{At: at}, engine.NewStream(0, 0))
+	terminal.Attach()
+	return terminal
+}
+
+// A downloader is a client, with a cut-through proxy if it has a backhaul.
+type downloader struct {
+	clock                    *engine.Clock
+	access, backhaul         net.Carrier
+	left                     []tcpDownload
+	seconds                  *[]float64
+	pause, toProxy, toOrigin engine.Timer
+	asked                    time.Duration
+	answer, fetch            net.Flow
+}
+
+func (d *downloader) begin() {
+	d.answer.Done, d.fetch.Done = d.arrived, func() {}
+	d.pause = d.clock.NewTimer(d.request)
+	d.toProxy = d.clock.NewTimer(d.reachProxy)
+	d.toOrigin = d.clock.NewTimer(d.reachOrigin)
+	d.pause.After(d.left[0].pause)
+}
+
+func (d *downloader) request() {
+	d.asked = d.clock.Now()
+	d.answer.Size, d.fetch.Size = d.left[0].size, d.left[0].size
+	d.toProxy.After(net.Connect(d.access, &d.answer))
+}
+
+func (d *downloader) reachProxy() {
+	if d.backhaul == nil {
+		d.access.Start(&d.answer)
+	} else {
+		d.toOrigin.After(net.Connect(d.backhaul, &d.fetch))
+	}
+}
+
+func (d *downloader) reachOrigin() {
+	d.backhaul.Start(&d.fetch)
+	d.answer.Source = &d.fetch
+	d.access.Start(&d.answer)
+}
+
+func (d *downloader) arrived() {
+	*d.seconds = append(*d.seconds, (d.clock.Now() - d.asked).Seconds())
+	d.left = d.left[1:]
+	if len(d.left) > 0 {
+		d.pause.After(d.left[0].pause)
+	}
+}
+
+// BenchmarkTCPAgainstNS3 plays the same 20 sessions of 15 downloads in both, each on a link of its own.
+func BenchmarkTCPAgainstNS3(b *testing.B) {
+	const sessions, downloads = 20, 15
+	var cases []*tcpCase
+	for seed := range sessions {
+		d := draws{engine.NewStream(5, seed)}
+		cases = append(cases, &tcpCase{network: "link", access: d.wire(), clients: []tcpClient{d.client(downloads, 4e6)}})
+	}
+	ns3 := buildNS3TCP(b).play(b, cases)
+	for b.Loop() {
+		for _, c := range cases {
+			c.emulate(false)
+		}
+	}
+	ours := b.Elapsed().Seconds() / float64(b.N)
+	b.ReportMetric(1e6*ours/sessions/downloads, "emu-µs/download")
+	b.ReportMetric(1e6*ns3.Seconds()/sessions/downloads, "ns3-µs/download")
+	b.ReportMetric(ns3.Seconds()/ours, "x-ns3")
+}
