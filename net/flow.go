@@ -71,8 +71,8 @@ func (f *Flow) Inflow() float64 {
 // FinalRate is the rate that a Link gave the flow at its last bit.
 func (f *Flow) FinalRate() units.Rate { return units.Rate(f.rate) }
 
-// Gated reports whether the flow is under way on a Link, with only a part of its size granted.
-func (f *Flow) Gated() bool { return f.link != nil && f.granted < float64(f.Size) }
+// gated reports whether only a part of the flow's size is granted.
+func (f *Flow) gated() bool { return f.granted < float64(f.Size) }
 
 func (f *Flow) hasSource() bool { return f.Source != nil && f.Source.link != nil }
 
@@ -84,7 +84,7 @@ func (f *Flow) weight() float64 {
 }
 
 // usedGrant reports whether the flow must wait for a greater grant.
-func (f *Flow) usedGrant() bool { return f.Gated() && f.granted-f.sent <= slack }
+func (f *Flow) usedGrant() bool { return f.gated() && f.granted-f.sent <= slack }
 
 // progress returns the bits delivered by now. It changes no rate and no timer.
 func (f *Flow) progress() float64 {

@@ -241,7 +241,7 @@ func (l *Link) wake() {
 		f.rate = f.speed()
 	}
 	l.advance()
-	if f.Gated() {
+	if f.gated() {
 		l.pause(f)
 		return
 	}

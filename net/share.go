@@ -145,7 +145,7 @@ func (l *Link) considerRelay(next *event, f *Flow) {
 	if gain := f.rate - f.Source.speed(); gain > 0 && !f.caughtUp() {
 		wait = timeFor(f.Available()-f.sent, gain)
 	}
-	if f.Gated() && !f.usedGrant() {
+	if f.gated() && !f.usedGrant() {
 		wait = min(wait, timeFor(f.granted-f.sent, f.rate))
 	}
 	// Waking a nanosecond late makes sure that it has got there.

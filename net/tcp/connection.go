@@ -98,21 +98,16 @@ func (c *connection) beginResponse() {
 // endRound doubles the window if the flow has used it up. If not, something else is the bottleneck.
 func (c *connection) endRound() {
 	f, gate := c.flow, c.pool.gate
-	delivered := gate.Delivered(f)
-	switch {
-	case delivered >= c.granted:
-		c.roundWindow *= 2
-	case f.Source != nil && f.Source.Gated():
-		// The bottleneck may be its source's slow start, which will pass.
-		c.roundWindow = max(c.roundWindow, 2*(delivered-c.markSize))
-	default:
+	if gate.Delivered(f) < c.granted {
 		c.pipeFull = true
 		gate.Grant(f, f.Size)
 		return
 	}
 	now := c.pool.clock.Now()
-	c.markTime, c.markSize = now, delivered
-	c.granted, c.roundEnd = delivered+c.roundWindow, now+c.roundTrip
+	c.markTime, c.markSize = now, c.granted
+	c.roundWindow *= 2
+	c.granted += c.roundWindow
+	c.roundEnd = now + c.roundTrip
 	gate.Grant(f, min(c.granted, f.Size))
 	if c.holdsBack() {
 		c.timer.At(c.roundEnd)
