@@ -1,6 +1,7 @@
 package edge
 
 import (
+	"cmp"
 	"time"
 
 	"dashemu/engine"
@@ -36,6 +37,7 @@ type delivery struct {
 	fetch       *fetch // while the segment is on its way to the edge
 	inTransit   bool   // the segment has reached the edge, which holds it for this delivery
 	isBody      bool   // it is for a file that is no segment
+	isPart      bool   // it is for a part of a segment
 	requestedAt time.Duration
 	reported    origin.Rate
 	response    origin.Response
@@ -72,6 +74,7 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 	d.handler = handler
 	d.state = requested
 	d.isBody = request.Body > 0
+	d.isPart = request.Part > 0
 	d.requestedAt = c.clock.Now()
 	d.reported = request.Throughput
 	d.response = origin.Response{}
@@ -80,7 +83,7 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 		d.response.Outcome = origin.Hit
 	} else {
 		d.response.Segment = request.Segment
-		d.response.Size = d.edge.Catalog.Size(request.Segment)
+		d.response.Size = cmp.Or(request.Part, d.edge.Catalog.Size(request.Segment))
 	}
 	d.flow.Size = d.response.Size
 }
@@ -94,7 +97,10 @@ func (d *delivery) reachEdge() {
 	}
 }
 
-func (d *delivery) isOfVideo() bool { return !d.isBody && d.connection.watches(d.response.Segment) }
+// isOfVideo reports whether the request is for a whole segment of the client's video.
+func (d *delivery) isOfVideo() bool {
+	return !d.isBody && !d.isPart && d.connection.watches(d.response.Segment)
+}
 
 // substitute changes the request to the client's most preferred level that is cached, if any.
 func (d *delivery) substitute() {
@@ -119,7 +125,11 @@ func (d *delivery) lookUp(pipelined bool) {
 		d.becomeReady()
 		return
 	}
-	d.edge.lookUp(d, pipelined)
+	if d.isPart {
+		d.edge.lookUpPart(d)
+	} else {
+		d.edge.lookUp(d, pipelined)
+	}
 	totals := &d.connection.totals
 	totals.Requests[d.response.Outcome]++
 	totals.Requested[d.response.Outcome] += d.response.Size

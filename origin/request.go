@@ -10,6 +10,9 @@ type Request struct {
 	// Body, if set, is the size of a file that is no segment, such as a manifest. The
 	// edge answers with so much at once, and counts it as no request. Segment is ignored.
 	Body Size
+	// Part, if set, asks for only so much of the segment, as an HTTP range does. A cache answers
+	// it from a whole copy, and otherwise passes it on and does not keep the answer.
+	Part Size
 	// Pipelined marks a request that was sent along with an earlier one, and so pays no latency.
 	Pipelined bool
 }
