@@ -22,6 +22,9 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	call.handler = handler
 	call.response = Response{Segment: request.Segment}
 	call.transfer.Fetch(request.Segment, request.Pipelined)
+	if request.Part > 0 {
+		call.transfer.Flow.Size = request.Part
+	}
 	return call
 }
 
