@@ -15,6 +15,7 @@ type fetch struct {
 	segment   origin.Segment
 	initiator *Connection // whose request began it
 	prefetch  bool        // it goes on even if nobody waits
+	isPart    bool        // it brings only a part of the segment, which is neither shared nor cached
 	source    *net.Flow   // from the first bit on, if bits are passed on as they come
 	firstBit  time.Duration
 	joined    int // requests that found it under way
@@ -24,7 +25,8 @@ type fetch struct {
 func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch {
 	f := e.idleFetch()
 	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
-	if e.Cache != nil {
+	f.isPart = request.Part > 0
+	if e.Cache != nil && !f.isPart {
 		e.underWay.Set(f.segment, f)
 	}
 	f.call = e.upstream().Send(request, f)
@@ -75,7 +77,9 @@ func (f *fetch) Began(call origin.Call) {
 
 // Done implements origin.Handler.
 func (f *fetch) Done(_ origin.Call, response origin.Response) {
-	f.edge.store(f.segment, f.joined)
+	if !f.isPart {
+		f.edge.store(f.segment, f.joined)
+	}
 	for _, d := range f.waiting {
 		d.response.FetchBegan = f.firstBit
 		d.response.FetchEnded = f.edge.clock.Now()
@@ -94,6 +98,8 @@ func (f *fetch) end(received origin.Size) {
 	if f.prefetch {
 		f.countPrefetch(received)
 	}
-	f.edge.underWay.Take(f.segment)
+	if !f.isPart {
+		f.edge.underWay.Take(f.segment)
+	}
 	f.edge.idleFetches = append(f.edge.idleFetches, f)
 }
