@@ -1,0 +1,75 @@
+package serve
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// cmcd is a request's Common Media Client Data (CTA-5004): pairs such as bl=2100 and flags such as su.
+type cmcd []string
+
+// readCMCD gathers the data from the query argument and from the four headers.
+func readCMCD(r *http.Request) cmcd {
+	lists := r.URL.Query()["CMCD"]
+	for _, header := range []string{"CMCD-Object", "CMCD-Request", "CMCD-Session", "CMCD-Status"} {
+		lists = append(lists, r.Header.Values(header)...)
+	}
+	var data cmcd
+	for _, list := range lists {
+		for list != "" {
+			var pair string
+			pair, list = cutPair(list)
+			if pair = strings.TrimSpace(pair); pair != "" {
+				data = append(data, pair)
+			}
+		}
+	}
+	return data
+}
+
+// cutPair cuts at the first comma that is not in a quoted string.
+func cutPair(list string) (pair, rest string) {
+	quoted := false
+	for i := 0; i < len(list); i++ {
+		switch {
+		case list[i] == '"':
+			quoted = !quoted
+		case list[i] == '\\' && quoted:
+			i++
+		case list[i] == ',' && !quoted:
+			return list[:i], list[i+1:]
+		}
+	}
+	return list, ""
+}
+
+func (c cmcd) String() string { return strings.Join(c, ",") }
+
+func (c cmcd) value(key string) string {
+	for _, pair := range c {
+		if value, ok := strings.CutPrefix(pair, key+"="); ok {
+			return value
+		}
+	}
+	return ""
+}
+
+func (c cmcd) sessionID() string { return strings.Trim(c.value("sid"), `"`) }
+
+// throughput is what the player has measured, or 0. Version 2 gives a list such as (2500;v 100;a), of which the
+// first counts.
+func (c cmcd) throughput() origin.Rate {
+	value := strings.TrimPrefix(c.value("mtp"), "(")
+	if end := strings.IndexAny(value, "; )"); end >= 0 {
+		value = value[:end]
+	}
+	kbps, err := strconv.ParseUint(value, 10, 32)
+	if err != nil {
+		return 0
+	}
+	return origin.Rate(kbps) * units.Kbps
+}

@@ -1,0 +1,208 @@
+package serve
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"dashemu/experiments/result"
+	"dashemu/internal/testenv"
+	"dashemu/internal/units"
+)
+
+func TestWhichSessionARequestBelongsTo(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		if mpd := string(r.get("manifest.mpd").body); !strings.Contains(mpd, `media="s/1/$RepresentationID$/`) {
+			r.Error(mpd)
+		}
+		if master := string(r.get("master.m3u8").body); !strings.Contains(master, "\ns/2/v0/playlist.m3u8") {
+			r.Error(master)
+		}
+		if mpd := string(r.get("s/tv/manifest.mpd").body); !strings.Contains(mpd, `media="$RepresentationID$/`) {
+			r.Error(mpd)
+		}
+		r.get("s/1/v0/init.mp4")
+		r.get("v0/init.mp4")
+		r.get("v0/init.mp4", "User-Agent", "another")
+		r.get("s/2/v0/init.mp4", "CMCD-Session", `sid="x"`)
+		r.get("manifest.mpd", "CMCD-Session", `sid="x"`)
+		r.get("s/2/v0/init.mp4", "CMCD-Session", `sid="y"`)
+		r.sessions()
+		var got []string
+		for _, entry := range r.log {
+			got = append(got, entry.Session)
+		}
+		if want := []string{"1", "2", "tv", "1", "tv", "4", "2", "2", "5"}; !slices.Equal(got, want) {
+			r.Errorf("the sessions are %v, want %v", got, want)
+		}
+	})
+}
+
+func TestASessionOutlastsAnAbsence(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		r.get("v0/1.m4s")
+		time.Sleep(absence + time.Second)
+		r.expect("a download", r.get("v0/2.m4s").took, 0.54)
+		if sessions := r.sessions(); len(sessions) != 1 || sessions[0].Requests != 2 {
+			r.Errorf("%+v", sessions)
+		}
+	})
+}
+
+func TestTheSummaryEstimatesPlayback(t *testing.T) {
+	serving(t, ladder+`access.rate = "1Mbps"`, func(r *rig) {
+		// They arrive at 1, 2, 6, 7 and 11 s. The third is due at 5 s, and the fourth at 8 s, before its replacement.
+		for _, path := range []string{"v0/1.m4s", "v0/2.m4s", "v1/3.m4s", "v0/4.m4s", "v1/4.m4s"} {
+			r.get(path)
+		}
+		s := r.sessions()[0]
+		r.expect("throughput", s.ThroughputKbps, 1000)
+		got := *s.Playback
+		r.expect("startup", got.Startup, 1)
+		testenv.Near(r, "stall time", got.Stalled, 1+1, 0.005) // and the fifth, due at 10 s, has not come
+		want := result.ServedPlayback{
+			Segments: 4, BitrateKbps: (3*500 + 2000) / 4, Switches: 2, Stalls: 2, Startup: got.Startup, Stalled: got.Stalled,
+		}
+		if got != want {
+			r.Errorf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestCMCDReachesTheLog(t *testing.T) {
+	const data = `bl=2100,cid="a,\"b",mtp=2500,su`
+	serving(t, ownLinks, func(r *rig) {
+		r.get("v0/1.m4s?CMCD=" + url.QueryEscape(data))
+		r.get("v0/2.m4s", "CMCD-Object", "br=500", "CMCD-Request", "bl=0, su", "CMCD-Status", "bs")
+		r.get("v0/3.m4s?CMCD=" + url.QueryEscape("a\n\x1b[2J"))
+		r.sessions()
+		if r.log[0].CMCD != data || r.log[1].CMCD != "br=500,bl=0,su,bs" || strings.ContainsAny(r.log[2].CMCD, "\n\x1b") {
+			r.Errorf("the log is %q", r.log)
+		}
+	})
+}
+
+func TestCMCDThroughput(t *testing.T) {
+	for pair, want := range map[string]units.Rate{
+		"mtp=2500": 2500e3, "mtp=(800;v 100;a)": 800e3, "mtp=-1": 0, "mtp=NaN": 0, "bl=3": 0,
+	} {
+		if got := (cmcd{pair}).throughput(); got != want {
+			t.Errorf("%s gives %v, want %v", pair, got, want)
+		}
+	}
+}
+
+func TestOtherSitesMayPlayTheVideo(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		preflight := r.ask(http.MethodOptions, "v0/1.m4s", "Access-Control-Request-Headers", "range,cmcd-request")
+		if preflight.StatusCode != 204 || preflight.Header.Get("Access-Control-Allow-Headers") != "range,cmcd-request" {
+			r.Error(preflight.Status, preflight.Header)
+		}
+		for _, path := range []string{"manifest.mpd", "v0/1.m4s", "v0/99.m4s"} {
+			h := r.get(path).Header
+			if h.Get("Access-Control-Allow-Origin") != "*" || h.Get("Timing-Allow-Origin") != "*" ||
+				h.Get("Cache-Control") != "no-store" {
+				r.Error(path, h)
+			}
+		}
+	})
+}
+
+func TestNothingButTheVideoAndThePageIsServed(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"build.js", "other.js"} {
+		testenv.Must(t, os.WriteFile(filepath.Join(dir, name), []byte("// "+name), 0o600))
+	}
+	offer := func(c *Config) { c.Players = []Player{{Name: "hls.js", Script: filepath.Join(dir, "build.js")}} }
+	serving(t, ownLinks, func(r *rig) {
+		for path, want := range map[string]string{
+			"": "<video", "page/plot.js": "export", "page/hls.js/player.js": "// build.js", "page/about.json": `"installed":true`,
+		} {
+			if a := r.get(path); a.took != 0 || !strings.Contains(string(a.body), want) {
+				r.Errorf("/%s took %v s to give %.100q", path, a.took, a.body)
+			}
+		}
+		for _, path := range []string{
+			"serve.go", "page/", "page/hls.js/other.js", "page/hls.js/setup.js", "page/hls.js/..%2fother.js", "v0/",
+			"s/a/../../serve.go", "s/a%20b/manifest.mpd", "v0/..%2f..%2fserve.go", "v2/1.m4s",
+		} {
+			if a := r.get(path); a.StatusCode != http.StatusNotFound {
+				r.Errorf("/%s gave %s", path, a.Status)
+			}
+		}
+		if a := r.ask(http.MethodPost, "manifest.mpd"); a.StatusCode != http.StatusMethodNotAllowed {
+			r.Errorf("POST gave %s", a.Status)
+		}
+		if sessions := r.sessions(); len(sessions) > 0 {
+			r.Errorf("those began %+v", sessions)
+		}
+	}, offer)
+}
+
+func TestThePageLearnsOfCapacityAndLevels(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		r.get("s/a/v1/2.m4s")
+		for index, level := range []float64{-1, 1} {
+			var status map[string]float64
+			testenv.Must(r, json.Unmarshal(r.get(fmt.Sprint("s/a/status.json?segment=", index)).body, &status))
+			if status["capacity_kbps"] != 2000 || status["level"] != level {
+				r.Errorf("segment %d: %v", index, status)
+			}
+		}
+	})
+}
+
+func TestConnectionsAreBounded(t *testing.T) {
+	// open makes more connections than the limit, each of which says something, and counts those that stay open.
+	open := func(r *rig, say string) int {
+		closed := make(chan bool, 2*maxConnections)
+		for range cap(closed) {
+			conn, err := r.pipes.dial(r.Context(), "", "")
+			testenv.Must(r, err)
+			go func(conn net.Conn) {
+				_, _ = io.WriteString(conn, say)
+				_, _ = io.Copy(io.Discard, conn)
+				closed <- true
+			}(conn)
+			synctest.Wait()
+		}
+		return cap(closed) - len(closed)
+	}
+	serving(t, ownLinks, func(r *rig) {
+		if n := open(r, "G"); n != maxConnections {
+			r.Errorf("%d silent connections are open", n)
+		}
+		r.expect("a download among them", r.get("v0/1.m4s").took, 0.54)
+		if n := open(r, "GET /v1/1.m4s HTTP/1.1\r\nHost: emu\r\n\r\n"); n != maxConnections {
+			r.Errorf("%d busy connections are open", n)
+		}
+	})
+}
+
+func TestALogReplacesOnlyALog(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "log.csv")
+	for range 2 {
+		log, err := NewLog(path, nil)
+		testenv.Must(t, err)
+		log.Add(Entry{Start: time.Second, Session: "1", Path: "v0/1.m4s", Bytes: 5, CMCD: `sid="x",su`})
+		testenv.Must(t, log.Close())
+	}
+	rows := testenv.ReadCSV(t, path)
+	if len(rows) != 1 || rows[0]["cmcd"] != `sid="x",su` || rows[0].Number("time_s") != 1 || rows[0]["bytes"] != "5" {
+		t.Error(rows)
+	}
+	testenv.Must(t, os.WriteFile(path, []byte("time,rate\n"), 0o600))
+	if _, err := NewLog(path, nil); err == nil {
+		t.Error("a trace was replaced")
+	}
+}

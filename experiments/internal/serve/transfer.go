@@ -1,0 +1,107 @@
+package serve
+
+import (
+	"sync/atomic"
+
+	"dashemu/internal/media"
+	"dashemu/internal/units"
+	"dashemu/origin"
+)
+
+// A transfer is the emulated twin of an HTTP response. The pacer's goroutine calls its methods.
+type transfer struct {
+	pacer   *pacer
+	session *session
+	file    media.File
+	length  int64 // of the response's body
+	last    bool  // the body includes the file's last byte
+
+	call origin.Call // nil once it has ended
+	size origin.Size // that the call carries
+	// entry may be read by the handler once the transfer has ended.
+	entry Entry
+
+	// released is how much of the body may be written, or withheld if not even the headers may.
+	released atomic.Int64
+	// changed has a value when released has grown.
+	changed chan struct{}
+}
+
+const withheld = -1
+
+// send begins the transfer. The edge is told of a throughput that the player reported.
+func (t *transfer) send(reported origin.Rate) {
+	request := origin.Request{Throughput: reported}
+	t.size = max(origin.Size(t.length), 1) * units.Byte
+	if t.file.InCatalog && t.length > 0 {
+		request.Segment = t.file.Segment
+		if t.length < int64(t.file.Size) {
+			request.Part = min(t.size, t.file.CatalogSize)
+			t.size = request.Part
+		} else {
+			t.size = t.file.CatalogSize
+		}
+	} else {
+		request.Body = t.size
+	}
+	t.entry.Session = t.session.name
+	t.entry.Start = t.pacer.clock.Now()
+	t.session.began()
+	t.call = t.session.client.Send(request, t)
+	t.pacer.open = append(t.pacer.open, t)
+}
+
+// Began implements origin.Handler.
+func (t *transfer) Began(origin.Call) {
+	if t.length > 0 {
+		t.allow(0)
+	}
+}
+
+// Done implements origin.Handler.
+func (t *transfer) Done(_ origin.Call, response origin.Response) {
+	if t.file.InCatalog && t.length > 0 {
+		t.entry.Outcome = response.Outcome.String()
+	}
+	t.end(t.length)
+	t.allow(t.length)
+}
+
+// release passes on what has arrived.
+func (t *transfer) release() {
+	if released := t.released.Load(); released != withheld {
+		if arrived := t.bytesFor(t.call.Received()); arrived > released {
+			t.allow(arrived)
+		}
+	}
+}
+
+// cancel drops the transfer, unless it has ended.
+func (t *transfer) cancel() {
+	if t.call != nil {
+		t.entry.Outcome = cancelled
+		t.end(t.bytesFor(t.call.Cancel()))
+	}
+}
+
+// bytesFor is the part of the body that stands for a part of the call. The last byte waits for Done.
+func (t *transfer) bytesFor(received origin.Size) int64 {
+	share := float64(received) / float64(t.size)
+	return max(min(int64(share*float64(t.length)), t.length-1), 0)
+}
+
+func (t *transfer) end(bytes int64) {
+	t.call = nil
+	t.entry.Bytes = bytes
+	t.entry.Took = t.pacer.clock.Now() - t.entry.Start
+	t.pacer.forget(t)
+	t.session.ended(t)
+}
+
+func (t *transfer) allow(bytes int64) {
+	t.released.Store(bytes)
+	select {
+	case t.changed <- struct{}{}:
+	default:
+	}
+}
