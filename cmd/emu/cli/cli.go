@@ -36,6 +36,7 @@ type commands struct {
 	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
 	Inspect   inspectCommand   `cmd:"" help:"Say how a trace, manifest or experiment is understood."`
 	Plan      planCommand      `cmd:"" help:"Show what the planners decide, without running."`
+	Serve     serveCommand     `cmd:"" help:"Serve the video to real players, through the network in real time."`
 	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
 	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`
 	Merge     mergeCommand     `cmd:"" help:"Join the shards of an experiment."`
