@@ -19,6 +19,7 @@ type Table struct {
 	Head []string
 
 	reader   *csv.Reader
+	data     []byte
 	skipped  int // lines before the reader's first
 	headless bool
 	row      []string
@@ -29,10 +30,11 @@ type Table struct {
 	doubtful         error
 }
 
+const mostTitleLines, longestHeader = 100, 1 << 16
+
 // FindTable finds the header that accept takes, below any titles and comments,
 // with commas, semicolons, tabs, bars or spaces between its cells.
 func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
-	const mostTitleLines, longestHeader = 100, 1 << 16
 	skipped := 0
 	for line := range bytes.Lines(data) {
 		if skipped, data = skipped+1, data[len(line):]; skipped > mostTitleLines || len(line) > longestHeader {
@@ -57,6 +59,9 @@ func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
 func Headless(data []byte) (*Table, error) {
 	skipped := 0
 	for line := range bytes.Lines(data) {
+		if skipped > mostTitleLines || len(line) > longestHeader {
+			break
+		}
 		delimiter := delimiterOf(line)
 		if !bytes.ContainsAny(line, ",;\t|") {
 			delimiter = ' '
@@ -75,7 +80,7 @@ func Headless(data []byte) (*Table, error) {
 }
 
 func newTable(head []string, rows []byte, delimiter rune, skipped int) *Table {
-	return &Table{Head: head, reader: newReader(rows, delimiter), skipped: skipped, err: SpreadsheetError(rows, skipped)}
+	return &Table{Head: head, reader: newReader(rows, delimiter), data: rows, skipped: skipped, err: SpreadsheetError(rows, skipped)}
 }
 
 var errorCell = regexp.MustCompile(`^#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)`)
@@ -125,13 +130,19 @@ func trimmed(row []string) []string {
 
 var dataCell = regexp.MustCompile(`^[-+−]?[.,]?\d[\d.,:/_TZeE+\s\pZ'-]*([AP]M)?$`)
 
-func isData(cell string) bool { return dataCell.MatchString(cell) }
+var rateCell = regexp.MustCompile(`(?i)^\d[\d.,]*[\s\pZ]*[kmg]?i?(b|bits?|bytes?)(ps|/s|/sec)$`)
+
+func isData(cell string) bool { return dataCell.MatchString(cell) || rateCell.MatchString(cell) }
 
 // startsWithData tells a header from a title that has a column's name in it.
 func startsWithData(data []byte, delimiter rune, columns int) bool {
 	for line := range bytes.Lines(data) {
 		if row := cells(line, delimiter); len(row) > 0 {
-			return len(row) == columns && columns > 1 && delimiter != ' ' || slices.ContainsFunc(row, isData) && (columns > 1 || !bytes.ContainsAny(bytes.TrimSpace(line), " \t"))
+			if columns == 1 {
+				alone := !bytes.ContainsAny(bytes.TrimSpace(line), " \t")
+				return rateCell.MatchString(row[0]) || alone && (slices.ContainsFunc(row, isData) || IsMissing(row[0]))
+			}
+			return len(row) == columns && delimiter != ' ' || slices.ContainsFunc(row, isData)
 		} else if len(bytes.Trim(line, " \t\n,;|\"")) > 0 && line[0] != '#' {
 			return true // a broken row, which Next will report
 		}
@@ -185,6 +196,22 @@ func (t *Table) Next() bool {
 	}
 	return false
 }
+
+// Copy returns a table that reads the remaining rows by itself.
+func (t *Table) Copy() *Table {
+	again := *t
+	read := int(t.reader.InputOffset())
+	again.data = t.data[read:]
+	again.skipped += bytes.Count(t.data[:read], []byte("\n"))
+	again.reader = newReader(again.data, t.reader.Comma)
+	return &again
+}
+
+// Row returns a copy of the row's cells, up to the last that is not empty.
+func (t *Table) Row() []string { return slices.Clone(t.row) }
+
+// Width is the number of the row's cells, up to the last that is not empty.
+func (t *Table) Width() int { return len(t.row) }
 
 // Cell returns a cell of the row, or "".
 func (t *Table) Cell(column int) string {

@@ -3,8 +3,8 @@ package trace
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,141 +14,247 @@ import (
 )
 
 var (
-	timeName = regexp.MustCompile(`^(time|timestamp|t|ts|elapsed|elapsedtime|datetime|unixtime|epoch|duration|interval|)(s|sec|secs|seconds?|ms|msec|millis|milliseconds|us|ns|)$`)
-	stamp    = regexp.MustCompile(`^(?:(\d{1,4})[-./](\d{1,2})[-./](\d{1,4})[ T_,]+)?(\d{1,2})[:.](\d{2})[:.](\d{2}(?:[.,]\d+)?)\s*([AaPp][Mm])?\s*(?:Z|UTC|([+-])(\d{2}):?(\d{2}))?$`)
+	timeHeading = regexp.MustCompile(
+		`^(time|timestamp|t|ts|elapsed|elapsedtime|datetime|unixtime|epoch|duration|interval|)` +
+			`(s|sec|secs|seconds?|ms|msec|millis|milliseconds|us|ns|)$`)
+	// timeRange is an interval as iperf writes it.
+	timeRange = regexp.MustCompile(`^(\d+\.?\d*) *- *(\d+\.?\d*)(?: *sec)?$`)
 )
 
 // A clock gives each row of a table its time from the first.
 type clock struct {
-	table     *text.Table
-	column    int           // or −1
-	unit      float64       // seconds; 0 until it is known
-	durations bool          // the column says how long each row lasts
-	lasts     time.Duration // of the row just read, if that is known
+	table      *table
+	column     int           // or −1
+	unit       float64       // seconds; 0 until it is known
+	unitColumn int           // where each row has its own, or −1
+	durations  bool          // the column says how long each row lasts
+	lasts      time.Duration // of the row just read, if that is known
 
-	rows            int
-	now             time.Duration
-	first, previous float64
-	written         string       // the last row's cell
-	days            [2]time.Time // its date, read with the day first and the month first
-	day             float64
+	now      time.Duration // the end of the last row, where rows have lengths in place of times
+	order    clockOrder
+	written  string // the latest time's cell
+	calendar calendar
+	untimed  int // rows without a time
 }
 
-func timeUnit(word string) float64 {
-	switch {
-	case word == "":
-		return 0
-	case word[0] == 's':
-		return 1
-	}
-	return map[byte]float64{'m': 1e-3, 'u': 1e-6, 'n': 1e-9}[word[0]]
-}
-
-func (r *reader) newClock(table *text.Table) (*clock, error) {
-	c := &clock{table: table, column: -1, lasts: r.Interval}
-	columns := columnsWhere(table.Head, func(h string) bool { return text.Fold(h) != "" && timeName.MatchString(text.Fold(h)) })
+func (r *reader) newClock(t *table, value int) (*clock, error) {
+	c := &clock{table: t, column: -1, unitColumn: -1, lasts: r.Interval}
+	columns := t.columnsWhere(func(h string) bool { return text.Fold(h) != "" && timeHeading.MatchString(text.Fold(h)) })
 	if r.TimeColumn != "" {
-		if columns = []int{text.Column(table.Head, r.TimeColumn)}; columns[0] < 0 {
-			return nil, fmt.Errorf("there is no column %q for time_column; %s", r.TimeColumn, text.Suggest(r.TimeColumn, table.Head))
+		columns = []int{t.column(r.TimeColumn)}
+		if columns[0] < 0 {
+			return nil, fmt.Errorf("there is no column %q for time_column; %s", r.TimeColumn, text.Suggest(r.TimeColumn, t.Head))
 		}
-	}
-	if r.Interval == 0 && len(columns) == 0 {
-		// A clock under another name must not pass for no clock.
-		if odd := columnsWhere(table.Head, func(h string) bool {
-			return strings.Contains(text.Fold(h), "time") || strings.Contains(text.Fold(h), "date")
-		}); odd != nil {
-			return nil, fmt.Errorf("the column %q may be the time; name it with time_column, or give interval", table.Head[odd[0]])
-		}
-		c.lasts = time.Second
 	}
 	switch {
-	case c.lasts > 0:
-		r.notef("there is no time column, so each row lasts %v; interval changes that", c.lasts)
+	case r.Interval > 0:
+		r.notef("each row lasts %v, as interval says", c.lasts)
 		return c, nil
 	case len(columns) > 1:
-		return nil, fmt.Errorf("both %q and %q may be the time; name one with time_column", table.Head[columns[0]], table.Head[columns[1]])
+		return nil, fmt.Errorf("both %q and %q may be the time; name one with time_column", t.Head[columns[0]], t.Head[columns[1]])
+	case len(columns) == 0:
+		c.lasts = time.Second
+		return c, r.checkNoClock(t, value)
 	}
-	c.column, c.unit = columns[0], timeUnit(r.TimeUnit)
-	if m := timeName.FindStringSubmatch(text.Fold(table.Head[c.column])); m != nil {
-		c.unit, c.durations = cmp.Or(c.unit, timeUnit(m[2])), m[1] == "duration" || m[1] == "interval"
+	c.column = columns[0]
+	heading := t.Head[c.column]
+	c.unit = timeUnit(r.TimeUnit)
+	if m := timeHeading.FindStringSubmatch(text.Fold(heading)); m != nil {
+		c.unit = cmp.Or(c.unit, timeUnit(m[2]))
+		c.durations = m[1] == "duration" || m[1] == "interval"
+	} else if parts := words(heading); len(parts) > 1 {
+		c.unit = cmp.Or(c.unit, timeUnit(parts[len(parts)-1]))
+		c.durations = slices.Contains(parts, "duration")
+	}
+	if timeUnit(t.firstCell(c.column+1)) > 0 {
+		c.unitColumn = c.column + 1
+	}
+	if timeRange.MatchString(t.firstCell(c.column)) {
+		c.durations = false
 	}
 	if c.durations {
-		r.notef("each row lasts for its %q", table.Head[c.column])
+		r.notef("each row lasts for its %q", heading)
 	} else {
-		r.notef("a value holds from its %q to the next; of rows with one time, the last counts", table.Head[c.column])
+		r.notef("a value holds from its %q to the next; of rows with one time, the last counts", heading)
 	}
 	return c, nil
 }
 
-func (c *clock) next() time.Duration {
-	c.rows++
+// checkNoClock makes sure that a clock under another name does not pass for no clock.
+func (r *reader) checkNoClock(t *table, value int) error {
+	const advice = "name it with time_column, or give interval"
+	for column, heading := range t.Head {
+		if column == value {
+			continue
+		}
+		name, first := text.Fold(heading), t.firstCell(column)
+		isStamp := first != "" && (matchStamp(first) != nil || timeRange.MatchString(first))
+		switch rises := t.risesUnevenly(column); {
+		case strings.Contains(name, "time"), strings.Contains(name, "date"), isStamp, rises && t.headless && column < value:
+			return fmt.Errorf("the column %q may be the time; %s", heading, advice)
+		case rises:
+			r.warnf("the column %q rises as a time would, but is not used; %s", heading, advice)
+		}
+	}
+	if r.TimeUnit != "" {
+		return fmt.Errorf("time_unit is given, but no column is known to be the time; %s", advice)
+	}
+	r.warnf("there is no time column, so each row is taken to last 1s; interval confirms or changes that")
+	return nil
+}
+
+// risesUnevenly reports whether a column's first rows count upwards by anything but one.
+func (t *table) risesUnevenly(column int) bool {
+	var previous float64
+	uneven := false
+	for i, row := range t.sample {
+		written, _ := cutUnit(cellOf(row, column))
+		value, err := strconv.ParseFloat(strings.Replace(written, ",", ".", 1), 64)
+		if err != nil || i > 0 && value < previous {
+			return false
+		}
+		uneven = uneven || i > 0 && value != previous+1
+		previous = value
+	}
+	return uneven && cellOf(t.sample[0], column) != cellOf(t.sample[len(t.sample)/2], column)
+}
+
+// next returns the time of the table's row, or false if the row is to be skipped.
+func (c *clock) next() (time.Duration, bool) {
+	if c.column >= 0 && text.IsMissing(c.table.Cell(c.column)) {
+		c.untimed++
+		return 0, false
+	}
+	if c.durations {
+		c.lasts = seconds(c.read())
+		if c.lasts <= 0 {
+			c.table.Failf("expected a duration above zero")
+		}
+	}
 	if c.column < 0 || c.durations {
-		if c.rows > 1 {
-			c.now = min(c.now+c.lasts, 2*units.MaxDuration)
-		}
-		if c.durations {
-			if c.lasts = seconds(c.read()); c.lasts <= 0 {
-				c.table.Failf("expected a duration above zero")
-			}
-		}
-		return c.now
+		start := c.now
+		c.now = min(c.now+c.lasts, 2*units.MaxDuration)
+		return start, true
 	}
 	at := c.read()
-	if c.rows == 1 {
-		c.first = at
-	} else if at < c.previous {
+	switch c.order.place(at) {
+	case outOfOrder:
 		c.table.Failf("time runs backwards, from %s to %s", c.written, c.table.Cell(c.column))
+		return 0, false
+	case steppedBack:
+		return 0, false
 	}
-	c.previous, c.written = at, c.table.Cell(c.column)
-	return seconds(at - c.first).Round(time.Microsecond)
+	c.written = c.table.Cell(c.column)
+	return seconds(at - c.order.first).Round(time.Microsecond), true
 }
 
 // read returns the row's time in seconds.
 func (c *clock) read() float64 {
-	cell := c.table.Cell(c.column)
-	if strings.Contains(cell, ":") || strings.Count(cell, ".") > 1 {
-		if m := stamp.FindStringSubmatch(cell); m != nil {
-			return c.readStamp(m)
+	t := c.table
+	cell := t.Cell(c.column)
+	if looksLikeStamp(cell) || strings.Contains(cell[1:], "-") {
+		if at, ok := c.readStampOrRange(cell); ok {
+			return at
 		}
-		c.table.Failf(`%s is %q; expected a number, or a time such as "2024-05-31 13:58:29"`, c.table.Head[c.column], cell)
 	}
-	v := c.table.Number(c.column)
-	for unit := 1.0; c.unit == 0 && unit > 1e-10; unit /= 1000 { // Unix time shows its unit
-		if v*unit > 1e9 && v*unit < 4e9 {
-			c.unit = unit
+	written, suffix := cutUnit(cell)
+	if suffix == "" && c.unitColumn >= 0 {
+		suffix = t.Cell(c.unitColumn)
+	}
+	v := t.NumberIn(c.column, written)
+	if suffix != "" {
+		if timeUnit(suffix) == 0 {
+			t.Failf("%q is not a unit of time", suffix)
 		}
+		return v * timeUnit(suffix)
 	}
 	if c.unit == 0 {
-		c.table.Failf(`the column %q has no unit; add one to its heading, as in "time_s", or give time_unit`, c.table.Head[c.column])
+		c.unit = unixUnit(v)
+	}
+	if c.unit == 0 {
+		t.Failf(`the column %q has no unit; add one to its heading, as in "time_s", or give time_unit`, t.Head[c.column])
+	} else if v*c.unit > 1e11 && c.order.rows == 0 && unixUnit(v) > 0 {
+		t.Failf("%s is a Unix time in %s, not in %s; correct the heading or time_unit", cell, timeName(unixUnit(v)), timeName(c.unit))
 	}
 	return v * c.unit
 }
 
-func (c *clock) readStamp(m []string) float64 {
-	var n [11]float64
-	for i := range n {
-		n[i], _ = strconv.ParseFloat(strings.Replace(m[i], ",", ".", 1), 64)
+func (c *clock) readStampOrRange(cell string) (float64, bool) {
+	if m := matchStamp(cell); m != nil {
+		at, err := c.calendar.seconds(m)
+		if err != nil {
+			c.table.Failf("%v", err)
+		}
+		return at, true
 	}
-	hour, offset := n[4], n[9]*3600+n[10]*60
-	if m[7] != "" {
-		if hour = math.Mod(hour, 12); strings.EqualFold(m[7], "pm") {
-			hour += 12
+	if m := timeRange.FindStringSubmatch(cell); m != nil && !c.durations {
+		unit := cmp.Or(c.unit, 1)
+		start, end := c.table.NumberIn(c.column, m[1])*unit, c.table.NumberIn(c.column, m[2])*unit
+		c.lasts = seconds(max(end-start, 0))
+		return start, true
+	}
+	if looksLikeStamp(cell) && (strings.Contains(cell, ":") || !groupedByPoints.MatchString(cell)) {
+		c.table.Failf(`%s is %q; expected a number, or a time such as "2024-05-31 13:58:29"`, c.table.Head[c.column], cell)
+		return 0, true
+	}
+	return 0, false
+}
+
+var groupedByPoints = regexp.MustCompile(`^\d{1,3}(\.\d{3})+(,\d+)?$`)
+
+// eachSpan reads a value from each row, and calls span once it knows how long
+// that holds. A row without a value in the column keeps the one before.
+func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T, time.Duration) error) error {
+	clock, err := r.newClock(t, column)
+	if err != nil {
+		return err
+	}
+	if err := r.checkOneSeries(t, *clock, column); err != nil {
+		return err
+	}
+	var value T
+	var since, length, longest time.Duration
+	var rows, missing int
+	held := false
+	for t.Next() {
+		rows++
+		at, ok := clock.next()
+		if !ok {
+			continue
+		}
+		if held && at > since && t.Err() == nil {
+			length, since = at-since, at
+			longest = max(longest, length)
+			if err := span(value, length); err != nil {
+				t.Failf("%v", err)
+			}
+		}
+		if text.IsMissing(t.Cell(column)) {
+			missing++
+		} else {
+			value, held = read(), true
 		}
 	}
-	if m[8] == "-" {
-		offset = -offset
+	if err := cmp.Or(t.Err(), clock.order.report(r)); err != nil {
+		return err
 	}
-	date := func(year, month, day float64) time.Time {
-		return time.Date(int(year), time.Month(month), int(day), 0, 0, 0, 0, time.UTC)
+	if !held {
+		return fmt.Errorf("the trace is empty: no row has a value under %q", t.Head[column])
 	}
-	if len(m[1]) == 4 {
-		c.day = float64(date(n[1], n[2], n[3]).Unix())
-	} else if days := [2]time.Time{date(n[3], n[2], n[1]), date(n[3], n[1], n[2])}; days != c.days {
-		// Only the step matters, so the order of day and month need not be known.
-		if c.rows > 1 && days[0].Sub(c.days[0]) != 24*time.Hour && days[1].Sub(c.days[1]) != 24*time.Hour {
-			c.table.Failf("the date in %q jumps, and may have the day or the month first; write it as year-month-day", m[0])
-		}
-		c.days, c.day = days, c.day+86400
+	if missing > 0 {
+		r.warnf("%d of %d rows have no %s, and keep the one before", missing, rows, t.Head[column])
 	}
-	return c.day + hour*3600 + n[5]*60 + n[6] - offset
+	if clock.untimed > 0 {
+		r.warnf("%d of %d rows have no %s, and are skipped", clock.untimed, rows, t.Head[clock.column])
+	}
+	if !clock.durations && longest > time.Minute && longest/100 > (since-longest)/time.Duration(rows) && rows > 3 {
+		r.warnf("the rows stop for %v, and the value before holds throughout", longest)
+	}
+	if t.isGNetTrack() {
+		length = time.Second
+	}
+	if last := cmp.Or(clock.lasts, length, time.Second); clock.now == 0 {
+		return span(value, last)
+	}
+	return span(value, clock.now-since)
 }

@@ -3,69 +3,85 @@ package trace
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"time"
 
-	"dashemu/engine"
 	"dashemu/internal/text"
-	"dashemu/internal/units"
-	"dashemu/net"
 )
+
+type sabrePeriod struct {
+	Duration  number `json:"duration_ms"`
+	Bandwidth number `json:"bandwidth_kbps"`
+	Latency   number `json:"latency_ms"`
+}
 
 // readSabre reads a JSON list of periods.
 func (r *reader) readSabre(data []byte) error {
-	entries := make([]sabrePeriod, 0, most(data, '{', 50))
-	r.builder.Reserve(cap(entries))
-	if err := json.Unmarshal(data, &entries); err != nil {
-		return text.JSONError(data, err)
+	data = withoutNaN(data)
+	entries, err := entriesOf[sabrePeriod](data)
+	if err != nil {
+		return err
 	}
-	for i, entry := range entries {
-		period, err := entry.period()
-		if err == nil {
-			err = r.add(period)
-		}
-		if err != nil {
-			return fmt.Errorf("line %d: period %d: %w", lineOfEntry(data, i), i+1, err)
-		}
+	r.builder.Reserve(periodsAtMost(data, '{', 50))
+	list := periodList{reader: r, keys: [3]string{"duration_ms", "bandwidth_kbps", "latency_ms"}}
+	err = entries.each(func(p *sabrePeriod) error { return list.add(p.Duration, p.Bandwidth, p.Latency) })
+	if err != nil {
+		return err
 	}
 	r.notef("periods of duration_ms, bandwidth_kbps and latency_ms")
+	list.warnOfMissing()
+	if list.missing[2] == list.entries {
+		r.warnf("no period has a latency_ms, so the trace has no latency")
+	}
 	return nil
 }
 
-type sabrePeriod struct {
-	Duration  *float64 `json:"duration_ms"`
-	Bandwidth *float64 `json:"bandwidth_kbps"`
-	Latency   *float64 `json:"latency_ms"`
+// entries walks a JSON list one entry at a time, so that memory does not grow with it.
+type entries[T any] struct {
+	data    []byte
+	decoder *json.Decoder
 }
 
-func (p sabrePeriod) period() (net.Period, error) {
-	const longest = float64(units.MaxDuration / time.Millisecond)
-	for _, field := range []struct {
-		name  string
-		value *float64
-		most  float64
-	}{{"duration_ms", p.Duration, longest}, {"bandwidth_kbps", p.Bandwidth, 1e12}, {"latency_ms", p.Latency, 3600e3}} {
-		if field.value == nil {
-			return net.Period{}, fmt.Errorf("%s is missing", field.name)
-		}
-		if *field.value < 0 || *field.value > field.most {
-			return net.Period{}, fmt.Errorf("%s is %g; expected 0 to %g", field.name, *field.value, field.most)
-		}
-	}
-	return net.Period{
-		Duration: engine.Seconds(*p.Duration / 1000),
-		Rate:     units.Rate(*p.Bandwidth) * units.Kbps,
-		Latency:  engine.Seconds(*p.Latency / 1000),
-	}, nil
-}
-
-// lineOfEntry finds the line on which the i-th entry of a valid list begins.
-func lineOfEntry(data []byte, i int) int {
+func entriesOf[T any](data []byte) (entries[T], error) {
 	decoder := json.NewDecoder(bytes.NewReader(data))
-	_, _ = decoder.Token()
-	var entry json.RawMessage
-	for range i + 1 {
-		_ = decoder.Decode(&entry)
+	if first, _ := decoder.Token(); first != json.Delim('[') {
+		return entries[T]{}, errors.New("expected a JSON list of periods")
 	}
-	return text.LineAt(data, int(decoder.InputOffset())-len(entry))
+	return entries[T]{data, decoder}, nil
+}
+
+func (e entries[T]) each(use func(*T) error) error {
+	var entry, empty T
+	for i := 1; e.decoder.More(); i++ {
+		entry = empty
+		before := int(e.decoder.InputOffset())
+		err := e.decoder.Decode(&entry)
+		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			err = mismatchError(mismatch)
+		} else if err != nil {
+			return syntaxError(e.data)
+		} else {
+			err = use(&entry)
+		}
+		if err != nil {
+			begins := len(e.data) - len(bytes.TrimLeft(e.data[before:], ", \t\n"))
+			return fmt.Errorf("line %d: period %d: %w", text.LineAt(e.data, begins), i, err)
+		}
+	}
+	if _, err := e.decoder.Token(); err != nil || len(bytes.TrimSpace(e.data[e.decoder.InputOffset():])) > 0 {
+		return syntaxError(e.data)
+	}
+	return nil
+}
+
+func mismatchError(mismatch *json.UnmarshalTypeError) error {
+	if mismatch.Field == "" {
+		return fmt.Errorf("expected an object of numbers, got %s", mismatch.Value)
+	}
+	return fmt.Errorf("%s: expected a number, got %s", mismatch.Field, mismatch.Value)
+}
+
+// syntaxError finds the fault in a text that is not JSON.
+func syntaxError(data []byte) error {
+	return text.JSONError(data, json.Unmarshal(data, &struct{}{}))
 }

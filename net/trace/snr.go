@@ -2,9 +2,9 @@ package trace
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"sort"
+	"strings"
 	"time"
 
 	"dashemu/engine"
@@ -40,25 +40,31 @@ func ReadSNR(path string) (*SNR, error) {
 }
 
 func snrColumn(head []string) int {
-	return max(text.Column(head, "snr_db"), text.Column(head, "sinr_db"), text.Column(head, "snr"), text.Column(head, "sinr"))
+	column := -1
+	for _, name := range []string{"snr_db", "sinr_db", "snr", "sinr"} {
+		column = max(column, text.Column(head, name))
+	}
+	return column
 }
 
 func parseSNR(data []byte) (*SNR, error) {
-	table, err := text.FindTable(data, func(head []string) bool { return snrColumn(head) >= 0 })
+	table, err := headedTable(data, func(head []string) bool { return snrColumn(head) >= 0 })
 	if err != nil {
-		return nil, fmt.Errorf("expected a table with the columns time_s and snr_db: %w", err)
+		return nil, text.Unrecognised(data, "SNR trace", "a table with the columns time_s and snr_db")
 	}
-	r, s, column := &reader{}, &SNR{}, snrColumn(table.Head)
+	r, s := &reader{}, &SNR{}
+	column := snrColumn(table.names)
 	r.notef("the SNR is the column %q, in dB", table.Head[column])
 	var end time.Duration
 	err = eachSpan(r, table, column, func() units.Decibels {
-		snr := table.Number(column)
+		snr := table.NumberIn(column, strings.TrimSpace(strings.TrimSuffix(table.Cell(column), "dB")))
 		if math.Abs(snr) > 200 {
 			table.Failf("%s is %g; expected −200 to 200 dB", table.Head[column], snr)
 		}
 		return units.Decibels(snr)
 	}, func(snr units.Decibels, length time.Duration) error {
-		if end += length; end > units.MaxDuration || length <= 0 {
+		end += length
+		if end > units.MaxDuration || length <= 0 {
 			return errors.New("the trace is longer than a year")
 		}
 		s.ends, s.values = append(s.ends, end), append(s.values, snr)

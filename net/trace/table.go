@@ -2,184 +2,238 @@ package trace
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
-	"dashemu/engine"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/net"
 )
 
 var (
-	rateSuffix = regexp.MustCompile(`(?i)(?:^|[\s_(\[/-])([kmg]?(?:b|bits?|bytes?))(?:ps|[/_]s|_per_s(?:ec)?)[)\]]?$`)
-	rateName   = regexp.MustCompile(`throughput|bandwidth|bitrate|goodput|capacity|^(rate|tput|bw)$`)
-	downlink   = regexp.MustCompile(`^(dl|down|rx)|(dl|downlink|download)`)
+	rateHeading = regexp.MustCompile(`throughput|bandwidth|bitrate|goodput|capacity|^(rate|tput|bw)$`)
+	downHeading = regexp.MustCompile(`^(dl|down|rx)|downlink|download|dl([kmg]?b(ps|its?)|$)`)
 )
 
-// rateUnitOf reads the unit at the end of a heading, or returns 0. A heading
-// all in one case says nothing by its case, and there "bps" is bits.
-func rateUnitOf(heading string) units.Rate {
-	m := rateSuffix.FindStringSubmatch(heading)
-	if m == nil {
-		return 0
-	}
-	if heading == strings.ToUpper(heading) || strings.HasSuffix(m[0], "PS") || strings.HasSuffix(m[0], "PS)") {
-		m[1] = strings.ToLower(m[1])
-	}
-	unit, _ := units.ParseRate("1" + m[1] + "/s")
-	return unit
+func hasWord(heading string, wanted ...string) bool {
+	return slices.ContainsFunc(words(heading), func(word string) bool { return slices.Contains(wanted, word) })
 }
 
-func columnsWhere(head []string, is func(string) bool) (columns []int) {
-	for i, heading := range head {
-		if is(heading) {
+func isDownlink(heading string) bool {
+	return downHeading.MatchString(text.Fold(heading)) || hasWord(heading, "dl", "down", "downstream", "rx")
+}
+
+func isUplink(heading string) bool {
+	return hasWord(heading, "ul", "up", "uplink", "upload", "upstream", "tx")
+}
+
+// rateColumns lists the columns whose headings may be the rate's. Of several, the downlink's is.
+func rateColumns(head []string) []int {
+	named := columnsWhere(head, func(h string) bool { return rateHeading.MatchString(text.Fold(h)) })
+	columns := columnsWhere(head, func(h string) bool { return markedUnit(h) > 0 })
+	if columns == nil {
+		columns = columnsWhere(head, func(h string) bool { return headingUnit(h) > 0 })
+	}
+	if !slices.ContainsFunc(columns, func(i int) bool { return !isUplink(head[i]) }) {
+		columns = slices.Compact(slices.Sorted(slices.Values(append(columns, named...))))
+	}
+	down := slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return !isDownlink(head[i]) })
+	if len(down) == 1 {
+		return down
+	}
+	return columns
+}
+
+// columnsWithUnits lists the columns whose cells end in a unit of rate, or have one beside them.
+func (t *table) columnsWithUnits() (columns []int) {
+	for i := range t.Head {
+		if isRateCell(t.firstCell(i), t.firstCell(i+1)) {
 			columns = append(columns, i)
 		}
 	}
 	return columns
 }
 
-func rateColumns(head []string) []int {
-	columns := columnsWhere(head, func(h string) bool { return rateUnitOf(h) > 0 })
-	if columns == nil {
-		columns = columnsWhere(head, func(h string) bool { return rateName.MatchString(text.Fold(h)) })
-	}
-	if down := slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return !downlink.MatchString(text.Fold(head[i])) }); len(down) == 1 {
-		return down
-	}
-	return columns
+// A rateColumn reads a table's rates. A unit in the cell or in a column of units
+// comes before that of the heading or of rate_unit.
+type rateColumn struct {
+	*table
+	column     int
+	unit       units.Rate // or 0
+	unitColumn int        // or −1
+
+	lastWord  string
+	lastUnit  units.Rate
+	overruled int // rows whose own unit differs from unit
 }
 
-func (r *reader) findTable(data []byte) (*text.Table, error) {
-	if _, err := strconv.Atoi(r.RateColumn); err == nil {
-		return text.Headless(data)
-	}
-	if r.RateColumn != "" {
-		table, err := text.FindTable(data, func(head []string) bool { return text.Column(head, r.RateColumn) >= 0 })
-		if err != nil {
-			return nil, fmt.Errorf("no header has the column %q of rate_column", r.RateColumn)
-		}
-		return table, nil
-	}
-	table, err := text.FindTable(data, func(head []string) bool { return rateColumns(head) != nil })
-	if err != nil {
-		return nil, errors.New(`no header has a rate, such as "throughput_mbps"; name the column with rate_column`)
-	}
-	return table, nil
-}
-
-func isGNetTrack(head []string) bool {
-	return text.Column(head, "DL_bitrate") >= 0 && text.Column(head, "Timestamp") >= 0
-}
-
-func (r *reader) rateColumn(head []string) (column int, unit units.Rate, err error) {
-	columns := rateColumns(head)
-	if r.RateColumn != "" {
-		columns = []int{text.Column(head, r.RateColumn)}
-	}
-	if columns[0] < 0 {
-		return 0, 0, fmt.Errorf("rate_column is %s, but there are %s", r.RateColumn, text.Count(len(head), "column"))
-	}
-	if len(columns) > 1 {
-		return 0, 0, fmt.Errorf("both %q and %q may be the rate; name one with rate_column", head[columns[0]], head[columns[1]])
-	}
-	column, unit = columns[0], rateUnitOf(head[columns[0]])
+func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
+	columns := rateColumns(t.Head)
 	switch {
-	case r.RateUnit != "":
-		given, err := units.ParseRate("1" + r.RateUnit)
-		if err != nil || given <= 0 || unit > 0 && given != unit {
-			return 0, 0, fmt.Errorf(`rate_unit is %q; expected a unit such as "Mbps" that agrees with the heading %q`, r.RateUnit, head[column])
-		}
-		unit = given
-	case unit == 0 && isGNetTrack(head):
-		unit = units.Kbps
-	case unit == 0:
-		return 0, 0, fmt.Errorf(`the column %q has no unit; add one to its heading, as in "%[1]s_mbps", or give rate_unit`, head[column])
+	case r.RateColumn != "":
+		columns = []int{t.column(r.RateColumn)}
+	case len(t.Head) == 1:
+		columns = []int{0}
+	case columns == nil:
+		columns = t.columnsWithUnits()
 	}
-	return column, unit, nil
+	switch {
+	case columns == nil:
+		return nil, errNoRate
+	case columns[0] < 0:
+		return nil, fmt.Errorf("rate_column is %s, but there are %s", r.RateColumn, text.Count(len(t.Head), "column"))
+	case len(columns) > 1:
+		return nil, fmt.Errorf("both %q and %q may be the rate; name one with rate_column", t.Head[columns[0]], t.Head[columns[1]])
+	}
+	heading := t.Head[columns[0]]
+	c := &rateColumn{table: t, column: columns[0], unit: headingUnit(heading), unitColumn: t.unitColumnOf(columns[0])}
+	given, err := r.givenRateUnit()
+	if err != nil || given > 0 && c.unit > 0 && given != c.unit {
+		return nil, fmt.Errorf(`rate_unit is %q; expected a unit such as "Mbps" that agrees with the heading %q`, r.RateUnit, heading)
+	}
+	c.unit = cmp.Or(given, c.unit)
+	if c.unit == 0 && t.isGNetTrack() {
+		c.unit = units.Kbps
+	}
+	switch _, suffix := cutUnit(t.firstCell(c.column)); {
+	case c.unitColumn >= 0:
+		r.notef("the rate is the column %q, in each row's unit under %q", heading, t.Head[c.unitColumn])
+	case rateUnit(suffix) > 0:
+		r.notef("the rate is the column %q, in each cell's unit", heading)
+	case c.unit > 0:
+		r.notef("the rate is the column %q, in %s", heading, unitName(c.unit))
+	case t.headless:
+		return nil, fmt.Errorf("column %s has no unit; give rate_unit", heading)
+	default:
+		return nil, fmt.Errorf(`the column %q has no unit; add one to its heading, as in "%[1]s_mbps", or give rate_unit`, heading)
+	}
+	if r.RateColumn == "" && isUplink(heading) && !isDownlink(heading) {
+		r.warnf("the only rate, %q, seems to be an uplink's; rate_column confirms it", heading)
+	}
+	return c, nil
 }
 
-func (r *reader) readTable(table *text.Table) error {
-	column, unit, err := r.rateColumn(table.Head)
+// unitColumnOf finds the column that holds the units of a column of rates, or returns −1.
+func (t *table) unitColumnOf(rates int) int {
+	isUnits := func(column int) bool {
+		return column < len(t.Head) && rateUnit(t.firstCell(column)) > 0
+	}
+	if isUnits(rates + 1) {
+		return rates + 1
+	}
+	if headingUnit(t.Head[rates]) > 0 {
+		return -1
+	}
+	for column, heading := range t.Head {
+		if isUnits(column) {
+			return column
+		}
+		// A column that claims to hold units is not passed over for holding unknown ones.
+		if name := text.Fold(heading); column == rates+1 && (name == "unit" || name == "units") {
+			return column
+		}
+	}
+	return -1
+}
+
+func (c *rateColumn) read() units.Rate {
+	written, word := cutUnit(c.Cell(c.column))
+	if word == "" && c.unitColumn >= 0 {
+		word = c.Cell(c.unitColumn)
+	}
+	value, unit := c.NumberIn(c.column, written), c.unit
+	if word != "" {
+		if word != c.lastWord {
+			c.lastWord, c.lastUnit = word, rateUnit(word)
+		}
+		unit = c.lastUnit
+		if c.unit > 0 && unit != c.unit {
+			c.overruled++
+		}
+	}
+	switch {
+	case value < 0:
+		c.Failf("%s is negative", c.Head[c.column])
+	case unit == 0 && word != "":
+		c.Failf(`%.40q is not a unit of rate, such as "Mbit/s"`, word)
+	case unit == 0 && value > 0:
+		c.Failf("%s is %q, without a unit; give rate_unit for such rows", c.Head[c.column], written)
+	}
+	return units.Rate(value) * unit
+}
+
+// A latencyColumn reads a table's latency_ms. A row without one keeps the one before.
+type latencyColumn struct {
+	*table
+	column  int // or −1
+	last    time.Duration
+	missing int
+}
+
+func (c *latencyColumn) read() time.Duration {
+	if c.column < 0 {
+		return 0
+	}
+	if text.IsMissing(c.Cell(c.column)) {
+		c.missing++
+		return c.last
+	}
+	written, word := cutUnit(c.Cell(c.column))
+	ms := c.NumberIn(c.column, written)
+	if word != "" {
+		ms *= timeUnit(word) * 1000
+	}
+	c.last = milliseconds(ms)
+	if c.last < 0 || c.last > time.Hour || word != "" && timeUnit(word) == 0 {
+		c.Failf("expected a latency from 0 to an hour")
+	}
+	return c.last
+}
+
+func (r *reader) readTable(t *table) error {
+	r.Recording.Format = "csv"
+	state := -1
+	if t.isGNetTrack() {
+		r.Recording.Format, state = "g-nettrack", t.column("State")
+	}
+	if err := cmp.Or(r.checkKeys(), t.choose(r.Where)); err != nil {
+		return err
+	}
+	rates, err := r.newRateColumn(t)
 	if err != nil {
 		return err
 	}
-	r.Recording.Format = "csv"
-	r.notef("the rate is the column %q, in %s", table.Head[column], strings.TrimPrefix(unit.String(), "1"))
-	latency, state, idle, rows := text.Column(table.Head, "latency_ms"), -1, 0, 0
-	if latency >= 0 {
-		r.notef("the latency is the column %q", table.Head[latency])
-	}
-	if isGNetTrack(table.Head) {
-		r.Recording.Format, state = "g-nettrack", text.Column(table.Head, "State")
-	}
-	err = eachSpan(r, table, column, func() (p net.Period) {
-		if p.Rate = units.Rate(table.Number(column)) * unit; p.Rate < 0 {
-			table.Failf("%s is negative", table.Head[column])
-		}
-		if latency >= 0 {
-			if p.Latency = milliseconds(table.Number(latency)); p.Latency < 0 || p.Latency > time.Hour {
-				table.Failf("expected a latency from 0 to an hour")
-			}
-		}
-		if rows++; state >= 0 && strings.EqualFold(table.Cell(state), "I") {
+	latencies := &latencyColumn{table: t, column: t.column("latency_ms")}
+	var rows, idle int
+	read := func() net.Period {
+		rows++
+		if state >= 0 && strings.EqualFold(t.Cell(state), "I") {
 			idle++
 		}
-		return p
-	}, func(p net.Period, length time.Duration) error {
+		return net.Period{Rate: rates.read(), Latency: latencies.read()}
+	}
+	err = eachSpan(r, t, rates.column, read, func(p net.Period, length time.Duration) error {
 		p.Duration = length
 		return r.add(p)
 	})
+	switch {
+	case latencies.column < 0:
+	case latencies.missing == rows:
+		r.warnf("the column %q is empty, so the trace has no latency", t.Head[latencies.column])
+	case latencies.missing > 0:
+		r.warnf("%d of %d rows have no %s, and keep the one before", latencies.missing, rows, t.Head[latencies.column])
+		fallthrough
+	default:
+		r.notef("the latency is the column %q", t.Head[latencies.column])
+	}
+	if rates.overruled > 0 {
+		r.warnf("%d of %d rows name a unit other than %s, and are read in their own", rates.overruled, rows, unitName(rates.unit))
+	}
 	if idle > rows/4 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d rows are idle, so this records what an application asked for, not what the link could carry", idle, rows))
+		r.warnf("%d of %d rows are idle, so this records what an application asked for, not what the link could carry", idle, rows)
 	}
 	return err
 }
-
-// eachSpan reads a value from each row, and calls span once it knows how long
-// that holds. G-NetTrack's missing values in the column keep the one before.
-func eachSpan[T any](r *reader, table *text.Table, column int, read func() T, span func(T, time.Duration) error) error {
-	clock, err := r.newClock(table)
-	if err != nil {
-		return err
-	}
-	var value T
-	var since, length time.Duration
-	logger, held, rows, missing := isGNetTrack(table.Head), false, 0, 0
-	for table.Next() {
-		at := clock.next()
-		if held && at > since {
-			if length = at - since; table.Err() == nil {
-				if err := span(value, length); err != nil {
-					table.Failf("%v", err)
-				}
-			}
-			since = at
-		}
-		if rows++; logger && (table.Cell(column) == "-" || table.Cell(column) == "") {
-			missing++
-		} else {
-			value, held = read(), true
-		}
-	}
-	switch {
-	case table.Err() != nil:
-		return table.Err()
-	case !held:
-		return fmt.Errorf("the trace is empty: no row has a value under %q", table.Head[column])
-	case missing > 0:
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d rows have no %s, and keep the one before", missing, rows, table.Head[column]))
-	}
-	if logger {
-		length = time.Second
-	}
-	return span(value, cmp.Or(clock.lasts, length, time.Second))
-}
-
-func seconds(v float64) time.Duration { return min(engine.Seconds(v), 2*units.MaxDuration) }
