@@ -5,13 +5,9 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"time"
 
-	"dashemu/experiments/internal/load"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
-	"dashemu/net"
-	"dashemu/net/trace"
 )
 
 var looksLikeExperiment = regexp.MustCompile(`(?m)^\s*(\[catalog\]|catalog\s*[.=])`)
@@ -23,11 +19,16 @@ const profileSpans = 72
 // keys that an experiment would have beside it. Any error is an *InputError.
 func Inspect(fileOrName string, options Options) (*result.Inspection, error) {
 	out := &result.Inspection{Format: result.Format, Notes: []string{}, Warnings: []string{}}
+	if fileOrName == "-" {
+		fileOrName = "/dev/stdin"
+	}
 	start, err := text.ReadStart(fileOrName)
 	_, missing := os.Stat(fileOrName)
 	switch extension := strings.ToLower(filepath.Ext(fileOrName)); {
 	case extension == ".toml", missing != nil && extension == "", looksLikeExperiment.Match(start):
 		return out, inspectExperiment(out, fileOrName, options)
+	case text.IsTraceObject(start), hasTraceKey(options.Set):
+		err = inspectTrace(out, fileOrName, options.Set)
 	case isManifest(fileOrName, start):
 		err = inspectManifest(out, fileOrName, options.Set)
 	case err != nil:
@@ -46,58 +47,11 @@ func inspectExperiment(out *result.Inspection, fileOrName string, options Option
 		return err
 	}
 	l := e.loaded
-	out.Kind, out.Warnings, out.Inputs = "experiment", append(out.Warnings, l.Warnings...), l.Inputs.Files()
-	out.Points, out.Runs, out.MostRuns, out.Resolved = len(l.Points), len(l.Points)*l.Runs, len(l.Points)*l.MostRuns(), string(l.Outline().File(".", l.Home()))
+	out.Kind = "experiment"
+	out.Warnings = append(out.Warnings, l.Warnings...)
+	out.Inputs = l.Inputs.Files()
+	out.Points = len(l.Points)
+	out.Runs, out.MostRuns = len(l.Points)*l.Runs, len(l.Points)*l.MostRuns()
+	out.Resolved = string(l.Outline().File(".", l.Home()))
 	return nil
-}
-
-func inspectTrace(out *result.Inspection, file string, set []string) error {
-	var options trace.Options
-	if err := load.Keys(&options, set, "access.", "backhaul."); err != nil {
-		return err
-	}
-	r, err := trace.Read(file, options)
-	if err != nil {
-		if snr, other := trace.ReadSNR(file); other == nil && strings.Contains(err.Error(), "not a known kind") {
-			inspectSNR(out, snr)
-			return nil
-		}
-		return err
-	}
-	out.Kind, out.FileFormat, out.Notes, out.Warnings = "trace", r.Format, append(out.Notes, r.Notes...), append(out.Warnings, r.Warnings...)
-	out.Duration, out.MeanKbps, out.Outages = r.Duration().Seconds(), r.Mean().Kbps(), outages(r.Trace)
-	replay, span := r.Replay(0), max(r.Duration()/profileSpans, 1)
-	for i := range time.Duration(profileSpans) {
-		out.Profile = append(out.Profile, net.Mean(replay, i*span, (i+1)*span).Kbps())
-	}
-	return nil
-}
-
-func inspectSNR(out *result.Inspection, snr *trace.SNR) {
-	out.Kind, out.FileFormat, out.Duration = "snr-trace", "csv", snr.Duration().Seconds()
-	out.Notes, out.Warnings = append(out.Notes, snr.Notes...), append(out.Warnings, snr.Warnings...)
-	for i := range time.Duration(profileSpans) {
-		value, _ := snr.At(snr.Duration() / profileSpans * i)
-		out.Profile = append(out.Profile, float64(value))
-	}
-}
-
-func outages(t *net.Trace) *result.Outages {
-	out := &result.Outages{}
-	var gap time.Duration
-	end := func() {
-		if gap >= time.Second {
-			out.Count, out.Total, out.Longest = out.Count+1, out.Total+gap.Seconds(), max(out.Longest, gap.Seconds())
-		}
-		gap = 0
-	}
-	for p := range t.Periods() {
-		if p.Rate < t.Mean()/100 {
-			gap += p.Duration
-		} else {
-			end()
-		}
-	}
-	end()
-	return out
 }

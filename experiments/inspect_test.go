@@ -67,3 +67,32 @@ func TestInspectCountsOutages(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestAFolderOfTracesMayHoldNotesAndIsSelectedByRate(t *testing.T) {
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"README.md": "# Walks", "desktop.ini": "[.ShellClassInfo]", "._walk1": "\x00\x05\x16\x07",
+		"walk1": "0 3000\n1000 3000", "walk2": "0 6000\n1000 6000", "walk3": "0 9000\n1000 9000",
+	} {
+		writeFile(t, content, dir, name)
+	}
+	s := run(t, small, "access.trace="+dir, "access.min_mean_rate=4Mbps")
+	warns(t, s, "passed over README.md")
+	warns(t, s, "walk2: the columns have no units, and by their scale are taken for ms and kbit/s")
+	warns(t, s, "likewise 1 other file")
+	warns(t, s, "select 2 of 3 traces")
+	_, err := Parse("e", small, Options{Set: []string{"access.trace=" + dir, "access.min_rate=1Gbps"}})
+	if !strings.Contains(fmt.Sprint(err), "select no trace of 3") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestInspectTellsTracesFromOtherJSON(t *testing.T) {
+	for file, format := range map[string]string{"iperf3.json": "iperf3", "rtc_pattern.json": "alphartc"} {
+		i, err := Inspect(filepath.Join("..", "net", "trace", "testdata", file), Options{})
+		testenv.Must(t, err)
+		if i.FileFormat != format || i.Duration != 4 {
+			t.Errorf("%s: got %+v", file, i)
+		}
+	}
+}

@@ -73,6 +73,18 @@ func hasControls(raw []byte) bool {
 	return slices.ContainsFunc(raw[:min(len(raw), 4096)], func(c byte) bool { return c < '\t' })
 }
 
+const (
+	iperfOutput   = "iperf3's output"
+	alphaRTCTrace = "a throughput trace in AlphaRTC's JSON"
+)
+
+// IsTraceObject reports whether a file is one of the JSON objects that hold a
+// trace, and not the description of a video that it otherwise resembles.
+func IsTraceObject(start []byte) bool {
+	name := Identify(start)
+	return name == iperfOutput || name == alphaRTCTrace
+}
+
 // texts names text formats by a pattern near their start. The first match counts.
 var texts = []struct {
 	pattern *regexp.Regexp
@@ -87,9 +99,10 @@ var texts = []struct {
 	{regexp.MustCompile(`(?m)^#EXTM3U`), "an HLS playlist"},
 	{regexp.MustCompile(`(?s)^\{.*"(segment_sizes_bits|segment_duration_ms)"\s*:`), "Sabre's description of a video"},
 	{regexp.MustCompile(`(?s)^\[.*"bandwidth_kbps"\s*:`), "a throughput trace in Sabre's JSON"},
-	{regexp.MustCompile(`(?s)^\{.*"trace_pattern"\s*:`), "a throughput trace in AlphaRTC's JSON"},
-	{regexp.MustCompile(`(?s)^\{.*"(test_start|connecting_to|accepted_connection)"\s*:`), "iperf3's output"},
-	{regexp.MustCompile(`\[ ID\](\[Role\])? +Interval`), "iperf's output"},
+	{regexp.MustCompile(`(?s)^\{.*"trace_pattern"\s*:`), alphaRTCTrace},
+	{regexp.MustCompile(`(?s)^\{.*"(test_start|connecting_to|remote_host|bits_per_second)"\s*:`), iperfOutput},
+	{regexp.MustCompile(`(?s)^\{\s*"start"\s*:.*"intervals"\s*:`), iperfOutput},
+	{regexp.MustCompile(`\[ ID\](\[Role\])? +Interval`), iperfOutput},
 	{regexp.MustCompile(`^\{\s*"(packets|frames|streams|programs)"\s*:`), "ffprobe's output"},
 	{regexp.MustCompile(`(?s)^\{\s*"log"\s*:.*"(creator|entries)"\s*:`), "a browser's HTTP archive (HAR)"},
 	{regexp.MustCompile(`(?s)^\{\s*"cells"\s*:.*"cell_type"`), "a Jupyter notebook"},

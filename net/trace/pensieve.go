@@ -28,19 +28,20 @@ func (r *reader) readPensieve(data []byte) error {
 	r.builder.Reserve(periodsAtMost(data, '\n', 4))
 	var order clockOrder
 	var rows, missing int
-	held, since := math.NaN(), 0.0
+	var first, since float64
+	held := math.NaN()
 	err = r.eachRow(data, 2, func(v []float64) error {
 		rows++
-		at := v[0] * second
+		if rows == 1 {
+			first = v[0]
+		}
+		at := (v[0] - first) * second
 		before := order.latest
 		switch order.place(at) {
 		case outOfOrder:
-			return fmt.Errorf("time runs backwards, from %v to %v s", before, at)
+			return fmt.Errorf("time runs backwards, from %.15g to %.15g", first+before/second, v[0])
 		case steppedBack:
 			return nil
-		}
-		if rows == 1 {
-			since = at
 		}
 		if math.IsNaN(v[1]) {
 			missing++
@@ -50,7 +51,7 @@ func (r *reader) readPensieve(data []byte) error {
 		if math.IsNaN(held) {
 			return nil
 		}
-		length := engine.Seconds(at-order.first) - engine.Seconds(since-order.first)
+		length := engine.Seconds(at) - engine.Seconds(since)
 		since = at
 		return r.add(net.Period{Duration: length, Rate: units.Rate(held) * rate})
 	})

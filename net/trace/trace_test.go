@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -52,29 +53,24 @@ var samples = map[string]string{
 	"time_s\n1\n2":                 "not a known kind of trace",
 	"time_s snr_db\n\n0 1\n1 2":    "not a known kind of trace",
 	"time_ms Latency_ms\n0 1\n1 2": "not a known kind of trace",
-	"0,1.5\n1,2.5":                 "give rate_column and rate_unit",
 	"5\n3":                         "line 2: time runs backwards, from 5 to 3 ms; if these are rates",
 	"1.5\n2.5":                     "line 1: 1.5 is not a whole millisecond",
-	"0 1\n2 1\n1 1":                "line 3: time runs backwards",
 	"0 1\n1 -1":                    "line 2: the trace has a negative value",
-	"0 1\n1 nan":                   `line 2: "nan" is not a number`,
 	"n/a 1\n1 2\n2 2":              `line 1: "n/a" is not a number`,
 	"about 0 1.5\n1 2\n2 2":        `line 1: "about" is not a number`,
 	"\"0\"\t\"1\"\n\"1\"\t\"2\"":   "pensieve 2Mbps@1s.",
 	"0 1\n1 2 3":                   "line 2: 3 numbers",
-	"0 900000\n1 800000":           "too high for Mbit/s",
 	"time_s,throughput\n0,1":       `"throughput" has no unit`,
 	"time,mbps\n0,1":               `line 2: the column "time" has no unit`,
 	"sample_time,mbps\n0,1":        "may be the time",
 	"a_mbps,b_mbps\n0,1":           "name one with rate_column",
 	"time_s,mbps\n2,1\n1,1":        "line 3: time runs backwards, from 2 to 1",
-	"time_s,mbps\n1,1\n2,-":        `line 3: mbps is "-"`,
 	"time_s,mbps\n1,1\n1e30,1":     "longer than a year",
 	"t,mbps\n1/2/24 1:00:00,1\n3/4/24 1:00:00,1": "may have the day or the month first",
 	sabre[:80]:                               "line 2: not valid JSON",
 	strings.Replace(sabre, "4000", "0", 1):   "zero throughout",
 	strings.Replace(sabre, "3000", "-3", 1):  "line 2: period 2: duration_ms is -3",
-	strings.Replace(sabre, "4000", `"a"`, 1): "line 1: bandwidth_kbps: expected a number, got string",
+	strings.Replace(sabre, "4000", `"a"`, 1): `line 1: period 1: bandwidth_kbps: expected a number, got "a"`,
 	strings.Replace(sabre, "_kbps", "", 1):   "line 1: period 1: bandwidth_kbps is missing",
 }
 
@@ -141,9 +137,22 @@ func TestRealTraces(t *testing.T) {
 	}
 }
 
+func checkSound(t *testing.T, data []byte, options Options) {
+	r, err := parse(data, options)
+	if err != nil {
+		return
+	}
+	if sound := r.Duration() > 0 && r.Mean() >= 0 && r.Mean() < 1e16; !sound {
+		t.Errorf("accepted %v at %v", r.Duration(), r.Mean())
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for data := range samples {
 		f.Add([]byte(data), false)
+	}
+	for _, c := range slices.Concat(savedCases, refusedCases) {
+		f.Add([]byte(c.data), false)
 	}
 	f.Add([]byte("time_s,snr\n0,1\n1,2"), true)
 	f.Fuzz(func(t *testing.T, data []byte, numbered bool) {
@@ -151,9 +160,7 @@ func FuzzParse(f *testing.F) {
 		if numbered {
 			options = Options{RateColumn: "2", RateUnit: "Mbps", TimeColumn: "1", TimeUnit: "s"}
 		}
-		if r, err := parse(data, options); err == nil && (r.Duration() <= 0 || !(r.Mean() >= 0 && r.Mean() < 1e16)) {
-			t.Errorf("accepted %v at %v", r.Duration(), r.Mean())
-		}
+		checkSound(t, data, options)
 		if s, err := parseSNR(data); err == nil {
 			if _, until := s.At(time.Hour); until <= time.Hour {
 				t.Errorf("the SNR holds until %v", until)
@@ -167,6 +174,8 @@ func BenchmarkRead(b *testing.B) {
 		{"mahimahi", "", "%[1]d\n"},
 		{"pensieve", "", "%d.25\t%.6f\n"},
 		{"csv", "time_ms,rate_mbps\n", "%d,%.6f\n"},
+		{"csv-with-labels", "time_ms,rate_mbps,network\n", "%d,%.6f,LTE\n"},
+		{"iperf3", "", "[  5] %[1]d.00-%[1]d.50 sec 1 MBytes %.2[2]f Mbits/sec\n"},
 		{"sabre", `[{"duration_ms": 1, "bandwidth_kbps": 1, "latency_ms": 0}`, `,{"duration_ms": 1%.0[1]d, "bandwidth_kbps": %.3[2]f, "latency_ms": 20}`},
 	} {
 		for _, megabytes := range []int{10, 100} {
@@ -176,7 +185,7 @@ func BenchmarkRead(b *testing.B) {
 					if at := 3*i + i*i%3; format.name == "sabre" {
 						data = fmt.Appendf(data, format.row, 0, float64(i%977))
 					} else {
-						data = fmt.Appendf(data, format.row, []any{at, float64(i%977) / 7}[:strings.Count(format.row, "%")]...)
+						data = fmt.Appendf(data, format.row, []any{at, float64(i%977) / 7}[:min(strings.Count(format.row, "%"), 2)]...)
 					}
 				}
 				if format.name == "sabre" {

@@ -1,10 +1,12 @@
 package spec
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -126,36 +128,70 @@ func nearbyFile(file string) string {
 	return ""
 }
 
-// readAll reads the files that paths name. It passes on the warnings of the
-// first that has any, and counts the others.
+// readAll reads the files that paths name. Of the files whose warnings differ only
+// in their numbers, it passes on those of the first, and counts the others.
 func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, error), warnings func(T) []string) []T {
+	const mostKinds = 5
 	var all []T
 	for _, p := range paths {
-		doubtful := 0
+		var kinds, firsts []string
+		counts := map[string]int{}
 		for _, file := range in.expand(p) {
 			value, ok := read(in, p, how, file, parse)
 			if !ok {
 				continue
 			}
-			if all = append(all, value); len(warnings(value)) == 0 {
-				continue
-			}
-			if doubtful++; doubtful == 1 {
-				p.scope.Warnf("%s: %s", filepath.Base(file), strings.Join(warnings(value), "; "))
+			all = append(all, value)
+			for _, warning := range warnings(value) {
+				kind := digits.ReplaceAllString(warning, "")
+				if counts[kind] == 0 {
+					kinds = append(kinds, kind)
+					firsts = append(firsts, filepath.Base(file)+": "+warning)
+				}
+				counts[kind]++
 			}
 		}
-		if doubtful > 1 {
-			p.scope.Warnf("%d files have warnings; emu inspect shows each one's", doubtful)
+		for i, kind := range kinds[:min(len(kinds), mostKinds)] {
+			if others := counts[kind] - 1; others > 0 {
+				firsts[i] += " (and likewise " + text.Count(others, "other file") + ")"
+			}
+			p.scope.Warnf("%s", firsts[i])
+		}
+		if len(kinds) > mostKinds {
+			p.scope.Warnf("there are %d more kinds of warning; emu inspect shows each file's", len(kinds)-mostKinds)
 		}
 	}
 	return all
 }
 
+var digits = regexp.MustCompile(`[\d.]+`)
+
+// traces reads the traces that paths name and the options select.
 func (in *Inputs) traces(paths Paths, options trace.Options) []*net.Trace {
+	type outcome struct {
+		*trace.Recording
+		leftOut error
+	}
+	parse := func(file string) (outcome, error) {
+		r, err := trace.Read(file, options)
+		if errors.Is(err, trace.ErrNotSelected) {
+			return outcome{&trace.Recording{}, fmt.Errorf("%s: %w", filepath.Base(file), err)}, nil
+		}
+		return outcome{Recording: r}, err
+	}
+	outcomes := readAll(in, paths, fmt.Sprint("trace", options), parse, func(o outcome) []string { return o.Warnings })
 	var traces []*net.Trace
-	parse := func(file string) (*trace.Recording, error) { return trace.Read(file, options) }
-	for _, r := range readAll(in, paths, fmt.Sprint("trace", options), parse, func(r *trace.Recording) []string { return r.Warnings }) {
-		traces = append(traces, r.Trace)
+	for _, o := range outcomes {
+		if o.leftOut == nil {
+			traces = append(traces, o.Trace)
+		}
+	}
+	switch {
+	case len(traces) == len(outcomes):
+	case len(traces) == 0:
+		paths[0].scope.Failf("the keys on rates select no trace of %d; %v", len(outcomes), outcomes[0].leftOut)
+	default:
+		paths[0].scope.Warnf("the keys on rates select %d of %d traces", len(traces), len(outcomes))
 	}
 	return traces
 }
@@ -180,8 +216,10 @@ func (in *Inputs) expand(p Path) []string {
 	matches, err := filepath.Glob(pattern)
 	matches = slices.DeleteFunc(matches, func(match string) bool {
 		info, err := os.Stat(match)
-		return err == nil && info.IsDir() || strings.HasPrefix(filepath.Base(match), ".")
+		name := filepath.Base(match)
+		return err == nil && info.IsDir() || strings.HasPrefix(name, ".") || text.IsOSMetadata(name)
 	})
+	matches = withoutDocuments(p, matches)
 	if err != nil {
 		p.scope.Failf("%s is not a valid pattern", written)
 	} else if len(matches) == 0 {
@@ -189,4 +227,24 @@ func (in *Inputs) expand(p Path) []string {
 	}
 	slices.Sort(matches)
 	return matches
+}
+
+// withoutDocuments passes over READMEs and the like, unless a pattern matches nothing else.
+func withoutDocuments(p Path, files []string) []string {
+	var data, documents []string
+	for _, file := range files {
+		if name := filepath.Base(file); text.IsAside(name) {
+			documents = append(documents, name)
+		} else {
+			data = append(data, file)
+		}
+	}
+	if data == nil || documents == nil {
+		return files
+	}
+	if more := len(documents) - 3; more > 1 {
+		documents = append(documents[:3], text.Count(more, "other file"))
+	}
+	p.scope.Warnf("passed over %s", text.List(documents, "and"))
+	return data
 }
