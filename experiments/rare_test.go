@@ -69,7 +69,7 @@ func TestZeroInEveryRun(t *testing.T) {
 
 func TestOnlyShownOrCheckedMetricsAreWarnedOf(t *testing.T) {
 	const bitrateOnly = `show=["bitrate_kbps"]`
-	for _, file := range []string{oneSegment, rareStalls} {
+	for _, file := range []string{strings.Replace(oneSegment, `access.rate = "1Mbps"`, "", 1), rareStalls} {
 		if s := run(t, file, "runs=30", bitrateOnly); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}

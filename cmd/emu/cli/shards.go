@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,10 +17,10 @@ import (
 
 // splitFlags spread an experiment over processes.
 type splitFlags struct {
-	Shard  *shard   `placeholder:"I/N" help:"Play only share I of N, counted from 0, into --out. emu merge joins the shares."`
-	Slurm  bool     `help:"Submit the shards and their merge to Slurm, to end up in --out."`
-	Shards *int     `placeholder:"N" help:"With --slurm, the number of shards. By default 16."`
-	Sbatch []string `sep:"none" placeholder:"OPTION" help:"With --slurm, an option for sbatch, as in --sbatch=--time=2:00:00. May be repeated."`
+	Shard  *shard    `placeholder:"I/N" help:"Play only share I of N, counted from 0, into --out. emu merge joins the shares."`
+	Slurm  bool      `help:"Submit the shards and their merge to Slurm, to end up in --out."`
+	Shards *jobArray `placeholder:"N[%M]" help:"With --slurm, the number of shards, by default 16, and the most to run at once."`
+	Sbatch []string  `sep:"none" placeholder:"OPTION" help:"With --slurm, an option for sbatch, as in --sbatch=--time=2:00:00. May be repeated."`
 }
 
 const defaultShards = 16
@@ -32,6 +33,20 @@ func (f *splitFlags) check() error {
 		return errors.New("--shards and --sbatch need --slurm; to play one shard here, use --shard I/N")
 	case f.Slurm:
 		return slurm.Check(f.Sbatch)
+	}
+	return nil
+}
+
+// jobArray is written as "64", or with a throttle as sbatch takes it: "64%8".
+type jobArray struct{ count, throttle int }
+
+func (a *jobArray) UnmarshalText(text []byte) (err error) {
+	count, throttle, throttled := strings.Cut(string(text), "%")
+	if a.count, err = strconv.Atoi(count); err == nil && throttled {
+		a.throttle, err = strconv.Atoi(throttle)
+	}
+	if err != nil || throttled && a.throttle < 1 {
+		return fmt.Errorf("expected a number such as 64, or 64%%8 to run 8 at a time, got %q", text)
 	}
 	return nil
 }
@@ -57,9 +72,14 @@ func (r *runCommand) runShard(c *console, e *experiments.Experiment, options exp
 }
 
 func (r *runCommand) submit(c *console, e *experiments.Experiment, options experiments.RunOptions) error {
-	count := defaultShards
-	if r.Shards != nil {
-		count = *r.Shards
+	array := *cmp.Or(r.Shards, &jobArray{count: defaultShards})
+	count := array.count
+	switch limit, known := slurm.LargestArray(c.ctx); {
+	case known && limit == 0:
+		return errors.New("this cluster takes no job arrays, as its MaxArraySize is 0; submit each --shard I/N yourself")
+	case known && limit < count:
+		c.notef("This cluster takes job arrays of up to %d (MaxArraySize), so there are no more shards than that.", limit)
+		count = limit
 	}
 	split, err := e.Split(count, options)
 	if err != nil {
@@ -69,6 +89,7 @@ func (r *runCommand) submit(c *console, e *experiments.Experiment, options exper
 	if err != nil {
 		return err
 	}
+	plan.Throttle = array.throttle
 	jobs, err := slurm.Submit(c.ctx, plan)
 	if err != nil {
 		return err

@@ -89,3 +89,15 @@ func TestSlurmTakesABackslashAndPassesOnRefusals(t *testing.T) {
 	b.awaitEnd(merge)
 	b.matches(18)
 }
+
+func TestSlurmKeepsToTheLargestArrayAndAThrottle(t *testing.T) {
+	needSlurm(t)
+	b := newBench(t, "plain")
+	array, merge := b.submit("--shards=9%2", "--sbatch=--hold")
+	if shown := b.slurm("scontrol", "show", "job", array); !strings.Contains(shown, "ArrayTaskId=0-3%2") {
+		t.Errorf("a MaxArraySize of 4 gave\n%s", shown)
+	}
+	b.slurm("scontrol", "release", array+","+merge)
+	b.awaitEnd(merge)
+	b.matches(18)
+}

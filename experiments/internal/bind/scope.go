@@ -17,6 +17,7 @@ import (
 type Binder struct {
 	Problems []document.Problem
 	Warnings []string
+	Unused   []UnusedKey
 	Kinds    Kinds
 	// Homes says where keys belong, for the message about one that is misplaced.
 	Homes map[string]string

@@ -21,7 +21,8 @@ const syncEvery = 5 * time.Second
 // A Journal is open for adding runs, from any goroutine.
 type Journal struct {
 	*contents
-	file *os.File
+	file   *os.File
+	unlock func()
 
 	mutex   sync.Mutex
 	added   int
@@ -38,19 +39,30 @@ func Open(dir string, h Header, resume bool) (*Journal, error) {
 	if err != nil {
 		return nil, cannotSave(dir, err)
 	}
-	j := &Journal{file: file, synced: time.Now()}
-	if !lock(file) {
-		err = Refusal{fmt.Errorf("another emu is saving runs in %s; wait for it, or stop it", dir)}
-	} else if j.contents, err = earlier(dir, file, h, resume); err == nil {
-		if err = cannotSave(dir, j.start(h)); err != nil && j.Runs() == 0 {
-			_ = os.Remove(file.Name())
-		}
-	}
-	if err != nil {
+	unlock, ok := lock(dir, lockName())
+	if !ok {
 		_ = file.Close()
+		return nil, Refusal{fmt.Errorf("another emu is saving runs in %s; wait for it, or stop it", dir)}
+	}
+	j := &Journal{file: file, unlock: unlock, synced: time.Now()}
+	if j.contents, err = earlier(dir, file, h, resume); err != nil {
+		_ = j.release()
 		return nil, err
 	}
+	if err := j.start(h); err != nil {
+		if j.Runs() == 0 {
+			j.Remove()
+		} else {
+			_ = j.release()
+		}
+		return nil, cannotSave(dir, err)
+	}
 	return j, nil
+}
+
+func (j *Journal) release() error {
+	defer j.unlock()
+	return j.file.Close()
 }
 
 // Check refuses a folder whose runs could not be resumed. It changes nothing.
@@ -153,11 +165,12 @@ func (j *Journal) Damaged() int { return len(j.damaged) }
 
 // Close keeps the journal.
 func (j *Journal) Close() error {
-	return cannotSave(filepath.Dir(j.file.Name()), errors.Join(j.file.Sync(), j.file.Close()))
+	return cannotSave(filepath.Dir(j.file.Name()), errors.Join(j.file.Sync(), j.release()))
 }
 
 // Remove deletes the journal. Failing to do so harms no result.
 func (j *Journal) Remove() {
 	_ = j.file.Close()
 	_ = os.Remove(j.file.Name())
+	j.unlock()
 }

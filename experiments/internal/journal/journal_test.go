@@ -8,6 +8,7 @@ import (
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/store"
 	"dashemu/internal/testenv"
 )
 
@@ -60,5 +61,21 @@ func TestEveryChangedByteIsNoticed(t *testing.T) {
 			t.Fatalf("byte %d went unnoticed", i)
 		}
 		data[i] ^= 1
+	}
+}
+
+func TestALockExcludesOthersUntilItIsGivenUp(t *testing.T) {
+	for _, name := range []string{store.JournalFile, store.LockFile} {
+		dir := t.TempDir()
+		for range 2 {
+			unlock, first := lock(dir, name)
+			if _, second := lock(dir, name); !first || second {
+				t.Fatalf("%s was locked: %v, and again: %v", name, first, second)
+			}
+			unlock()
+		}
+		if left, _ := os.ReadDir(dir); (len(left) > 0) != (name == store.JournalFile) {
+			t.Errorf("%s left %v", name, left)
+		}
 	}
 }

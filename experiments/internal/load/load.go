@@ -78,6 +78,7 @@ func Load(source Source) (*Experiment, error) {
 		e.addCheck(written.Scope)
 	}
 	e.checkPrecision(top.At("precision"))
+	e.noteUnused(top)
 	if len(b.Problems) > 0 {
 		slices.SortStableFunc(b.Problems, func(p, q document.Problem) int { return cmp.Compare(p.At.Line, q.At.Line) })
 		return nil, &Error{b.Problems}

@@ -76,11 +76,15 @@ func firstReplay(w *spec.World) int {
 func (e *Experiment) resolved() string {
 	root := e.root.Without("directory").Clone()
 	root.Set("name", document.NewString(root.At, e.Name))
+	e.fillDefaults(root)
+	return string(root.File())
+}
+
+func (e *Experiment) fillDefaults(root *document.Node) {
 	// Only variants may complete the world, so mistakes here mean nothing.
 	filler := (&bind.Binder{Kinds: e.kinds, Fill: true}).Root(root)
 	filler.Into(&Settings{}, "")
 	filler.Into(&spec.World{}, "")
-	return string(root.File())
 }
 
 // Home is the folder that the experiment's paths are relative to, or "" if it has none.

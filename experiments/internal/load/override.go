@@ -1,12 +1,15 @@
 package load
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
 	"dashemu/experiments/internal/spec"
+	"dashemu/internal/text"
 )
 
 // override lays key=value settings from the command line over a file.
@@ -29,9 +32,64 @@ func override(b *bind.Binder, root *document.Node, settings []string) *document.
 		} else if path[0] == "sweep" && len(path) > 1 {
 			path = []string{"sweep", strings.Join(path[1:], ".")}
 		}
-		root = place(root, path, value)
+		if len(path) == 2 && path[0] == "sweep" && isCases(path[1], root.Get(path...)) {
+			value = chooseCases(b, path[1], root.Get(path...), value)
+		}
+		root = pinInCases(place(root, path, value), path, value)
 		if by := overriddenBy(root, path); by != "" {
 			b.Warnings = append(b.Warnings, "--set "+key+" has no effect, since "+by+" sets it too")
+		}
+	}
+	if sweep := b.Root(root).At("sweep"); sweep.Node.Is(document.Table) {
+		root.Set("sweep", expandRanges(sweep))
+	}
+	return root
+}
+
+// isCases reports whether a swept key and its values are an axis of named cases.
+func isCases(key string, values *document.Node) bool {
+	first, _, _ := strings.Cut(key, ".")
+	return values.Is(document.Array) && !slices.Contains(bind.Keys[spec.World](), first)
+}
+
+// chooseCases replaces each name in a list with the case of that name.
+func chooseCases(b *bind.Binder, key string, cases, chosen *document.Node) *document.Node {
+	var names []string
+	for _, each := range cases.Items {
+		names = append(names, "")
+		if name := each.Get("name"); name != nil {
+			names[len(names)-1] = name.Text
+		}
+	}
+	for i, item := range chosen.Items {
+		if item.Is(document.Table) {
+			continue
+		}
+		found := slices.Index(names, item.Text)
+		if found < 0 {
+			message := fmt.Sprintf("unknown case %q; %s", item.Text, text.Suggest(item.Text, names))
+			b.Problems = append(b.Problems, document.Problem{At: chosen.At, Key: key, Message: message})
+			return cases
+		}
+		chosen.Items[i] = cases.Items[found]
+	}
+	return chosen
+}
+
+// pinInCases gives a key one value in every named case that sweeps it.
+func pinInCases(root *document.Node, path []string, value *document.Node) *document.Node {
+	sweep := root.Get("sweep")
+	if !sweep.Is(document.Table) || !slices.Contains(bind.Keys[spec.World](), path[0]) {
+		return root
+	}
+	for _, key := range sweep.Keys {
+		if !isCases(key, sweep.Get(key)) {
+			continue
+		}
+		for i, each := range sweep.Get(key).Items {
+			if each.Is(document.Table) && each.Get(path...) != nil {
+				root = place(root, []string{"sweep", key, strconv.Itoa(i)}, document.Nest(path, value))
+			}
 		}
 	}
 	return root
@@ -64,7 +122,7 @@ func flatten(sweep *document.Node) *document.Node {
 	var walk func(prefix string, table *document.Node)
 	walk = func(prefix string, table *document.Node) {
 		for _, key := range table.Keys {
-			if value := table.Get(key); value.Is(document.Table) {
+			if value := table.Get(key); value.Is(document.Table) && !isRange(value) {
 				walk(prefix+key+".", value)
 			} else if flat.Get(prefix+key) != nil {
 				flat.Set(prefix+key+doubled, value)
@@ -86,10 +144,20 @@ func overriddenBy(root *document.Node, path []string) string {
 	}
 	switch {
 	case !slices.Contains(bind.Keys[spec.World](), path[0]):
+		return ""
 	case everyOne(root.Get("variant"), path):
 		return "every variant"
 	case path[0] == "clients" && len(path) > 1 && everyOne(root.Get("clients", "group"), path[1:]):
 		return "every group"
+	}
+	if sweep := root.Get("sweep"); sweep.Is(document.Table) {
+		for _, key := range sweep.Keys {
+			cases := sweep.Get(key)
+			pinned := func(each *document.Node) bool { return each.Get(path...) != nil }
+			if isCases(key, cases) && everyOne(cases, path) && !slices.ContainsFunc(cases.Items, pinned) {
+				return "every case of " + key
+			}
+		}
 	}
 	return ""
 }
@@ -117,7 +185,9 @@ func Keys(target any, settings []string, prefixes ...string) error {
 		}
 	}
 	b := &bind.Binder{}
-	if b.Root(override(b, document.NewTable(document.Position{File: "--set"}), settings)).Into(target, ""); len(b.Problems) > 0 {
+	root := override(b, document.NewTable(document.Position{File: "--set"}), settings)
+	b.Root(root).Into(target, "")
+	if len(b.Problems) > 0 {
 		return &Error{b.Problems}
 	}
 	return nil

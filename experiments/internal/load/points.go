@@ -59,7 +59,7 @@ func (e *Experiment) expand(top bind.Scope) {
 	}
 
 	base := only(e.root, bind.Keys[spec.World]())
-	mistakes := mistakes{}
+	mistakes, unused := mistakes{}, unusedKeys{}
 	for i := range int(count) {
 		v := variants[i%len(variants)]
 		p := Point{Variant: v.name, Params: result.Params{}, values: make([]*document.Node, len(axes))}
@@ -81,6 +81,8 @@ func (e *Experiment) expand(top bind.Scope) {
 		}
 		if world := spec.Bind(scope, e.Inputs); scope.OK() {
 			p.World = world
+			world.NoteUnusedKeys(scope)
+			unused.add(merged, b.Unused)
 		}
 		for a := range axes {
 			p.Params[axes[a].key] = axes[a].label(p.values[a])
@@ -89,6 +91,7 @@ func (e *Experiment) expand(top bind.Scope) {
 		top.Warnings = append(top.Warnings, b.Warnings...)
 		e.Points = append(e.Points, p)
 	}
+	top.Warnings = append(top.Warnings, unused.warnings(e)...)
 	top.Problems = append(top.Problems, mistakes.problems(len(e.Points))...)
 }
 
@@ -154,7 +157,7 @@ func (e *Experiment) readAxes(sweep bind.Scope) []axis {
 		case strings.HasSuffix(key, doubled):
 			sweep.At(strings.TrimSuffix(key, doubled)).Failf("given twice")
 		case len(a.values) == 0:
-			s.Expected("a list of at least one value")
+			s.Expected("a list of at least one value, or a range")
 		case slices.Contains(bind.Keys[Settings](), first):
 			s.Failf("this key holds for the whole experiment, so it cannot be swept")
 		case a.cases && (first != key || !a.values[0].Is(document.Table)):

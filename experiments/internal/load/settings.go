@@ -23,7 +23,7 @@ type Settings struct {
 	Directory   string     `key:"directory" help:"The folder that paths are relative to. By default the file's own"`
 
 	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws"`
-	WrittenSweep    bind.Raw   `key:"sweep" help:"Keys with lists of values. Every combination is run, for every variant"`
+	WrittenSweep    bind.Raw   `key:"sweep" help:"Keys with lists or ranges of values. Every combination is run, for every variant"`
 	WrittenChecks   []bind.Raw `key:"check" help:"Bounds that the results must keep"`
 }
 
@@ -37,7 +37,8 @@ type Precision struct {
 
 // Sections describes every table of an experiment file.
 func Sections() []spec.Section {
-	return append(spec.Sections(bind.Describe(Settings{}, false)), spec.SectionOf[Precision]("[precision]"), spec.SectionOf[Check]("[[check]]"))
+	return append(spec.Sections(bind.Describe(Settings{}, false)),
+		spec.SectionOf[Range]("A range in [sweep]"), spec.SectionOf[Precision]("[precision]"), spec.SectionOf[Check]("[[check]]"))
 }
 
 // homes says where each key belongs, for one that is found elsewhere.
@@ -48,7 +49,7 @@ var homes = sync.OnceValue(func() map[string]string {
 			switch {
 			case i == 0:
 				homes[key.Name] = "at the top, above the first [table]"
-			case homes[key.Name] == "" && !strings.HasPrefix(section.Table, "[["):
+			case homes[key.Name] == "" && strings.HasPrefix(section.Table, "[") && !strings.HasPrefix(section.Table, "[["):
 				homes[key.Name] = "under " + section.Table
 			}
 		}

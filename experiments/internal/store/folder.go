@@ -29,6 +29,7 @@ const (
 	FiguresFolder  = "figures"
 	SegmentsFile   = "segments.csv"
 	JournalFile    = "runs.journal" // until the result is whole
+	LockFile       = "runs.lock"    // beside the journal, on Windows
 	ShardsFolder   = "shards"
 	runsFile       = "runs.csv"
 	sessionsFile   = "sessions.csv"

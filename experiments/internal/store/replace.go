@@ -38,7 +38,7 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 		path := filepath.Join(dir, name)
 		isAllowed := slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) })
 		switch ours := hashes[name] != nil; {
-		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || name == JournalFile:
+		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || isJournal(name):
 		case isTolerated(entry.Name()):
 			if entry.IsDir() {
 				return fs.SkipDir
@@ -78,6 +78,8 @@ func savedHashes(dir string) (map[string][]string, error) {
 	return hashes, nil
 }
 
+func isJournal(name string) bool { return name == JournalFile || name == LockFile }
+
 func reserved(name string) bool {
 	return slices.Contains([]string{SummaryFile, ExperimentFile, DetailsFile, ReportFile, runsFile, sessionsFile, SegmentsFile}, name)
 }
@@ -95,7 +97,7 @@ func PrepareShard(dir string) error {
 	}
 	entries, err := os.ReadDir(dir)
 	for _, entry := range entries {
-		if name := entry.Name(); name != JournalFile && !isTolerated(name) {
+		if name := entry.Name(); !isJournal(name) && !isTolerated(name) {
 			return fmt.Errorf("%s cannot take a shard: it holds %s; name a new or empty folder", dir, name)
 		}
 	}

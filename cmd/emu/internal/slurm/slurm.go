@@ -11,17 +11,20 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 )
 
 // A Plan is the work to submit. Every path in it is absolute.
 type Plan struct {
-	Program string // emu itself
-	Dir     string // that the jobs run and log in
-	File    string // the experiment
-	Out     string
-	Shards  int
-	Workers int // 0 means the cores that Slurm gives a job
+	Program  string // emu itself
+	Dir      string // that the jobs run and log in
+	File     string // the experiment
+	Out      string
+	Shards   int
+	Throttle int // the most shards to run at once, or 0 for any number
+	Workers  int // 0 means the cores that Slurm gives a job
 
 	RunFlags, MergeFlags []string
 	Options              []string // the user's own, for sbatch
@@ -53,13 +56,33 @@ func Check(options []string) error {
 	return nil
 }
 
+var arrayLimit = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
+
+// LargestArray asks the cluster how many jobs an array may have. If it does not
+// say, sbatch is left to refuse an array that is too large.
+func LargestArray(ctx context.Context) (limit int, known bool) {
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	config, _ := exec.CommandContext(ctx, "scontrol", "show", "config").Output()
+	for _, match := range arrayLimit.FindAllSubmatch(config, -1) {
+		if n, err := strconv.Atoi(string(match[1])); err == nil && (!known || n < limit) {
+			limit, known = n, true
+		}
+	}
+	return limit, known
+}
+
 // Submit queues the job array, and a merge that waits for it. If the merge is
 // refused, the jobs that it returns hold the array's number.
 func Submit(ctx context.Context, p Plan) (jobs Jobs, err error) {
 	if p.Program, err = lasting(p.Program, p.Dir); err != nil {
 		return jobs, err
 	}
-	if jobs.Array, err = p.submit(ctx, "emu", "shard-%a.log", p.shardScript(), fmt.Sprintf("--array=0-%d", p.Shards-1)); err != nil {
+	array := fmt.Sprintf("--array=0-%d", p.Shards-1)
+	if p.Throttle > 0 {
+		array += fmt.Sprintf("%%%d", p.Throttle)
+	}
+	if jobs.Array, err = p.submit(ctx, "emu", "shard-%a.log", p.shardScript(), array); err != nil {
 		return jobs, fmt.Errorf("the shards were not submitted: %w", err)
 	}
 	// After afterok, a lost shard would leave the merge pending for ever. This

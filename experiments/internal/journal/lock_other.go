@@ -1,7 +1,0 @@
-//go:build !unix
-
-package journal
-
-import "os"
-
-func lock(*os.File) bool { return true }

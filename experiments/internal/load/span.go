@@ -1,0 +1,91 @@
+package load
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"dashemu/internal/units"
+)
+
+// A Span is a range of numbers or quantities, such as 1Mbps to 8Mbps.
+type Span struct {
+	// Low and High are in bytes, bit/s, seconds, hertz, metres or metres a second.
+	// Under any other unit, such as dB, they are the numbers as written.
+	Low, High float64
+	Unit      string
+	// Write spells a value as an experiment file would.
+	Write func(float64) string
+}
+
+// A dimension reads and writes quantities in its base unit.
+type dimension struct {
+	unit  string
+	read  func(string) (float64, error)
+	write func(float64) string
+}
+
+func inBaseUnit[T ~int64 | ~float64](parse func(string) (T, error), base T) func(string) (float64, error) {
+	return func(s string) (float64, error) {
+		v, err := parse(s)
+		return float64(v) / float64(base), err
+	}
+}
+
+func dimensions() []dimension {
+	return []dimension{
+		{"bit/s", inBaseUnit(units.ParseRate, 1), func(v float64) string { return units.Rate(v).String() }},
+		{"bytes", inBaseUnit(units.ParseSize, units.Byte), func(v float64) string { return (units.Size(v+0.5) * units.Byte).String() }},
+		{"s", inBaseUnit(units.ParseDuration, time.Second), writeSeconds},
+		{"Hz", inBaseUnit(units.ParseFrequency, 1), func(v float64) string { return units.Frequency(v).String() }},
+		{"m", inBaseUnit(units.ParseDistance, 1), func(v float64) string { return units.Distance(v).String() }},
+		{"m/s", inBaseUnit(units.ParseSpeed, 1), func(v float64) string { return units.Speed(v).String() }},
+	}
+}
+
+func writeSeconds(v float64) string {
+	if v > 0 && v < 1 {
+		return writeNumber(1000*v) + "ms"
+	}
+	return writeNumber(v) + "s"
+}
+
+// writeNumber drops the last digits, which hold only the noise of arithmetic.
+func writeNumber(v float64) string { return strconv.FormatFloat(RoundToDigits(v, 13), 'f', -1, 64) }
+
+// RoundToDigits rounds to a number of significant digits.
+func RoundToDigits(v float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
+	return rounded
+}
+
+var numberAndUnit = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\D*)$`)
+
+// ParseSpan lists the readings of a range. There are two for 1m to 5m, which may
+// be minutes or metres. The last keeps the numbers as written, if the units are the same.
+func ParseSpan(low, high string) ([]Span, error) {
+	var spans []Span
+	for _, d := range dimensions() {
+		from, errFrom := d.read(low)
+		to, errTo := d.read(high)
+		if errFrom == nil && errTo == nil {
+			spans = append(spans, Span{from, to, d.unit, d.write})
+		}
+	}
+	a, b := numberAndUnit.FindStringSubmatch(low), numberAndUnit.FindStringSubmatch(high)
+	// The plural is for "1 segment" to "9 segments".
+	if a != nil && b != nil && (a[2] == b[2] || a[2] != "" && len(spans) == 0 && a[2]+"s" == b[2]) {
+		from, errFrom := strconv.ParseFloat(a[1], 64)
+		to, errTo := strconv.ParseFloat(b[1], 64)
+		if errFrom == nil && errTo == nil {
+			write := func(v float64) string { return writeNumber(v) + b[2] }
+			spans = append(spans, Span{from, to, strings.TrimSpace(b[2]), write})
+		}
+	}
+	if len(spans) == 0 {
+		return nil, errors.New("expected two numbers, or two quantities of one kind with their units")
+	}
+	return spans, nil
+}

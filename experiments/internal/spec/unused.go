@@ -1,0 +1,129 @@
+package spec
+
+import (
+	"slices"
+	"strings"
+
+	"dashemu/experiments/internal/bind"
+)
+
+// NoteUnusedKeys notes the keys that cannot have any effect in a valid world. The
+// code that resolves a key can do the same for it, with Scope.NoEffectf.
+func (w *World) NoteUnusedKeys(s bind.Scope) {
+	if w.Catalog.Built == nil || len(w.Clients.Groups) == 0 {
+		w.noteUnusedAtEdge(s)
+		return
+	}
+	w.noteUnusedInCatalog(s.At("catalog"))
+	w.noteUnusedInAccess(s.At("access"))
+	w.noteUnusedInRadio(s.At("radio"))
+	w.noteUnusedAtEdge(s)
+	w.noteUnusedInQoE(s.At("qoe"))
+	for i := range w.Clients.Groups {
+		scope := s.At("clients")
+		if len(w.Clients.Written) > 0 {
+			scope = scope.At("group").Item(i)
+		}
+		w.Clients.Groups[i].noteUnused(scope, w)
+	}
+}
+
+// unusedIf notes some keys of a table, if a condition holds.
+func unusedIf(condition bool, table bind.Scope, keys, reason string) {
+	if !condition {
+		return
+	}
+	for key := range strings.FieldsSeq(keys) {
+		table.At(key).NoEffectf("%s", reason)
+	}
+}
+
+func (w *World) everyGroup(is func(*Group) bool) bool {
+	return !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return !is(&g) })
+}
+
+func (w *World) noteUnusedInCatalog(s bind.Scope) {
+	if s.At("group").Given() {
+		return
+	}
+	c := &w.Catalog
+	unusedIf(len(c.Built.Videos) == 1, s, "popularity", "with one video; set catalog.videos")
+	unusedIf(c.VBR == 0 && !c.Length.random(), s, "seed", "without vbr or a random length; the top-level seed varies the runs")
+	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
+}
+
+func (l *Link) noteUnused(s bind.Scope, w *World) {
+	unusedIf(l.Fading == "none", s, "coherence", `without fading = "rayleigh"`)
+	unusedIf(len(l.Traces) == 0, s, "loop", "without a trace")
+	for i, b := range l.Background {
+		unusedIf(w.Duration != nil && b.Start >= *w.Duration, s.At("background").Item(i), "kind",
+			"on a run that ends before this traffic starts")
+	}
+}
+
+func (w *World) noteUnusedInAccess(s bind.Scope) {
+	if w.Access == nil {
+		return
+	}
+	w.Access.noteUnused(s, w)
+	ownRates := w.everyGroup(func(g *Group) bool { return g.Rate.Given() })
+	unusedIf(ownRates, s, "rate trace shared", "while every client has a rate of its own")
+}
+
+func (c *InCell) hasPosition() bool { return !c.SNR.Given() && len(c.SNRTraces) == 0 }
+
+func (c *InCell) moves() bool {
+	return c.hasPosition() && c.Mobility != "static" && c.Speed.Given() && slices.Max(c.Speed.Values) > 0
+}
+
+func (w *World) noteUnusedInRadio(s bind.Scope) {
+	r := w.Radio
+	if r == nil {
+		return
+	}
+	noPositions := w.everyGroup(func(g *Group) bool { return !g.hasPosition() })
+	noMovement := w.everyGroup(func(g *Group) bool { return !g.moves() })
+	unusedIf(noPositions, s, "layout spacing power cell_gain client_gain noise_figure interference shadowing",
+		"while every client is given its SNR")
+	unusedIf(r.Cells == 1, s, "interference", "with one cell, which has no neighbours; set radio.cells")
+	unusedIf(r.Shadowing == 0, s, "shadowing_distance", "without radio.shadowing")
+	unusedIf(noMovement, s, "shadowing_distance position_update", "while no client moves; set clients.speed")
+	unusedIf(r.Attenuation != nil && r.MaxEfficiency != nil && r.MinSNR != nil && r.SNRGap != nil, s, "calibration",
+		"while attenuation, max_efficiency, min_snr and snr_gap are all given")
+}
+
+func (w *World) noteUnusedAtEdge(s bind.Scope) {
+	edge := s.At("edge")
+	unusedIf(!w.Edge.Cache.Present, edge, "policy", "without edge.cache")
+	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy", "without a [backhaul], since a miss takes no time")
+	if w.Backhaul != nil {
+		w.Backhaul.noteUnused(s.At("backhaul"), w)
+		unusedIf(w.Radio != nil && w.Radio.Cells == 1 || w.Access != nil && w.Edges() == 1, s.At("backhaul"), "shared",
+			"with one edge, whose backhaul all clients share anyway")
+	}
+}
+
+func (w *World) noteUnusedInQoE(s bind.Scope) {
+	q := &w.QoE
+	unusedIf(!w.Catalog.HasResolutions(), s, "device audio_codec audio_bitrate", "without catalog.resolutions, which P.1203 needs")
+	unusedIf(q.AudioCodec == "none", s, "audio_bitrate", "without qoe.audio_codec")
+	unusedIf(!q.Optimum, s, "optimum_step", "without qoe.optimum")
+	unusedIf(w.Edge.Placement.Name == "none" && w.Edge.Serve != "cached", s, "join_buffer", "without edge.placement")
+	unusedIf(w.everyGroup(func(g *Group) bool { return g.Viewport.Given() }), s, "display", "while every client has a viewport")
+}
+
+func (g *Group) noteUnused(s bind.Scope, w *World) {
+	oneLevel, outlastsVideos := true, g.Watch.Given() && g.Watch.kind != "exponential"
+	for _, video := range w.Catalog.samples {
+		oneLevel = oneLevel && video.Top() == 0
+		outlastsVideos = outlastsVideos && slices.Min(g.Watch.Values) > video.Length()
+	}
+	adapts := slices.Contains([]string{"throughput", "bola", "dynamic", "bba", "mpc", "step", "vlc-predictive"}, g.ABR.Name)
+	unusedIf(oneLevel && adapts && w.Catalog.Designed == nil, s, "abr", "on a ladder of one level")
+	unusedIf(outlastsVideos && len(w.Catalog.Written) == 0 && len(w.Catalog.Length.Values) < 2 && !w.Catalog.Length.random(),
+		s, "watch", "on videos that are shorter")
+	unusedIf(w.Duration != nil && g.Stay.Given() && g.Stay.kind != "exponential" && slices.Min(g.Stay.Values) > *w.Duration,
+		s, "stay", "on a run that is shorter")
+	unusedIf(g.Requests != "single", s, "buffer", "on a player that asks for the whole video at once")
+	unusedIf(w.Radio != nil && g.Mobility == "static", s, "speed", `with mobility = "static"`)
+}
