@@ -1,0 +1,113 @@
+package browser
+
+import (
+	"container/heap"
+	"time"
+
+	"dashemu/engine"
+)
+
+// A task is one turn of the page's event loop.
+type task struct {
+	at    time.Duration
+	order int
+	run   func() // nil once it is cancelled
+}
+
+// cancel may be called on a task that has run, or on nil.
+func (t *task) cancel() {
+	if t != nil {
+		t.run = nil
+	}
+}
+
+// An eventLoop runs tasks on the emulator's clock, in order of time and then of posting. They take no time.
+type eventLoop struct {
+	clock   *engine.Clock
+	timer   engine.Timer
+	queue   taskHeap
+	posted  int
+	closed  bool
+	running bool
+
+	instant   time.Duration // of the last task
+	atInstant int           // the tasks that have run at that time
+	stuck     func()        // is called when tasks keep the clock from advancing
+}
+
+// mostTasksAtOnce is far more than a player needs, and takes about a second to reach.
+const mostTasksAtOnce = 100_000
+
+func newEventLoop(clock *engine.Clock, stuck func()) *eventLoop {
+	l := &eventLoop{clock: clock, stuck: stuck}
+	l.timer = clock.NewTimer(l.runDueTasks)
+	return l
+}
+
+func (l *eventLoop) after(delay time.Duration, run func()) *task {
+	l.posted++
+	t := &task{at: engine.Later(l.clock.Now(), max(delay, 0)), order: l.posted, run: run}
+	if l.closed {
+		return t
+	}
+	heap.Push(&l.queue, t)
+	if !l.running && l.queue[0] == t {
+		l.timer.At(t.at)
+	}
+	return t
+}
+
+func (l *eventLoop) runDueTasks() {
+	now := l.clock.Now()
+	if now != l.instant {
+		l.instant, l.atInstant = now, 0
+	}
+	l.running = true
+	for len(l.queue) > 0 && (l.queue[0].at <= now || l.queue[0].run == nil) {
+		t := heap.Pop(&l.queue).(*task)
+		if t.run == nil {
+			continue
+		}
+		t.run()
+		l.atInstant++
+		if l.atInstant > mostTasksAtOnce {
+			l.stuck()
+		}
+	}
+	l.running = false
+	if len(l.queue) > 0 {
+		l.timer.At(l.queue[0].at)
+	}
+}
+
+// abort is close, except that one last task runs.
+func (l *eventLoop) abort(last func()) {
+	l.queue = nil
+	l.after(0, last)
+	l.closed = true
+}
+
+// close drops all tasks, and any that are posted later.
+func (l *eventLoop) close() {
+	l.closed = true
+	l.queue = nil
+	l.timer.Cancel()
+}
+
+type taskHeap []*task
+
+func (h taskHeap) Len() int      { return len(h) }
+func (h taskHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
+func (h *taskHeap) Push(t any)   { *h = append(*h, t.(*task)) }
+
+func (h taskHeap) Less(i, j int) bool {
+	return h[i].at < h[j].at || h[i].at == h[j].at && h[i].order < h[j].order
+}
+
+func (h *taskHeap) Pop() any {
+	last := len(*h) - 1
+	t := (*h)[last]
+	(*h)[last] = nil
+	*h = (*h)[:last]
+	return t
+}

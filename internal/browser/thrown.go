@@ -1,0 +1,77 @@
+package browser
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/dop251/goja"
+)
+
+const (
+	mostFrames     = 10
+	longestMessage = 1000 // bytes
+)
+
+// describe words a value that a script threw, with the stack at which it was made.
+func describe(thrown goja.Value) error {
+	var frames []string
+	if object, ok := thrown.(*goja.Object); ok {
+		for line := range strings.Lines(property(object, "stack")) {
+			if frame, ok := strings.CutPrefix(strings.TrimSpace(line), "at "); ok {
+				frames = append(frames, withoutCounter(frame))
+			}
+		}
+	}
+	return errors.New(message(thrown) + formatFrames(frames))
+}
+
+// withoutCounter drops the interpreter's program counter from a frame such as "f (a.js:1:2(30))".
+func withoutCounter(frame string) string {
+	open := strings.LastIndexByte(frame, '(')
+	if open <= 0 || frame[open-1] == ' ' {
+		return frame
+	}
+	_, rest, _ := strings.Cut(frame[open:], ")")
+	return frame[:open] + rest
+}
+
+// message and property run the script's own toString and getters, which may throw in turn.
+func message(thrown goja.Value) (text string) {
+	defer func() {
+		if recover() != nil {
+			text = "the script threw a value that has no text"
+		}
+	}()
+	text = thrown.String()
+	if len(text) > longestMessage {
+		text = strings.ToValidUTF8(text[:longestMessage], "") + "…"
+	}
+	return text
+}
+
+func property(object *goja.Object, name string) (text string) {
+	defer func() { _ = recover() }()
+	if value := object.Get(name); value != nil {
+		return value.String()
+	}
+	return ""
+}
+
+func formatStack(stack []goja.StackFrame) string {
+	var frames []string
+	for _, f := range stack {
+		if at := f.Position(); at.Line > 0 {
+			frames = append(frames, fmt.Sprintf("%s (%s:%d:%d)", f.FuncName(), at.Filename, at.Line, at.Column))
+		}
+	}
+	return formatFrames(frames)
+}
+
+func formatFrames(frames []string) string {
+	var b strings.Builder
+	for _, frame := range frames[:min(len(frames), mostFrames)] {
+		b.WriteString("\n    at " + frame)
+	}
+	return b.String()
+}

@@ -1,0 +1,52 @@
+'use strict';
+
+const host = require('../host.js');
+const { checkSettings } = require('./settings.js');
+
+// From shaka.util.Error.
+const NETWORK_CATEGORY = 1;
+const CRITICAL_SEVERITY = 2;
+
+/** @param {any} error */
+function report(error) {
+  if (error?.severity === undefined) {
+    host.fail(error);
+  } else if (error.severity !== CRITICAL_SEVERITY) {
+    return;
+  } else if (error.category === NETWORK_CATEGORY) {
+    host.giveUp(`Shaka error ${error.code}`);
+  } else {
+    const cause = error.data?.find((/** @type {unknown} */ item) => item instanceof Error);
+    host.fail(cause ?? `Shaka error ${error.code}: ${error.data}`);
+  }
+}
+
+/** @type {host.Library} */
+const library = {
+  global: 'shaka',
+
+  create(shaka, settings) {
+    shaka.polyfill.installAll();
+    const player = new shaka.Player();
+    checkSettings(settings, player.getConfiguration(), () => false);
+    // By default it starts from the browser's own guess at the bandwidth.
+    player.configure({ abr: { useNetworkInformation: false } });
+    if (!player.configure(settings)) {
+      throw new Error('the player refused its settings');
+    }
+    if (settings.abr?.useNetworkInformation) {
+      host.lacks('Navigator.connection');
+    }
+    player.addEventListener('error', (/** @type {any} */ event) => report(event.detail));
+    return player;
+  },
+
+  play(player, video, manifest) {
+    player
+      .attach(video)
+      .then(() => player.load(manifest))
+      .catch(report);
+  },
+};
+
+module.exports = library;
