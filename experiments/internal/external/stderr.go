@@ -58,3 +58,9 @@ func (e *errorOutput) lastLines() []string {
 	}
 	return lines
 }
+
+// ErrorOutput returns the function that WithErrorOutput was given, or nil.
+func ErrorOutput(ctx context.Context) func(line string) {
+	show, _ := ctx.Value(showKey{}).(func(line string))
+	return show
+}

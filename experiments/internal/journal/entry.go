@@ -26,6 +26,7 @@ type entry struct {
 	Sessions []session        `json:"sessions"`
 	GaveUp   int              `json:"gave_up,omitempty"`
 	Absent   int              `json:"absent,omitempty"`
+	Notes    []string         `json:"notes,omitempty"`
 	Timeline *report.Timeline `json:"timeline,omitempty"`
 	Cells    *report.Cells    `json:"cells,omitempty"`
 	Segments string           `json:"segments,omitempty"`
@@ -46,6 +47,7 @@ func newEntry(o *runner.Outcome) *entry {
 		Point: o.Point, Run: o.Run, Values: o.Values, Sessions: make([]session, len(o.Sessions)),
 		GaveUp: o.GaveUp, Absent: o.Absent, Timeline: o.Timeline, Cells: o.Cells, Segments: o.Segments,
 	}
+	e.Notes = o.Notes
 	for _, values := range o.Groups {
 		e.Groups = append(e.Groups, values)
 	}
@@ -69,6 +71,7 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 	}
 	o := &runner.Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells, Segments: e.Segments}
 	o.Measures = metrics.Measures{Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp, Absent: e.Absent}
+	o.Notes = e.Notes
 	for g, name := range groups {
 		if fits && name != "" {
 			o.Groups[g] = arrange(e.Groups[g], len(metrics.OfSessions))

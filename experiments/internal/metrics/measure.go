@@ -15,6 +15,7 @@ type Measures struct {
 	Groups   [][]float64 // by group, in the order of OfSessions; nil for a group without a name
 	Sessions []Session   // those that arrived after the warm-up
 	GaveUp   int         // sessions that ran out of patience
+	Notes    []string    // of real players, sorted
 	Absent   int         // clients that the run ended without
 }
 
@@ -36,6 +37,7 @@ func Measure(record *world.Record) Measures {
 	}
 	for i := range record.Sessions {
 		s := &record.Sessions[i]
+		m.Notes = MergeNotes(m.Notes, s.Notes)
 		if s.Ending == client.GaveUp {
 			m.GaveUp++
 		}

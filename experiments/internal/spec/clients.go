@@ -17,6 +17,7 @@ const maxClients = 1_000_000
 // Client holds the keys that a group may override.
 type Client struct {
 	Count      int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
+	Player     Player                        `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
 	ABR        bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
 	Buffer     Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
 	Startup    Threshold                     `key:"startup" default:"1" help:"What to hold before playback starts"`
@@ -102,6 +103,7 @@ func (c *Clients) Group(name string) int {
 func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
 	c.resolvePlayer()
+	c.resolveRealPlayer(s, w, inputs)
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {
 		c.Command = rule.resolve(s.At("abr"), inputs)
 	}
@@ -111,6 +113,9 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	}
 	if last := w.Catalog.Videos - 1; last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
 		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
+	}
+	if c.Player.Real != nil {
+		return
 	}
 	c.checkRequests(s)
 	// The first video that does not suit is enough to report.

@@ -68,6 +68,8 @@ func Sections(settings []bind.Key) []Section {
 		SectionOf[Background]("[[access.background]] and [[backhaul.background]]"),
 		SectionOf[Edge]("[edge]"),
 		SectionOf[Clients]("[clients]"),
+		SectionOf[RealPlayer]("[clients.player]"),
+		SectionOf[Lag]("[clients.player.lag]"),
 		{"[[clients.group]], with any key of [clients]", SectionOf[Group]("").Keys[:1]},
 		SectionOf[QoE]("[qoe]"),
 		SectionOf[Knee]("[[qoe.knees]]"),

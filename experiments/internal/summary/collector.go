@@ -25,6 +25,7 @@ type point struct {
 	series
 	groups         map[string]*series
 	gaveUp, absent int
+	notes          []string
 	empty          int // runs without a measured session
 }
 
@@ -78,6 +79,7 @@ func (c *Collector) Add(o *runner.Outcome) {
 	}
 	p.gaveUp += o.GaveUp
 	p.absent += o.Absent
+	p.notes = metrics.MergeNotes(p.notes, o.Notes)
 	if len(o.Sessions) == 0 {
 		p.empty++
 	}

@@ -46,6 +46,7 @@ func (w *warner) watches(names ...string) bool {
 func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string {
 	w := &warner{Collector: c, summary: s, watched: c.watched(s, shown, gated)}
 	w.aboutSessions()
+	w.aboutRealPlayers()
 	if c.runs() == 1 {
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")
 		return w.out

@@ -69,6 +69,7 @@ func (s *Session) SegmentMOS(w *spec.World) []float64 {
 // Observed is what the network saw of a session.
 type Observed struct {
 	Prefetcher prefetch.Prefetcher
+	Notes      []string // of what a real player did that is not modelled
 	Display    origin.Resolution
 	// Gaps sums the distance from the other clients' mean bitrate, over the
 	// Compared requests at which there were others.

@@ -90,7 +90,12 @@ func (v *viewer) connect(video *origin.Video) {
 }
 
 // startAgent begins the session with the player that the viewer's group has.
-func (v *viewer) startAgent() agent { return v.startModelPlayer() }
+func (v *viewer) startAgent() agent {
+	if v.Player.Real != nil {
+		return v.startRealPlayer()
+	}
+	return v.startModelPlayer()
+}
 
 // watch is the position in the video at which the viewer leaves.
 func (v *viewer) watch() time.Duration {

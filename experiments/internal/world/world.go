@@ -3,6 +3,7 @@
 package world
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -53,6 +54,7 @@ type World struct {
 
 	lease            *external.Lease
 	runningAlgorithm algorithm // while the world itself is in a call of one
+	scriptFailure    error     // of a real player
 	record           Record
 }
 
@@ -109,7 +111,8 @@ func (w *World) RunTo(t time.Duration) (err error) {
 		return nil
 	}
 	defer w.panicToError(&err)
-	return w.clock.Run(w.ctx, min(t, w.end()))
+	err = w.clock.Run(w.ctx, min(t, w.end()))
+	return cmp.Or(err, w.scriptFailure)
 }
 
 // end is when the run is cut off.

@@ -1,0 +1,182 @@
+package spec
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/browser"
+	"dashemu/internal/text"
+)
+
+const modelPlayer = "model"
+
+// A Player says what plays a group's sessions: the model player, or a real player's own script.
+type Player struct {
+	// Real is nil for the model player.
+	Real *RealPlayer
+}
+
+// A RealPlayer holds the keys of a real player.
+type RealPlayer struct {
+	Name     string        `key:"name" required:"true" help:"The player: dash.js, hls.js or shaka"`
+	Script   Path          `key:"script" help:"Its build for a script tag. By default the one in node_modules, beside the experiment"`
+	Settings bind.Raw      `key:"settings" help:"Goes to the player's own configuration call"`
+	Setup    Path          `key:"setup" help:"A script of yours that runs before the video loads, with player, settings and video as globals"`
+	Lag      Lag           `key:"lag" default:"{}" help:"The device's delays"`
+	Timeout  time.Duration `key:"timeout" default:"'20s'" min:"100ms" max:"1h" help:"The longest that a script may run without returning, in real time"`
+	Console  bool          `key:"console" help:"Write the page's console to standard error"`
+
+	Library browser.Library
+	// ScriptFile and SetupFile are where the scripts were found. The second may be empty.
+	ScriptFile, SetupFile         string
+	CompiledScript, CompiledSetup *browser.Script
+	SettingsJSON                  string
+}
+
+// Lag holds the keys of a device's mean delays, which are drawn for each session.
+type Lag struct {
+	Append Draw[time.Duration] `key:"append" default:"{ uniform = ['5ms', '40ms'] }" min:"0s" max:"2s" help:"The mean time to append a segment, and to decode again after a stall"`
+	Start  Draw[time.Duration] `key:"start" default:"{ uniform = ['30ms', '200ms'] }" min:"0s" max:"2s" help:"The mean time to answer the first question about codecs, and to start a worker"`
+}
+
+// Draw returns a client's lag.
+func (l *Lag) Draw(m *Member) browser.Lag {
+	return browser.Lag{Append: Drawn(m, "lag.append", &l.Append, 0), Start: Drawn(m, "lag.start", &l.Start, 0)}
+}
+
+// Expects implements bind.Custom.
+func (*Player) Expects() string { return "a name, or a table with a name and more" }
+
+// Bind implements bind.Custom.
+func (p *Player) Bind(s bind.Scope, _ reflect.StructTag) {
+	name, table := s, document.Nest([]string{"name"}, s.Node)
+	if s.Node.Is(document.Table) {
+		name, table = s.At("name"), s.Node
+	}
+	names := []string{modelPlayer}
+	for _, library := range browser.Libraries() {
+		names = append(names, library.Name)
+	}
+	switch {
+	case !name.Given():
+		name.Failf("missing; expected %s", text.List(names, "or"))
+	case !name.Node.Is(document.String):
+		name.Expected(p.Expects())
+	case !slices.Contains(names, name.Node.Text):
+		name.Failf("unknown name %s; %s", name.Node, text.Suggest(name.Node.Text, names))
+	case name.Node.Text == modelPlayer:
+		for _, key := range table.Without("name").Keys {
+			s.At(key).Failf("only a real player has this key; the model player's are in [clients] itself")
+		}
+	default:
+		p.Real = &RealPlayer{Library: browser.Libraries()[slices.Index(names, name.Node.Text)-1]}
+		s.With(table).Into(p.Real, "")
+	}
+}
+
+// resolveRealPlayer reads the scripts of a group's real player, if it has one.
+func (c *Client) resolveRealPlayer(clients bind.Scope, w *World, inputs *Inputs) {
+	p, s := c.Player.Real, clients.At("player")
+	if p == nil || !s.OK() {
+		return
+	}
+	p.findScript(s, inputs)
+	if p.Setup.scope.Given() {
+		p.SetupFile = Locate(inputs.Dir, inputs.written(p.Setup))
+		p.CompiledSetup, _ = read(inputs, p.Setup, "script", p.SetupFile, compileScript)
+	}
+	if p.Settings.Given() {
+		p.SettingsJSON = settingsJSON(p.Settings.Scope)
+	}
+	if w.QoE.Optimum {
+		s.Failf("qoe.optimum is that of the model player's buffer, so it does not apply to %s", p.Name)
+	}
+	if w.Edge.Serve == "cached" {
+		s.Failf(`%s must get the level that it asks for, which edge.serve = "cached" does not give`, p.Name)
+	}
+	warnOfModelKeys(clients, p.Name)
+}
+
+func (p *RealPlayer) findScript(s bind.Scope, inputs *Inputs) {
+	at, written := p.Script, filepath.FromSlash(path.Join("node_modules", p.Library.Package, p.Library.Script))
+	if at.scope.Given() {
+		written = inputs.written(at)
+	} else {
+		at = Path{s}
+	}
+	p.ScriptFile = Locate(inputs.Dir, written)
+	if _, err := os.Stat(p.ScriptFile); errors.Is(err, fs.ErrNotExist) && nearbyFile(p.ScriptFile) == "" {
+		at.scope.Failf("%s does not exist. emu ships no player: in the experiment's folder, run `npm install %s@%s`, "+
+			"or set script to a build of your own", p.ScriptFile, p.Library.Package, p.Library.Version)
+		return
+	}
+	p.CompiledScript, _ = read(inputs, at, "script", p.ScriptFile, compileScript)
+}
+
+func compileScript(file string) (*browser.Script, error) {
+	source, err := os.ReadFile(file)
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, failure.Err
+	}
+	return browser.Compile(filepath.Base(file), string(source))
+}
+
+// warnOfModelKeys names the keys of the model player that have been changed, since a real player does not read them.
+func warnOfModelKeys(s bind.Scope, player string) {
+	modelKeys := []string{"abr", "buffer", "startup", "resume", "first_level", "abandon", "replace", "requests"}
+	for _, key := range bind.Describe(Client{}, false) {
+		value := s.At(key.Name).Node
+		if name := value.Get("name"); name != nil {
+			value = name
+		}
+		if slices.Contains(modelKeys, key.Name) && value != nil && value.String() != key.Default {
+			s.At(key.Name).Warnf("only the model player reads this; %s takes its own from player.settings", player)
+		}
+	}
+}
+
+// settingsJSON keeps the order of keys, and writes infinity as a number that JavaScript reads as that.
+func settingsJSON(s bind.Scope) string {
+	var parts []string
+	switch n := s.Node; n.Kind {
+	case document.Table:
+		for _, key := range n.Keys {
+			parts = append(parts, quoteJSON(key)+":"+settingsJSON(s.At(key)))
+		}
+		return "{" + strings.Join(parts, ",") + "}"
+	case document.Array:
+		for i := range n.Items {
+			parts = append(parts, settingsJSON(s.Item(i)))
+		}
+		return "[" + strings.Join(parts, ",") + "]"
+	case document.Integer, document.Float:
+		if math.IsNaN(n.Number) {
+			s.Failf("nan cannot be passed to a player; set it in a setup script")
+		}
+		if math.IsInf(n.Number, 0) {
+			return fmt.Sprintf("%.0fe999", math.Copysign(1, n.Number))
+		}
+		return strconv.FormatFloat(n.Number, 'g', -1, 64)
+	case document.Bool:
+		return n.Text
+	}
+	return quoteJSON(s.Node.Text)
+}
+
+func quoteJSON(s string) string {
+	quoted, _ := json.Marshal(s)
+	return string(quoted)
+}
