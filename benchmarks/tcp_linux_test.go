@@ -1,0 +1,51 @@
+package benchmarks
+
+import (
+	"slices"
+	"testing"
+
+	"dashemu/internal/testenv"
+)
+
+// BenchmarkTCPOverFluid gives the processor time of a world under TCP over that of the same world without.
+func BenchmarkTCPOverFluid(b *testing.B) {
+	e := build(b)
+	const backhaul = "backhaul.toml"
+	latencies := []string{"access.latency=30ms", "backhaul.latency=60ms", "runs=3"}
+	cell := []string{"radio.latency=40ms", `catalog={bitrates=["500kbps", "1Mbps", "2Mbps"], length="1m", segment="4s"}`,
+		"clients.abr=bola", "clients.buffer=25s"}
+	for _, c := range []struct {
+		name, file string
+		set, hops  []string
+	}{
+		{"traces", "bola.toml", []string{
+			"runs=4000",
+			"catalog.manifest=" + testenv.Reference(b, "sabre", "movies", "bbb.json"),
+			"access.trace=" + testenv.Reference(b, "sabre", "traces", "3G"),
+		}, []string{"access"}},
+		{"backhaul", backhaul, latencies, []string{"access", "backhaul"}},
+		{"shared", backhaul, slices.Concat(latencies, []string{
+			"access.shared=true", "access.rate=300Mbps", "clients.count=100", "runs=20",
+			`clients.latency={uniform=["10ms", "100ms"]}`,
+		}), []string{"access", "backhaul"}},
+		{"cells", "cells.toml", cell, []string{"radio"}},
+		{"city", "city.toml", []string{
+			"radio.latency=40ms", "backhaul.latency=60ms", "radio.cells=20", "clients.count=2000",
+		}, []string{"radio", "backhaul"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			underTCP := slices.Clone(c.set)
+			for _, hop := range c.hops {
+				underTCP = append(underTCP, hop+".transport=tcp")
+			}
+			for b.Loop() {
+				seconds := fastest(
+					func() float64 { return e.run(b, c.file, 1, c.set...).cpuSeconds },
+					func() float64 { return e.run(b, c.file, 1, underTCP...).cpuSeconds },
+				)
+				b.ReportMetric(seconds[0], "fluid-s")
+				b.ReportMetric(seconds[1]/seconds[0], "x-fluid")
+			}
+		})
+	}
+}
