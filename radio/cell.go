@@ -58,7 +58,7 @@ func (c *cell) add(t *Terminal) {
 		t.user.Average *= math.Exp(-idleSlots / c.window)
 	}
 	t.user.clearGrant()
-	if !t.hasOnePlainFlow() {
+	if len(t.flows) > 1 {
 		c.leaveFastPath()
 	}
 	t.place = len(c.waiting)

@@ -15,7 +15,7 @@ const fastPathClients = 16
 // bit of any result.
 //
 // Every start and end of a download schedules the rest of a long slot again,
-// which visits every client. So while each has one plain flow, and
+// which visits every client. So while each has one flow, and
 // can fill what it is given, their state moves from the terminals into columns,
 // with a row for each of the cell's waiting. Anything else leaves the fast path.
 type fastPath struct {
@@ -34,7 +34,7 @@ func (c *cell) enterFastPath() {
 	}
 	least, most := math.Inf(1), 0.0
 	for _, t := range c.waiting {
-		if !t.hasOnePlainFlow() || !t.user.Waiting {
+		if len(t.flows) > 1 || !t.user.Waiting {
 			return
 		}
 		least = min(least, t.user.Blocks)
@@ -92,11 +92,16 @@ func (p *fastPath) removeRow(t, last *Terminal) {
 	p.drop(t.user.ID, last.user.ID)
 }
 
-// setTotal notes how much a terminal's flow may send, once it has no source.
+// setTotal follows a change in how much a terminal's flow may send, or in whether it has a source.
 func (p *fastPath) setTotal(t *Terminal) {
+	f := &t.flows[0]
 	g, i := p.at(t.place)
-	g.total[i] = t.flows[0].size
+	g.total[i] = f.size
 	p.relaying = without(p.relaying, t)
+	if f.hasSource {
+		f.sent, g.total[i] = g.sent[i], math.Inf(1)
+		p.relaying = append(p.relaying, t)
+	}
 }
 
 func without(terminals []*Terminal, t *Terminal) []*Terminal {
@@ -112,7 +117,7 @@ func (p *fastPath) accountRows(seconds, weight float64) {
 	for _, t := range p.relaying {
 		f := &t.flows[0]
 		g, i := p.at(t.place)
-		f.sent = min(g.sent[i], f.Available())
+		f.sent = min(g.sent[i], f.Available(), f.size)
 		g.sent[i] = f.sent
 	}
 }

@@ -2,6 +2,7 @@ package radio
 
 import (
 	"math/bits"
+	"slices"
 	"time"
 
 	"dashemu/engine"
@@ -18,10 +19,13 @@ func (c *cell) scheduleRows(now, slotEnd time.Duration) bool {
 		return false
 	}
 	a.begin(clients, c.model.Blocks, pieces)
-	for _, t := range c.relaying {
+	for _, t := range slices.Backward(c.relaying) {
 		mostGranted := (a.each + 2*a.piece) * t.blockRate // with a piece to spare, for rounding
 		if t.demand(float64(slotEnd-now)*1e-9) <= mostGranted {
 			return false
+		}
+		if !t.flows[0].hasSource { // its source has brought all that is granted
+			c.setTotal(t)
 		}
 	}
 	c.settleJoined()
@@ -45,6 +49,13 @@ func (c *cell) scheduleRows(now, slotEnd time.Duration) bool {
 		if end, sooner := endsBy(now, a.ends[row], wake); sooner {
 			wake = end
 			c.ending, c.endingFlow = c.waiting[row], 0
+		}
+	}
+	for _, t := range c.relaying {
+		end, sooner := endsBy(now, t.flows[0].untilAvailable(), wake)
+		if sooner && (end < wake || c.ending == nil || c.ending.user.ID < t.user.ID) { // ties go as in wake
+			wake = end
+			c.ending, c.endingFlow = t, noFlow
 		}
 	}
 	c.timer.At(wake)

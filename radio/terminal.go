@@ -141,9 +141,6 @@ func (t *Terminal) Grant(flow *net.Flow, total units.Size) {
 	}
 	f := &t.flows[i]
 	t.cell.advance()
-	if f.sourceOpen {
-		t.cell.leaveFastPath()
-	}
 	f.size, f.hasSource = max(size, t.sentByNow(i)), f.sourceOpen
 	if t.cell.onFastPath {
 		t.cell.setTotal(t)

@@ -28,11 +28,6 @@ const noFlow = -1
 
 func (f *transfer) partial() bool { return f.size < float64(f.Size) }
 
-// hasOnePlainFlow reports whether a row of the fast path can stand for its flows.
-func (t *Terminal) hasOnePlainFlow() bool {
-	return len(t.flows) == 1 && !(t.flows[0].sourceOpen && t.flows[0].partial())
-}
-
 // demand is the most rate that its flows can use for the next so many seconds.
 func (t *Terminal) demand(seconds float64) (total float64) {
 	for i := range t.flows {
