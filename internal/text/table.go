@@ -66,7 +66,9 @@ func Headless(data []byte) (*Table, error) {
 		if !bytes.ContainsAny(line, ",;\t|") {
 			delimiter = ' '
 		}
-		if row := cells(line, delimiter); slices.ContainsFunc(row, isData) {
+		row := cells(line, delimiter)
+		lacksFirst := len(row) > 1 && row[0] != "" && IsMissing(row[0])
+		if lacksFirst || slices.ContainsFunc(row, isData) {
 			for i := range row {
 				row[i] = strconv.Itoa(i + 1)
 			}
@@ -128,7 +130,7 @@ func trimmed(row []string) []string {
 	return row
 }
 
-var dataCell = regexp.MustCompile(`^[-+−]?[.,]?\d[\d.,:/_TZeE+\s\pZ'-]*([AP]M)?$`)
+var dataCell = regexp.MustCompile(`^[-+−]?[.,]?\d[\d.,:/_TZeE+\s\pZ'-]*([AP]M)?$|^\d[\d./-]+[ T]\d+:\d\d`)
 
 var rateCell = regexp.MustCompile(`(?i)^\d[\d.,]*[\s\pZ]*[kmg]?i?(b|bits?|bytes?)(ps|/s|/sec)$`)
 
@@ -142,7 +144,8 @@ func startsWithData(data []byte, delimiter rune, columns int) bool {
 				alone := !bytes.ContainsAny(bytes.TrimSpace(line), " \t")
 				return rateCell.MatchString(row[0]) || alone && (slices.ContainsFunc(row, isData) || IsMissing(row[0]))
 			}
-			return len(row) == columns && delimiter != ' ' || slices.ContainsFunc(row, isData)
+			fills := len(row) == columns || len(row) < columns && bytes.Count(line, []byte{byte(delimiter)}) == columns-1
+			return fills && delimiter != ' ' || slices.ContainsFunc(row, isData)
 		} else if len(bytes.Trim(line, " \t\n,;|\"")) > 0 && line[0] != '#' {
 			return true // a broken row, which Next will report
 		}

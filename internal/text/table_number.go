@@ -52,6 +52,8 @@ func (t *Table) NumberIn(column int, cell string) float64 {
 	v, err := strconv.ParseFloat(written, 64)
 	if err != nil && grouped.MatchString(written) {
 		written = ungroup(written)
+	} else if err != nil && t.decimal == '.' && t.reader.Comma == ',' && oneGroup.MatchString(written) {
+		written = strings.Replace(written, ",", "", 1)
 	}
 	if mark := strings.IndexAny(written, ".,"); mark >= 0 {
 		t.noteMark(column, written, written[mark])

@@ -213,7 +213,7 @@ func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T
 		return err
 	}
 	var value T
-	var since, length, longest time.Duration
+	var since, previous, length, longest time.Duration
 	var rows, missing int
 	held := false
 	for t.Next() {
@@ -222,12 +222,15 @@ func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T
 		if !ok {
 			continue
 		}
-		if held && at > since && t.Err() == nil {
-			length, since = at-since, at
+		if at > previous {
+			length, previous = at-previous, at
 			longest = max(longest, length)
-			if err := span(value, length); err != nil {
+		}
+		if held && at > since && t.Err() == nil {
+			if err := span(value, at-since); err != nil {
 				t.Failf("%v", err)
 			}
+			since = at
 		}
 		if text.IsMissing(t.Cell(column)) {
 			missing++
@@ -253,8 +256,5 @@ func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T
 	if t.isGNetTrack() {
 		length = time.Second
 	}
-	if last := cmp.Or(clock.lasts, length, time.Second); clock.now == 0 {
-		return span(value, last)
-	}
-	return span(value, clock.now-since)
+	return span(value, previous-since+cmp.Or(clock.lasts, length, time.Second))
 }

@@ -182,7 +182,7 @@ func (r *reader) findTable(data []byte) (*table, error) {
 		return nil, errNoRate
 	}
 	headed, err := headedTable(data, func(head []string) bool {
-		return len(head) == len(t.Head) && !slices.ContainsFunc(head, startsWithDigit)
+		return len(head) == len(t.Head) && !slices.ContainsFunc(head, startsWithDigit) && !hasRateCell(head)
 	})
 	if err == nil && headed.columnsWithUnits() != nil {
 		return headed, nil
@@ -195,7 +195,8 @@ var errNoRate = errors.New(`no header has a rate, such as "throughput_mbps"; nam
 // hasRateCell tells a row of values with their units from a header.
 func hasRateCell(row []string) bool {
 	for i, cell := range row {
-		if isRateCell(cell, cellOf(row, i+1)) {
+		cell, next := strings.TrimSuffix(cell, ","), cellOf(row, i+1)
+		if isRateCell(cell, next) || cell != "" && text.IsMissing(cell) && rateUnit(next) > 0 {
 			return true
 		}
 	}

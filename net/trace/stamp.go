@@ -37,6 +37,7 @@ func looksLikeStamp(cell string) bool {
 
 // matchStamp returns the parts of a time of day with its date and zone, or nil.
 func matchStamp(cell string) []string {
+	cell = strings.ReplaceAll(cell, "\u00a0", " ")
 	if m := stampPattern.FindStringSubmatch(cell); m != nil {
 		return m
 	}

@@ -24,6 +24,9 @@ var (
 // markedUnit reads the unit that stands apart at the end of a heading, or returns 0.
 // A heading all in one case says nothing by its case, and there "bps" is bits.
 func markedUnit(heading string) units.Rate {
+	if !strings.ContainsAny(heading, "bB") {
+		return 0
+	}
 	m := rateSuffix.FindStringSubmatch(heading)
 	if m == nil {
 		return 0
@@ -36,7 +39,7 @@ func markedUnit(heading string) units.Rate {
 
 // headingUnit reads the unit at the end of a heading, however it is joined on, or returns 0.
 func headingUnit(heading string) units.Rate {
-	if unit := markedUnit(heading); unit > 0 {
+	if unit := markedUnit(heading); unit > 0 || !strings.ContainsAny(heading, "bB") {
 		return unit
 	}
 	m := joinedSuffix.FindStringSubmatch(heading)
@@ -114,8 +117,11 @@ func unixUnit(v float64) float64 {
 
 // cutUnit parts a cell such as "4.5 Mbit/s" into its number and what follows.
 func cutUnit(cell string) (number, unit string) {
+	if cell == "" || cell[len(cell)-1]-'0' <= 9 {
+		return cell, ""
+	}
 	end := strings.LastIndexAny(cell, "0123456789") + 1
-	if end == 0 || end == len(cell) || cell[end:] == "." {
+	if end == 0 || cell[end:] == "." {
 		return cell, ""
 	}
 	return cell[:end], strings.TrimSpace(cell[end:])
