@@ -8,11 +8,10 @@ import (
 
 // Lag holds the mean delays of a device. Scripts take no emulated time, so these stand for all its work.
 type Lag struct {
-	// Append is the time to append a segment, and to decode again after a stall or a seek.
+	// Append is the time to append a segment, and to decode the first frame at the start or after a stall.
 	// Sending a request takes an eighth of it.
 	Append time.Duration
 	// Start is the time to answer the first question about codecs, and to start a worker.
-	// Decoding the first frame takes half of it.
 	Start time.Duration
 }
 
@@ -26,7 +25,6 @@ func (d *device) draw(mean time.Duration) time.Duration {
 	return time.Duration(float64(mean) * (1 + d.random.Exp()) / 2)
 }
 
-func (d *device) appendDelay() time.Duration     { return d.draw(d.Append) }
-func (d *device) requestDelay() time.Duration    { return d.draw(d.Append / 8) }
-func (d *device) startDelay() time.Duration      { return d.draw(d.Start) }
-func (d *device) firstFrameDelay() time.Duration { return d.draw(d.Start / 2) }
+func (d *device) appendDelay() time.Duration  { return d.draw(d.Append) }
+func (d *device) requestDelay() time.Duration { return d.draw(d.Append / 8) }
+func (d *device) startDelay() time.Duration   { return d.draw(d.Start) }

@@ -327,10 +327,8 @@ func (p *playback) update() {
 		p.end()
 	case ahead < rounding:
 		p.underflow()
-	case p.ReadyState < haveEnoughData && p.decoding == nil && p.loaded:
-		p.decoding = p.loop.after(p.device.appendDelay(), p.decoded)
 	case p.ReadyState < haveEnoughData && p.decoding == nil:
-		p.decoding = p.loop.after(p.device.firstFrameDelay(), p.decoded)
+		p.decoding = p.loop.after(p.device.appendDelay(), p.decoded)
 	}
 	p.moving = !p.Paused && p.ReadyState == haveEnoughData && p.Rate > 0
 	p.runningOut.cancel()

@@ -48,7 +48,7 @@ type RealPlayer struct {
 
 // Lag holds the keys of a device's mean delays, which are drawn for each session.
 type Lag struct {
-	Append Draw[time.Duration] `key:"append" default:"{ uniform = ['5ms', '40ms'] }" min:"0s" max:"2s" help:"The mean time to append a segment, and to decode again after a stall"`
+	Append Draw[time.Duration] `key:"append" default:"{ uniform = ['5ms', '40ms'] }" min:"0s" max:"2s" help:"The mean time to append a segment, and to decode the first frame at the start or after a stall"`
 	Start  Draw[time.Duration] `key:"start" default:"{ uniform = ['30ms', '200ms'] }" min:"0s" max:"2s" help:"The mean time to answer the first question about codecs, and to start a worker"`
 }
 
