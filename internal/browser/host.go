@@ -90,6 +90,7 @@ func (h *host) Download(address string, interval float64, listener goja.Callable
 // listener hears the name of each event that the element is to fire.
 func (h *host) Playback(shown bool, listener goja.Callable) *playback {
 	p := h.player
+	shown = shown && p.playback == nil
 	var watcher watcher = unwatched{}
 	if shown {
 		watcher = p

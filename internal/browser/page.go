@@ -52,13 +52,14 @@ type page struct {
 	vm       *goja.Runtime
 	watchdog watchdog
 	fail     func(error)
+	failed   func() bool
 	exports  map[string]goja.Value // of the modules that have been loaded
 	rejected []*goja.Promise       // in this task, with no handler so far
 }
 
 func newPage(p *Player) *page {
 	vm := goja.New()
-	g := &page{vm: vm, fail: p.fail}
+	g := &page{vm: vm, fail: p.fail, failed: func() bool { return p.err != nil }}
 	g.watchdog = watchdog{ctx: p.config.Context, limit: p.config.Timeout, interrupt: vm.Interrupt}
 	vm.SetFieldNameMapper(goja.UncapFieldNameMapper())
 	vm.SetMaxCallStackSize(deepestStack)
@@ -95,6 +96,9 @@ func (g *page) require(name string) (goja.Value, error) {
 
 // run enters the realm, and fails the session on whatever is not caught. Promise jobs run before it returns.
 func (g *page) run(enter func() error) {
+	if g.failed() {
+		return
+	}
 	g.watchdog.start()
 	defer g.watchdog.stop()
 	if err := enter(); err != nil {

@@ -14,10 +14,10 @@ const (
 	haveEnoughData  = 4
 )
 
-// How Chromium's pipeline behaves.
+// How Chromium 156 was measured to behave.
 const (
 	// underflowMargin is the media that is left in the buffer when playback stalls.
-	underflowMargin = 80 * time.Millisecond
+	underflowMargin = 50 * time.Millisecond
 	// videoGrace is how long the sound plays on under a frozen picture.
 	videoGrace         = 3 * time.Second
 	timeUpdateInterval = 250 * time.Millisecond
@@ -269,8 +269,8 @@ func (p *playback) videoRun() *run {
 
 // dropFramesBefore counts the frames of a new run that the playhead passed while the picture was frozen.
 func (p *playback) dropFramesBefore(r run) {
-	if late := min(p.position, r.end) - r.start; late > 0 && p.loaded && !p.Seeking && p.position-r.start <= videoGrace+rounding {
-		p.DroppedFrames += r.framesIn(late)
+	if late := p.position - r.start; late > 0 && late <= videoGrace && p.loaded && !p.Seeking {
+		p.DroppedFrames += min(r.framesIn(late), r.frames)
 	}
 }
 
@@ -301,7 +301,7 @@ func (p *playback) playable() (ahead time.Duration, toEnd bool) {
 		case p.endOfStream && reach == t.end():
 			continue
 		case t.isVideo() && len(p.tracks) > 1 && p.ReadyState == haveEnoughData:
-			reach += videoGrace
+			reach += videoGrace - underflowMargin
 		default:
 			reach -= underflowMargin
 		}

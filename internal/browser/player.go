@@ -138,9 +138,7 @@ func (p *Player) load() {
 		func() error { return call("play", g.vm.ToValue(pageAddress+p.config.Library.manifest)) },
 	}
 	for _, step := range steps {
-		if p.err == nil {
-			g.run(step)
-		}
+		g.run(step)
 	}
 }
 

@@ -3,53 +3,22 @@
 // and play after the user's setup script.
 
 const { HTMLVideoElement } = require('./media-element.js');
+const start = require('./players/start.js');
 const { document } = require('./window.js');
 
-/** @import { Library, Player } from './host.js' */
+/** @import { Library } from './host.js' */
 
 const video = new HTMLVideoElement(true);
 video.autoplay = true;
 document.body.appendChild(video);
 
-/** @type {(manifest: string) => void} */
-let start;
-
 /**
- * Gives the setup script its globals. The player is made at its first use, so that the script can first put
- * into the settings what TOML cannot hold, such as a class.
  * @param {Library} library
  * @param {string} json The settings.
  */
 function prepare(library, json) {
-  const namespace = Reflect.get(globalThis, library.global);
-  if (!namespace) {
-    throw new Error(`the script does not define ${library.global}; is it a build of another player?`);
-  }
-  const settings = JSON.parse(json || '{}');
-  /** @type {Player} */
-  let player;
-  const getPlayer = () => (player ??= library.create(namespace, settings));
-  const getSettings = () => {
-    if (player) {
-      throw new Error('settings can only be changed before the first use of player');
-    }
-    return settings;
-  };
-  const refuse = () => {
-    throw new Error('player, settings and video are given to the setup script, which cannot replace them');
-  };
-  Object.defineProperties(globalThis, {
-    player: { get: getPlayer, set: refuse, configurable: true },
-    settings: { get: getSettings, set: refuse, configurable: true },
-    video: { get: () => video, set: refuse, configurable: true },
-  });
-  start = (manifest) => library.play(getPlayer(), video, manifest);
-}
-
-/** @param {string} manifest */
-function play(manifest) {
-  start(manifest);
+  start.prepare(library, video, json);
 }
 
 exports.prepare = prepare;
-exports.play = play;
+exports.play = start.play;
