@@ -161,7 +161,7 @@ func (t *videoTrack) choose(index int) int {
 	return level
 }
 
-// wantedPause is the rule's pause. There is none before a replacement, or while playback waits for media.
+// wantedPause is the rule's pause, up to the buffer. There is none before a replacement, or while playback waits for media.
 func (t *videoTrack) wantedPause() time.Duration {
 	if t.pacer == nil || t.replacing() || !t.player.playback.playing {
 		return 0
@@ -169,7 +169,7 @@ func (t *videoTrack) wantedPause() time.Duration {
 	t.inRule = true
 	pause := t.pacer.Pause()
 	t.inRule = false
-	return pause
+	return min(pause, t.player.playback.videoBuffer())
 }
 
 // replacing reports whether the last decision is for a segment that has arrived before.

@@ -49,13 +49,14 @@ func randomWorld(seed int) string {
 	}
 	return one("", "", `duration = "33s"`) +
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
-		one("", `retention = "quadratic"`) + access + one("", link("backhaul"), link("backhaul")) +
+		one("", `retention = "quadratic"`) + one("", `audio = "96kbps"`) + one("", "", `init = "2kB"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
 		anyOf("edge.policy") + anyOf("edge.placement") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + one("", "", `serve = "cached"`) +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
 		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
-		one("", "startup = 2", `startup = "full"`) + one("", "resume = 2") +
+		one("", "startup = 2", `startup = "full"`, `startup = "3s"`) + one("", "resume = 2", `resume = "2.5s"`) +
+		one("", "abandon = true") + one("", "", `replace = "earliest"`, `replace = "latest"`) + one("", "first_level = 2") +
 		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client
 }
 
@@ -78,7 +79,7 @@ func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 			continue
 		}
 		testenv.Must(t, err)
-		record, err := world.Run(context.Background(), e.loaded.Points[0].World, 1, seed)
+		record, err := world.RunInDetail(context.Background(), e.loaded.Points[0].World, 1, seed)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -111,7 +112,12 @@ func audit(r *world.Record) (faults []string) {
 		}
 		delivered := s.FromCache + s.Relayed
 		holds(whole <= delivered && delivered <= asked, "client %d: %v whole, %v delivered, %v asked for", s.Client, whole, delivered, asked)
-		holds(len(s.Downloads) < s.Video.Segments() || whole == delivered, "client %d got %v in all, not %v", s.Client, delivered, whole)
+		holds(s.Received == delivered, "client %d received %v of %v delivered", s.Client, s.Received, delivered)
+		if s.Attempts != nil {
+			received, wasted := sumAttempts(s.Session)
+			holds(received == delivered, "client %d: attempts got %v of %v delivered", s.Client, received, delivered)
+			holds(wasted == s.Wasted(), "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted())
+		}
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
 	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
@@ -127,4 +133,22 @@ func audit(r *world.Record) (faults []string) {
 		holds(!math.IsInf(v, 0) && !(v < 0 && m.Unit != "Mbit/s" && m.Name != "planned_qoe_drop") && !(v > 1+1e-6 && strings.HasPrefix(m.Unit, "share")), "%s is %v", m.Name, v)
 	}
 	return faults
+}
+
+// sumAttempts adds up a session's requests, and those whose media the viewer never saw.
+func sumAttempts(s *client.Session) (received, wasted origin.Size) {
+	for _, a := range s.Attempts {
+		received += a.Received
+		played := a.Result == client.Kept
+		switch a.Track {
+		case client.VideoTrack:
+			played = played && s.Video.Start(a.Segment.Index) < s.Played
+		case client.AudioTrack:
+			played = played && s.Video.Audio.Start(a.Segment.Index) < s.Played
+		}
+		if !played {
+			wasted += a.Received
+		}
+	}
+	return received, wasted
 }

@@ -24,6 +24,7 @@ type Replacer interface {
 // A Pacer is a Rule that may hold a request back although the buffer has room.
 type Pacer interface {
 	// Pause follows Choose, and is how long to wait before asking for that level.
+	// The player waits no longer than its buffer lasts, and only while it plays.
 	Pause() time.Duration
 }
 

@@ -181,7 +181,7 @@ func (c *child) finish() error {
 func (c *child) drain() (answer []byte) {
 	for {
 		line, err := c.readLine()
-		if _, ok := parseLevel(line); ok && answer == nil {
+		if isAnswer(line) && answer == nil {
 			answer = bytes.Clone(line)
 		}
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"dashemu/client/abr"
+	"dashemu/engine"
 )
 
 const protocol = 1
@@ -20,6 +21,7 @@ type Command struct {
 	Timeout   time.Duration // for one answer
 	History   int           // downloads in each message
 	Coming    int           // segments whose sizes are in each message
+	Progress  bool          // the program decides when to abandon
 	Params    json.RawMessage
 }
 
@@ -38,6 +40,22 @@ type choose struct {
 	Buffer  float64    `json:"buffer_s"`
 	History []download `json:"history"`
 	Coming  []segment  `json:"coming"`
+
+	Buffered  []buffered `json:"buffered"`
+	Abandoned bool       `json:"abandoned"`
+}
+
+// buffered is a segment that has arrived, and has not begun to play.
+type buffered struct {
+	Segment int `json:"segment"`
+	Level   int `json:"level"`
+}
+
+// answer is the program's reply to a choose.
+type answer struct {
+	Level   *float64
+	Replace *int
+	Pause   float64 `json:"pause_s"`
 }
 
 type download struct {
@@ -58,6 +76,7 @@ type Rule struct {
 	child   *child
 	session abr.Session
 	message choose
+	answer  answer
 }
 
 // Rule starts a session. A failure of the child panics, as one of a rule in Go does.
@@ -66,6 +85,7 @@ func (l *Lease) Rule(command *Command, session abr.Session, id int) *Rule {
 	r.message = choose{
 		Protocol: protocol, Type: "choose", Session: id, Seed: session.Random.Uint64() >> 32, Params: command.Params,
 		Segments: session.Video.Segments(), MaxBuffer: session.MaxBuffer.Seconds(), History: []download{},
+		Buffered: []buffered{},
 	}
 	for _, level := range session.Video.Levels {
 		r.message.Bitrates = append(r.message.Bitrates, level.Bitrate.Kbps())
@@ -75,13 +95,29 @@ func (l *Lease) Rule(command *Command, session abr.Session, id int) *Rule {
 
 // Choose implements abr.Rule.
 func (r *Rule) Choose(s *abr.State) int {
+	r.describe(s)
+	question, _ := json.Marshal(&r.message)
+	line, err := r.child.ask(question, r.command.Timeout)
+	if err == nil {
+		err = r.readAnswer(line)
+	}
+	if err != nil {
+		panic(r.child.failure(err, question))
+	}
+	return int(*r.answer.Level)
+}
+
+// describe puts a decision into the message.
+func (r *Rule) describe(s *abr.State) {
 	m, video := &r.message, r.session.Video
 	m.Segment = s.Index
 	m.Time, m.Buffer = s.Now.Seconds(), s.Buffer.Seconds()
-	m.History, m.Coming = m.History[:0], m.Coming[:0]
+	m.Abandoned = s.Last.Abandoned
+	m.History = m.History[:0]
 	for _, d := range s.History[max(0, len(s.History)-r.command.History):] {
 		m.History = append(m.History, download{d.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
 	}
+	m.Coming = m.Coming[:0]
 	for index := s.Index; index < min(s.Index+r.command.Coming, video.Segments()); index++ {
 		sizes := make([]float64, len(video.Levels))
 		for level := range sizes {
@@ -89,33 +125,51 @@ func (r *Rule) Choose(s *abr.State) int {
 		}
 		m.Coming = append(m.Coming, segment{video.Duration(index).Seconds(), sizes})
 	}
-	question, _ := json.Marshal(m)
-	line, err := r.child.ask(question, r.command.Timeout)
-	level, ok := parseLevel(line)
-	switch {
-	case err != nil:
-	case !ok:
-		const expected = `a line such as {"level": 0}, and anything else on standard error`
-		err = fmt.Errorf("it answered %.200q; expected %s", line, expected)
-	case level != math.Trunc(level) || level < 0 || level > float64(video.Top()):
-		err = fmt.Errorf("it chose level %v, but the levels are 0 to %d", level, video.Top())
-	default:
-		return int(level)
+	m.Buffered = m.Buffered[:0]
+	position := video.Start(len(s.Segments)) - s.Buffer
+	for index := video.IndexAt(position); index < len(s.Segments); index++ {
+		if video.Start(index) >= position {
+			m.Buffered = append(m.Buffered, buffered{index, s.Segments[index].Level})
+		}
 	}
-	panic(r.child.failure(err, question))
 }
 
-func parseLevel(line []byte) (level float64, ok bool) {
-	var answer struct{ Level *float64 }
-	if json.Unmarshal(line, &answer) != nil || answer.Level == nil {
+func (r *Rule) readAnswer(line []byte) error {
+	r.answer = answer{}
+	if json.Unmarshal(line, &r.answer) != nil || r.answer.Level == nil {
+		const expected = `a line such as {"level": 0}, and anything else on standard error`
+		return fmt.Errorf("it answered %.200q; expected %s", line, expected)
+	}
+	level, top := *r.answer.Level, r.session.Video.Top()
+	if level != math.Trunc(level) || level < 0 || level > float64(top) {
+		return fmt.Errorf("it chose level %v, but the levels are 0 to %d", level, top)
+	}
+	if r.answer.Pause < 0 {
+		return fmt.Errorf("it asked for a pause of %v s", r.answer.Pause)
+	}
+	return nil
+}
+
+// Replace implements abr.Replacer with the last answer.
+func (r *Rule) Replace(*abr.State, int) (index int, ok bool) {
+	if r.answer.Replace == nil {
 		return 0, false
 	}
-	return *answer.Level, true
+	return *r.answer.Replace, true
 }
+
+// Pause implements abr.Pacer with the last answer.
+func (r *Rule) Pause() time.Duration { return engine.Seconds(r.answer.Pause) }
 
 // End tells the child that the session is over. That goes with the next question,
 // or when the run ends.
 func (r *Rule) End() {
 	const message = `{"protocol":%d,"type":"end","session":%d}` + "\n"
 	r.child.queued = fmt.Appendf(r.child.queued, message, protocol, r.message.Session)
+}
+
+// isAnswer reports whether a line would do as the answer to a choose.
+func isAnswer(line []byte) bool {
+	var a answer
+	return json.Unmarshal(line, &a) == nil && a.Level != nil
 }

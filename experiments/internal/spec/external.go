@@ -18,11 +18,12 @@ import (
 // externalRule holds the keys of a rule in another process. A run starts its
 // sessions through the group's Command.
 type externalRule struct {
-	Command []string      `key:"command" required:"true" help:"The program and its arguments. It runs without a shell, in the experiment's folder, and only with --allow-exec"`
-	Params  bind.Raw      `key:"params" help:"Passed on in each message"`
-	Timeout time.Duration `key:"timeout" min:"10ms" max:"1h" help:"The longest wait for an answer"`
-	History int           `key:"history" min:"0" max:"100000" help:"Recent downloads in each message"`
-	Coming  int           `key:"coming" min:"0" max:"100000" help:"Coming segments whose sizes are in each message"`
+	Command  []string      `key:"command" required:"true" help:"The program and its arguments. It runs without a shell, in the experiment's folder, and only with --allow-exec"`
+	Params   bind.Raw      `key:"params" help:"Passed on in each message"`
+	Timeout  time.Duration `key:"timeout" min:"10ms" max:"1h" help:"The longest wait for an answer"`
+	History  int           `key:"history" min:"0" max:"100000" help:"Recent downloads in each message"`
+	Coming   int           `key:"coming" min:"0" max:"100000" help:"Coming segments whose sizes are in each message"`
+	Progress bool          `key:"progress" help:"With clients.abandon, ask the program during each download whether to give it up"`
 }
 
 func (externalRule) New(abr.Session) abr.Rule { panic("an external rule needs a run's lease") }
@@ -36,7 +37,9 @@ func (e externalRule) resolve(s bind.Scope, inputs *Inputs) *external.Command {
 		s.At("command").Failf(`expected a program and its arguments, such as ["python3", "rule.py"]`)
 		return nil
 	}
-	c := &external.Command{Arguments: e.Command, Dir: inputs.Dir, Timeout: e.Timeout, History: e.History, Coming: e.Coming}
+	c := &external.Command{
+		Arguments: e.Command, Dir: inputs.Dir, Timeout: e.Timeout, History: e.History, Coming: e.Coming, Progress: e.Progress,
+	}
 	program := e.Command[0]
 	if strings.ContainsAny(program, `/\`) {
 		program, _ = filepath.Abs(Locate(inputs.Dir, program))

@@ -11,8 +11,9 @@ import (
 // A modelPlayer is the agent that plays by an ABR rule.
 type modelPlayer struct {
 	client.Player
-	viewer *viewer
-	rule   abr.Rule
+	viewer  *viewer
+	rule    abr.Rule
+	outside *external.Rule // the same rule, if it is another program
 }
 
 func (v *viewer) startModelPlayer() *modelPlayer {
@@ -35,10 +36,11 @@ func (v *viewer) startModelPlayer() *modelPlayer {
 		session.Plan = abr.Plan{Level: schedule.Level, Delay: schedule.Delay}
 		config.Delay = schedule.Delay
 	}
+	p := &modelPlayer{viewer: v}
 	w.runningAlgorithm = v.ruleName()
-	config.Rule = v.newRule(session)
+	p.rule = p.newRule(session)
 	w.runningAlgorithm = algorithm{}
-	p := &modelPlayer{viewer: v, rule: config.Rule}
+	config.Rule = p.rule
 	p.Play(&w.clock, &v.connection, config, p.ended)
 	return p
 }
@@ -49,21 +51,23 @@ func (v *viewer) maxBuffer() time.Duration {
 
 func (v *viewer) ruleName() algorithm { return algorithm{"ABR rule", v.ABR.Name} }
 
-func (v *viewer) newRule(session abr.Session) abr.Rule {
+func (p *modelPlayer) newRule(session abr.Session) abr.Rule {
+	v := p.viewer
 	if newRule := v.world.options.NewRule; newRule != nil {
 		if rule := newRule(v.ID, session); rule != nil {
 			return rule
 		}
 	}
 	if v.Command != nil {
-		return v.world.lease.Rule(v.Command, session, v.ID)
+		p.outside = v.world.lease.Rule(v.Command, session, v.ID)
+		return p.outside.ForPlayer()
 	}
 	return v.ABR.Value.New(session)
 }
 
 func (p *modelPlayer) ended() {
-	if rule, ok := p.rule.(*external.Rule); ok {
-		rule.End()
+	if p.outside != nil {
+		p.outside.End()
 	}
 	p.viewer.leave()
 }
