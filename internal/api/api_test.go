@@ -3,7 +3,9 @@ package api
 
 import (
 	"flag"
-	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
 	"go/types"
 	"os"
 	"slices"
@@ -20,81 +22,71 @@ var update = flag.Bool("update", false, "add new names to exported.txt")
 func TestExportedNamesAreKeptAndNewOnesAreMeant(t *testing.T) {
 	data, err := os.ReadFile("exported.txt")
 	testenv.Must(t, err)
-	promised, now := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' }), exported(t)
-	for _, line := range promised {
-		if !slices.Contains(now, line) {
-			t.Errorf("programs may rely on %s", line)
-		}
-	}
-	for _, line := range now {
-		if !slices.Contains(promised, line) && !*update {
-			t.Errorf("%s is new; move it under internal, or promise it for good with -update", line)
-		}
-	}
-	if *update && !t.Failed() {
-		testenv.Must(t, os.WriteFile("exported.txt", []byte(strings.Join(now, "\n")+"\n"), 0o600))
-	}
-}
-
-func exported(t *testing.T) []string {
-	t.Helper()
+	promised := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' })
 	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, "dashemu/...")
 	testenv.Must(t, err)
-	var lines []string
+	var all []*types.Package
 	for _, p := range loaded {
-		if strings.Contains(p.PkgPath, "/internal") || p.Name == "main" {
-			continue
-		}
-		for _, name := range p.Types.Scope().Names() {
-			if object := p.Types.Scope().Lookup(name); object.Exported() {
-				lines = append(lines, describe(strings.TrimPrefix(p.PkgPath, "dashemu/")+"."+name, object)...)
-			}
-		}
+		all = append(all, p.Types)
 	}
-	slices.Sort(lines)
-	return lines
+	now := describeAll(all, promised)
+	for _, line := range missing(promised, now) {
+		t.Errorf("programs may rely on %s", line)
+	}
+	if *update && !t.Failed() {
+		text := strings.Join(describeAll(all, now), "\n") + "\n"
+		testenv.Must(t, os.WriteFile("exported.txt", []byte(text), 0o600))
+		return
+	}
+	for _, line := range missing(now, promised) {
+		t.Errorf("%s is new; move it under internal, or promise it for good with -update", line)
+	}
 }
 
-func describe(name string, object types.Object) []string {
-	if _, isType := object.(*types.TypeName); !isType {
-		return []string{name + " " + spell(object.Type())}
-	}
-	var lines []string
-	switch inner := object.Type().Underlying().(type) {
-	case *types.Struct:
-		lines = append(lines, name+" struct")
-		for i := range inner.NumFields() {
-			if field := inner.Field(i); field.Exported() {
-				json, _, _ := strings.Cut(inner.Tag(i), `key:"`)
-				lines = append(lines, strings.TrimSpace(fmt.Sprint(name, ".", field.Name(), " ", spell(field.Type()), " ", json)))
-			}
-		}
-	case *types.Interface: // whose count is part of it, as one more method breaks what implements it
-		lines = append(lines, fmt.Sprintf("%s interface of %d", name, inner.NumMethods()))
-	default:
-		lines = append(lines, name+" "+spell(inner))
-	}
-	for _, receiver := range []types.Type{object.Type(), types.NewPointer(object.Type())} {
-		for method := range types.NewMethodSet(receiver).Methods() {
-			if line := name + "." + method.Obj().Name() + " " + spell(method.Type()); method.Obj().Exported() && !slices.Contains(lines, line) {
-				lines = append(lines, line)
-			}
-		}
-	}
-	return lines
+// missing returns the lines of a that b lacks.
+func missing(a, b []string) []string {
+	return slices.DeleteFunc(slices.Clone(a), func(line string) bool { return slices.Contains(b, line) })
 }
 
-// spell leaves out the names of parameters, which programs cannot rely on.
-func spell(t types.Type) string {
-	if f, ok := t.(*types.Signature); ok {
-		unnamed := func(tuple *types.Tuple) *types.Tuple {
-			var all []*types.Var
-			for v := range tuple.Variables() {
-				all = append(all, types.NewParam(0, nil, "", v.Type()))
-			}
-			return types.NewTuple(all...)
+func TestTheGuardTellsBreaksFromMoves(t *testing.T) {
+	const (
+		inner    = "package inner; type T struct{ A int }; type Hidden struct{ B int }"
+		released = `package p; import "dashemu/internal/inner"
+			const C = 1; type T struct{ A int }; func F(a T) inner.Hidden { panic(0) }`
+	)
+	promised := describeAll(compile(t, inner, released), nil)
+	for _, c := range []struct {
+		change, inner, public string
+		breaks                bool
+	}{
+		{"a parameter's name", inner, strings.Replace(released, "a T", "b T", 1), false},
+		{"a move behind an alias", inner, strings.NewReplacer("T struct{ A int }", "T = inner.T", "a T", "a inner.T").Replace(released), false},
+		{"a constant's value", inner, strings.Replace(released, "C = 1", "C = 2", 1), true},
+		{"a field behind an alias", strings.Replace(inner, "A int", "A bool", 1), strings.Replace(released, "T struct{ A int }", "T = inner.T", 1), true},
+		{"a field of an internal result", strings.Replace(inner, "B int", "", 1), released, true},
+	} {
+		if lost := missing(promised, describeAll(compile(t, c.inner, c.public), promised)); (len(lost) > 0) != c.breaks {
+			t.Errorf("%s loses %q", c.change, lost)
 		}
-		t = types.NewSignatureType(nil, nil, nil, unnamed(f.Params()), unnamed(f.Results()), f.Variadic())
 	}
-	return types.TypeString(t, (*types.Package).Name)
+}
+
+type oneImport struct{ *types.Package }
+
+func (i oneImport) Import(string) (*types.Package, error) { return i.Package, nil }
+
+// compile checks an internal package, and a public one that imports it.
+func compile(t *testing.T, inner, public string) []*types.Package {
+	t.Helper()
+	check := func(path, source string, imported *types.Package) *types.Package {
+		files := token.NewFileSet()
+		file, err := parser.ParseFile(files, "", source, 0)
+		testenv.Must(t, err)
+		config := types.Config{Importer: oneImport{imported}}
+		p, err := config.Check(path, files, []*ast.File{file}, nil)
+		testenv.Must(t, err)
+		return p
+	}
+	first := check("dashemu/internal/inner", inner, nil)
+	return []*types.Package{first, check("dashemu/p", public, first)}
 }
