@@ -23,6 +23,8 @@ type Config struct {
 	// Upstream, if set, stands in for Origin. Bits are passed on as they come
 	// only if its calls are origin.Relayable, and their flows run on a net.Link.
 	Upstream origin.Transport
+	// Requested, if set, is told of each request for a segment as it reaches the edge.
+	Requested func(client int, segment origin.Segment)
 }
 
 // An Edge serves the connections that are routed to it.
@@ -62,6 +64,9 @@ func (e *Edge) Has(segment origin.Segment) bool {
 // pays no latency upstream.
 func (e *Edge) lookUp(d *delivery, pipelined bool) {
 	segment := d.response.Segment
+	if e.Requested != nil {
+		e.Requested(d.connection.client, segment)
+	}
 	if e.Cache != nil {
 		cached := e.Cache.Request(d.connection.client, segment)
 		e.creditPrefetch(segment, cached)

@@ -10,7 +10,7 @@ import (
 	"dashemu/internal/text"
 )
 
-var looksLikeExperiment = regexp.MustCompile(`(?m)^\s*(\[catalog\]|catalog\s*[.=])`)
+var looksLikeExperiment = regexp.MustCompile(`(?m)^\s*(\[(catalog|requests)\]|catalog\s*[.=])`)
 
 const profileSpans = 72
 
@@ -31,9 +31,11 @@ func Inspect(fileOrName string, options Options) (*result.Inspection, error) {
 		err = inspectTrace(out, fileOrName, options.Set)
 	case isManifest(fileOrName, start):
 		err = inspectManifest(out, fileOrName, options.Set)
+	case isLog(fileOrName, options.Set):
+		err = inspectLog(out, fileOrName, options.Set)
 	case err != nil:
 	default:
-		err = inspectTrace(out, fileOrName, options.Set)
+		err = inspectTraceOrLog(out, fileOrName, options.Set)
 	}
 	if err != nil {
 		return nil, inputErrorf("%s: %w", fileOrName, err)

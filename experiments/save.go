@@ -51,6 +51,9 @@ func (s *saver) add(o *runner.Outcome) error {
 	if i := slices.Index(s.focus, o.Point); o.Run == 0 && i >= 0 {
 		s.details.Points[i].Timeline, s.details.Points[i].Cells = o.Timeline, o.Cells
 	}
+	if err := s.addRequests(o); err != nil {
+		return err
+	}
 	return s.rows.Add(o)
 }
 

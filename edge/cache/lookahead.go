@@ -34,7 +34,11 @@ func (l lookahead) New(env Env) Policy {
 				break
 			}
 			// A client that is running late still has the request to make.
-			if made := v != nil && v.last.Index >= s.Index; !made && (wait >= 0 || v != nil && v.here) {
+			made := v != nil && v.last.Index >= s.Index
+			if s.Video >= env.Catalog.Titles() { // a track, in which viewers' places are not followed
+				made = wait < 0
+			}
+			if !made && (wait >= 0 || v != nil && v.here) {
 				return 3 - float64(max(wait, 0))/float64(l.Horizon) // above any chance
 			}
 		}

@@ -38,7 +38,10 @@ func newAudience(catalog *origin.Catalog) *audience {
 }
 
 func (a *audience) Requested(client int, s origin.Segment) {
-	video, v := a.catalog.Videos[s.Video], a.viewers[client]
+	if s.Video >= a.catalog.Titles() { // audio or an initialization segment, which tells nothing of the viewer's levels
+		return
+	}
+	video, v := a.catalog.Video(s.Video), a.viewers[client]
 	if v == nil {
 		v = &viewer{levels: make([]int, len(video.Levels))}
 		a.viewers[client] = v
@@ -61,7 +64,7 @@ func (a *audience) Left(client int) {
 
 // chance is the probability that someone will ask for a segment (Eqs. 14 to 19).
 func (a *audience) chance(s origin.Segment) float64 {
-	video := a.catalog.Videos[s.Video]
+	video := a.catalog.Video(s.Video)
 	retained := video.Retained(video.Start(s.Index))
 	nobody := 1 - retained/float64(len(video.Levels))
 	for _, v := range a.present[s.Video] {

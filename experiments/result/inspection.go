@@ -3,7 +3,7 @@ package result
 // An Inspection says how a file is understood. It has the fields of its kind.
 type Inspection struct {
 	Format int    `json:"format"`
-	Kind   string `json:"kind"` // "trace", "snr-trace", "manifest" or "experiment"
+	Kind   string `json:"kind"` // "trace", "snr-trace", "manifest", "request-log" or "experiment"
 	// FileFormat is the kind of trace or manifest, such as "mahimahi" or "dash".
 	FileFormat string   `json:"file_format,omitempty"`
 	Notes      []string `json:"notes"` // the units and conventions that were assumed
@@ -22,6 +22,13 @@ type Inspection struct {
 	BitratesKbps []float64 `json:"bitrates_kbps,omitempty"`
 	RealKbps     []float64 `json:"real_kbps,omitempty"` // the sizes' mean, by level
 	Resolutions  []string  `json:"resolutions,omitempty"`
+
+	Requests int     `json:"requests,omitempty"`
+	Objects  int     `json:"objects,omitempty"`
+	BadLines int     `json:"bad_lines,omitempty"`
+	Bytes    float64 `json:"bytes,omitempty"`
+	// DistinctBytes counts each object of a request log once, where Bytes counts every request.
+	DistinctBytes float64 `json:"distinct_bytes,omitempty"`
 
 	Points int `json:"points,omitempty"`
 	// Runs is the total over all points, which a precision target may raise to MostRuns.

@@ -79,6 +79,7 @@ type runCommand struct {
 	experimentArgs
 	runFlags
 	Segments bool `help:"With --out, also save a row for every download."`
+	Requests bool `help:"With --out, also save the requests that reach each edge in the first run, as logs."`
 	summaryFlags
 	AllowExec bool `help:"Let the experiment run the commands that it names."`
 	splitFlags
@@ -87,6 +88,12 @@ type runCommand struct {
 func (r *runCommand) Run(c *console) error {
 	if err := r.check(); err != nil {
 		return &experiments.InputError{Err: err}
+	}
+	if r.Requests {
+		if r.Out == "" {
+			return &experiments.InputError{Err: errors.New("saving requests needs a folder to save them in; add --out")}
+		}
+		r.Set = append(r.Set, "edge.save_requests=true")
 	}
 	bar := c.newProgress()
 	defer bar.clear()

@@ -22,7 +22,7 @@ type Custom interface {
 // all went well. Struct fields carry the tags of algo.Entry, and these:
 //
 //	default:"'4s'"      a TOML value for when the key is absent
-//	unless:"manifest"   a key whose presence suspends the default
+//	unless:"manifest"   a key whose presence suspends the default, or the requirement
 //	required:"true"
 //	numbered:"true"     a string that may be written as a whole number
 func (s Scope) Into(target any, tag reflect.StructTag) bool {
@@ -114,7 +114,7 @@ func (s Scope) table(v reflect.Value) {
 		}
 		if field.Given() {
 			field.value(v.FieldByIndex(f.Index), f.Tag)
-		} else if f.Tag.Get("required") != "" && field.OK() {
+		} else if f.Tag.Get("required") != "" && field.OK() && !s.At(f.Tag.Get("unless")).Given() {
 			field.Failf("missing; expected %s", expects(f.Type, f.Tag))
 		}
 	}

@@ -30,6 +30,9 @@ type entry struct {
 	Timeline *report.Timeline `json:"timeline,omitempty"`
 	Cells    *report.Cells    `json:"cells,omitempty"`
 	Segments string           `json:"segments,omitempty"`
+
+	Curve    report.Curve      `json:"curve,omitempty"`
+	Requests map[string]string `json:"requests,omitempty"`
 }
 
 const entryStart = `{"point":%d,"run":%d,`
@@ -48,6 +51,7 @@ func newEntry(o *runner.Outcome) *entry {
 		GaveUp: o.GaveUp, Absent: o.Absent, Timeline: o.Timeline, Cells: o.Cells, Segments: o.Segments,
 	}
 	e.Notes = o.Notes
+	e.Curve, e.Requests = o.Curve, o.Requests
 	for _, values := range o.Groups {
 		e.Groups = append(e.Groups, values)
 	}
@@ -70,6 +74,7 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 		return values
 	}
 	o := &runner.Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells, Segments: e.Segments}
+	o.Curve, o.Requests = e.Curve, e.Requests
 	o.Measures = metrics.Measures{Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp, Absent: e.Absent}
 	o.Notes = e.Notes
 	for g, name := range groups {

@@ -40,6 +40,8 @@ type PointOutline struct {
 	Replay int `json:"replay"`
 	// HidesChance is whether runs may all be equal by luck.
 	HidesChance bool `json:"hides_chance,omitempty"`
+	// OfLog is whether a request log stands in for sessions.
+	OfLog bool `json:"of_log,omitempty"`
 }
 
 // Outline leaves out the worlds.
@@ -51,6 +53,7 @@ func (e *Experiment) Outline() *Outline {
 	}
 	for _, p := range e.Points {
 		point := PointOutline{Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World), HidesChance: p.hidesChance}
+		point.OfLog = p.World.Requests != nil
 		for _, g := range p.World.Clients.Groups {
 			point.Groups = append(point.Groups, g.Name)
 		}

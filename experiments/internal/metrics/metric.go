@@ -41,10 +41,15 @@ type Metric struct {
 func (m *Metric) PerSession() bool { return m.session != nil }
 
 // AppliesTo reports whether a world can have the metric.
-func (m *Metric) AppliesTo(w *spec.World) bool { return m.Needs.met == nil || m.Needs.met(w) }
+func (m *Metric) AppliesTo(w *spec.World) bool {
+	if w.Requests != nil && m.logLacks(w) != "" {
+		return false
+	}
+	return m.Needs.met == nil || m.Needs.met(w)
+}
 
 // All lists the metrics, those of sessions first. It must not be changed.
-var All = slices.Concat(sessionMetrics, scoreMetrics, runMetrics, plannedMetrics)
+var All = slices.Concat(sessionMetrics, scoreMetrics, runMetrics, cacheMetrics, plannedMetrics)
 
 // OfSessions is the start of All that is measured on each session.
 var OfSessions = All[:len(sessionMetrics)+len(scoreMetrics)]

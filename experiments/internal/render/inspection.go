@@ -26,6 +26,8 @@ func (p *Page) Inspection(i *result.Inspection) {
 		p.Line(line)
 	case "manifest":
 		p.Line(fmt.Sprintf("A video in the %s format: %s s in %s of up to %s s", i.FileFormat, seconds, text.Count(i.Segments, "segment"), text.Number(i.Segment)))
+	case "request-log":
+		p.requestLog(i)
 	case "snr-trace":
 		unit = "dB"
 		p.Line("A trace of SNR: " + seconds + " s")

@@ -10,8 +10,9 @@ import (
 // Details is what the figures need beyond the summary. It is kept for only a
 // few points.
 type Details struct {
-	Format int      `json:"format"`
-	Points []Detail `json:"points"`
+	Format int          `json:"format"`
+	Points []Detail     `json:"points"`
+	Curves []PointCurve `json:"curves,omitempty"`
 }
 
 // A Detail is a closer look at one point.

@@ -39,7 +39,8 @@ const (
 
 // Figures draws a result.
 func Figures(s *result.Summary, details *Details) []*Figure {
-	figures := slices.Concat(metricFigures(s), plannedAgainstMeasured(s), distributions(s, details), tradeOffs(s), cellFigures(s, details), timelines(s, details))
+	figures := slices.Concat(missRatioCurves(s, details), metricFigures(s), plannedAgainstMeasured(s),
+		distributions(s, details), tradeOffs(s), cellFigures(s, details), timelines(s, details))
 	seen := map[string]int{}
 	for _, f := range figures {
 		f.Name = fileName(f.Name)

@@ -14,4 +14,6 @@ type Outcome struct {
 	Timeline *report.Timeline
 	Cells    *report.Cells
 	Segments string // a line of CSV for each request
+	Curve    report.Curve
+	Requests map[string]string // a log in CSV, by the name of its edge
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -34,7 +35,8 @@ type Runner struct {
 	Focus      []int   // the points whose first run gives a timeline
 	Segments   bool
 
-	large atomic.Int64 // worlds that have ended
+	large   atomic.Int64 // worlds that have ended
+	replays sync.Map     // by point, of request logs
 }
 
 type job struct{ point, run int }
@@ -114,7 +116,7 @@ func (r *Runner) batchSize(jobs int) int {
 	const downloadsInABatch, batchesForAWorker = 10_000, 50
 	downloads := 1
 	for _, p := range r.Experiment.Points {
-		if p.World.Radio != nil || p.World.QoE.Optimum { // which cost far more than downloads
+		if p.World.Radio != nil || p.World.QoE.Optimum || p.World.Requests != nil { // which cost far more than downloads
 			return 1
 		}
 		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.Built.Videos[0].Segments())
@@ -161,6 +163,9 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 			err = fmt.Errorf("run %d of %s failed with seed %d: %w", o.Run, e.Label(p), e.Seed, err)
 		}
 	}()
+	if p.World.Requests != nil {
+		return r.replay(ctx, o)
+	}
 	play, focus := world.Run, o.Run == 0 && slices.Contains(r.Focus, o.Point)
 	if focus || r.Segments {
 		play = world.RunInDetail
@@ -176,6 +181,7 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	if r.Segments {
 		o.Segments = segmentLines(record)
 	}
+	o.Requests = record.SavedRequests()
 	record.Recycle()
 	return nil
 }

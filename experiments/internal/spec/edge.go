@@ -1,68 +1,132 @@
 package spec
 
 import (
+	"math"
 	"reflect"
 	"regexp"
 	"strconv"
+	"time"
 
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
 	"dashemu/experiments/internal/bind"
 	"dashemu/internal/units"
+	"dashemu/origin"
 )
+
+// Tier holds the keys that the edge and the parent share.
+type Tier struct {
+	Cache  CacheSize                       `key:"cache" default:"'none'" help:"The cache's size. A share is of the catalogue's bytes, or of a log's distinct bytes"`
+	Policy bind.Algorithm[cache.Algorithm] `key:"policy" default:"'lru'" help:"What the cache keeps"`
+	TTL    time.Duration                   `key:"ttl" above:"0s" help:"How long a segment stays fresh once it is stored. By default for ever"`
+	Proxy  string                          `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
+}
 
 // Edge describes the proxy and its cache.
 type Edge struct {
-	Cache     CacheSize                           `key:"cache" default:"'none'" help:"The cache's size"`
-	Policy    bind.Algorithm[cache.Algorithm]     `key:"policy" default:"'lru'" help:"What the cache keeps"`
-	Prefetch  bind.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
-	Serve     string                              `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
-	Placement bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
-	Proxy     string                              `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
+	Tier
+	Prefetch     bind.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
+	Serve        string                              `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
+	Placement    bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
+	SaveRequests bool                                `key:"save_requests" help:"With --out, save the requests that reach each edge in the first run. --requests sets it"`
 }
 
 // StoreAndForward reports whether a miss is held until it is whole.
-func (e *Edge) StoreAndForward() bool { return e.Proxy == "store-and-forward" || e.Proxy == "sag" }
+func (t *Tier) StoreAndForward() bool { return t.Proxy == "store-and-forward" || t.Proxy == "sag" }
+
+// forPlayers lists the keys that are in use and act on players' sessions.
+func (e *Edge) forPlayers() (keys []string) {
+	if e.Placement.Name != "none" {
+		keys = append(keys, "placement")
+	}
+	if e.Prefetch.Name != "none" {
+		keys = append(keys, "prefetch")
+	}
+	if e.Serve == "cached" {
+		keys = append(keys, "serve")
+	}
+	return keys
+}
 
 func (e *Edge) check(s bind.Scope, catalog *Catalog) {
-	for i, used := range []bool{e.Placement.Name != "none", e.Prefetch.Name != "none", e.Serve == "cached"} {
-		if used && !e.Cache.Present {
-			s.At([]string{"placement", "prefetch", "serve"}[i]).Warnf("it has no effect without edge.cache")
+	if !e.Cache.Present {
+		for _, key := range e.forPlayers() {
+			s.At(key).Warnf("it has no effect without edge.cache")
 		}
 	}
-	video := catalog.Built.Videos[0]
-	smallest := video.Size(0, 0)
-	for i := range video.Segments() - 1 {
-		smallest = min(smallest, video.Size(i, 0))
+	e.fitCatalog(s, catalog)
+}
+
+// fitCatalog sizes a cache that is a share of the catalogue, and checks the tier.
+func (t *Tier) fitCatalog(s bind.Scope, catalog *Catalog) {
+	if t.Cache.share > 0 {
+		t.Cache.takeShareOf(catalog.Size())
 	}
-	if c := e.Cache; c.Amount > 0 && c.Amount < c.Weight(smallest) {
+	smallest := origin.Size(math.MaxInt64)
+	for _, video := range catalog.Samples() {
+		for i := range max(1, video.Segments()-1) { // the last may be a stub
+			smallest = min(smallest, video.Size(i, 0))
+		}
+	}
+	if c := t.Cache; c.Amount > 0 && c.Amount < c.Weight(smallest) {
 		s.At("cache").Warnf("%v cannot hold even a small segment, of %v", units.Size(c.Amount), smallest)
 	}
+}
+
+// needsViewers reports whether the policy follows clients or their future, or cannot be made from a catalogue.
+func (t *Tier) needsViewers(catalog *origin.Catalog) (needs bool) {
+	defer func() {
+		if recover() != nil {
+			needs = true
+		}
+	}()
+	env := cache.Env{Capacity: t.Cache.Capacity, Catalog: catalog, Now: func() time.Duration { return 0 }, TTL: t.TTL}
+	_, rehearses := t.Policy.Value.(cache.Rehearser)
+	_, observes := t.Policy.Value.New(env).(cache.Observer)
+	return rehearses || observes
 }
 
 // CacheSize is a cache's capacity, if there is a cache.
 type CacheSize struct {
 	cache.Capacity
 	Present bool
+
+	share float64 // of all bytes, if the size was written so
 }
 
 // Expects implements bind.Custom.
-func (*CacheSize) Expects() string { return `a size, a count such as "10 segments", or "none"` }
+func (*CacheSize) Expects() string {
+	return `a size, a share such as "10%", a count such as "10 segments", or "none"`
+}
 
-var segmentCount = regexp.MustCompile(`(?i)^\s*(\d{1,15})\s*segments?\s*$`)
+var (
+	segmentCount = regexp.MustCompile(`(?i)^\s*(\d{1,15})\s*(segment|object)s?\s*$`)
+	percentage   = regexp.MustCompile(`^\s*(-?[\d.]+)\s*%\s*$`)
+)
 
 // Bind implements bind.Custom.
 func (c *CacheSize) Bind(s bind.Scope, _ reflect.StructTag) {
-	if c.Present = !isWord(s, "none"); !c.Present {
-		return
-	}
-	if m := segmentCount.FindStringSubmatch(s.Node.Text); m != nil {
-		c.Amount, _ = strconv.ParseInt(m[1], 10, 64)
+	c.Present = !isWord(s, "none")
+	count, percent := segmentCount.FindStringSubmatch(s.Node.Text), percentage.FindStringSubmatch(s.Node.Text)
+	switch {
+	case !c.Present:
+	case count != nil:
+		c.Amount, _ = strconv.ParseInt(count[1], 10, 64)
 		c.Segments = true
-		return
+	case percent != nil:
+		v, err := strconv.ParseFloat(percent[1], 64)
+		if err != nil || v < 0 || v > 100 {
+			s.Expected("a share from 0% to 100%")
+		}
+		c.share = v / 100
+	default:
+		var size units.Size
+		intoOr(s, &size, `min:"0B"`, "10%", "10 segments", "none")
+		c.Amount = int64(size)
 	}
-	var size units.Size
-	intoOr(s, &size, `min:"0B"`, "10 segments", "none")
-	c.Amount = int64(size)
+}
+
+func (c *CacheSize) takeShareOf(all units.Size) {
+	c.Amount = int64(units.Size(math.Round(c.share*all.Bytes())) * units.Byte)
 }

@@ -15,13 +15,15 @@ import (
 type World struct {
 	Duration *time.Duration `key:"duration" above:"0s" help:"When a run ends. By default, when every session has"`
 	Warmup   time.Duration  `key:"warmup" default:"'0s'" min:"0s" help:"Sessions that arrive before this are played but not measured"`
-	Catalog  Catalog        `key:"catalog" required:"true" help:"The videos"`
+	Catalog  Catalog        `key:"catalog" required:"true" unless:"requests" help:"The videos"`
+	Requests *Requests      `key:"requests" help:"A log to replay, in place of catalog, clients and access"`
 	Access   *Access        `key:"access" help:"The link from edge to client"`
 	Radio    *Radio         `key:"radio" help:"LTE cells, in place of access"`
 	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. By default unlimited"`
 	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
-	Clients  Clients        `key:"clients" default:"{}" help:"The players and their viewers"`
-	QoE      QoE            `key:"qoe" default:"{}" help:"How sessions are scored"`
+	Parent   *Parent        `key:"parent" help:"One cache behind all edges. The backhaul then leads to it"`
+	Clients  Clients        `key:"clients" default:"{}" unless:"requests" help:"The players and their viewers"`
+	QoE      QoE            `key:"qoe" default:"{}" unless:"requests" help:"How sessions are scored"`
 
 	Plans Plans
 }
@@ -32,6 +34,7 @@ func Merging() document.Merging {
 		Whole: []string{"name", "uniform", "choice", "cycle", "exponential", "poisson", "every"},
 		Rivals: map[string][]string{
 			"access": {"radio"}, "radio": {"access"},
+			"requests": {"catalog", "clients", "access", "radio", "qoe"}, "catalog": {"requests"},
 			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
 			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
 			"rate": {"trace"}, "trace": {"rate"},
@@ -45,11 +48,13 @@ func Merging() document.Merging {
 func Bind(s bind.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
+	if w.Requests != nil {
+		w.resolveReplay(s, inputs)
+		return w
+	}
 	w.Catalog.resolve(s.At("catalog"), inputs, w.Duration)
 	w.resolveAccess(s, inputs)
-	if w.Backhaul != nil {
-		w.Backhaul.resolve(s.At("backhaul"), inputs, true)
-	}
+	w.resolveUpstream(s, inputs)
 	w.QoE.resolve(s.At("qoe"), &w.Edge, inputs)
 	w.Clients.resolve(s.At("clients"), w, inputs)
 	if s.OK() {
@@ -89,7 +94,9 @@ func (w *World) segmentsEach() int {
 }
 
 // LogsRequests reports whether a run is small enough for caches to log every request.
-func (w *World) LogsRequests() bool { return w.Clients.Total*w.segmentsEach() <= maxLogged }
+func (w *World) LogsRequests() bool {
+	return w.Requests != nil || w.Clients.Total*w.segmentsEach() <= maxLogged
+}
 
 func (w *World) checkWhole(s bind.Scope) {
 	if w.Duration != nil && w.Warmup >= *w.Duration {
@@ -99,6 +106,7 @@ func (w *World) checkWhole(s bind.Scope) {
 		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
+	w.checkParent(s)
 	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkQoE(s.At("catalog"))
 	w.resolveTransport(s)

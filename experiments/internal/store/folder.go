@@ -27,6 +27,7 @@ const (
 	DetailsFile    = "details.json"
 	ReportFile     = "report.html"
 	FiguresFolder  = "figures"
+	RequestsFolder = "requests"
 	SegmentsFile   = "segments.csv"
 	JournalFile    = "runs.journal" // until the result is whole
 	LockFile       = "runs.lock"    // beside the journal, on Windows
@@ -175,6 +176,7 @@ func stagingFolders(dir string) []string {
 // tidy removes what is out of date. Failing to do so harms no result.
 func (f *Folder) tidy() {
 	_ = os.Remove(filepath.Join(f.dir, FiguresFolder)) // only if empty
+	_ = os.Remove(filepath.Join(f.dir, RequestsFolder))
 	for _, name := range stagingFolders(f.dir) {
 		_ = os.RemoveAll(filepath.Join(f.dir, name))
 	}

@@ -38,7 +38,8 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 		path := filepath.Join(dir, name)
 		isAllowed := slices.ContainsFunc(allowed, func(other string) bool { return sameFile(path, other) })
 		switch ours := hashes[name] != nil; {
-		case name == FiguresFolder && entry.IsDir() || name == provenanceFile || isJournal(name):
+		case (name == FiguresFolder || name == RequestsFolder) && entry.IsDir():
+		case name == provenanceFile || isJournal(name):
 		case isTolerated(entry.Name()):
 			if entry.IsDir() {
 				return fs.SkipDir

@@ -80,7 +80,7 @@ func (c *Collector) Add(o *runner.Outcome) {
 	p.gaveUp += o.GaveUp
 	p.absent += o.Absent
 	p.notes = metrics.MergeNotes(p.notes, o.Notes)
-	if len(o.Sessions) == 0 {
+	if len(o.Sessions) == 0 && !c.experiment.Points[o.Point].OfLog {
 		p.empty++
 	}
 }

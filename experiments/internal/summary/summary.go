@@ -36,17 +36,23 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 		}
 		s.Points = append(s.Points, out)
 	}
-	s.Show = show(e.Show, s.Points)
+	s.Show = show(e.Show, s.Points, c.ofLogs())
 	s.Warnings = append(append([]string{}, e.Warnings...), c.warnings(s, shown, gated)...)
 	return s
 }
 
-func show(chosen []string, points []result.Point) []string {
+func show(chosen []string, points []result.Point, ofLogs bool) []string {
 	if len(chosen) > 0 {
 		return chosen
 	}
 	usual := []string{
 		"bitrate_kbps", "stall_s", "stalled_share", "startup_s", "switches", "mos_stall", "hit_ratio", "backhaul_bytes",
+	}
+	if ofLogs {
+		usual = []string{"miss_ratio", "min_miss_ratio", "cold_miss_ratio", "byte_hit_ratio"}
+	}
+	if slices.ContainsFunc(points, func(p result.Point) bool { return p.Samples["parent_hit_ratio"] != nil }) {
+		usual = append(usual, "parent_hit_ratio", "offload")
 	}
 	return slices.DeleteFunc(usual, func(name string) bool {
 		return !slices.ContainsFunc(points, func(p result.Point) bool { return p.Samples[name] != nil })

@@ -47,11 +47,12 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 	w := &warner{Collector: c, summary: s, watched: c.watched(s, shown, gated)}
 	w.aboutSessions()
 	w.aboutRealPlayers()
+	w.aboutCaches()
 	if c.runs() == 1 {
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")
 		return w.out
 	}
-	w.at(func(i int) bool { return s.Points[i].Exact },
+	w.at(func(i int) bool { return s.Points[i].Exact && !c.experiment.Points[i].OfLog },
 		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results", c.runs())
 	w.at(func(i int) bool { return !s.Points[i].Exact && c.points[i].steady() },
 		"all %d runs gave the same values%s, though a draw or a trace that they did not meet may give others", c.runs())

@@ -1,6 +1,8 @@
 package world
 
 import (
+	"fmt"
+
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/net"
@@ -8,17 +10,35 @@ import (
 )
 
 func (w *World) buildEdges() {
+	if w.spec.Parent != nil {
+		w.buildParent()
+	}
+	if w.spec.Edge.Cache.Present {
+		w.record.Cold = make([]ColdMisses, max(w.spec.Clients.Total, logClients))
+	}
 	for i := range w.spec.Edges() {
-		config := edge.Config{Catalog: w.spec.Catalog.Built, StoreAndForward: w.spec.Edge.StoreAndForward()}
-		if w.spec.Backhaul != nil {
-			carrier := w.uplinkTransport(&w.spec.Backhaul.Link, w.backhaul(i), "backhaul", i)
-			config.Origin = &origin.Server{Clock: &w.clock, Catalog: config.Catalog, Carrier: carrier}
+		config := edge.Config{
+			Catalog: w.catalog, StoreAndForward: w.spec.Edge.StoreAndForward(),
+			Requested: w.requestSaver(fmt.Sprint("edge-", i)),
+		}
+		switch {
+		case w.parent != nil:
+			config.Upstream = w.parent.connect(&w.clock, i, w.backhaulCarrier(i))
+		case w.spec.Backhaul != nil:
+			config.Origin = &origin.Server{Clock: &w.clock, Catalog: w.catalog, Carrier: w.backhaulCarrier(i)}
 		}
 		if w.spec.Edge.Cache.Present {
-			config.Cache = w.newCache(i)
+			config.Cache = w.newEdgeCache(i)
 		}
 		w.edges = append(w.edges, edge.New(&w.clock, config))
 	}
+}
+
+func (w *World) backhaulCarrier(edge int) net.Carrier {
+	if w.spec.Backhaul == nil {
+		return w.unlimitedLink()
+	}
+	return w.uplinkTransport(&w.spec.Backhaul.Link, w.backhaul(edge), "backhaul", edge)
 }
 
 // backhaul returns the link behind an edge, which it opens unless that is shared and open.
@@ -35,15 +55,16 @@ func (w *World) backhaul(edge int) *net.Link {
 	return link
 }
 
-func (w *World) newCache(edge int) *cache.Cache {
-	env := cache.Env{Capacity: w.spec.Edge.Cache.Capacity, Catalog: w.spec.Catalog.Built, Now: w.clock.Now}
+func (w *World) newEdgeCache(edge int) *cache.Cache {
+	var rehearsal []cache.Event
 	if w.options.rehearsed != nil {
-		env.Rehearsal = w.options.rehearsed[edge].Log()
+		rehearsal = w.options.rehearsed[edge].Log()
 	}
-	c := cache.New(w.spec.Edge.Policy.Value, env)
-	if !w.options.rehearsing && !w.spec.LogsRequests() {
+	c := w.newCache(&w.spec.Edge.Tier, rehearsal)
+	if w.spec.Requests != nil || !w.options.rehearsing && !w.spec.LogsRequests() {
 		c.StopLogging()
 	}
+	w.countColdMisses(c)
 	w.record.Caches = append(w.record.Caches, c)
 	if w.spec.Plans.Placement.Fill != nil {
 		w.place(c, edge)
@@ -55,7 +76,7 @@ func (w *World) newCache(edge int) *cache.Cache {
 func (w *World) place(c *cache.Cache, edge int) {
 	w.runningAlgorithm = algorithm{"placement", w.spec.Edge.Placement.Name}
 	w.spec.Plans.Placement.Fill(func(s origin.Segment) bool {
-		size := w.spec.Catalog.Built.Size(s) // a segment that does not exist is the placement's fault
+		size := w.catalog.Size(s) // a segment that does not exist is the placement's fault
 		placed := c.Place(s)
 		if placed {
 			w.record.Placed += size
@@ -66,8 +87,19 @@ func (w *World) place(c *cache.Cache, edge int) {
 }
 
 func (w *World) closeEdges() {
+	r := &w.record
 	for _, e := range w.edges {
 		e.Close()
-		w.record.Transit = max(w.record.Transit, e.PeakTransit())
+		r.Transit = max(r.Transit, e.PeakTransit())
+	}
+	for _, c := range r.Caches {
+		r.Filling = append(r.Filling, c.Filling())
+	}
+	if w.parent == nil {
+		return
+	}
+	w.closeParent()
+	if c := w.parent.Cache; c != nil {
+		r.Filling = append(r.Filling, c.Filling())
 	}
 }

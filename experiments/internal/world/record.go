@@ -26,6 +26,7 @@ type Record struct {
 	Transit  origin.Size    // the most that an edge held outside its cache
 	Radio    *radio.Network // nil without cells
 	End      time.Duration
+	CacheRecord
 
 	arena *arena
 }

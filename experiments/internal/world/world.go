@@ -16,6 +16,7 @@ import (
 	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
+	"dashemu/origin"
 )
 
 // Options say which run to build, and what its owner needs of it.
@@ -41,6 +42,9 @@ type World struct {
 	clock   engine.Clock
 	random  engine.Stream
 
+	catalog     *origin.Catalog
+	logTime     time.Duration // of the last request, in a replay without events
+	parent      *parent       // nil without one
 	edges       []*edge.Edge
 	backhauls   []*net.Link
 	shared      *net.Link            // the access link, if there is one for all
@@ -81,6 +85,9 @@ func play(ctx context.Context, s *spec.World, options Options) (*Record, error) 
 
 // Build returns a world at time 0. The context governs all of its life.
 func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err error) {
+	if s.Requests != nil {
+		return nil, errNoPlayers
+	}
 	if _, ok := s.Edge.Policy.Value.(cache.Rehearser); ok && s.Edge.Cache.Present && !options.rehearsing {
 		rehearsal, err := play(ctx, s, Options{Seed: options.Seed, Run: options.Run, rehearsing: true})
 		if err != nil {
@@ -93,6 +100,7 @@ func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err e
 		options: options, ctx: ctx, spec: s, random: engine.NewStream(uint64(options.Seed), options.Run),
 		record: Record{Spec: s, arena: idleArenas.Get().(*arena)}, lease: external.NewLease(ctx),
 	}
+	w.catalog = s.Catalog.Built
 	defer w.panicToError(&err)
 	if s.Radio != nil {
 		w.buildCells()

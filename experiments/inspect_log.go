@@ -1,0 +1,50 @@
+package experiments
+
+import (
+	"slices"
+	"strings"
+
+	"dashemu/edge/requestlog"
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/result"
+)
+
+// isLog reports whether a file is surely a request log, or is said to be one.
+func isLog(file string, set []string) bool {
+	saysSo := func(override string) bool {
+		return strings.HasPrefix(override, "requests.") || strings.HasPrefix(override, "object_column")
+	}
+	_, sure := requestlog.Resembles(file)
+	return sure || slices.ContainsFunc(set, saysSo)
+}
+
+// inspectTraceOrLog prefers a trace, since bare columns of numbers may be either.
+func inspectTraceOrLog(out *result.Inspection, file string, set []string) error {
+	err := inspectTrace(out, file, set)
+	if resembles, _ := requestlog.Resembles(file); err != nil && resembles {
+		return inspectLog(out, file, set)
+	}
+	return err
+}
+
+func inspectLog(out *result.Inspection, file string, set []string) error {
+	var options requestlog.Options
+	if err := load.Keys(&options, set, "requests."); err != nil {
+		return err
+	}
+	log, err := requestlog.Read(file, options)
+	if err != nil {
+		return err
+	}
+	out.Kind, out.FileFormat = "request-log", log.Format
+	out.Notes, out.Warnings = append(out.Notes, log.Notes...), append(out.Warnings, log.Warnings...)
+	out.Requests, out.Objects = log.Requests, log.Objects
+	out.BadLines = log.BadLines
+	if log.HasSizes {
+		out.Bytes, out.DistinctBytes = log.Size.Bytes(), log.DistinctSize.Bytes()
+	}
+	if log.HasTimes {
+		out.Duration = log.Duration.Seconds()
+	}
+	return nil
+}

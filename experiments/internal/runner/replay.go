@@ -1,0 +1,56 @@
+package runner
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/spec"
+	"dashemu/experiments/internal/world"
+)
+
+// replay plays a run of a request log. A point at which nothing is random is played once for all its runs.
+func (r *Runner) replay(ctx context.Context, o *Outcome) error {
+	w := r.Experiment.Points[o.Point].World
+	play := func() (*world.Record, error) { return world.Replay(ctx, w, r.Experiment.Seed, o.Run) }
+	if w.ReplaysAlike() {
+		once, _ := r.replays.LoadOrStore(o.Point, sync.OnceValues(play))
+		play = once.(func() (*world.Record, error))
+	}
+	record, err := play()
+	if err != nil {
+		return err
+	}
+	o.Measures = metrics.MeasureReplay(record)
+	switch {
+	case o.Run > 0 || r.Focus == nil:
+	case slices.Contains(r.Experiment.Axes, report.CurveKey):
+		o.Curve = curveAt(nil, w, o.Measures)
+	case o.Point < report.MostCurves:
+		o.Curve, err = missRatioCurve(ctx, w)
+	}
+	return err
+}
+
+// missRatioCurve replays a world's log through edges of many sizes, with fetches that take no time.
+func missRatioCurve(ctx context.Context, w *spec.World) (report.Curve, error) {
+	resized := *w
+	resized.Backhaul, resized.Parent = nil, nil
+	resized.Edge.Cache.Present = true
+	var curve report.Curve
+	for _, share := range []float64{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1} {
+		resized.Edge.Cache.Capacity = w.Requests.Capacity(share, w.Edge.Cache.Segments)
+		record, err := world.Replay(ctx, &resized, 0, 0)
+		if err != nil {
+			return nil, err
+		}
+		curve = curveAt(curve, &resized, metrics.MeasureReplay(record))
+	}
+	return curve, nil
+}
+
+func curveAt(curve report.Curve, w *spec.World, m metrics.Measures) report.Curve {
+	return curve.Add(w.Edge.Cache.Capacity, m.Values[metrics.Index("miss_ratio")], m.Values[metrics.Index("min_miss_ratio")])
+}

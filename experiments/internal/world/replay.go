@@ -1,0 +1,193 @@
+package world
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"dashemu/edge"
+	"dashemu/edge/cache"
+	"dashemu/edge/requestlog"
+	"dashemu/engine"
+	"dashemu/experiments/internal/spec"
+	"dashemu/origin"
+)
+
+// A log's requests come from two clients, one after the other.
+const (
+	warmUpClient = iota
+	MeasuredClient
+	logClients
+)
+
+// A ReplayRecord is what became of a log's requests after the warm-up.
+type ReplayRecord struct {
+	edge.Totals
+	// MostHits is a number that no policy could have beaten, if fetches took no time.
+	MostHits int
+}
+
+// A replay is the agent that makes a log's requests. Object n is segment n of video 0.
+type replay struct {
+	*World
+	sizes []origin.Size // by object
+}
+
+// Replay plays one run of a world that has a request log.
+func Replay(ctx context.Context, s *spec.World, seed int64, run int) (_ *Record, err error) {
+	w := &World{
+		options: Options{Seed: seed, Run: run}, ctx: ctx, spec: s, random: engine.NewStream(uint64(seed), run),
+		record: Record{Spec: s},
+	}
+	defer w.panicToError(&err)
+	r := &replay{World: w, sizes: make([]origin.Size, s.Requests.Log.Objects)}
+	w.catalog = origin.NewObjects(func(s origin.Segment) origin.Size { return r.sizes[s.Index] })
+	w.record.Replay = &ReplayRecord{}
+	if s.FetchesAtOnce() {
+		err = r.atOnce()
+	} else {
+		err = r.overLinks()
+	}
+	record := w.record // a copy, so that the world can be freed
+	record.Caches = nil
+	return &record, err
+}
+
+var (
+	errNoPlayers    = errors.New("this needs videos and players, in place of [requests]")
+	errDurationOver = errors.New("the duration is over")
+)
+
+// each visits the log's requests up to the run's duration.
+func (r *replay) each(visit func(client int, request *requestlog.Request) error) error {
+	end := r.end()
+	err := r.spec.Requests.Log.Replay(func(block []requestlog.Request) error {
+		for i := range block {
+			request, client := &block[i], MeasuredClient
+			if request.At >= end {
+				return errDurationOver
+			}
+			if request.At < r.spec.Warmup {
+				client = warmUpClient
+			}
+			if err := visit(client, request); err != nil {
+				return err
+			}
+		}
+		return r.ctx.Err()
+	})
+	if errors.Is(err, errDurationOver) {
+		return nil
+	}
+	return err
+}
+
+// atOnce replays without events: a miss is stored before the next request, even one of the same time.
+func (r *replay) atOnce() error {
+	r.buildEdges()
+	var atEdge, atParent [logClients]edge.Totals
+	bound := newHitBound(r.spec.Edge.Cache.Capacity, len(r.sizes))
+	err := r.each(func(client int, request *requestlog.Request) error {
+		r.logTime = request.At
+		bound.add(request, client == MeasuredClient)
+		if !r.ask(r.edges[0].Cache, client, request, &atEdge[client]) && r.parent != nil {
+			r.ask(r.parent.Cache, 0, request, &atParent[client])
+		}
+		return nil
+	})
+	r.closeEdges()
+	r.record.End = r.logTime
+	*r.record.Replay = ReplayRecord{atEdge[MeasuredClient], bound.mostHits()}
+	if p := r.record.Parent; p != nil {
+		p.WarmUp, p.Total = atParent[warmUpClient], atParent[MeasuredClient]
+		p.Total.Add(p.WarmUp)
+	}
+	return err
+}
+
+// ask makes a request of a cache, which may be nil, and counts it.
+func (r *replay) ask(c *cache.Cache, client int, request *requestlog.Request, totals *edge.Totals) (hit bool) {
+	object := origin.Segment{Index: request.Object}
+	if c == nil || !c.Holds(object) {
+		r.sizes[request.Object] = request.Size
+	}
+	if c != nil && c.Request(client, object) {
+		totals.Requests[origin.Hit]++
+		totals.Requested[origin.Hit] += request.Size
+		totals.FromCache += request.Size
+		return true
+	}
+	totals.Requests[origin.Miss]++
+	totals.Requested[origin.Miss] += request.Size
+	totals.Relayed += request.Size
+	totals.Origin += request.Size
+	if c != nil {
+		c.Offer(object, 0)
+	}
+	return false
+}
+
+// overLinks sends each request to the edge at its time, and waits for the last answers.
+func (r *replay) overLinks() error {
+	r.buildEdges()
+	r.edges[0].StoreAndForward = true // no metric follows the answers, and this way is cheaper
+	var connections [logClients]edge.Connection
+	route := fixedRoute{r.edges[0], r.unlimitedLink()}
+	for client := range connections {
+		connections[client].Open(&r.clock, client, route)
+	}
+	open := &openRequests{clock: &r.clock}
+	err := r.each(func(client int, request *requestlog.Request) error {
+		if err := r.clock.Run(r.ctx, request.At); err != nil {
+			return err
+		}
+		if r.sizes[request.Object] == 0 { // a size must not change under a fetch
+			r.sizes[request.Object] = request.Size
+		}
+		connections[client].Send(origin.Request{Segment: origin.Segment{Index: request.Object}}, open)
+		return open.add()
+	})
+	if err == nil {
+		open.last = true
+		err = r.clock.Run(r.ctx, min(r.end(), engine.Later(r.clock.Now(), Patience)))
+	}
+	r.record.End = r.clock.Now()
+	if err == nil && open.count > 0 && r.record.End < r.end() {
+		err = fmt.Errorf("%d requests are still open an hour after the log's last; %s", open.count, raiseRates)
+	}
+	for client := range connections {
+		connections[client].Close()
+	}
+	r.closeEdges()
+	r.addUsage()
+	r.record.Replay.Totals = connections[MeasuredClient].Totals()
+	return err
+}
+
+const raiseRates = "the links cannot carry its misses, so raise their rates or the cache's size"
+
+// openRequests is the origin.Handler of a log's requests.
+type openRequests struct {
+	clock *engine.Clock
+	count int
+	last  bool // no more will follow
+}
+
+func (o *openRequests) add() error {
+	const most = 200_000
+	o.count++
+	if o.count > most {
+		return fmt.Errorf("%d requests are open at %v of the log; %s", most, o.clock.Now().Round(time.Second), raiseRates)
+	}
+	return nil
+}
+
+func (*openRequests) Began(origin.Call) {}
+
+func (o *openRequests) Done(origin.Call, origin.Response) {
+	o.count--
+	if o.count == 0 && o.last {
+		o.clock.Stop()
+	}
+}

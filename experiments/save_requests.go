@@ -1,0 +1,30 @@
+package experiments
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/runner"
+	"dashemu/experiments/internal/store"
+)
+
+// addRequests keeps a run's miss-ratio curve, and writes the requests that reached its edges.
+func (s *saver) addRequests(o *runner.Outcome) error {
+	if o.Curve != nil {
+		s.details.Curves = append(s.details.Curves, report.PointCurve{Point: o.Point, Curve: o.Curve})
+	}
+	for _, edge := range slices.Sorted(maps.Keys(o.Requests)) {
+		name := fmt.Sprintf("%s/point-%d-%s.csv", store.RequestsFolder, o.Point, edge)
+		err := s.folder.Write(name, func(w io.Writer) error {
+			_, err := io.WriteString(w, o.Requests[edge])
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
