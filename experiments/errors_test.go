@@ -88,7 +88,7 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{cell + "[clients]\nrate = '1Mbps'", "give snr instead"},
 		{cell + "[clients]\nsnr_trace = 'zeros.json'", "expected a table with the columns time_s and snr_db"},
 		{swap("[access]", "retention = { name = 'table', shares = [1, 0.2, 0.3] }\n[access]"), "never rise"},
-		{valid + "[edge]\ncache = '10 files'", `it may also be "10 segments" or "none"`},
+		{valid + "[edge]\ncache = '10 files'", `it may also be "10%", "10 segments" or "none"`},
 		{valid + "[edge]\nproxy = 'cutthrough'", `did you mean "cut-through"?`},
 		{valid + "[[access.background]]\nkind = 'udp'", "access.background.0.rate: missing; udp traffic needs it"},
 		{valid + "[[variant]]\nname = 'a'\n[[variant]]\nname = 'b'\nedge.polcy = 'lru'", `:9: edge.polcy: unknown key; did you mean "policy"? (in b)`},

@@ -17,7 +17,9 @@ const (
 	b2
 )
 
-func (arc) New(env Env) Policy { return &arcPolicy{lists: newLists(b2), capacity: env.Capacity.Amount} }
+func (arc) New(env Env) Policy {
+	return &arcPolicy{lists: newLists(env, b2), capacity: env.Capacity.Amount}
+}
 
 type arcPolicy struct {
 	*lists

@@ -42,13 +42,22 @@ type Cache struct {
 // New returns an empty cache.
 func New(algorithm Algorithm, env Env) *Cache {
 	c := &Cache{capacity: env.Capacity, catalog: env.Catalog, now: env.Now, policy: algorithm.New(env)}
+	c.weights = newMap[int64](env.Catalog)
 	_, c.log.timed = algorithm.(Rehearser)
 	c.observer, _ = c.policy.(Observer)
 	c.remover, _ = c.policy.(Remover)
 	if env.TTL > 0 {
-		c.expiry = &expiry{ttl: env.TTL, order: newLists(queue)}
+		c.expiry = &expiry{ttl: env.TTL, order: newLists(env, queue)}
 	}
 	return c
+}
+
+// newMap returns the fastest map for a catalogue's segments.
+func newMap[V comparable](catalog *origin.Catalog) segments.Map[V] {
+	if catalog != nil && catalog.Titles() == 0 {
+		return segments.Numbered[V]()
+	}
+	return segments.Map[V]{}
 }
 
 // Holds reports whether a segment is stored and fresh. It does not count as a request.

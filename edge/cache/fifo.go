@@ -5,7 +5,7 @@ import "dashemu/origin"
 // fifo evicts in the order of storing, whatever is asked for meanwhile.
 type fifo struct{}
 
-func (fifo) New(Env) Policy { return fifoPolicy{newLists(queue)} }
+func (fifo) New(env Env) Policy { return fifoPolicy{newLists(env, queue)} }
 
 // queue is the list of a policy that has only one.
 const queue list = 1

@@ -35,8 +35,8 @@ type node struct {
 func (n *node) segment() origin.Segment { return segments.Unpack(n.key) }
 
 // newLists returns empty lists that are numbered from 1 to last.
-func newLists(last list) *lists {
-	l := &lists{nodes: make([]node, last+1)}
+func newLists(env Env, last list) *lists {
+	l := &lists{nodes: make([]node, last+1), index: newMap[ref](env.Catalog)}
 	for i := range l.nodes {
 		l.nodes[i].older, l.nodes[i].newer = ref(i), ref(i)
 	}

@@ -6,7 +6,7 @@ import "dashemu/origin"
 // request sends a segment to the back of the queue.
 type lru struct{}
 
-func (lru) New(Env) Policy { return lruPolicy{fifoPolicy{newLists(queue)}} }
+func (lru) New(env Env) Policy { return lruPolicy{fifoPolicy{newLists(env, queue)}} }
 
 type lruPolicy struct{ fifoPolicy }
 

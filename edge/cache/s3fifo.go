@@ -20,7 +20,7 @@ const (
 func (a s3FIFO) New(env Env) Policy {
 	small := int64(a.Small * float64(env.Capacity.Amount))
 	return &s3Policy{
-		lists: newLists(ghostQueue), promote: uint8(a.Promote),
+		lists: newLists(env, ghostQueue), promote: uint8(a.Promote),
 		smallTarget: small, ghostTarget: env.Capacity.Amount - small,
 	}
 }

@@ -8,7 +8,9 @@ import "dashemu/origin"
 // on from there the next time, so new segments leave soon unless they are hit.
 type sieve struct{}
 
-func (sieve) New(Env) Policy { return &sievePolicy{fifoPolicy{newLists(queue)}, ref(queue)} }
+func (sieve) New(env Env) Policy {
+	return &sievePolicy{fifoPolicy{newLists(env, queue)}, ref(queue)}
+}
 
 type sievePolicy struct {
 	fifoPolicy

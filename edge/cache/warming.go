@@ -31,7 +31,7 @@ func (c *Cache) noteFull() {
 // OnColdMiss has the cache report each request for a segment that it has never
 // been asked for or offered. It then remembers every segment, in a few bits each.
 func (c *Cache) OnColdMiss(report func(client int, s origin.Segment)) {
-	c.cold = &coldMisses{report: report}
+	c.cold = &coldMisses{seen: newMap[uint64](c.catalog), report: report}
 }
 
 type coldMisses struct {

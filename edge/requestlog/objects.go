@@ -1,6 +1,10 @@
 package requestlog
 
-import "dashemu/origin"
+import (
+	"runtime"
+
+	"dashemu/origin"
+)
 
 // objects numbers ids by their 64-bit hashes, so that an object takes the same
 // memory however long its id is. Among ten million objects, the chance that any
@@ -28,6 +32,15 @@ func (o *objects) number(hash uint64, size origin.Size) (number int, resized boo
 		o.count++
 	}
 	return int(slot.number), slot.size != uint32(size>>3)
+}
+
+// fetch reads some hashes' slots, so that the waits for memory overlap.
+func (o *objects) fetch(hashes []uint64) {
+	var sum uint64
+	for i := 0; i < len(hashes) && len(o.slots) > 0; i++ {
+		sum += o.slots[hashes[i]&uint64(len(o.slots)-1)].hash
+	}
+	runtime.KeepAlive(sum)
 }
 
 func (o *objects) find(hash uint64) *object {

@@ -72,13 +72,13 @@ func read(from io.Reader, options Options) (*Log, error) {
 	for number := 1; ; number++ {
 		line, err := lines.next()
 		switch {
+		case err == nil && number > f.headerLines:
+			err = s.scan(number, line)
 		case errors.Is(err, io.EOF):
 			return s.finish()
 		case errors.Is(err, errLongLine):
 			s.noteBad(number, err)
 			continue
-		case err == nil && number > f.headerLines:
-			err = s.scan(number, line)
 		}
 		if err != nil {
 			return nil, err

@@ -48,7 +48,7 @@ type scanner struct {
 	entry       entry
 	seed        maphash.Seed
 	objects     objects
-	// Objects are looked up a block at a time, so that the waits for memory overlap.
+	// Objects are numbered a block at a time.
 	block  []Request
 	hashes []uint64
 
@@ -121,7 +121,11 @@ func (s *scanner) add(number int, e *entry) error {
 }
 
 func (s *scanner) flush() error {
+	const ahead = 256
 	for i := range s.block {
+		if i%ahead == 0 {
+			s.objects.fetch(s.hashes[i:min(i+ahead, len(s.hashes))])
+		}
 		r := &s.block[i]
 		var resized bool
 		r.Object, resized = s.objects.number(s.hashes[i], r.Size)

@@ -10,12 +10,20 @@ import (
 // A Map is a hash table with linear probing. A look-up touches one cache line
 // where Go's map touches five, which counts when a thousand edges take turns.
 // The zero value is empty. A segment that is absent has the zero V.
-type Map[V any] struct {
+type Map[V comparable] struct {
 	slots []slot[V] // a power of two of them, at most half in use
 	used  int
+
+	byIndex  []V // in place of slots, if numbered
+	numbered bool
 }
 
-type slot[V any] struct {
+// Numbered returns a Map for segments that differ only in their Index, which counts
+// from 0 without gaps, as a request log's objects do. It is a plain array, and
+// its values must not be zero.
+func Numbered[V comparable]() Map[V] { return Map[V]{numbered: true} }
+
+type slot[V comparable] struct {
 	key   uint64 // 0 if free
 	value V
 }
@@ -49,7 +57,10 @@ func (m *Map[V]) find(key uint64) int {
 
 // Get returns a segment's value.
 func (m *Map[V]) Get(s origin.Segment) (value V) {
-	if m.used == 0 {
+	if uint(s.Index) < uint(len(m.byIndex)) {
+		return m.byIndex[s.Index]
+	}
+	if len(m.slots) == 0 {
 		return value
 	}
 	return m.slots[m.find(keyOf(s))].value
@@ -57,6 +68,10 @@ func (m *Map[V]) Get(s origin.Segment) (value V) {
 
 // Set sets a segment's value.
 func (m *Map[V]) Set(s origin.Segment, value V) {
+	if m.numbered {
+		m.swap(s.Index, value)
+		return
+	}
 	if old := m.slots; 2*m.used >= len(old) {
 		size := max(8, 2*len(old))
 		m.slots = make([]slot[V], size)
@@ -75,6 +90,9 @@ func (m *Map[V]) Set(s origin.Segment, value V) {
 
 // Take removes a segment, and returns the value that it had.
 func (m *Map[V]) Take(s origin.Segment) (value V) {
+	if m.numbered {
+		return m.swap(s.Index, value)
+	}
 	if m.used == 0 {
 		return value
 	}
@@ -91,6 +109,23 @@ func (m *Map[V]) Take(s origin.Segment) (value V) {
 	}
 	m.slots[hole] = slot[V]{}
 	return value
+}
+
+func (m *Map[V]) swap(index int, value V) (old V) {
+	var zero V
+	if index >= len(m.byIndex) {
+		grown := make([]V, 2*index+8)
+		copy(grown, m.byIndex)
+		m.byIndex = grown
+	}
+	old, m.byIndex[index] = m.byIndex[index], value
+	if old != zero {
+		m.used--
+	}
+	if value != zero {
+		m.used++
+	}
+	return old
 }
 
 // Len is the number of segments.

@@ -1,9 +1,11 @@
 package world
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"sort"
 	"time"
 
 	"dashemu/edge"
@@ -31,7 +33,32 @@ type ReplayRecord struct {
 // A replay is the agent that makes a log's requests. Object n is segment n of video 0.
 type replay struct {
 	*World
-	sizes []origin.Size // by object
+	sizes objectSizes
+}
+
+// objectSizes is what a log's catalogue knows.
+type objectSizes struct {
+	first   []origin.Size // by object
+	current requestlog.Request
+}
+
+func (o *objectSizes) add(request *requestlog.Request) {
+	if request.Object == len(o.first) {
+		o.first = append(o.first, request.Size)
+	}
+}
+
+// note gives an object the size of the request that is being served.
+func (o *objectSizes) note(request *requestlog.Request) {
+	o.add(request)
+	o.current = *request
+}
+
+func (o *objectSizes) of(s origin.Segment) origin.Size {
+	if s.Index == o.current.Object && o.current.Size > 0 {
+		return o.current.Size
+	}
+	return o.first[s.Index]
 }
 
 // Replay plays one run of a world that has a request log.
@@ -41,8 +68,8 @@ func Replay(ctx context.Context, s *spec.World, seed int64, run int) (_ *Record,
 		record: Record{Spec: s},
 	}
 	defer w.panicToError(&err)
-	r := &replay{World: w, sizes: make([]origin.Size, s.Requests.Log.Objects)}
-	w.catalog = origin.NewObjects(func(s origin.Segment) origin.Size { return r.sizes[s.Index] })
+	r := &replay{World: w, sizes: objectSizes{first: make([]origin.Size, 0, s.Requests.Log.Objects)}}
+	w.catalog = origin.NewObjects(r.sizes.of)
 	w.record.Replay = &ReplayRecord{}
 	if s.FetchesAtOnce() {
 		err = r.atOnce()
@@ -59,21 +86,21 @@ var (
 	errDurationOver = errors.New("the duration is over")
 )
 
-// each visits the log's requests up to the run's duration.
-func (r *replay) each(visit func(client int, request *requestlog.Request) error) error {
-	end := r.end()
+// each visits the log's requests up to the run's duration, a block at a time.
+func (r *replay) each(visit func(client int, block []requestlog.Request) error) error {
 	err := r.spec.Requests.Log.Replay(func(block []requestlog.Request) error {
-		for i := range block {
-			request, client := &block[i], MeasuredClient
-			if request.At >= end {
-				return errDurationOver
-			}
-			if request.At < r.spec.Warmup {
-				client = warmUpClient
-			}
-			if err := visit(client, request); err != nil {
-				return err
-			}
+		before := func(t time.Duration) int {
+			return sort.Search(len(block), func(i int) bool { return block[i].At >= t })
+		}
+		measured, end := before(r.spec.Warmup), before(r.end())
+		if err := visit(warmUpClient, block[:measured]); err != nil {
+			return err
+		}
+		if err := visit(MeasuredClient, block[measured:end]); err != nil {
+			return err
+		}
+		if end < len(block) {
+			return errDurationOver
 		}
 		return r.ctx.Err()
 	})
@@ -87,12 +114,15 @@ func (r *replay) each(visit func(client int, request *requestlog.Request) error)
 func (r *replay) atOnce() error {
 	r.buildEdges()
 	var atEdge, atParent [logClients]edge.Totals
-	bound := newHitBound(r.spec.Edge.Cache.Capacity, len(r.sizes))
-	err := r.each(func(client int, request *requestlog.Request) error {
-		r.logTime = request.At
-		bound.add(request, client == MeasuredClient)
-		if !r.ask(r.edges[0].Cache, client, request, &atEdge[client]) && r.parent != nil {
-			r.ask(r.parent.Cache, 0, request, &atParent[client])
+	bound := newHitBound(r.spec.Edge.Cache.Capacity, r.spec.Requests.Log.Objects)
+	err := r.each(func(client int, block []requestlog.Request) error {
+		bound.add(block, client == MeasuredClient)
+		for i := range block {
+			request := &block[i]
+			r.logTime = request.At
+			if !r.ask(r.edges[0].Cache, client, request, &atEdge[client]) && r.parent != nil {
+				r.ask(r.parent.Cache, 0, request, &atParent[client])
+			}
 		}
 		return nil
 	})
@@ -109,9 +139,7 @@ func (r *replay) atOnce() error {
 // ask makes a request of a cache, which may be nil, and counts it.
 func (r *replay) ask(c *cache.Cache, client int, request *requestlog.Request, totals *edge.Totals) (hit bool) {
 	object := origin.Segment{Index: request.Object}
-	if c == nil || !c.Holds(object) {
-		r.sizes[request.Object] = request.Size
-	}
+	r.sizes.note(request)
 	if c != nil && c.Request(client, object) {
 		totals.Requests[origin.Hit]++
 		totals.Requested[origin.Hit] += request.Size
@@ -138,15 +166,15 @@ func (r *replay) overLinks() error {
 		connections[client].Open(&r.clock, client, route)
 	}
 	open := &openRequests{clock: &r.clock}
-	err := r.each(func(client int, request *requestlog.Request) error {
-		if err := r.clock.Run(r.ctx, request.At); err != nil {
-			return err
+	err := r.each(func(client int, block []requestlog.Request) error {
+		for _, request := range block {
+			if err := cmp.Or(r.clock.Run(r.ctx, request.At), open.add()); err != nil {
+				return err
+			}
+			r.sizes.add(&request) // and not note, since a size must not change under a fetch
+			connections[client].Send(origin.Request{Segment: origin.Segment{Index: request.Object}}, open)
 		}
-		if r.sizes[request.Object] == 0 { // a size must not change under a fetch
-			r.sizes[request.Object] = request.Size
-		}
-		connections[client].Send(origin.Request{Segment: origin.Segment{Index: request.Object}}, open)
-		return open.add()
+		return nil
 	})
 	if err == nil {
 		open.last = true

@@ -2,6 +2,7 @@ package world
 
 import (
 	"math"
+	"runtime"
 	"slices"
 
 	"dashemu/edge/cache"
@@ -45,7 +46,21 @@ func newHitBound(capacity cache.Capacity, objects int) *hitBound {
 	return &hitBound{capacity: capacity, objects: make([]lastRequest, objects)}
 }
 
-func (b *hitBound) add(request *requestlog.Request, measured bool) {
+func (b *hitBound) add(block []requestlog.Request, measured bool) {
+	for part := range slices.Chunk(block, 256) {
+		// A loop that only reads waits for many cache misses at once.
+		var sum int64
+		for i := range part {
+			sum += b.objects[part[i].Object].number
+		}
+		runtime.KeepAlive(sum)
+		for i := range part {
+			b.addRequest(&part[i], measured)
+		}
+	}
+}
+
+func (b *hitBound) addRequest(request *requestlog.Request, measured bool) {
 	weight := b.capacity.Weight(request.Size)
 	b.requests++
 	switch {
