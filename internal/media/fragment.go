@@ -58,8 +58,8 @@ func (f fragment) encode(slack int) []byte {
 func (t *track) audioFragment(index int) fragment {
 	start, duration := t.span(index)
 	frame := silentFrame()
-	frames := int(duration / samplesPerFrame)
-	return fragment{
+	frames := int((duration + samplesPerFrame - 1) / samplesPerFrame)
+	f := fragment{
 		index:     index,
 		start:     start,
 		samples:   frames,
@@ -67,6 +67,11 @@ func (t *track) audioFragment(index int) fragment {
 		defaults:  []int{samplesPerFrame, len(frame), syncSample},
 		data:      bytes.Repeat(frame, frames),
 	}
+	if rest := int(duration % samplesPerFrame); rest > 0 {
+		f.trunFlags = hasDurations
+		f.table = append(slices.Repeat([]int{samplesPerFrame}, frames-1), rest)
+	}
+	return f
 }
 
 // videoFragment fits a segment's pictures into size bytes. If it must, it gives up their colour, and then halves

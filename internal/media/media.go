@@ -143,19 +143,19 @@ func (t *track) ticks(d time.Duration) int64 {
 	return int64(math.Round(d.Seconds() * float64(t.timescale())))
 }
 
-// span returns when a segment starts and how long it lasts, in ticks. Sound can only be cut between its frames.
+// span returns when a segment starts and how long it lasts, in ticks. Sound is cut between its frames.
 func (t *track) span(index int) (start, duration int64) {
 	step := int64(1)
 	if t.audio && t.stored == nil {
 		step = samplesPerFrame
 	}
 	start = (t.ticks(t.Start(index)) + step/2) / step * step
-	rounding := step / 2
+	end := (t.ticks(t.Start(index+1)) + step/2) / step * step
 	if index == t.Segments()-1 {
-		rounding = step - 1 // so that the sound does not end before the pictures
+		// Sound that outlasts the manifest's duration can make dash.js seek back and pause, instead of ending.
+		end = t.ticks(t.Length())
 	}
-	end := (t.ticks(t.Start(index+1)) + rounding) / step * step
-	return t.ticks(t.offset) + start, max(end-start, step)
+	return t.ticks(t.offset) + start, max(end-start, 1)
 }
 
 func (t *track) frameRate() float64 {

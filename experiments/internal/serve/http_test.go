@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"dashemu/experiments/result"
+	"dashemu/internal/browser"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
 )
@@ -123,7 +124,9 @@ func TestNothingButTheVideoAndThePageIsServed(t *testing.T) {
 	for _, name := range []string{"build.js", "other.js"} {
 		testenv.Must(t, os.WriteFile(filepath.Join(dir, name), []byte("// "+name), 0o600))
 	}
-	offer := func(c *Config) { c.Players = []Player{{Name: "hls.js", Script: filepath.Join(dir, "build.js")}} }
+	offer := func(c *Config) {
+		c.Players = []Player{{Library: browser.Libraries()[1], ScriptFile: filepath.Join(dir, "build.js")}}
+	}
 	serving(t, ownLinks, func(r *rig) {
 		for path, want := range map[string]string{
 			"": "<video", "page/plot.js": "export", "page/hls.js/player.js": "// build.js", "page/about.json": `"installed":true`,

@@ -5,17 +5,8 @@ import (
 	"encoding/json"
 	"net/http"
 	"os"
+	"strconv"
 )
-
-// A Player is a real player that the page can load.
-type Player struct {
-	Name     string         `json:"name"`
-	Settings map[string]any `json:"settings"` // for its own configuration call
-	// Script and Setup are the paths of its build and of the user's script, if any.
-	Script, Setup string `json:"-"`
-	// Install is the command that installs the build.
-	Install string `json:"install"`
-}
 
 //go:embed page
 var pageFiles embed.FS
@@ -35,8 +26,11 @@ func (s *server) routePage(mux *http.ServeMux) {
 	}
 	mux.HandleFunc("GET /page/about.json", s.serveAbout)
 	for _, p := range s.Players {
-		mux.Handle("GET /page/"+p.Name+"/player.js", script(p.Script))
-		mux.Handle("GET /page/"+p.Name+"/setup.js", script(p.Setup))
+		mux.Handle("GET /page/"+p.Name+"/player.js", script(p.ScriptFile))
+		mux.Handle("GET /page/"+p.Name+"/setup.js", script(p.SetupFile))
+		mux.HandleFunc("GET /page/"+p.Name+"/driver.js", func(w http.ResponseWriter, _ *http.Request) {
+			writeScript(w, []byte(p.Driver()))
+		})
 	}
 }
 
@@ -48,16 +42,22 @@ func script(path string) http.HandlerFunc {
 			http.NotFound(w, r)
 			return
 		}
-		w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
-		_, _ = w.Write(source)
+		writeScript(w, source)
 	}
+}
+
+func writeScript(w http.ResponseWriter, source []byte) {
+	w.Header().Set("Content-Type", "text/javascript; charset=utf-8")
+	_, _ = w.Write(source)
 }
 
 func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 	type offer struct {
-		Player
-		Installed bool `json:"installed"`
-		HasSetup  bool `json:"setup"`
+		Name      string `json:"name"`
+		Install   string `json:"install"`
+		Settings  string `json:"settings"`
+		Installed bool   `json:"installed"`
+		HasSetup  bool   `json:"setup"`
 	}
 	about := struct {
 		Title   string    `json:"title"`
@@ -72,8 +72,14 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 		about.Starts = append(about.Starts, s.Video.Start(i).Seconds())
 	}
 	for _, p := range s.Players {
-		_, err := os.Stat(p.Script)
-		about.Players = append(about.Players, offer{p, err == nil, p.Setup != ""})
+		_, err := os.Stat(p.ScriptFile)
+		about.Players = append(about.Players, offer{
+			Name:      p.Name,
+			Install:   "npm install " + p.Package + "@" + p.Version,
+			Settings:  p.Settings,
+			Installed: err == nil,
+			HasSetup:  p.SetupFile != "",
+		})
 	}
 	writeJSON(w, about)
 }
@@ -86,8 +92,7 @@ func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
 		// Level is that of the latest version of the segment in the query, or -1.
 		Level int `json:"level"`
 	}{Level: -1}
-	var index int
-	_ = json.Unmarshal([]byte(r.FormValue("segment")), &index)
+	index, _ := strconv.Atoi(r.FormValue("segment"))
 	s.pacer.do(func() {
 		now := s.World.Clock().Now()
 		status.Time = now.Seconds()

@@ -1,6 +1,6 @@
 // Plays the video with the player that the query names, and follows it.
 
-import { startPlayer } from './players.js';
+import { NATIVE, startPlayer } from './players.js';
 import { draw, SPAN } from './plot.js';
 
 /**
@@ -25,9 +25,12 @@ function show(id, text) {
   element(id).textContent = text;
 }
 
-/** @param {string} url */
+/**
+ * Fetches through a frame. The page's own Resource Timing buffer holds only 250 entries, and dash.js measures by them.
+ * @param {string} url
+ */
 async function getJSON(url) {
-  const response = await fetch(url);
+  const response = await frames[0].fetch(new URL(url, location.href).href);
   return response.json();
 }
 
@@ -139,11 +142,10 @@ async function main() {
   show('title', about.title);
 
   const query = new URLSearchParams(location.search);
-  const native = { name: 'native', installed: true, install: '', settings: null, setup: false };
-  const offers = [...about.players, native];
+  const offers = [...about.players, NATIVE];
   const name = query.get('player') ?? offers.find((offer) => offer.installed)?.name;
   for (const offer of offers) {
-    const label = offer === native ? "the browser's own (HLS)" : offer.name;
+    const label = offer === NATIVE ? "the browser's own (HLS)" : offer.name;
     const note = offer.installed ? '' : ' (not installed)';
     element('player').append(new Option(label + note, offer.name, false, offer.name === name));
   }

@@ -1,11 +1,11 @@
-// Loads a real player and starts it, with the settings and the setup script that it has in virtual time.
+// Loads a real player and starts it, with the same code, settings and setup script as in virtual time.
 
 /**
  * @typedef {object} Offer
  * @property {string} name
  * @property {boolean} installed
  * @property {string} install the command that installs it
- * @property {object | null} settings
+ * @property {string} settings as JSON
  * @property {boolean} setup whether the experiment has a setup script for it
  */
 
@@ -17,69 +17,20 @@
  * @property {(problem: unknown) => void} complain
  */
 
-/**
- * @typedef {object} Library
- * @property {string} global
- * @property {(namespace: any, settings: object, stage: Stage) => any} create
- * @property {(player: any, stage: Stage) => void} play
- */
+/** @type {Offer} The browser's own player. */
+export const NATIVE = { name: 'native', installed: true, install: '', settings: '', setup: false };
 
-/** @type {Record<string, Library>} */
-const LIBRARIES = {
-  'dash.js': {
-    global: 'dashjs',
-    create(dashjs, settings, { cmcd, complain }) {
-      const player = dashjs.MediaPlayer().create();
-      // By default it asks a time server on the internet.
-      player.updateSettings({ streaming: { utcSynchronization: { enabled: false }, cmcd: { enabled: cmcd } } });
-      player.updateSettings(settings);
-      player.on('error', (/** @type {any} */ { error }) => complain(`dash.js: ${error?.message ?? error}`));
-      return player;
-    },
-    play(player, { video, folder }) {
-      player.initialize(video, `${folder}manifest.mpd`, true);
-      player.clearDefaultUTCTimingSources();
-    },
+/** @type {Record<string, (settings: any) => void>} */
+const ENABLE_CMCD = {
+  'dash.js'(settings) {
+    settings.streaming ??= {};
+    settings.streaming.cmcd = { ...settings.streaming.cmcd, enabled: true };
   },
-
-  'hls.js': {
-    global: 'Hls',
-    create(Hls, settings, { cmcd, complain }) {
-      const player = new Hls({ ...(cmcd && { cmcd: {} }), ...settings });
-      player.on(Hls.Events.ERROR, (/** @type {string} */ _, /** @type {any} */ event) => {
-        if (event.fatal) {
-          complain(`hls.js: ${event.details}`);
-        }
-      });
-      return player;
-    },
-    play(player, { video, folder }) {
-      player.loadSource(`${folder}master.m3u8`);
-      player.attachMedia(video);
-    },
+  'hls.js'(settings) {
+    settings.cmcd ??= {};
   },
-
-  shaka: {
-    global: 'shaka',
-    create(shaka, settings, { cmcd, complain }) {
-      shaka.polyfill.installAll();
-      const player = new shaka.Player();
-      // By default it starts from the browser's own guess at the bandwidth, which knows nothing of the emulation.
-      player.configure({ abr: { useNetworkInformation: false }, cmcd: { enabled: cmcd } });
-      player.configure(settings);
-      player.addEventListener('error', (/** @type {any} */ { detail }) => {
-        if (detail.severity === shaka.util.Error.Severity.CRITICAL) {
-          complain(`Shaka error ${detail.code}`);
-        }
-      });
-      return player;
-    },
-    play(player, { video, folder, complain }) {
-      player
-        .attach(video)
-        .then(() => player.load(`${folder}manifest.mpd`))
-        .catch((/** @type {any} */ error) => complain(`Shaka error ${error.code ?? error}`));
-    },
+  shaka(settings) {
+    settings.cmcd = { ...settings.cmcd, enabled: true };
   },
 };
 
@@ -90,8 +41,7 @@ const LIBRARIES = {
  */
 function loadScript(url) {
   return new Promise((resolve, reject) => {
-    const fail = (/** @type {ErrorEvent} */ event) => reject(new Error(`${url}: ${event.message}`));
-    addEventListener('error', fail, { once: true });
+    addEventListener('error', (event) => reject(new Error(`${url}: ${event.message}`)), { once: true });
     const script = document.createElement('script');
     script.src = url;
     script.onload = () => resolve();
@@ -104,29 +54,25 @@ function loadScript(url) {
  * @param {Offer} offer
  * @param {Stage} stage
  */
-export async function startPlayer(offer, stage) {
-  const library = LIBRARIES[offer.name];
-  if (!library) {
-    stage.video.onerror = () => stage.complain('This browser cannot play the HLS stream by itself. Choose a player.');
-    stage.video.src = `${stage.folder}master.m3u8`;
+export async function startPlayer(offer, { video, folder, cmcd, complain }) {
+  if (offer === NATIVE) {
+    video.onerror = () => complain('This browser cannot play the HLS stream by itself. Choose a player.');
+    video.src = `${folder}master.m3u8`;
     return;
   }
   if (!offer.installed) {
     throw new Error(`${offer.name} is not installed. Run this beside the experiment, and reload:\n${offer.install}`);
   }
+  addEventListener('emuerror', (event) => complain(`${offer.name}: ${/** @type {CustomEvent} */ (event).detail}`));
   await loadScript(`page/${offer.name}/player.js`);
-  const settings = offer.settings ?? {};
-  /** @type {unknown} */
-  let player;
-  // The player is made at its first use, so that a setup script can first add to the settings.
-  const getPlayer = () => (player ??= library.create(Reflect.get(globalThis, library.global), settings, stage));
-  Object.defineProperties(globalThis, {
-    player: { get: getPlayer, configurable: true },
-    settings: { value: settings, configurable: true },
-    video: { value: stage.video, configurable: true },
-  });
+  await loadScript(`page/${offer.name}/driver.js`);
+  const driver = Reflect.get(window, 'emuPage');
+  driver.prepare(video, offer.settings);
+  if (cmcd) {
+    ENABLE_CMCD[offer.name](Reflect.get(window, 'settings'));
+  }
   if (offer.setup) {
     await loadScript(`page/${offer.name}/setup.js`);
   }
-  library.play(getPlayer(), stage);
+  driver.play(folder + (offer.name === 'hls.js' ? 'master.m3u8' : 'manifest.mpd'));
 }

@@ -1,0 +1,39 @@
+package serve
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+
+	"dashemu/experiments/internal/spec"
+	"dashemu/internal/browser"
+)
+
+// A Player is a real player that the page can load.
+type Player struct {
+	browser.Library
+	// ScriptFile is its build, and SetupFile the user's script, if there is one.
+	ScriptFile, SetupFile string
+	Settings              string // as JSON
+}
+
+// Players lists the players for the page. Those of the experiment's groups come first, each as the first such group
+// has it. The others have their defaults, and their builds are in modules, or else in node_modules under dir.
+func Players(s *spec.World, dir, modules string) []Player {
+	var players []Player
+	add := func(p Player) {
+		if !slices.ContainsFunc(players, func(other Player) bool { return other.Name == p.Name }) {
+			players = append(players, p)
+		}
+	}
+	for i := range s.Clients.Groups {
+		if p := s.Clients.Groups[i].Player.Real; p != nil {
+			add(Player{Library: p.Library, ScriptFile: p.ScriptFile, SetupFile: p.SetupFile, Settings: p.SettingsJSON})
+		}
+	}
+	modules = cmp.Or(modules, filepath.Join(dir, "node_modules"))
+	for _, library := range browser.Libraries() {
+		add(Player{Library: library, ScriptFile: filepath.Join(modules, library.Package, library.Script)})
+	}
+	return players
+}
