@@ -29,7 +29,7 @@ func Inspect(fileOrName string, options Options) (*result.Inspection, error) {
 		return out, inspectExperiment(out, fileOrName, options)
 	case text.IsTraceObject(start), hasTraceKey(options.Set):
 		err = inspectTrace(out, fileOrName, options.Set)
-	case isManifest(fileOrName, start):
+	case isManifest(fileOrName, start), hasCatalogKey(options.Set):
 		err = inspectManifest(out, fileOrName, options.Set)
 	case isLog(fileOrName, options.Set):
 		err = inspectLog(out, fileOrName, options.Set)

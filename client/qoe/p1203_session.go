@@ -9,13 +9,18 @@ import (
 )
 
 // SegmentMOS returns P.1203's O.22, the picture quality from 1 to 5, of each
-// segment played, at its real bitrate. Every level must have a resolution.
+// segment played, at its real bitrate and its level's frame rate. Every
+// level must have a resolution.
 func SegmentMOS(s *client.Session, screen Screen) []float64 {
 	var scores []float64
 	for level := range s.Watched() {
 		i := len(scores)
 		bitrate := s.Downloads[i].Size.Over(s.Video.Duration(i))
-		scores = append(scores, videoMOS(bitrate, level.Resolution, s.Video.FrameRate, screen))
+		frameRate := s.Video.FrameRate
+		if s.Video.FrameRates != nil {
+			frameRate = s.Video.FrameRates[s.Downloads[i].Level]
+		}
+		scores = append(scores, videoMOS(bitrate, level.Resolution, frameRate, screen))
 	}
 	return scores
 }

@@ -8,7 +8,7 @@ import (
 )
 
 func ExampleRead() {
-	m, err := manifest.Read("testdata/sizes.csv", manifest.Options{})
+	m, err := manifest.Read("testdata/sizes/table.csv", manifest.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"time"
 
@@ -14,6 +15,9 @@ import (
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
+
+// quotedNumber is a number that was saved as text.
+var quotedNumber = regexp.MustCompile(`"(-?\d[\d.eE+-]*)"`)
 
 func parseSabre(data []byte) (*origin.Video, error) {
 	if !bytes.HasPrefix(bytes.TrimSpace(data), []byte("{")) {
@@ -24,7 +28,7 @@ func parseSabre(data []byte) (*origin.Video, error) {
 		Bitrates []float64   `json:"bitrates_kbps"`
 		Sizes    [][]float64 `json:"segment_sizes_bits"`
 	}
-	if err := json.Unmarshal(data, &movie); err != nil {
+	if err := json.Unmarshal(quotedNumber.ReplaceAll(data, []byte("$1")), &movie); err != nil {
 		return nil, text.JSONError(data, err)
 	}
 	duration := engine.Seconds(max(0, movie.Duration) / 1000)

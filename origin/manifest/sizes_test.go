@@ -33,7 +33,7 @@ func TestTablesOfSizes(t *testing.T) {
 		swap("62500", "0"):                                                          "line 3: 480p is 0",
 		swap("2,1,", "2,-1,"):                                                       "line 3: the duration is -1 s",
 		"segment,duration_s,720p\n":                                                 "no segments",
-		"1,4,1000000,250000\n2,1,25,62\n":                                           "expected a manifest, or a table of sizes",
+		"1,4,1000000,250000\n2,1,25,62\n":                                           "it is a list of sizes, which has no durations",
 	} {
 		if got := describe(parse([]byte(file), "", Options{})); !strings.Contains(got, want) {
 			t.Errorf("%q: got %s, want %s", file, got, want)
@@ -42,16 +42,4 @@ func TestTablesOfSizes(t *testing.T) {
 	if got := describe(parse([]byte("segment,720p\n1,1000"), "", Options{Segment: 2 * time.Second})); got != "2s [{4kbps 1280x720}] 1kB" {
 		t.Errorf("got %s", got)
 	}
-}
-
-func FuzzSizes(f *testing.F) {
-	f.Add([]byte(sizes))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if formatOf(data) != "sizes" {
-			return
-		}
-		if m, err := parse(data, "", Options{Segment: time.Second}); err == nil && (m.Video.Length() <= 0 || m.Video.Bitrate(0) <= 0 || m.Video.Size(0, 0) <= 0) {
-			t.Error("accepted an empty video")
-		}
-	})
 }

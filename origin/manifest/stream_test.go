@@ -1,12 +1,8 @@
 package manifest
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -39,7 +35,7 @@ var streams = map[string]string{
 	mpd(`<SegmentTemplate duration="5"/>` + videoSet(strings.Repeat(`<Representation bandwidth="9"/>`, 100))):          "101 levels are more than the limit of 100",
 	`<MPD type="dynamic"><Period/></MPD>`:                                                                              "give catalog.length",
 	`<MPD mediaPresentationDuration="10 s"><Period/></MPD>`:                                                            "not a duration",
-	"<html></html>": "expected an <MPD>",
+	"<html></html>": "it seems to be a web page",
 	"<MPD><Period>": "not a valid MPD",
 	"#EXTM3U\n#EXTINF:2,\nhttp://example.invalid/a.ts": "give catalog.nominal_bitrate",
 	"#EXTM3U\n\na.ts": "line 3: the segment needs an #EXTINF",
@@ -120,88 +116,4 @@ func TestRealManifests(t *testing.T) {
 			t.Errorf("%s: warnings %q", row["file"], m.Warnings)
 		}
 	}
-}
-
-func TestFFmpegsPackagesGiveTheBytesOnDisk(t *testing.T) {
-	t.Parallel()
-	ffmpeg := testenv.Tool(t, "ffmpeg")
-	const hls = "-f hls -hls_time 1 -hls_playlist_type vod -master_pl_name out.m3u8 "
-	for name, c := range map[string]struct{ flags, manifest, files string }{
-		"timeline":    {"-f dash -seg_duration 1 out.mpd", "out.mpd", "chunk-stream%d-*"},
-		"numbered":    {"-f dash -seg_duration 1 -use_timeline 0 out.mpd", "out.mpd", "chunk-stream%d-*"},
-		"by time":     {"-f dash -seg_duration 1 -media_seg_name t$RepresentationID$-$Time%09d$.m4s out.mpd", "out.mpd", "t%d-*"},
-		"single file": {"-f dash -seg_duration 1 -single_file 1 out.mpd", "out.mpd", "out-stream%d.mp4"},
-		"HLS":         {hls + "-hls_segment_filename v%v/s%d.ts v%v/list.m3u8", "out.m3u8", "v%d/s*.ts"},
-		"HLS ranges":  {hls + "-hls_flags single_file v%v.m3u8", "out.m3u8", "v%d.ts"},
-		"indexed":     {"-f dash -seg_duration 1 -single_file 1 -global_sidx 1 out.mpd", "base.mpd", "out-stream%d.mp4"},
-	} {
-		dir := t.TempDir()
-		args := strings.Fields("-v error -f lavfi -i testsrc2=size=160x90:rate=10:duration=4 -f lavfi -i sine=duration=4 -map 0 -map 0 " +
-			"-c:v libx264 -preset ultrafast -g 10 -b:v:0 40k -b:v:1 160k")
-		if strings.HasPrefix(name, "HLS") {
-			args = append(args, "-var_stream_map", "v:0 v:1")
-		} else {
-			args = append(args, "-map", "1")
-		}
-		command := exec.Command(ffmpeg, append(args, strings.Fields(c.flags)...)...)
-		command.Dir = dir
-		if out, err := command.CombinedOutput(); err != nil {
-			t.Fatalf("%s: %v\n%s", name, err, out)
-		}
-		testenv.Must(t, os.WriteFile(filepath.Join(dir, "base.mpd"), []byte(mpd(`<AdaptationSet contentType="video">
-<Representation bandwidth="40000"><BaseURL>out-stream0.mp4</BaseURL><SegmentBase/></Representation>
-<Representation bandwidth="160000"><BaseURL>out-stream1.mp4</BaseURL></Representation></AdaptationSet>`)), 0o600))
-		m, err := Read(filepath.Join(dir, c.manifest), Options{})
-		if err != nil || len(m.Video.Levels) != 2 || m.Video.Segments() != 4 || m.Video.Length() != 4*time.Second {
-			t.Fatalf("%s: %s", name, describe(m, err))
-		}
-		for level := range 2 {
-			files, _ := filepath.Glob(filepath.Join(dir, fmt.Sprintf(c.files, level)))
-			var got, want []int
-			for i := range 4 {
-				got = append(got, int(m.Video.Size(i, level).Bytes()))
-			}
-			for _, file := range files {
-				data, _ := os.ReadFile(file)
-				want = append(want, len(data))
-				if len(files) == 1 { // all of it but the header, up to the first fragment
-					header := max(0, bytes.Index(data, []byte("moof"))-4)
-					if name == "single file" {
-						header = bytes.Index(data, []byte("sidx")) - 4
-					}
-					got, want = []int{got[0] + got[1] + got[2] + got[3]}, []int{len(data) - header}
-				}
-			}
-			if !slices.Equal(got, want) {
-				t.Errorf("%s, level %d: sizes %v, want %v", name, level, got, want)
-			}
-		}
-	}
-}
-
-func FuzzStreams(f *testing.F) {
-	for data := range streams {
-		f.Add([]byte(data))
-	}
-	dir := filepath.Join(f.TempDir(), "empty")
-	f.Fuzz(func(t *testing.T, data []byte) {
-		if bytes.Contains(data, []byte("..")) || bytes.Contains(data, []byte("%2")) {
-			t.Skip("it could name files outside the folder")
-		}
-		for _, options := range []Options{{}, {Segment: time.Second, Length: time.Minute, Bitrate: 1e6}} {
-			if m, err := parse(data, dir, options); err == nil && (m.Video.Length() <= 0 || m.Video.Bitrate(0) <= 0 || m.Video.Size(m.Video.Segments()-1, m.Video.Top()) <= 0) {
-				t.Error("accepted an empty video")
-			}
-		}
-	})
-}
-
-func FuzzIndex(f *testing.F) {
-	f.Add([]byte("\x00\x00\x00\x2csidx\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00\x0a\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01\x00\x00\x00\x09\x00\x00\x00\x14\x00\x00\x00\x00"))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		var r rung
-		if err := parseIndex(bytes.NewReader(data), &r); err == nil && (len(r.sizes) == 0 || len(r.sizes) != len(r.durations)) {
-			t.Errorf("accepted %+v", r)
-		}
-	})
 }

@@ -38,8 +38,7 @@ var scoreMetrics = []Metric{
 		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
 		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
 		session: played(func(w *spec.World, s *world.Session) float64 {
-			audio := qoe.Audio{Codec: w.QoE.AudioCodec, Bitrate: w.QoE.AudioBitrate}
-			return qoe.SessionMOS(s.Session, s.SegmentMOS(w), audio)
+			return qoe.SessionMOS(s.Session, s.SegmentMOS(w), w.QoE.Audio(s.Video))
 		}),
 	},
 	{

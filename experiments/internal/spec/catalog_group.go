@@ -62,10 +62,14 @@ func (g *VideoGroup) stream(purpose string) engine.Stream {
 }
 
 func (g *VideoGroup) checkSynthetic(s bind.Scope) {
-	for key, fromManifest := range g.fromManifest() {
-		if fromManifest {
-			s.At(key).Failf("there is no manifest to take it from")
-		}
+	if g.Audio.FromManifest {
+		s.At("audio").Failf(`there is no manifest to take it from; expected a rate such as "128kbps"`)
+	}
+	if g.Init.FromManifest {
+		s.At("init").Failf(`there is no manifest to take it from; expected a size such as "1kB"`)
+	}
+	for _, key := range []string{"codec", "period", "nominal_bitrate"} {
+		s.At(key).NoEffectf("without a manifest")
 	}
 }
 

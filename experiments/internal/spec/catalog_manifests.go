@@ -23,11 +23,17 @@ func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
 	if slices.ContainsFunc(needed, func(key string) bool { return !s.At(key).OK() }) {
 		return
 	}
-	options := manifest.Options{Segment: g.Segment, Period: g.Period, Bitrate: g.Bitrate}
+	options := manifest.Options{
+		Segment: g.Segment, Period: g.Period, Bitrate: g.Bitrate, Codec: g.Codec,
+		Audio: g.Audio.FromManifest, Init: g.Init.FromManifest,
+	}
 	if g.Length.Given() {
 		options.Length = g.Length.Values[0]
 	}
 	how := fmt.Sprint("video", options.Segment, options.Length, s.At("period").Node, g.Bitrate)
+	if g.Codec != "" || options.Audio || options.Init {
+		how += fmt.Sprint(" ", g.Codec, options.Audio, options.Init)
+	}
 	manifests := inputs.manifests(s.At("manifest"), g.Manifest, how, options)
 	if !s.At("manifest").OK() {
 		return
@@ -40,7 +46,10 @@ func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
 		s.At("videos").Warnf("%d is ignored, since there is a video for each of %d manifests", g.Videos, len(manifests))
 	}
 	g.Videos = max(g.Videos, len(manifests))
-	g.checkManifestTracks(s)
+	includesAudio := func(m *manifest.Manifest) bool { return m.SizesIncludeAudio }
+	if g.Audio.Bitrate > 0 && slices.ContainsFunc(manifests, includesAudio) {
+		s.At("audio").Warnf("the manifest's sizes include its audio already, so audio is fetched twice")
+	}
 }
 
 // manifests reads the videos that paths name. Each warning is given once, with the first file that has it.
@@ -98,4 +107,17 @@ func (in *Inputs) manifestFiles(p Path) []string {
 func isPensieveFile(file string) bool {
 	matches, _ := filepath.Match("video_size_[0-9]*", filepath.Base(file))
 	return matches
+}
+
+// codecs lists the codecs that the manifests name, each once.
+func (c *Catalog) codecs() []string {
+	var codecs []string
+	for _, g := range c.Groups {
+		for _, m := range g.manifests {
+			if m.Codec != "" && !slices.Contains(codecs, m.Codec) {
+				codecs = append(codecs, m.Codec)
+			}
+		}
+	}
+	return codecs
 }

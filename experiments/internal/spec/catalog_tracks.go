@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"iter"
 	"reflect"
 	"slices"
 	"time"
@@ -51,22 +50,6 @@ func (i *InitSegment) Bind(s bind.Scope, _ reflect.StructTag) {
 // Streamed reports whether there are initialization segments.
 func (i InitSegment) Streamed() bool { return i != InitSegment{} }
 
-// fromManifest yields the keys of tracks, and whether each says "manifest".
-func (g *VideoGroup) fromManifest() iter.Seq2[string, bool] {
-	return func(yield func(string, bool) bool) {
-		_ = yield("audio", g.Audio.FromManifest) && yield("init", g.Init.FromManifest)
-	}
-}
-
-func (g *VideoGroup) checkManifestTracks(s bind.Scope) {
-	for key, fromManifest := range g.fromManifest() {
-		if fromManifest {
-			s.At(key).Failf("the manifest gives none")
-			g.ladders = nil
-		}
-	}
-}
-
 // tracksEach is the length of tracksOf for any of the group's videos.
 func (g *VideoGroup) tracksEach() int {
 	switch audio, init := g.Audio.Streamed(), g.Init.Streamed(); {
@@ -92,18 +75,34 @@ func tracksOf(v *origin.Video) []*origin.Video {
 }
 
 // withTracks gives the video with a number new tracks, as the keys ask, and returns it.
-func (g *VideoGroup) withTracks(video *origin.Video, _ int) *origin.Video {
-	video.Audio, video.Init = nil, nil
+func (g *VideoGroup) withTracks(video *origin.Video, number int) *origin.Video {
+	var read origin.Video
+	if g.manifests != nil {
+		read = *g.manifests[number%len(g.manifests)].Video
+	}
+	video.Audio, video.Init = copyOf(read.Audio), copyOf(read.Init)
 	if g.Audio.Bitrate > 0 {
 		video.Audio = audioBeside(video, g.Audio.Bitrate)
 	}
 	if g.Init.Size > 0 {
 		video.Init = initTrack(video, slices.Repeat([]units.Size{g.Init.Size}, len(video.Levels)))
 	}
-	if g.Init.Size > 0 && video.Audio != nil {
-		video.Audio.Init = initTrack(video.Audio, []units.Size{g.Init.Size})
+	switch {
+	case video.Audio == nil || video.Init == nil:
+	case video.Audio.Init != nil:
+		video.Audio.Init = copyOf(video.Audio.Init)
+	default:
+		video.Audio.Init = initTrack(video.Audio, []units.Size{video.Init.Size(0, 0)})
 	}
 	return video
+}
+
+// copyOf copies a manifest's track, so that each video that plays it can give it an ID.
+func copyOf(track *origin.Video) *origin.Video {
+	if track == nil {
+		return nil
+	}
+	return new(*track)
 }
 
 // audioBeside returns audio of a constant bitrate that is cut as a video is.

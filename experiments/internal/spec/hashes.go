@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 
+	"dashemu/origin"
 	"dashemu/origin/manifest"
 )
 
@@ -19,25 +21,28 @@ func (in *Inputs) Hashes(ofFile func(path string) (string, error)) (map[string]s
 	for _, key := range slices.Sorted(maps.Keys(in.files)) {
 		_, file, _ := strings.Cut(key, "\x00")
 		name := string([]rune(Relative(in.Dir, file))) // as JSON would store it
-		var err error
-		if hashes[name], err = ofFile(file); err != nil {
-			return nil, err
+		if info, err := os.Stat(file); err != nil || !info.IsDir() {
+			if hashes[name], err = ofFile(file); err != nil {
+				return nil, err
+			}
 		}
 		if m, ok := in.files[key].value.(*manifest.Manifest); ok {
 			name += " (segments)"
-			hashes[name] = hashSegments(hashes[name], m)
+			hashes[name] = hashSegments(hashes[name], m.Video)
 		}
 	}
 	return hashes, nil
 }
 
-func hashSegments(earlier string, m *manifest.Manifest) string {
+func hashSegments(earlier string, video *origin.Video) string {
 	sum := sha256.New()
 	_, _ = io.WriteString(sum, earlier)
-	for segment := range m.Video.Segments() {
-		_, _ = fmt.Fprintln(sum, int64(m.Video.Duration(segment)))
-		for level := range m.Video.Levels {
-			_, _ = fmt.Fprintln(sum, int64(m.Video.Size(segment, level)))
+	for _, v := range append([]*origin.Video{video}, tracksOf(video)...) {
+		for segment := range v.Segments() {
+			_, _ = fmt.Fprintln(sum, int64(v.Duration(segment)))
+			for level := range v.Levels {
+				_, _ = fmt.Fprintln(sum, int64(v.Size(segment, level)))
+			}
 		}
 	}
 	return hex.EncodeToString(sum.Sum(nil))

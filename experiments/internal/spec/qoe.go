@@ -6,6 +6,7 @@ import (
 
 	"dashemu/client/qoe"
 	"dashemu/experiments/internal/bind"
+	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/internal/viewport"
 	"dashemu/origin"
@@ -17,8 +18,8 @@ type QoE struct {
 	StallLength  string           `key:"stall_length" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
 	Display      units.Resolution `key:"display" default:"'1920x1080'" help:"The screen of clients without a viewport"`
 	Device       string           `key:"device" default:"'pc'" oneof:"pc mobile" help:"The kind of screen, for P.1203"`
-	AudioCodec   string           `key:"audio_codec" default:"'none'" oneof:"none aac-lc he-aac ac-3 mp2" help:"Audio to score in mos_session. It is not streamed"`
-	AudioBitrate units.Rate       `key:"audio_bitrate" default:"'128kbps'" min:"8kbps" help:"Its bitrate"`
+	AudioCodec   string           `key:"audio_codec" default:"'none'" oneof:"none aac-lc he-aac ac-3 mp2" help:"The codec of the audio that mos_session scores"`
+	AudioBitrate units.Rate       `key:"audio_bitrate" default:"'128kbps'" min:"8kbps" help:"Its bitrate, unless catalog.audio streams it"`
 
 	Optimum     bool          `key:"optimum" default:"false" help:"Also find each session's offline optimum of qoe_linear"`
 	OptimumStep time.Duration `key:"optimum_step" default:"'100ms'" min:"1ms" max:"10s" help:"The step of buffer in that search"`
@@ -77,13 +78,30 @@ func (q *QoE) Screen(size units.Resolution) qoe.Screen {
 	return qoe.Screen{Size: size, Mobile: q.Device == "mobile"}
 }
 
+// Audio describes a video's sound to P.1203. Audio that is streamed has its own bitrate.
+func (q *QoE) Audio(video *origin.Video) qoe.Audio {
+	if video.Audio != nil {
+		return qoe.Audio{Codec: q.AudioCodec, Bitrate: video.Audio.Bitrate(0)}
+	}
+	return qoe.Audio{Codec: q.AudioCodec, Bitrate: q.AudioBitrate}
+}
+
+// checkQoE warns of video that P.1203 was not made for.
 func (w *World) checkQoE(s bind.Scope) {
-	video := w.Catalog.Built.Videos[0]
-	for _, level := range video.Levels {
-		if r := level.Resolution; min(r.Width, r.Height) > 1080 && w.Catalog.HasResolutions() {
-			s.Warnf("P.1203 was fitted to H.264 up to 1080p, so mos_video and mos_session are extrapolated for %v", r)
-			return
-		}
+	const fitted = "P.1203 was fitted to H.264 up to 1080p, so mos_video and mos_session are extrapolated for %v"
+	if !w.Catalog.HasResolutions() {
+		return
+	}
+	var levels []origin.Level
+	for _, video := range w.Catalog.Samples() {
+		levels = append(levels, video.Levels...)
+	}
+	isLarge := func(l origin.Level) bool { return min(l.Resolution.Width, l.Resolution.Height) > 1080 }
+	if i := slices.IndexFunc(levels, isLarge); i >= 0 {
+		s.Warnf(fitted, levels[i].Resolution)
+	}
+	if codecs := slices.DeleteFunc(w.Catalog.codecs(), func(codec string) bool { return codec == "avc" }); len(codecs) > 0 {
+		s.Warnf(fitted, "the codec "+text.List(codecs, "and"))
 	}
 }
 
