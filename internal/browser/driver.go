@@ -19,7 +19,7 @@ const load = (body) => {
   return module.exports;
 };
 `)
-	for _, file := range []string{"players/settings.js", "players/start.js", l.driver} {
+	for _, file := range []string{"players/guard.js", "players/settings.js", "players/start.js", l.driver} {
 		source, _ := web.ReadFile("web/" + file)
 		fmt.Fprintf(&b, "loaded['./%s'] = load(function (require, module, exports) {%s});\n",
 			strings.TrimPrefix(file, "players/"), source)

@@ -2,7 +2,9 @@ package browser
 
 import (
 	"errors"
+	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -104,7 +106,10 @@ func (h *host) Playback(shown bool, listener goja.Callable) *playback {
 
 // CompileWorker returns a worker's source as a function of its scope.
 func (h *host) CompileWorker(source string) (goja.Value, error) {
+	// Compiling, or waiting for another run to, is not the script's time.
+	h.page.watchdog.stop()
 	program, err := h.player.config.Script.worker(source)
+	h.page.watchdog.start()
 	if err != nil {
 		return nil, err
 	}
@@ -131,10 +136,16 @@ func (h *host) Log(level, line string) {
 	if log := h.player.config.Log; log != nil {
 		log(line)
 	}
-	if level == "warn" || level == "error" {
-		h.console = append(h.console[max(len(h.console)-kept+1, 0):], line[:min(len(line), longestMessage)])
+	if level != "warn" && level != "error" {
+		return
+	}
+	h.console = append(h.console[max(len(h.console)-kept+1, 0):], fmt.Sprintf("%.300s", line))
+	if mistake := programmingError.FindString(line); mistake != "" {
+		h.player.note("caught an error and went on: %.150s", strings.TrimSpace(mistake))
 	}
 }
+
+var programmingError = regexp.MustCompile(`\b(Type|Reference|Range)Error: .*`)
 
 // Resolve returns an absolute URL's protocol, host, path, query and fragment.
 func (*host) Resolve(address, base string) ([]string, error) {

@@ -39,8 +39,8 @@ var modules = sync.OnceValue(func() map[string]*goja.Program {
 })
 
 const (
-	standInPrefix = "emu/" // of the stand-in's files in a stack trace
-	deepestStack  = 2000   // calls
+	standInPrefix = "<emu>/" // of the stand-in's files in a stack trace
+	deepestStack  = 2000     // calls
 	// pageAge is how long the page has been open when the session begins. Players take a time of 0 for none.
 	pageAge = time.Second
 	// epochMillis is the date at which a run begins, in November 2023.

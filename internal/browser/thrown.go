@@ -3,6 +3,7 @@ package browser
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dop251/goja"
@@ -68,7 +69,11 @@ func formatStack(stack []goja.StackFrame) string {
 	return formatFrames(frames)
 }
 
+// formatFrames leaves out those of the interpreter and the stand-in.
 func formatFrames(frames []string) string {
+	frames = slices.DeleteFunc(frames, func(frame string) bool {
+		return strings.HasSuffix(frame, "native)") || frame == "native" || strings.Contains(frame, standInPrefix)
+	})
 	var b strings.Builder
 	for _, frame := range frames[:min(len(frames), mostFrames)] {
 		b.WriteString("\n    at " + frame)

@@ -1,6 +1,7 @@
 'use strict';
 
 const host = require('../host.js');
+const { guard } = require('./guard.js');
 const { checkSettings } = require('./settings.js');
 
 // From shaka.util.Error.
@@ -21,6 +22,22 @@ function report(error) {
   }
 }
 
+/** @param {host.Player} player */
+function guardListeners(player) {
+  const { addEventListener, removeEventListener } = player;
+  /** @type {WeakMap<Function, Function>} */
+  const guarded = new WeakMap();
+  player.addEventListener = (/** @type {string} */ type, /** @type {any} */ listener) => {
+    if (typeof listener === 'function' && !guarded.has(listener)) {
+      guarded.set(listener, guard(listener));
+    }
+    addEventListener.call(player, type, guarded.get(listener) ?? listener);
+  };
+  player.removeEventListener = (/** @type {string} */ type, /** @type {any} */ listener) => {
+    removeEventListener.call(player, type, guarded.get(listener) ?? listener);
+  };
+}
+
 /** @type {host.Library} */
 const library = {
   global: 'shaka',
@@ -38,6 +55,7 @@ const library = {
       host.lacks('Navigator.connection');
     }
     player.addEventListener('error', (/** @type {any} */ event) => report(event.detail));
+    guardListeners(player);
     return player;
   },
 

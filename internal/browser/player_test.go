@@ -1,0 +1,146 @@
+package browser
+
+import (
+	_ "embed"
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"dashemu/client"
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+	"dashemu/origin"
+)
+
+//go:embed testdata/scripted.js
+var scriptedSource string
+
+// In these tests a segment takes 1 s to arrive at level 0 and 2 s at level 1, and plays for 4 s.
+
+func TestSessionWithoutStalls(t *testing.T) {
+	s := scripted(t, "v0/1 v1/2 v0/3 end").mustPlay(t)
+	near(t, "startup", s.Startup, 1)
+	near(t, "end", s.End, 13)
+	near(t, "busy", s.Busy, 4.005)
+	near(t, "the buffer after segment 2", s.Details[1].Buffer, 6)
+	if s.Ending != client.Finished || s.Played != 12*time.Second || len(s.Stalls) > 0 || levels(s) != "010" {
+		t.Errorf("got %+v", s)
+	}
+}
+
+func TestStallBeginsJustBeforeTheBufferEnds(t *testing.T) {
+	s := scripted(t, "v0/1 6 v0/2 v0/3 end").mustPlay(t)
+	if len(s.Stalls) != 1 {
+		t.Fatal(s.Stalls)
+	}
+	near(t, "position", s.Stalls[0].Position, 4-0.05)
+	near(t, "time", s.Stalls[0].At, 5-0.05)
+	near(t, "length", s.Stalls[0].Length, 3+0.05)
+}
+
+func TestReplacement(t *testing.T) {
+	for _, c := range []struct {
+		name, steps, levels string
+		results             []client.Result
+		replaced            []int
+		wasted              float64 // Mbit
+	}{
+		{"in time", "v0/1 v0/2 v1/2 v0/3 end", "010", []client.Result{0, client.Replaced, 0, 0}, []int{1}, 4},
+		{"while it plays", "v0/1 v1/1 v0/2 v0/3 end", "000", []client.Result{0, client.TooLate, 0, 0}, nil, 8},
+		{"after it played", "v0/1 v0/2 v0/3 3 v1/1 end", "000", []client.Result{0, 0, 0, client.TooLate}, nil, 8},
+		{"abandoned", "v0/1 v1/2x1.5 v0/2 v0/3 end", "000", []client.Result{0, client.Abandoned, 0, 0}, nil, 6},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			s := scripted(t, c.steps).mustPlay(t)
+			var results []client.Result
+			for _, a := range s.Attempts {
+				results = append(results, a.Result)
+			}
+			if levels(s) != c.levels || !slices.Equal(results, c.results) || !slices.Equal(s.Replacements, c.replaced) {
+				t.Errorf("got levels %s, results %v and replacements %v", levels(s), results, s.Replacements)
+			}
+			if abandoned := slices.Contains(c.results, client.Abandoned); (s.Abandoned == 1) != abandoned {
+				t.Errorf("%d were abandoned", s.Abandoned)
+			}
+			testenv.Near(t, "wasted", float64(s.Wasted()), float64(megabits(c.wasted)), 8)
+		})
+	}
+}
+
+// In Chromium 156 the same appends stalled at 6.93 s, with 76 frames dropped once the pictures came.
+func TestSoundPlaysOnForThreeSecondsWithoutPictures(t *testing.T) {
+	tr := scripted(t, "a0/1 a0/2 a0/3 v0/1 9 v0/2 v0/3 end")
+	withAudio(tr.Video)
+	tr.Setup = mustCompile(t, "setup.js", `video.addEventListener('playing',
+		() => console.log(video.getVideoPlaybackQuality().droppedVideoFrames))`)
+	s := tr.mustPlay(t)
+	if len(s.Stalls) != 1 || fmt.Sprint(tr.console) != "[0 73]" {
+		t.Fatal(s.Stalls, tr.console)
+	}
+	near(t, "position", s.Stalls[0].Position, 4+3-0.05)
+	if s.Ancillary != megabits(1.2) || s.Wasted() != 0 {
+		t.Errorf("%v of audio, and %v wasted", s.Ancillary, s.Wasted())
+	}
+}
+
+func TestPicturesThatNeverCameAreNotPlayed(t *testing.T) {
+	tr := scripted(t, "a0/1 a0/2 a0/3 v0/1")
+	withAudio(tr.Video)
+	tr.until = 11 * time.Second
+	s := tr.mustPlay(t)
+	if s.Played != 4*time.Second || len(s.Stalls) != 1 || s.Stalls[0].At != s.Startup+s.Played || s.Bitrate() != mbps {
+		t.Errorf("got %+v", s)
+	}
+}
+
+func TestViewerLeaves(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*trial)
+		ending client.Ending
+		end    float64
+	}{
+		"watch":    {func(tr *trial) { tr.Watch = 2 * time.Second }, client.Finished, 3},
+		"stay":     {func(tr *trial) { tr.Stay = 7 * time.Second }, client.Finished, 7},
+		"cut off":  {func(tr *trial) { tr.until = 500 * time.Millisecond }, client.CutOff, 0.5},
+		"patience": {func(tr *trial) { tr.Patience = 20 * time.Second }, client.GaveUp, 24},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tr := scripted(t, "v0/1")
+			c.change(tr)
+			s := tr.mustPlay(t)
+			if s.Ending != c.ending {
+				t.Errorf("it ended with %v", s.Ending)
+			}
+			near(t, "end", s.End, c.end)
+		})
+	}
+}
+
+func TestSlowNetworkIsNoFailureToStart(t *testing.T) {
+	tr := scripted(t, "v0/1 v0/2 v0/3 end")
+	tr.rate = func(time.Duration) origin.Rate { return 0.1 * mbps }
+	if s := tr.mustPlay(t); s.Startup < 40*time.Second || s.Played != 12*time.Second {
+		t.Errorf("got %+v", s)
+	}
+}
+
+// Startup has two requests, two appends and a first frame: 3¼ times the lag of an append.
+func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
+	const runs, lag = 60, 0.2
+	startup := func(run int) time.Duration {
+		tr := scripted(t, "v0/1")
+		tr.Lag.Append, tr.Watch = engine.Seconds(lag), time.Millisecond
+		tr.Random = engine.NewStream(1, run)
+		return tr.mustPlay(t).Startup
+	}
+	var sum time.Duration
+	for run := range runs {
+		sum += startup(run)
+	}
+	// Each draw's deviation is half its mean, so the mean's is 0.023 s.
+	testenv.Near(t, "mean startup", sum.Seconds()/runs, 1+3.25*lag, 0.07)
+	if first := startup(0); first != startup(0) || first == startup(1) {
+		t.Error("the lag must depend on the run, and on nothing else")
+	}
+}

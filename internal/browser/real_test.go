@@ -1,0 +1,66 @@
+//go:build thorough
+
+package browser
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"dashemu/client"
+	"dashemu/engine"
+)
+
+func forEachPlayer(t *testing.T, test func(t *testing.T, name string)) {
+	for _, l := range Libraries() {
+		t.Run(l.Name, func(t *testing.T) { test(t, l.Name) })
+	}
+}
+
+// On 4 Mbit/s, any sound player settles on 3 Mbit/s or the level below.
+func TestThoroughRealPlayersPlayToTheEndTheSameEachTime(t *testing.T) {
+	forEachPlayer(t, func(t *testing.T, name string) {
+		play := func() *client.Session {
+			tr := realTrial(t, name, 22*time.Second)
+			tr.Video = withAudio(tr.Video.Vary(0.1, engine.NewStream(1, 0)))
+			return tr.mustPlay(t)
+		}
+		s := play()
+		if s.Ending != client.Finished || s.Played != 22*time.Second || !strings.ContainsAny(levels(s)[5:], "23") {
+			t.Errorf("it ended with %v after %v, at the levels %s", s.Ending, s.Played, levels(s))
+		}
+		if again := play(); !reflect.DeepEqual(s.Attempts, again.Attempts) || s.End != again.End {
+			t.Error("a second session was different")
+		}
+	})
+}
+
+func TestThoroughSettingsReachRealPlayers(t *testing.T) {
+	lowestLevel := map[string]string{
+		"dash.js": `{"streaming": {"abr": {"maxBitrate": {"video": 400}, "initialBitrate": {"video": 300}}}}`,
+		"hls.js":  `{"abrBandWidthFactor": 0.01, "abrBandWidthUpFactor": 0.01, "maxStarvationDelay": 0, "startLevel": 0}`,
+		"shaka":   `{"restrictions": {"maxBandwidth": 400000, "maxHeight": 1e999}}`,
+	}
+	forEachPlayer(t, func(t *testing.T, name string) {
+		tr := realTrial(t, name, 12*time.Second)
+		tr.Settings = lowestLevel[name]
+		if s := tr.mustPlay(t); levels(s) != "000" {
+			t.Error(levels(s))
+		}
+	})
+}
+
+// These are the callbacks whose errors the players keep to themselves.
+func TestThoroughRealPlayersHideNoErrorOfTheSetupScript(t *testing.T) {
+	setups := map[string]string{
+		"dash.js": `player.addABRCustomRule('qualitySwitchRules', 'Bad', () => ({create: () => ({getSwitchRequest: bad})}))`,
+		"hls.js":  `player.on(Hls.Events.FRAG_LOADED, bad)`,
+		"shaka":   `player.addEventListener('adaptation', bad)`,
+	}
+	forEachPlayer(t, func(t *testing.T, name string) {
+		tr := realTrial(t, name, 12*time.Second)
+		tr.Setup = mustCompile(t, "setup.js", setups[name]+"\nfunction bad() { throw new Error('mine'); }")
+		wantAll(t, mustFail(t, tr), "Error: mine", "at bad (setup.js:2:")
+	})
+}
