@@ -132,10 +132,14 @@ func (w *World) resolveTransport(s bind.Scope) {
 	if transport.usesTCP() && slices.ContainsFunc(w.Clients.Groups, w.lacksLatency) {
 		warnOfNoRoundTrip(s.At(table))
 	}
-	inherits := func(g Group) bool { return !g.Latency.Given() }
-	if !latency.Given() && !slices.ContainsFunc(w.Clients.Groups, inherits) {
-		// Only background traffic has the link's own latency, and it is like the clients.
-		latency.Values = []time.Duration{w.Clients.meanLatency()}
+	if w.everyGroup(func(g *Group) bool { return g.Latency.Given() }) {
+		// Only background flows have the link's own latency, and by default they are like the clients.
+		if !latency.Given() {
+			latency.Values = []time.Duration{w.Clients.meanLatency()}
+		}
+		if !transport.usesTCP() || w.Access == nil || len(w.Access.TCP()) == 0 {
+			s.At(table).At("latency").NoEffectf("while every client has a latency of its own")
+		}
 	}
 	if w.QoE.Optimum && transport.usesTCP() {
 		s.At("qoe").At("optimum").Warnf("the optimum pays for TCP's headers and round trips, but not for its handshake " +
