@@ -15,8 +15,11 @@ type entry struct {
 }
 
 func (h *flowHeap) push(n *node, key float64) {
-	*h = append(*h, entry{})
-	h.settle(len(*h)-1, entry{n, key})
+	n.index = len(*h)
+	*h = append(*h, entry{n, key})
+	if n.index > 0 {
+		h.settle(n.index, entry{n, key})
+	}
 }
 
 func (h *flowHeap) remove(n *node) {

@@ -1,7 +1,8 @@
 package net
 
 // maxListed is how many flows a link lists before it indexes those that have a
-// limit. Every event visits the list, which is the faster way for a few.
+// limit. Every event visits the list. The two ways round differently, so a
+// change to this number can move an event by a nanosecond.
 const maxListed = 32
 
 // A limitIndex holds flows that have a limit and no source. An event touches
@@ -15,7 +16,24 @@ type limitIndex struct {
 
 func (x *limitIndex) empty() bool { return x == nil || x.atLimit.empty() && x.atShare.empty() }
 
+// indexLimitedFlows moves the flows that have no source from the list to the index.
+func (l *Link) indexLimitedFlows() {
+	if l.limited == nil {
+		l.limited = &limitIndex{}
+	}
+	relays := l.listed[:0]
+	for _, c := range l.listed {
+		if c.Flow.watched != nil {
+			relays = append(relays, c)
+		} else {
+			l.limited.addAtShare(c.Flow)
+		}
+	}
+	l.listed = relays
+}
+
 func (x *limitIndex) addAtShare(f *Flow) {
+	f.state = indexed
 	x.atShare.add(f, f.weight())
 	x.lowest.push(&f.byLevel, float64(f.limit)/f.weight())
 }
@@ -31,6 +49,7 @@ func (x *limitIndex) remove(f *Flow) {
 	} else {
 		x.lowest.remove(&f.byLevel)
 	}
+	f.sent = f.pool.sent(f, 0)
 	f.pool.remove(f)
 }
 

@@ -106,6 +106,7 @@ func (l *Link) Grant(f *Flow, total units.Size) {
 	for _, relay := range f.relays {
 		relay.link.advance() // its source's rate may rise
 	}
+	f.sent = f.progress()
 	l.unplace(f)
 	f.granted = max(f.sent, float64(min(total, f.Size)))
 	l.place(f)
@@ -165,11 +166,10 @@ func (l *Link) place(f *Flow) {
 	case !f.hasSource() && f.limit == 0:
 		f.state = atFairShare
 		l.fairShare.add(f, f.weight())
+	case !f.hasSource() && !l.limited.empty():
+		l.limited.addAtShare(f)
 	case !f.hasSource() && len(l.listed) >= maxListed:
-		f.state = indexed
-		if l.limited == nil {
-			l.limited = &limitIndex{}
-		}
+		l.indexLimitedFlows()
 		l.limited.addAtShare(f)
 	default:
 		f.state = listed

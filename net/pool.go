@@ -23,7 +23,6 @@ func (p *pool) add(f *Flow, scale float64) {
 }
 
 func (p *pool) remove(f *Flow) {
-	f.sent = p.sent(f, 0)
 	f.pool = nil
 	p.ends.remove(&f.byEnd)
 	switch len(p.ends) { // the first two cases shed the rounding that the sum has gathered

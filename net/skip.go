@@ -17,13 +17,13 @@ const changesAhead = 16
 // flow has then sent what it is granted.
 func (l *Link) skipRateChanges() time.Duration {
 	l.skipping = true
-	f, target := l.fairShare.ends[0].flow, l.fairShare.ends[0].key
-	count, rate := l.fairShare.count, l.rate
+	f := l.fairShare.ends[0].flow
+	target := l.fairShare.ends[0].key * f.scale // in bits, as is count
+	count, rate := l.fairShare.count*f.scale, l.rate
 	from, until := l.updated, l.until
-	perBit := 1 / f.scale
 	for ahead := 0; ; ahead++ {
 		carried := rate * seconds(until-from)
-		if left := (target - count) * f.scale; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
+		if left := target - count; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
 			if end := engine.Later(from, timeFor(left, rate)); end <= until && end != engine.Never {
 				l.next, f.rate = f, rate
 				return end
@@ -33,7 +33,7 @@ func (l *Link) skipRateChanges() time.Duration {
 			return until
 		}
 		next, nextUntil := l.capacity.At(until)
-		count, rate = count+carried*perBit, float64(next)
+		count, rate = count+carried, float64(next)
 		from, until = until, nextUntil
 	}
 }
