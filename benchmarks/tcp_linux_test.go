@@ -19,7 +19,7 @@ func BenchmarkTCPOverFluid(b *testing.B) {
 		set, hops  []string
 	}{
 		{"traces", "bola.toml", []string{
-			"runs=4000",
+			"runs=2000",
 			"catalog.manifest=" + testenv.Reference(b, "sabre", "movies", "bbb.json"),
 			"access.trace=" + testenv.Reference(b, "sabre", "traces", "3G"),
 		}, []string{"access"}},
@@ -30,7 +30,7 @@ func BenchmarkTCPOverFluid(b *testing.B) {
 		}), []string{"access", "backhaul"}},
 		{"cells", "cells.toml", cell, []string{"radio"}},
 		{"city", "city.toml", []string{
-			"radio.latency=40ms", "backhaul.latency=60ms", "radio.cells=20", "clients.count=2000",
+			"radio.latency=40ms", "backhaul.latency=60ms", "radio.cells=10", "clients.count=1000",
 		}, []string{"radio", "backhaul"}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
