@@ -12,8 +12,10 @@ func BenchmarkTCPOverFluid(b *testing.B) {
 	e := build(b)
 	const backhaul = "backhaul.toml"
 	latencies := []string{"access.latency=30ms", "backhaul.latency=60ms", "runs=3"}
-	cell := []string{"radio.latency=40ms", `catalog={bitrates=["500kbps", "1Mbps", "2Mbps"], length="1m", segment="4s"}`,
-		"clients.abr=bola", "clients.buffer=25s"}
+	cell := []string{
+		`catalog={bitrates=["500kbps", "1Mbps", "2Mbps"], length="1m", segment="4s"}`,
+		"radio.latency=40ms", "clients.abr=bola", "clients.buffer=25s",
+	}
 	for _, c := range []struct {
 		name, file string
 		set, hops  []string

@@ -252,7 +252,9 @@ func BenchmarkTCPAgainstNS3(b *testing.B) {
 	var cases []*tcpCase
 	for seed := range sessions {
 		d := draws{engine.NewStream(5, seed)}
-		cases = append(cases, &tcpCase{network: "link", access: d.wire(), clients: []tcpClient{d.client(downloads, 4e6)}})
+		c := &tcpCase{network: "link", access: d.wire()}
+		c.clients = append(c.clients, d.client(downloads, 4e6))
+		cases = append(cases, c)
 	}
 	ns3 := buildNS3TCP(b).play(b, cases)
 	for b.Loop() {

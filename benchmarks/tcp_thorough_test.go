@@ -63,7 +63,7 @@ func TestThoroughTCPAgainstNS3(t *testing.T) {
 			// The cell's capacity is only calibrated to 15%.
 			limit := map[string]float64{"link": 0.02, "series": 0.05, "cell": 0.15}[kind.network]
 			if median > limit || median > fluidMedian {
-				t.Errorf("%s: the median error of %s downloads is above %v, or the fluid link's", kind.name, downloads, limit)
+				t.Errorf("%s, %s downloads: the median is above %v, or the fluid one", kind.name, downloads, limit)
 			}
 		}
 	}

@@ -31,19 +31,21 @@ func playOnce(t *testing.T, toml string, set ...string) *world.Record {
 func expectMilliseconds(t *testing.T, s *world.Session, want ...float64) {
 	t.Helper()
 	for i, ms := range want {
-		testenv.Near(t, fmt.Sprintf("client %d, download %d", s.Client, i), 1000*s.Downloads[i].Elapsed().Seconds(), ms, 0.001)
+		what := fmt.Sprintf("client %d, download %d", s.Client, i)
+		testenv.Near(t, what, 1000*s.Downloads[i].Elapsed().Seconds(), ms, 0.001)
 	}
 }
 
 func TestTCPCountsRoundTrips(t *testing.T) {
 	const backhaul = `backhaul={ rate = "100000Gbps", latency = "100ms", transport = "tcp" }`
+	restart := []string{"access.transport.restart=true", "clients.buffer=1s"}
 	for name, c := range map[string]struct {
 		set  []string
 		want []float64
 	}{
 		"a handshake, a request and two more rounds": {nil, []float64{40, 10, 10}},
 		"TLS":                      {[]string{"access.transport.tls=true"}, []float64{50, 10, 10}},
-		"restart after idling":     {[]string{"access.transport.restart=true", "clients.buffer=1s"}, []float64{40, 30, 30}},
+		"restart":                  {restart, []float64{40, 30, 30}},
 		"the client's own latency": {[]string{"clients.latency=50ms"}, []float64{200, 50, 50}},
 		"the same on a fluid link": {[]string{"clients.latency=50ms", "access.transport=fluid"}, []float64{50, 50, 50}},
 		"a connection on each leg": {[]string{backhaul}, []float64{20 + 400, 110, 110}},
@@ -78,7 +80,10 @@ func TestLatencyDiffersByClient(t *testing.T) {
 }
 
 func TestACellOfOneClientIsALinkOfItsCapacity(t *testing.T) {
-	const video = "catalog = { bitrates = ['2Mbps'], length = '40s', vbr = 0.5 }\nclients = { abr = 'fixed', buffer = '8s' }\n"
+	const video = `
+catalog = { bitrates = ["2Mbps"], length = "40s", vbr = 0.5 }
+clients = { abr = "fixed", buffer = "8s" }
+`
 	const keys = "latency = '70ms', transport = { name = 'tcp', restart = true } }"
 	// At this SNR the cell has its top rate, 25 blocks × 180 kHz × 4.4 bit/s/Hz.
 	cell := playOnce(t, video+"radio = { "+keys, "clients.snr=60dB").Sessions[0]
@@ -127,7 +132,8 @@ clients = { abr = "throughput", abandon = true }`
 
 func TestWithoutLatencyTCPIsAFluidLinkLessHeaders(t *testing.T) {
 	withHeaders := playOnce(t, small, "access.transport=tcp", "backhaul.transport=tcp")
-	slower := playOnce(t, small, fmt.Sprintf("access.rate=%vMbps", 5*tcp.Goodput), fmt.Sprintf("backhaul.rate=%vMbps", 9*tcp.Goodput))
+	slower := playOnce(t, small,
+		fmt.Sprintf("access.rate=%vMbps", 5*tcp.Goodput), fmt.Sprintf("backhaul.rate=%vMbps", 9*tcp.Goodput))
 	without, fluid := playOnce(t, small, `access.transport={ name = "tcp", headers = false }`), playOnce(t, small)
 	for i := range fluid.Sessions {
 		if !slices.Equal(without.Sessions[i].Downloads, fluid.Sessions[i].Downloads) {
@@ -147,7 +153,7 @@ func TestTCPWarnsOfWhatItCannotDo(t *testing.T) {
 	}{
 		{"", nil},
 		{"access" + noRoundTrip, []string{"access.latency=0s"}},
-		{"", []string{"access.latency=0s", `clients.group=[{ latency = "5ms" }]`, `access.background=[{ kind = "tcp" }]`}},
+		{"", []string{"access.latency=0s", "clients.latency=5ms", `access.background=[{ kind = "tcp" }]`}},
 		{"access" + noRoundTrip, []string{"access.latency=0s", `clients.group=[{ latency = "5ms" }, { count = 1 }]`}},
 		{"radio" + noRoundTrip, []string{"radio.transport=tcp"}},
 		{"backhaul" + noRoundTrip, []string{"backhaul.rate=1Gbps", "backhaul.transport=tcp"}},

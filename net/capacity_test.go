@@ -40,7 +40,8 @@ func TestOnOffTakesItsDutyCycle(t *testing.T) {
 	if got := volume(left, 0, span) / span.Seconds(); math.Abs(got-8e6) > 0.06e6 {
 		t.Errorf("%g bit/s are left, want 10 − 8/4 Mbit/s", got)
 	}
-	left = OnOff(Constant(10*mbps), Traffic{Rate: 8 * mbps, Start: 5 * s, Volume: 100 * mbit}, s, 3*s, engine.NewStream(1, 0))
+	bursts := Traffic{Rate: 8 * mbps, Start: 5 * s, Volume: 100 * mbit}
+	left = OnOff(Constant(10*mbps), bursts, s, 3*s, engine.NewStream(1, 0))
 	if taken := 1e10 - volume(left, 0, 1000*s); math.Abs(taken-100e6) > 1 || volume(left, 0, 5*s) != 50e6 {
 		t.Errorf("took %g bits, want its volume, from 5 s on", taken)
 	}

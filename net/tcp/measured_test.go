@@ -27,7 +27,9 @@ func (d *download) duration(column string) time.Duration {
 	return engine.Seconds(d.Number(column))
 }
 
-func (d *download) roundTrip() net.Delay { return net.FixedDelay(engine.Seconds(d.Number("rtt_ms") / 1000)) }
+func (d *download) roundTrip() net.Delay {
+	return net.FixedDelay(engine.Seconds(d.Number("rtt_ms") / 1000))
+}
 
 // replayFile replays the Linux CUBIC cases of a file, under TCP or on a fluid link.
 func replayFile(t *testing.T, name string, fluid bool) []*download {
@@ -101,7 +103,8 @@ func (c *client) request() {
 	d, asked := c.downloads[0], c.clock.Now()
 	if d.Row["rate_after_step_mbit_s"] != "" {
 		rate := units.Rate(d.Number("rate_after_step_mbit_s")) * units.Mbps
-		c.capacity.steps = append(c.capacity.steps, net.Step{From: asked + d.duration("step_after_request_s"), Rate: rate})
+		step := net.Step{From: asked + d.duration("step_after_request_s"), Rate: rate}
+		c.capacity.steps = append(c.capacity.steps, step)
 	}
 	f := &net.Flow{Size: units.Size(d.Number("size_bytes")) * units.Byte}
 	f.Done = func() {
@@ -111,7 +114,8 @@ func (c *client) request() {
 			return
 		}
 		next := c.downloads[0]
-		due := next.duration("flow_start_s") + time.Duration(next.Number("download_index"))*next.duration("request_period_s")
+		index := time.Duration(next.Number("download_index"))
+		due := next.duration("flow_start_s") + index*next.duration("request_period_s")
 		c.clock.NewTimer(c.request).At(max(due, c.clock.Now()+next.duration("idle_before_s")))
 	}
 	c.clock.NewTimer(func() { c.carrier.Start(f) }).After(net.Connect(c.carrier, f))

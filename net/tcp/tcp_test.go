@@ -79,7 +79,7 @@ func TestSlowStartDoublesEachRoundTrip(t *testing.T) {
 	for k := 1; k < 10; k++ {
 		size := (1<<k - 1) * initialWindow
 		testenv.Near(t, "just fitting", newRig(fast, time.Second, Config{}).download(size), float64(1+k), 1e-6)
-		testenv.Near(t, "a byte more", newRig(fast, time.Second, Config{}).download(size+units.Byte), float64(2+k), 1e-6)
+		testenv.Near(t, "a bit more", newRig(fast, time.Second, Config{}).download(size+1), float64(2+k), 1e-6)
 		testenv.Near(t, "with TLS", newRig(fast, time.Second, Config{TLS: true}).download(size), float64(2+k), 1e-6)
 	}
 }

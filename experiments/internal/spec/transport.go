@@ -27,8 +27,8 @@ func (tcpTransport) transport()   {}
 
 func transports() []algo.Entry[Transport] {
 	return []algo.Entry[Transport]{
-		{Name: "fluid", Help: "A request waits for the latency, and then has its full share", Defaults: fluidTransport{}},
-		{Name: "tcp", Help: "Connections with a handshake, slow start and headers", Defaults: tcpTransport{Headers: true}},
+		{Name: "fluid", Help: "A request waits for the latency, then has its share", Defaults: fluidTransport{}},
+		{Name: "tcp", Help: "Adds handshakes, slow start and headers", Defaults: tcpTransport{Headers: true}},
 	}
 }
 
@@ -142,8 +142,8 @@ func (w *World) resolveTransport(s bind.Scope) {
 		}
 	}
 	if w.QoE.Optimum && transport.usesTCP() {
-		s.At("qoe").At("optimum").Warnf("the optimum pays for TCP's headers and round trips, but not for its handshake " +
-			"or slow start, so no player may be able to reach it")
+		s.At("qoe").At("optimum").Warnf("the optimum pays for TCP's headers and round trips, " +
+			"but not for its handshake or slow start, so it may be out of any player's reach")
 	}
 	if w.plansByRates() && (transport.usesTCP() || w.Backhaul != nil && w.Backhaul.usesTCP()) {
 		s.At("edge").At("placement").Warnf("plans allow for TCP's headers, but not for its handshake or slow start, " +
