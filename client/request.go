@@ -19,6 +19,7 @@ type request struct {
 	// firstByte is when the answer began, if it has.
 	firstByte time.Duration
 	begun     bool
+	response  origin.Response // of the last one that arrived
 }
 
 // A requester is a track, which hears how its request goes.
@@ -52,7 +53,8 @@ func (r *request) Done(_ origin.Call, response origin.Response) {
 	p.waitingSince = p.update()
 	p.requestClosed()
 	p.session.Received += response.Size
-	r.owner.arrived(&response)
+	r.response = response
+	r.owner.arrived(&r.response)
 }
 
 // cancel gives the request up, if it is open.

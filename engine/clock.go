@@ -71,6 +71,12 @@ func (c *Clock) Next() time.Duration {
 
 // pop takes the next timer to fire, or unset, and moves the clock to its time.
 func (c *Clock) pop(until time.Duration) int32 {
+	if q := &c.queue; q.hasFront && len(c.due) == 0 && q.front.at <= until { // the commonest case, spelled out
+		q.hasFront = false
+		q.places[q.front.timer] = unset
+		c.now = q.front.at
+		return q.front.timer
+	}
 	first := c.queue.earliest()
 	if len(c.due) > 0 && first.at > c.now {
 		for c.fired < len(c.due) {

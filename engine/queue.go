@@ -9,11 +9,17 @@ import (
 // large one keeps them in a timing wheel, whose earliest move to a sorted list; its
 // heap has only those that were set for a time that the list had already reached.
 //
+// In a small world an event is often the very next one when it is set. It then waits in
+// front of the heap, and never enters it.
+//
 // A cancelled event stays in the wheel or list, and is known by its order no
 // longer matching its timer's place.
 type queue struct {
 	heap
 	*large // nil in a small world
+
+	front    event
+	hasFront bool
 
 	order     uint32 // of the last event that was set
 	compactAt uint32 // the order at which to consider a rebuild
@@ -28,6 +34,8 @@ type large struct {
 const (
 	unset   = -1
 	inWheel = 1 << 30 // plus the event's order: the place of one in the wheel or list
+
+	inFront = inWheel - 1
 
 	lastOrder = inWheel - 1
 
@@ -60,11 +68,34 @@ func (q *queue) put(timer int32, at time.Duration) {
 		q.putInWheel(e)
 		return
 	}
+	if q.places[timer] == inFront {
+		q.cancel(timer)
+	}
+	if q.large == nil && at < q.top().at && (!q.hasFront || at < q.front.at) {
+		q.putInFront(e)
+		return
+	}
 	i := int(q.places[timer])
 	if i == unset || i >= inWheel {
 		i = q.extend()
 	}
 	q.replace(i, e)
+}
+
+func (q *queue) putInFront(e event) {
+	if q.places[e.timer] != unset {
+		q.cancel(e.timer)
+	}
+	if q.hasFront {
+		q.moveFrontToHeap()
+	}
+	q.front, q.hasFront = e, true
+	q.places[e.timer] = inFront
+}
+
+func (q *queue) moveFrontToHeap() {
+	q.hasFront = false
+	q.replace(q.extend(), q.front)
 }
 
 func (q *queue) putInWheel(e event) {
@@ -75,7 +106,9 @@ func (q *queue) putInWheel(e event) {
 func (q *queue) live(e event) bool { return q.places[e.timer] == inWheel+int32(e.order) }
 
 func (q *queue) cancel(timer int32) {
-	if place := q.places[timer]; uint32(place) < inWheel {
+	if place := q.places[timer]; place == inFront {
+		q.hasFront = false
+	} else if uint32(place) < inFront {
 		q.remove(int(place))
 	}
 	q.places[timer] = unset
@@ -83,6 +116,9 @@ func (q *queue) cancel(timer int32) {
 
 // earliest returns the next event, which is at Never if there is none.
 func (q *queue) earliest() event {
+	if q.hasFront {
+		return q.front
+	}
 	first := q.top()
 	if q.large != nil {
 		if e := q.listHead(); e.at <= first.at {
@@ -125,6 +161,9 @@ func (q *queue) compact() {
 
 // rebuild numbers the events anew, and in a large world puts them all in the wheel.
 func (q *queue) rebuild() {
+	if q.hasFront {
+		q.moveFrontToHeap()
+	}
 	q.renumber()
 	if q.large == nil {
 		q.order = uint32(len(q.events))
