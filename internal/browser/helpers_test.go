@@ -192,7 +192,7 @@ func realTrial(t testing.TB, name string, length time.Duration) *trial {
 	}
 	tr := newTrial(t, l, script.(*Script))
 	tr.Video = newVideo(length, 0.3*mbps, 0.75*mbps, 1.5*mbps, 3*mbps, 6*mbps)
-	tr.Lag = Lag{Append: 20 * time.Millisecond, Start: 100 * time.Millisecond}
+	tr.Lag = Lag{Append: 20 * time.Millisecond, Start: 100 * time.Millisecond, Worker: 150 * time.Millisecond}
 	tr.latency = 40 * time.Millisecond
 	return tr
 }

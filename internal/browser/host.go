@@ -80,7 +80,10 @@ func (h *host) Cancel(id int) {
 // AppendDelay draws the device's time for an append, in milliseconds.
 func (h *host) AppendDelay() float64 { return milliseconds(h.player.device.appendDelay()) }
 
-// StartDelay draws the device's time for starting something, in milliseconds.
+// WorkerDelay draws the device's time for starting a worker, in milliseconds.
+func (h *host) WorkerDelay() float64 { return milliseconds(h.player.device.workerDelay()) }
+
+// StartDelay draws the device's time for the first question about codecs, in milliseconds.
 func (h *host) StartDelay() float64 { return milliseconds(h.player.device.startDelay()) }
 
 // Download sends a request. listener hears "head", then "data" any number of times and "end"; or only "error".
@@ -90,7 +93,7 @@ func (h *host) Download(address string, interval float64, listener goja.Callable
 
 // Playback returns the pipeline of the page's video element, or an idle one for an element that a player has made.
 // listener hears the name of each event that the element is to fire.
-func (h *host) Playback(shown bool, listener goja.Callable) *playback {
+func (h *host) Playback(shown bool, listener goja.Callable) *goja.Object {
 	p := h.player
 	shown = shown && p.playback == nil
 	var watcher watcher = unwatched{}
@@ -101,7 +104,7 @@ func (h *host) Playback(shown bool, listener goja.Callable) *playback {
 	if shown {
 		p.playback = pipeline
 	}
-	return pipeline
+	return h.page.expose(pipeline)
 }
 
 // CompileWorker returns a worker's source as a function of its scope.

@@ -11,8 +11,10 @@ type Lag struct {
 	// Append is the time to append a segment, and to decode the first frame at the start or after a stall.
 	// Sending a request takes an eighth of it.
 	Append time.Duration
-	// Start is the time to answer the first question about codecs, and to start a worker.
+	// Start is the time to answer the first question about codecs.
 	Start time.Duration
+	// Worker is the time to start a worker.
+	Worker time.Duration
 }
 
 // A device draws each delay: half of its mean is fixed, and half is exponential.
@@ -28,3 +30,4 @@ func (d *device) draw(mean time.Duration) time.Duration {
 func (d *device) appendDelay() time.Duration  { return d.draw(d.Append) }
 func (d *device) requestDelay() time.Duration { return d.draw(d.Append / 8) }
 func (d *device) startDelay() time.Duration   { return d.draw(d.Start) }
+func (d *device) workerDelay() time.Duration  { return d.draw(d.Worker) }

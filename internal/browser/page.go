@@ -68,8 +68,21 @@ func newPage(p *Player) *page {
 	random := p.config.Random.Named("Math.random")
 	vm.SetRandSource(random.Float64)
 	vm.SetPromiseRejectionTracker(g.trackRejection)
-	g.exports = map[string]goja.Value{"host.js": vm.ToValue(newHost(p, g))}
+	g.exports = map[string]goja.Value{"host.js": g.expose(newHost(p, g))}
 	return g
+}
+
+// expose makes a Go value's exported members those of an object. It wraps the methods once,
+// which the interpreter would otherwise do at each call.
+func (g *page) expose(value any) *goja.Object {
+	wrapped := g.vm.ToValue(value).(*goja.Object)
+	object := g.vm.CreateObject(wrapped)
+	for _, key := range wrapped.Keys() {
+		if _, isMethod := goja.AssertFunction(wrapped.Get(key)); isMethod {
+			_ = object.DefineDataProperty(key, wrapped.Get(key), goja.FLAG_FALSE, goja.FLAG_FALSE, goja.FLAG_FALSE)
+		}
+	}
+	return object
 }
 
 // require returns what one of the stand-in's modules exports. It must be called within run.

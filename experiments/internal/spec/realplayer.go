@@ -49,12 +49,18 @@ type RealPlayer struct {
 // Lag holds the keys of a device's mean delays, which are drawn for each session.
 type Lag struct {
 	Append Draw[time.Duration] `key:"append" default:"{ uniform = ['5ms', '40ms'] }" min:"0s" max:"2s" help:"The mean time to append a segment, and to decode the first frame at the start or after a stall"`
-	Start  Draw[time.Duration] `key:"start" default:"{ uniform = ['30ms', '200ms'] }" min:"0s" max:"2s" help:"The mean time to answer the first question about codecs, and to start a worker"`
+	Start  Draw[time.Duration] `key:"start" default:"{ uniform = ['30ms', '200ms'] }" min:"0s" max:"2s" help:"The mean time to answer the first question about codecs"`
+	Worker Draw[time.Duration] `key:"worker" min:"0s" max:"2s" help:"The mean time to start a worker. By default the same as start"`
 }
 
 // Draw returns a client's lag.
 func (l *Lag) Draw(m *Member) browser.Lag {
-	return browser.Lag{Append: Drawn(m, "lag.append", &l.Append, 0), Start: Drawn(m, "lag.start", &l.Start, 0)}
+	start := Drawn(m, "lag.start", &l.Start, 0)
+	return browser.Lag{
+		Append: Drawn(m, "lag.append", &l.Append, 0),
+		Start:  start,
+		Worker: Drawn(m, "lag.worker", &l.Worker, start),
+	}
 }
 
 // Expects implements bind.Custom.
@@ -119,7 +125,7 @@ func (p *RealPlayer) findScript(s bind.Scope, inputs *Inputs) {
 	}
 	p.ScriptFile = Locate(inputs.Dir, written)
 	if _, err := os.Stat(p.ScriptFile); errors.Is(err, fs.ErrNotExist) && nearbyFile(p.ScriptFile) == "" {
-		at.scope.Failf("%s does not exist. emu ships no player: in the experiment's folder, run `npm install %s@%s`, "+
+		at.scope.Failf("%s: no such file. emu ships no player: in the experiment's folder, run `npm install %s@%s`, "+
 			"or set script to a build of your own", p.ScriptFile, p.Library.Package, p.Library.Version)
 		return
 	}

@@ -67,6 +67,7 @@ declare namespace host {
   function cancel(task: number): void;
   function appendDelay(): number;
   function startDelay(): number;
+  function workerDelay(): number;
   function download(url: string, interval: number, listener: (event: DownloadEvent) => void): Download;
 
   function playback(shown: boolean, listener: (event: string) => void): Playback;

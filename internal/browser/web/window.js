@@ -45,7 +45,6 @@ const watched = {
   Document,
   Event,
   Headers,
-  HTMLVideoElement,
   MediaCapabilities,
   MediaSource,
   Navigator,
@@ -73,6 +72,7 @@ Object.assign(globalThis, watched, timers, {
   EventTarget,
   HTMLElement: Element,
   HTMLMediaElement,
+  HTMLVideoElement,
   Node: Element,
   Request,
   ResizeObserver,
@@ -108,6 +108,7 @@ Object.assign(globalThis, watched, timers, {
 for (const [name, { prototype }] of Object.entries(watched)) {
   host.watch(prototype, name);
 }
+host.watch(HTMLMediaElement.prototype, 'HTMLVideoElement');
 host.watch(HTMLUnknownElement.prototype, 'Element');
 host.watch(globalThis, 'Window');
 

@@ -24,7 +24,7 @@ class Worker extends EventTarget {
       host.lacks('a Worker from a file');
       throw new DOMException(`The script at ${url} cannot be reached.`, 'SecurityError');
     }
-    host.schedule(() => this.#start(source), host.startDelay());
+    host.schedule(() => this.#start(source), host.workerDelay());
   }
 
   /** @param {string} source */
