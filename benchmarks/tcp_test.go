@@ -22,7 +22,7 @@ import (
 
 // A tcpCase is downloads that both ns-3 and emu play. testdata/ns3_tcp.cc describes the networks.
 type tcpCase struct {
-	network          string // "link", "series" or "cell"
+	network          string // "link", "fading", "series" or "cell"
 	access, backhaul wire   // a cell has only the access's round trip
 	clients          []tcpClient
 }
@@ -30,7 +30,8 @@ type tcpCase struct {
 type wire struct {
 	rate      units.Rate
 	roundTrip time.Duration
-	queue     int // packets
+	queue     int       // packets
+	fades     net.Steps // a rate for each second, in place of rate
 }
 
 type tcpClient struct {
@@ -58,7 +59,18 @@ func (d *draws) between(low, high float64) float64 { return low * math.Pow(high/
 func (d *draws) wire() wire {
 	rate, roundTrip := d.between(2e6, 100e6), d.between(0.01, 0.2)
 	queue := max(20, int(d.between(1, 4)*rate*roundTrip/(1500*8)))
-	return wire{units.Rate(math.Round(rate)), engine.Seconds(roundTrip), queue}
+	return wire{rate: units.Rate(math.Round(rate)), roundTrip: engine.Seconds(roundTrip), queue: queue}
+}
+
+// fades returns a minute of Rayleigh fading around a mean.
+func (d *draws) fades(mean units.Rate) net.Steps {
+	fading := net.Rayleigh{Mean: net.Constant(mean), Coherence: time.Second, Random: d.Named("fades")}
+	steps := make(net.Steps, 60)
+	for i := range steps {
+		steps[i].From = time.Duration(i) * time.Second
+		steps[i].Rate, _ = fading.At(steps[i].From)
+	}
+	return steps
 }
 
 // client downloads segments that vary around one size, each after a pause of up to a second.
@@ -79,6 +91,12 @@ func (c *tcpCase) String() string {
 	}
 	if c.network == "series" {
 		words = append(words, float64(c.backhaul.rate), c.backhaul.roundTrip.Seconds(), c.backhaul.queue)
+	}
+	if c.network == "fading" {
+		words = append(words, len(c.access.fades))
+		for _, step := range c.access.fades {
+			words = append(words, float64(step.Rate))
+		}
 	}
 	words = append(words, len(c.clients))
 	for _, client := range c.clients {
@@ -155,7 +173,11 @@ func (c *tcpCase) emulate(fluid bool) [][]float64 {
 		connect = func(gate net.Gate) net.Carrier { return gate }
 	}
 	link := func(w wire) net.Gate {
-		return new(net.Link).Open(&clock, net.Constant(float64(w.rate)*goodput), net.FixedDelay(w.roundTrip))
+		capacity := w.fades
+		if capacity == nil {
+			capacity = net.Steps{{Rate: w.rate}}
+		}
+		return new(net.Link).Open(&clock, net.Scaled(capacity, goodput), net.FixedDelay(w.roundTrip))
 	}
 	var cell *radio.Network
 	if c.network == "cell" {

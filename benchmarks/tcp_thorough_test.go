@@ -37,6 +37,7 @@ func TestThoroughTCPAgainstNS3(t *testing.T) {
 		lossless                  bool
 	}{
 		{"one link", "link", 0, 60, 1, 4, 2e6, false},
+		{"a fading link", "fading", 4, 50, 1, 6, 2e6, false},
 		{"two links in series", "series", 1, 100, 1, 4, 2e6, false},
 		{"the same, with queues that never fill", "series", 1, 100, 1, 4, 2e6, true},
 		{"one client in a cell", "cell", 2, 16, 1, 3, 1e6, false},
@@ -46,6 +47,9 @@ func TestThoroughTCPAgainstNS3(t *testing.T) {
 		for i := range kind.cases {
 			d := draws{engine.NewStream(kind.seed, i)}
 			c := &tcpCase{network: kind.network, access: d.wire(), backhaul: d.wire()}
+			if kind.network == "fading" {
+				c.access.fades = d.fades(c.access.rate)
+			}
 			if kind.lossless {
 				c.access.queue, c.backhaul.queue = 100_000, 100_000
 			}
@@ -61,7 +65,7 @@ func TestThoroughTCPAgainstNS3(t *testing.T) {
 			t.Logf("%s, %d %s downloads: TCP %.1f%%, %.1f%%; fluid %.1f%%, %.1f%%",
 				kind.name, count, downloads, 100*median, 100*p90, 100*fluidMedian, 100*fluidP90)
 			// The cell's capacity is only calibrated to 15%.
-			limit := map[string]float64{"link": 0.02, "series": 0.05, "cell": 0.15}[kind.network]
+			limit := map[string]float64{"link": 0.02, "fading": 0.05, "series": 0.05, "cell": 0.15}[kind.network]
 			if median > limit || median > fluidMedian {
 				t.Errorf("%s, %s downloads: the median is above %v, or the fluid one", kind.name, downloads, limit)
 			}

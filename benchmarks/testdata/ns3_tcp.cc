@@ -1,6 +1,7 @@
 // Downloads over TCP CUBIC in ns-3. Standard input holds cases, each a network and then its clients:
 //
 //   link   RATE ROUND_TRIP QUEUE                         one link
+//   fading RATE ROUND_TRIP QUEUE SECONDS RATE...         one link, with a rate for each second
 //   series RATE ROUND_TRIP QUEUE RATE ROUND_TRIP QUEUE   an access link, a cut-through proxy, and a backhaul
 //   cell   ROUND_TRIP                                    an LTE cell behind a fast wire
 //   CLIENTS, and for each: DISTANCE DOWNLOADS, and for each of those: PAUSE BYTES
@@ -24,6 +25,7 @@
 #include "ns3/lte-ue-phy.h"
 #include "ns3/point-to-point-epc-helper.h"
 #include "ns3/point-to-point-helper.h"
+#include "ns3/point-to-point-net-device.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/traffic-control-helper.h"
 
@@ -110,16 +112,23 @@ struct Client {
 struct Wire {
   double rate = 1e9, roundTrip = 0;
   int queue = 10000;
+  std::vector<double> fades;
+
+  static DataRate Framed(double rate) { return DataRate(rate * 1502 / 1500); }
 
   // Join returns the address of b. The rate counts IP bytes, and the queue drops from its tail.
   Ipv4Address Join(Ptr<Node> a, Ptr<Node> b, const char* network) const {
     PointToPointHelper wire;
-    wire.SetDeviceAttribute("DataRate", DataRateValue(DataRate(rate * 1502 / 1500)));
+    wire.SetDeviceAttribute("DataRate", DataRateValue(Framed(rate)));
     wire.SetChannelAttribute("Delay", TimeValue(Seconds(roundTrip / 2)));
     wire.SetQueue("ns3::DropTailQueue", "MaxSize", QueueSizeValue(QueueSize(PACKETS, queue)));
     auto devices = wire.Install(a, b);
     auto addresses = Ipv4AddressHelper(network, "255.255.255.0").Assign(devices);
     TrafficControlHelper().Uninstall(devices);
+    auto sender = DynamicCast<PointToPointNetDevice>(devices.Get(1));
+    for (size_t i = 0; i < fades.size(); i++) {
+      Simulator::Schedule(Seconds(settle + i), &PointToPointNetDevice::SetDataRate, sender, Framed(fades[i]));
+    }
     return addresses.GetAddress(1);
   }
 };
@@ -182,6 +191,8 @@ void Play(const std::string& kind) {
   if (kind == "cell") std::cin >> access.roundTrip;
   if (kind != "cell") std::cin >> access;
   if (kind == "series") std::cin >> backhaul;
+  if (size_t seconds = 0; kind == "fading" && std::cin >> seconds) access.fades.resize(seconds);
+  for (double& rate : access.fades) std::cin >> rate;
   auto clients = ReadClients();
 
   auto origin = Host();
