@@ -10,9 +10,6 @@ import (
 	"dashemu/internal/units"
 )
 
-// realSlot is LTE's own. A longer slot stands for many of these.
-const realSlot = time.Millisecond
-
 // A cell schedules its blocks at the start of each slot in which someone waits.
 // When a flow starts or ends, it schedules the rest of the slot again, under
 // the same fades, so that a long slot neither delays a request nor idles.
@@ -35,9 +32,10 @@ type cell struct {
 	endingFlow int
 	fastPath
 
-	carried units.Size
-	busy    time.Duration
-	load    load
+	carried  units.Size
+	busy     time.Duration
+	load     load
+	activity activity
 }
 
 func newCell(n *Network, index int) *cell {
@@ -45,7 +43,7 @@ func newCell(n *Network, index int) *cell {
 	if w, ok := c.scheduler.(interface{ window() float64 }); ok {
 		c.window = w.window()
 	}
-	if n.model.Slot > realSlot && !n.model.Rayleigh {
+	if n.model.hasLongSlots() && n.model.fading == nil {
 		c.allocator, _ = c.scheduler.(allocator)
 	}
 	c.timer = n.clock.NewTimer(c.wake)
@@ -53,7 +51,7 @@ func newCell(n *Network, index int) *cell {
 }
 
 func (c *cell) add(t *Terminal) {
-	if c.model.Slot <= realSlot { // in a longer one, its average starts level with the others'
+	if !c.model.hasLongSlots() { // in a longer one, its average starts level with the others'
 		idleSlots := float64(c.clock.Now()-t.idleSince) / float64(c.model.Slot)
 		t.user.Average *= math.Exp(-idleSlots / c.window)
 	}
@@ -94,7 +92,11 @@ func (c *cell) advance() {
 	}
 	elapsed := now - from
 	c.busy += elapsed
-	c.load.add(from, now, c.blocksUsed/float64(c.model.Blocks))
+	share := c.blocksUsed / float64(c.model.Blocks)
+	c.load.add(from, now, share)
+	if c.model.ByLoad {
+		c.activity.add(from/c.model.loadPeriod, share*float64(elapsed))
+	}
 	seconds := float64(elapsed) * 1e-9
 	weight := min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
 	if c.onFastPath {
@@ -177,7 +179,7 @@ func (c *cell) listUsers(now, slotEnd time.Duration) (retry time.Duration) {
 			retry = min(retry, t.until)
 		}
 	}
-	if c.model.Slot > realSlot {
+	if c.model.hasLongSlots() {
 		c.settleAverages()
 	}
 	for _, t := range c.served {
@@ -241,28 +243,25 @@ func (c *cell) settleAverages() {
 
 // piecesFor cuts a long slot's blocks in time until there is a piece for everyone.
 func (m *Model) piecesFor(users int) int {
-	return min(int(m.Slot/realSlot), (users+m.Blocks-1)/m.Blocks)
+	return min(int(m.Slot/m.realSlot), (users+m.Blocks-1)/m.Blocks)
 }
 
 func (c *cell) schedule(now time.Duration) {
 	m, s := c.model, &c.slot
-	users := len(c.served)
 	s.faded = m.fading != nil
 	if s.faded {
-		s.stride = (m.Blocks + lanes - 1) / lanes * lanes
-		size, number := users*s.stride+fadesInADraw, int(now/m.Slot)
-		s.rates = slices.Grow(s.rates[:0], size)[:size]
-		for i, t := range c.served {
-			m.fading.draw(s.rates[i*s.stride:], m.Blocks, t.snrStep, t.fading.At(number))
-		}
+		c.fade(now)
 	} else {
 		s.rates = s.rates[:0]
 		for _, t := range c.served {
 			s.rates = append(s.rates, float32(t.blockRate))
 		}
 	}
-	s.begin(m.Blocks, m.piecesFor(users))
+	s.begin(m.Blocks, m.piecesFor(len(c.served)))
 	c.scheduler.Assign(s)
+	if s.supported != nil {
+		s.chargeErrors()
+	}
 	for _, u := range s.Users {
 		c.blocksUsed += u.Blocks
 		if m.fading == nil {

@@ -14,7 +14,10 @@ import (
 	"dashemu/net"
 )
 
-const cellHz = 25 * 180e3
+const (
+	cellHz   = 25 * 180e3
+	realSlot = time.Millisecond // of LTE
+)
 
 func config(scheduler Algorithm, slot time.Duration, rayleigh bool) Config {
 	return Config{

@@ -38,6 +38,14 @@ type Propagation struct {
 	Shadowing    units.Decibels // its standard deviation
 	Correlation  units.Distance // along a route, of the shadowing
 	Update       time.Duration  // how often positions change
+
+	// ByLoad has each neighbour interfere by the share of its blocks that it has just
+	// used, in place of Interference.
+	ByLoad bool
+	// Frequency is the carrier's. TR38901 and Doppler fading need it.
+	Frequency units.Frequency
+	// TR38901, if set, takes the place of TR 36.942's path loss at 2 GHz.
+	TR38901 *TR38901
 }
 
 const (
@@ -60,6 +68,9 @@ func distanceAt(loss units.Decibels) units.Distance {
 
 // Moving returns the channel of a client on a route. random is for shadowing.
 func (m *Model) Moving(route *Route, random engine.Stream) Channel {
+	if m.needsGeometry() {
+		return newGeometric(m, route, random)
+	}
 	c := &moving{Model: m, route: route, speed: route.speed, located: -1}
 	if m.Shadowing != 0 {
 		c.shadow = &shadow{random: random, drawn: make([]variates, 0, min(mostDrawn, len(m.Layout.Sites)))}
@@ -67,6 +78,8 @@ func (m *Model) Moving(route *Route, random engine.Stream) Channel {
 	return c
 }
 
+// moving is the channel among masts without sectors, under TR 36.942's path loss. It
+// looks only at the masts that matter, which without interference or shadowing is one.
 type moving struct {
 	*Model
 	speed    float64
@@ -79,13 +92,19 @@ type moving struct {
 	shadow *shadow // if there is any
 }
 
-func (c *moving) locate(t time.Duration) (until time.Duration) {
-	if c.speed == 0 {
-		t, until = 0, engine.Never
-	} else {
-		t -= t % c.Update
-		until = t + c.Update
+// stretch returns the times between which a client at a speed keeps the position that it has at t.
+func (p *Propagation) stretch(t time.Duration, speed float64) (from, until time.Duration) {
+	if speed == 0 {
+		return 0, engine.Never
 	}
+	from = t - t%p.Update
+	return from, from + p.Update
+}
+
+func (c *moving) routeSpeed() units.Speed { return units.Speed(c.speed) }
+
+func (c *moving) locate(t time.Duration) (until time.Duration) {
+	t, until = c.stretch(t, c.speed)
 	if t != c.located {
 		c.located, c.position = t, c.route.follow(&c.leg, c.speed*t.Seconds())
 		c.nearest = c.Layout.nearest(c.position, c.nearest)

@@ -2,6 +2,7 @@ package radio
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -25,11 +26,13 @@ func (p Point) squaredDistance(q Point) float64 {
 type Layout struct {
 	Sites []Point
 
-	around  [][]int32 // each cell, and those within two spacings of it
+	around  [][]int32 // each site, and those within two spacings of it
 	spacing float64
 	centre  Point
-	radius  float64 // of the disc, or 0
-	half    Point   // of the strip's sides
+	radius  float64  // of the disc, or 0
+	half    Point    // of the strip's sides
+	lattice [][2]int // each site's place, in spacings along axes 60° apart
+	tiling  *tiling  // if it wraps around
 }
 
 // Line places cells along the x axis.
@@ -67,22 +70,34 @@ func place(p [2]int, spacing float64) Point {
 }
 
 func newLayout(lattice [][2]int, spacing float64) *Layout {
-	l, index := &Layout{spacing: spacing, around: make([][]int32, len(lattice))}, map[[2]int]int32{}
+	l := &Layout{spacing: spacing, lattice: lattice, around: make([][]int32, len(lattice))}
+	index := map[[2]int]int32{}
 	for i, p := range lattice {
 		index[p] = int32(i)
 		l.Sites = append(l.Sites, place(p, spacing))
 		l.centre = l.centre.plus(l.Sites[i], 1/float64(len(lattice)))
 	}
 	for i, p := range lattice {
-		for q := -2; q <= 2; q++ {
-			for r := -2; r <= 2; r++ {
-				if j, ok := index[[2]int{p[0] + q, p[1] + r}]; ok && norm([2]int{q, r}) <= 4 {
-					l.around[i] = append(l.around[i], j)
-				}
+		for near := range twoRings(p) {
+			if j, ok := index[near]; ok {
+				l.around[i] = append(l.around[i], j)
 			}
 		}
 	}
 	return l
+}
+
+// twoRings yields a point of the lattice and the 18 within two spacings of it.
+func twoRings(p [2]int) iter.Seq[[2]int] {
+	return func(yield func([2]int) bool) {
+		for q := -2; q <= 2; q++ {
+			for r := -2; r <= 2; r++ {
+				if norm([2]int{q, r}) <= 4 && !yield([2]int{p[0] + q, p[1] + r}) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // nearest walks from a cell to the one that is nearest to a point.
@@ -111,6 +126,9 @@ func heading(random *engine.Stream) Point {
 
 // Anywhere draws a point of the area, uniformly.
 func (l *Layout) Anywhere(random *engine.Stream) Point {
+	if l.tiling != nil && l.radius > 0 {
+		return l.anywhereInTile(random)
+	}
 	if l.radius > 0 {
 		return l.centre.plus(heading(random), l.radius*math.Sqrt(random.Float64()))
 	}
@@ -122,13 +140,19 @@ func (l *Layout) Around(cell int, distance units.Distance, random *engine.Stream
 	return l.Sites[cell].plus(heading(random), float64(distance))
 }
 
+// direction draws that of a straight road: along the strip, or any in the disc.
+func (l *Layout) direction(random *engine.Stream) Point {
+	direction := heading(random)
+	if l.radius == 0 {
+		return Point{X: math.Copysign(1, direction.X)}
+	}
+	return direction
+}
+
 // ends draws a straight road through a point, along the strip or across the
 // disc, and returns where it meets the area's edges.
 func (l *Layout) ends(p Point, random *engine.Stream) (ahead, behind Point) {
-	direction, offset := heading(random), p.plus(l.centre, -1)
-	if l.radius == 0 {
-		direction = Point{X: math.Copysign(1, direction.X)}
-	}
+	direction, offset := l.direction(random), p.plus(l.centre, -1)
 	along, reach := offset.dot(direction), l.half.X
 	if l.radius > 0 {
 		reach = math.Sqrt(max(0, l.radius*l.radius-offset.dot(offset)+along*along))

@@ -1,10 +1,16 @@
-// Package radio is the downlink of time-slotted LTE cells. To the rest of the
-// emulator, a client's Terminal is one more carrier of flows.
+// Package radio is the downlink of time-slotted LTE and NR cells. To the rest of
+// the emulator, a client's Terminal is one more carrier of flows.
+//
+// A client's rate comes about in steps, each with files of its own:
+//
+//   - Geometry (Layout, Route): where the masts and the client are.
+//   - Propagation (Channel): the mean SINR there, with the neighbours' interference.
+//   - Fading: how each block departs from that mean in each slot.
+//   - Link adaptation (Model.Efficiency): the bits that a block carries at an SINR.
+//   - Scheduling (Scheduler): who gets each block.
 package radio
 
 import (
-	"cmp"
-	"math"
 	"time"
 
 	"dashemu/engine"
@@ -12,49 +18,6 @@ import (
 	"dashemu/internal/units"
 	"dashemu/net"
 )
-
-// Config describes the cells.
-type Config struct {
-	Layout         *Layout
-	Blocks         int
-	BlockBandwidth units.Frequency
-	Slot           time.Duration
-	Latency        time.Duration
-	Rayleigh       bool // fading, independent for each client, block and slot
-	Bound          Bound
-	Scheduler      Algorithm
-	Propagation
-
-	// Goodput is the share of every rate that is left for the flows by headers and by
-	// any slots of the uplink. 0 stands for 1.
-	Goodput float64
-}
-
-// A Model is a Config with its tables. It is read-only, so runs share it.
-type Model struct {
-	Config
-	budget units.Decibels // the SNR before path loss
-	usable float64        // hertz of a block, times Goodput
-	fading *fadingTable
-	// Within this distance of a mast, if any, a client has the top rate at all times.
-	topRateWithin units.Distance
-}
-
-// margin is far more than rounding can move an SNR.
-const margin units.Decibels = 0.01
-
-// NewModel prepares a Config for use.
-func NewModel(c Config) *Model {
-	noise := thermalNoise + units.Decibels(10*math.Log10(float64(c.Blocks)*float64(c.BlockBandwidth))) + c.NoiseFigure
-	m := &Model{Config: c, budget: units.Decibels(c.Power) + c.Gain - noise}
-	m.usable = float64(c.BlockBandwidth) * cmp.Or(c.Goodput, 1)
-	if c.Rayleigh {
-		m.fading = newFadingTable(c.Bound, units.Frequency(m.usable))
-	} else if c.Interference == 0 && c.Shadowing == 0 {
-		m.topRateWithin = distanceAt(m.budget - c.Bound.topFrom() - margin)
-	}
-	return m
-}
 
 // A Network is the cells of one run.
 type Network struct {
@@ -68,7 +31,7 @@ type Network struct {
 
 // NewNetwork returns idle cells.
 func (m *Model) NewNetwork(clock *engine.Clock) *Network {
-	n := &Network{model: m, clock: clock, cells: make([]*cell, len(m.Layout.Sites))}
+	n := &Network{model: m, clock: clock, cells: make([]*cell, m.Cells())}
 	for i := range n.cells {
 		n.cells[i] = newCell(n, i)
 	}
@@ -95,3 +58,6 @@ func (n *Network) Usage() net.Usage {
 func (n *Network) Load(cell int) (shares []float64, span time.Duration) {
 	return n.cells[cell].load.shares(n.clock.Now())
 }
+
+// Carried is what a cell has delivered of the flows that have ended or left it.
+func (n *Network) Carried(cell int) units.Size { return n.cells[cell].carried }

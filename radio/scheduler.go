@@ -44,8 +44,9 @@ type User struct {
 	Blocks    float64 // how many those are
 	Waiting   bool    // whether it can use more
 
-	demand float64
-	credit float64 // for rateProportional
+	demand    float64
+	supported float64 // the rate that its blocks could really carry, if reports are late
+	credit    float64 // for rateProportional
 }
 
 func (u *User) clearGrant() {
@@ -57,16 +58,17 @@ func (u *User) clearGrant() {
 type Slot struct {
 	Users []*User // by ID
 
-	rates   []float32 // by user, then by block if they differ
-	stride  int       // from one user's rates to the next's
-	faded   bool      // whether they differ
-	offered []float32 // for Rates
-	piece   float64   // the share of a block that is offered at a time
-	left    int       // pieces, with the one on offer
-	block   int
-	blocks  int
-	rest    float64 // of the piece on offer, in blocks
-	waiting int
+	rates     []float32 // by user, then by block if they differ
+	supported []float32 // like rates, as they are and not as reported; nil if reports are up to date
+	stride    int       // from one user's rates to the next's
+	faded     bool      // whether they differ
+	offered   []float32 // for Rates
+	piece     float64   // the share of a block that is offered at a time
+	left      int       // pieces, with the one on offer
+	block     int
+	blocks    int
+	rest      float64 // of the piece on offer, in blocks
+	waiting   int
 }
 
 func (s *Slot) begin(blocks, pieces int) {
@@ -119,6 +121,9 @@ func (s *Slot) Give(user int) {
 	}
 	u.Granted += rate * share
 	u.Blocks += share
+	if s.supported != nil {
+		u.supported += float64(s.supported[user*s.stride+s.block]) * share
+	}
 	s.rest -= share
 	if s.rest <= 0 {
 		s.left, s.rest = s.left-1, s.piece

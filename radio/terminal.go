@@ -2,12 +2,14 @@ package radio
 
 import (
 	"slices"
+	"sort"
 	"time"
 
 	"dashemu/engine"
 	"dashemu/internal/hint"
 	"dashemu/internal/units"
 	"dashemu/net"
+	"dashemu/radio/internal/doppler"
 )
 
 // A Terminal is one client's radio. It implements net.Gate. Its flows share
@@ -25,6 +27,7 @@ type Terminal struct {
 	network *Network
 	channel Channel
 	fading  engine.Stream
+	doppler doppler.Reader
 	cell    *cell
 	flows   []transfer
 	paused  []transfer  // that have sent all that they were granted
@@ -36,15 +39,27 @@ type Terminal struct {
 	blockRate float64       // of one block at the mean SNR
 	snrStep   int
 
-	user      User // its standing with the scheduler
-	idleSince time.Duration
+	user       User // its standing with the scheduler
+	idleSince  time.Duration
+	departures []departure
+}
+
+// A departure is a handover away from a cell.
+type departure struct {
+	at   time.Duration
+	from int
 }
 
 // Add readies a terminal where it lies, not yet attached. It must not be copied
 // after that.
 func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
-	*t = Terminal{network: n, channel: channel, fading: fading, user: User{ID: n.terminals}}
+	*t = Terminal{network: n, fading: fading, user: User{ID: n.terminals}}
 	t.flows = t.inline[:0]
+	var speed units.Speed
+	speed, t.channel = speedOf(channel)
+	if m := n.model; m.Doppler {
+		t.doppler = doppler.NewReader(doppler.Shift(speed, m.Frequency), m.Slot, fading)
+	}
 	n.terminals++
 }
 
@@ -78,9 +93,23 @@ func (t *Terminal) moveTo(c *cell) {
 	}
 	if t.cell != nil {
 		t.Handovers++
+		t.departures = append(t.departures, departure{t.network.clock.Now(), t.cell.index})
 	}
 	t.cell, t.until = c, 0
 	t.user = User{ID: t.user.ID}
+}
+
+// CellAt is the cell that it was attached to at a time, or its first cell before that.
+// It is −1 if the terminal has never attached.
+func (t *Terminal) CellAt(at time.Duration) int {
+	i := sort.Search(len(t.departures), func(i int) bool { return t.departures[i].at > at })
+	switch {
+	case i < len(t.departures):
+		return t.departures[i].from
+	case t.cell == nil:
+		return -1
+	}
+	return t.cell.index
 }
 
 func (t *Terminal) refresh(now time.Duration) {
@@ -89,8 +118,12 @@ func (t *Terminal) refresh(now time.Duration) {
 	}
 	model := t.network.model
 	var snr units.Decibels
-	snr, t.until = t.channel.SNR(t.cell.index, now)
-	t.blockRate = model.usable * model.Bound.Efficiency(snr)
+	if c, ok := t.channel.(*geometric); ok && model.ByLoad {
+		snr, t.until = c.underLoad(t.cell.index, now, t.network)
+	} else {
+		snr, t.until = t.channel.SNR(t.cell.index, now)
+	}
+	t.blockRate = model.usable * model.Efficiency(snr)
 	t.snrStep = stepOf(snr)
 	if route, ok := t.channel.(*moving); ok && model.topRateWithin > 0 {
 		t.until = max(t.until, route.staysWithin(t.cell.index, model.topRateWithin))

@@ -1,0 +1,171 @@
+package radio
+
+import (
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/radio/internal/doppler"
+	"dashemu/radio/internal/link"
+)
+
+// Fading needs a rate for every client, block and slot. In decibels a fade
+// just adds to the SNR, so two table look-ups replace two logarithms.
+const (
+	stepsPerDecibel = 50
+	fadeBits        = 12
+	fadeLevels      = 1 << fadeBits
+	deepestFade     = 40 // dB; the lowest quantile is −39.1
+	lowestSNR       = -60
+	highestSNR      = 100
+	fadeSteps       = 1 << 12 // covers the fades
+	rateSteps       = (highestSNR-lowestSNR)*stepsPerDecibel + fadeSteps
+	fadesInADraw    = 64 / fadeBits
+)
+
+// A rateTable holds the rate of one block, by the sum of an SNR's step and a fade's.
+type rateTable [rateSteps]float32
+
+func newRateTable(hertz float64, efficiency func(units.Decibels) float64) *rateTable {
+	t := &rateTable{}
+	for i := range t {
+		t[i] = float32(hertz * efficiency(units.Decibels(i)/stepsPerDecibel+lowestSNR-deepestFade))
+	}
+	return t
+}
+
+// byFade is the part of the table for one SNR. A size that the compiler can see
+// spares it a bounds check for each look-up.
+func (t *rateTable) byFade(snrStep int) *[fadeSteps]float32 {
+	return (*[fadeSteps]float32)(t[snrStep:])
+}
+
+func stepOf(snr units.Decibels) int {
+	return int(math.Round(float64(min(max(snr, lowestSNR), highestSNR)-lowestSNR) * stepsPerDecibel))
+}
+
+// fadeStep is a power gain in steps above the deepest fade.
+func fadeStep(gain float64) uint16 {
+	return uint16(min(max(math.Round((10*math.Log10(gain)+deepestFade)*stepsPerDecibel), 0), fadeSteps-1))
+}
+
+// fading holds a model's tables.
+type fading struct {
+	fades [fadeLevels]uint16    // equally likely ones, for independent fading
+	field func() *doppler.Field // or nil; it is computed when first needed
+
+	rates *rateTable // that the scheduler sees
+	// If reports are a slot or more late, what the scheduler saw may not be what the channel supports.
+	delay     int // slots
+	supported *rateTable
+}
+
+func newFading(m *Model) *fading {
+	f := &fading{}
+	for i := range f.fades {
+		// The power gain of a Rayleigh channel is exponential.
+		f.fades[i] = fadeStep(-math.Log((float64(i) + 0.5) / fadeLevels))
+	}
+	if m.Doppler {
+		f.field = sync.OnceValue(func() *doppler.Field {
+			return doppler.NewField(m.Blocks, m.BlockBandwidth, m.DelaySpread, fadeStep)
+		})
+	}
+	if !m.CQI || m.CQIDelay < m.Slot {
+		f.rates = newRateTable(m.usable, m.Efficiency)
+		return f
+	}
+	f.delay = int(m.CQIDelay / m.Slot)
+	f.rates = newRateTable(m.usable, func(snr units.Decibels) float64 {
+		chosen, _ := m.steps.Adapt(snr)
+		return chosen / float64(m.BlockBandwidth)
+	})
+	f.supported = newRateTable(m.usable, func(snr units.Decibels) float64 {
+		_, supported := m.steps.Adapt(snr)
+		return supported / float64(m.BlockBandwidth)
+	})
+	return f
+}
+
+// AtSpeed returns a channel whose Doppler fading is that of a speed. Otherwise
+// that of a Pinned channel stands still, and that of a route follows its speed.
+func AtSpeed(channel Channel, speed units.Speed) Channel { return atSpeed{channel, speed} }
+
+type atSpeed struct {
+	Channel
+	speed units.Speed
+}
+
+// speedOf returns a channel's speed, and the channel without any AtSpeed.
+func speedOf(channel Channel) (units.Speed, Channel) {
+	switch c := channel.(type) {
+	case atSpeed:
+		return c.speed, c.Channel
+	case interface{ routeSpeed() units.Speed }:
+		return c.routeSpeed(), channel
+	}
+	return 0, channel
+}
+
+// fade sets each user's rate on each block of the slot that a time is in.
+func (c *cell) fade(now time.Duration) {
+	f, s := c.model.fading, &c.slot
+	number := int(now / c.model.Slot)
+	s.stride = (c.model.Blocks + lanes - 1) / lanes * lanes
+	s.rates = c.fill(s.rates, f.rates, max(number-f.delay, 0))
+	if f.supported != nil {
+		s.supported = c.fill(s.supported, f.supported, number)
+	}
+}
+
+// fill looks up each user's fades in a slot, and returns their rates in a buffer that it reuses.
+func (c *cell) fill(rates []float32, table *rateTable, slot int) []float32 {
+	m, stride := c.model, c.slot.stride
+	size := len(c.served)*stride + fadesInADraw
+	rates = slices.Grow(rates[:0], size)[:size]
+	if !m.Doppler {
+		for i, t := range c.served {
+			m.fading.draw(rates[i*stride:], m.Blocks, table.byFade(t.snrStep), t.fading.At(slot))
+		}
+		return rates
+	}
+	field := m.fading.field()
+	for i, t := range c.served {
+		lookUp(rates[i*stride:], t.doppler.At(field, slot), table.byFade(t.snrStep))
+	}
+	return rates
+}
+
+func lookUp(rates []float32, fades []uint16, byFade *[fadeSteps]float32) {
+	rates = rates[:len(fades)]
+	for block, fade := range fades {
+		rates[block] = byFade[fade%fadeSteps]
+	}
+}
+
+// draw writes one client's rate on each block under independent fades, and may
+// write over the next few places too.
+func (f *fading) draw(rates []float32, blocks int, byFade *[fadeSteps]float32, random engine.Stream) {
+	for i := 0; i < blocks; i += fadesInADraw {
+		out, bits := (*[fadesInADraw]float32)(rates[i:]), random.Uint64()
+		out[0] = byFade[f.fades[bits%fadeLevels]%fadeSteps]
+		out[1] = byFade[f.fades[bits>>fadeBits%fadeLevels]%fadeSteps]
+		out[2] = byFade[f.fades[bits>>(2*fadeBits)%fadeLevels]%fadeSteps]
+		out[3] = byFade[f.fades[bits>>(3*fadeBits)%fadeLevels]%fadeSteps]
+		out[4] = byFade[f.fades[bits>>(4*fadeBits)%fadeLevels]%fadeSteps]
+	}
+}
+
+// chargeErrors takes the cost of retransmissions off each grant. A client's blocks
+// are decoded together, so one that has improved makes up for one that has faded.
+func (s *Slot) chargeErrors() {
+	for _, u := range s.Users {
+		if u.Granted > 0 {
+			u.Granted *= link.AfterErrors(u.supported / u.Granted)
+		}
+		u.supported = 0
+	}
+}

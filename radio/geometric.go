@@ -1,0 +1,191 @@
+package radio
+
+import (
+	"math"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/radio/internal/tr38901"
+)
+
+// A Scenario is one of TR 38.901's kinds of surroundings.
+type Scenario int
+
+// The scenarios, with masts 25, 10 and 35 m high.
+const (
+	UrbanMacro = Scenario(tr38901.UrbanMacro)
+	UrbanMicro = Scenario(tr38901.UrbanMicro)
+	RuralMacro = Scenario(tr38901.RuralMacro)
+)
+
+// TR38901 is propagation after 3GPP TR 38.901.
+type TR38901 struct {
+	Scenario Scenario
+	// LineOfSight, if set, says whether there is one. Otherwise it is drawn for each mast.
+	LineOfSight *bool
+	// Shadowing takes the scenario's own, in place of Propagation.Shadowing.
+	Shadowing bool
+	// Indoor is the share of clients that are in buildings.
+	Indoor float64
+	// Downtilt is how far a sector's beam points below the horizon, in degrees.
+	Downtilt float64
+}
+
+const degree = math.Pi / 180
+
+// Azimuth is where a cell's antenna points if there are sectors, in degrees anticlockwise from the x axis.
+func (m *Model) Azimuth(cell int) float64 {
+	return 30 + 360*float64(cell%m.Sectors)/float64(m.Sectors)
+}
+
+func (m *Model) needsGeometry() bool {
+	return m.TR38901 != nil || m.Sectors > 1 || m.ByLoad || m.Layout.tiling != nil
+}
+
+// geometric is the channel that works out the signal of every cell around a client,
+// whenever the client has moved.
+type geometric struct {
+	*Model
+	route   *Route
+	leg     leg
+	located time.Duration
+	near    int // a site
+	signals []signal
+
+	shadow   shadow
+	sight    shadow // decides the lines of sight, so that they change as slowly as shadowing
+	scenario tr38901.Scenario
+	place    tr38901.Place
+	pathLoss tr38901.PathLoss
+}
+
+// A signal is a cell's power at the client, over the noise.
+type signal struct {
+	cell  int
+	power float64
+}
+
+func newGeometric(m *Model, route *Route, random engine.Stream) *geometric {
+	c := &geometric{Model: m, route: route, located: -1, place: tr38901.Outdoors()}
+	c.shadow.random, c.sight.random = random, random.Named("line of sight")
+	if tr := m.TR38901; tr != nil {
+		c.scenario = tr38901.Scenario(tr.Scenario)
+		if building := random.Named("building"); building.Float64() < tr.Indoor {
+			c.place = c.scenario.DrawIndoors(m.Frequency, &building)
+		}
+		c.pathLoss = c.scenario.PathLoss(m.Frequency, c.place.Height)
+	}
+	return c
+}
+
+func (c *geometric) routeSpeed() units.Speed { return units.Speed(c.route.speed) }
+
+// locate brings the signals to a time, and returns until when they hold.
+func (c *geometric) locate(t time.Duration) (until time.Duration) {
+	t, until = c.stretch(t, c.route.speed)
+	if t == c.located {
+		return until
+	}
+	c.located = t
+	travelled := c.route.travelled(t)
+	position := c.route.follow(&c.leg, travelled)
+	if travelled > 0 {
+		travelled /= float64(c.Correlation)
+	}
+	c.shadow.moveTo(travelled)
+	c.sight.moveTo(travelled)
+
+	var inline [19]mast
+	var masts []mast
+	masts, c.near = c.Layout.mastsAround(inline[:0], position, c.near)
+	c.signals = c.signals[:0]
+	for _, m := range masts {
+		c.addSignals(m, position.plus(m.Point, -1))
+	}
+	return until
+}
+
+// addSignals adds those of a mast's cells, for a client at an offset from it.
+func (c *geometric) addSignals(m mast, offset Point) {
+	distance := math.Sqrt(offset.dot(offset))
+	var level units.Decibels
+	if c.TR38901 == nil {
+		level = c.budget - pathLoss(distance*distance) + c.shadowing(m, c.Shadowing)
+	} else {
+		distance = max(distance, c.scenario.Closest()+c.place.Depth)
+		level = c.budget - c.lossFrom(m, distance)
+	}
+	if c.Sectors == 1 {
+		c.signals = append(c.signals, signal{m.site, level.Ratio()})
+		return
+	}
+	below, column := 0.0, 1.0 // TR 36.942 has no heights
+	if c.TR38901 != nil {
+		below = math.Atan((c.scenario.MastHeight() - c.place.Height) / distance)
+		column = tr38901.ColumnGain(below, c.TR38901.Downtilt*degree)
+	}
+	bearing := math.Atan2(offset.Y, offset.X)
+	for cell := m.site * c.Sectors; cell < (m.site+1)*c.Sectors; cell++ {
+		aside := c.Azimuth(cell)*degree - bearing
+		aside -= 2 * math.Pi * math.Round(aside/(2*math.Pi))
+		c.signals = append(c.signals, signal{cell, column * (level + tr38901.ElementGain(aside, below)).Ratio()})
+	}
+}
+
+// lossFrom is all that TR 38.901 takes off a mast's signal, apart from its antenna.
+func (c *geometric) lossFrom(m mast, distance float64) units.Decibels {
+	var inSight bool
+	if given := c.TR38901.LineOfSight; given != nil {
+		inSight = *given
+	} else {
+		uniform := math.Erfc(c.sight.from(m.id)/math.Sqrt2) / 2
+		inSight = uniform < c.scenario.LineOfSight(distance-c.place.Depth, c.place.Height)
+	}
+	spread := c.Shadowing
+	if c.TR38901.Shadowing {
+		spread = c.scenario.Shadowing(inSight, c.place.Indoors)
+	}
+	return c.pathLoss.At(distance, inSight) + c.place.Loss - c.shadowing(m, spread)
+}
+
+func (c *geometric) shadowing(m mast, spread units.Decibels) units.Decibels {
+	if spread == 0 {
+		return 0
+	}
+	return spread * units.Decibels(c.shadow.from(m.id))
+}
+
+func (c *geometric) Strongest(t time.Duration) int {
+	c.locate(t)
+	best := c.signals[0]
+	for _, s := range c.signals {
+		if s.power > best.power {
+			best = s
+		}
+	}
+	return best.cell
+}
+
+// SNR takes neighbours that interfere by their load as fully loaded.
+func (c *geometric) SNR(cell int, t time.Duration) (units.Decibels, time.Duration) {
+	until, share := c.locate(t), c.Interference
+	if c.ByLoad {
+		share = 1
+	}
+	return c.sinr(cell, func(int) float64 { return share }), until
+}
+
+// sinr is that from a cell, when each of the others sends a share of its power.
+// Of a cell's copies only the strongest counts, since a cell does not interfere with itself.
+func (c *geometric) sinr(cell int, share func(cell int) float64) units.Decibels {
+	wanted, noise := 0.0, 1.0
+	for _, s := range c.signals {
+		if s.cell == cell {
+			wanted = max(wanted, s.power)
+		} else {
+			noise += share(s.cell) * s.power
+		}
+	}
+	return units.Decibels(10 * math.Log10(wanted/noise))
+}

@@ -1,0 +1,98 @@
+package radio
+
+import (
+	"cmp"
+	"math"
+	"time"
+
+	"dashemu/internal/units"
+	"dashemu/radio/internal/link"
+)
+
+// Config describes the cells. The fields after Propagation may be left at zero.
+type Config struct {
+	Layout         *Layout
+	Blocks         int
+	BlockBandwidth units.Frequency
+	Slot           time.Duration
+	Latency        time.Duration
+	Rayleigh       bool // fading, independent for each client, block and slot
+	Bound          Bound
+	Scheduler      Algorithm
+	Propagation
+
+	// Goodput is the share of every rate that is left for the flows by headers and by
+	// any slots of the uplink. 0 stands for 1.
+	Goodput float64
+	// Sectors is the number of cells at each mast, and 0 stands for 1. Cell i is at
+	// site i/Sectors.
+	Sectors int
+	// NR makes the cells 5G. The standard's slot is then shorter for wider blocks.
+	NR bool
+	// Layers is the most streams that a client takes at once. 0 stands for 1.
+	Layers int
+	// CQI adapts the link in the standard's steps, with block errors, in place of Bound.
+	// The scheduler learns of fades CQIDelay late, rounded down to whole slots.
+	CQI      bool
+	CQIDelay time.Duration
+	// Doppler is Rayleigh fading that is correlated in time by a client's speed, and
+	// across blocks by DelaySpread.
+	Doppler     bool
+	DelaySpread time.Duration
+}
+
+// A Model is a Config with its tables. It is read-only, so runs share it.
+type Model struct {
+	Config
+	realSlot   time.Duration  // the standard's own; a longer slot stands for many of these
+	loadPeriod time.Duration  // over which a neighbour's load is measured
+	budget     units.Decibels // the SNR before path loss
+	usable     float64        // hertz of a block, times Goodput
+	steps      link.Table     // under CQI
+	fading     *fading        // or nil
+	// Within this distance of a mast, if any, a client has the top rate at all times.
+	topRateWithin units.Distance
+}
+
+// margin is far more than rounding can move an SNR.
+const margin units.Decibels = 0.01
+
+// NewModel prepares a Config for use.
+func NewModel(c Config) *Model {
+	c.Goodput = cmp.Or(c.Goodput, 1)
+	c.Sectors, c.Layers = max(c.Sectors, 1), max(c.Layers, 1)
+	noise := thermalNoise + units.Decibels(10*math.Log10(float64(c.Blocks)*float64(c.BlockBandwidth))) + c.NoiseFigure
+	m := &Model{
+		Config: c, realSlot: time.Millisecond, loadPeriod: (shortestLoadPeriod + c.Slot - 1) / c.Slot * c.Slot,
+		budget: units.Decibels(c.Power) + c.Gain - noise, usable: float64(c.BlockBandwidth) * c.Goodput,
+		steps: link.Table{Steps: link.LTE(c.Blocks), Layers: c.Layers},
+	}
+	if c.NR {
+		m.realSlot = time.Duration(float64(time.Millisecond) * 180e3 / float64(c.BlockBandwidth))
+		m.steps.Steps = link.NR(c.BlockBandwidth, c.Frequency >= millimetreWaves)
+	}
+	if c.Rayleigh || c.Doppler {
+		m.fading = newFading(m)
+	} else if c.Interference == 0 && c.Shadowing == 0 && !c.CQI && c.Layers == 1 {
+		m.topRateWithin = distanceAt(m.budget - c.Bound.topFrom() - margin)
+	}
+	return m
+}
+
+// Cells is the number of cells.
+func (m *Model) Cells() int { return len(m.Layout.Sites) * m.Sectors }
+
+func (m *Model) hasLongSlots() bool { return m.Slot > m.realSlot }
+
+// Efficiency is a link's bit/s/Hz at a steady SINR, with the best number of layers
+// and before Goodput.
+func (m *Model) Efficiency(sinr units.Decibels) float64 {
+	if m.CQI {
+		return m.steps.Goodput(sinr) / float64(m.BlockBandwidth)
+	}
+	best := m.Bound.Efficiency(sinr)
+	for layers := 2; layers <= m.Layers; layers++ {
+		best = max(best, float64(layers)*m.Bound.Efficiency(link.PerLayer(sinr, layers)))
+	}
+	return best
+}
