@@ -23,6 +23,7 @@ type Custom interface {
 //
 //	default:"'4s'"      a TOML value for when the key is absent
 //	unless:"manifest"   a key whose presence suspends the default, or the requirement
+//	follows:"a b"       keys from which the caller works out a default, if one is present
 //	required:"true"
 //	numbered:"true"     a string that may be written as a whole number
 func (s Scope) Into(target any, tag reflect.StructTag) bool {
@@ -106,9 +107,9 @@ func (s Scope) table(v reflect.Value) {
 	for _, f := range keyed(v.Type()) {
 		key := f.Tag.Get("key")
 		field := s.At(key)
-		if literal, ok := f.Tag.Lookup("default"); ok && !field.Given() && !s.At(f.Tag.Get("unless")).Given() {
+		if literal, ok := f.Tag.Lookup("default"); ok && !field.Given() && !s.suspends(f.Tag) {
 			field = field.With(document.ParseValue(literal, document.Position{}))
-			if s.Fill {
+			if s.Fill && !mentions(s.root, strings.Fields(f.Tag.Get("follows"))) {
 				s.Node.Set(key, field.Node)
 			}
 		}
@@ -118,6 +119,26 @@ func (s Scope) table(v reflect.Value) {
 			field.Failf("missing; expected %s", expects(f.Type, f.Tag))
 		}
 	}
+}
+
+// suspends reports whether a key's default gives way to another key of its table.
+func (s Scope) suspends(tag reflect.StructTag) bool {
+	given := func(key string) bool { return s.At(key).Given() }
+	return given(tag.Get("unless")) || slices.ContainsFunc(strings.Fields(tag.Get("follows")), given)
+}
+
+// mentions reports whether a document has one of some keys anywhere. A default that
+// follows such a key must not be written in, or a variant would find it given.
+func mentions(n *document.Node, keys []string) bool {
+	if n == nil || len(keys) == 0 {
+		return false
+	}
+	for _, key := range n.Keys {
+		if slices.Contains(keys, key[strings.LastIndex(key, ".")+1:]) || mentions(n.Get(key), keys) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(n.Items, func(item *document.Node) bool { return mentions(item, keys) })
 }
 
 // Known reports the keys of a table that are not among the given ones.

@@ -24,6 +24,7 @@ type Binder struct {
 	// Fill writes defaults into the document as they are used.
 	Fill bool
 
+	root   *document.Node
 	failed []string
 }
 
@@ -48,7 +49,10 @@ type Scope struct {
 }
 
 // Root returns the scope of a whole document.
-func (b *Binder) Root(root *document.Node) Scope { return Scope{b, root, "", root.At} }
+func (b *Binder) Root(root *document.Node) Scope {
+	b.root = root
+	return Scope{b, root, "", root.At}
+}
 
 // At moves to a key, or to an item of a list by its number.
 func (s Scope) At(key string) Scope {

@@ -35,18 +35,33 @@ func (m *Member) Screen(w *World) units.Resolution {
 // Channel returns the client's radio channel, and its route if it has one.
 // turn picks its SNR trace.
 func (m *Member) Channel(r *Radio, turn int) (radio.Channel, *radio.Route) {
+	channel, route := m.meanChannel(r, turn)
+	if r.Fading != "doppler" {
+		return channel, route
+	}
+	speed := Drawn(m, "speed", &m.Speed, 0)
+	if speed == 0 || m.Mobility == "static" {
+		speed = valueOr(r.FadingSpeed, walkingSpeed)
+	}
+	return radio.AtSpeed(channel, speed), route
+}
+
+const walkingSpeed units.Speed = 3 / 3.6
+
+func (m *Member) meanChannel(r *Radio, turn int) (radio.Channel, *radio.Route) {
 	home, layout := m.ID%r.Cells, r.Model.Layout
 	if len(m.SNRTraces) > 0 {
 		return radio.Pinned{Cell: home, At: m.SNRTraces[turn%len(m.SNRTraces)].At}, nil
 	}
 	if m.SNR.Given() {
 		snr := Drawn(m, "snr", &m.SNR, 0)
-		return radio.Pinned{Cell: home, At: func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}, nil
+		steady := func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }
+		return radio.Pinned{Cell: home, At: steady}, nil
 	}
 	random := m.Random("start")
 	start := layout.Anywhere(&random)
 	if m.Distance.Given() {
-		start = layout.Around(home, Drawn(m, "distance", &m.Distance, 0), &random)
+		start = layout.Around(r.EdgeOf(home), Drawn(m, "distance", &m.Distance, 0), &random)
 	}
 	var route *radio.Route
 	switch speed := Drawn(m, "speed", &m.Speed, 0); {

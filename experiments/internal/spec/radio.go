@@ -1,6 +1,8 @@
 package spec
 
 import (
+	"cmp"
+	"slices"
 	"time"
 
 	"dashemu/experiments/internal/bind"
@@ -9,76 +11,105 @@ import (
 	"dashemu/radio"
 )
 
-// Radio describes LTE cells, each with an edge.
+// Radio describes cells, with an edge at each mast. A key whose default depends on
+// others has its zero value until resolve has run.
 type Radio struct {
-	Cells          int                             `key:"cells" default:"1" min:"1" max:"100000" help:"How many cells there are"`
-	Layout         string                          `key:"layout" default:"'line'" oneof:"line grid" help:"A line of cells, or a hexagonal grid"`
-	Spacing        units.Distance                  `key:"spacing" default:"'500m'" min:"10m" max:"1000km" help:"The distance between neighbouring masts"`
-	Blocks         int                             `key:"blocks" default:"25" min:"1" max:"1000" help:"Resource blocks of a cell"`
-	BlockBandwidth units.Frequency                 `key:"block_bandwidth" default:"'180kHz'" min:"1kHz" max:"1GHz" help:"The width of a block"`
-	Slot           time.Duration                   `key:"slot" default:"'1ms'" min:"1ms" max:"1s" help:"How often blocks are scheduled and fades change"`
-	Scheduler      bind.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
-	Fading         string                          `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Rayleigh fading is independent for each client, block and slot"`
-	Latency        Latency                         `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
+	Cells   int            `key:"cells" default:"1" follows:"sites sectors" min:"1" max:"100000" help:"How many cells there are, every sector counted"`
+	Sites   int            `key:"sites" min:"1" max:"100000" help:"How many masts there are, in place of cells"`
+	Sectors int            `key:"sectors" min:"1" max:"6" help:"Cells at each mast, which share its edge. By default one, that sends all round"`
+	Layout  string         `key:"layout" default:"'line'" oneof:"line grid" help:"A line of masts, or a hexagonal grid"`
+	Spacing units.Distance `key:"spacing" default:"'500m'" min:"10m" max:"1000km" help:"The distance between neighbouring masts"`
+	Wrap    bool           `key:"wrap" help:"Whether the area wraps around, so that every cell has all its neighbours"`
+
+	RadioCarrier
+	Scheduler bind.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
+	Latency   Latency                         `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
 	TransportKey
 
-	Power        units.Power    `key:"power" default:"'43dBm'" min:"-50dBm" max:"100dBm" help:"A cell's transmit power, over all its blocks"`
-	CellGain     units.Decibels `key:"cell_gain" default:"'15dB'" min:"-50dB" max:"50dB" help:"The gain of a cell's antenna"`
-	ClientGain   units.Decibels `key:"client_gain" default:"'0dB'" min:"-100dB" max:"50dB" help:"The gain of a client's antenna, less any loss to walls"`
-	NoiseFigure  units.Decibels `key:"noise_figure" default:"'9dB'" min:"0dB" max:"50dB" help:"A client's noise figure"`
-	Interference float64        `key:"interference" default:"0" min:"0" max:"1" help:"The share of their full power with which neighbouring cells interfere"`
-	Shadowing    units.Decibels `key:"shadowing" default:"'0dB'" min:"0dB" max:"30dB" help:"The standard deviation of log-normal shadowing"`
-	Correlation  units.Distance `key:"shadowing_distance" default:"'50m'" min:"1m" max:"100km" help:"The distance along a route over which shadowing changes"`
-	Update       time.Duration  `key:"position_update" default:"'100ms'" min:"1ms" max:"1m" help:"How often positions change, rounded up to whole slots"`
+	Fading      string         `key:"fading" default:"'none'" oneof:"none rayleigh doppler" help:"rayleigh is independent for each client, block and slot. doppler is correlated in time and across blocks"`
+	DelaySpread *time.Duration `key:"delay_spread" min:"0s" max:"10us" help:"Under doppler, the longer it is, the less alike blocks fade. By default 300ns"`
+	FadingSpeed *units.Speed   `key:"fading_speed" min:"0m/s" max:"1000km/h" help:"Under doppler, the speed at which clients that do not move fade. By default 3km/h"`
 
-	Calibration   string          `key:"calibration" default:"'3gpp'" oneof:"3gpp ns-3" help:"Sets the four keys below, unless they are given"`
-	Attenuation   *float64        `key:"attenuation" min:"0.01" max:"1" help:"The share of Shannon's capacity that is reached"`
-	MaxEfficiency *float64        `key:"max_efficiency" min:"0.01" max:"30" help:"The most bit/s/Hz"`
-	MinSNR        *units.Decibels `key:"min_snr" min:"-50dB" max:"50dB" help:"The SNR below which there is no coverage"`
-	SNRGap        *units.Decibels `key:"snr_gap" min:"0dB" max:"30dB" help:"Taken off the SNR in Shannon's formula"`
+	RadioPropagation
+	RadioLink
 
 	Model *radio.Model
 }
 
-func override[T any](value *T, given *T) {
+func override[T any](value *T, given *T) { *value = valueOr(given, *value) }
+
+func valueOr[T any](given *T, absent T) T {
 	if given != nil {
-		*value = *given
+		return *given
 	}
+	return absent
 }
 
 func (r *Radio) resolve(s bind.Scope, inputs *Inputs) {
 	if !s.OK() {
 		return
 	}
-	bound := radio.StandardBound()
-	if r.Calibration == "ns-3" {
-		bound = radio.NS3Bound()
-	}
-	override(&bound.Attenuation, r.Attenuation)
-	override(&bound.MaxEfficiency, r.MaxEfficiency)
-	override(&bound.MinSNR, r.MinSNR)
-	override(&bound.Gap, r.SNRGap)
-	layout := radio.Line
-	if r.Layout == "grid" {
-		layout = radio.Grid
-	}
+	r.countCells(s)
+	r.RadioCarrier.resolve(s, r.Link == "cqi")
+	r.RadioPropagation.resolve(s, &r.RadioCarrier)
 	key := s.Node.String()
 	if inputs.radios[key] == nil {
-		inputs.radios[key] = radio.NewModel(radio.Config{
-			Layout: layout(r.Cells, r.Spacing), Blocks: r.Blocks, BlockBandwidth: r.BlockBandwidth, Slot: r.Slot, Latency: meanLatency(&r.Latency), Goodput: r.goodput(),
-			Rayleigh: r.Fading == "rayleigh", Bound: bound, Scheduler: r.Scheduler.Value,
-			Propagation: radio.Propagation{
-				Power: r.Power, Gain: r.CellGain + r.ClientGain, NoiseFigure: r.NoiseFigure, Interference: r.Interference,
-				Shadowing: r.Shadowing, Correlation: r.Correlation, Update: (r.Update + r.Slot - 1) / r.Slot * r.Slot,
-			},
-		})
+		if layout := r.layout(s); s.OK() {
+			inputs.radios[key] = radio.NewModel(r.config(layout))
+		}
 	}
 	r.Model = inputs.radios[key]
 }
 
+// countCells completes Cells, Sites and Sectors.
+func (r *Radio) countCells(s bind.Scope) {
+	const mostCells = 100_000
+	r.Sectors = max(r.Sectors, 1)
+	switch {
+	case r.Cells > 0 && r.Sites > 0 && r.Cells != r.Sites*r.Sectors:
+		s.At("cells").Failf("%d sites have %d cells, not %d; give only sites", r.Sites, r.Sites*r.Sectors, r.Cells)
+	case r.Cells%r.Sectors != 0:
+		s.At("cells").Failf("%d cells do not make whole sites of %d sectors; to count masts, write sites = %[1]d",
+			r.Cells, r.Sectors)
+	case r.Sites*r.Sectors > mostCells:
+		s.At("sites").Failf("with their sectors, these are more than %d cells", mostCells)
+	}
+	r.Sites = cmp.Or(r.Sites, r.Cells/r.Sectors, 1)
+	r.Cells = r.Sites * r.Sectors
+}
+
+func (r *Radio) layout(s bind.Scope) *radio.Layout {
+	build := radio.Line
+	if r.Layout == "grid" {
+		build = radio.Grid
+	}
+	layout := build(r.Sites, r.Spacing)
+	if r.Wrap {
+		if err := layout.Wrap(); err != nil {
+			s.At("wrap").Failf("%v", err)
+		}
+	}
+	return layout
+}
+
+func (r *Radio) config(layout *radio.Layout) radio.Config {
+	return radio.Config{
+		Layout: layout, Sectors: r.Sectors, Scheduler: r.Scheduler.Value, Latency: meanLatency(&r.Latency),
+		NR: r.isNR(), Blocks: r.Blocks, BlockBandwidth: r.BlockBandwidth, Slot: r.Slot, Layers: r.Layers,
+		Goodput:  r.goodput() * r.DownlinkShare,
+		Rayleigh: r.Fading == "rayleigh", Doppler: r.Fading == "doppler",
+		DelaySpread: valueOr(r.DelaySpread, 300*time.Nanosecond),
+		Bound:       r.bound(&r.RadioCarrier), CQI: r.Link == "cqi", CQIDelay: r.cqiDelay(&r.RadioCarrier),
+		Propagation: r.propagation(&r.RadioCarrier),
+	}
+}
+
+// EdgeOf is the edge behind a cell.
+func (r *Radio) EdgeOf(cell int) int { return cell / r.Sectors }
+
 // InCell holds a client's keys that apply under [radio].
 type InCell struct {
-	Speed    Draw[units.Speed]    `key:"speed" min:"0m/s" max:"1000km/h" help:"How fast the client moves. By default it is static"`
+	Speed    Draw[units.Speed]    `key:"speed" min:"0m/s" max:"1000km/h" help:"How fast the client moves. By default it is static. Beside an SNR, it is the speed of doppler fading"`
 	Mobility string               `key:"mobility" oneof:"static linear random-waypoint" help:"How it moves. By default linear"`
 	Distance Draw[units.Distance] `key:"distance" min:"0m" max:"1000km" help:"How far from a mast it starts. By default it starts anywhere"`
 	SNR      Draw[units.Decibels] `key:"snr" min:"-200dB" max:"200dB" help:"A fixed mean SNR, in place of a position"`
@@ -93,6 +124,9 @@ func (c *InCell) resolve(s bind.Scope, w *World, inputs *Inputs) {
 		if s.At(key).Given() {
 			given = append(given, key)
 		}
+	}
+	if w.Radio != nil && w.Radio.Fading == "doppler" { // where a client without a position has a use for a speed
+		given = slices.DeleteFunc(given, func(key string) bool { return key == "speed" })
 	}
 	switch {
 	case w.Radio == nil && len(given) > 0:

@@ -18,7 +18,7 @@ type World struct {
 	Catalog  Catalog        `key:"catalog" required:"true" unless:"requests" help:"The videos"`
 	Requests *Requests      `key:"requests" help:"A log to replay, in place of catalog, clients and access"`
 	Access   *Access        `key:"access" help:"The link from edge to client"`
-	Radio    *Radio         `key:"radio" help:"LTE cells, in place of access"`
+	Radio    *Radio         `key:"radio" help:"LTE or NR cells, in place of access"`
 	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. By default unlimited"`
 	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
 	Parent   *Parent        `key:"parent" help:"One cache behind all edges. The backhaul then leads to it"`
@@ -37,6 +37,7 @@ func Merging() document.Merging {
 			"requests": {"catalog", "clients", "access", "radio", "qoe"}, "catalog": {"requests"},
 			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
 			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
+			"bandwidth": {"blocks"}, "blocks": {"bandwidth"}, "sites": {"cells"}, "cells": {"sites"},
 			"rate": {"trace"}, "trace": {"rate"},
 			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions", "ladder"}, "bitrates": {"manifest", "ladder"},
 			"ladder": {"manifest", "bitrates", "resolutions"}, "scores": {"a1", "a2"}, "a1": {"scores"},
@@ -118,7 +119,7 @@ func (w *World) checkWhole(s bind.Scope) {
 // Edges is the number of edges.
 func (w *World) Edges() int {
 	if w.Radio != nil {
-		return w.Radio.Cells
+		return w.Radio.Sites
 	}
 	return 1
 }

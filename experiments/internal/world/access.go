@@ -72,13 +72,13 @@ func (w *World) accessPlace(m *spec.Member) (place, units.Rate) {
 
 // attach returns the edge that serves the client now, and notes the medium that leads to it.
 func (a *access) attach() *edge.Edge {
-	w, cell := a.world, 0
+	w, at := a.world, 0
 	if a.terminal != nil {
-		cell = a.terminal.Attach()
-		a.medium = &w.media[cell]
+		cell := a.terminal.Attach()
+		a.medium, at = &w.media[cell], w.spec.Radio.EdgeOf(cell)
 	}
-	if a.edge != w.edges[cell] { // another edge takes new connections
-		a.edge = w.edges[cell]
+	if a.edge != w.edges[at] { // another edge takes new connections
+		a.edge = w.edges[at]
 		a.transport = w.transport(w.spec.ClientTransport(), a.carrier, a.latency)
 	}
 	return a.edge
@@ -93,7 +93,7 @@ func (a *access) handOver() {
 
 // close records what the access did for a session that began at a time.
 func (a *access) close(arrival time.Duration, observed *Observed) {
-	observed.Route = a.route
+	observed.Route, observed.Terminal = a.route, a.terminal
 	if a.ownLink != nil {
 		a.world.record.Access.Add(a.ownLink.Usage(arrival))
 	}

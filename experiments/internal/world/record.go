@@ -77,7 +77,8 @@ type Observed struct {
 	Gaps     origin.Rate
 	Compared int
 
-	Route      *radio.Route // nil for a client without a position
+	Route      *radio.Route    // nil for a client without a position
+	Terminal   *radio.Terminal // nil without cells
 	Handovers  int
 	Uncovered  time.Duration
 	Overloaded int // requests to a cell that could not carry the lowest levels
