@@ -61,3 +61,8 @@ func (n *Network) Load(cell int) (shares []float64, span time.Duration) {
 
 // Carried is what a cell has delivered of the flows that have ended or left it.
 func (n *Network) Carried(cell int) units.Size { return n.cells[cell].carried }
+
+// MeanLoad is the share of a cell's blocks that has been in use.
+func (n *Network) MeanLoad(cell int) float64 {
+	return n.cells[cell].load.total / max(n.clock.Now(), 1).Seconds()
+}
