@@ -43,6 +43,7 @@ type Point struct {
 	Versus string `json:"versus,omitempty"`
 	Measures
 	Groups map[string]Measures `json:"groups,omitempty"`
+	Cells  []Cell              `json:"cells,omitempty"` // of a [radio]
 }
 
 // Measures are the metrics of all clients, or of a named group. A metric that

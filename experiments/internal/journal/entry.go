@@ -29,6 +29,7 @@ type entry struct {
 	Notes    []string         `json:"notes,omitempty"`
 	Timeline *report.Timeline `json:"timeline,omitempty"`
 	Cells    *report.Cells    `json:"cells,omitempty"`
+	PerCell  []result.Cell    `json:"per_cell,omitempty"`
 	Segments string           `json:"segments,omitempty"`
 
 	Curve    report.Curve      `json:"curve,omitempty"`
@@ -49,6 +50,7 @@ func newEntry(o *runner.Outcome) *entry {
 	e := &entry{
 		Point: o.Point, Run: o.Run, Values: o.Values, Sessions: make([]session, len(o.Sessions)),
 		GaveUp: o.GaveUp, Absent: o.Absent, Timeline: o.Timeline, Cells: o.Cells, Segments: o.Segments,
+		PerCell: o.PerCell,
 	}
 	e.Notes = o.Notes
 	e.Curve, e.Requests = o.Curve, o.Requests
@@ -75,6 +77,7 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 	}
 	o := &runner.Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells, Segments: e.Segments}
 	o.Curve, o.Requests = e.Curve, e.Requests
+	o.PerCell = e.PerCell
 	o.Measures = metrics.Measures{Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp, Absent: e.Absent}
 	o.Notes = e.Notes
 	for g, name := range groups {

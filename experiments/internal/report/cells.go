@@ -6,15 +6,17 @@ import (
 	"math"
 	"time"
 
-	"dashemu/internal/text"
-
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"dashemu/experiments/internal/percell"
+	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
+	"dashemu/radio"
 )
 
 // Cells is the radio network in the first run. Places are in metres.
@@ -23,49 +25,84 @@ type Cells struct {
 	Routes [][][2]float64 `json:"routes_m"` // of the first clients, during their sessions
 	Span   float64        `json:"span_s"`
 	Load   [][]float64    `json:"load"` // the share of blocks in use, by cell and span
+
+	Spacing  float64      `json:"spacing_m,omitempty"`
+	Grid     bool         `json:"grid,omitempty"`
+	Wraps    bool         `json:"wraps,omitempty"`
+	Azimuths []float64    `json:"azimuths,omitempty"` // of a site's cells, in degrees anticlockwise from east
+	Stalls   [][2]float64 `json:"stalls_m,omitempty"` // where the first ones began
 }
 
+const mostLoads, mostRoutes, mostStalls, mostMaps = 60, 24, 500, 4
+
+func rounded(p radio.Point) [2]float64 { return [2]float64{math.Round(p.X), math.Round(p.Y)} }
+
 func observeCells(record *world.Record) *Cells {
-	const mostSites, mostLoads, mostRoutes, samples = 2000, 60, 24, 60
-	c := &Cells{}
-	for i, site := range record.Spec.Radio.Model.Layout.Sites {
-		if i < mostSites {
-			c.Sites = append(c.Sites, [2]float64{math.Round(site.X), math.Round(site.Y)})
-		}
-		if i < mostLoads {
-			load, span := record.Radio.Load(i)
-			for k := range load {
-				load[k] = math.Round(load[k]*1000) / 1000
-			}
-			c.Load, c.Span = append(c.Load, load), span.Seconds()
-		}
+	r := record.Spec.Radio
+	c := &Cells{Spacing: float64(r.Spacing), Grid: r.Layout == "grid", Wraps: r.Wrap}
+	for _, site := range r.Model.Layout.Sites[:min(r.Sites, percell.Most)] {
+		c.Sites = append(c.Sites, rounded(site))
 	}
-	for _, s := range record.Sessions {
-		if s.Route == nil || len(c.Routes) == mostRoutes {
-			continue
+	for sector := range r.Sectors {
+		c.Azimuths = append(c.Azimuths, r.Model.Azimuth(sector))
+	}
+	for cell := range min(r.Cells, mostLoads) {
+		load, span := record.Radio.Load(cell)
+		for k := range load {
+			load[k] = math.Round(load[k]*1000) / 1000
 		}
-		var route [][2]float64
-		for k := range time.Duration(samples + 1) {
-			p := s.Route.At(s.Arrival + (s.End-s.Arrival)/samples*k)
-			route = append(route, [2]float64{math.Round(p.X), math.Round(p.Y)})
+		c.Load, c.Span = append(c.Load, load), span.Seconds()
+	}
+	for i := range record.Sessions {
+		s := &record.Sessions[i]
+		if s.Route != nil && len(c.Routes) < mostRoutes {
+			c.addRoute(s)
 		}
-		c.Routes = append(c.Routes, route)
+		if s.Arrival >= record.Spec.Warmup {
+			c.addStalls(r, s)
+		}
 	}
 	return c
 }
 
+func (c *Cells) addRoute(s *world.Session) {
+	const samples = 60
+	var route [][2]float64
+	for k := range time.Duration(samples + 1) {
+		route = append(route, rounded(s.Route.At(s.Arrival+(s.End-s.Arrival)/samples*k)))
+	}
+	c.Routes = append(c.Routes, route)
+}
+
+// addStalls puts those of a client without a position at its mast.
+func (c *Cells) addStalls(r *spec.Radio, s *world.Session) {
+	for _, stall := range s.Stalls[:min(len(s.Stalls), mostStalls-len(c.Stalls))] {
+		place := r.Model.Layout.Sites[r.EdgeOf(s.Terminal.CellAt(stall.At))]
+		if s.Route != nil {
+			place = s.Route.At(stall.At)
+		}
+		c.Stalls = append(c.Stalls, rounded(place))
+	}
+}
+
+// cellFigures draws a map for each of the first few points, and the load over time for the first.
 func cellFigures(s *result.Summary, details *Details) []*Figure {
+	var maps, loads []*Figure
 	for _, d := range details.Points {
-		if d.Cells != nil && len(d.Cells.Sites) > 0 {
-			p := &s.Points[d.Point]
-			run := "the first run"
-			if label := result.Label(p.Variant, p.Params, s.Sweep); label != result.DefaultVariant {
-				run += " of " + label
-			}
-			return []*Figure{d.Cells.mapFigure(run), d.Cells.loadFigure(run)}
+		if d.Cells == nil || len(d.Cells.Sites) == 0 || len(maps) == mostMaps {
+			continue
+		}
+		p := &s.Points[d.Point]
+		run := "the first run"
+		if label := result.Label(p.Variant, p.Params, s.Sweep); label != result.DefaultVariant {
+			run += " of " + label
+		}
+		maps = append(maps, d.Cells.mapFigure(run, p.Cells))
+		if loads == nil {
+			loads = append(loads, d.Cells.loadFigure(run))
 		}
 	}
-	return nil
+	return append(maps, loads...)
 }
 
 func kilometres(places [][2]float64) plotter.XYs {
@@ -74,36 +111,6 @@ func kilometres(places [][2]float64) plotter.XYs {
 		points[i] = plotter.XY{X: place[0] / 1000, Y: place[1] / 1000}
 	}
 	return points
-}
-
-func (c *Cells) mapFigure(run string) *Figure {
-	p := newPlot("East (km)", "North (km)")
-	mast := look{marker: draw.GlyphStyle{Color: color.Black, Radius: 3.5, Shape: draw.PyramidGlyph{}}}
-	route := look{lookOf(0).solid(), lookOf(0).marker}
-	route.marker.Radius = 1.6
-	for _, places := range c.Routes {
-		points := kilometres(places)
-		addLine(p, points, route.line)
-		addMarkers(p, points[:min(len(points), 1)], route.marker)
-	}
-	sites := kilometres(c.Sites)
-	addMarkers(p, sites, mast.marker)
-	for i := 0; i < len(sites) && len(sites) <= 40; i++ {
-		addLabel(p, sites[i], fmt.Sprint(i))
-	}
-	loosen(&p.X)
-	loosen(&p.Y)
-	// Both axes get about the same scale.
-	const frame, across = 36, pageWidth - 50
-	aspect := min(max((p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min), 0.15), 0.7)
-	width := max(p.X.Max-p.X.Min, (p.Y.Max-p.Y.Min)/aspect)
-	x, y := (p.X.Min+p.X.Max)/2, (p.Y.Min+p.Y.Max)/2
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = x-width/2, x+width/2, y-width*aspect/2, y+width*aspect/2
-	return &Figure{
-		Name: "map", Caption: fmt.Sprintf("Cells, and the routes of %d clients in %s", len(c.Routes), run), section: "Cells",
-		width: pageWidth, height: frame + across*vg.Length(aspect), panels: []*plot.Plot{p},
-		legend: []legendEntry{{label: "mast", look: mast}, {label: "route and its start", look: route}},
-	}
 }
 
 // shade darkens with load, so that it reads the same in greyscale.
@@ -120,7 +127,8 @@ func (c *Cells) Plot(canvas draw.Canvas, p *plot.Plot) {
 		for k, load := range loads {
 			// Each span runs under the next, which hides the seams between them.
 			left, right := x(float64(k)*c.Span), x(float64(min(k+2, len(loads)))*c.Span)
-			canvas.FillPolygon(shade(load), []vg.Point{{X: left, Y: bottom}, {X: right, Y: bottom}, {X: right, Y: top}, {X: left, Y: top}})
+			corners := []vg.Point{{X: left, Y: bottom}, {X: right, Y: bottom}, {X: right, Y: top}, {X: left, Y: top}}
+			canvas.FillPolygon(shade(load), corners)
 		}
 	}
 }
@@ -129,16 +137,18 @@ func (c *Cells) loadFigure(run string) *Figure {
 	p := newPlot("Time (s)", "Cell")
 	p.Add(c)
 	var ticks plot.ConstantTicks
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, -0.5, float64(len(c.Load))-0.5
+	p.X.Min, p.X.Max = 0, 1
+	p.Y.Min, p.Y.Max = -0.5, float64(len(c.Load))-0.5
 	for cell, loads := range c.Load {
-		if p.X.Max = max(p.X.Max, float64(len(loads))*c.Span); cell%(1+len(c.Load)/20) == 0 {
+		p.X.Max = max(p.X.Max, float64(len(loads))*c.Span)
+		if cell%(1+len(c.Load)/20) == 0 {
 			ticks = append(ticks, plot.Tick{Value: float64(cell), Label: fmt.Sprint(cell)})
 		}
 	}
 	p.Y.Tick.Marker = ticks
 	f := &Figure{
-		Name: "load", Caption: fmt.Sprintf("Blocks in use in %s, in %s", text.Count(len(c.Load), "cell"), run), section: "Cells",
-		width: pageWidth, height: 50 + 11*vg.Length(min(len(c.Load), 20)), panels: []*plot.Plot{p},
+		Name: "load", Caption: fmt.Sprintf("Blocks in use in %s, in %s", text.Count(len(c.Load), "cell"), run),
+		section: "Cells", width: pageWidth, height: 50 + 11*vg.Length(min(len(c.Load), 20)), panels: []*plot.Plot{p},
 	}
 	for quarter := range 5 {
 		f.legend = append(f.legend, legendEntry{label: fmt.Sprint(25*quarter, "%"), fill: shade(float64(quarter) / 4)})

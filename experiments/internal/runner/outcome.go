@@ -3,12 +3,14 @@ package runner
 import (
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/report"
+	"dashemu/experiments/result"
 )
 
 // An Outcome is one run of one point.
 type Outcome struct {
 	Point, Run int
 	metrics.Measures
+	PerCell []result.Cell
 
 	// These are only there if they were asked for.
 	Timeline *report.Timeline

@@ -14,6 +14,7 @@ import (
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/percell"
 	"dashemu/experiments/internal/report"
 	"dashemu/experiments/internal/world"
 )
@@ -175,6 +176,7 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 		return err
 	}
 	o.Measures = metrics.Measure(record)
+	o.PerCell = percell.Measure(record)
 	if focus {
 		o.Timeline, o.Cells = report.Observe(record)
 	}

@@ -98,7 +98,7 @@ func (w *World) accessOf(m *Member, span time.Duration, means map[units.Rate]uni
 		efficiency := 0.0
 		for k := range time.Duration(instants) {
 			snr, _ := channel.SNR(channel.Strongest(span/instants*k), span/instants*k)
-			efficiency += r.Model.Efficiency(snr) * r.DownlinkShare * float64(r.Sectors) / instants
+			efficiency += r.Model.Efficiency(snr) * r.Model.Goodput * float64(r.Sectors) / instants
 		}
 		return share{mean: units.Rate(efficiency * float64(r.Blocks) * float64(r.BlockBandwidth) / float64(w.perEdge()))}
 	}

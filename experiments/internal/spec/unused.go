@@ -70,35 +70,13 @@ func (w *World) noteUnusedInAccess(s bind.Scope) {
 	unusedIf(ownRates, s, "rate trace shared", "while every client has a rate of its own")
 }
 
-func (c *InCell) hasPosition() bool { return !c.SNR.Given() && len(c.SNRTraces) == 0 }
-
-func (c *InCell) moves() bool {
-	return c.hasPosition() && c.Mobility != "static" && c.Speed.Given() && slices.Max(c.Speed.Values) > 0
-}
-
-func (w *World) noteUnusedInRadio(s bind.Scope) {
-	r := w.Radio
-	if r == nil {
-		return
-	}
-	noPositions := w.everyGroup(func(g *Group) bool { return !g.hasPosition() })
-	noMovement := w.everyGroup(func(g *Group) bool { return !g.moves() })
-	unusedIf(noPositions, s, "layout spacing power cell_gain client_gain noise_figure interference shadowing",
-		"while every client is given its SNR")
-	unusedIf(r.Cells == 1, s, "interference", "with one cell, which has no neighbours; set radio.cells")
-	unusedIf(r.Shadowing == 0, s, "shadowing_distance", "without radio.shadowing")
-	unusedIf(noMovement, s, "shadowing_distance position_update", "while no client moves; set clients.speed")
-	unusedIf(r.Attenuation != nil && r.MaxEfficiency != nil && r.MinSNR != nil && r.SNRGap != nil, s, "calibration",
-		"while attenuation, max_efficiency, min_snr and snr_gap are all given")
-}
-
 func (w *World) noteUnusedAtEdge(s bind.Scope) {
 	edge := s.At("edge")
 	unusedIf(!w.Edge.Cache.Present, edge, "policy", "without edge.cache")
 	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy", "without a [backhaul], since a miss takes no time")
 	if w.Backhaul != nil {
 		w.Backhaul.noteUnused(s.At("backhaul"), w)
-		unusedIf(w.Radio != nil && w.Radio.Cells == 1 || w.Access != nil && w.Edges() == 1, s.At("backhaul"), "shared",
+		unusedIf(w.Radio != nil && w.Radio.Sites == 1 || w.Access != nil && w.Edges() == 1, s.At("backhaul"), "shared",
 			"with one edge, whose backhaul all clients share anyway")
 	}
 }

@@ -34,6 +34,7 @@ const (
 	ShardsFolder   = "shards"
 	runsFile       = "runs.csv"
 	sessionsFile   = "sessions.csv"
+	cellsFile      = "cells.csv"
 	provenanceFile = "provenance.json"
 	stagingPrefix  = ".staging-"
 )

@@ -82,7 +82,9 @@ func savedHashes(dir string) (map[string][]string, error) {
 func isJournal(name string) bool { return name == JournalFile || name == LockFile }
 
 func reserved(name string) bool {
-	return slices.Contains([]string{SummaryFile, ExperimentFile, DetailsFile, ReportFile, runsFile, sessionsFile, SegmentsFile}, name)
+	return slices.Contains([]string{
+		SummaryFile, ExperimentFile, DetailsFile, ReportFile, runsFile, sessionsFile, cellsFile, SegmentsFile,
+	}, name)
 }
 
 func sameFile(a, b string) bool {

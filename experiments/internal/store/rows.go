@@ -10,15 +10,17 @@ import (
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/percell"
 	"dashemu/experiments/internal/render"
 	"dashemu/experiments/internal/runner"
 )
 
-// Rows writes the tables of runs, sessions and segments as runs end.
+// Rows writes the tables of runs, sessions, cells and segments as runs end.
 type Rows struct {
 	folder                   *Folder
 	experiment               *load.Outline
 	runs, sessions, segments io.Writer
+	cells                    io.Writer // nil until a run has cells
 	line                     bytes.Buffer
 	encoder                  *csv.Writer // into line
 	row                      []string
@@ -71,6 +73,16 @@ func (r *Rows) Add(o *runner.Outcome) error {
 	write(r.runs, r.encode(start, o.Values))
 	for _, s := range o.Sessions {
 		write(r.sessions, r.encode(start, s.Values, strconv.Itoa(s.Client), render.Text(p.Groups[s.Group]), strconv.Itoa(s.Video), render.Seconds(s.Arrival)))
+	}
+	if len(o.PerCell) > 0 && r.cells == nil {
+		var err error
+		if r.cells, err = r.folder.Create(cellsFile); err != nil {
+			return err
+		}
+		write(r.cells, r.encode(append(render.PointHead(r.experiment.Axes), "run"), nil, percell.Columns()...))
+	}
+	for i := range o.PerCell {
+		write(r.cells, r.encode(start, percell.Values(&o.PerCell[i])))
 	}
 	if r.segments != nil {
 		line := bytes.TrimSuffix(r.encode(start, nil, ""), []byte("\n"))

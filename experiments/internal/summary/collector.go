@@ -9,6 +9,7 @@ import (
 	"dashemu/engine"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/percell"
 	"dashemu/experiments/internal/runner"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
@@ -24,6 +25,7 @@ type Collector struct {
 type point struct {
 	series
 	groups         map[string]*series
+	cells          percell.Mean
 	gaveUp, absent int
 	notes          []string
 	empty          int // runs without a measured session
@@ -77,6 +79,7 @@ func (c *Collector) Add(o *runner.Outcome) {
 			p.groups[groups[s.Group]].sessions.add(s.Values)
 		}
 	}
+	p.cells.Add(o.PerCell)
 	p.gaveUp += o.GaveUp
 	p.absent += o.Absent
 	p.notes = metrics.MergeNotes(p.notes, o.Notes)

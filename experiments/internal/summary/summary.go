@@ -34,6 +34,7 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 		if p != first {
 			out.Versus, out.Differences = e.Variants[0], p.differences(&first.series, e.Confidence)
 		}
+		out.Cells = p.cells.Cells()
 		s.Points = append(s.Points, out)
 	}
 	s.Show = show(e.Show, s.Points, c.ofLogs())
