@@ -32,12 +32,13 @@ func LTE(blocks int) []Step {
 // receiverGap is about how far LTE's steps lie above Shannon's limit.
 const receiverGap units.Decibels = 3.5
 
-// NR returns the steps of CQI 1 to 15 with 256-QAM (TS 38.214, table 5.2.2.1-3), for
-// blocks of a width. Symbols and overheads are those of TS 38.306's peak rate.
+// NR returns the steps for blocks of a width. They are those of both CQI tables of
+// TS 38.214, to 64-QAM and to 256-QAM (5.2.2.1-2 and -3), since a cell gives each client
+// the table that suits it. Symbols and overheads are those of TS 38.306's peak rate.
 func NR(block units.Frequency, millimetreWave bool) []Step {
 	schemes := []struct{ bitsPerSymbol, codeRate float64 }{
-		{2, 78}, {2, 193}, {2, 449}, {4, 378}, {4, 490}, {4, 616}, {6, 466}, {6, 567},
-		{6, 666}, {6, 772}, {6, 873}, {8, 711}, {8, 797}, {8, 885}, {8, 948},
+		{2, 78}, {2, 120}, {2, 193}, {2, 308}, {2, 449}, {2, 602}, {4, 378}, {4, 490}, {4, 616},
+		{6, 466}, {6, 567}, {6, 666}, {6, 772}, {6, 873}, {8, 711}, {8, 797}, {8, 885}, {8, 948},
 	}
 	overhead := 0.14
 	if millimetreWave {
