@@ -40,10 +40,13 @@ func newRig(c Config) *rig {
 	return r
 }
 
+func steady(cell int, snr units.Decibels) Channel {
+	return Pinned{cell, func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }}
+}
+
 func (r *rig) pinned(cell int, snr units.Decibels) *Terminal {
 	t := &Terminal{}
-	steady := func(time.Duration) (units.Decibels, time.Duration) { return snr, engine.Never }
-	r.Add(t, Pinned{cell, steady}, engine.NewStream(1, r.terminals))
+	r.Add(t, steady(cell, snr), engine.NewStream(1, r.terminals))
 	t.Attach()
 	return t
 }

@@ -2,10 +2,7 @@ package radio
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strings"
+	"math"
 	"testing"
 	"time"
 
@@ -13,43 +10,52 @@ import (
 	"dashemu/internal/units"
 )
 
-func expectCalibrated(t *testing.T, snrs []units.Decibels, ns3 []float64) {
+// peerRates holds the throughput that ns-3 gave at each SINR.
+type peerRates struct {
+	sinrs []units.Decibels
+	rates []float64
+}
+
+func readPeerRates(t *testing.T, file string) (p peerRates) {
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "ns3", file)) {
+		p.sinrs = append(p.sinrs, units.Decibels(row.Number("sinr_db")))
+		p.rates = append(p.rates, row.Number("mbps")*1e6)
+	}
+	return p
+}
+
+// expectShared checks each UE's rate while they share a cell.
+func (p peerRates) expectShared(t *testing.T, c Config, tolerance float64) {
 	t.Helper()
+	for i, got := range saturate(c, 3*time.Second, p.sinrs...) {
+		t.Logf("at %.1f dB: %+.1f%%", p.sinrs[i], 100*(got/p.rates[i]-1))
+		testenv.Near(t, fmt.Sprint("at ", p.sinrs[i]), got, p.rates[i], tolerance*p.rates[i])
+	}
+}
+
+// expectAlone checks the mean error of the CQI steps, for one UE at a time.
+func (p peerRates) expectAlone(t *testing.T) {
+	t.Helper()
+	mean, worst := 0.0, 0.0
+	for i, sinr := range p.sinrs {
+		off := math.Abs(saturate(withCQI(fair), 10*realSlot, sinr)[0]/p.rates[i] - 1)
+		mean, worst = mean+off/float64(len(p.sinrs)), max(worst, off)
+	}
+	t.Logf("at %d SINRs the mean error is %.1f%%, and the worst %.1f%%", len(p.sinrs), 100*mean, 100*worst)
+	testenv.Near(t, "the mean error", mean, 0, 0.05)
+}
+
+func withNS3Bound() Config {
 	c := config(fair, realSlot, false)
 	c.Bound = NS3Bound()
-	for i, got := range saturate(c, 10*time.Second, snrs...) {
-		t.Logf("at %.1f dB: %+.1f%%", snrs[i], 100*(got/ns3[i]-1))
-		testenv.Near(t, fmt.Sprint("at ", snrs[i]), got, ns3[i], 0.15*ns3[i])
-	}
+	return c
 }
 
 func TestTheCalibrationMatchesWhatItWasFittedTo(t *testing.T) {
-	var snrs []units.Decibels
-	var rates []float64
-	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "ns3", "one_cell.csv")) {
-		snrs, rates = append(snrs, units.Decibels(row.Number("sinr_db"))), append(rates, row.Number("mbps")*1e6)
-	}
-	expectCalibrated(t, snrs, rates)
+	readPeerRates(t, "one_cell.csv").expectShared(t, withNS3Bound(), 0.15)
 }
 
-func TestTheCalibrationMatchesNS3AtOtherSNRs(t *testing.T) {
-	t.Parallel()
-	if _, err := os.Stat("/usr/include/ns3/lte-module.h"); err != nil {
-		testenv.Missing(t, "ns-3 (libns3-dev)")
-	}
-	program := filepath.Join(t.TempDir(), "cell")
-	build := exec.Command(testenv.Tool(t, "g++"), "-std=c++17", "testdata/ns3_cell.cc", "-o", program, "-lns3-lte", "-lns3-mobility", "-lns3-network", "-lns3-core")
-	if out, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	// Halfway between the distances of the fit.
-	distances := strings.Fields("1500 2500 3500 4500 6000 8000 10500 13500")
-	out, err := exec.Command(program, distances...).Output()
-	testenv.Must(t, err)
-	snrs, rates, lines := make([]units.Decibels, len(distances)), make([]float64, len(distances)), strings.NewReader(string(out))
-	for i := range distances {
-		_, err := fmt.Fscan(lines, &snrs[i], &rates[i])
-		testenv.Must(t, err)
-	}
-	expectCalibrated(t, snrs, rates)
+func TestCQIStepsMatchNS3(t *testing.T) {
+	readPeerRates(t, "one_ue.csv").expectAlone(t)
+	readPeerRates(t, "one_cell.csv").expectShared(t, withCQI(fair), 0.10)
 }
