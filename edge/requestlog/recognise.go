@@ -18,7 +18,7 @@ const delimiters = "\t;|, "
 func recognise(sample [][]byte, options Options) (*format, error) {
 	rows := dataLines(sample)
 	switch {
-	case len(rows) == 0:
+	case len(rows) == 0, len(rows) == 1 && isOnlyAHeader(rows[0]):
 		return nil, errors.New("it has no requests")
 	case options.Format == "ids":
 		return idsFormat(), nil
@@ -44,6 +44,11 @@ func recognise(sample [][]byte, options Options) (*format, error) {
 	return nil, fmt.Errorf("no heading names the objects in its %s, which start %.60q; "+
 		"set object_column, size_column and time_column to names, or to numbers from 1",
 		text.Count(len(t.head), "column"), rows[0])
+}
+
+func isOnlyAHeader(line []byte) bool {
+	cells := strings.FieldsFunc(string(line), func(r rune) bool { return strings.ContainsRune(delimiters, r) })
+	return findPlain(cells, fileHeadings) != absent && !bytes.ContainsAny(line, "0123456789")
 }
 
 func (o Options) namesColumns() bool { return o.ObjectColumn+o.SizeColumn+o.TimeColumn != "" }
