@@ -26,18 +26,22 @@ type estimator struct {
 type average struct{ sum, weight float64 }
 
 func (a *average) add(sample, kept float64) {
-	a.sum += (1 - kept) * (sample - a.sum)
-	a.weight += (1 - kept) * (1 - a.weight)
+	a.sum = mulAdd(1-kept, sample-a.sum, a.sum)
+	a.weight = mulAdd(1-kept, 1-a.weight, a.weight)
 }
+
+// mulAdd is a·b + c, rounded after each step on every processor; arm64 would fuse
+// the two. The last digit decides the level on a link whose rate is a level's bitrate.
+func mulAdd(a, b, c float64) float64 { return float64(a*b) + c }
 
 func (a *average) value() float64 { return a.sum / a.weight }
 
 // decays returns what is kept of each average after so many seconds. Both are
 // powers of the decay with a half-life of 24 s, which spares an exponential.
 func decays(seconds float64) (fast, slow float64) {
-	d := exp(-math.Ln2 / 24 * seconds)
+	d := exp(float64(-math.Ln2 / 24 * seconds))
 	d2 := d * d
-	return d2 * d2 * (d2 * d2), d2 * d
+	return float64(d2 * d2 * (d2 * d2)), float64(d2 * d)
 }
 
 // exp is math.Exp, and quicker near zero: there its series ends
@@ -48,10 +52,11 @@ func exp(x float64) float64 {
 	}
 	x2 := x * x
 	x4 := x2 * x2
-	low := 1 + x + x2*(1./2+x*(1./6))
-	middle := 1./24 + x*(1./120) + x2*(1./720+x*(1./5040))
-	high := 1./40320 + x*(1./362880) + x2*(1./3628800+x*(1./39916800)) + x4*(1./479001600)
-	return low + x4*middle + x4*x4*high
+	low := mulAdd(x2, mulAdd(x, 1./6, 1./2), 1+x)
+	middle := mulAdd(x2, mulAdd(x, 1./5040, 1./720), mulAdd(x, 1./120, 1./24))
+	high := mulAdd(x2, mulAdd(x, 1./39916800, 1./3628800), mulAdd(x, 1./362880, 1./40320))
+	high = mulAdd(x4, 1./479001600, high)
+	return mulAdd(x4*x4, high, mulAdd(x4, middle, low))
 }
 
 func newEstimator(video *origin.Video) estimator {
