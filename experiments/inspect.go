@@ -52,6 +52,7 @@ func inspectExperiment(out *result.Inspection, fileOrName string, options Option
 	out.Kind = "experiment"
 	out.Warnings = append(out.Warnings, l.Warnings...)
 	out.Inputs = l.Inputs.Files()
+	inspectCatalogs(out, l.Points)
 	out.Points = len(l.Points)
 	out.Runs, out.MostRuns = len(l.Points)*l.Runs, len(l.Points)*l.MostRuns()
 	out.Resolved = string(l.Outline().File(".", l.Home()))

@@ -2,11 +2,13 @@ package experiments
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
 	"dashemu/origin"
 	"dashemu/origin/manifest"
@@ -52,6 +54,7 @@ func inspectManifest(out *result.Inspection, file string, set []string) error {
 		out.RealKbps = append(out.RealKbps, realKbps(v, i, 0, v.Segments()))
 		out.Resolutions = append(out.Resolutions, strings.TrimPrefix(level.Resolution.String(), "0x0"))
 	}
+	out.Bytes = math.Ceil(spec.SizeOf(v).Bytes())
 	for i := range profileSpans {
 		first := i * v.Segments() / profileSpans
 		end := max(first+1, (i+1)*v.Segments()/profileSpans)

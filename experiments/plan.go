@@ -34,7 +34,7 @@ func addSchedules(plan *result.Plan, w *spec.World) {
 		if s.Demand == 0 {
 			continue
 		}
-		video := w.Catalog.Built.Videos[s.Video]
+		video := w.Catalog.Built.Video(s.Video)
 		out := result.Schedule{
 			Video: s.Video, Level: s.Level, BitrateKbps: video.Bitrate(s.Level).Kbps(), Segments: video.Segments(),
 			Epochs: [][3]int{}, VideoBytes: s.Cached.Bytes(),

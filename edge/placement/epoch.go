@@ -39,7 +39,7 @@ func (s *stream) leastAccess() (rate float64) {
 	return rate
 }
 
-func (e epochs) cheapest(v *origin.Video, level int, room int64) (Schedule, bool) {
+func (e epochs) cheapest(v *origin.Video, level int, space int64) (Schedule, bool) {
 	s := e.stream(v, level)
 	needs := max((s.bits[1]-within)/e.startup, s.leastAccess())
 	if needs > e.access {
@@ -48,7 +48,7 @@ func (e epochs) cheapest(v *origin.Video, level int, room int64) (Schedule, bool
 	if needs <= e.backhaul {
 		return s.schedule(), true
 	}
-	division := e.division(&s, room)
+	division := e.division(&s, space)
 	return s.schedule(division...), division != nil
 }
 
@@ -56,14 +56,14 @@ func (epochs) spend(_ *origin.Video, s Schedule, _ int64) Schedule { return s }
 
 // division finds the epochs that cache least, in O(M²): for a given first
 // segment, the last one cached can only move on as the epoch grows.
-func (e epochs) division(s *stream, room int64) []Span {
+func (e epochs) division(s *stream, space int64) []Span {
 	m := s.segments()
-	cost, last := slices.Repeat([]int64{room + 1}, m+1), make([]Span, m+1) // of the segments before i
+	cost, last := slices.Repeat([]int64{space + 1}, m+1), make([]Span, m+1) // of the segments before i
 	cost[0] = 0
 	for first := range m {
 		// The access link starts on an epoch as the segment before it starts to play.
 		sentFrom, since := s.bits[max(first, 1)], s.starts[max(first-1, 0)]
-		if cost[first] > room || s.bits[first+1]-sentFrom > e.access*(s.starts[first]-since)+within {
+		if cost[first] > space || s.bits[first+1]-sentFrom > e.access*(s.starts[first]-since)+within {
 			continue
 		}
 		cached := first
@@ -76,7 +76,7 @@ func (e epochs) division(s *stream, room int64) []Span {
 			}
 		}
 	}
-	if cost[m] > room {
+	if cost[m] > space {
 		return nil
 	}
 	var division []Span
@@ -87,7 +87,7 @@ func (e epochs) division(s *stream, room int64) []Span {
 	return division
 }
 
-func (e epochs) explain(v *origin.Video, room int64) string {
+func (e epochs) explain(v *origin.Video, space int64) string {
 	s := e.stream(v, 0)
 	startup, steady := s.bits[1]/e.startup, s.leastAccess()
 	needs := fmt.Sprintf("an access rate of %v would do, and a client has %v", roundUp(max(startup, steady)), roundDown(e.access))
@@ -98,12 +98,12 @@ func (e epochs) explain(v *origin.Video, room int64) string {
 		return "the access bound fails; " + needs
 	}
 	faster := leastThat(e.backhaul, e.access, func(rate float64) bool {
-		_, ok := epochs{e.Problem, e.access, rate, e.startup}.cheapest(v, 0, room)
+		_, ok := epochs{e.Problem, e.access, rate, e.startup}.cheapest(v, 0, space)
 		return ok
 	})
 	needs = fmt.Sprintf("a backhaul rate of %v would do, and a client has %v", roundUp(faster), roundDown(e.backhaul))
 	if larger, ok := e.cheapest(v, 0, math.MaxInt64/2); ok {
-		return fmt.Sprintf("the cache bound fails; a cache of %s or %s", e.room(larger.weight), needs)
+		return fmt.Sprintf("the cache bound fails; a cache of %s or %s", e.amount(larger.weight), needs)
 	}
 	return "the backhaul bound fails whatever is cached; " + needs
 }

@@ -26,12 +26,12 @@ type epochRobust struct {
 
 func (r epochRobust) Plan(p *Problem) (*Plan, error) {
 	var horizon time.Duration
-	for _, v := range p.Catalog.Videos {
+	for _, v := range p.titles() {
 		horizon = max(horizon, v.Length()+r.MaxStartup)
 	}
 	const mostSteps = 1000
 	step := (horizon/mostSteps/time.Second + 1) * time.Second
-	f := &futures{Problem: p, epochRobust: r, step: step.Seconds(), speed: 1}
+	f := &sampledRates{Problem: p, epochRobust: r, step: step.Seconds(), speed: 1}
 	count := max(2000, int(100/r.StallProbability))
 	root := engine.NewStream(0, 0)
 	random := root.Named("planner") // no run has a stream of this name
@@ -52,7 +52,7 @@ func (r epochRobust) Plan(p *Problem) (*Plan, error) {
 
 type rates struct{ access, backhaul float32 }
 
-type futures struct {
+type sampledRates struct {
 	*Problem
 	epochRobust
 	paths   [][]rates
@@ -63,7 +63,7 @@ type futures struct {
 
 // hold returns how long playback must be held for one future to pass without a
 // stall, when the first segments are cached: 0 if not at all, and +Inf if too long.
-func (f *futures) hold(s *stream, cached int, path []rates) float64 {
+func (f *sampledRates) hold(s *stream, cached int, path []rates) float64 {
 	sent, there := 0.0, s.bits[cached]
 	first, start, next := 0.0, 0.0, 0
 	for k, r := range path {
@@ -77,7 +77,8 @@ func (f *futures) hold(s *stream, cached int, path []rates) float64 {
 			if next == 0 {
 				first = arrives
 			}
-			if start = max(start, arrives-s.starts[next]); next+1 < s.segments() {
+			start = max(start, arrives-s.starts[next])
+			if next+1 < s.segments() {
 				continue
 			}
 			if start <= first+1e-6 {
@@ -90,11 +91,12 @@ func (f *futures) hold(s *stream, cached int, path []rates) float64 {
 	return math.Inf(1)
 }
 
-func (f *futures) passes(s *stream, cached int, delay float64) bool {
+func (f *sampledRates) passes(s *stream, cached int, delay float64) bool {
 	stalls := 0
 	for _, path := range f.paths {
 		if f.hold(s, cached, path) > delay {
-			if stalls++; stalls > f.allowed {
+			stalls++
+			if stalls > f.allowed {
 				return false
 			}
 		}
@@ -102,8 +104,8 @@ func (f *futures) passes(s *stream, cached int, delay float64) bool {
 	return true
 }
 
-func (s *stream) prefixIn(room int64) int {
-	return sort.Search(s.segments(), func(i int) bool { return s.weights[i+1] > room })
+func (s *stream) prefixIn(space int64) int {
+	return sort.Search(s.segments(), func(i int) bool { return s.weights[i+1] > space })
 }
 
 func (s *stream) prefix(cached int) Schedule {
@@ -115,7 +117,7 @@ func (s *stream) prefix(cached int) Schedule {
 
 // shortest is the shortest prefix, of at most so many segments, that passes
 // and that starts in time at the mean rates.
-func (f *futures) shortest(s *stream, most int, delay float64) (int, bool) {
+func (f *sampledRates) shortest(s *stream, most int, delay float64) (int, bool) {
 	meets := func(cached int) bool {
 		rate := float64(f.slowest()) * f.speed
 		if cached == 0 {
@@ -129,15 +131,15 @@ func (f *futures) shortest(s *stream, most int, delay float64) (int, bool) {
 	return sort.Search(most, meets), true
 }
 
-func (f *futures) cheapest(v *origin.Video, level int, room int64) (Schedule, bool) {
+func (f *sampledRates) cheapest(v *origin.Video, level int, space int64) (Schedule, bool) {
 	s := f.stream(v, level)
-	cached, ok := f.shortest(&s, s.prefixIn(room), f.MaxStartup.Seconds())
+	cached, ok := f.shortest(&s, s.prefixIn(space), f.MaxStartup.Seconds())
 	return s.prefix(cached), ok
 }
 
-// spend takes the least delay that the whole room allows, and then no more of
-// the room than that delay needs.
-func (f *futures) spend(v *origin.Video, cheapest Schedule, room int64) Schedule {
+// spend takes the least delay that the whole space allows, and then no more of
+// the space than that delay needs.
+func (f *sampledRates) spend(v *origin.Video, cheapest Schedule, space int64) Schedule {
 	s := f.stream(v, cheapest.Level)
 	holds := func(cached int) []float64 {
 		all := make([]float64, len(f.paths))
@@ -147,7 +149,7 @@ func (f *futures) spend(v *origin.Video, cheapest Schedule, room int64) Schedule
 		slices.Sort(all)
 		return all
 	}
-	most := s.prefixIn(room)
+	most := s.prefixIn(space)
 	delay := min(math.Ceil(holds(most)[len(f.paths)-1-f.allowed]*10)/10, f.MaxStartup.Seconds())
 	cached, ok := f.shortest(&s, most, delay)
 	if !ok {
@@ -160,10 +162,10 @@ func (f *futures) spend(v *origin.Video, cheapest Schedule, room int64) Schedule
 	return out
 }
 
-func (f *futures) explain(v *origin.Video, _ int64) string {
+func (f *sampledRates) explain(v *origin.Video, _ int64) string {
 	s := f.stream(v, 0)
 	if cached, ok := f.shortest(&s, s.segments(), f.MaxStartup.Seconds()); ok {
-		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do", f.room(s.weights[cached]))
+		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do", f.amount(s.weights[cached]))
 	}
 	const mostSpeed = 1000
 	speed := leastThat(1, mostSpeed, func(speed float64) bool {

@@ -13,9 +13,9 @@ import (
 	"dashemu/origin"
 )
 
-func slice(video *origin.Video, r1, r2 origin.Rate, room origin.Size) *Problem {
+func slice(video *origin.Video, r1, r2 origin.Rate, space origin.Size) *Problem {
 	return &Problem{
-		Catalog: origin.NewCatalog([]*origin.Video{video}, 0), Capacity: cache.Capacity{Amount: int64(room)},
+		Catalog: origin.NewCatalog([]*origin.Video{video}, 0), Capacity: cache.Capacity{Amount: int64(space)},
 		Devices: []Device{{Share: 1, Rate: r1, Video: AnyVideo}}, Backhaul: r2,
 	}
 }
@@ -55,7 +55,7 @@ func TestEpochEqualsExhaustiveSearch(t *testing.T) {
 		random := engine.NewStream(5, seed)
 		levels := []origin.Level{{Bitrate: 1e3}, {Bitrate: 2e3}, {Bitrate: 4e3}}
 		video := origin.NewVideo(levels, origin.Cut(time.Duration(1+random.IntN(12))*seconds*time.Second, seconds*time.Second), nil).Vary(0.7, random.At(0))
-		r1, r2, room := 1e3+8e3*random.Float64(), 2e2+3e3*random.Float64(), 4e4*random.Float64()
+		r1, r2, space := 1e3+8e3*random.Float64(), 2e2+3e3*random.Float64(), 4e4*random.Float64()
 
 		wantLevel, wantCost := -1, 0.0
 		for level := range levels {
@@ -72,11 +72,11 @@ func TestEpochEqualsExhaustiveSearch(t *testing.T) {
 			if plain && sizes[0] <= min(r1, r2)*startup {
 				cost = 0
 			}
-			if sizes[0] <= r1*startup && cost <= room {
+			if sizes[0] <= r1*startup && cost <= space {
 				wantLevel, wantCost = level, cost
 			}
 		}
-		plan, err := Epoch{startup * time.Second}.Plan(slice(video, origin.Rate(r1), origin.Rate(r2), origin.Size(room)))
+		plan, err := Epoch{startup * time.Second}.Plan(slice(video, origin.Rate(r1), origin.Rate(r2), origin.Size(space)))
 		if (err != nil) != (wantLevel < 0) || err == nil && (plan.Schedules[0].Level != wantLevel || float64(plan.Schedules[0].Cached) != wantCost) {
 			t.Fatalf("case %d: got %+v, %v; want level %d with %v bits", seed, plan, err, wantLevel, wantCost)
 		}
@@ -97,7 +97,7 @@ func TestVideosShareTheCacheByPopularity(t *testing.T) {
 	p.Catalog = origin.NewCatalog([]*origin.Video{video, video, video}, 1) // 6 : 3 : 2
 	plan, err := Epoch{10 * time.Second}.Plan(p)
 	testenv.Must(t, err)
-	// The last has room for 9, the second then for 16, and the first for 38.
+	// The last has space for 9, the second then for 16, and the first for 38.
 	for id, want := range []int{2, 1, 0} {
 		if got := plan.Schedules[id].Level; got != want {
 			t.Errorf("video %d has level %d, want %d", id, got, want)

@@ -7,7 +7,7 @@ import (
 
 // femtoCache minimises the expected download delay, as Belmoukadam and Barakat
 // use it. A device downloads the smallest cached level, or on a miss the lowest
-// from the origin. So only the lowest levels matter, and any room left over is
+// from the origin. So only the lowest levels matter, and any space left over is
 // filled as popularity fills it.
 type femtoCache struct {
 	OriginRate *origin.Rate `key:"origin_rate" above:"0bps" help:"The rate of a miss. By default half the slowest device's"`
@@ -15,7 +15,7 @@ type femtoCache struct {
 }
 
 func (f femtoCache) Plan(p *Problem) (*Plan, error) {
-	l, err := newLibrary(p)
+	l, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
@@ -24,13 +24,15 @@ func (f femtoCache) Plan(p *Problem) (*Plan, error) {
 		miss = *f.OriginRate
 	}
 	classes := make([]knapsack.Class, len(l.weights))
-	for video, v := range p.Catalog.Videos {
+	for video, v := range p.titles() {
 		saved := 0.0
 		for device, d := range p.Devices {
 			saved += l.share(device, video) * float64(v.Bitrate(0).For(v.Length())) * max(0, float64(1/miss-1/d.Rate))
 		}
-		if classes[video] = (knapsack.Class{Options: []knapsack.Option{{}}, Scale: 1}); saved > 0 {
-			classes[video].Options = append(classes[video].Options, knapsack.Option{Weight: l.weights[video][0], Value: saved})
+		classes[video] = knapsack.Class{Options: []knapsack.Option{{}}, Scale: 1}
+		if saved > 0 {
+			lowest := knapsack.Option{Weight: l.weights[video][0], Value: saved}
+			classes[video].Options = append(classes[video].Options, lowest)
 		}
 	}
 	levels := make([][]int, len(classes))

@@ -38,28 +38,31 @@ type Weighing struct {
 // Weight returns the weight of picture quality, or nil for the experiment's.
 func (w Weighing) Weight() *float64 { return w.QualityWeight }
 
-// library is the catalogue as files, and what each is worth to each device.
-type library struct {
+// fileValues is the catalogue as files, and what each is worth to each device.
+type fileValues struct {
 	*Problem
 	weights [][]int64 // by video and level
 	worths  map[*origin.Level][][]float64
 	pinned  map[int]bool // videos that some device watches regardless
 }
 
-func newLibrary(p *Problem) (*library, error) {
-	l := &library{Problem: p, worths: map[*origin.Level][][]float64{}, pinned: map[int]bool{}}
+func newFileValues(p *Problem) (*fileValues, error) {
+	l := &fileValues{Problem: p, worths: map[*origin.Level][][]float64{}, pinned: map[int]bool{}}
 	smallest, lowest := int64(math.MaxInt64), origin.Rate(math.Inf(1))
-	for _, v := range p.Catalog.Videos {
+	for _, v := range p.titles() {
 		weights := make([]int64, len(v.Levels))
 		for level := range weights {
 			for i := range v.Segments() {
 				weights[level] += p.Capacity.Weight(v.Size(i, level))
 			}
 		}
-		l.weights, smallest, lowest = append(l.weights, weights), min(smallest, slices.Min(weights)), min(lowest, v.Bitrate(0))
+		l.weights = append(l.weights, weights)
+		smallest = min(smallest, slices.Min(weights))
+		lowest = min(lowest, v.Bitrate(0))
 	}
 	if smallest > p.Capacity.Amount {
-		return nil, fmt.Errorf("the cache is smaller than any level of any video; edge.cache = %q would hold the smallest", p.room(smallest))
+		return nil, fmt.Errorf("the cache is smaller than any level of any video; edge.cache = %q would hold the smallest",
+			p.amount(smallest))
 	}
 	if !slices.ContainsFunc(p.Devices, func(d Device) bool { return d.Rate >= lowest }) {
 		return nil, fmt.Errorf("every device is slower than every level; %s", l.slowAdvice(lowest))
@@ -70,13 +73,13 @@ func newLibrary(p *Problem) (*library, error) {
 	return l, nil
 }
 
-func (l *library) slowAdvice(lowest origin.Rate) string {
+func (l *fileValues) slowAdvice(lowest origin.Rate) string {
 	return fmt.Sprintf("the slowest has %v, and needs %v or a lower level", roundDown(float64(l.slowest())), lowest)
 }
 
 // worth is each device's score for each level of a video.
-func (l *library) worth(video int) [][]float64 {
-	levels := l.Catalog.Videos[video].Levels
+func (l *fileValues) worth(video int) [][]float64 {
+	levels := l.Catalog.Video(video).Levels
 	if l.worths[&levels[0]] == nil {
 		for _, d := range l.Devices {
 			row := make([]float64, len(levels))
@@ -90,7 +93,7 @@ func (l *library) worth(video int) [][]float64 {
 }
 
 // share is the share of all requests that a device makes for a video.
-func (l *library) share(device, video int) float64 {
+func (l *fileValues) share(device, video int) float64 {
 	switch d := &l.Devices[device]; d.Video {
 	case AnyVideo:
 		return d.Share * l.Catalog.Popularity(video)
@@ -108,18 +111,18 @@ func bestOf(worth []float64, levels []int) (best float64) {
 }
 
 // value is what caching some levels of a video adds to the mean QoE.
-func (l *library) value(video int, levels []int) (sum float64) {
+func (l *fileValues) value(video int, levels []int) (sum float64) {
 	for device, worth := range l.worth(video) {
 		sum += l.share(device, video) * bestOf(worth, levels)
 	}
 	return sum
 }
 
-func (l *library) plan(levels [][]int) *Plan {
+func (l *fileValues) plan(levels [][]int) *Plan {
 	files := &Files{Levels: levels}
 	type moments struct{ share, sum, squares float64 }
 	byDevice := make([]moments, len(l.Devices))
-	for video, v := range l.Catalog.Videos {
+	for video, v := range l.titles() {
 		slices.Sort(levels[video])
 		for _, level := range levels[video] {
 			for i := range v.Segments() {
@@ -127,8 +130,10 @@ func (l *library) plan(levels [][]int) *Plan {
 			}
 		}
 		for device, worth := range l.worth(video) {
-			share, score, m := l.share(device, video), bestOf(worth, levels[video]), &byDevice[device]
-			if *m = (moments{m.share + share, m.sum + share*score, m.squares + share*score*score}); score > 0 {
+			share, score := l.share(device, video), bestOf(worth, levels[video])
+			m := &byDevice[device]
+			*m = moments{m.share + share, m.sum + share*score, m.squares + share*score*score}
+			if score > 0 {
 				files.QoE, files.Hits = files.QoE+share*score, files.Hits+share
 			}
 		}
@@ -141,25 +146,32 @@ func (l *library) plan(levels [][]int) *Plan {
 			}
 		}
 		mean := total.sum / total.share
-		files.Viewports = append(files.Viewports, ViewportQoE{viewport, mean, math.Sqrt(max(0, total.squares/total.share-mean*mean))})
+		spread := math.Sqrt(max(0, total.squares/total.share-mean*mean))
+		files.Viewports = append(files.Viewports, ViewportQoE{viewport, mean, spread})
 	}
 
 	plan := &Plan{Files: files, Fill: func(place func(origin.Segment) bool, _ engine.Stream) {
 		for video, cached := range levels {
 			for _, level := range cached {
-				for index := range l.Catalog.Videos[video].Segments() {
+				for index := range l.Catalog.Video(video).Segments() {
 					place(origin.Segment{Video: video, Index: index, Level: level})
 				}
 			}
 		}
 	}}
-	if lowest := l.Catalog.Videos[0].Bitrate(0); l.slowest() < lowest {
-		plan.Warnings = []string{"some devices are slower than every level, so nothing cached serves them; " + l.slowAdvice(lowest)}
+	var needed origin.Rate // to play any video
+	for _, v := range l.titles() {
+		needed = max(needed, v.Bitrate(0))
+	}
+	if l.slowest() < needed {
+		plan.Warnings = []string{
+			"some devices are slower than every level of a video, so nothing cached serves them; " + l.slowAdvice(needed),
+		}
 	}
 	return plan
 }
 
-func (l *library) viewports() []origin.Resolution {
+func (l *fileValues) viewports() []origin.Resolution {
 	var all []origin.Resolution
 	for _, d := range l.Devices {
 		all = append(all, d.Viewport)

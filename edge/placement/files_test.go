@@ -41,13 +41,13 @@ func screens(videos int, ladder []float64, devices int, slowest, fastest, cacheM
 }
 
 // bestPlacement tries every set of levels of every video from the given one on.
-func bestPlacement(p *Problem, video, maxLevels int, room origin.Size) float64 {
+func bestPlacement(p *Problem, video, maxLevels int, space origin.Size) float64 {
 	if video == len(p.Catalog.Videos) {
 		return 0
 	}
 	v, best := p.Catalog.Videos[video], 0.0
 	for set := range uint(1) << len(v.Levels) {
-		left, value := room, 0.0
+		left, value := space, 0.0
 		for level := range v.Levels {
 			left -= v.Size(0, level) * origin.Size(set>>level&1)
 		}

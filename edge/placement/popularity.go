@@ -5,26 +5,26 @@ package placement
 type popularity struct{ Weighing }
 
 func (popularity) Plan(p *Problem) (*Plan, error) {
-	l, err := newLibrary(p)
+	l, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
 	return l.plan(l.fill(make([][]int, len(l.weights)))), nil
 }
 
-// fill adds to each video's lowest levels, level by level, while there is room.
-func (l *library) fill(levels [][]int) [][]int {
-	room, order := l.Capacity.Amount, byDemand(l.demand())
+// fill adds to each video's lowest levels, level by level, while there is space.
+func (l *fileValues) fill(levels [][]int) [][]int {
+	space, order := l.Capacity.Amount, byDemand(l.demand())
 	for video, cached := range levels {
 		for _, level := range cached {
-			room -= l.weights[video][level]
+			space -= l.weights[video][level]
 		}
 	}
 	for level, more := 0, true; more; level++ {
 		more = false
 		for _, video := range order {
-			if weights := l.weights[video]; len(levels[video]) == level && level < len(weights) && weights[level] <= room {
-				levels[video], room = append(levels[video], level), room-weights[level]
+			if weights := l.weights[video]; len(levels[video]) == level && level < len(weights) && weights[level] <= space {
+				levels[video], space = append(levels[video], level), space-weights[level]
 			}
 			more = more || len(levels[video]) > level
 		}

@@ -37,13 +37,16 @@ type Device struct {
 // AnyVideo is a video drawn by popularity.
 const AnyVideo = -1
 
+// titles lists the videos that viewers pick, without their audio and initialization tracks.
+func (p *Problem) titles() []*origin.Video { return p.Catalog.All()[:p.Catalog.Titles()] }
+
 func (p *Problem) slowest() origin.Rate {
 	return slices.MinFunc(p.Devices, func(a, b Device) int { return cmp.Compare(a.Rate, b.Rate) }).Rate
 }
 
 // demand is the share of the clients that watches each video.
 func (p *Problem) demand() []float64 {
-	demand, undecided := make([]float64, len(p.Catalog.Videos)), 0.0
+	demand, undecided := make([]float64, p.Catalog.Titles()), 0.0
 	for _, d := range p.Devices {
 		if d.Video == AnyVideo {
 			undecided += d.Share
@@ -70,8 +73,8 @@ func byDemand(demand []float64) []int {
 	return order
 }
 
-// room writes an amount of cache, rounded up.
-func (p *Problem) room(weight int64) string {
+// amount writes an amount of cache, rounded up.
+func (p *Problem) amount(weight int64) string {
 	if p.Capacity.Segments {
 		return text.Count(int(weight), "segment")
 	}

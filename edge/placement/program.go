@@ -8,8 +8,8 @@ import (
 
 // A Program is the integer program that screencache solves (Eqs. 7 to 12).
 type Program struct {
-	library   *library
-	maxLevels int
+	fileValues *fileValues
+	maxLevels  int
 }
 
 // LP writes the program in CPLEX's LP format. a_v_l caches level l of video v,
@@ -17,7 +17,7 @@ type Program struct {
 // they are at any vertex. The objective is the mean QoE of a request.
 func (p *Program) LP() []byte {
 	var objective, size, rules, names bytes.Buffer
-	l := p.library
+	l := p.fileValues
 	// Sizes in their greatest common unit give a solver a tighter bound.
 	var unit int64
 	for _, weight := range slices.Concat(l.weights...) {

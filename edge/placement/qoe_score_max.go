@@ -11,7 +11,7 @@ import (
 type qoeScoreMax struct{ Weighing }
 
 func (qoeScoreMax) Plan(p *Problem) (*Plan, error) {
-	l, err := newLibrary(p)
+	l, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
@@ -28,19 +28,20 @@ func (qoeScoreMax) Plan(p *Problem) (*Plan, error) {
 		}
 	}
 	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(b.score, a.score) })
-	levels, room := make([][]int, len(l.weights)), p.Capacity.Amount
+	levels, space := make([][]int, len(l.weights)), p.Capacity.Amount
 	for _, f := range files {
 		weights, cached := l.weights[f.video], levels[f.video]
-		if weights[f.level] > room {
+		if weights[f.level] > space {
 			break
 		}
 		next, freed := append(slices.Clone(cached), f.level), int64(0)
 		if i := slices.Index(cached, f.level-1); i >= 0 {
-			if next, freed = slices.Delete(next, i, i+1), weights[f.level-1]; l.value(f.video, next) < l.value(f.video, cached) {
+			next, freed = slices.Delete(next, i, i+1), weights[f.level-1]
+			if l.value(f.video, next) < l.value(f.video, cached) {
 				continue
 			}
 		}
-		levels[f.video], room = next, room+freed-weights[f.level]
+		levels[f.video], space = next, space+freed-weights[f.level]
 	}
 	return l.plan(levels), nil
 }

@@ -11,7 +11,7 @@ import (
 type random struct{}
 
 func (random) Plan(p *Problem) (*Plan, error) {
-	videos := p.Catalog.Videos
+	videos := p.Catalog.All()
 	ends, total := make([]int, len(videos)), 0
 	for i, v := range videos {
 		total += v.Segments() * len(v.Levels)
@@ -34,7 +34,8 @@ func (random) Plan(p *Problem) (*Plan, error) {
 		}
 		for i, misfits := 0, 0; i < total && misfits < fullAfter; i++ {
 			j := i + random.IntN(total-i)
-			if misfits++; place(numbered(at(j))) {
+			misfits++
+			if place(numbered(at(j))) {
 				misfits = 0
 			}
 			moved[j] = at(i)

@@ -16,27 +16,29 @@ type screenCache struct {
 }
 
 func (s screenCache) Plan(p *Problem) (*Plan, error) {
-	l, err := newLibrary(p)
+	l, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
 	// Videos with the same ladder and audience differ only by a factor.
-	chains, menus := map[any]*chain{}, map[string]*menu{}
-	chosen, classes := make([]*menu, len(l.weights)), make([]knapsack.Class, len(l.weights))
+	chains, setsByKind := map[any]*chain{}, map[string]*paretoSets{}
+	chosen, classes := make([]*paretoSets, len(l.weights)), make([]knapsack.Class, len(l.weights))
 	for video, weights := range l.weights {
-		var kind any = &p.Catalog.Videos[video].Levels[0]
+		var kind any = &p.Catalog.Video(video).Levels[0]
 		scale := p.Catalog.Popularity(video)
 		if l.pinned[video] {
 			kind, scale = video, 1
+		} else if scale == 0 { // nothing of it is worth anything, which must not stand for its ladder
+			kind = [1]any{kind}
 		}
 		if chains[kind] == nil {
 			chains[kind] = newChain(l, video, scale)
 		}
 		key := fmt.Sprintf("%p %v", chains[kind], weights)
-		if menus[key] == nil {
-			menus[key] = chains[kind].menu(weights, s.MaxLevels, p.Capacity.Amount)
+		if setsByKind[key] == nil {
+			setsByKind[key] = chains[kind].paretoSets(weights, s.MaxLevels, p.Capacity.Amount)
 		}
-		chosen[video], classes[video] = menus[key], knapsack.Class{Options: menus[key].options, Scale: scale}
+		chosen[video], classes[video] = setsByKind[key], knapsack.Class{Options: setsByKind[key].options, Scale: scale}
 	}
 	solution, levels := knapsack.Solve(classes, p.Capacity.Amount), make([][]int, len(classes))
 	for video, choice := range solution.Choices {
@@ -61,7 +63,7 @@ type chain struct {
 	rise  [][][]float64 // by the lowest level, a member, and the next
 }
 
-func newChain(l *library, video int, scale float64) *chain {
+func newChain(l *fileValues, video int, scale float64) *chain {
 	n := len(l.weights[video])
 	c := &chain{alone: make([]float64, n), rise: make([][][]float64, n)}
 	for lowest := range n {
@@ -89,9 +91,9 @@ type levelSet struct {
 	below *levelSet
 }
 
-// A menu is the sets of a video's levels that no lighter one matches. The
+// paretoSets are the sets of a video's levels that no lighter one matches. The
 // first is empty.
-type menu struct {
+type paretoSets struct {
 	options []knapsack.Option
 	sets    []*levelSet
 }
@@ -100,7 +102,7 @@ func undominated(sets []*levelSet) []*levelSet {
 	return knapsack.Frontier(sets, func(s **levelSet) knapsack.Option { return (*s).Option })
 }
 
-func (c *chain) menu(weights []int64, maxLevels int, room int64) *menu {
+func (c *chain) paretoSets(weights []int64, maxLevels int, space int64) *paretoSets {
 	n := len(weights)
 	var all []*levelSet
 	for lowest := range n {
@@ -117,7 +119,7 @@ func (c *chain) menu(weights []int64, maxLevels int, room int64) *menu {
 				sets := slices.Clone(ending[to])
 				for top := lowest; top < to; top++ {
 					for _, set := range from[top] {
-						if rise := c.rise[lowest][top][to]; rise > 0 && set.Weight+weights[to] <= room {
+						if rise := c.rise[lowest][top][to]; rise > 0 && set.Weight+weights[to] <= space {
 							sets = append(sets, &levelSet{knapsack.Option{Weight: set.Weight + weights[to], Value: set.Value + rise}, to, set})
 						}
 					}
@@ -127,9 +129,9 @@ func (c *chain) menu(weights []int64, maxLevels int, room int64) *menu {
 		}
 		all = undominated(append(all, slices.Concat(ending...)...))
 	}
-	m := &menu{options: []knapsack.Option{{}}, sets: []*levelSet{nil}}
+	m := &paretoSets{options: []knapsack.Option{{}}, sets: []*levelSet{nil}}
 	for _, set := range all {
-		if set.Value > 0 && set.Weight <= room {
+		if set.Value > 0 && set.Weight <= space {
 			m.options, m.sets = append(m.options, set.Option), append(m.sets, set)
 		}
 	}

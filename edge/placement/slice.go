@@ -31,12 +31,12 @@ type Span struct{ First, LastCached, Last int }
 // A slicer plans one video for one client's share of the slice.
 type slicer interface {
 	// cheapest returns the schedule of a level that takes least cache, if one
-	// takes at most room.
-	cheapest(v *origin.Video, level int, room int64) (Schedule, bool)
-	// spend may improve on a cheapest schedule with more of the room.
-	spend(v *origin.Video, s Schedule, room int64) Schedule
-	// explain says why the lowest level does not fit the room.
-	explain(v *origin.Video, room int64) string
+	// takes at most space.
+	cheapest(v *origin.Video, level int, space int64) (Schedule, bool)
+	// spend may improve on a cheapest schedule with more of the space.
+	spend(v *origin.Video, s Schedule, space int64) Schedule
+	// explain says why the lowest level does not fit the space.
+	explain(v *origin.Video, space int64) string
 }
 
 // divide gives each video that anyone may watch the cache that its lowest
@@ -47,12 +47,12 @@ func divide(p *Problem, s slicer) (*Plan, error) {
 	plan := &Plan{Schedules: make([]Schedule, len(demand))}
 	order := byDemand(demand)
 	for _, id := range order {
-		video := p.Catalog.Videos[id]
+		video := p.Catalog.Video(id)
 		lowest, ok := s.cheapest(video, 0, spare)
 		if !ok {
 			which := ""
 			if len(order) > 1 {
-				which = fmt.Sprintf(" of video %d, with %s of the cache left", id, p.room(spare))
+				which = fmt.Sprintf(" of video %d, with %s of the cache left", id, p.amount(spare))
 			}
 			return nil, fmt.Errorf("no level fits the slice: at the lowest level%s, %s", which, s.explain(video, spare))
 		}
@@ -64,15 +64,15 @@ func divide(p *Problem, s slicer) (*Plan, error) {
 		if k > 0 {
 			share = int64(float64(spare) * min(1, demand[id]/left))
 		}
-		video, chosen := p.Catalog.Videos[id], plan.Schedules[id]
-		room := chosen.weight + share
+		video, chosen := p.Catalog.Video(id), plan.Schedules[id]
+		space := chosen.weight + share
 		for level := video.Top(); level > 0; level-- {
-			if higher, ok := s.cheapest(video, level, room); ok {
+			if higher, ok := s.cheapest(video, level, space); ok {
 				chosen = higher
 				break
 			}
 		}
-		chosen = s.spend(video, chosen, room)
+		chosen = s.spend(video, chosen, space)
 		spare -= chosen.weight - plan.Schedules[id].weight
 		plan.Schedules[id], left = chosen, left-demand[id]
 	}

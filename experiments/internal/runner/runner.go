@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -120,7 +121,7 @@ func (r *Runner) batchSize(jobs int) int {
 		if p.World.Radio != nil || p.World.QoE.Optimum || p.World.Requests != nil { // which cost far more than downloads
 			return 1
 		}
-		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.Built.Videos[0].Segments())
+		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.MeanSegments(math.MaxInt64))
 	}
 	return max(1, min(downloadsInABatch/downloads, jobs/r.Workers/batchesForAWorker))
 }

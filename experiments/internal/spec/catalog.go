@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -105,7 +106,10 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs, duration *time.Duration)
 	}
 	c.Built = inputs.catalogs[key]
 	c.joinDesigns()
-	c.Built.All()
+	const fewVideos = 1000 // which cost too little to put off
+	if c.titles() <= fewVideos && c.segments() <= maxSegments || hasOwnEdgeAlgorithms(s.Kinds) {
+		c.buildAll(s, "a program's own policy or prefetcher")
+	}
 }
 
 // bindGroups lays each written group over the keys of [catalog], and returns their scopes.
@@ -123,6 +127,15 @@ func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
 		g.position = i
 		c.Groups = append(c.Groups, g)
 		scopes = append(scopes, scope)
+	}
+	for _, key := range inherited.Keys {
+		inherits := func(written bind.Raw) bool {
+			own := written.Node.Get(key)
+			return own == nil || own.Is(document.Table) && !own.Get("name").Is(document.String)
+		}
+		if !slices.ContainsFunc(c.Written, inherits) {
+			s.At(key).NoEffectf("while every group has its own")
+		}
 	}
 	return scopes
 }

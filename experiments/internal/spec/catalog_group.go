@@ -268,6 +268,9 @@ func (g *VideoGroup) Size() units.Size {
 	return g.size
 }
 
+// SizeOf is the size of all levels and tracks of a video.
+func SizeOf(v *origin.Video) units.Size { return units.Size(min(sizeOf(v), maxSize)) }
+
 // sizeOf adds up the bits of a video and its tracks.
 func sizeOf(v *origin.Video) float64 {
 	if v == nil {

@@ -31,6 +31,10 @@ func (w *World) plan(s bind.Scope) {
 			key.Failf("the placement %s panicked: %v", w.Edge.Placement.Name, cause)
 		}
 	}()
+	if !w.Catalog.buildAll(key, "a plan") {
+		return
+	}
+	w.Catalog.warnOfUnplanned(key, w.Edge.Placement.Name)
 	problem := w.Problem()
 	plan, err := algorithm.Plan(problem)
 	if err != nil {

@@ -22,7 +22,7 @@ const unlimited = units.Rate(1e18)
 // among all the clients and TCP flows that may use it.
 func (w *World) Problem() *placement.Problem {
 	p := &placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited, Model: &w.QoE.Model}
-	span := p.Catalog.Videos[0].Length()
+	span := w.Catalog.Longest().Length()
 	root := engine.NewStream(0, 0)
 	root = root.Named("planner's devices")
 

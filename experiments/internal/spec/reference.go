@@ -62,6 +62,7 @@ func Sections(settings []bind.Key) []Section {
 	return []Section{
 		{"Top level", append(settings, bind.Describe(World{}, false)...)},
 		SectionOf[Catalog]("[catalog]"),
+		{"[[catalog.group]], with any key of [catalog]", SectionOf[VideoGroup]("").Keys[:2]},
 		SectionOf[Access]("[access]"),
 		SectionOf[Radio]("[radio]"),
 		SectionOf[Backhaul]("[backhaul]"),

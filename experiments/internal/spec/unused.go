@@ -47,7 +47,7 @@ func (w *World) noteUnusedInCatalog(s bind.Scope) {
 		return
 	}
 	c := &w.Catalog
-	unusedIf(len(c.Built.Videos) == 1, s, "popularity", "with one video; set catalog.videos")
+	unusedIf(c.Built.Titles() == 1, s, "popularity", "with one video; set catalog.videos")
 	unusedIf(c.VBR == 0 && !c.Length.random(), s, "seed", "without vbr or a random length; the top-level seed varies the runs")
 	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
 }
