@@ -8,7 +8,7 @@ import (
 // A Transfer is a slot for one fetch from the server at a time. Server.Send
 // keeps as many of them as it needs.
 type Transfer struct {
-	// Flow carries the segment, and may feed other flows once it has begun.
+	// Flow carries the segment, and may be the Source of other flows once it has begun.
 	Flow net.Flow
 
 	server  *Server
