@@ -40,11 +40,13 @@ type ServeOptions struct {
 	Note func(string)
 }
 
-func (o *ServeOptions) notef(format string, args ...any) {
+func (o *ServeOptions) note(line string) {
 	if o.Note != nil {
-		o.Note(fmt.Sprintf(format, args...))
+		o.Note(text.OneLine(line))
 	}
 }
+
+func (o *ServeOptions) notef(format string, args ...any) { o.note(fmt.Sprintf(format, args...)) }
 
 // Serve is an HTTP server for one of the experiment's videos, whose responses arrive in real time as they would
 // through the experiment's network. It runs until the context ends, which is no error. If it fails after it has
@@ -60,7 +62,7 @@ func (e *Experiment) Serve(ctx context.Context, options ServeOptions) (*result.S
 	if err != nil {
 		return nil, &InputError{err}
 	}
-	log, err := serve.NewLog(options.Log, func(line string) { options.notef("%s", line) })
+	log, err := serve.NewLog(options.Log, options.note)
 	if err != nil {
 		_ = listener.Close()
 		return nil, &InputError{err}
@@ -86,13 +88,13 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 		return serve.Config{}, err
 	}
 	config := serve.Config{Title: e.loaded.Name}
-	config.Warn = func(warning string) { options.notef("warning: %s", text.OneLine(warning)) }
+	config.Warn = func(warning string) { options.note("warning: " + warning) }
 	for _, warning := range e.Warnings() {
 		config.Warn(warning)
 	}
 	s := point.World
 	config.Video = s.Catalog.Built.Video(options.Video)
-	config.Media = serve.Present(&s.Catalog, config.Video, config.Warn)
+	config.Media = serve.Present(config.Video, s.Catalog.Source(options.Video), options.note)
 	config.Players = serve.Players(s, e.loaded.Inputs.Dir, options.Modules)
 	if options.Alone {
 		s = withoutClients(s)

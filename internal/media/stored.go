@@ -59,12 +59,21 @@ func (t *track) store(levels []Encoding) error {
 		case e.Codecs == "":
 			return errors.New("the manifest does not name their codecs")
 		}
-		start, tracks, err := probe(e)
+		start, tracks, err := probe(e.Init, e.Segments[0])
 		if err != nil {
 			return err
 		}
-		if tracks == 1 {
+		last := t.Segments() - 1
+		lastStart, _, err := probe(e.Init, e.Segments[last])
+		switch {
+		case err != nil:
+			return err
+		case (lastStart - start - t.Start(last)).Abs() > t.SegmentDuration():
+			return errors.New("their time stamps do not follow the manifest's durations, as after a discontinuity")
+		case tracks == 1:
 			t.stored[level].Codecs = codecsOfKind(e.Codecs, t.audio)
+		case t.Audio != nil:
+			return errors.New("they hold their own audio, beside which another track cannot be played")
 		}
 		if level == 0 {
 			t.offset = start
@@ -90,20 +99,20 @@ func codecsOfKind(list string, audio bool) string {
 	return strings.Join(kept, ",")
 }
 
-// probe reads the time of an encoding's first sample, and the number of tracks that it holds.
-func probe(e Encoding) (start time.Duration, tracks int, err error) {
-	initialization, err := e.Init.beginning()
+// probe reads the time of a segment's first sample, and the number of tracks that there are.
+func probe(init, segment Extent) (start time.Duration, tracks int, err error) {
+	initialization, err := init.beginning()
 	if err != nil {
 		return 0, 0, err
 	}
-	segment, err := e.Segments[0].beginning()
+	fragments, err := segment.beginning()
 	if err != nil {
 		return 0, 0, err
 	}
 	headers := findBoxes(initialization, "moov", "trak", "mdia", "mdhd")
-	times := findBoxes(segment, "moof", "traf", "tfdt")
+	times := findBoxes(fragments, "moof", "traf", "tfdt")
 	if len(headers) == 0 || len(times) == 0 {
-		return 0, 0, fmt.Errorf("%s is not fragmented MP4", e.Segments[0].Path)
+		return 0, 0, fmt.Errorf("%s is not fragmented MP4", segment.Path)
 	}
 	// After the version and flags, version 1 has times of 64 bits where version 0 has 32.
 	header, decodeTime := slices.Concat(headers[0], zeros(24)), slices.Concat(times[0], zeros(12))
@@ -116,7 +125,7 @@ func probe(e Encoding) (start time.Duration, tracks int, err error) {
 		ticks = binary.BigEndian.Uint64(decodeTime[4:])
 	}
 	if timescale == 0 {
-		return 0, 0, fmt.Errorf("%s has no timescale", e.Init.Path)
+		return 0, 0, fmt.Errorf("%s has no timescale", init.Path)
 	}
 	return time.Duration(float64(ticks) / float64(timescale) * float64(time.Second)), len(headers), nil
 }

@@ -18,7 +18,7 @@ var realPlayers = []string{"dash.js", "hls.js", "shaka"}
 const untilThePageEnds = `new Promise((resolve) => setInterval(() => {
 	const text = (id) => document.getElementById(id)?.textContent;
 	const video = document.querySelector('video');
-	if (video?.ended || text('problem') || performance.now() > 60000) {
+	if (video?.ended || video?.paused && video.currentTime > 0 || text('problem') || performance.now() > 60000) {
 		resolve({
 			problem: text('problem'), capacity: text('capacity'), level: text('level'), position: video.currentTime,
 			height: video.videoHeight, frames: video.getVideoPlaybackQuality().totalVideoFrames,
@@ -64,6 +64,18 @@ access = { rate = "8Mbps", latency = "20ms" }`
 		if !strings.HasPrefix(s.Name, realPlayers[i]) || s.Playback.Segments != 4 || !strings.Contains(stderr, `sid="`+s.SID) ||
 			s.SID == "" {
 			t.Errorf("%+v", s)
+		}
+	}
+}
+
+func TestThoroughThePagePlaysRealMedia(t *testing.T) {
+	file := packageVideo(t, "master.m3u8", "manifest", dashMuxer+"-hls_playlist 1 -output_ts_offset 10 m.mpd")
+	url, _ := startServing(t, file, "--modules", testenv.NodeModules(t))
+	tab := chromium.Start(t)
+	for _, player := range realPlayers {
+		// Real sound may outlast the pictures, and dash.js then may end by seeking back half a second.
+		if end := playPage(tab, url+"?player="+player); end.Problem != "" || end.Position < 2.4 || end.Sound == 0 {
+			t.Errorf("%s: %+v", player, end)
 		}
 	}
 }

@@ -12,8 +12,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
@@ -87,7 +89,9 @@ func download(t testing.TB, url string) []byte {
 func ffmpeg(t testing.TB, dir string, args ...string) []byte {
 	t.Helper()
 	args = append([]string{"-nostdin", "-v", "error", "-xerror"}, args...)
-	command := exec.CommandContext(t.Context(), testenv.Tool(t, "ffmpeg"), args...)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	command := exec.CommandContext(ctx, testenv.Tool(t, "ffmpeg"), args...)
 	var complaints bytes.Buffer
 	command.Dir, command.Stderr = dir, &complaints
 	output, err := command.Output()
@@ -121,6 +125,49 @@ func TestServePlaysInFFmpeg(t *testing.T) {
 	sessions := servedSessions(t, stdout)
 	if len(sessions) != 2 || sessions[0].Playback.Segments != 3 || sessions[1].Playback.Segments != 3 {
 		t.Error(stdout)
+	}
+}
+
+// packageVideo has FFmpeg write two levels of a video of three seconds, with sound, and returns the experiment.
+func packageVideo(t testing.TB, manifest, audio, muxer string) (experiment string) {
+	t.Helper()
+	dir := t.TempDir()
+	ffmpeg(t, dir, strings.Fields(`-f lavfi -i testsrc2=size=128x72:rate=25 -f lavfi -i sine -t 3 -map 0 -map 0 -map 1
+		-c:v libx264 -preset superfast -g 25 -sc_threshold 0 -s:v:0 64x36 -b:v:0 100k -b:v:1 400k -c:a aac `+muxer)...)
+	return writeExperiment(t, dir, `catalog = { manifest = "`+manifest+`", audio = "`+audio+`" }
+access.rate = "50Mbps"`)
+}
+
+const dashMuxer = "-f dash -seg_duration 1 "
+
+func TestServeRealMedia(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct{ source, level1, audio, muxer string }{
+		"one file a level": {"m.mpd", "m-stream1.mp4", "manifest", dashMuxer + "-single_file 1 m.mpd"},
+		"late HLS":         {"master.m3u8", "media_1.m3u8", "32kbps", dashMuxer + "-hls_playlist 1 -output_ts_offset 10 m.mpd"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			file := packageVideo(t, c.source, c.audio, c.muxer)
+			want := frames(t, filepath.Join(filepath.Dir(file), c.level1), "0")
+			url, stop := startServing(t, file)
+			for _, manifest := range []string{"manifest.mpd", "master.m3u8"} {
+				if got := frames(t, url+manifest, "1"); len(got) != 75 || !slices.Equal(got, want) {
+					t.Errorf("%s gives %d frames that differ from the source's %d", manifest, len(got), len(want))
+				}
+			}
+			if _, stderr := stop(); !strings.Contains(stderr, "Serving the manifest's own media.") {
+				t.Error(stderr)
+			}
+		})
+	}
+}
+
+func TestServeStandsInForTransportStreams(t *testing.T) {
+	t.Parallel()
+	url, stop := startServing(t, packageVideo(t, "m.m3u8", "32kbps", "-f hls -hls_time 1 m.m3u8"))
+	segment := download(t, url+"v0/1.m4s")
+	if _, stderr := stop(); string(segment[4:8]) != "moof" || !strings.Contains(stderr, "only fragmented MP4 is served") {
+		t.Error(stderr)
 	}
 }
 

@@ -1,0 +1,45 @@
+package serve
+
+import (
+	"fmt"
+	"slices"
+
+	"dashemu/internal/media"
+	"dashemu/origin"
+	"dashemu/origin/manifest"
+)
+
+// Present returns a video's files: the real media of the manifest that it was read from, if they are on disk, and
+// otherwise generated ones. source is nil for a synthetic video. For any other, note hears which it is.
+func Present(video *origin.Video, source *manifest.Manifest, note func(string)) *media.Presentation {
+	if source == nil {
+		return media.New(video)
+	}
+	if !slices.ContainsFunc(source.Levels, func(m manifest.Media) bool { return m.Segments != nil }) {
+		note("Serving generated media of the manifest's sizes, since its own are not all on disk.")
+		return media.New(video)
+	}
+	levels := make([]media.Encoding, len(source.Levels))
+	for i := range levels {
+		levels[i] = *encoding(&source.Levels[i])
+	}
+	var sound *media.Encoding
+	if source.Audio != nil {
+		sound = encoding(source.Audio)
+	}
+	presentation, err := media.NewStored(video, levels, sound)
+	if err != nil {
+		note(fmt.Sprintf("warning: serving generated media in place of the manifest's own: %v", err))
+		return media.New(video)
+	}
+	note("Serving the manifest's own media.")
+	return presentation
+}
+
+func encoding(m *manifest.Media) *media.Encoding {
+	e := &media.Encoding{Codecs: m.Codecs, Init: media.Extent(m.Init)}
+	for _, segment := range m.Segments {
+		e.Segments = append(e.Segments, media.Extent(segment))
+	}
+	return e
+}
