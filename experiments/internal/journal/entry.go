@@ -75,7 +75,8 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 		}
 		return values
 	}
-	o := &runner.Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells, Segments: e.Segments}
+	o := &runner.Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells}
+	o.Segments = runner.CompleteSegments(e.Segments)
 	o.Curve, o.Requests = e.Curve, e.Requests
 	o.PerCell = e.PerCell
 	o.Measures = metrics.Measures{Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp, Absent: e.Absent}

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -50,4 +51,21 @@ func segmentCells(s *world.Session, a *client.Attempt) []string {
 		render.Value(a.Received.Bytes()), render.Seconds(a.Requested), firstByte, render.Seconds(a.Ended),
 		render.Seconds(a.Buffer), outcome, a.Track.String(), a.Result.String(), render.Value(a.Size.Bytes()),
 	}
+}
+
+// CompleteSegments adds the last three cells to lines that were stored without them.
+// Each such line is a segment of video that arrived whole.
+func CompleteSegments(lines string) string {
+	columns := strings.Split(SegmentHead, ",")
+	first, _, _ := strings.Cut(lines, "\n")
+	if strings.Count(first, ",")+1 != slices.Index(columns, "track") {
+		return lines
+	}
+	var complete strings.Builder
+	for line := range strings.Lines(lines) {
+		cells := strings.Split(strings.TrimSuffix(line, "\n"), ",")
+		cells = append(cells, client.VideoTrack.String(), client.Kept.String(), cells[slices.Index(columns, "bytes")])
+		complete.WriteString(strings.Join(cells, ",") + "\n")
+	}
+	return complete.String()
 }

@@ -151,7 +151,7 @@ func (w *World) Finish() (_ *Record, err error) {
 	if w.spec.QoE.Optimum {
 		w.addOptima()
 	}
-	return r, w.ctx.Err()
+	return r, cmp.Or(w.scriptFailure, w.ctx.Err())
 }
 
 // addUsage records what the shared links and the cells carried.
