@@ -1,5 +1,8 @@
 version: "2"
 
+run:
+  build-tags: [thorough]
+
 linters:
   enable: [depguard, errorlint, gocritic, misspell, revive, unconvert, unparam]
   settings:
@@ -9,9 +12,13 @@ linters:
       # Each rule lists the packages of ours that a part may import.
       rules:
         leaves:
-          files: ["${config-path}/engine/**", "${config-path}/internal/**"]
+          files:
+            - "${config-path}/engine/**"
+            - "${config-path}/internal/**"
+            - "!${config-path}/internal/browser/**"
+            - "!${config-path}/internal/media/**"
           list-mode: lax
-          allow: [dashemu/internal]
+          allow: [dashemu/internal, dashemu/engine]
           deny: &ours [{ pkg: dashemu, desc: "see the import rules in docs/architecture.md" }]
         net:
           files: ["${config-path}/net/**"]
@@ -38,10 +45,15 @@ linters:
           list-mode: lax
           allow: [dashemu/internal, dashemu/engine, dashemu/origin, dashemu/client]
           deny: *ours
+        browser:
+          files: ["${config-path}/internal/browser/**", "${config-path}/internal/media/**"]
+          list-mode: lax
+          allow: [dashemu/internal, dashemu/engine, dashemu/origin, dashemu/client]
+          deny: *ours
         cmd:
           files: ["${config-path}/cmd/**"]
           list-mode: lax
-          allow: [dashemu/internal, dashemu/experiments, dashemu/cmd]
+          allow: [dashemu/internal, dashemu/experiments, dashemu/cmd, dashemu/client/abr]
           deny: *ours
 
 formatters:
