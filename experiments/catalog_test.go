@@ -192,13 +192,14 @@ func TestAPatternGivesAVideoForEachManifest(t *testing.T) {
 	writeFile(t, "3000\n4000\n", dir, "pensieve", "video_size_1")
 	file := writeFile(t, `
 runs = 1
+[catalog]
+segment = "4s" # only for the files that lack it
 [[catalog.group]]
 share = 0.8
 manifest = "*.sizes"
 popularity = { name = "table", file = "views.csv" }
 [[catalog.group]]
 manifest = ["pensieve", "pensieve/video_size_*"]
-segment = "4s"
 popularity = "uniform"
 [access]
 rate = "1Mbps"

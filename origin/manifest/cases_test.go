@@ -305,6 +305,10 @@ func TestVariantsOfOneVideoAreOneLevel(t *testing.T) {
 		{file: master("100 36 a v?rate=1", "300 36 a v?rate=3"), options: twentySeconds, want: want},
 		{file: master("150 36 hi 1h", "350 72 hi 2h", "100 36 lo 1l", "300 72 lo 2l"), options: twentySeconds, want: want},
 		{file: master("100 36 lo 1", "300 72 hi 2"), options: twentySeconds, want: want},
+		{
+			file: master("900 72 a 1") + "#EXT-X-STREAM-INF:BANDWIDTH=400000\n2", options: twentySeconds,
+			want: "20s in 5: 400/400 900/900", warning: "remove it if it is audio only",
+		},
 	})
 }
 
@@ -324,6 +328,7 @@ func TestListsOfSizes(t *testing.T) {
 		{file: "70000\n80000\n75000\n", want: "6s in 3: 300/300"},
 		{file: "segment,360p,720p\n1,\"70,000\",\"190,000\"\n2,\"80,000\",\"210,000\"\n3,\"75,000\",\"200,000\"\n", want: want},
 		{file: "segment,360p,720p\n,kB,MB\n1,70,0.19\n2,80,0.21\n3,75,0.2\n", want: want},
+		{file: "segment,360p,720p\n-,-,kB\n1,70000,190\n2,80000,210\n3,75000,200\n", want: want},
 		{file: "segment,360p,720p\n1,70 kB,0.19 MB\n2,80 kB,0.21 MB\n3,75 kB,0.2 MB\n", want: want},
 		{file: "segment,360p,720p\n1,70000,190000\n2,80000,210000\n3,n/a,\n", want: want, warning: "2 of 6 segment sizes"},
 

@@ -101,6 +101,7 @@ func (f *finder) find(address string, part byteRange) (origin.Size, *File) {
 			f.misses = -1
 		} else if f.misses >= 0 {
 			f.misses++
+			f.filesMissed++
 		}
 	}
 	switch {
@@ -117,7 +118,10 @@ func (f *finder) find(address string, part byteRange) (origin.Size, *File) {
 }
 
 // gaveUp reports whether so many files were missing from the start that the rest are not looked for.
-func (f *finder) gaveUp() bool { return f.misses >= 200 }
+func (f *finder) gaveUp() bool {
+	const mostOfATrack, mostOfAll = 200, 50_000
+	return f.misses >= mostOfATrack || f.misses > 0 && f.filesMissed >= mostOfAll
+}
 
 var pointerSize = regexp.MustCompile(`(?m)^size (\d{1,12})\s*$`)
 

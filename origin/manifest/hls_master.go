@@ -136,6 +136,9 @@ func (m *master) separateAudioOnly() {
 			m.warnf("%q is left out as audio only, since it has neither CODECS nor RESOLUTION and only %s kbit/s",
 				v.name, text.Number(v.Bitrate.Kbps()))
 			m.audioOnly = append(m.audioOnly, v)
+		case unlabelled && v.Bitrate < lowestVideo:
+			m.warnf("%q is taken for video, though it has neither CODECS nor RESOLUTION; remove it if it is audio only", v.name)
+			video = append(video, v)
 		default:
 			video = append(video, v)
 		}

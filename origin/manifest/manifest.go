@@ -78,6 +78,7 @@ type reader struct {
 
 	indexes     map[string]*index // of media files, by path
 	entriesRead int               // of timelines and indexes, which periods and levels may share
+	filesMissed int               // before the first find of each track
 }
 
 func (m *Manifest) notef(format string, args ...any) {

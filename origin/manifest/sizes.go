@@ -201,25 +201,31 @@ func (t *sizeTable) readRows(duration time.Duration) (count int) {
 
 // takeUnits reads the present row as the columns' units, if it holds nothing else.
 func (t *sizeTable) takeUnits() bool {
-	unitOf := func(column int) string { return strings.Trim(t.Cell(column), "()[]") }
-	sizeUnits := make([]origin.Size, len(t.levels))
-	for i, c := range t.levels {
-		unit := unitOf(c.place)
-		size, err := units.ParseSize("1 " + unit)
-		if err != nil {
-			return false
-		}
-		sizeUnits[i] = size
+	cells := make([]string, len(t.Head))
+	for i := range cells {
+		cells[i] = strings.Trim(t.Cell(i), "()[]")
 	}
-	for i, unit := range sizeUnits {
-		t.levels[i].unit = unit
+	hasDigits := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
+	hasNoUnit := func(c sizeColumn) bool {
+		_, err := units.ParseSize("1 " + cells[c.place])
+		return err != nil && !text.IsMissing(cells[c.place])
+	}
+	allMissing := !slices.ContainsFunc(cells, func(cell string) bool { return !text.IsMissing(cell) })
+	if slices.ContainsFunc(cells, hasDigits) || slices.ContainsFunc(t.levels, hasNoUnit) ||
+		allMissing && t.index < 0 && t.duration < 0 { // that is a segment without sizes
+		return false
+	}
+	for i, c := range t.levels {
+		if unit, err := units.ParseSize("1 " + cells[c.place]); err == nil {
+			t.levels[i].unit = unit
+		}
 	}
 	if t.duration >= 0 {
-		if unit, err := units.ParseDuration("1 " + unitOf(t.duration)); err == nil && unit > 0 {
+		if unit, err := units.ParseDuration("1 " + cells[t.duration]); err == nil && unit > 0 {
 			t.perSecond = 1 / unit.Seconds()
 		}
 	}
-	return len(sizeUnits) > 0
+	return true
 }
 
 func endsInLetter(cell string) bool { return cell != "" && unicode.IsLetter(rune(cell[len(cell)-1])) }

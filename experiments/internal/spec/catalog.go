@@ -125,6 +125,12 @@ func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
 			scope.At("name").Failf("another group is called %q", g.Name)
 		}
 		g.position = i
+		if s.At("segment").Given() {
+			g.fallback.Segment = c.Segment
+		}
+		if s.At("length").Given() && c.Length.kind == "" {
+			g.fallback.Length = c.Length.Values[0]
+		}
 		c.Groups = append(c.Groups, g)
 		scopes = append(scopes, scope)
 	}

@@ -19,6 +19,7 @@ import (
 type groupModel struct {
 	position  int                  // among the groups
 	manifests []*manifest.Manifest // which the videos take in turn; nil if they are synthetic
+	fallback  manifest.Options     // the segment and length of [catalog], for a manifest that gives none
 	ladders   [][]origin.Level     // likewise, one for each manifest or designed ladder, or else one
 	designed  *Designed
 	weights   []float64 // of a popularity table

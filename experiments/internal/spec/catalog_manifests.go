@@ -1,10 +1,12 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/origin/manifest"
@@ -34,7 +36,12 @@ func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
 	if g.Codec != "" || options.Audio || options.Init {
 		how += fmt.Sprint(" ", g.Codec, options.Audio, options.Init)
 	}
-	manifests := inputs.manifests(s.At("manifest"), g.Manifest, how, options)
+	if g.fallback != (manifest.Options{}) {
+		how += fmt.Sprint(" or ", g.fallback.Segment, g.fallback.Length)
+	}
+	manifests := inputs.manifests(s.At("manifest"), g.Manifest, how, func(file string) (*manifest.Manifest, error) {
+		return readManifest(file, options, g.fallback)
+	})
 	if !s.At("manifest").OK() {
 		return
 	}
@@ -52,10 +59,30 @@ func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
 	}
 }
 
+// readManifest takes the fallback's segment and length only where the file cannot do without.
+func readManifest(file string, options, fallback manifest.Options) (*manifest.Manifest, error) {
+	m, err := manifest.Read(file, options)
+	segment, length := cmp.Or(options.Segment, fallback.Segment), cmp.Or(options.Length, fallback.Length)
+	tried := [][2]time.Duration{{options.Segment, options.Length}}
+	for _, pair := range [][2]time.Duration{{segment, options.Length}, {options.Segment, length}, {segment, length}} {
+		if err == nil || slices.Contains(tried, pair) {
+			continue
+		}
+		tried = append(tried, pair)
+		retry := options
+		retry.Segment, retry.Length = pair[0], pair[1]
+		if other, otherErr := manifest.Read(file, retry); otherErr == nil {
+			return other, nil
+		}
+	}
+	return m, err
+}
+
 // manifests reads the videos that paths name. Each warning is given once, with the first file that has it.
-func (in *Inputs) manifests(s bind.Scope, paths Paths, how string, options manifest.Options) []*manifest.Manifest {
+func (in *Inputs) manifests(
+	s bind.Scope, paths Paths, how string, parse func(file string) (*manifest.Manifest, error),
+) []*manifest.Manifest {
 	const mostWarnings = 10
-	parse := func(file string) (*manifest.Manifest, error) { return manifest.Read(file, options) }
 	var all []*manifest.Manifest
 	var warnings []string
 	filesWith := map[string][]string{}

@@ -90,9 +90,10 @@ func readWeights(path string) ([]float64, error) {
 	return parseWeights(data)
 }
 
-var weightColumns = []string{
-	"weight", "popularity", "share", "probability", "views", "view_count", "plays", "sessions", "requests", "count",
-}
+var (
+	countColumns  = []string{"views", "view_count", "plays", "sessions", "requests", "count"}
+	weightColumns = append([]string{"weight", "popularity", "share", "probability"}, countColumns...)
+)
 
 func parseWeights(data []byte) ([]float64, error) {
 	column := 0
@@ -108,9 +109,13 @@ func parseWeights(data []byte) ([]float64, error) {
 				text.List(weightColumns, "or"))
 		}
 	}
+	number := table.Number
+	if counts, _ := firstColumn(table.Head, countColumns...); counts == column {
+		number = table.Whole
+	}
 	var weights []float64
 	for table.Next() {
-		weight := table.Number(column)
+		weight := number(column)
 		if weight < 0 || weight > 1e18 {
 			table.Failf("the weight is %g; expected 0 to 1e18", weight)
 		}
