@@ -115,7 +115,7 @@ func (d *download) Abort() {
 	d.aborted = true
 	d.next.cancel()
 	if d.call != nil {
-		d.player.aborted = true
+		d.player.activity.aborted = true
 		d.cancel(client.Abandoned)
 	}
 }

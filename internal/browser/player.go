@@ -64,18 +64,11 @@ type Player struct {
 	playback  *playback
 	downloads []*download // that are open
 
-	busySince time.Duration
-	progress  time.Duration // when a new segment last arrived, or the playhead last moved
-	idleSince time.Duration // when a request last closed, or the playhead last moved
-	aborted   bool          // some request has been dropped
-	gaveUp    bool          // the player has said that it will load no more
-	skipped   time.Duration // by seeks, forwards less backwards
+	activity activity
+	skipped  time.Duration // by seeks, forwards less backwards
 
 	watched *task // at which the viewer has seen enough
 }
-
-// longestIdle is how long a player may neither play nor have a request open before its first frame.
-const longestIdle = 10 * time.Second
 
 // longestSeek is more than players jump to get over a stall or a gap.
 const longestSeek = time.Second
@@ -94,8 +87,7 @@ func Start(clock *engine.Clock, transport origin.Transport, config Config, ended
 		presentation: media.New(config.Video),
 		device:       device{config.Lag, config.Random.Named("lag")},
 		record:       newRecord(config.Video, clock.Now()),
-		progress:     clock.Now(),
-		idleSince:    clock.Now(),
+		activity:     activity{progress: clock.Now(), idleSince: clock.Now()},
 	}
 	p.loop = newEventLoop(clock, func() { p.fail(errors.New("the script posts tasks without end, so no time passes")) })
 	p.loop.after(0, p.load)
@@ -181,7 +173,7 @@ func (p *Player) fail(err error) {
 	if len(p.notes) > 0 {
 		p.err = fmt.Errorf("%w\n  before that:\n    %s", p.err, strings.Join(p.notes, "\n    "))
 	}
-	p.loop.abort(func() { p.End(client.GaveUp) })
+	p.loop.closeAfter(0, func() { p.End(client.GaveUp) })
 }
 
 func (p *Player) note(format string, args ...any) {
@@ -194,56 +186,6 @@ func (p *Player) note(format string, args ...any) {
 
 func (p *Player) lacks(name string) {
 	p.note("looked for %.100s, which Chromium has and emu lacks, so it may behave differently", name)
-}
-
-// giveUp lets the buffer play out, and then the viewer leaves. Without a dropped request, the network is not to blame.
-func (p *Player) giveUp(reason string) {
-	if !p.aborted {
-		p.fail(errors.New(reason))
-		return
-	}
-	p.gaveUp = true
-	p.note("stopped loading (%.100s), so its viewer left when the buffer ran out", reason)
-}
-
-func (p *Player) checkProgress() {
-	now := p.clock.Now()
-	if p.record.rate > 0 {
-		p.progress, p.idleSince = now, now
-	}
-	idle := len(p.downloads) == 0 && now-p.idleSince >= longestIdle
-	switch {
-	case !p.record.started && !p.aborted && idle:
-		p.fail(fmt.Errorf("it never started: for %v it has neither played nor asked for anything", longestIdle))
-	case p.gaveUp && p.record.rate == 0 && len(p.downloads) == 0:
-		p.End(client.Finished)
-	case now-p.progress >= p.config.Patience:
-		p.End(client.GaveUp)
-	default:
-		if len(p.downloads) == 0 && now-p.idleSince >= 6*longestIdle {
-			p.note("neither played nor asked for anything for a minute")
-		}
-		p.loop.after(time.Second, p.checkProgress)
-	}
-}
-
-func (p *Player) opened(d *download) {
-	if len(p.downloads) == 0 {
-		p.busySince = p.clock.Now()
-	}
-	p.downloads = append(p.downloads, d)
-}
-
-func (p *Player) closed(d *download, result client.Result) {
-	now := p.clock.Now()
-	p.downloads = slices.DeleteFunc(p.downloads, func(other *download) bool { return other == d })
-	if len(p.downloads) == 0 {
-		p.record.Busy += now - p.busySince
-	}
-	p.idleSince = now
-	if result == client.Kept && p.record.isNew(d.file) {
-		p.progress = now
-	}
 }
 
 // The remaining methods implement watcher.

@@ -144,3 +144,12 @@ func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
 		t.Error("the lag must depend on the run, and on nothing else")
 	}
 }
+
+func TestAFatalErrorIsAStallUntilTheViewerLeaves(t *testing.T) {
+	tr := scripted(t, "v0/1 v0/2x0.5 fatal")
+	tr.Stay = 10 * time.Minute
+	p := tr.play(t)
+	testenv.Must(t, p.Err())
+	near(t, "stall", p.Session().Stalled(), 600-1-3.95)
+	wantAll(t, fmt.Sprint(p.Notes()), "fatal network error (timeout)")
+}

@@ -80,10 +80,10 @@ func (l *eventLoop) runDueTasks() {
 	}
 }
 
-// abort is close, except that one last task runs.
-func (l *eventLoop) abort(last func()) {
+// closeAfter is close, except that one last task runs.
+func (l *eventLoop) closeAfter(delay time.Duration, last func()) {
 	l.queue = nil
-	l.after(0, last)
+	l.after(delay, last)
 	l.closed = true
 }
 

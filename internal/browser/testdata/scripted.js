@@ -5,13 +5,17 @@
 //   v1/2    fetch and append segment 2, counted from 1, of video level 1; a0/2 is audio
 //   v1/2x3  fetch it, and abort after 3 s
 //   2.5     wait for so many seconds
+//   fatal   report a fatal network error
 //   end     end the stream
 
 globalThis.Hls = class {
   static DefaultConfig = { steps: '', nested: { number: 1, flag: true } };
   static Events = {};
+  static ErrorDetails = {};
+  static ErrorTypes = { NETWORK_ERROR: 'network' };
 
   #steps;
+  #onError;
   #source = new MediaSource();
   #buffers = {};
   #levels = {};
@@ -20,7 +24,10 @@ globalThis.Hls = class {
     this.#steps = steps.split(' ').filter(Boolean);
   }
 
-  on() {}
+  on(_, listener) {
+    this.#onError = listener;
+  }
+
   loadSource() {}
 
   attachMedia(video) {
@@ -36,6 +43,8 @@ globalThis.Hls = class {
     for (const step of this.#steps) {
       if (step === 'end') {
         this.#source.endOfStream();
+      } else if (step === 'fatal') {
+        this.#onError('', { fatal: true, type: 'network', details: 'timeout' });
       } else if (Number(step)) {
         await new Promise((resolve) => setTimeout(resolve, step * 1000));
       } else {
