@@ -46,6 +46,7 @@ func newCell(n *Network, index int) *cell {
 	if n.model.hasLongSlots() && n.model.fading == nil {
 		c.allocator, _ = c.scheduler.(allocator)
 	}
+	c.slot.logsGrants = n.model.fading != nil && n.model.fading.delay > 0
 	c.timer = n.clock.NewTimer(c.wake)
 	return c
 }
@@ -259,8 +260,8 @@ func (c *cell) schedule(now time.Duration) {
 	}
 	s.begin(m.Blocks, m.piecesFor(len(c.served)))
 	c.scheduler.Assign(s)
-	if s.supported != nil {
-		s.chargeErrors()
+	if s.logsGrants {
+		c.chargeErrors(now)
 	}
 	for _, u := range s.Users {
 		c.blocksUsed += u.Blocks

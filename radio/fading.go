@@ -52,6 +52,9 @@ func fadeStep(gain float64) uint16 {
 	return uint16(min(max(math.Round((10*math.Log10(gain)+deepestFade)*stepsPerDecibel), 0), fadeSteps-1))
 }
 
+// Beyond the highest margin, no block is in error.
+const highestMargin, marginSteps = 1.2, 1000
+
 // fading holds a model's tables.
 type fading struct {
 	fades [fadeLevels]uint16    // equally likely ones, for independent fading
@@ -59,8 +62,9 @@ type fading struct {
 
 	rates *rateTable // that the scheduler sees
 	// If reports are a slot or more late, what the scheduler saw may not be what the channel supports.
-	delay     int // slots
-	supported *rateTable
+	delay       int // slots
+	supported   *rateTable
+	afterErrors []float32 // link.AfterErrors, by marginSteps times the margin
 }
 
 func newFading(m *Model) *fading {
@@ -79,6 +83,10 @@ func newFading(m *Model) *fading {
 		return f
 	}
 	f.delay = int(m.CQIDelay / m.Slot)
+	f.afterErrors = make([]float32, highestMargin*marginSteps+1)
+	for i := range f.afterErrors {
+		f.afterErrors[i] = float32(link.AfterErrors(float64(i) / marginSteps))
+	}
 	f.rates = newRateTable(m.usable, func(snr units.Decibels) float64 {
 		chosen, _ := m.steps.Adapt(snr)
 		return chosen / float64(m.BlockBandwidth)
@@ -110,33 +118,23 @@ func speedOf(channel Channel) (units.Speed, Channel) {
 	return 0, channel
 }
 
-// fade sets each user's rate on each block of the slot that a time is in.
+// fade sets each user's rate on each block of the slot that a time is in, as the scheduler knows it.
 func (c *cell) fade(now time.Duration) {
-	f, s := c.model.fading, &c.slot
-	number := int(now / c.model.Slot)
-	s.stride = (c.model.Blocks + lanes - 1) / lanes * lanes
-	s.rates = c.fill(s.rates, f.rates, max(number-f.delay, 0))
-	if f.supported != nil {
-		s.supported = c.fill(s.supported, f.supported, number)
-	}
-}
-
-// fill looks up each user's fades in a slot, and returns their rates in a buffer that it reuses.
-func (c *cell) fill(rates []float32, table *rateTable, slot int) []float32 {
-	m, stride := c.model, c.slot.stride
-	size := len(c.served)*stride + fadesInADraw
-	rates = slices.Grow(rates[:0], size)[:size]
+	m, s := c.model, &c.slot
+	f, reported := m.fading, max(int(now/m.Slot)-m.fading.delay, 0)
+	s.stride = (m.Blocks + lanes - 1) / lanes * lanes
+	size := len(c.served)*s.stride + fadesInADraw
+	s.rates = slices.Grow(s.rates[:0], size)[:size]
 	if !m.Doppler {
 		for i, t := range c.served {
-			m.fading.draw(rates[i*stride:], m.Blocks, table.byFade(t.snrStep), t.fading.At(slot))
+			f.draw(s.rates[i*s.stride:], m.Blocks, f.rates.byFade(t.snrStep), t.fading.At(reported))
 		}
-		return rates
+		return
 	}
-	field := m.fading.field()
+	field := f.field()
 	for i, t := range c.served {
-		lookUp(rates[i*stride:], t.doppler.At(field, slot), table.byFade(t.snrStep))
+		lookUp(s.rates[i*s.stride:], t.doppler.At(field, reported), f.rates.byFade(t.snrStep))
 	}
-	return rates
 }
 
 func lookUp(rates []float32, fades []uint16, byFade *[fadeSteps]float32) {
@@ -159,12 +157,37 @@ func (f *fading) draw(rates []float32, blocks int, byFade *[fadeSteps]float32, r
 	}
 }
 
-// chargeErrors takes the cost of retransmissions off each grant. A client's blocks
-// are decoded together, so one that has improved makes up for one that has faded.
-func (s *Slot) chargeErrors() {
-	for _, u := range s.Users {
+// drawOne is the fade that draw gives one block.
+func (f *fading) drawOne(block int, random engine.Stream) uint16 {
+	for range block / fadesInADraw {
+		random.Uint64()
+	}
+	return f.fades[random.Uint64()>>(block%fadesInADraw*fadeBits)%fadeLevels]
+}
+
+// chargeErrors takes the cost of retransmissions off each grant, where reports are late. A
+// client's blocks are decoded together, so one that has improved makes up for one that has faded.
+func (c *cell) chargeErrors(now time.Duration) {
+	f, slot := c.model.fading, int(now/c.model.Slot)
+	var field *doppler.Field
+	if c.model.Doppler {
+		field = f.field()
+	}
+	for _, g := range c.slot.grants {
+		t := c.served[g.user]
+		var fade uint16
+		if field != nil {
+			fade = t.doppler.At(field, slot)[g.block]
+		} else {
+			fade = f.drawOne(g.block, t.fading.At(slot))
+		}
+		t.user.supported += float64(f.supported[t.snrStep+int(fade)]) * g.share
+	}
+	c.slot.grants = c.slot.grants[:0]
+	for _, u := range c.slot.Users {
 		if u.Granted > 0 {
-			u.Granted *= link.AfterErrors(u.supported / u.Granted)
+			margin := min(u.supported/u.Granted, highestMargin)
+			u.Granted *= float64(f.afterErrors[int(margin*marginSteps+0.5)])
 		}
 		u.supported = 0
 	}

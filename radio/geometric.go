@@ -120,16 +120,16 @@ func (c *geometric) addSignals(m mast, offset Point) {
 		c.signals = append(c.signals, signal{m.site, level.Ratio()})
 		return
 	}
-	below, column := 0.0, 1.0 // TR 36.942 has no heights
+	below, peak := 0.0, level.Ratio() // TR 36.942 has no heights
 	if c.TR38901 != nil {
 		below = math.Atan((c.scenario.MastHeight() - c.place.Height) / distance)
-		column = tr38901.ColumnGain(below, c.TR38901.Downtilt*degree)
+		peak *= tr38901.ColumnGain(below, c.TR38901.Downtilt*degree)
 	}
 	bearing := math.Atan2(offset.Y, offset.X)
 	for cell := m.site * c.Sectors; cell < (m.site+1)*c.Sectors; cell++ {
 		aside := c.Azimuth(cell)*degree - bearing
 		aside -= 2 * math.Pi * math.Round(aside/(2*math.Pi))
-		c.signals = append(c.signals, signal{cell, column * (level + tr38901.ElementGain(aside, below)).Ratio()})
+		c.signals = append(c.signals, signal{cell, peak * tr38901.ElementGain(aside, below)})
 	}
 }
 
@@ -173,19 +173,23 @@ func (c *geometric) SNR(cell int, t time.Duration) (units.Decibels, time.Duratio
 	if c.ByLoad {
 		share = 1
 	}
-	return c.sinr(cell, func(int) float64 { return share }), until
+	others := 0.0
+	for _, s := range c.signals {
+		if s.cell != cell {
+			others += s.power
+		}
+	}
+	return c.sinr(cell, share*others), until
 }
 
-// sinr is that from a cell, when each of the others sends a share of its power.
-// Of a cell's copies only the strongest counts, since a cell does not interfere with itself.
-func (c *geometric) sinr(cell int, share func(cell int) float64) units.Decibels {
-	wanted, noise := 0.0, 1.0
+// sinr is that from a cell, under interference that is given over the noise. Of a
+// cell's copies the strongest serves, and the others do not interfere with it.
+func (c *geometric) sinr(cell int, interference float64) units.Decibels {
+	wanted := 0.0
 	for _, s := range c.signals {
 		if s.cell == cell {
 			wanted = max(wanted, s.power)
-		} else {
-			noise += share(s.cell) * s.power
 		}
 	}
-	return units.Decibels(10 * math.Log10(wanted/noise))
+	return units.Decibels(10 * math.Log10(wanted/(1+interference)))
 }

@@ -50,5 +50,21 @@ func (c *cell) loadIn(period time.Duration) float64 {
 func (c *geometric) underLoad(cell int, now time.Duration, n *Network) (units.Decibels, time.Duration) {
 	period := now / c.loadPeriod
 	until := min(c.locate(now), (period+1)*c.loadPeriod)
-	return c.sinr(cell, func(other int) float64 { return n.cells[other].loadIn(period - 1) }), until
+	interference := 0.0
+	for _, s := range c.signals {
+		known := &n.loads[s.cell]
+		if known.period != period {
+			*known = knownLoad{period, n.cells[s.cell].loadIn(period - 1)}
+		}
+		if s.cell != cell {
+			interference += known.share * s.power
+		}
+	}
+	return c.sinr(cell, interference), until
+}
+
+// A knownLoad is the share with which a cell interferes in a period. Many clients ask for it.
+type knownLoad struct {
+	period time.Duration
+	share  float64
 }

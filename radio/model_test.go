@@ -92,6 +92,25 @@ func TestALateReportCostsAtSpeedAndNotOnFoot(t *testing.T) {
 	}
 }
 
+// Under independent fades a late report says nothing, so choosing by it is no better than taking turns.
+func TestALateReportOfIndependentFadesIsWorthless(t *testing.T) {
+	f, rates := newFading(NewModel(withCQI(fair))), make([]float32, 25)
+	f.draw(rates, len(rates), f.supported.byFade(stepOf(10)), engine.NewStream(1, 0))
+	for block, want := range rates {
+		if got := f.supported[stepOf(10)+int(f.drawOne(block, engine.NewStream(1, 0)))]; got != want {
+			t.Fatalf("block %d alone has %v, and among all %v", block, got, want)
+		}
+	}
+	rate := func(scheduler Algorithm) float64 {
+		c := withCQI(scheduler)
+		c.Rayleigh = true
+		return saturateAt(NewModel(c), time.Second, 5, 10, 0)
+	}
+	if choosing, turns := rate(maxRate{}), rate(roundRobin{}); choosing > turns {
+		t.Errorf("choosing gives %v bit/s, and taking turns %v", choosing, turns)
+	}
+}
+
 // lastFirst is a scheduler such as users write, which knows only what is exported.
 type lastFirst struct{}
 
@@ -142,30 +161,34 @@ func TestEverySchedulerDeliversWithEverythingOn(t *testing.T) {
 	}
 }
 
-// BenchmarkSlotByFeature is one cell's slot with 10 clients and 25 blocks under
-// proportional fair. The first case is BenchmarkCellSlot's work, to compare the others with.
+// BenchmarkSlotByFeature is one cell's slot with 10 driving clients and 25 blocks under
+// proportional fair: at given SNRs, and on their way through 21 cells.
 func BenchmarkSlotByFeature(b *testing.B) {
-	city := func(c Config) Config {
-		c.Layout, c.Sectors = wrapped(b, Grid(7, 500)), 3
-		c.ByLoad, c.TR38901 = true, &TR38901{Shadowing: true, Downtilt: 12}
-		return c
-	}
+	town := config(fair, realSlot, true)
+	town.Layout = Grid(21, 500)
+	town.Interference, town.Shadowing = 1, 8
+	city := withDoppler(withCQI(fair))
+	city.Layout, city.Sectors = wrapped(b, Grid(7, 500)), 3
+	city.ByLoad, city.TR38901 = true, &TR38901{Shadowing: true, Downtilt: 12}
 	for _, feature := range []struct {
 		name   string
 		config Config
 	}{
 		{"rayleigh", config(fair, realSlot, true)},
 		{"doppler", withDoppler(config(fair, realSlot, false))},
-		{"doppler+cqi", withDoppler(withCQI(fair))},
-		{"doppler+cqi+city", city(withDoppler(withCQI(fair)))},
+		{"doppler-cqi", withDoppler(withCQI(fair))},
+		{"grid-rayleigh", town},
+		{"grid-everything", city},
 	} {
+		model := NewModel(feature.config)
 		b.Run(feature.name, func(b *testing.B) {
-			r := newRig(feature.config)
+			r := &rig{}
+			r.Network = model.NewNetwork(&r.Clock)
 			cells := r.model.Cells()
 			for i := range 10 * cells {
 				random, terminal := engine.NewStream(4, i), &Terminal{}
 				channel := AtSpeed(steady(0, units.Decibels(i*7%25)), driving)
-				if r.model.ByLoad {
+				if cells > 1 {
 					route := r.model.Layout.Linear(r.model.Layout.Anywhere(&random), driving, random.At(0))
 					channel = r.model.Moving(route, random.At(1))
 				}

@@ -25,6 +25,7 @@ type Network struct {
 	clock     *engine.Clock
 	cells     []*cell
 	terminals int
+	loads     []knownLoad                  // by cell, under ByLoad
 	claims    []fairshare.Claim[*transfer] // of whichever terminal is sharing its grant
 	scratch   allocation                   // of whichever cell is scheduling on the fast path
 }
@@ -32,6 +33,9 @@ type Network struct {
 // NewNetwork returns idle cells.
 func (m *Model) NewNetwork(clock *engine.Clock) *Network {
 	n := &Network{model: m, clock: clock, cells: make([]*cell, m.Cells())}
+	if m.ByLoad {
+		n.loads = make([]knownLoad, len(n.cells))
+	}
 	for i := range n.cells {
 		n.cells[i] = newCell(n, i)
 	}

@@ -58,17 +58,25 @@ func (u *User) clearGrant() {
 type Slot struct {
 	Users []*User // by ID
 
-	rates     []float32 // by user, then by block if they differ
-	supported []float32 // like rates, as they are and not as reported; nil if reports are up to date
-	stride    int       // from one user's rates to the next's
-	faded     bool      // whether they differ
-	offered   []float32 // for Rates
-	piece     float64   // the share of a block that is offered at a time
-	left      int       // pieces, with the one on offer
-	block     int
-	blocks    int
-	rest      float64 // of the piece on offer, in blocks
-	waiting   int
+	rates   []float32 // by user, then by block if they differ
+	stride  int       // from one user's rates to the next's
+	faded   bool      // whether they differ
+	offered []float32 // for Rates
+	piece   float64   // the share of a block that is offered at a time
+	left    int       // pieces, with the one on offer
+	block   int
+	blocks  int
+	rest    float64 // of the piece on offer, in blocks
+	waiting int
+
+	logsGrants bool
+	grants     []grant
+}
+
+// A grant is a share of one block.
+type grant struct {
+	user, block int
+	share       float64
 }
 
 func (s *Slot) begin(blocks, pieces int) {
@@ -121,8 +129,8 @@ func (s *Slot) Give(user int) {
 	}
 	u.Granted += rate * share
 	u.Blocks += share
-	if s.supported != nil {
-		u.supported += float64(s.supported[user*s.stride+s.block]) * share
+	if s.logsGrants {
+		s.grants = append(s.grants, grant{user, s.block, share})
 	}
 	s.rest -= share
 	if s.rest <= 0 {

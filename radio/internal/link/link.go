@@ -76,8 +76,11 @@ const attempts = 4
 // that the channel supported over the rate that was sent. It is a tenth at 1, and
 // falls tenfold for each 2.3% beyond, which is 0.1 to 0.5 dB.
 func blockErrors(margin float64) float64 {
-	if margin > 1.2 {
+	switch { // beyond these it is 0 or 1 to seven places
+	case margin > 1.15:
 		return 0
+	case margin < 0.8:
+		return 1
 	}
 	return 1 / (1 + 9*math.Exp(100*(margin-1)))
 }

@@ -7,15 +7,20 @@ import (
 )
 
 const (
-	beamwidth = 65 * math.Pi / 180
-	backLobe  = 30 // dB below the peak
-	elements  = 10 // in a column, half a wavelength apart
+	beamwidth     = 65 * math.Pi / 180
+	backLobe      = 30 // dB below the peak
+	backLobeRatio = 1e-3
+	elements      = 10 // in a column, half a wavelength apart
 )
 
 // ElementGain is the gain of one element of a sector's antenna (table 7.3-1) against
-// its peak, at angles to the side of its heading and below the horizon.
-func ElementGain(aside, below float64) units.Decibels {
-	return -units.Decibels(min(backLobe, 12*(aside*aside+below*below)/(beamwidth*beamwidth)))
+// its peak, at angles to the side of its heading and below the horizon. It is a ratio of powers.
+func ElementGain(aside, below float64) float64 {
+	loss := units.Decibels(12 * (aside*aside + below*below) / (beamwidth * beamwidth))
+	if loss >= backLobe {
+		return backLobeRatio
+	}
+	return (-loss).Ratio()
 }
 
 // ColumnGain is the gain of a column of elements against its peak, at an angle below
