@@ -179,3 +179,16 @@ func TestANeighbourInterferesAsMuchAsItSends(t *testing.T) {
 		}
 	}
 }
+
+func TestAClientBeyondAllCoverageDoesNotWatchTheLoad(t *testing.T) {
+	c := config(fair, realSlot, false)
+	c.Layout, c.ByLoad = Line(2, 500), true
+	r, client := newRig(c), &Terminal{}
+	r.Add(client, r.model.Moving(Static(Point{X: 1e5}), engine.Stream{}), engine.Stream{})
+	client.Attach()
+	client.Start(&net.Flow{Size: 8})
+	r.run(time.Second)
+	if r.Next() != engine.Never {
+		t.Errorf("the cell wakes at %v", r.Next())
+	}
+}

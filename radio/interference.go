@@ -60,7 +60,11 @@ func (c *geometric) underLoad(cell int, now time.Duration, n *Network) (units.De
 			interference += known.share * s.power
 		}
 	}
-	return c.sinr(cell, interference), until
+	sinr := c.sinr(cell, interference)
+	if sinr < 0 && c.Efficiency(c.sinr(cell, 0)) == 0 { // no load would bring it into coverage, so only moving matters
+		until = c.locate(now)
+	}
+	return sinr, until
 }
 
 // A knownLoad is the share with which a cell interferes in a period. Many clients ask for it.

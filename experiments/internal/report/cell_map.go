@@ -10,12 +10,11 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
 
-// mapFigure draws the cells, shaded by their figures if there are any, with the run's routes and stalls.
-func (c *Cells) mapFigure(run string, cells []result.Cell) *Figure {
+// mapFigure draws the cells, with the run's routes and, if they were kept, its loads and stalls.
+func (c *Cells) mapFigure(run string) *Figure {
 	p := newPlot("East (km)", "North (km)")
 	f := &Figure{Name: "map", section: "Cells", width: pageWidth, panels: []*plot.Plot{p}}
 	f.Caption = fmt.Sprintf("Cells, and the routes of %s in %s", text.Count(len(c.Routes), "client"), run)
@@ -25,17 +24,18 @@ func (c *Cells) mapFigure(run string, cells []result.Cell) *Figure {
 	stall := look{marker: draw.GlyphStyle{Color: rgb(0xD55E00), Radius: 3, Shape: draw.CrossGlyph{}}}
 	f.legend = []legendEntry{{label: "mast", look: mast}, {label: "route and its start", look: route}}
 
-	if c.Spacing > 0 && len(cells) == len(c.Sites)*len(c.Azimuths) {
-		f.Caption = fmt.Sprintf("Cells by their mean load over all runs, with %s and the routes of %s in %s",
+	if c.Spacing > 0 && len(c.Azimuths) > 0 && len(c.MeanLoad) == len(c.Sites)*len(c.Azimuths) {
+		f.Caption = fmt.Sprintf("Cells by their load, %s, and the routes of %s, in %s",
 			text.Count(len(c.Stalls), "stall"), text.Count(len(c.Routes), "client"), run)
 		f.legend = append(f.legend, legendEntry{label: "stall", look: stall})
 		for quarter := range 5 {
 			fill := mapShade(float64(quarter) / 4)
 			f.legend = append(f.legend, legendEntry{label: fmt.Sprint(25*quarter, "% of blocks"), fill: fill})
 		}
-		for i, cell := range cells {
-			border := draw.LineStyle{Color: color.White, Width: 0.6}
-			p.Add(&plotter.Polygon{XYs: []plotter.XYs{kilometres(c.outline(i))}, Color: mapShade(cell.Load), LineStyle: border})
+		border := draw.LineStyle{Color: color.White, Width: 0.6}
+		for cell, load := range c.MeanLoad {
+			area := []plotter.XYs{kilometres(c.outline(cell))}
+			p.Add(&plotter.Polygon{XYs: area, Color: mapShade(load), LineStyle: border})
 		}
 	}
 	for _, places := range c.Routes {

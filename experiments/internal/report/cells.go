@@ -29,8 +29,9 @@ type Cells struct {
 	Spacing  float64      `json:"spacing_m,omitempty"`
 	Grid     bool         `json:"grid,omitempty"`
 	Wraps    bool         `json:"wraps,omitempty"`
-	Azimuths []float64    `json:"azimuths,omitempty"` // of a site's cells, in degrees anticlockwise from east
-	Stalls   [][2]float64 `json:"stalls_m,omitempty"` // where the first ones began
+	Azimuths []float64    `json:"azimuths,omitempty"`  // of a site's cells, in degrees anticlockwise from east
+	MeanLoad []float64    `json:"mean_load,omitempty"` // by cell
+	Stalls   [][2]float64 `json:"stalls_m,omitempty"`  // where the first ones began
 }
 
 const mostLoads, mostRoutes, mostStalls, mostMaps = 60, 24, 500, 4
@@ -45,6 +46,9 @@ func observeCells(record *world.Record) *Cells {
 	}
 	for sector := range r.Sectors {
 		c.Azimuths = append(c.Azimuths, r.Model.Azimuth(sector))
+	}
+	for cell := range len(c.Sites) * r.Sectors {
+		c.MeanLoad = append(c.MeanLoad, math.Round(record.Radio.MeanLoad(cell)*1000)/1000)
 	}
 	for cell := range min(r.Cells, mostLoads) {
 		load, span := record.Radio.Load(cell)
@@ -97,7 +101,7 @@ func cellFigures(s *result.Summary, details *Details) []*Figure {
 		if label := result.Label(p.Variant, p.Params, s.Sweep); label != result.DefaultVariant {
 			run += " of " + label
 		}
-		maps = append(maps, d.Cells.mapFigure(run, p.Cells))
+		maps = append(maps, d.Cells.mapFigure(run))
 		if loads == nil {
 			loads = append(loads, d.Cells.loadFigure(run))
 		}
