@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -21,8 +22,14 @@ func isLog(file string, set []string) bool {
 // inspectTraceOrLog prefers a trace, since bare columns of numbers may be either.
 func inspectTraceOrLog(out *result.Inspection, file string, set []string) error {
 	err := inspectTrace(out, file, set)
-	if resembles, _ := requestlog.Resembles(file); err != nil && resembles {
+	if err == nil {
+		return nil
+	}
+	if resembles, _ := requestlog.Resembles(file); resembles {
 		return inspectLog(out, file, set)
+	}
+	if strings.Contains(err.Error(), "not a known kind") {
+		return fmt.Errorf("%w. If it is a request log, add --set requests.object_column=NAME", err)
 	}
 	return err
 }

@@ -58,6 +58,16 @@ func TestAReplayFollowsItsKeys(t *testing.T) {
 	}
 }
 
+func TestASaturatedReplayIsWarnedOf(t *testing.T) {
+	experiment := replaying(writeLog(t, sixRequests))
+	for rate, want := range map[string]bool{"800bps": true, "8kbps": false} {
+		warnings := run(t, experiment, "backhaul.rate="+rate).Warnings
+		if strings.Contains(fmt.Sprint(warnings), "saturates") != want {
+			t.Errorf("%s: got %q", rate, warnings)
+		}
+	}
+}
+
 func TestWhatALogCannotDoIsRefused(t *testing.T) {
 	sized, ids := replaying(writeLog(t, sixRequests)), replaying(writeLog(t, "a\nb\na\n"))
 	for _, c := range [][3]string{

@@ -1,13 +1,12 @@
 package cache
 
+import "math"
+
 // A sketch counts keys approximately, and never too low: it is a counting Bloom
 // filter with minimal increments. The zero value needs reserve before use.
 type sketch struct{ counters []uint8 } // a power of two of them
 
-const (
-	countersForAKey = 4
-	highestCount    = 15
-)
+const countersForAKey = 4
 
 // reserve makes the sketch large enough for a number of requests. Doubling
 // repeats the counters, so that every key keeps its estimate.
@@ -38,16 +37,17 @@ func (s *sketch) places(key uint64) (places [countersForAKey]uint64) {
 func (s *sketch) estimate(key uint64) uint8 { return s.lowest(s.places(key)) }
 
 func (s *sketch) lowest(places [countersForAKey]uint64) uint8 {
-	lowest := uint8(highestCount)
+	lowest := uint8(math.MaxUint8)
 	for _, i := range places {
 		lowest = min(lowest, s.counters[i])
 	}
 	return lowest
 }
 
-func (s *sketch) add(key uint64) {
+// add counts a key, up to a limit below 255.
+func (s *sketch) add(key uint64, limit uint8) {
 	places := s.places(key)
-	count := min(s.lowest(places)+1, highestCount)
+	count := min(s.lowest(places)+1, limit)
 	for _, i := range places {
 		s.counters[i] = max(s.counters[i], count)
 	}

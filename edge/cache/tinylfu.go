@@ -12,7 +12,7 @@ import (
 // probation to the protected part, which takes up to 80% of it.
 type tinyLFU struct {
 	Window float64 `key:"window" min:"0" max:"1" help:"Share of the cache for the window. It holds at least the newest segment"`
-	Sample int     `key:"sample" min:"1" max:"1000" help:"Counts are halved after this many requests for each stored segment"`
+	Sample int     `key:"sample" min:"1" max:"250" help:"Counts are halved after this many requests for each stored segment"`
 }
 
 const (
@@ -42,7 +42,7 @@ type tinyPolicy struct {
 func (p *tinyPolicy) count(s origin.Segment) {
 	stored := p.index.Len()
 	p.counts.reserve(p.sample * stored)
-	p.counts.add(segments.Pack(s))
+	p.counts.add(segments.Pack(s), uint8(p.sample)) // what is asked for this often belongs in the cache
 	p.requests++
 	if p.requests >= p.sample*max(stored, 1) {
 		p.counts.halve()

@@ -13,6 +13,7 @@ import (
 
 // aboutCaches warns where a cache's results are those of its first filling.
 func (w *warner) aboutCaches() {
+	w.aboutSaturatedReplays()
 	if !w.watches("hit_ratio", "byte_hit_ratio", "miss_ratio", "offload", "parent_hit_ratio",
 		"backhaul_bytes", "origin_bytes", "total_origin_bytes", "uplink_bytes") {
 		return
@@ -47,6 +48,14 @@ func (w *warner) aboutCaches() {
 	w.at(func(i int) bool { return oversized[i] },
 		"the cache never filled%[2]s: it held at most %[1]s of its size, so its size and policy had no effect; "+
 			"set a smaller edge.cache to test them", text.Percent(fill))
+}
+
+func (w *warner) aboutSaturatedReplays() {
+	w.at(func(i int) bool {
+		m := w.summary.Points[i].Metrics
+		return w.experiment.Points[i].OfLog && max(m["backhaul_utilization"].Mean, m["uplink_utilization"].Mean) > 0.95
+	}, "the log saturates the backhaul or the uplink%s; it does not slow down as players would, so requests pile up "+
+		"as late hits and overstate hits and offload; raise the rate, or remove the link")
 }
 
 // ofLogs reports whether every point replays a request log.
