@@ -213,6 +213,7 @@ func (t *videoTrack) arrived(response *origin.Response) {
 		t.monitor.stop()
 	}
 	t.noteEnd(response.Segment.Level, false)
+	t.state.Last.Outcome = response.Outcome
 	if t.replacing() {
 		t.replacer.arrived(response)
 	} else {

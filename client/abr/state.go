@@ -19,6 +19,8 @@ type Session struct {
 	Plan    Plan // for a Follower
 	// StallPenalty is what a second of stalling costs in qoe_linear.
 	StallPenalty float64
+	// Scoring is the rest of qoe_linear's definition. Its methods work even if it is nil.
+	Scoring *Scoring
 	// Random is the rule's own stream.
 	Random engine.Stream
 }
@@ -52,6 +54,8 @@ type LastRequest struct {
 	Elapsed     time.Duration
 	Abandoned   bool
 	Replacement bool // it was for a segment that had already arrived once
+	// Outcome says where it was answered from, unless it was abandoned.
+	Outcome origin.Outcome
 }
 
 // Previous is the level of the last segment to arrive, or 0 before the first.

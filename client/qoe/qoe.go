@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dashemu/client"
+	"dashemu/client/abr"
 )
 
 // StallMOS is the opinion score, from 1.5 to 5, of a session with a number of
@@ -20,4 +21,24 @@ func StallMOS(stalls int, meanLength time.Duration) float64 {
 func Linear(s *client.Session, stallPenalty float64) float64 {
 	seen := s.Seen()
 	return ((seen.Bitrates - seen.Switched).Mbps() - stallPenalty*s.Stalled().Seconds()) / float64(seen.Segments)
+}
+
+// LinearWith is Linear with other utilities and penalties.
+func LinearWith(s *client.Session, stallPenalty float64, scoring *abr.Scoring) float64 {
+	if scoring == nil {
+		return Linear(s, stallPenalty)
+	}
+	switchPenalty, startupPenalty := scoring.Penalties()
+	total := -stallPenalty*s.Stalled().Seconds() - startupPenalty*s.Startup.Seconds()
+	segments := s.Seen().Segments
+	var previous float64
+	for index := range segments {
+		utility := scoring.UtilityOf(s.Video, index, s.Downloads[index].Level)
+		total += utility
+		if index > 0 {
+			total -= switchPenalty * math.Abs(utility-previous)
+		}
+		previous = utility
+	}
+	return total / float64(segments)
 }

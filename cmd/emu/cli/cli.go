@@ -37,6 +37,7 @@ type commands struct {
 	Inspect   inspectCommand   `cmd:"" help:"Say how a trace, manifest or experiment is understood."`
 	Plan      planCommand      `cmd:"" help:"Show what the planners decide, without running."`
 	Serve     serveCommand     `cmd:"" help:"Serve the video to real players, through the network in real time."`
+	Env       envCommand       `cmd:"" help:"Let a program make one client's decisions, as a learning environment in JSON lines."`
 	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
 	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`
 	Merge     mergeCommand     `cmd:"" help:"Join the shards of an experiment."`

@@ -10,6 +10,8 @@ import (
 
 	"dashemu/client/abr"
 	"dashemu/engine"
+	"dashemu/experiments/internal/observe"
+	"dashemu/experiments/result"
 )
 
 const protocol = 1
@@ -26,29 +28,22 @@ type Command struct {
 }
 
 type choose struct {
-	Protocol  int             `json:"protocol"`
-	Type      string          `json:"type"`
-	Session   int             `json:"session"`
-	Seed      uint64          `json:"seed"`
-	Params    json.RawMessage `json:"params,omitempty"`
-	Bitrates  []float64       `json:"bitrates_kbps"`
-	Segments  int             `json:"segments"`
-	MaxBuffer float64         `json:"max_buffer_s"`
-
-	Segment int        `json:"segment"`
-	Time    float64    `json:"time_s"`
-	Buffer  float64    `json:"buffer_s"`
-	History []download `json:"history"`
-	Coming  []segment  `json:"coming"`
-
-	Buffered  []buffered `json:"buffered"`
-	Abandoned bool       `json:"abandoned"`
+	Protocol int             `json:"protocol"`
+	Type     string          `json:"type"`
+	Params   json.RawMessage `json:"params,omitempty"`
+	result.Observation
 }
 
-// buffered is a segment that has arrived, and has not begun to play.
-type buffered struct {
-	Segment int `json:"segment"`
-	Level   int `json:"level"`
+// An Ending is what an end message says of its session: the cells that find its
+// row in sessions.csv, and that row's metrics.
+type Ending struct {
+	Variant string             `json:"variant"`
+	Sweep   map[string]string  `json:"sweep"`
+	Run     int                `json:"run"`
+	Client  int                `json:"client"`
+	Group   string             `json:"group"`
+	Video   int                `json:"video"`
+	Metrics map[string]float64 `json:"metrics"`
 }
 
 // answer is the program's reply to a choose.
@@ -58,44 +53,29 @@ type answer struct {
 	Pause   float64 `json:"pause_s"`
 }
 
-type download struct {
-	Level   int     `json:"level"`
-	Bytes   float64 `json:"bytes"`
-	Latency float64 `json:"latency_s"`
-	Elapsed float64 `json:"elapsed_s"`
-}
-
-type segment struct {
-	Duration float64   `json:"duration_s"`
-	Bytes    []float64 `json:"bytes"`
-}
-
 // A Rule asks a child for one session's levels.
 type Rule struct {
-	command *Command
-	child   *child
-	session abr.Session
-	message choose
-	answer  answer
+	command  *Command
+	child    *child
+	session  abr.Session
+	observer *observe.Observer
+	message  choose
+	answer   answer
 }
 
 // Rule starts a session. A failure of the child panics, as one of a rule in Go does.
 func (l *Lease) Rule(command *Command, session abr.Session, id int) *Rule {
 	r := &Rule{command: command, child: l.child(command), session: session}
-	r.message = choose{
-		Protocol: protocol, Type: "choose", Session: id, Seed: session.Random.Uint64() >> 32, Params: command.Params,
-		Segments: session.Video.Segments(), MaxBuffer: session.MaxBuffer.Seconds(), History: []download{},
-		Buffered: []buffered{},
-	}
-	for _, level := range session.Video.Levels {
-		r.message.Bitrates = append(r.message.Bitrates, level.Bitrate.Kbps())
-	}
+	r.observer = observe.New(session, id)
+	r.message = choose{Protocol: protocol, Type: "choose", Params: command.Params}
+	r.message.Session = id
 	return r
 }
 
 // Choose implements abr.Rule.
 func (r *Rule) Choose(s *abr.State) int {
-	r.describe(s)
+	r.observer.Advance(s)
+	r.observer.Describe(&r.message.Observation, r.command.History, r.command.Coming)
 	question, _ := json.Marshal(&r.message)
 	line, err := r.child.ask(question, r.command.Timeout)
 	if err == nil {
@@ -105,33 +85,6 @@ func (r *Rule) Choose(s *abr.State) int {
 		panic(r.child.failure(err, question))
 	}
 	return int(*r.answer.Level)
-}
-
-// describe puts a decision into the message.
-func (r *Rule) describe(s *abr.State) {
-	m, video := &r.message, r.session.Video
-	m.Segment = s.Index
-	m.Time, m.Buffer = s.Now.Seconds(), s.Buffer.Seconds()
-	m.Abandoned = s.Last.Abandoned
-	m.History = m.History[:0]
-	for _, d := range s.History[max(0, len(s.History)-r.command.History):] {
-		m.History = append(m.History, download{d.Level, d.Size.Bytes(), d.Latency().Seconds(), d.Elapsed().Seconds()})
-	}
-	m.Coming = m.Coming[:0]
-	for index := s.Index; index < min(s.Index+r.command.Coming, video.Segments()); index++ {
-		sizes := make([]float64, len(video.Levels))
-		for level := range sizes {
-			sizes[level] = video.Size(index, level).Bytes()
-		}
-		m.Coming = append(m.Coming, segment{video.Duration(index).Seconds(), sizes})
-	}
-	m.Buffered = m.Buffered[:0]
-	position := video.Start(len(s.Segments)) - s.Buffer
-	for index := video.IndexAt(position); index < len(s.Segments); index++ {
-		if video.Start(index) >= position {
-			m.Buffered = append(m.Buffered, buffered{index, s.Segments[index].Level})
-		}
-	}
 }
 
 func (r *Rule) readAnswer(line []byte) error {
@@ -162,10 +115,15 @@ func (r *Rule) Replace(*abr.State, int) (index int, ok bool) {
 func (r *Rule) Pause() time.Duration { return engine.Seconds(r.answer.Pause) }
 
 // End tells the child that the session is over. That goes with the next question,
-// or when the run ends.
-func (r *Rule) End() {
-	const message = `{"protocol":%d,"type":"end","session":%d}` + "\n"
-	r.child.queued = fmt.Appendf(r.child.queued, message, protocol, r.message.Session)
+// or when the run ends. The ending is nil for a session that no result will hold.
+func (r *Rule) End(ending *Ending) {
+	message, _ := json.Marshal(struct {
+		Protocol int    `json:"protocol"`
+		Type     string `json:"type"`
+		Session  int    `json:"session"`
+		*Ending
+	}{protocol, "end", r.message.Session, ending})
+	r.child.queued = append(append(r.child.queued, message...), '\n')
 }
 
 // isAnswer reports whether a line would do as the answer to a choose.

@@ -50,8 +50,8 @@ var scoreMetrics = []Metric{
 	},
 	{
 		Name: "qoe_linear", Label: "Linear QoE", Unit: "Mbit/s", Better: Higher,
-		Help:    "Bitrate less switches and a penalty for stalls, per segment",
-		session: played(func(w *spec.World, s *world.Session) float64 { return qoe.Linear(s.Session, w.StallPenalty(s.Video)) }),
+		Help:    "Bitrate, or another utility, less switches and a penalty for stalls, per segment",
+		session: played(func(w *spec.World, s *world.Session) float64 { return w.LinearQoE(s.Session) }),
 	},
 	{
 		Name: "qoe_optimum", Label: "Best possible linear QoE", Unit: "Mbit/s", Needs: anOptimum,
@@ -62,7 +62,7 @@ var scoreMetrics = []Metric{
 		Name: "qoe_gap", Label: "Distance from the optimum", Unit: "Mbit/s", Better: Lower, Needs: anOptimum,
 		Help: "qoe_optimum − qoe_linear",
 		session: played(func(w *spec.World, s *world.Session) float64 {
-			return s.Optimum - qoe.Linear(s.Session, w.StallPenalty(s.Video))
+			return s.Optimum - w.LinearQoE(s.Session)
 		}),
 	},
 	{

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"time"
 
+	"dashemu/client/abr"
 	"dashemu/engine"
 	"dashemu/net"
 	"dashemu/origin"
@@ -21,6 +22,7 @@ type Problem struct {
 	Arrival      time.Duration
 	Buffer       time.Duration
 	StallPenalty float64
+	Scoring      *abr.Scoring
 	Step         time.Duration // of the grid of buffer levels
 }
 
@@ -47,18 +49,24 @@ func Solve(ctx context.Context, p Problem) float64 {
 	columns := int(p.Buffer.Seconds()/step) + 2
 	grid := make([][len(worthOfDelay)]plan, len(video.Levels)*columns)
 	plans := []plan{{arrived: p.Arrival.Seconds()}}
+	levels := len(video.Levels)
+	utilities, switches := make([]float64, levels), make([]float64, levels*levels)
+	_, startupPenalty := p.Scoring.Penalties()
 	for index := 0; index < video.Segments() && ctx.Err() == nil; index++ {
 		clear(grid)
 		duration := video.Duration(index).Seconds()
+		p.tabulate(index, utilities, switches)
 		for _, before := range plans {
 			asked := engine.Seconds(max(before.arrived, before.dry+duration-p.Buffer.Seconds()))
 			from := link.bitsBy(asked + p.Delay.Latency(asked))
 			for level := range video.Levels {
 				next := plan{arrived: link.timeOf(from + float64(video.Size(index, level))), level: level}
-				next.dry, next.score = max(before.dry, next.arrived)+duration, before.score+video.Bitrate(level).Mbps()
+				next.dry, next.score = max(before.dry, next.arrived)+duration, before.score+utilities[level]
 				if index > 0 {
 					stall := max(0, next.arrived-before.dry)
-					next.score -= p.StallPenalty*stall + math.Abs((video.Bitrate(level) - video.Bitrate(before.level)).Mbps())
+					next.score -= p.StallPenalty*stall + switches[before.level*levels+level]
+				} else {
+					next.score -= startupPenalty * (next.arrived - before.arrived)
 				}
 				if !math.IsInf(next.arrived, 1) {
 					next.offerTo(&grid[level*columns+min(columns-1, int((next.dry-next.arrived)/step))], p.StallPenalty)
@@ -74,6 +82,22 @@ func Solve(ctx context.Context, p Problem) float64 {
 		}
 	}
 	return best / float64(video.Segments())
+}
+
+// tabulate writes what each level of a segment is worth, and what it costs to come to it from each level.
+func (p *Problem) tabulate(index int, utilities, switches []float64) {
+	video := p.Video
+	penalty, _ := p.Scoring.Penalties()
+	for to := range utilities {
+		utilities[to] = p.Scoring.UtilityOf(video, index, to)
+		for from := range utilities {
+			change := (video.Bitrate(to) - video.Bitrate(from)).Mbps() // exact, where a difference of Mbit/s is not
+			if p.Scoring != nil {
+				change = utilities[to] - p.Scoring.UtilityOf(video, max(index-1, 0), from)
+			}
+			switches[from*len(utilities)+to] = penalty * math.Abs(change)
+		}
+	}
 }
 
 func (p *plan) offerTo(cell *[len(worthOfDelay)]plan, penalty float64) {

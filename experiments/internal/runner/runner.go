@@ -168,11 +168,9 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	if p.World.Requests != nil {
 		return r.replay(ctx, o)
 	}
-	play, focus := world.Run, o.Run == 0 && slices.Contains(r.Focus, o.Point)
-	if focus || r.Segments {
-		play = world.RunInDetail
-	}
-	record, err := play(ctx, p.World, e.Seed, o.Run)
+	focus := o.Run == 0 && slices.Contains(r.Focus, o.Point)
+	options := world.Options{Seed: e.Seed, Run: o.Run, Detailed: focus || r.Segments, Describe: r.describer(p, o.Run)}
+	record, err := world.RunWith(ctx, p.World, options)
 	if err != nil {
 		return err
 	}

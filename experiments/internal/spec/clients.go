@@ -107,6 +107,7 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {
 		c.Command = rule.resolve(s.At("abr"), inputs)
 	}
+	c.resolveNeural(s.At("abr"), inputs)
 	catalog := w.Catalog.Built
 	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
 		return

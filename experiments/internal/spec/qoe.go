@@ -14,7 +14,7 @@ import (
 
 // QoE holds the parameters of the QoE models.
 type QoE struct {
-	StallPenalty *float64         `key:"stall_penalty" min:"0" max:"1e9" help:"What a second of stalling costs in qoe_linear. By default the top bitrate in Mbit/s"`
+	Linear
 	StallLength  string           `key:"stall_length" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
 	Display      units.Resolution `key:"display" default:"'1920x1080'" help:"The screen of clients without a viewport"`
 	Device       string           `key:"device" default:"'pc'" oneof:"pc mobile" help:"The kind of screen, for P.1203"`
@@ -40,6 +40,7 @@ type Knee struct {
 }
 
 func (q *QoE) resolve(s bind.Scope, edge *Edge, inputs *Inputs) {
+	q.Linear.resolve(s, inputs)
 	q.Model = viewport.Model{QualityWeight: q.QualityWeight, MaxQuality: q.MaxQuality, JoinSeconds: q.JoinBuffer.Seconds()}
 	if weighing, ok := edge.Placement.Value.(interface{ Weight() *float64 }); ok {
 		override(&q.Model.QualityWeight, weighing.Weight())
@@ -119,12 +120,4 @@ func (w *World) checkOptimum(s bind.Scope) {
 	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
 		s.Failf("it needs sessions that play to the end; remove duration, retention, watch and stay")
 	}
-}
-
-// StallPenalty is what a second of stalling costs in a video's qoe_linear.
-func (w *World) StallPenalty(video *origin.Video) float64 {
-	if w.QoE.StallPenalty != nil {
-		return *w.QoE.StallPenalty
-	}
-	return video.Bitrate(video.Top()).Mbps()
 }

@@ -16,6 +16,7 @@ func Builtin() bind.Kinds {
 	kinds := bind.Kinds{}
 	bind.Add(kinds, abr.Table())
 	bind.Add(kinds, externals())
+	bind.Add(kinds, neurals())
 	bind.Add(kinds, cache.Table())
 	bind.Add(kinds, prefetch.Table())
 	bind.Add(kinds, ladders())

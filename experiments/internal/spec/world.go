@@ -109,6 +109,7 @@ func (w *World) checkWhole(s bind.Scope) {
 	w.Edge.check(s.At("edge"), &w.Catalog)
 	w.checkParent(s)
 	w.checkOptimum(s.At("qoe").At("optimum"))
+	w.checkUtilities(s.At("qoe"))
 	w.checkQoE(s.At("catalog"))
 	w.resolveTransport(s)
 	if s.OK() {

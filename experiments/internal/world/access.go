@@ -25,6 +25,7 @@ type access struct {
 	carrier  net.Gate
 	ownLink  *net.Link       // the carrier, if no one shares it
 	terminal *radio.Terminal // the carrier, if it is a radio
+	channel  radio.Channel   // of that radio
 	route    *radio.Route    // nil for a client without a position
 	medium   *coordinator.Medium
 
@@ -38,10 +39,9 @@ type access struct {
 func (w *World) newAccess(m *spec.Member) access {
 	a := access{world: w, latency: w.spec.ClientLatency(m)}
 	if w.spec.Radio != nil {
-		var channel radio.Channel
-		channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
+		a.channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
 		a.terminal = &radio.Terminal{}
-		w.record.Radio.Add(a.terminal, channel, m.Random("fading"))
+		w.record.Radio.Add(a.terminal, a.channel, m.Random("fading"))
 		a.carrier = a.terminal
 		return a
 	}

@@ -29,7 +29,7 @@ func (v *viewer) startModelPlayer() *modelPlayer {
 	config.Room = w.allocateDownloads(&config)
 	session := abr.Session{
 		Video: v.video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: networkView{&v.connection},
-		StallPenalty: w.spec.StallPenalty(v.video), Random: v.stream("abr"),
+		StallPenalty: w.spec.StallPenalty(v.video), Scoring: w.spec.QoE.Scoring, Random: v.stream("abr"),
 	}
 	if v.Follows() {
 		schedule := w.spec.Plans.Schedules[v.video.ID]
@@ -66,8 +66,6 @@ func (p *modelPlayer) newRule(session abr.Session) abr.Rule {
 }
 
 func (p *modelPlayer) ended() {
-	if p.outside != nil {
-		p.outside.End()
-	}
 	p.viewer.leave()
+	p.reportEnd()
 }

@@ -5,17 +5,20 @@ import "dashemu/experiments/internal/optimum"
 // addOptima plays each session again, with the same link and its future known.
 func (w *World) addOptima() {
 	for i := range w.record.Sessions {
-		s := &w.record.Sessions[i]
-		v := &w.viewers[s.Client]
-		problem := optimum.Problem{
-			Video: s.Video, Arrival: s.Arrival, Buffer: v.maxBuffer(),
-			StallPenalty: w.spec.StallPenalty(s.Video), Step: w.spec.QoE.OptimumStep,
-		}
-		at, rate := w.accessPlace(&v.Member)
-		problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
-		if v.access.latency != nil {
-			problem.Delay = v.access.latency
-		}
-		s.Optimum = optimum.Solve(w.ctx, problem)
+		w.addOptimum(&w.record.Sessions[i])
 	}
+}
+
+func (w *World) addOptimum(s *Session) {
+	v := &w.viewers[s.Client]
+	problem := optimum.Problem{
+		Video: s.Video, Arrival: s.Arrival, Buffer: v.maxBuffer(),
+		StallPenalty: w.spec.StallPenalty(s.Video), Scoring: w.spec.QoE.Scoring, Step: w.spec.QoE.OptimumStep,
+	}
+	at, rate := w.accessPlace(&v.Member)
+	problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
+	if v.access.latency != nil {
+		problem.Delay = v.access.latency
+	}
+	s.Optimum = optimum.Solve(w.ctx, problem)
 }

@@ -29,6 +29,10 @@ type Options struct {
 	Endless bool
 	// NewRule, if set, is asked for each model player's rule. Where it returns nil, the spec's is used.
 	NewRule func(client int, session abr.Session) abr.Rule
+	// Left, if set, is told of each client whose model player has ended.
+	Left func(client int)
+	// Describe, if set, gives an outside rule's end message its ids and metrics.
+	Describe func(*Session) *external.Ending
 
 	rehearsing bool
 	rehearsed  []*cache.Cache // by edge, for a policy that knows the future

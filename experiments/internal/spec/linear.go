@@ -1,0 +1,119 @@
+package spec
+
+import (
+	"math"
+	"reflect"
+
+	"dashemu/client"
+	"dashemu/client/abr"
+	"dashemu/client/qoe"
+	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/document"
+	"dashemu/internal/text"
+	"dashemu/origin"
+)
+
+// Linear holds the keys that define qoe_linear.
+type Linear struct {
+	Utility        Utility  `key:"utility" help:"What a segment is worth in qoe_linear: its bitrate in Mbit/s (linear, the default), the logarithm of that over the lowest (log), a number for each level, or its quality"`
+	Quality        Paths    `key:"quality" help:"For utility = quality, a table of VMAF or another score, with a row for each segment and a column or a file for each level"`
+	StallPenalty   *float64 `key:"stall_penalty" min:"0" max:"1e9" help:"What a second of stalling costs in qoe_linear. By default the top level's utility"`
+	SwitchPenalty  *float64 `key:"switch_penalty" min:"0" max:"1e9" help:"Multiplies each change of utility in qoe_linear. By default 1"`
+	StartupPenalty float64  `key:"startup_penalty" min:"0" max:"1e9" help:"What a second of startup delay costs in qoe_linear. By default nothing"`
+
+	Scoring *abr.Scoring // nil for the default
+	quality *qualityTable
+}
+
+// Utility is the name of a function, or a value for each level.
+type Utility struct {
+	Name    string
+	ByLevel []float64
+}
+
+// Expects implements bind.Custom.
+func (*Utility) Expects() string {
+	return `"linear", "log", "quality", or a list with a number for each level`
+}
+
+// Bind implements bind.Custom.
+func (u *Utility) Bind(s bind.Scope, _ reflect.StructTag) {
+	switch {
+	case s.Node.Is(document.String):
+		s.Into(&u.Name, `oneof:"linear log quality"`)
+	case s.Node.Is(document.Array) && len(s.Node.Items) > 0:
+		s.Into(&u.ByLevel, `min:"-1e9" max:"1e9"`)
+	default:
+		s.Expected(u.Expects())
+	}
+}
+
+func (l *Linear) resolve(s bind.Scope, inputs *Inputs) {
+	scoring := &abr.Scoring{SwitchPenalty: 1, StartupPenalty: l.StartupPenalty}
+	override(&scoring.SwitchPenalty, l.SwitchPenalty)
+	table := s.At("quality")
+	switch {
+	case l.Utility.ByLevel != nil:
+		scoring.Utility = func(_ *origin.Video, _, level int) float64 { return l.Utility.ByLevel[level] }
+	case l.Utility.Name == "log":
+		scoring.Utility = func(video *origin.Video, _, level int) float64 {
+			return math.Log(float64(video.Bitrate(level) / video.Bitrate(0)))
+		}
+	case l.Utility.Name == "quality" && !table.Given():
+		table.Failf(`missing; utility = "quality" needs a table with a score for each segment and level`)
+	case l.Utility.Name == "quality":
+		l.quality = inputs.quality(table, l.Quality)
+		scoring.Utility = func(_ *origin.Video, index, level int) float64 { return l.quality.levels[level][index] }
+	}
+	if table.Given() && l.Utility.Name != "quality" && s.At("utility").OK() {
+		table.Warnf(`has no effect without utility = "quality"`)
+	}
+	if scoring.Utility != nil || scoring.SwitchPenalty != 1 || scoring.StartupPenalty != 0 {
+		l.Scoring = scoring
+	}
+}
+
+// checkUtilities makes sure that listed utilities suit every video.
+func (w *World) checkUtilities(s bind.Scope) {
+	l, catalog := &w.QoE.Linear, w.Catalog.Built
+	if l.Utility.ByLevel == nil && l.quality == nil {
+		return
+	}
+	for id := 0; id < catalog.Titles() && s.OK(); id++ {
+		video := catalog.Video(id)
+		levels := text.Count(len(video.Levels), "level")
+		switch {
+		case l.quality == nil && len(l.Utility.ByLevel) != len(video.Levels):
+			s.At("utility").Failf("it has %s, but video %d has %s", text.Count(len(l.Utility.ByLevel), "number"), id, levels)
+		case l.quality == nil:
+		case len(l.quality.levels) != len(video.Levels) || len(l.quality.levels[0]) != video.Segments():
+			s.At("quality").Failf("it has %s of %s, but video %d has %s of %s",
+				text.Count(len(l.quality.levels), "level"), text.Count(len(l.quality.levels[0]), "segment"),
+				id, levels, text.Count(video.Segments(), "segment"))
+		}
+	}
+	if s.OK() && l.StallPenalty == nil && w.StallPenalty(catalog.Video(0)) <= 0 {
+		s.At("stall_penalty").Failf("missing; the top level's utility is not above zero, so it cannot stand in")
+	}
+}
+
+// StallPenalty is what a second of stalling costs in a video's qoe_linear.
+func (w *World) StallPenalty(video *origin.Video) float64 {
+	switch l := &w.QoE.Linear; {
+	case l.StallPenalty != nil:
+		return *l.StallPenalty
+	case l.quality != nil:
+		return l.quality.means[len(l.quality.means)-1]
+	case l.Utility.Name == "log" && video.Top() == 0:
+		return 1 // a lone level is worth nothing, which must not make stalls free
+	case l.Utility.ByLevel != nil:
+		return l.Utility.ByLevel[len(l.Utility.ByLevel)-1]
+	default:
+		return l.Scoring.UtilityOf(video, 0, video.Top())
+	}
+}
+
+// LinearQoE is a session's qoe_linear. It must have played something.
+func (w *World) LinearQoE(s *client.Session) float64 {
+	return qoe.LinearWith(s, w.StallPenalty(s.Video), w.QoE.Scoring)
+}

@@ -1,0 +1,172 @@
+package spec
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"dashemu/experiments/internal/bind"
+	"dashemu/internal/text"
+	"dashemu/internal/units"
+)
+
+// A qualityTable has a score, such as VMAF, for each segment at each level.
+type qualityTable struct {
+	levels [][]float64 // lowest first
+	means  []float64
+}
+
+// quality joins the columns of the files, and orders them by their means.
+func (in *Inputs) quality(s bind.Scope, paths Paths) *qualityTable {
+	files := readAll(in, paths, "quality", readQuality, func([][]float64) []string { return nil })
+	q := &qualityTable{levels: slices.Concat(files...)}
+	if !s.OK() || len(q.levels) == 0 {
+		return nil
+	}
+	for _, level := range q.levels {
+		if len(level) != len(q.levels[0]) {
+			s.Failf("one level has %s, and another %d", text.Count(len(q.levels[0]), "segment"), len(level))
+			return nil
+		}
+		q.means = append(q.means, stat.Mean(level, nil))
+	}
+	if q.means[0] > q.means[len(q.means)-1] {
+		s.Warnf("the first level scores higher than the last, so they are taken to be listed from the top down")
+		slices.Reverse(q.levels)
+		slices.Reverse(q.means)
+	}
+	if !slices.IsSorted(q.means) {
+		s.Warnf("the levels' mean scores, %.4g, do not rise; check that they are in the ladder's order", q.means)
+	}
+	return q
+}
+
+func readQuality(path string) ([][]float64, error) {
+	data, err := text.ReadFile(path, 100*units.MB)
+	if err != nil {
+		return nil, err
+	}
+	return parseQuality(data)
+}
+
+var (
+	segmentHeadings = []string{"segment", "segmentindex", "segmentnumber", "seg", "index", "chunk", "number", "n", ""}
+	levelHeadings   = []string{"level", "bitrate", "bitratekbps", "bitratebps", "bitratembps", "representation"}
+	scoreHeadings   = []string{"vmaf", "quality", "score", "psnr", "ssim", "mos"}
+)
+
+func headingAmong(head, names []string) int {
+	for _, name := range names {
+		if i := slices.IndexFunc(head, func(h string) bool { return text.Fold(h) == name }); i >= 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// isQualityHead tells headings from scores. Bare bitrates are far above any score.
+func isQualityHead(head []string) bool {
+	isScore := func(cell string) bool {
+		v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+		return err == nil && math.Abs(v) <= 100
+	}
+	return headingAmong(head[:1], segmentHeadings) == 0 && len(head) > 1 ||
+		!slices.ContainsFunc(head, isScore) && !slices.ContainsFunc(head, text.IsMissing)
+}
+
+// parseQuality returns each level's scores. A table has a column for each level,
+// or a row for each segment and level.
+func parseQuality(data []byte) ([][]float64, error) {
+	if text.Identify(data) != "" {
+		return nil, text.Unrecognised(data, "table of quality", "a row for each segment and a column for each level")
+	}
+	table, err := text.Headless(data)
+	isFirstRow := err == nil && table.Copy().Next()
+	headed, noHeader := text.FindTable(data, isQualityHead)
+	switch {
+	case noHeader == nil && headed.Copy().Next():
+		table = headed
+	case !isFirstRow:
+		return nil, errors.New("expected a table with a row for each segment and a column for each level")
+	}
+	segment := headingAmong(table.Head, segmentHeadings)
+	level, score := headingAmong(table.Head, levelHeadings), headingAmong(table.Head, scoreHeadings)
+	var levels [][]float64
+	if level >= 0 && score >= 0 {
+		levels = qualityByRow(table, segment, level, score)
+	} else {
+		levels = qualityByColumn(table, segment)
+	}
+	if table.Err() == nil && len(levels) == 0 {
+		return nil, errors.New("the table has no scores")
+	}
+	return levels, table.Err()
+}
+
+func readScore(table *text.Table, column int) float64 {
+	score := table.Number(column)
+	if math.Abs(score) > 1e9 {
+		table.Failf("%s is %g, which is too large for a score", table.Head[column], score)
+	}
+	return score
+}
+
+// checkNextSegment makes sure that a level's rows number their segments one after another.
+func checkNextSegment(table *text.Table, column int, previous *float64, isFirst bool) {
+	if column < 0 {
+		return
+	}
+	number := table.Number(column)
+	if !isFirst && number != *previous+1 {
+		table.Failf("segment %g follows segment %g; expected every segment, in order", number, *previous)
+	}
+	*previous = number
+}
+
+func qualityByColumn(table *text.Table, segment int) [][]float64 {
+	var columns []int
+	for i, heading := range table.Head {
+		name := text.Fold(heading)
+		if i != segment && !strings.HasPrefix(name, "duration") && !strings.HasPrefix(name, "time") {
+			columns = append(columns, i)
+		}
+	}
+	levels := make([][]float64, len(columns))
+	var previous float64
+	for rows := 0; table.Next(); rows++ {
+		checkNextSegment(table, segment, &previous, rows == 0)
+		for level, column := range columns {
+			levels[level] = append(levels[level], readScore(table, column))
+		}
+	}
+	return slices.DeleteFunc(levels, func(scores []float64) bool { return scores == nil })
+}
+
+func qualityByRow(table *text.Table, segment, level, score int) [][]float64 {
+	type series struct {
+		scores   []float64
+		previous float64
+	}
+	byLevel := map[float64]*series{}
+	var names []float64
+	for table.Next() {
+		name := table.Number(level)
+		if byLevel[name] == nil {
+			byLevel[name] = &series{}
+			names = append(names, name)
+		}
+		s := byLevel[name]
+		checkNextSegment(table, segment, &s.previous, s.scores == nil)
+		s.scores = append(s.scores, readScore(table, score))
+	}
+	slices.Sort(names)
+	var levels [][]float64
+	for _, name := range names {
+		levels = append(levels, byLevel[name].scores)
+	}
+	return levels
+}
