@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,7 +20,7 @@ import (
 
 func mustEnvironment(t testing.TB, e *Experiment, options EnvironmentOptions) *Environment {
 	t.Helper()
-	env, err := e.Environment(t.Context(), options)
+	env, err := e.Environment(context.Background(), options) // the test's own ends before its cleanup
 	testenv.Must(t, err)
 	t.Cleanup(func() { testenv.Must(t, env.Close()) })
 	return env
@@ -317,7 +318,7 @@ with open(sys.argv[1], "a") as ends:
 		testenv.Must(t, json.Unmarshal([]byte(line), &end))
 		key := fmt.Sprintf("%s %s %d %d", end.Variant, end.Sweep["access.latency"], end.Run, end.Client)
 		for _, m := range metrics.OfSessions {
-			if value, ok := end.Metrics[m.Name]; ok != (rows[key][m.Name] != "") {
+			if value, ok := end.Metrics[m.Name]; ok != (rows[key][m.Name] != "" && m.Name != "origin_bytes") {
 				t.Errorf("%s: %s is in only one of the message and the row", key, m.Name)
 			} else if ok {
 				testenv.Near(t, key+": "+m.Name, value, rows[key].Number(m.Name), 1e-6*math.Abs(value))

@@ -29,12 +29,12 @@ class Network:
     """A perceptron with ReLU between its layers, trained by Adam."""
 
     def __init__(self, sizes: list[int], random: np.random.Generator) -> None:
-        self.weights = [
+        self.weights: list[Array] = [
             random.normal(0, np.sqrt(2 / inputs), (outputs, inputs)).astype(np.float32)
             for inputs, outputs in itertools.pairwise(sizes)
         ]
         self.weights[-1] *= 0.01
-        self.biases = [np.zeros(outputs, np.float32) for outputs in sizes[1:]]
+        self.biases: list[Array] = [np.zeros(outputs, np.float32) for outputs in sizes[1:]]
         self.moments = [(np.zeros_like(p), np.zeros_like(p)) for p in self.weights + self.biases]
         self.updates = 0
         self.inputs: list[Array] = []

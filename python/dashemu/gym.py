@@ -54,7 +54,7 @@ class StreamingEnv(gymnasium.Env[Features, np.int64]):
     def step(self, action: np.int64 | int) -> tuple[Features, float, bool, bool, Info]:
         if not self._playing:
             raise gymnasium.error.ResetNeeded("no episode is under way; call reset")
-        step = self.batch.step([action])
+        step = self.batch.step(np.reshape(action, 1))
         self._playing = not step.ended
         truncated = bool(step.ended) and step.ended[0]["truncated"]
         terminated = bool(step.ended) and not truncated

@@ -43,10 +43,10 @@ class EnvironmentTest(unittest.TestCase):
 
     def test_gymnasium_finds_no_fault(self) -> None:
         for full in (False, True):
-            with gymnasium.make("dashemu/Streaming-v0", experiment=self.experiment, full=full) as env:
-                with warnings.catch_warnings():
-                    warnings.simplefilter("error")
-                    check_env(env.unwrapped)
+            env = gymnasium.make("dashemu/Streaming-v0", experiment=self.experiment, full=full)
+            with env, warnings.catch_warnings():
+                warnings.simplefilter("error")
+                check_env(env.unwrapped)
 
     def test_episodes_are_the_runs_of_the_experiment(self) -> None:
         with dashemu.gym.StreamingEnv(self.experiment) as env:
