@@ -77,10 +77,12 @@ func TestViewersPickByShareAndThenByPopularity(t *testing.T) {
 		testenv.Near(t, fmt.Sprint("the picks of ", id), picks[id]/draws, share, 4*math.Sqrt(share*(1-share)/draws))
 	}
 	clip, film := c.Built.Video(5), c.Built.Video(7)
-	if clip.Top() != 1 || clip.SegmentDuration() != time.Second || clip.Retention == nil || clip.Length() > 9*time.Second {
+	if clip.Top() != 1 || clip.SegmentDuration() != time.Second || clip.Retention == nil ||
+		clip.Length() > 9*time.Second {
 		t.Errorf("the last clip is %+v", clip)
 	}
-	if film.Top() != 3 || film.SegmentDuration() != 4*time.Second || film.Retention != nil || film.Length() != 20*time.Second {
+	if film.Top() != 3 || film.SegmentDuration() != 4*time.Second || film.Retention != nil ||
+		film.Length() != 20*time.Second {
 		t.Errorf("the last film is %+v", film)
 	}
 }
@@ -132,7 +134,8 @@ func TestEveryAlgorithmWorksOnAMixedCatalog(t *testing.T) {
 			if tracks != nil && setting == "edge.placement=epoch-robust" { // which is slow
 				continue
 			}
-			set := append([]string{setting, everyVideo, "clients.count=8", "catalog.group.clips.retention=full"}, tracks...)
+			set := append([]string{setting, everyVideo, "clients.count=8", "catalog.group.clips.retention=full"},
+				tracks...)
 			e := mustParse(t, mixed, set...)
 			want := 0.0
 			for id := range 8 {
@@ -151,7 +154,8 @@ func TestEveryAlgorithmWorksOnAMixedCatalog(t *testing.T) {
 
 func TestAVideoWithoutViewersDoesNotHideItsLadderFromScreenCache(t *testing.T) {
 	plan := func(weights string) float64 {
-		e := mustParse(t, small, "edge.placement=screencache", `catalog.popularity={ name = "table", weights = `+weights+" }")
+		e := mustParse(t, small, "edge.placement=screencache",
+			`catalog.popularity={ name = "table", weights = `+weights+" }")
 		return *e.Plan().Points[0].Plan.QoE
 	}
 	if first, last := plan("[0, 2, 1]"), plan("[2, 1, 0]"); first != last || first == 0 {
@@ -210,7 +214,8 @@ rate = "1Mbps"
 	for id, v := range catalog.All() {
 		got = append(got, fmt.Sprintf("%v at %d levels for %.1f", v.Length(), len(v.Levels), catalog.Popularity(id)))
 	}
-	want := []string{"4s at 2 levels for 0.2", "3s at 1 levels for 0.6", "8s at 2 levels for 0.1", "8s at 2 levels for 0.1"}
+	want := []string{"4s at 2 levels for 0.2", "3s at 1 levels for 0.6", "8s at 2 levels for 0.1",
+		"8s at 2 levels for 0.1"}
 	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -219,10 +224,12 @@ rate = "1Mbps"
 	out := filepath.Join(dir, "out")
 	first := mustRun(t, e, RunOptions{Out: out})
 	again := mustRun(t, mustLoad(t, filepath.Join(out, "experiment.toml")), RunOptions{})
-	testenv.Near(t, "the bitrate", again.Points[0].Metrics["bitrate_kbps"].Mean, first.Points[0].Metrics["bitrate_kbps"].Mean, 0)
+	testenv.Near(t, "the bitrate", again.Points[0].Metrics["bitrate_kbps"].Mean,
+		first.Points[0].Metrics["bitrate_kbps"].Mean, 0)
 }
 
-// Level 0 has 400 kbit/s at 640x360 and 15 frames a second. The equations give 1.67 for that, and 1.85 at the top level's 60.
+// Level 0 has 400 kbit/s at 640x360 and 15 frames a second. The equations
+// give 1.67 for that, and 1.85 at the top level's 60.
 func TestP1203TakesEachLevelsFrameRateAndWarnsOfOtherCodecs(t *testing.T) {
 	const world = "runs = 1\n[access]\nrate = \"9Mbps\"\n[clients]\nabr = \"fixed\"\n"
 	const folder = "catalog.manifest=../origin/manifest/testdata/dash/"
@@ -233,7 +240,8 @@ func TestP1203TakesEachLevelsFrameRateAndWarnsOfOtherCodecs(t *testing.T) {
 			t.Errorf("H.264 gave %q", s.Warnings)
 		}
 	}
-	if s := run(t, world, folder+"av1.mpd"); !strings.Contains(fmt.Sprint(s.Warnings), "extrapolated for the codec av1") {
+	if s := run(t, world, folder+"av1.mpd"); !strings.Contains(fmt.Sprint(s.Warnings),
+		"extrapolated for the codec av1") {
 		t.Errorf("AV1 gave %q", s.Warnings)
 	}
 }
@@ -292,7 +300,8 @@ func TestMistakesInACatalogAreNamed(t *testing.T) {
 		`catalog.group.clips.length={ choice = ["9000h"] }`:   "longer than a year",
 		`catalog.group.clips.length={ uniform = ["1s", 20] }`: "with its unit",
 	} {
-		if _, err := Parse("e", mixed, Options{Set: []string{set}}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse("e", mixed, Options{Set: []string{set}}); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", set, err, want)
 		}
 	}

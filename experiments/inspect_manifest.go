@@ -61,11 +61,13 @@ func inspectManifest(out *result.Inspection, file string, set []string) error {
 		out.Profile = append(out.Profile, realKbps(v, v.Top(), first, end))
 	}
 	if v.Init != nil {
-		out.Notes = append(out.Notes, fmt.Sprintf("the lowest level's initialization segment has %v", v.Init.Size(0, 0)))
+		out.Notes = append(out.Notes,
+			fmt.Sprintf("the lowest level's initialization segment has %v", v.Init.Size(0, 0)))
 	}
 	if m.Codec != "" && m.Codec != "avc" && !slices.Contains(out.Resolutions, "") {
 		out.Warnings = append(out.Warnings,
-			fmt.Sprintf("its codec is %s, but P.1203, which gives mos_video and mos_session, was fitted to H.264", m.Codec))
+			fmt.Sprintf("its codec is %s, but P.1203, which gives mos_video and mos_session, was fitted to H.264",
+				m.Codec))
 	}
 	return nil
 }

@@ -90,7 +90,8 @@ func (e epochs) division(s *stream, space int64) []Span {
 func (e epochs) explain(v *origin.Video, space int64) string {
 	s := e.stream(v, 0)
 	startup, steady := s.bits[1]/e.startup, s.leastAccess()
-	needs := fmt.Sprintf("an access rate of %v would do, and a client has %v", roundUp(max(startup, steady)), roundDown(e.access))
+	needs := fmt.Sprintf("an access rate of %v would do, and a client has %v", roundUp(max(startup, steady)),
+		roundDown(e.access))
 	if startup > e.access && startup >= steady {
 		return fmt.Sprintf("the startup bound fails, as the first segment takes %.3g s; %s", s.bits[1]/e.access, needs)
 	}

@@ -40,7 +40,8 @@ func (r epochRobust) Plan(p *Problem) (*Plan, error) {
 		rates := make([]rates, horizon/step+1)
 		for k := range rates {
 			from := time.Duration(k) * step
-			rates[k].access, rates[k].backhaul = float32(net.Mean(access, from, from+step)), float32(net.Mean(backhaul, from, from+step))
+			rates[k].access = float32(net.Mean(access, from, from+step))
+			rates[k].backhaul = float32(net.Mean(backhaul, from, from+step))
 		}
 		f.paths = append(f.paths, rates)
 	}
@@ -165,17 +166,21 @@ func (f *sampledRates) spend(v *origin.Video, cheapest Schedule, space int64) Sc
 func (f *sampledRates) explain(v *origin.Video, _ int64) string {
 	s := f.stream(v, 0)
 	if cached, ok := f.shortest(&s, s.segments(), f.MaxStartup.Seconds()); ok {
-		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do", f.amount(s.weights[cached]))
+		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do",
+			f.amount(s.weights[cached]))
 	}
 	const mostSpeed = 1000
 	speed := leastThat(1, mostSpeed, func(speed float64) bool {
 		faster := *f
 		faster.speed = speed
-		return faster.passes(&s, s.segments(), f.MaxStartup.Seconds()) && s.bits[1] <= float64(f.slowest())*speed*f.MaxStartup.Seconds()
+		startsInTime := s.bits[1] <= float64(f.slowest())*speed*f.MaxStartup.Seconds()
+		return startsInTime && faster.passes(&s, s.segments(), f.MaxStartup.Seconds())
 	})
 	if speed == mostSpeed {
-		return "the access link's outages would cause too many stalls at any rate; allow a longer max_startup or a higher stall_probability"
+		return "the access link's outages would cause too many stalls at any rate; " +
+			"allow a longer max_startup or a higher stall_probability"
 	}
-	return fmt.Sprintf("the access link would start too late or stall too often, even with everything cached; an access rate of %v would then do, and a client has %v",
+	return fmt.Sprintf("the access link would start too late or stall too often, even with everything cached; "+
+		"an access rate of %v would then do, and a client has %v",
 		roundUp(float64(f.slowest())*speed), roundDown(float64(f.slowest())))
 }

@@ -54,7 +54,8 @@ func TestEpochEqualsExhaustiveSearch(t *testing.T) {
 	for seed := range 3000 {
 		random := engine.NewStream(5, seed)
 		levels := []origin.Level{{Bitrate: 1e3}, {Bitrate: 2e3}, {Bitrate: 4e3}}
-		video := origin.NewVideo(levels, origin.Cut(time.Duration(1+random.IntN(12))*seconds*time.Second, seconds*time.Second), nil).Vary(0.7, random.At(0))
+		video := origin.NewVideo(levels, origin.Cut(time.Duration(1+random.IntN(12))*seconds*time.Second,
+			seconds*time.Second), nil).Vary(0.7, random.At(0))
 		r1, r2, space := 1e3+8e3*random.Float64(), 2e2+3e3*random.Float64(), 4e4*random.Float64()
 
 		wantLevel, wantCost := -1, 0.0
@@ -76,8 +77,10 @@ func TestEpochEqualsExhaustiveSearch(t *testing.T) {
 				wantLevel, wantCost = level, cost
 			}
 		}
-		plan, err := Epoch{startup * time.Second}.Plan(slice(video, origin.Rate(r1), origin.Rate(r2), origin.Size(space)))
-		if (err != nil) != (wantLevel < 0) || err == nil && (plan.Schedules[0].Level != wantLevel || float64(plan.Schedules[0].Cached) != wantCost) {
+		plan, err := Epoch{startup * time.Second}.Plan(slice(video, origin.Rate(r1), origin.Rate(r2),
+			origin.Size(space)))
+		if (err != nil) != (wantLevel < 0) || err == nil &&
+			(plan.Schedules[0].Level != wantLevel || float64(plan.Schedules[0].Cached) != wantCost) {
 			t.Fatalf("case %d: got %+v, %v; want level %d with %v bits", seed, plan, err, wantLevel, wantCost)
 		}
 		if err == nil {
@@ -92,7 +95,8 @@ func TestEpochEqualsExhaustiveSearch(t *testing.T) {
 func TestVideosShareTheCacheByPopularity(t *testing.T) {
 	// Ten segments of 1 s on a 1 bit/µs backhaul: at r bit/µs the first d must be
 	// cached, where (10 − d)·r ≤ 9. That is 0, 12 and 32 Mbit for r = 1, 2 and 4.
-	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 2e6}, {Bitrate: 4e6}}, origin.Cut(10*time.Second, time.Second), nil)
+	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 2e6}, {Bitrate: 4e6}},
+		origin.Cut(10*time.Second, time.Second), nil)
 	p := slice(video, 10e6, 1e6, 50e6)
 	p.Catalog = origin.NewCatalog([]*origin.Video{video, video, video}, 1) // 6 : 3 : 2
 	plan, err := Epoch{10 * time.Second}.Plan(p)
@@ -109,8 +113,10 @@ func TestVideosShareTheCacheByPopularity(t *testing.T) {
 func BenchmarkEpoch(b *testing.B) {
 	for _, segments := range []time.Duration{64, 3600} {
 		b.Run(fmt.Sprint("segments=", int(segments)), func(b *testing.B) {
-			levels := []origin.Level{{Bitrate: 1e6}, {Bitrate: 1.5e6}, {Bitrate: 2e6}, {Bitrate: 3.5e6}, {Bitrate: 5e6}, {Bitrate: 9e6}}
-			video := origin.NewVideo(levels, origin.Cut(segments*10*time.Second, 10*time.Second), nil).Vary(0.3, engine.NewStream(1, 0))
+			levels := []origin.Level{{Bitrate: 1e6}, {Bitrate: 1.5e6}, {Bitrate: 2e6}, {Bitrate: 3.5e6},
+				{Bitrate: 5e6}, {Bitrate: 9e6}}
+			video := origin.NewVideo(levels, origin.Cut(segments*10*time.Second, 10*time.Second), nil).Vary(0.3,
+				engine.NewStream(1, 0))
 			p := slice(video, 100*units.Mbps, 0.7e6, origin.Rate(0.5e6).For(video.Length()))
 			for b.Loop() {
 				plan, err := Epoch{10 * time.Second}.Plan(p)

@@ -61,7 +61,8 @@ func newFileValues(p *Problem) (*fileValues, error) {
 		lowest = min(lowest, v.Bitrate(0))
 	}
 	if smallest > p.Capacity.Amount {
-		return nil, fmt.Errorf("the cache is smaller than any level of any video; edge.cache = %q would hold the smallest",
+		return nil, fmt.Errorf("the cache is smaller than any level of any video; "+
+			"edge.cache = %q would hold the smallest",
 			p.amount(smallest))
 	}
 	if !slices.ContainsFunc(p.Devices, func(d Device) bool { return d.Rate >= lowest }) {
@@ -165,7 +166,8 @@ func (l *fileValues) plan(levels [][]int) *Plan {
 	}
 	if l.slowest() < needed {
 		plan.Warnings = []string{
-			"some devices are slower than every level of a video, so nothing cached serves them; " + l.slowAdvice(needed),
+			"some devices are slower than every level of a video, so nothing cached serves them; " +
+				l.slowAdvice(needed),
 		}
 	}
 	return plan

@@ -30,12 +30,14 @@ func screens(videos int, ladder []float64, devices int, slowest, fastest, cacheM
 	}
 	video := origin.NewVideo(levels, []time.Duration{time.Minute}, nil)
 	p := &Problem{
-		Catalog: origin.NewCatalog(slices.Repeat([]*origin.Video{video}, videos), 0.56), Capacity: cache.Capacity{Amount: int64(cacheMbit * 1e6)},
+		Catalog: origin.NewCatalog(slices.Repeat([]*origin.Video{video}, videos),
+			0.56), Capacity: cache.Capacity{Amount: int64(cacheMbit * 1e6)},
 		Model: &viewport.Model{QualityWeight: 0.5, MaxQuality: 4.5, JoinSeconds: 2, Knees: viewport.DefaultKnees()},
 	}
 	for d := range devices {
 		rate := slowest + (fastest-slowest)*float64(d)/float64(max(devices-1, 1))
-		p.Devices = append(p.Devices, Device{1 / float64(devices), origin.Rate(rate * 1e6), origin.Resolution{Height: p.Model.Knees[d%5].Height}, AnyVideo})
+		p.Devices = append(p.Devices, Device{1 / float64(devices), origin.Rate(rate * 1e6),
+			origin.Resolution{Height: p.Model.Knees[d%5].Height}, AnyVideo})
 	}
 	return p
 }
@@ -60,7 +62,8 @@ func bestPlacement(p *Problem, video, maxLevels int, space origin.Size) float64 
 				asks = float64(1 - min(1, (d.Video-video)*(d.Video-video)))
 			}
 			for level := range v.Levels {
-				score = max(score, float64(set>>level&1)*p.Model.Worth(d.Viewport.Height, d.Rate.Mbps(), v.Bitrate(level).Mbps()))
+				score = max(score,
+					float64(set>>level&1)*p.Model.Worth(d.Viewport.Height, d.Rate.Mbps(), v.Bitrate(level).Mbps()))
 			}
 			value += d.Share * asks * score
 		}
@@ -77,7 +80,8 @@ func TestScreenCacheEqualsBruteForceAndNothingBeatsIt(t *testing.T) {
 			ladder = append(ladder, ladder[len(ladder)-1]*(1.2+2*random.Float64()))
 		}
 		top, maxLevels := ladder[len(ladder)-1], random.IntN(4)
-		p := screens(1+random.IntN(3), ladder, 2+random.IntN(8), ladder[0]*2*random.Float64(), top*(1+random.Float64()), 60*(1.01*ladder[0]+3*top*random.Float64()))
+		p := screens(1+random.IntN(3), ladder, 2+random.IntN(8), ladder[0]*2*random.Float64(),
+			top*(1+random.Float64()), 60*(1.01*ladder[0]+3*top*random.Float64()))
 		// A low weight on quality makes some devices' worth dip before it peaks.
 		p.Model.QualityWeight, p.Devices[0].Video = math.Pow(random.Float64(), 2), random.IntN(2)-1
 		want := bestPlacement(p, 0, maxLevels, origin.Size(p.Capacity.Amount))
@@ -104,11 +108,13 @@ func TestScreenCacheEqualsGLPKOnThePapersSize(t *testing.T) {
 		slowest, fastest, files float64
 		maxLevels               int
 	}{{10, 18, 1, 0}, {10, 18, 40, 1}, {1, 7, 1, 0}, {1, 7, 10, 0}, {1, 7, 30, 2}} {
-		plan, err := screenCache{MaxLevels: c.maxLevels}.Plan(screens(20, papersLadder, 20, c.slowest, c.fastest, c.files*meanFile))
+		plan, err := screenCache{MaxLevels: c.maxLevels}.Plan(screens(20, papersLadder, 20, c.slowest, c.fastest,
+			c.files*meanFile))
 		testenv.Must(t, err)
 		program, solution := filepath.Join(t.TempDir(), "p.lp"), filepath.Join(t.TempDir(), "s.txt")
 		testenv.Must(t, os.WriteFile(program, plan.Files.Program.LP(), 0o600))
-		testenv.Must(t, exec.Command(glpsol, "--lp", program, "--pcost", "--cuts", "--tmlim", "600", "--output", solution).Run())
+		testenv.Must(t, exec.Command(glpsol, "--lp", program, "--pcost", "--cuts", "--tmlim", "600", "--output",
+			solution).Run())
 		report, _ := os.ReadFile(solution)
 		m := regexp.MustCompile(`INTEGER OPTIMAL\nObjective: +qoe = (\S+)`).FindSubmatch(report)
 		if m == nil {

@@ -33,12 +33,29 @@ type Entry = algo.Entry[Algorithm]
 func Table() []Entry {
 	return []Entry{
 		{Name: "none", Help: "Caches start empty", Defaults: none{}},
-		{Name: "random", Help: "Fills each cache with segments drawn from all videos and levels alike", Defaults: random{}},
-		{Name: "epoch", Help: "Caches the least that lets the highest level play without a stall at the mean rates", Defaults: Epoch{MaxStartup: 10 * time.Second}},
-		{Name: "epoch-robust", Help: "Like epoch, but for a stated chance of stalling on links that vary", Defaults: epochRobust{StallProbability: 0.05, MaxStartup: 10 * time.Second}},
-		{Name: "screencache", Help: "The levels of each video that give the clients' viewports and rates the most QoE", Defaults: screenCache{}},
+		{
+			Name: "random", Help: "Fills each cache with segments drawn from all videos and levels alike",
+			Defaults: random{},
+		},
+		{
+			Name:     "epoch",
+			Help:     "Caches the least that lets the highest level play without a stall at the mean rates",
+			Defaults: Epoch{MaxStartup: 10 * time.Second},
+		},
+		{
+			Name: "epoch-robust", Help: "Like epoch, but for a stated chance of stalling on links that vary",
+			Defaults: epochRobust{StallProbability: 0.05, MaxStartup: 10 * time.Second},
+		},
+		{
+			Name:     "screencache",
+			Help:     "The levels of each video that give the clients' viewports and rates the most QoE",
+			Defaults: screenCache{},
+		},
 		{Name: "qoe-score-max", Help: "A greedy approximation of screencache", Defaults: qoeScoreMax{}},
-		{Name: "popularity", Help: "The lowest level of every video by popularity, then the next level", Defaults: popularity{}},
+		{
+			Name: "popularity", Help: "The lowest level of every video by popularity, then the next level",
+			Defaults: popularity{},
+		},
 		{Name: "femtocache", Help: "The files that minimise the expected download delay", Defaults: femtoCache{}},
 	}
 }

@@ -23,7 +23,8 @@ func (l *fileValues) fill(levels [][]int) [][]int {
 	for level, more := 0, true; more; level++ {
 		more = false
 		for _, video := range order {
-			if weights := l.weights[video]; len(levels[video]) == level && level < len(weights) && weights[level] <= space {
+			weights := l.weights[video]
+			if len(levels[video]) == level && level < len(weights) && weights[level] <= space {
 				levels[video], space = append(levels[video], level), space-weights[level]
 			}
 			more = more || len(levels[video]) > level

@@ -51,5 +51,6 @@ func (p *Program) LP() []byte {
 			}
 		}
 	}
-	return fmt.Appendf(nil, "Maximize\n qoe:\n%sSubject To\n size:\n%s <= %d\n%sBinary\n%sEnd\n", &objective, &size, l.Capacity.Amount/unit, &rules, &names)
+	return fmt.Appendf(nil, "Maximize\n qoe:\n%sSubject To\n size:\n%s <= %d\n%sBinary\n%sEnd\n", &objective, &size,
+		l.Capacity.Amount/unit, &rules, &names)
 }

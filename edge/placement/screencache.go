@@ -109,7 +109,8 @@ func (c *chain) paretoSets(weights []int64, maxLevels int, space int64) *paretoS
 		// Sets by their highest level. With a limit, each pass adds one member;
 		// without, one pass extends the sets that it has itself just made.
 		ending := make([][]*levelSet, n)
-		ending[lowest] = []*levelSet{{Option: knapsack.Option{Weight: weights[lowest], Value: c.alone[lowest]}, level: lowest}}
+		alone := knapsack.Option{Weight: weights[lowest], Value: c.alone[lowest]}
+		ending[lowest] = []*levelSet{{Option: alone, level: lowest}}
 		for members := 1; members < min(maxLevels, n) || maxLevels == 0 && members == 1; members++ {
 			from := ending
 			if maxLevels > 0 {
@@ -120,7 +121,8 @@ func (c *chain) paretoSets(weights []int64, maxLevels int, space int64) *paretoS
 				for top := lowest; top < to; top++ {
 					for _, set := range from[top] {
 						if rise := c.rise[lowest][top][to]; rise > 0 && set.Weight+weights[to] <= space {
-							sets = append(sets, &levelSet{knapsack.Option{Weight: set.Weight + weights[to], Value: set.Value + rise}, to, set})
+							extended := knapsack.Option{Weight: set.Weight + weights[to], Value: set.Value + rise}
+							sets = append(sets, &levelSet{extended, to, set})
 						}
 					}
 				}

@@ -105,7 +105,9 @@ func (p *Problem) stream(v *origin.Video, level int) stream {
 	s := stream{level, make([]float64, n), make([]int64, n), make([]float64, n)}
 	for i := range v.Segments() {
 		size := v.Size(i, level)
-		s.bits[i+1], s.weights[i+1], s.starts[i+1] = s.bits[i]+float64(size), s.weights[i]+p.Capacity.Weight(size), v.Start(i+1).Seconds()
+		s.bits[i+1] = s.bits[i] + float64(size)
+		s.weights[i+1] = s.weights[i] + p.Capacity.Weight(size)
+		s.starts[i+1] = v.Start(i + 1).Seconds()
 	}
 	return s
 }

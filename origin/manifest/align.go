@@ -70,7 +70,8 @@ func (r *reader) alignTo(grid, t *track) error {
 		r.warnf("%q is cut at other times than %q, so its bytes are spread over those times", t.name, grid.name)
 		t.segments = recut(t.segments, grid.segments)
 	default:
-		return fmt.Errorf("%q has %s in %v, and %q has %d in %v; a player can switch only between levels that are cut alike",
+		return fmt.Errorf("%q has %s in %v, and %q has %d in %v; "+
+			"a player can switch only between levels that are cut alike",
 			t.name, text.Count(len(t.segments), "segment"), t.length().Round(time.Millisecond),
 			grid.name, len(grid.segments), grid.length().Round(time.Millisecond))
 	}

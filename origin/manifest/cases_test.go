@@ -79,12 +79,18 @@ func TestOrdinaryFiles(t *testing.T) {
 		{file: "dash/lone_first_codec.mpd", options: Options{Codec: "hecv"}, want: `did you mean "hevc"`},
 		{file: "dash/sizes_in_kb.mpd", want: "12s in 3: 204.8/204.8 819.2/819.2"},
 		{file: "dash/one_size_short.mpd", want: "13.5s in 4: 200/204.8 800/819.2", warning: "2 of 8 segment sizes"},
-		{file: "dash/late_period_live.mpd", options: Options{Length: 20 * time.Second}, want: "20s in 5: 500/500 1500/1500"},
+		{
+			file: "dash/late_period_live.mpd", options: Options{Length: 20 * time.Second},
+			want: "20s in 5: 500/500 1500/1500",
+		},
 		{file: "dash/late_period_recording.mpd", want: "20s in 5: 500/500 1500/1500"},
 
 		{file: "hls/cut_differently/master.m3u8", want: "16s in 4: 400/400 1000/1000", warning: "cut at other times"},
 		{file: "hls/alone/sdr_and_hdr.m3u8", options: twentySeconds, want: "20s in 5: 2000/2000 5000/5000"},
-		{file: "hls/alone/audio_rung.m3u8", options: twentySeconds, want: "20s in 5: 500/500 1500/1500", warning: "audio only"},
+		{
+			file: "hls/alone/audio_rung.m3u8", options: twentySeconds,
+			want: "20s in 5: 500/500 1500/1500", warning: "audio only",
+		},
 		{file: "hls/alone/peak_and_average.m3u8", options: twentySeconds, want: "20s in 5: 900/600 3200/2000"},
 		{file: "hls/comment_first.m3u8", want: "10s in 3: 800/800"},
 		{file: "hls/avg.m3u8", want: "8s in 2: 2000/1000"},
@@ -144,7 +150,8 @@ func box(kind, body string) string {
 	return string(binary.BigEndian.AppendUint32(nil, uint32(8+len(body)))) + kind + body
 }
 
-// sidxBox indexes pieces that follow it, of 2 s each from a second on. A piece that begins with an index is a reference to that.
+// sidxBox indexes pieces that follow it, of 2 s each from a second on.
+// A piece that begins with an index is a reference to that.
 func sidxBox(second int, pieces ...string) string {
 	words := []uint32{0, 1, 1000, uint32(1000 * second), 0, uint32(len(pieces))}
 	for _, piece := range pieces {
@@ -165,8 +172,10 @@ func periods(total string, periods ...string) string {
 }
 
 func indexedPeriod(attributes, file string, offset int) string {
-	return fmt.Sprintf(`<Period %s><AdaptationSet contentType="video"><Representation bandwidth="10000"><BaseURL>%s</BaseURL>
-<SegmentBase timescale="10" presentationTimeOffset="%d"/></Representation></AdaptationSet></Period>`, attributes, file, 10*offset)
+	return fmt.Sprintf(`<Period %s><AdaptationSet contentType="video">
+<Representation bandwidth="10000"><BaseURL>%s</BaseURL>
+<SegmentBase timescale="10" presentationTimeOffset="%d"/></Representation></AdaptationSet></Period>`,
+		attributes, file, 10*offset)
 }
 
 func TestEveryIndexIsReadAndClippedToItsPeriod(t *testing.T) {
@@ -180,11 +189,13 @@ func TestEveryIndexIsReadAndClippedToItsPeriod(t *testing.T) {
 		"tree.mp4":  header + sidxBox(0, sidxBox(0, a, b), sidxBox(4, c, d)),
 		"late.mp4":  header + sidxBox(100, a, b, c, d),
 
-		"cues.mpd":   periods("PT8S", indexedPeriod(`duration="PT2S"`, "flat.mp4", 0), indexedPeriod("", "flat.mp4", 2)),
+		"cues.mpd": periods("PT8S", indexedPeriod(`duration="PT2S"`, "flat.mp4", 0),
+			indexedPeriod("", "flat.mp4", 2)),
 		"within.mpd": periods("PT8S", indexedPeriod("", "flat.mp4", 0), indexedPeriod(`start="PT3S"`, "flat.mp4", 3)),
-		"twice.mpd":  periods("PT16S", indexedPeriod(`duration="PT8S"`, "flat.mp4", 0), indexedPeriod("", "flat.mp4", 0)),
-		"short.mpd":  periods("PT4S", indexedPeriod("", "flat.mp4", 0)),
-		"past.mpd":   periods("PT4S", indexedPeriod("", "flat.mp4", 50)),
+		"twice.mpd": periods("PT16S", indexedPeriod(`duration="PT8S"`, "flat.mp4", 0),
+			indexedPeriod("", "flat.mp4", 0)),
+		"short.mpd": periods("PT4S", indexedPeriod("", "flat.mp4", 0)),
+		"past.mpd":  periods("PT4S", indexedPeriod("", "flat.mp4", 50)),
 	}
 	cases := []readCase{
 		{file: "cues.mpd", want: "8s in 4: 10/10"},
@@ -220,7 +231,8 @@ func TestOneMissingFileKeepsTheOthers(t *testing.T) {
 		"pointer.mpd": template("PT8S", "c$Number$"),
 		"gap.m3u8":    "#EXTM3U\n#EXTINF:4,\na1\n#EXT-X-GAP\n#EXTINF:4,\nnone\n#EXTINF:4,\na2\n#EXT-X-ENDLIST",
 		"whole.m3u8":  "#EXTM3U\n#EXT-X-BITRATE:9\n#EXTINF:4,\na1\n#EXTINF:4,\nnone\n#EXT-X-ENDLIST",
-		"master.m3u8": "#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=9000\nwhole.m3u8\n#EXT-X-STREAM-INF:BANDWIDTH=20000\nnone.m3u8",
+		"master.m3u8": "#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=9000\nwhole.m3u8\n" +
+			"#EXT-X-STREAM-INF:BANDWIDTH=20000\nnone.m3u8",
 	})
 	for _, c := range []readCase{
 		{file: "tail.mpd", want: "8s in 2: 8/5"},
@@ -262,10 +274,17 @@ func TestAdaptationSetsAreKeptApart(t *testing.T) {
 	const want = "10s in 5: 100/100 300/300"
 	checkTexts(t, []readCase{
 		{file: mpd(set(`codecs="hvc1"`, pq, other...) + set(`codecs="hvc1"`, "", main...)), want: want},
+		{
+			file: mpd(set(`codecs="vp09.02.10.10.01.09.16.09.01"`, "", other...) + set(`codecs="vp9"`, "", main...)),
+			want: want,
+		},
 		{file: mpd(set(`codecs="dvh1"`, "", other...) + set(`codecs="avc1"`, "", main...)), want: want},
 		{file: mpd(set("", `<Role value="alternate"/>`, other...) + set("", "", main...)), want: want},
 		{file: mpd(set("", `<Accessibility value="sign"/>`, other...) + set("", "", main...)), want: want},
-		{file: mpd(set("", `<Viewpoint value="1"/>`, main...) + set("", `<Viewpoint value="2"/>`, other...)), want: want},
+		{
+			file: mpd(set("", `<Viewpoint value="1"/>`, main...) + set("", `<Viewpoint value="2"/>`, other...)),
+			want: want,
+		},
 		{file: mpd(set(`lang="en"`, "", main...) + set(`lang="fr"`, "", other...)), want: want},
 		{file: mpd(set("", "", main...) + set("", "", other...)), want: want, warning: "only the first is used"},
 		{file: mpd(set("", "", main[0]) + set("", "", main[1])), want: want},
@@ -285,7 +304,8 @@ func TestLevelsAreMatchedAcrossPeriods(t *testing.T) {
 		{file: two("a 110 36", "m 200 54", "b 310 72"), want: "10s in 5: 100/102 300/302", warning: "ladder changes"},
 		{file: two("a 50 18", "b 200 36", "c 900 108"), want: "10s in 5: 100/90 300/280", warning: "ladder changes"},
 		{
-			file: periods("PT4S", `<Period duration="PT0S">`+set("", "", "x 1 1")+"</Period>", "<Period>"+set("", "", "a 100 36")+"</Period>"),
+			file: periods("PT4S", `<Period duration="PT0S">`+set("", "", "x 1 1")+"</Period>",
+				"<Period>"+set("", "", "a 100 36")+"</Period>"),
 			want: "4s in 2: 100/100",
 		},
 	})
@@ -296,14 +316,18 @@ func TestVariantsOfOneVideoAreOneLevel(t *testing.T) {
 		out := "#EXTM3U\n"
 		for _, v := range variants {
 			f := strings.Fields(v)
-			out += fmt.Sprintf("#EXT-X-STREAM-INF:BANDWIDTH=%s000,RESOLUTION=%s0x%[2]s,AUDIO=%q\n%s\n", f[0], f[1], f[2], f[3])
+			out += fmt.Sprintf("#EXT-X-STREAM-INF:BANDWIDTH=%s000,RESOLUTION=%s0x%[2]s,AUDIO=%q\n%s\n", f[0], f[1],
+				f[2], f[3])
 		}
 		return out
 	}
 	const want = "20s in 5: 100/100 300/300"
 	checkTexts(t, []readCase{
 		{file: master("100 36 a v?rate=1", "300 36 a v?rate=3"), options: twentySeconds, want: want},
-		{file: master("150 36 hi 1h", "350 72 hi 2h", "100 36 lo 1l", "300 72 lo 2l"), options: twentySeconds, want: want},
+		{
+			file: master("150 36 hi 1h", "350 72 hi 2h", "100 36 lo 1l", "300 72 lo 2l"), options: twentySeconds,
+			want: want,
+		},
 		{file: master("100 36 lo 1", "300 72 hi 2"), options: twentySeconds, want: want},
 		{
 			file: master("900 72 a 1") + "#EXT-X-STREAM-INF:BANDWIDTH=400000\n2", options: twentySeconds,
@@ -325,12 +349,22 @@ func TestListsOfSizes(t *testing.T) {
 		{file: "level,1,2,3\n360p,70000,80000,75000\n720p,190000,210000,200000\n", want: want},
 		{file: "[[70000, 80000, 75000],\n [190000, 210000, 200000]]\n", want: want},
 		{file: "1 3\n70000\n80000\n75000\n2 3\n190000\n210000\n200000\n", want: want},
+		{
+			file: strings.Repeat("packet|pts_time=N/A|duration_time=1|size=37500|flags=K_\n", 6),
+			want: "6s in 3: 300/300",
+		},
 		{file: "70000\n80000\n75000\n", want: "6s in 3: 300/300"},
-		{file: "segment,360p,720p\n1,\"70,000\",\"190,000\"\n2,\"80,000\",\"210,000\"\n3,\"75,000\",\"200,000\"\n", want: want},
+		{
+			file: "segment,360p,720p\n1,\"70,000\",\"190,000\"\n2,\"80,000\",\"210,000\"\n3,\"75,000\",\"200,000\"\n",
+			want: want,
+		},
 		{file: "segment,360p,720p\n,kB,MB\n1,70,0.19\n2,80,0.21\n3,75,0.2\n", want: want},
 		{file: "segment,360p,720p\n-,-,kB\n1,70000,190\n2,80000,210\n3,75000,200\n", want: want},
 		{file: "segment,360p,720p\n1,70 kB,0.19 MB\n2,80 kB,0.21 MB\n3,75 kB,0.2 MB\n", want: want},
-		{file: "segment,360p,720p\n1,70000,190000\n2,80000,210000\n3,n/a,\n", want: want, warning: "2 of 6 segment sizes"},
+		{
+			file: "segment,360p,720p\n1,70000,190000\n2,80000,210000\n3,n/a,\n",
+			want: want, warning: "2 of 6 segment sizes",
+		},
 
 		{file: "70000 80000 75000\n190000 210000\n", want: "line 2 has 2 sizes, and line 1 has 3"},
 		{file: "70000 80000\n190000 210000\n", want: "do not show whether a row is a level"},
@@ -349,7 +383,10 @@ func TestListsOfSizes(t *testing.T) {
 
 func TestListsKeepToTheLimits(t *testing.T) {
 	checkTexts(t, []readCase{
-		{file: strings.Repeat("level 1,5000,6000,5000\n", maxLevels+1), options: twoSeconds, want: "101 levels are more than the limit"},
+		{
+			file: strings.Repeat("level 1,5000,6000,5000\n", maxLevels+1), options: twoSeconds,
+			want: "101 levels are more than the limit",
+		},
 		{file: strings.Repeat("7 ", maxSegments+1), options: twoSeconds, want: "more than the limit"},
 	})
 }

@@ -62,6 +62,12 @@ func (e encoding) String() string {
 	return cmp.Or(e.codec, "video") + " in " + e.dynamicRange
 }
 
+// hdrTransfers names the transfer characteristics of ITU-T H.273 that are HDR.
+var hdrTransfers = map[string]string{"16": "PQ", "18": "HLG"}
+
+// codecTransfer finds them in the long names of VP9 and AV1.
+var codecTransfer = regexp.MustCompile(`\b(?:vp09(?:\.\w+){5}|av01(?:\.\w+){6})\.(\d+)`)
+
 // encodingOf takes a dynamic range of "SDR", "PQ", "HLG" or "".
 func encodingOf(codecs, dynamicRange string) encoding {
 	e := encoding{codec: codecFamily(codecs)}
@@ -70,6 +76,10 @@ func encodingOf(codecs, dynamicRange string) encoding {
 		e.dynamicRange = dynamicRange
 	case e.codec == "dolby-vision":
 		e.dynamicRange = "PQ"
+	case dynamicRange == "":
+		if match := codecTransfer.FindStringSubmatch(codecs[:min(len(codecs), 200)]); match != nil {
+			e.dynamicRange = hdrTransfers[match[1]]
+		}
 	}
 	return e
 }
@@ -106,7 +116,8 @@ func keepEncoding[T any](r *reader, levels []T, of func(T) encoding, codec strin
 	for i, e := range encodings {
 		switch {
 		case e.dynamicRange != best.dynamicRange:
-			r.notef("levels in %s are left out, since a player keeps to one dynamic range", cmp.Or(e.dynamicRange, "SDR"))
+			r.notef("levels in %s are left out, since a player keeps to one dynamic range",
+				cmp.Or(e.dynamicRange, "SDR"))
 		case e.codec == best.codec || e.codec == "":
 			kept = append(kept, levels[i])
 		case !slices.Contains(otherCodecs, e.codec):

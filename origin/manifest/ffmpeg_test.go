@@ -135,7 +135,8 @@ func checkProbes(t *testing.T, source string) {
 			t.Fatalf("%s: %v", flags, err)
 		}
 		v := m.Video
-		if _, got := sizesOf(v, v.Top()); got != want || v.Segments() != 4 || v.Length() != 4*time.Second || v.FrameRate != 10 {
+		if _, got := sizesOf(v, v.Top()); got != want || v.Segments() != 4 || v.Length() != 4*time.Second ||
+			v.FrameRate != 10 {
 			t.Errorf("%s: %s with %d bytes at %v frames a second, want %d", flags, summary(v), got, v.FrameRate, want)
 		}
 	}
@@ -148,7 +149,8 @@ func checkProbes(t *testing.T, source string) {
 func TestWebMsCuesGiveItsClusters(t *testing.T) {
 	t.Parallel()
 	dir := writeFiles(t, map[string]string{"out.mpd": periods("PT4S", indexedPeriod("", "out.webm", 0))})
-	runTool(t, dir, "ffmpeg", testPictures+"-c:v libvpx -deadline realtime -g 10 -keyint_min 10 -f webm -dash 1 out.webm")
+	runTool(t, dir, "ffmpeg",
+		testPictures+"-c:v libvpx -deadline realtime -g 10 -keyint_min 10 -f webm -dash 1 out.webm")
 	m, err := Read(filepath.Join(dir, "out.mpd"), Options{})
 	testenv.Must(t, err)
 	data, _ := os.ReadFile(filepath.Join(dir, "out.webm"))

@@ -22,10 +22,11 @@ import (
 const probeCommand = `"ffprobe -select_streams v -show_packets -of json FILE"`
 
 var (
-	probeJSON = regexp.MustCompile(`^\{\s*"(packets|frames|packets_and_frames)"\s*:\s*\[`)
-	probeText = regexp.MustCompile(`(?m)^(\[(PACKET|FRAME)\]$|(packet|frame)[|,]\w+[=,.]|(\w+=[^|\n]*\|)*flags=[K_][D_])`)
-	probeCSV  = regexp.MustCompile(`^(packet,)?((-?[\d.]+|N/A|video|audio),){2,}[K_][D_][C_]?,*\n`)
-	keyFlags  = regexp.MustCompile(`^[K_][D_]?[C_]?$`)
+	probeJSON = regexp.MustCompile(`^\{\s*"(packets|frames|packets_and_frames)"\s*:\s*\[|"packets"\s*:\s*\[\s*\{`)
+	probeText = regexp.MustCompile(
+		`(?m)^(\[(PACKET|FRAME)\]$|(packet|frame)[|,]\w+[=,.]|(\w+=[^|\n]*\|)*flags=[K_][D_])`)
+	probeCSV = regexp.MustCompile(`^(packet,)?((-?[\d.]+|N/A|video|audio),){2,}[K_][D_][C_]?,*\n`)
+	keyFlags = regexp.MustCompile(`^[K_][D_]?[C_]?$`)
 )
 
 func isFFprobe(start []byte) bool {
@@ -33,7 +34,7 @@ func isFFprobe(start []byte) bool {
 		return probeJSON.Match(start)
 	}
 	// A table of sizes may have a column called frame.
-	return probeCSV.Match(start) || probeText.Match(start) && (bytes.Contains(start, []byte("=")))
+	return probeCSV.Match(start) || probeText.Match(start) && bytes.Contains(start, []byte("="))
 }
 
 // A packet is a coded frame. Its times are in seconds, and NaN if they are not known.
@@ -66,6 +67,10 @@ func (f probeFields) number(names ...string) float64 {
 		}
 	}
 	return math.NaN()
+}
+
+func (f probeFields) isKeyFrame() bool {
+	return strings.HasPrefix(f["flags"], "K") || f["key_frame"] == "1" || f["key_frame"] == "" && f["pict_type"] == "I"
 }
 
 func (p *probe) stream(index string) (*probedStream, error) {
@@ -106,7 +111,7 @@ func (p *probe) take(section string, f probeFields) error {
 		time:     f.number("pts_time", "pkt_pts_time", "best_effort_timestamp_time", "dts_time", "pkt_dts_time"),
 		duration: f.number("duration_time", "pkt_duration_time"),
 		bytes:    f.number("size", "pkt_size"),
-		key:      strings.HasPrefix(f["flags"], "K") || f["key_frame"] == "1" || f["key_frame"] == "" && f["pict_type"] == "I",
+		key:      f.isKeyFrame(),
 	}
 	p.packets++
 	if !(next.bytes >= 0) {
@@ -186,7 +191,8 @@ func (p *probe) parseJSONList(d *json.Decoder, list string) error {
 	return nil
 }
 
-// parseText reads ffprobe's default format, with a field a line, and its compact and CSV formats, with a section a line.
+// parseText reads ffprobe's default format, with a field a line, and its compact
+// and CSV formats, with a section a line.
 func (p *probe) parseText(data []byte) error {
 	const longestLine, mostFields = 1 << 16, 200
 	fields := probeFields{}
@@ -245,7 +251,8 @@ func (p *probe) takeCSV(cells []string) error {
 	const fieldsOfAll = 10
 	if len(cells) >= fieldsOfAll {
 		for place, name := range map[int]string{
-			0: "codec_type", 1: "stream_index", 3: "pts_time", 5: "dts_time", 7: "duration_time", len(cells) - 2: "size",
+			0: "codec_type", 1: "stream_index",
+			3: "pts_time", 5: "dts_time", 7: "duration_time", len(cells) - 2: "size",
 		} {
 			fields[name] = cells[place]
 		}
@@ -299,6 +306,18 @@ func (r *reader) readPackets(data []byte) error {
 	return r.finish(levels)
 }
 
+// timeByDurations gives times to the packets of a raw stream, which have none.
+func (s *probedStream) timeByDurations() {
+	if slices.ContainsFunc(s.packets, func(p packet) bool { return !math.IsNaN(p.time) }) {
+		return
+	}
+	now := 0.0
+	for i := range s.packets {
+		s.packets[i].time = now
+		now += s.packets[i].duration
+	}
+}
+
 // span returns when a stream's packets begin and end. A frame without a duration lasts the mean.
 func (s *probedStream) span() (begin, end float64, err error) {
 	begin, end = math.Inf(1), math.Inf(-1)
@@ -331,6 +350,7 @@ var errMixedStreams = errors.New("the packets seem to be of several streams, whi
 
 // cutAtKeyFrames begins a segment at each key frame or, with a target, at the first from each multiple of that on.
 func (s *probedStream) cutAtKeyFrames(target time.Duration) error {
+	s.timeByDurations()
 	begin, end, err := s.span()
 	if err != nil {
 		return err
@@ -338,8 +358,9 @@ func (s *probedStream) cutAtKeyFrames(target time.Duration) error {
 	const rounding = 1e-3 // of times, which are printed to the microsecond from coarser ticks
 	start, lastKey := begin, math.Inf(-1)
 	size, keys := 0.0, 0
+	sinceBegin := func(at float64) time.Duration { return engine.Seconds(at - begin).Round(time.Microsecond) }
 	closeSegment := func(at float64) {
-		duration := engine.Seconds(at-begin).Round(time.Microsecond) - engine.Seconds(start-begin).Round(time.Microsecond)
+		duration := sinceBegin(at) - sinceBegin(start)
 		s.segments = append(s.segments, segment{duration: duration, size: origin.Size(min(size, 1e15)) * units.Byte})
 		start, size = at, 0
 	}

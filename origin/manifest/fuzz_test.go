@@ -30,7 +30,8 @@ func fuzzFormat(f *testing.F, format string) {
 			t.Skip("it is another format, or could name files outside the folder")
 		}
 		for _, options := range []Options{
-			{}, {Segment: time.Second}, {Segment: time.Second, Length: time.Minute, Bitrate: 1e6, Audio: true, Init: true},
+			{}, {Segment: time.Second},
+			{Segment: time.Second, Length: time.Minute, Bitrate: 1e6, Audio: true, Init: true},
 		} {
 			if m, err := parse(data, dir, options); err == nil {
 				checkPlayable(t, m.Video)

@@ -24,8 +24,8 @@ type variant struct {
 
 // A rendition is an EXT-X-MEDIA tag.
 type rendition struct {
-	kind, group, name, uri string
-	isDefault              bool
+	kind, group, uri string
+	isDefault        bool
 }
 
 type master struct {
@@ -80,7 +80,9 @@ func (m *master) parse(data []byte) error {
 			tag = line.value
 		case "#EXT-X-MEDIA":
 			a := attributesOf(line.value)
-			m.renditions = append(m.renditions, rendition{a["TYPE"], a["GROUP-ID"], a["NAME"], a["URI"], a["DEFAULT"] == "YES"})
+			m.renditions = append(m.renditions, rendition{
+				kind: a["TYPE"], group: a["GROUP-ID"], uri: a["URI"], isDefault: a["DEFAULT"] == "YES",
+			})
 		case "":
 			v := m.variantOf(line.value, attributesOf(tag))
 			if v.Bitrate == 0 {
@@ -137,7 +139,8 @@ func (m *master) separateAudioOnly() {
 				v.name, text.Number(v.Bitrate.Kbps()))
 			m.audioOnly = append(m.audioOnly, v)
 		case unlabelled && v.Bitrate < lowestVideo:
-			m.warnf("%q is taken for video, though it has neither CODECS nor RESOLUTION; remove it if it is audio only", v.name)
+			m.warnf("%q is taken for video, though it has neither CODECS nor RESOLUTION; "+
+				"remove it if it is audio only", v.name)
 			video = append(video, v)
 		default:
 			video = append(video, v)
@@ -185,7 +188,8 @@ func (m *master) mergeRepeats() {
 		same := byURI[v.name]
 		// A query may also be all that tells two levels apart.
 		if other := byPath[address]; same == nil && other != nil && other.encoding == v.encoding {
-			if other.audioGroup != v.audioGroup || v.playlist != nil && other.playlist != nil && *v.playlist == *other.playlist {
+			sameFile := v.playlist != nil && other.playlist != nil && *v.playlist == *other.playlist
+			if other.audioGroup != v.audioGroup || sameFile {
 				same = other
 			}
 		}
@@ -242,7 +246,8 @@ func (m *master) keepOneAudioGroupPerLadder() {
 		}
 		seen[ladder] = true
 	}
-	m.variants = slices.DeleteFunc(m.variants, func(v *variant) bool { return repeats[group{v.encoding, v.audioGroup}] })
+	isRepeat := func(v *variant) bool { return repeats[group{v.encoding, v.audioGroup}] }
+	m.variants = slices.DeleteFunc(m.variants, isRepeat)
 }
 
 func (m *master) readPlaylistFile(file *File, t *track) error {
@@ -336,7 +341,8 @@ func (m *master) readAudio(levels []track) (*track, error) {
 		}
 	}
 	if audio.Bitrate == 0 {
-		return nil, fmt.Errorf("nothing gives the bitrate of its audio, %q; put that and its segments beside the master, "+
+		return nil, fmt.Errorf("nothing gives the bitrate of its audio, %q; "+
+			"put that and its segments beside the master, "+
 			"or remove catalog.audio, since BANDWIDTH counts the audio already", uri)
 	}
 	for i := range levels {

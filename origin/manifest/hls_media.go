@@ -168,7 +168,7 @@ func (p *playlist) takeInit(attributes map[string]string) error {
 		return err
 	}
 	var next track
-	p.findInit(&next, p.finder.dir, attributes["URI"], part)
+	p.findInit(&next, p.dir, attributes["URI"], part)
 	if p.hasInit {
 		p.changesInit = next.init != p.init
 		return nil

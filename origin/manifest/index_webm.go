@@ -98,7 +98,8 @@ func parseWebMIndex(file io.ReaderAt) (*index, error) {
 		position := bigEndian(f.content(f.child(f.child(point, idCuePositions), idClusterPosition)))
 		entry := indexEntry{start: signedSeconds(tick * float64(bigEndian(f.content(f.child(point, idCueTime)))))}
 		entry.offset = whole.body + int64(min(position, maxRange))
-		if last := len(found.entries) - 1; point.id == idCuePoint && (last < 0 || entry.offset > found.entries[last].offset) {
+		last := len(found.entries) - 1
+		if point.id == idCuePoint && (last < 0 || entry.offset > found.entries[last].offset) {
 			found.entries = append(found.entries, entry)
 		}
 		if len(found.entries) > maxSegments {

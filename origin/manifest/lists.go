@@ -75,7 +75,8 @@ func parseRows(data []byte) ([]row, error) {
 	var number, titles, total int
 	for raw := range bytes.Lines(data) {
 		number++
-		if trimmed := bytes.Trim(raw, " \t\n[],;\""); len(trimmed) == 0 || trimmed[0] == '#' && !text.IsMissing(string(trimmed)) {
+		trimmed := bytes.Trim(raw, " \t\n[],;\"")
+		if len(trimmed) == 0 || trimmed[0] == '#' && !text.IsMissing(string(trimmed)) {
 			continue
 		}
 		cells := splitRow(string(raw))
@@ -245,7 +246,8 @@ func (r *reader) finishLists(lists []row) error {
 	}
 	for _, list := range lists {
 		const fewest = 20 // for a rise to be no accident
-		if len(list.values) >= fewest && slices.IsSorted(list.values) && list.values[0] < list.values[len(list.values)-1]/2 {
+		sizes := list.values
+		if len(sizes) >= fewest && slices.IsSorted(sizes) && sizes[0] < sizes[len(sizes)-1]/2 {
 			return errors.New("its numbers only rise, as the times of a trace do; expected the sizes of segments")
 		}
 		if tooLong(len(list.values), len(lists)) {
@@ -261,7 +263,8 @@ func (r *reader) finishLists(lists []row) error {
 		c, _ := levelColumn(list.label)
 		c.name = cmp.Or(list.label, fmt.Sprint("level ", k))
 		for _, count := range list.values {
-			c.segments = append(c.segments, segment{duration: r.Options.Segment, size: origin.Size(count) * cmp.Or(c.unit, units.Byte)})
+			size := origin.Size(count) * cmp.Or(c.unit, units.Byte)
+			c.segments = append(c.segments, segment{duration: r.Options.Segment, size: size})
 		}
 		r.shortenLast(c.segments)
 		if err := c.settleBitrate(); err != nil {

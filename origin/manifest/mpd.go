@@ -81,7 +81,8 @@ func (e element) within(parent *element) *element {
 	e.Base = e.Base.within(parent.Base)
 	e.url = parent.url
 	// Several are the same media in several places.
-	if bases := narrow(e.BaseURL, func(base string) bool { return !isAbsolute(strings.TrimSpace(base)) }); bases != nil {
+	isRelative := func(base string) bool { return !isAbsolute(strings.TrimSpace(base)) }
+	if bases := narrow(e.BaseURL, isRelative); bases != nil {
 		e.url = resolve(parent.url, bases[0])
 	}
 	e.properties = parent.properties
@@ -98,10 +99,8 @@ func (e *element) readDescriptors() {
 			e.switchable = true
 		case strings.Contains(scheme, ":srd:"):
 			e.viewpoint = d.Value
-		case strings.HasSuffix(scheme, "transfercharacteristics") && d.Value == "16": // ITU-T H.273
-			e.dynamicRange = "PQ"
-		case strings.HasSuffix(scheme, "transfercharacteristics") && d.Value == "18":
-			e.dynamicRange = "HLG"
+		case strings.HasSuffix(scheme, "transfercharacteristics"):
+			e.dynamicRange = cmp.Or(hdrTransfers[d.Value], e.dynamicRange)
 		}
 	}
 	isMain := func(d descriptor) bool { return strings.EqualFold(d.Value, "main") }
@@ -111,7 +110,8 @@ func (e *element) readDescriptors() {
 		e.role = e.Roles[0].Value
 	}
 	for _, d := range e.Accessibility {
-		if d.Value == "sign" || d.Value == "description" || strings.Contains(d.Scheme, "AudioPurposeCS") && d.Value == "1" {
+		describes := d.Value == "description" || strings.Contains(d.Scheme, "AudioPurposeCS") && d.Value == "1"
+		if d.Value == "sign" || describes {
 			e.role = cmp.Or(e.role, d.Value)
 		}
 	}

@@ -91,7 +91,8 @@ func periodsOf(mpd *element) (periods []*period, total time.Duration, err error)
 		return nil, 0, err
 	}
 	// In a recording of a live stream, the total counts from the first period, not from zero.
-	if starts[n] > 0 && starts[0] > 0 && (starts[n] <= starts[n-1] || starts[n] < starts[n-1]+periods[n-1].length-slack) {
+	endsTooSoon := starts[n] <= starts[n-1] || starts[n] < starts[n-1]+periods[n-1].length-slack
+	if starts[n] > 0 && starts[0] > 0 && endsTooSoon {
 		starts[n] += starts[0]
 	}
 	for i, p := range periods {
@@ -100,7 +101,8 @@ func periodsOf(mpd *element) (periods []*period, total time.Duration, err error)
 		if !p.empty && (p.length == 0 || i+1 < n && untilNext > 0 && untilNext < p.length-slack) {
 			p.length = untilNext
 		}
-		if i+1 < n && p.length == 0 && mpd.Periods[i].Start != "" && mpd.Periods[i+1].Start != "" && starts[i+1] == starts[i] {
+		startsWithNext := i+1 < n && mpd.Periods[i+1].Start != "" && starts[i+1] == starts[i]
+		if p.length == 0 && mpd.Periods[i].Start != "" && startsWithNext {
 			p.empty = true
 		}
 	}
@@ -196,7 +198,8 @@ func (r *reader) chooseEncoding(periods []*period) error {
 		return err
 	}
 	longest := slices.MaxFunc(periods, func(a, b *period) int { return cmp.Compare(a.length, b.length) })
-	codec := cmp.Or(codecFamily(r.Options.Codec), bestEncoding(mapSlice(longest.videoElements, (*element).encoding), "").codec)
+	usual := bestEncoding(mapSlice(longest.videoElements, (*element).encoding), "")
+	codec := cmp.Or(codecFamily(r.Options.Codec), usual.codec)
 	if slices.ContainsFunc(all, func(e encoding) bool { return e.codec == codec }) {
 		r.Codec = codec
 	}

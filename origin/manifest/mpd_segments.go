@@ -44,14 +44,14 @@ func (p *periodReader) read() error {
 	if err != nil {
 		return err
 	}
-	p.period.levels = aligned
+	p.levels = aligned
 	if p.audioElement == nil {
 		return nil
 	}
 	audio, err := p.track(p.audioElement)
 	tracks := []track{audio}
 	p.dropUnwrittenEnd(tracks)
-	p.period.audio = &tracks[0]
+	p.audio = &tracks[0]
 	return err
 }
 

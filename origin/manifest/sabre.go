@@ -55,11 +55,13 @@ func parseSabre(data []byte) (*origin.Video, error) {
 	sizes := make([][]units.Size, len(movie.Sizes))
 	for i, row := range movie.Sizes {
 		if len(row) != len(levels) {
-			return nil, fmt.Errorf("segment_sizes_bits: segment %d has %s for %s", i, text.Count(len(row), "size"), text.Count(len(levels), "bitrate"))
+			return nil, fmt.Errorf("segment_sizes_bits: segment %d has %s for %s", i, text.Count(len(row), "size"),
+				text.Count(len(levels), "bitrate"))
 		}
 		for level, bits := range row {
 			if bits < 1 || bits > 1e13 {
-				return nil, fmt.Errorf("segment_sizes_bits: segment %d at level %d is %g; expected 1 to 1e13 bits", i, level, bits)
+				return nil, fmt.Errorf("segment_sizes_bits: segment %d at level %d is %g; expected 1 to 1e13 bits", i,
+					level, bits)
 			}
 			sizes[i] = append(sizes[i], units.Size(math.Round(bits)))
 		}

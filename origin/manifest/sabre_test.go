@@ -29,7 +29,8 @@ func TestBadMoviesNameTheCause(t *testing.T) {
 		{"500000", "-5", "segment 1 at level 0"},
 		{"500000", `"x"`, "line 2: segment_sizes_bits: expected a number"},
 	} {
-		if _, err := parseSabre([]byte(strings.Replace(movie, c[0], c[1], 1))); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, err := parseSabre([]byte(strings.Replace(movie, c[0], c[1], 1))); err == nil ||
+			!strings.Contains(err.Error(), c[2]) {
 			t.Errorf("with %q: got %v, want %q", c[1], err, c[2])
 		}
 	}

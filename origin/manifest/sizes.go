@@ -53,7 +53,10 @@ func levelColumn(heading string) (c sizeColumn, ok bool) {
 	return c, c.Resolution.Height > 0 || c.Bitrate > 0 || isNumber || numbered.MatchString(heading)
 }
 
-var indexNames = []string{"segment", "index", "chunk", "number", "id", "n", ""}
+var (
+	indexNames    = []string{"segment", "index", "chunk", "number", "id", "n", ""}
+	durationNames = []string{"durations", "durationsec", "durationseconds", "durationms"}
+)
 
 type sizeTable struct {
 	*text.Table
@@ -69,7 +72,7 @@ func (t *sizeTable) readHead(m *Manifest) error {
 		switch name := text.Fold(heading); {
 		case slices.Contains(indexNames, name):
 			t.index = i
-		case slices.Contains([]string{"durations", "durationsec", "durationseconds", "durationms"}, name) && t.duration < 0:
+		case slices.Contains(durationNames, name) && t.duration < 0:
 			t.duration, t.perSecond = i, 1
 			if strings.HasSuffix(name, "ms") {
 				t.perSecond = 1000
@@ -80,7 +83,8 @@ func (t *sizeTable) readHead(m *Manifest) error {
 			c.place = i
 			t.levels = append(t.levels, c)
 		default:
-			m.warnf(`the column %q is left out; a level's heading is such as "720p", "1280x720", "750kbps" or "level 0"`,
+			m.warnf("the column %q is left out; a level's heading is such as "+
+				`"720p", "1280x720", "750kbps" or "level 0"`,
 				heading)
 		}
 	}
@@ -120,7 +124,8 @@ func (r *reader) readSizes(data []byte) error {
 	return r.readMatrix(rows)
 }
 
-var labelledRow = regexp.MustCompile(`(?i)^"?(\d+p|\d+x\d+|[\d.]+ ?[km]?bps|(level|rep|q|l)[ _-]?\d+)\b\D{1,12}\d{3,}["\s,;|]`)
+var labelledRow = regexp.MustCompile(
+	`(?i)^"?(\d+p|\d+x\d+|[\d.]+ ?[km]?bps|(level|rep|q|l)[ _-]?\d+)\b\D{1,12}\d{3,}["\s,;|]`)
 
 // hasLabelledRows tells rows such as "720p,310000,295000" from a header.
 func hasLabelledRows(data []byte) bool {

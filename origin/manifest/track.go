@@ -133,7 +133,8 @@ func (r *reader) estimateSizes(tracks []track, what string) {
 		}
 	}
 	if withoutSizes == len(tracks) {
-		r.warnf("%s sizes are bitrate × duration%s, since neither the file nor media beside it give real ones", what, how)
+		r.warnf("%s sizes are bitrate × duration%s, since neither the file nor media beside it give real ones", what,
+			how)
 	} else if withoutSizes > 0 {
 		r.warnf("%s sizes are bitrate × duration%s for %d of %d levels, since their media are missing",
 			what, how, withoutSizes, len(tracks))
@@ -178,7 +179,7 @@ func (r *reader) addAudio(audio track) error {
 		return fmt.Errorf("its audio: %w", err)
 	}
 	r.Video.Audio = video
-	r.Manifest.Audio = new(audio.media())
+	r.Audio = new(audio.media())
 	r.notef("the audio is %q, at %s kbit/s", audio.name, text.Number(audio.Bitrate.Kbps()))
 	if r.Video.Init != nil {
 		video.Init = r.initOf(video, tracks, r.Video.Init.Size(0, 0))
@@ -249,7 +250,8 @@ func (r *reader) initOf(video *origin.Video, tracks []track, fallback origin.Siz
 	for i, t := range tracks {
 		sizes[i] = cmp.Or(t.initSize, fallback)
 		if t.initSize == 0 {
-			r.warnf("the initialization segment of %q is missing, and is taken to have %v as another has", t.name, fallback)
+			r.warnf("the initialization segment of %q is missing, and is taken to have %v as another has", t.name,
+				fallback)
 		}
 	}
 	return origin.NewVideo(video.Levels, []time.Duration{video.Duration(0)}, [][]origin.Size{sizes})

@@ -85,7 +85,8 @@ func (g *VideoGroup) writtenLadder(s bind.Scope) {
 	}
 	for i, rate := range g.Bitrates {
 		if i > 0 && rate <= g.Bitrates[i-1] {
-			bitrates.Item(i).Failf("%v is not above %v; expected bitrates that rise from the lowest", rate, g.Bitrates[i-1])
+			bitrates.Item(i).Failf("%v is not above %v; expected bitrates that rise from the lowest", rate,
+				g.Bitrates[i-1])
 		}
 	}
 	g.ladders = [][]origin.Level{levelsOf(g.Bitrates)}

@@ -34,7 +34,10 @@ func ladders() []algo.Entry[Ladder] {
 	return []algo.Entry[Ladder]{
 		{Name: "log-qoe", Help: "The rungs that give the best logarithmic QoE for the storage", Defaults: logQoE{}},
 		{Name: "even", Help: "Evenly spaced rungs, up to what the storage allows", Defaults: spaced{}},
-		{Name: "geometric", Help: "Rungs in a constant ratio, up to what the storage allows", Defaults: spaced{geometric: true}},
+		{
+			Name: "geometric", Help: "Rungs in a constant ratio, up to what the storage allows",
+			Defaults: spaced{geometric: true},
+		},
 	}
 }
 
@@ -47,7 +50,10 @@ type Storage struct {
 }
 
 func (s Storage) problem(length time.Duration, rungs int) ladder.Problem {
-	return ladder.Problem{Lowest: s.Lowest, Highest: s.Highest, A1: 1, A2: 1, Budget: s.Budget, Overhead: s.Overhead, Length: length, Rungs: rungs}
+	return ladder.Problem{
+		Lowest: s.Lowest, Highest: s.Highest, A1: 1, A2: 1,
+		Budget: s.Budget, Overhead: s.Overhead, Length: length, Rungs: rungs,
+	}
 }
 
 type spaced struct {
@@ -113,7 +119,8 @@ func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popul
 func (l logQoE) wanted(inputs *Inputs) (demand []ladder.Want) {
 	for _, t := range inputs.traces(l.DemandTrace, trace.Options{}) {
 		for period := range t.Periods() { // every trace counts alike
-			demand = append(demand, ladder.Want{Rate: period.Rate, Weight: float64(period.Duration) / float64(t.Duration())})
+			share := float64(period.Duration) / float64(t.Duration())
+			demand = append(demand, ladder.Want{Rate: period.Rate, Weight: share})
 		}
 	}
 	const draws = 25200 // which lists of up to ten values divide

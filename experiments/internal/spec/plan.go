@@ -69,7 +69,9 @@ func (g Group) Follows() bool {
 }
 
 func (w *World) checkAssumptions(key bind.Scope) {
-	if w.Edge.StoreAndForward() || slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return !g.Follows() || g.Requests != "batch" }) {
-		key.Warnf(`%s avoids stalls only with abr = "planned", requests = "batch" and a cut-through proxy`, w.Edge.Placement.Name)
+	departs := func(g Group) bool { return !g.Follows() || g.Requests != "batch" }
+	if w.Edge.StoreAndForward() || slices.ContainsFunc(w.Clients.Groups, departs) {
+		key.Warnf(`%s avoids stalls only with abr = "planned", requests = "batch" and a cut-through proxy`,
+			w.Edge.Placement.Name)
 	}
 }

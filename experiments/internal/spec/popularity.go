@@ -69,7 +69,8 @@ func (g *VideoGroup) resolvePopularity(group bind.Scope, inputs *Inputs) {
 	}
 	g.weights = table.Weights
 	if s.At("file").Given() {
-		g.weights, _ = read(inputs, table.File, "popularity", Locate(inputs.Dir, inputs.written(table.File)), readWeights)
+		file := Locate(inputs.Dir, inputs.written(table.File))
+		g.weights, _ = read(inputs, table.File, "popularity", file, readWeights)
 	}
 	switch {
 	case !s.OK():

@@ -19,7 +19,10 @@ func retentions() []algo.Entry[Retention] {
 	return []algo.Entry[Retention]{
 		{Name: "full", Help: "Everyone watches to the end", Defaults: fullRetention{}},
 		{Name: "linear", Help: "Everyone sees a prefix, and then leaves at an even rate", Defaults: linearRetention{}},
-		{Name: "quadratic", Help: "At the share x of the video, (1 − x)(1 − curvature·x) remain", Defaults: quadraticRetention{Curvature: 0.5}},
+		{
+			Name: "quadratic", Help: "At the share x of the video, (1 − x)(1 − curvature·x) remain",
+			Defaults: quadraticRetention{Curvature: 0.5},
+		},
 		{Name: "table", Help: "Straight lines through given shares", Defaults: tableRetention{}},
 	}
 }
@@ -61,7 +64,8 @@ type tableRetention struct {
 }
 
 func (t tableRetention) check() error {
-	if len(t.Shares) < 2 || t.Shares[0] != 1 || !slices.IsSortedFunc(t.Shares, func(a, b float64) int { return cmp.Compare(b, a) }) {
+	falling := func(a, b float64) int { return cmp.Compare(b, a) }
+	if len(t.Shares) < 2 || t.Shares[0] != 1 || !slices.IsSortedFunc(t.Shares, falling) {
 		return errors.New("expected two or more shares that start at 1 and never rise")
 	}
 	return nil

@@ -46,7 +46,8 @@ func firstColumn(head []string, names ...string) (column, name int) {
 func parseScores(data []byte) ([]score, error) {
 	var rate, unit, mos int
 	table, err := text.FindTable(data, func(head []string) bool {
-		rate, unit = firstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps", "rate_mbps")
+		rate, unit = firstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps",
+			"rate_mbps")
 		mos, _ = firstColumn(head, "mos", "score")
 		return rate >= 0 && mos >= 0
 	})
@@ -56,13 +57,15 @@ func parseScores(data []byte) ([]score, error) {
 	viewport, _ := firstColumn(table.Head, "viewport", "height", "resolution")
 	var rows []score
 	for table.Next() {
-		row := score{bitrate: units.Rate(table.Number(rate)) * []units.Rate{1, units.Kbps, units.Mbps}[unit%3], mos: table.Number(mos)}
+		scale := []units.Rate{1, units.Kbps, units.Mbps}[unit%3]
+		row := score{bitrate: units.Rate(table.Number(rate)) * scale, mos: table.Number(mos)}
 		if row.bitrate <= 0 || row.bitrate > 1e12 || row.mos < 0 || row.mos > 100 {
 			table.Failf("expected a bitrate above zero and a score from 0 to 100")
 		}
 		if viewport >= 0 {
 			cell := strings.ToLower(table.Cell(viewport))
-			if row.height, _ = strconv.Atoi(strings.TrimSuffix(cell[strings.Index(cell, "x")+1:], "p")); row.height <= 0 {
+			row.height, _ = strconv.Atoi(strings.TrimSuffix(cell[strings.Index(cell, "x")+1:], "p"))
+			if row.height <= 0 {
 				table.Failf(`%s is %q; expected a size such as "1280x720" or "720p"`, table.Head[viewport], cell)
 			}
 		}
