@@ -35,20 +35,22 @@ func TestACarrierGivesItsStandardsPeakRate(t *testing.T) {
 }
 
 func TestRadioKeysThatCannotGoTogetherAreRefused(t *testing.T) {
-	for keys, want := range map[string]string{
-		"bandwidth = '100MHz'":                                               `radio.bandwidth: with subcarriers 15kHz apart, LTE has 1.4MHz, 3MHz,`,
-		"bandwidth = '20MHz'\nblocks = 25":                                   "radio.blocks: a bandwidth of 20MHz has 100 blocks, not 25",
-		"subcarrier_spacing = '30kHz'":                                       `LTE has 15kHz, not 30kHz; standard = "nr" has more`,
-		"standard = 'nr'\nfrequency = '28GHz'\nsubcarrier_spacing = '30kHz'": "NR at 28GHz has 60kHz or 120kHz",
-		"standard = 'nr'\nslot = '250us'":                                    "expected a duration from 500µs to 1s",
-		"slot = '500us'":                                                     "expected a duration from 1ms to 1s",
-		"slot = '0s'":                                                        "expected a duration from 1ms to 1s",
-		"link = 'cqi'\nblock_bandwidth = '5MHz'":                             "a block is the standard's 180kHz",
-		"cells = 19\nsectors = 3":                                            "write sites = 19",
-		"cells = 10\nlayout = 'grid'\nwrap = true":                           "radio.wrap: copies of a grid of 10 sites",
-		"interference = 'loaded'":                                            `a number from 0 to 1, or "load"`,
+	for _, c := range [][2]string{
+		{"bandwidth = '100MHz'", `radio.bandwidth: with subcarriers 15kHz apart, LTE has 1.4MHz, 3MHz,`},
+		{"bandwidth = '20MHz'\nblocks = 25", "radio.blocks: a bandwidth of 20MHz has 100 blocks, not 25"},
+		{"subcarrier_spacing = '30kHz'", `LTE has 15kHz, not 30kHz; standard = "nr" has more`},
+		{"standard = 'nr'\nfrequency = '28GHz'\nsubcarrier_spacing = '30kHz'", "NR at 28GHz has 60kHz or 120kHz"},
+		{"standard = 'nr'\nslot = '250us'", "expected a duration from 500µs to 1s"},
+		{"slot = '500us'", "expected a duration from 1ms to 1s"},
+		{"slot = '0s'", "expected a duration from 1ms to 1s"},
+		{"link = 'cqi'\nblock_bandwidth = '5MHz'", "a block is the standard's 180kHz"},
+		{"cells = 19\nsectors = 3", "write sites = 19"},
+		{"cells = 10\nlayout = 'grid'\nwrap = true", "radio.wrap: copies of a grid of 10 sites"},
+		{"interference = 'loaded'", `a number from 0 to 1, or "load"`},
 	} {
-		if _, err := Parse("x.toml", loneClient+keys, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		keys, want := c[0], c[1]
+		_, err := Parse("x.toml", loneClient+keys, Options{})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q gives %v, want %q", keys, err, want)
 		}
 	}

@@ -63,9 +63,12 @@ func NewModel(c Config) *Model {
 	c.Sectors, c.Layers = max(c.Sectors, 1), max(c.Layers, 1)
 	noise := thermalNoise + units.Decibels(10*math.Log10(float64(c.Blocks)*float64(c.BlockBandwidth))) + c.NoiseFigure
 	m := &Model{
-		Config: c, realSlot: time.Millisecond, loadPeriod: (shortestLoadPeriod + c.Slot - 1) / c.Slot * c.Slot,
+		Config: c, realSlot: time.Millisecond,
 		budget: units.Decibels(c.Power) + c.Gain - noise, usable: float64(c.BlockBandwidth) * c.Goodput,
 		steps: link.Table{Steps: link.LTE(c.Blocks), Layers: c.Layers},
+	}
+	if c.ByLoad {
+		m.loadPeriod = (shortestLoadPeriod + c.Slot - 1) / c.Slot * c.Slot
 	}
 	if c.NR {
 		m.realSlot = time.Duration(float64(time.Millisecond) * 180e3 / float64(c.BlockBandwidth))

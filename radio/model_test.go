@@ -48,8 +48,9 @@ func withDoppler(c Config) Config {
 	return c
 }
 
-// saturateAt returns a cell's throughput while clients at one SNR and speed have endless data.
-func saturateAt(m *Model, length time.Duration, clients int, snr units.Decibels, speed units.Speed) float64 {
+// saturateAt returns a cell's throughput while five clients at 10 dB and one speed have endless data.
+func saturateAt(m *Model, length time.Duration, speed units.Speed) float64 {
+	const clients, snr = 5, 10
 	r := &rig{}
 	r.Network = m.NewNetwork(&r.Clock)
 	terminals, flows := make([]Terminal, clients), make([]net.Flow, clients)
@@ -72,7 +73,7 @@ const walking, driving units.Speed = 3 / 3.6, 60 / 3.6
 func TestDopplerFadingHasRayleighsMeanRates(t *testing.T) {
 	t.Parallel()
 	for scheduler, efficiency := range map[Algorithm]float64{roundRobin{}: bestOf(1, 10), maxRate{}: bestOf(5, 10)} {
-		got := saturateAt(NewModel(withDoppler(config(scheduler, realSlot, false))), 10*time.Second, 5, 10, driving)
+		got := saturateAt(NewModel(withDoppler(config(scheduler, realSlot, false))), 10*time.Second, driving)
 		testenv.Near(t, fmt.Sprintf("%T", scheduler), got, cellHz*efficiency, 0.015*cellHz*efficiency)
 	}
 }
@@ -84,7 +85,7 @@ func TestALateReportCostsAtSpeedAndNotOnFoot(t *testing.T) {
 	prompt.CQIDelay = 0
 	lateModel, promptModel := NewModel(late), NewModel(prompt)
 	kept := func(speed units.Speed) float64 {
-		return saturateAt(lateModel, 3*time.Second, 5, 10, speed) / saturateAt(promptModel, 3*time.Second, 5, 10, speed)
+		return saturateAt(lateModel, 3*time.Second, speed) / saturateAt(promptModel, 3*time.Second, speed)
 	}
 	// In 6 ms a walker's gain keeps a correlation of 0.99, and a driver's none.
 	if onFoot, atSpeed := kept(walking), kept(driving); math.Abs(onFoot-1) > 0.05 || atSpeed > 0.7 {
@@ -104,7 +105,7 @@ func TestALateReportOfIndependentFadesIsWorthless(t *testing.T) {
 	rate := func(scheduler Algorithm) float64 {
 		c := withCQI(scheduler)
 		c.Rayleigh = true
-		return saturateAt(NewModel(c), time.Second, 5, 10, 0)
+		return saturateAt(NewModel(c), time.Second, 0)
 	}
 	if choosing, turns := rate(maxRate{}), rate(roundRobin{}); choosing > turns {
 		t.Errorf("choosing gives %v bit/s, and taking turns %v", choosing, turns)
@@ -156,7 +157,7 @@ func TestEverySchedulerDeliversWithEverythingOn(t *testing.T) {
 			busiest = max(busiest, slices.Max(shares))
 		}
 		if carried := r.Usage().Carried; done != clients || carried != clients*size || busiest > 1+1e-9 {
-			t.Errorf("%s: %d flows ended, %v was carried, and the highest load is %v", entry.Name, done, carried, busiest)
+			t.Errorf("%s: %d flows ended, %v was carried, and the top load is %v", entry.Name, done, carried, busiest)
 		}
 	}
 }

@@ -113,7 +113,8 @@ func (p peer) comparePathLoss(t *testing.T) {
 	} {
 		for _, carrier := range []float64{700e6, 3.5e9, 28e9} {
 			ours := s.PathLoss(units.Frequency(carrier), tr38901.StreetLevel)
-			theirs := p.run(t, "loss", name, fmt.Sprint(carrier), fmt.Sprint(s.MastHeight()), "40", "200", "1000", "4500")
+			mast := fmt.Sprint(s.MastHeight())
+			theirs := p.run(t, "loss", name, fmt.Sprint(carrier), mast, "40", "200", "1000", "4500")
 			for i, distance := range []float64{40, 200, 1000, 4500} {
 				what := fmt.Sprint(name, " at ", carrier, " Hz and ", distance, " m")
 				testenv.Near(t, what+", in sight", float64(ours.At(distance, true)), theirs[i][0], 0.01)
@@ -149,7 +150,7 @@ func (p peer) compareFading(t *testing.T) {
 		fades := writeFades(t, models["Pf"], speed)
 		ours, theirs := map[string]float64{}, map[string]float64{}
 		for name, m := range models {
-			ours[name] = saturateAt(m, time.Minute, clients, sinr, speed)
+			ours[name] = saturateAt(m, time.Minute, speed)
 			args := append([]string{"cell", name, "5", fades}, slices.Repeat([]string{distanceFor(sinr)}, clients)...)
 			for _, line := range p.run(t, args...) {
 				theirs[name] += line[1]

@@ -132,7 +132,8 @@ func (c *InCell) resolve(s bind.Scope, w *World, inputs *Inputs) {
 	case w.Radio == nil && len(given) > 0:
 		s.At(given[0]).Warnf("it has no effect without [radio]")
 	case len(given) > 1 && (c.SNR.Given() || c.SNRTrace != nil):
-		s.At(given[0]).Failf("a client with %s has no position and no other SNR; remove one of the two", given[len(given)-1])
+		s.At(given[0]).Failf("a client with %s has no position and no other SNR; remove one of the two",
+			given[len(given)-1])
 	case c.Mobility != "" && c.Mobility != "static" && !s.At("speed").Given() && s.At("mobility").OK():
 		s.At("speed").Failf(`missing; %s clients need a speed, such as "30km/h"`, c.Mobility)
 	}

@@ -126,7 +126,8 @@ func (c *RadioCarrier) countBlocks(s bind.Scope, counts blockCounts) {
 		s.At("bandwidth").Failf("with subcarriers %v apart, %s has %s, not %v%s",
 			c.SubcarrierSpacing, c.name(), listed(widths), c.Bandwidth, c.hintAtNR())
 	case c.Blocks > 0 && c.Blocks != blocks:
-		s.At("blocks").Failf("a bandwidth of %v has %d blocks, not %d; remove one of the two", c.Bandwidth, blocks, c.Blocks)
+		s.At("blocks").Failf("a bandwidth of %v has %d blocks, not %d; remove one of the two",
+			c.Bandwidth, blocks, c.Blocks)
 	}
 	c.Blocks = blocks
 }

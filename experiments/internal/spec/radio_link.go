@@ -28,8 +28,9 @@ func (l *RadioLink) bound(c *RadioCarrier) radio.Bound {
 		base = radio.NRBound(c.Frequency)
 	}
 	return radio.Bound{
-		Attenuation: valueOr(l.Attenuation, base.Attenuation), MaxEfficiency: valueOr(l.MaxEfficiency, base.MaxEfficiency),
-		MinSNR: valueOr(l.MinSNR, base.MinSNR), Gap: valueOr(l.SNRGap, base.Gap),
+		Attenuation:   valueOr(l.Attenuation, base.Attenuation),
+		MaxEfficiency: valueOr(l.MaxEfficiency, base.MaxEfficiency),
+		MinSNR:        valueOr(l.MinSNR, base.MinSNR), Gap: valueOr(l.SNRGap, base.Gap),
 	}
 }
 

@@ -101,7 +101,8 @@ func (s Scenario) LineOfSight(distance, height float64) float64 {
 	}
 	chance := near + math.Exp(-distance/63)*(1-near)
 	if height > 13 { // over the roofs
-		chance *= 1 + math.Pow((height-13)/10, 1.5)*1.25*math.Pow(distance/100, 3)*math.Exp(-distance/150)
+		hundreds := distance / 100
+		chance *= 1 + math.Pow((height-13)/10, 1.5)*1.25*hundreds*hundreds*hundreds*math.Exp(-distance/150)
 	}
 	return min(1, chance)
 }
