@@ -21,6 +21,8 @@ const (
 	JSON     Format = "json"
 	CSV      Format = "csv"
 	Markdown Format = "markdown"
+	// LaTeX has tables for the booktabs package, and the rest as comments.
+	LaTeX Format = "latex"
 )
 
 // A Writer writes results in one format.
@@ -86,8 +88,8 @@ func (w Writer) write(value any, fill func(*render.Page)) error {
 	switch w.Format {
 	case JSON:
 		return render.JSON(w.To, value)
-	case Table, Markdown, "":
-		page := render.Page{Markdown: w.Format == Markdown, Width: w.Width}
+	case Table, Markdown, LaTeX, "":
+		page := render.Page{Markdown: w.Format == Markdown, LaTeX: w.Format == LaTeX, Width: w.Width}
 		fill(&page)
 		_, err := io.WriteString(w.To, page.String())
 		return err

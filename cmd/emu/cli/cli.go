@@ -32,6 +32,7 @@ var errCheckFailed = errors.New("a check failed")
 
 type commands struct {
 	Run       runCommand       `cmd:"" help:"Run an experiment file or a built-in experiment."`
+	Search    searchCommand    `cmd:"" help:"Find the largest or smallest value of a key at which every check holds."`
 	Init      initCommand      `cmd:"" help:"Print a built-in experiment to start from."`
 	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
 	Inspect   inspectCommand   `cmd:"" help:"Say how a trace, manifest or experiment is understood."`

@@ -11,7 +11,7 @@ import (
 
 // summaryFlags are those of the commands that end in a summary.
 type summaryFlags struct {
-	Format   string   `enum:"table,json,csv,markdown" default:"table" help:"One of ${enum}."`
+	Format   string   `enum:"table,json,csv,markdown,latex" default:"table" help:"One of ${enum}."`
 	Metrics  []string `placeholder:"NAME" help:"The metrics in tables, or all."`
 	Tails    bool     `help:"Add a table of percentiles over sessions."`
 	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
@@ -58,7 +58,7 @@ func (f *summaryFlags) show(c *console, summary *result.Summary, out string, err
 		return nil
 	}
 	for _, check := range summary.Checks {
-		if !check.Passed && (w.Format == experiments.JSON || w.Format == experiments.CSV) {
+		if !check.Passed && w.Format != experiments.Table && w.Format != experiments.Markdown {
 			c.notef("FAIL  %s: %s", text.OneLine(check.Text), text.OneLine(check.Detail))
 		}
 	}

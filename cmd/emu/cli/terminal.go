@@ -13,7 +13,7 @@ import (
 
 // pageFlags are those of commands whose output is not one table.
 type pageFlags struct {
-	Format string `enum:"table,json,markdown" default:"table" help:"One of ${enum}."`
+	Format string `enum:"table,json,markdown,latex" default:"table" help:"One of ${enum}."`
 }
 
 // terminalWidth returns 0 unless w is a terminal.

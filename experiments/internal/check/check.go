@@ -128,7 +128,8 @@ func (b bounds) verdict(i result.Interval) result.Verdict {
 
 // Decide decides a check at one point.
 func Decide(c *load.Check, pair load.Pair, s *result.Summary, standard Standard) result.Check {
-	out := result.Check{Text: describe(c, &s.Points[pair.Point], s.Sweep)}
+	point := &s.Points[pair.Point]
+	out := result.Check{Text: Describe(c, result.Label(point.Variant, point.Params, s.Sweep))}
 	e, missing := gather(&c.Selection, pair, s, standard.Confidence)
 	if missing != "" {
 		out.Verdict, out.Detail = result.NoData, missing
@@ -202,12 +203,13 @@ func within(label string) string {
 	return " in " + label
 }
 
-func describe(c *load.Check, p *result.Point, sweep []string) string {
+// Describe says in words what a check asks at the point with a label.
+func Describe(c *load.Check, label string) string {
 	what := c.Metric
 	if c.Group != "" {
 		what += " of group " + c.Group
 	}
-	what += within(result.Label(p.Variant, p.Params, sweep))
+	what += within(label)
 	if c.Relative {
 		what += ", relative to " + c.Versus + ","
 	} else if c.Versus != "" {

@@ -23,6 +23,11 @@ type Selection struct {
 	Pairs []Pair `json:"pairs"`
 }
 
+// Narrows reports whether the selection's where names a key.
+func (c *Selection) Narrows(key string) bool {
+	return c.Where.Node.Is(document.Table) && flatten(c.Where.Node).Get(key) != nil
+}
+
 // A Pair is the index of a point, and of the one that it is compared with or −1.
 type Pair struct {
 	Point  int `json:"point"`

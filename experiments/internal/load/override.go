@@ -12,13 +12,16 @@ import (
 	"dashemu/internal/text"
 )
 
+// setFlag stands for a file in the position of a value from the command line.
+const setFlag = "--set"
+
 // override lays key=value settings from the command line over a file.
 func override(b *bind.Binder, root *document.Node, settings []string) *document.Node {
 	if sweep := root.Get("sweep"); sweep.Is(document.Table) {
 		root.Set("sweep", flatten(sweep))
 	}
 	for _, setting := range settings {
-		at := document.Position{File: "--set"}
+		at := document.Position{File: setFlag}
 		key, written, ok := strings.Cut(setting, "=")
 		key, written = strings.ReplaceAll(strings.TrimSpace(key), `"`, ""), strings.TrimSpace(written)
 		path := strings.Split(key, ".")
@@ -185,7 +188,7 @@ func Keys(target any, settings []string, prefixes ...string) error {
 		}
 	}
 	b := &bind.Binder{}
-	root := override(b, document.NewTable(document.Position{File: "--set"}), settings)
+	root := override(b, document.NewTable(document.Position{File: setFlag}), settings)
 	b.Root(root).Into(target, "")
 	if len(b.Problems) > 0 {
 		return &Error{b.Problems}

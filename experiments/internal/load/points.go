@@ -19,6 +19,7 @@ type Point struct {
 	World   *spec.World // nil if it has mistakes
 
 	values      []*document.Node // by axis
+	keys        *document.Node   // of its world, with every override
 	hidesChance bool
 }
 
@@ -71,7 +72,7 @@ func (e *Experiment) expand(top bind.Scope) {
 		for a := range axes {
 			merged = axes[a].apply(merged, p.values[a])
 		}
-		p.hidesChance = hidesChance(merged)
+		p.keys = merged
 		b := &bind.Binder{Kinds: e.kinds, Homes: top.Homes}
 		scope := b.Root(merged)
 		for _, key := range bind.Keys[spec.World]() {
@@ -79,11 +80,7 @@ func (e *Experiment) expand(top bind.Scope) {
 				scope.At(key).Taint()
 			}
 		}
-		if world := spec.Bind(scope, e.Inputs); scope.OK() {
-			p.World = world
-			world.NoteUnusedKeys(scope)
-			unused.add(merged, b.Unused)
-		}
+		e.bindPoint(&p, scope, &unused)
 		for a := range axes {
 			p.Params[axes[a].key] = axes[a].label(p.values[a])
 		}
@@ -93,6 +90,16 @@ func (e *Experiment) expand(top bind.Scope) {
 	}
 	top.Warnings = append(top.Warnings, unused.warnings(e)...)
 	top.Problems = append(top.Problems, mistakes.problems(len(e.Points))...)
+}
+
+// bindPoint gives a point its world, unless its keys have a mistake.
+func (e *Experiment) bindPoint(p *Point, scope bind.Scope, unused *unusedKeys) {
+	p.hidesChance = hidesChance(p.keys)
+	if world := spec.Bind(scope, e.Inputs); scope.OK() {
+		p.World = world
+		world.NoteUnusedKeys(scope)
+		unused.add(p.keys, scope.Unused)
+	}
 }
 
 // Label names a point in a message.

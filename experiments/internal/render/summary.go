@@ -146,8 +146,7 @@ func Method(s *result.Summary) string {
 	return fmt.Sprintf("Mean ± %s%% confidence interval over %d runs, seed %d", text.Number(100*s.Confidence), s.Points[0].Runs, s.Seed)
 }
 
-// Summary writes a result's tables and checks. Markdown also gets the
-// warnings, since it travels without standard error.
+// Summary writes a result's tables and checks.
 func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 	p.Heading(s.Name)
 	for line := range strings.Lines(strings.TrimSpace(s.Description)) {
@@ -166,9 +165,14 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 		p.Table(Tails(s, show))
 	}
 	p.Checks(s.Checks)
-	if p.Markdown && len(s.Warnings) > 0 {
+	p.warnings(s.Warnings)
+}
+
+// warnings writes them in the formats that travel without standard error.
+func (p *Page) warnings(warnings []string) {
+	if (p.Markdown || p.LaTeX) && len(warnings) > 0 {
 		p.Gap()
-		for _, warning := range s.Warnings {
+		for _, warning := range warnings {
 			p.Item("Warning:", warning)
 		}
 	}

@@ -19,11 +19,12 @@ type Table struct {
 	Rows   [][]string
 }
 
-// A Page is where tables and lines are written, as text or as Markdown.
+// A Page is where tables and lines are written, as text, Markdown or LaTeX.
 type Page struct {
 	strings.Builder
 	Markdown bool
-	Width    int // past which a table of text is split; 0 for no limit
+	LaTeX    bool // in which all but the tables are comments
+	Width    int  // past which a table of text is split; 0 for no limit
 }
 
 // Heading starts the page.
@@ -36,7 +37,15 @@ func (p *Page) Heading(title string) {
 
 // Line writes a line that follows the last.
 func (p *Page) Line(line string) {
+	p.beginLine()
 	p.WriteString(p.escape(line) + "\n")
+}
+
+// beginLine makes a line of LaTeX a comment, unless it has been begun.
+func (p *Page) beginLine() {
+	if p.LaTeX && (p.Len() == 0 || strings.HasSuffix(p.String(), "\n")) {
+		p.WriteString("% ")
+	}
 }
 
 // Gap leaves a blank line.
@@ -48,6 +57,7 @@ func (p *Page) Gap() {
 
 // Item writes an entry of a list, with a mark before it and details below.
 func (p *Page) Item(mark, line string, details ...string) {
+	p.beginLine()
 	if p.Markdown {
 		p.WriteString("- **" + mark + "** ")
 	} else {
@@ -55,6 +65,7 @@ func (p *Page) Item(mark, line string, details ...string) {
 	}
 	p.Line(line)
 	for _, detail := range details {
+		p.beginLine()
 		if p.Markdown {
 			p.WriteString("  - ")
 		} else {
@@ -66,6 +77,7 @@ func (p *Page) Item(mark, line string, details ...string) {
 
 // Detail writes a line that belongs to the last one.
 func (p *Page) Detail(line string) {
+	p.beginLine()
 	if p.Markdown {
 		p.WriteString("- ")
 	} else {
@@ -94,6 +106,10 @@ func (p *Page) escape(s string) string {
 // Table writes a table after a gap.
 func (p *Page) Table(t Table) {
 	p.Gap()
+	if p.LaTeX {
+		p.latexTable(t)
+		return
+	}
 	if t.Title != "" {
 		p.Line(t.Title)
 		if p.Markdown {

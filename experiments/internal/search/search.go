@@ -1,0 +1,152 @@
+// Package search finds the largest or smallest value of one key at which an
+// experiment's checks hold. docs/search.md describes the method.
+package search
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/runner"
+	"dashemu/experiments/internal/summary"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// A Search is ready to run, once.
+type Search struct {
+	Question
+	Workers int
+	// These may be nil. The journal's points are those of Outline.
+	Journal  runner.Journal
+	Progress func(done, total int)
+	Note     func(sentence string)
+
+	experiment *load.Experiment
+	points     []int // of the experiment, to search at
+	span       load.Span
+	scale      scale
+	batches    []int
+	played     int
+	warnings   []string
+}
+
+// Run searches at every point.
+func (s *Search) Run(ctx context.Context) (*result.Search, error) {
+	e := s.experiment
+	out := &result.Search{
+		Format: result.Format, Name: e.Name, Key: s.Key, Goal: s.goal(), Unit: s.span.Unit, Low: s.span.Low, High: s.span.High,
+		Seed: e.Seed, Confidence: e.Confidence, MaxRuns: s.MaxRuns,
+		Sweep: slices.DeleteFunc(append([]string{}, e.Axes...), func(axis string) bool { return axis == s.Key }),
+	}
+	for _, point := range s.points {
+		p, err := s.searchAt(ctx, point, out.Sweep)
+		if err != nil {
+			return nil, err
+		}
+		out.Points = append(out.Points, p)
+	}
+	out.Warnings = append([]string{}, s.warnings...)
+	return out, nil
+}
+
+func (s *Search) searchAt(ctx context.Context, point int, sweep []string) (result.SearchPoint, error) {
+	where := ""
+	if p := &s.experiment.Points[point]; len(s.experiment.Points) > 1 {
+		where = result.Label(p.Variant, p.Params, sweep) + ": "
+	}
+	var trials []*trial // in the order of trying
+	b := bisection{scale: s.scale, direction: -1}
+	if s.Largest {
+		b.direction = 1
+	}
+	b.addRuns = func(c *candidate) (err error) {
+		if c.order == len(trials) {
+			t, err := s.newTrial(point, c)
+			if err != nil {
+				return err
+			}
+			trials = append(trials, t)
+		}
+		t := trials[c.order]
+		if c.outcome, err = s.addRuns(ctx, t); err == nil && s.Note != nil {
+			s.Note(fmt.Sprintf("%s%s = %s %s after %s", where, s.Key, t.Setting, c.outcome, text.Count(t.Runs, "run")))
+		}
+		return err
+	}
+	if err := b.run(); err != nil {
+		return result.SearchPoint{}, err
+	}
+	p := answer(&b, trials)
+	s.warnAbout(&p, trials, where)
+	return p, nil
+}
+
+func (o outcome) String() string {
+	switch {
+	case o.provisional:
+		return "seems to hold"
+	case o.verdict == result.Holds:
+		return "holds"
+	case o.verdict == result.Broken:
+		return "fails"
+	}
+	return "is undecided"
+}
+
+func (s *Search) newTrial(point int, c *candidate) (*trial, error) {
+	t := &trial{Trial: result.Trial{Value: c.value, Setting: s.span.Write(c.value)}}
+	e, err := s.experiment.Narrow(point, s.Key, t.Setting)
+	if err != nil {
+		return nil, fmt.Errorf("with %s = %s: %w", s.Key, t.Setting, err)
+	}
+	e.Precision = nil // the search decides on the runs
+	t.experiment, t.collector = e, summary.New(e.Outline())
+	t.runner = &runner.Runner{Experiment: e, Workers: s.Workers}
+	if s.Journal != nil {
+		t.runner.Journal = s.journalFor(point, c.order, e)
+	}
+	return t, nil
+}
+
+func answer(b *bisection, trials []*trial) result.SearchPoint {
+	e := trials[0].experiment
+	p := result.SearchPoint{Variant: e.Points[0].Variant, Params: e.Points[0].Params, Undecided: []float64{}, Monotonic: true}
+	for i, c := range e.Checks {
+		if len(c.Pairs) > 0 {
+			p.Bounds = append(p.Bounds, result.Bound{
+				Check: i, Text: check.Describe(&c, result.DefaultVariant),
+				Metric: c.Metric, Versus: c.Versus, Relative: c.Relative, Min: c.Min, Max: c.Max,
+			})
+		}
+	}
+	holds, fails := b.bracket()
+	for i, c := range b.tried {
+		p.Trials = append(p.Trials, trials[c.order].Trial)
+		p.Runs += trials[c.order].Runs * len(e.Points)
+		switch {
+		case i == holds:
+			p.Value = &c.value
+		case i == fails:
+			p.FailsAt = &c.value
+		case i < holds && c.verdict == result.Broken:
+			p.Monotonic = false
+		}
+	}
+	if fails > holds+1 {
+		p.Undecided = []float64{b.tried[holds+1].value, b.tried[fails-1].value}
+		slices.Sort(p.Undecided)
+	}
+	if b.direction < 0 {
+		slices.Reverse(p.Trials)
+	}
+	return p
+}
+
+func (s *Search) warn(warning string) {
+	if !slices.Contains(s.warnings, warning) {
+		s.warnings = append(s.warnings, warning)
+	}
+}
