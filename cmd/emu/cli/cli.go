@@ -35,6 +35,7 @@ type commands struct {
 	Search    searchCommand    `cmd:"" help:"Find the largest or smallest value of a key at which every check holds."`
 	Init      initCommand      `cmd:"" help:"Print a built-in experiment to start from."`
 	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
+	Schema    schemaCommand    `cmd:"" help:"Print a JSON Schema of the experiment file, for editors."`
 	Inspect   inspectCommand   `cmd:"" help:"Say how a trace, manifest or experiment is understood."`
 	Plan      planCommand      `cmd:"" help:"Show what the planners decide, without running."`
 	Serve     serveCommand     `cmd:"" help:"Serve the video to real players, through the network in real time."`

@@ -57,10 +57,14 @@ func (p *Page) Inspection(i *result.Inspection) {
 }
 
 func (p *Page) verbatim(block string) {
-	if p.Gap(); p.Markdown {
-		block = "    " + strings.ReplaceAll(strings.TrimSuffix(block, "\n"), "\n", "\n    ") + "\n"
+	p.Gap()
+	for line := range strings.Lines(block) {
+		p.beginLine()
+		if p.Markdown {
+			p.WriteString("    ")
+		}
+		p.WriteString(line)
 	}
-	p.WriteString(block)
 }
 
 // plot draws values as bars, in eighths of a character.

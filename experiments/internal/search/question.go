@@ -10,7 +10,6 @@ import (
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/spec"
 )
 
 // A Question asks for the most extreme value of a key at which every check holds.
@@ -139,6 +138,9 @@ func (s *Search) checkEnds() error {
 	starts := func(prefix string) func(string) bool {
 		return func(warning string) bool { return strings.HasPrefix(warning, prefix) }
 	}
+	if s.Key == "clients.count" && len(s.experiment.Points[s.points[0]].World.Clients.Written) > 0 {
+		return errors.New("the groups make up clients.count; search the count of one, as in clients.group.0.count")
+	}
 	if i := slices.IndexFunc(s.experiment.Warnings, starts("--set "+s.Key+" has no effect")); i >= 0 {
 		return errors.New(strings.TrimPrefix(s.experiment.Warnings[i], "--set "))
 	}
@@ -149,9 +151,6 @@ func (s *Search) checkEnds() error {
 			if err != nil {
 				return err
 			}
-			if ignored(e.Points[0].World, s.Key) {
-				return fmt.Errorf("the groups make up %s; search the count of one, as in clients.group.0.count", s.Key)
-			}
 			if i := slices.IndexFunc(e.Warnings, starts(s.Key+": it has no effect")); i >= 0 {
 				reasons = append(reasons, e.Warnings[i])
 			}
@@ -161,8 +160,4 @@ func (s *Search) checkEnds() error {
 		return errors.New(reasons[0])
 	}
 	return nil
-}
-
-func ignored(w *spec.World, key string) bool {
-	return key == "clients.count" && len(w.Clients.Written) > 0
 }

@@ -71,10 +71,13 @@ func (s *Search) searchAt(ctx context.Context, point int, sweep []string) (resul
 			trials = append(trials, t)
 		}
 		t := trials[c.order]
-		if c.outcome, err = s.addRuns(ctx, t); err == nil && s.Note != nil {
+		if c.outcome, err = s.addRuns(ctx, t); err != nil {
+			return err
+		}
+		if settled := c.verdict != result.Undecided || c.provisional || c.final; settled && s.Note != nil {
 			s.Note(fmt.Sprintf("%s%s = %s %s after %s", where, s.Key, t.Setting, c.outcome, text.Count(t.Runs, "run")))
 		}
-		return err
+		return nil
 	}
 	if err := b.run(); err != nil {
 		return result.SearchPoint{}, err
