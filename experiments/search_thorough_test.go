@@ -25,7 +25,7 @@ check = [{ metric = "stalled_share", max = 0.1 }]`
 		var holds, fails, runs int
 		var shortfall float64
 		for seed := range seeds {
-			options := SearchOptions{Largest: "access.latency=0s..4s", Workers: 1}
+			options := SearchOptions{Largest: "access.latency=0s..4s", MaxRuns: 160, Workers: 1}
 			p := mustSearch(t, c.file, options, fmt.Sprint("seed=", seed)).Points[0]
 			if *p.Value <= c.limit {
 				holds++

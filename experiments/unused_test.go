@@ -83,6 +83,13 @@ func TestAKeyThatSomePointOrGroupUsesIsNotWarnedOf(t *testing.T) {
 	}
 }
 
+func TestASavedExperimentWithNothingRandomIsStillExact(t *testing.T) {
+	e := mustParse(t, sharing)
+	if !run(t, e.loaded.Outline().Text).Points[0].Exact {
+		t.Error("a default counts as chance")
+	}
+}
+
 func TestTheDefaultsInASavedExperimentAreNotWarnedOf(t *testing.T) {
 	out := t.TempDir()
 	e := mustParse(t, inACell, "radio.interference=0.5")

@@ -20,7 +20,7 @@ func hidesChance(n *document.Node) bool {
 		case "choice":
 			return len(value.Items) > 1
 		case "retention":
-			return true
+			return value.Text != "full"
 		case "kind":
 			return value.Text == "on-off"
 		case "offset":
