@@ -50,7 +50,9 @@ func (e *Experiment) runInto(ctx context.Context, options RunOptions) (*result.S
 
 func (e *Experiment) source(options RunOptions) (journal.Source, error) {
 	inputs, err := e.loaded.Inputs.Hashes(store.HashFile)
-	return journal.Source{Version: version.String(), Inputs: inputs, Segments: options.Segments, Experiment: e.loaded.Outline()}, err
+	return journal.Source{
+		Version: version.String(), Inputs: inputs, Segments: options.Segments, Experiment: e.loaded.Outline(),
+	}, err
 }
 
 func (e *Experiment) header(source journal.Source, dir string, shard journal.Shard) journal.Header {
@@ -112,7 +114,8 @@ func holdsResult(dir string, source journal.Source) (bool, error) {
 	if err != nil || unread != nil {
 		return false, nil
 	}
-	saved := journal.Source{Version: provenance.Version, Inputs: provenance.Inputs, Segments: provenance.Files[store.SegmentsFile] != "", Experiment: &load.Outline{Text: load.TextOf(toml)}}
+	saved := journal.Source{Version: provenance.Version, Inputs: provenance.Inputs,
+		Segments: provenance.Files[store.SegmentsFile] != "", Experiment: &load.Outline{Text: load.TextOf(toml)}}
 	if difference := saved.Difference(&source); difference != "" {
 		return false, inputErrorf("%s holds a result made %s; name another folder", dir, difference)
 	}

@@ -88,7 +88,8 @@ func (o *RunOptions) withPrograms(ctx context.Context) (_ context.Context, stop 
 func (e *Experiment) checkOptions(options RunOptions) error {
 	switch commands := e.loaded.Inputs.Commands; {
 	case len(commands) > 0 && !options.AllowExec:
-		return inputErrorf("the experiment would run %q; if you trust it, add --allow-exec", slices.Compact(slices.Sorted(slices.Values(commands))))
+		return inputErrorf("the experiment would run %q; if you trust it, add --allow-exec",
+			slices.Compact(slices.Sorted(slices.Values(commands))))
 	case options.Out == "" && options.Segments:
 		return inputErrorf("saving segments needs a folder to save them in; add --out")
 	case options.Out == "" && options.Resume:
@@ -126,7 +127,9 @@ func (e *Experiment) runner(options RunOptions, j *journal.Journal) *runner.Runn
 type runSource func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error
 
 // summarize gathers as many runs as are wanted. The saver may be nil.
-func summarize(ctx context.Context, outline *load.Outline, options RunOptions, runs runSource, saver *saver) (*result.Summary, error) {
+func summarize(
+	ctx context.Context, outline *load.Outline, options RunOptions, runs runSource, saver *saver,
+) (*result.Summary, error) {
 	began := time.Now()
 	collector, done := summary.New(outline), 0
 	for have, want := 0, outline.Runs; have < want; have, want = want, collector.Wanted() {

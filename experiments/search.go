@@ -61,7 +61,8 @@ func Search(ctx context.Context, fileOrName string, options SearchOptions) (*res
 		return nil, err
 	}
 	running := RunOptions{
-		AllowExec: options.AllowExec, Progress: options.Progress, Note: options.Note, Out: options.Out, Resume: options.Resume,
+		AllowExec: options.AllowExec, Progress: options.Progress, Note: options.Note, Out: options.Out,
+		Resume: options.Resume,
 	}
 	if err := e.checkOptions(running); err != nil {
 		return nil, err

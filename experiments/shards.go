@@ -72,7 +72,8 @@ func (e *Experiment) checkShards(count int, options RunOptions) error {
 
 func (e *Experiment) noteMostRuns(options RunOptions) {
 	if e.loaded.Precision != nil {
-		options.notef("Shards play all %d runs of precision.max_runs; the merge takes those that the target needs.", e.loaded.MostRuns())
+		options.notef("Shards play all %d runs of precision.max_runs; the merge takes those that the target needs.",
+			e.loaded.MostRuns())
 	}
 }
 
@@ -109,7 +110,8 @@ func (e *Experiment) Split(count int, options RunOptions) (*Split, error) {
 		}
 	}
 	if earlier, err := os.ReadFile(s.File); err == nil && string(earlier) != string(toml) {
-		return nil, inputErrorf("%s holds another experiment, whose jobs may still be queued; name another folder, or delete that one", dir)
+		return nil, inputErrorf("%s holds another experiment, whose jobs may still be queued; name another folder, "+
+			"or delete that one", dir)
 	}
 	e.noteMostRuns(options)
 	return s, store.WriteFile(s.File, toml)
@@ -129,13 +131,14 @@ func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summ
 	defer shards.Close()
 	var saver *saver
 	if options.Out != "" {
-		if saver, err = newSaver(shards.Source, shards.Home, options.Out, append([]string{options.JUnit}, dirs...)...); err != nil {
+		allowed := append([]string{options.JUnit}, dirs...)
+		if saver, err = newSaver(shards.Source, shards.Home, options.Out, allowed...); err != nil {
 			return nil, err
 		}
 		defer saver.folder.Discard()
 	}
 	points := len(shards.Experiment.Points)
-	return summarize(ctx, shards.Experiment, options, func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error {
+	fromShards := func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error {
 		for job := first * points; job < end*points && ctx.Err() == nil; job++ {
 			o, err := shards.Find(job%points, job/points)
 			if err != nil {
@@ -146,5 +149,6 @@ func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summ
 			}
 		}
 		return ctx.Err()
-	}, saver)
+	}
+	return summarize(ctx, shards.Experiment, options, fromShards, saver)
 }

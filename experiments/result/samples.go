@@ -34,7 +34,8 @@ func (s *Samples) UnmarshalJSON(data []byte) error {
 	}
 	*s = make(Samples, len(values))
 	for i, v := range values {
-		if (*s)[i] = math.NaN(); v != nil {
+		(*s)[i] = math.NaN()
+		if v != nil {
 			(*s)[i] = *v
 		}
 	}

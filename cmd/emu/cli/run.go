@@ -102,7 +102,8 @@ func (r *runCommand) Run(c *console) error {
 	if err = errors.Join(err, badFlag); err != nil {
 		return err
 	}
-	options.Workers, options.AllowExec, options.Segments, options.Resume = r.workers(), r.AllowExec, r.Segments, r.Resume
+	options.Workers, options.AllowExec = r.workers(), r.AllowExec
+	options.Segments, options.Resume = r.Segments, r.Resume
 	switch {
 	case r.Slurm:
 		return r.submit(c, e, options)
@@ -122,7 +123,9 @@ type reproduceCommand struct {
 
 func (r *reproduceCommand) Run(c *console) error {
 	bar := c.newProgress()
-	options := experiments.ReproduceOptions{Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out, Resume: r.Resume}
+	options := experiments.ReproduceOptions{
+		Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out, Resume: r.Resume,
+	}
 	claims, err := experiments.Reproduce(c.ctx, options, r.Papers...)
 	bar.clear()
 	if err != nil {

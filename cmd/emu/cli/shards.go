@@ -57,7 +57,8 @@ func (s *shard) UnmarshalText(text []byte) error {
 	index, count, _ := strings.Cut(string(text), "/")
 	var errIndex, errCount error
 	s.index, errIndex = strconv.Atoi(index)
-	if s.count, errCount = strconv.Atoi(count); errIndex != nil || errCount != nil {
+	s.count, errCount = strconv.Atoi(count)
+	if errIndex != nil || errCount != nil {
 		return fmt.Errorf("expected a shard's number and their count, such as 0/4, got %q", text)
 	}
 	return nil
@@ -67,7 +68,8 @@ func (r *runCommand) runShard(c *console, e *experiments.Experiment, options exp
 	if err := e.RunShard(c.ctx, r.Shard.index, r.Shard.count, options); err != nil {
 		return err
 	}
-	options.Note(fmt.Sprintf("Saved shard %d/%d in %s. emu merge joins it with the others.", r.Shard.index, r.Shard.count, r.Out))
+	options.Note(fmt.Sprintf("Saved shard %d/%d in %s. emu merge joins it with the others.",
+		r.Shard.index, r.Shard.count, r.Out))
 	return nil
 }
 
@@ -76,9 +78,11 @@ func (r *runCommand) submit(c *console, e *experiments.Experiment, options exper
 	count := array.count
 	switch limit, known := slurm.LargestArray(c.ctx); {
 	case known && limit == 0:
-		return errors.New("this cluster takes no job arrays, as its MaxArraySize is 0; submit each --shard I/N yourself")
+		return errors.New("this cluster takes no job arrays, as its MaxArraySize is 0; " +
+			"submit each --shard I/N yourself")
 	case known && limit < count:
-		c.notef("This cluster takes job arrays of up to %d (MaxArraySize), so there are no more shards than that.", limit)
+		c.notef("This cluster takes job arrays of up to %d (MaxArraySize), so there are no more shards than that.",
+			limit)
 		count = limit
 	}
 	split, err := e.Split(count, options)
@@ -100,7 +104,8 @@ func (r *runCommand) submit(c *console, e *experiments.Experiment, options exper
   Stop them:    scancel %[2]s %[3]s
   Then read:    cat %[5]s
 The result will be in %s. If the merge finds a shard unfinished, give this command again: saved runs are kept.`,
-		text.Count(split.Shards, "shard"), jobs.Array, jobs.Merge, both, slurm.Quote(filepath.Join(split.Dir, slurm.MergeLog)), r.Out)
+		text.Count(split.Shards, "shard"), jobs.Array, jobs.Merge, both,
+		slurm.Quote(filepath.Join(split.Dir, slurm.MergeLog)), r.Out)
 	if r.Format == "json" {
 		return json.NewEncoder(c.stdout).Encode(jobs)
 	}
@@ -114,7 +119,10 @@ func (r *runCommand) slurmPlan(split *experiments.Split) (slurm.Plan, error) {
 		failure = errors.Join(failure, err)
 		return path
 	}
-	p := slurm.Plan{Program: program, Dir: absolute(split.Dir), File: absolute(split.File), Out: absolute(r.Out), Shards: split.Shards, Workers: r.workers(), Options: r.Sbatch}
+	p := slurm.Plan{
+		Program: program, Dir: absolute(split.Dir), File: absolute(split.File), Out: absolute(r.Out),
+		Shards: split.Shards, Workers: r.workers(), Options: r.Sbatch,
+	}
 	add := func(flags *[]string, wanted bool, flag string) {
 		if wanted {
 			*flags = append(*flags, flag)

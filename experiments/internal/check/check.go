@@ -148,7 +148,8 @@ func Decide(c *load.Check, pair load.Pair, s *result.Summary, standard Standard)
 		out.Detail += " crosses a bound, so the runs are too few to tell; " + e.advice(c, standard.Confidence)
 	case standard.Strict && e.noEvent && e.sample.N < runsForZero:
 		out.Verdict = result.Undecided
-		out.Detail += fmt.Sprintf("; --strict needs %d runs like these, to show that under 1%% would differ", runsForZero)
+		out.Detail += fmt.Sprintf("; --strict needs %d runs like these, to show that under 1%% would differ",
+			runsForZero)
 	}
 	if e.note != "" && e.interval.Low != nil {
 		out.Detail += "; " + e.note
@@ -191,7 +192,8 @@ func describeInterval(i result.Interval, scale unit.Scale) string {
 	if i.Low == nil {
 		return scale.Quantity(i.Mean)
 	}
-	return fmt.Sprintf("%s [%s, %s]%s", scale.Number(i.Mean), scale.Number(*i.Low), scale.Number(*i.High), scale.Suffix())
+	return fmt.Sprintf("%s [%s, %s]%s",
+		scale.Number(i.Mean), scale.Number(*i.Low), scale.Number(*i.High), scale.Suffix())
 }
 
 // within is how a sentence names a point after a metric: not at all, if the

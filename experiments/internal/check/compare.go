@@ -180,9 +180,11 @@ func (c *comparer) test(change result.Change, was, now []float64, noStalls bool)
 	case limit == nil:
 		change.Note = "one run cannot show it to be within the tolerance"
 	case *limit > allowed:
-		change.Note = "it may be worse by " + worstCase(&change) + ", beyond the tolerance of " + text.Percent(change.Tolerance)
+		change.Note = "it may be worse by " + worstCase(&change) + ", beyond the tolerance of " +
+			text.Percent(change.Tolerance)
 		if loss.Mean < allowed {
-			change.Note += fmt.Sprintf("; about %d runs would tell", stats.RunsFor(loss.N, *limit-loss.Mean, allowed-loss.Mean))
+			change.Note += fmt.Sprintf("; about %d runs would tell",
+				stats.RunsFor(loss.N, *limit-loss.Mean, allowed-loss.Mean))
 		}
 	case noStalls && loss.Mean == 0 && loss.N < runsForZero:
 		change.Note = fmt.Sprintf("no run stalled, and it takes %d to show that under 1%% would", runsForZero)

@@ -97,7 +97,8 @@ func AsChecks(c *result.Comparison) []result.Check {
 		return out
 	}
 	passed := result.Check{Text: "no metric is worse than the baseline", Passed: true, Verdict: result.Holds}
-	passed.Detail = fmt.Sprintf("%s, with %s; %s", text.Count(len(c.Changes), "comparison"), Tolerances(c), couldHaveMissed(c))
+	passed.Detail = fmt.Sprintf("%s, with %s; %s",
+		text.Count(len(c.Changes), "comparison"), Tolerances(c), couldHaveMissed(c))
 	return []result.Check{passed}
 }
 

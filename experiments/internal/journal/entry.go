@@ -69,7 +69,8 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 	arrange := func(stored []float64, width int) []float64 {
 		values := slices.Repeat([]float64{math.NaN()}, width)
 		for i, v := range stored {
-			if fits = fits && i < len(places) && places[i] < width; fits {
+			fits = fits && i < len(places) && places[i] < width
+			if fits {
 				values[places[i]] = v
 			}
 		}
@@ -79,7 +80,10 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 	o.Segments = runner.CompleteSegments(e.Segments)
 	o.Curve, o.Requests = e.Curve, e.Requests
 	o.PerCell = e.PerCell
-	o.Measures = metrics.Measures{Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp, Absent: e.Absent}
+	o.Measures = metrics.Measures{
+		Values: arrange(e.Values, len(metrics.All)), Groups: make([][]float64, len(groups)), GaveUp: e.GaveUp,
+		Absent: e.Absent,
+	}
 	o.Notes = e.Notes
 	for g, name := range groups {
 		if fits && name != "" {
@@ -88,7 +92,10 @@ func (e *entry) outcome(groups []string, places []int) (*runner.Outcome, error) 
 	}
 	for _, s := range e.Sessions {
 		fits = fits && s.Group >= 0 && s.Group < len(groups)
-		o.Sessions = append(o.Sessions, metrics.Session{Client: s.Client, Group: s.Group, Video: s.Video, Arrival: s.Arrival, Values: arrange(s.Values, len(metrics.OfSessions))})
+		o.Sessions = append(o.Sessions, metrics.Session{
+			Client: s.Client, Group: s.Group, Video: s.Video, Arrival: s.Arrival,
+			Values: arrange(s.Values, len(metrics.OfSessions)),
+		})
 	}
 	if !fits {
 		return nil, errors.New("it does not fit the experiment")

@@ -90,9 +90,11 @@ func earlier(dir string, file *os.File, h Header, resume bool) (*contents, error
 	case c.Shard != h.Shard:
 		why = fmt.Sprintf("holds runs of %v, not of %v; name another folder", c.Shard, h.Shard)
 	case c.Difference(&h.Source) != "":
-		why = fmt.Sprintf("holds %s made %s; name another folder", text.Count(len(c.runs), "run"), c.Difference(&h.Source))
+		why = fmt.Sprintf("holds %s made %s; name another folder",
+			text.Count(len(c.runs), "run"), c.Difference(&h.Source))
 	case !resume:
-		why = fmt.Sprintf("holds %s of this experiment; add --resume to keep them", text.Count(len(c.runs), "finished run"))
+		why = fmt.Sprintf("holds %s of this experiment; add --resume to keep them",
+			text.Count(len(c.runs), "finished run"))
 	default:
 		return c, nil
 	}
@@ -150,7 +152,8 @@ func (j *Journal) Save(o *runner.Outcome) error {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
 	if j.failure == nil {
-		if j.failure = cannotSave(filepath.Dir(j.file.Name()), j.write(line)); j.failure == nil {
+		j.failure = cannotSave(filepath.Dir(j.file.Name()), j.write(line))
+		if j.failure == nil {
 			j.added++
 		}
 	}

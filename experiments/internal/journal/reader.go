@@ -63,13 +63,16 @@ func (c *contents) readHeader(line []byte) error {
 	data, sum := unseal(0, line)
 	var head struct{ Format int }
 	if json.Unmarshal(data, &head) == nil && head.Format > result.Format {
-		return fmt.Errorf("its journal has format %d, and this emu reads up to %d; use a newer one", head.Format, result.Format)
+		return fmt.Errorf("its journal has format %d, and this emu reads up to %d; use a newer one",
+			head.Format, result.Format)
 	}
-	if c.seed = sum; json.Unmarshal(data, &c.Header) != nil || !c.valid() {
+	c.seed = sum
+	if json.Unmarshal(data, &c.Header) != nil || !c.valid() {
 		return errors.New("the first line of its journal is damaged, or is not emu's")
 	}
 	for _, name := range c.Metrics {
-		if c.places = append(c.places, metrics.Index(name)); metrics.Index(name) < 0 {
+		c.places = append(c.places, metrics.Index(name))
+		if metrics.Index(name) < 0 {
 			return fmt.Errorf("its journal has the metric %q, which this emu lacks; use a newer one", name)
 		}
 	}
@@ -78,20 +81,25 @@ func (c *contents) readHeader(line []byte) error {
 
 func (h *Header) valid() bool {
 	e := h.Experiment
-	if e == nil || h.Format < 1 || h.Shard.Count > MostShards || h.Shard.Index < 0 || h.Shard.Index >= max(h.Shard.Count, 1) {
+	if e == nil || h.Format < 1 || h.Shard.Count > MostShards || h.Shard.Index < 0 ||
+		h.Shard.Index >= max(h.Shard.Count, 1) {
 		return false
 	}
 	points := len(e.Points)
 	strays := func(c load.Check) bool {
-		return slices.ContainsFunc(c.Pairs, func(p load.Pair) bool { return p.Point < 0 || p.Point >= points || p.Versus >= points })
+		return slices.ContainsFunc(c.Pairs, func(p load.Pair) bool {
+			return p.Point < 0 || p.Point >= points || p.Versus >= points
+		})
 	}
-	return points > 0 && len(e.Variants) > 0 && points%len(e.Variants) == 0 && e.Runs > 0 && e.MostRuns >= e.Runs && !slices.ContainsFunc(e.Checks, strays)
+	return points > 0 && len(e.Variants) > 0 && points%len(e.Variants) == 0 && e.Runs > 0 && e.MostRuns >= e.Runs &&
+		!slices.ContainsFunc(e.Checks, strays)
 }
 
 func (c *contents) index(line []byte, at span) {
 	data, _ := unseal(c.seed, line)
 	var j job
-	if _, err := fmt.Sscanf(string(data[:min(len(data), 64)]), entryStart, &j.point, &j.run); err != nil || !c.Takes(j.point, j.run) {
+	_, err := fmt.Sscanf(string(data[:min(len(data), 64)]), entryStart, &j.point, &j.run)
+	if err != nil || !c.Takes(j.point, j.run) {
 		c.damaged = append(c.damaged, at)
 	} else {
 		c.runs[j] = at

@@ -98,7 +98,8 @@ func commonest(shards []*shard) *shard {
 			return s.Shard.Count == first.Shard.Count && s.Difference(&first.Source) == ""
 		})
 		if i < 0 {
-			i, firsts, sizes = len(firsts), append(firsts, s), append(sizes, 0)
+			i = len(firsts)
+			firsts, sizes = append(firsts, s), append(sizes, 0)
 		}
 		sizes[i]++
 	}
@@ -121,7 +122,8 @@ func (set *Shards) place(s, model *shard) error {
 	case len(s.damaged) > 0:
 		return fmt.Errorf("is damaged at line %d of its journal; %s", s.damaged[0].line, mend)
 	case s.torn:
-		return fmt.Errorf("is unfinished or damaged: its journal ends within a line, after %d of %d runs; %s", len(s.runs), s.Share(), mend)
+		return fmt.Errorf("is unfinished or damaged: its journal ends within a line, after %d of %d runs; %s",
+			len(s.runs), s.Share(), mend)
 	case len(s.runs) < s.Share():
 		return fmt.Errorf("is unfinished: it has %d of %d runs; %s", len(s.runs), s.Share(), mend)
 	}

@@ -99,7 +99,8 @@ func (e *Experiment) measurable(s bind.Scope, c *Selection, metric *metrics.Metr
 	switch {
 	case p.World == nil:
 	case !metric.AppliesTo(p.World):
-		s.At("metric").Failf("%s has no %s, which needs %s; add that, or narrow this with variant or where", e.Label(p), c.Metric, metric.Need(p.World))
+		s.At("metric").Failf("%s has no %s, which needs %s; add that, or narrow this with variant or where",
+			e.Label(p), c.Metric, metric.Need(p.World))
 	case c.Group != "" && p.World.Clients.Group(c.Group) < 0:
 		var names []string
 		for _, g := range p.World.Clients.Groups {

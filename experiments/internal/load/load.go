@@ -89,7 +89,8 @@ func Load(source Source) (*Experiment, error) {
 
 // only returns a copy of a table with just the given keys.
 func only(table *document.Node, keys []string) *document.Node {
-	return table.Without(slices.DeleteFunc(slices.Clone(table.Keys), func(key string) bool { return slices.Contains(keys, key) })...)
+	wanted := func(key string) bool { return slices.Contains(keys, key) }
+	return table.Without(slices.DeleteFunc(slices.Clone(table.Keys), wanted)...)
 }
 
 func distinct(items []string) []string {

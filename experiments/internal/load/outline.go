@@ -52,7 +52,9 @@ func (e *Experiment) Outline() *Outline {
 		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings,
 	}
 	for _, p := range e.Points {
-		point := PointOutline{Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World), HidesChance: p.hidesChance}
+		point := PointOutline{
+			Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World), HidesChance: p.hidesChance,
+		}
 		point.OfLog = p.World.Requests != nil
 		for _, g := range p.World.Clients.Groups {
 			point.Groups = append(point.Groups, g.Name)
@@ -103,7 +105,8 @@ func (o *Outline) File(dir, home string) []byte {
 	if home == "" {
 		return []byte(o.Text)
 	}
-	return []byte(directoryLine + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" + o.Text)
+	return []byte(directoryLine + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" +
+		o.Text)
 }
 
 const directoryLine = "directory = "

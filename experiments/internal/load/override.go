@@ -26,12 +26,15 @@ func override(b *bind.Binder, root *document.Node, settings []string) *document.
 		key, written = strings.ReplaceAll(strings.TrimSpace(key), `"`, ""), strings.TrimSpace(written)
 		path := strings.Split(key, ".")
 		if !ok || slices.Contains(path, "") {
-			b.Problems = append(b.Problems, document.Problem{At: at, Key: setting, Message: "expected key=value, as in clients.abr=bola"})
+			b.Problems = append(b.Problems, document.Problem{
+				At: at, Key: setting, Message: "expected key=value, as in clients.abr=bola",
+			})
 			continue
 		}
 		value := parseLoosely(written, at)
 		if root.Get("sweep", key) != nil { // pins the axis to one value
-			path, value = []string{"sweep", key}, &document.Node{Kind: document.Array, At: at, Items: []*document.Node{value}}
+			path = []string{"sweep", key}
+			value = &document.Node{Kind: document.Array, At: at, Items: []*document.Node{value}}
 		} else if path[0] == "sweep" && len(path) > 1 {
 			path = []string{"sweep", strings.Join(path[1:], ".")}
 		}
@@ -104,7 +107,8 @@ func parseLoosely(written string, at document.Position) *document.Node {
 	if value := document.ParseValue(written, at); value != nil && !value.Is(document.Date) {
 		return value
 	}
-	if inner, ok := strings.CutPrefix(written, "["); ok && strings.HasSuffix(inner, "]") && !strings.ContainsAny(inner, "[{") {
+	inner, ok := strings.CutPrefix(written, "[")
+	if ok && strings.HasSuffix(inner, "]") && !strings.ContainsAny(inner, "[{") {
 		list := &document.Node{Kind: document.Array, At: at}
 		for item := range strings.SplitSeq(strings.TrimSuffix(inner, "]"), ",") {
 			list.Items = append(list.Items, parseLoosely(strings.TrimSpace(item), at))
@@ -143,7 +147,8 @@ const doubled = "\x00"
 
 func overriddenBy(root *document.Node, path []string) string {
 	everyOne := func(list *document.Node, path []string) bool {
-		return list != nil && len(list.Items) > 0 && !slices.ContainsFunc(list.Items, func(item *document.Node) bool { return !sets(item, path) })
+		return list != nil && len(list.Items) > 0 &&
+			!slices.ContainsFunc(list.Items, func(item *document.Node) bool { return !sets(item, path) })
 	}
 	switch {
 	case !slices.Contains(bind.Keys[spec.World](), path[0]):

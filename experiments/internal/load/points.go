@@ -56,7 +56,8 @@ func (e *Experiment) expand(top bind.Scope) {
 		top.At("sweep").Failf("%.0f points are too many to hold; the limit is %d", count, maxPoints)
 		axes, count = nil, float64(len(variants))
 	} else if count*float64(e.MostRuns()) > maxPointRuns {
-		top.At("runs").Failf("%d runs of %.0f points are too many to hold; the limit is %d in all", e.MostRuns(), count, maxPointRuns)
+		top.At("runs").Failf("%d runs of %.0f points are too many to hold; the limit is %d in all",
+			e.MostRuns(), count, maxPointRuns)
 	}
 
 	base := only(e.root, bind.Keys[spec.World]())

@@ -38,7 +38,8 @@ type Precision struct {
 // Sections describes every table of an experiment file.
 func Sections() []spec.Section {
 	return append(spec.Sections(bind.Describe(Settings{}, false)),
-		spec.SectionOf[Range]("A range in [sweep]"), spec.SectionOf[Precision]("[precision]"), spec.SectionOf[Check]("[[check]]"))
+		spec.SectionOf[Range]("A range in [sweep]"), spec.SectionOf[Precision]("[precision]"),
+		spec.SectionOf[Check]("[[check]]"))
 }
 
 // homes says where each key belongs, for one that is found elsewhere.
@@ -49,7 +50,8 @@ var homes = sync.OnceValue(func() map[string]string {
 			switch {
 			case i == 0:
 				homes[key.Name] = "at the top, above the first [table]"
-			case homes[key.Name] == "" && strings.HasPrefix(section.Table, "[") && !strings.HasPrefix(section.Table, "[["):
+			case homes[key.Name] == "" && strings.HasPrefix(section.Table, "[") &&
+				!strings.HasPrefix(section.Table, "[["):
 				homes[key.Name] = "under " + section.Table
 			}
 		}
@@ -85,7 +87,8 @@ func (s *Settings) checkSettings(top bind.Scope) {
 		precision.Failf(`expected metrics and a target, as in { metrics = ["stall_s"], relative = 0.05 }`)
 	}
 	if top.At("runs").OK() && s.Runs < leastFirstBatch {
-		top.At("runs").Failf("a precision target needs a first batch of at least %d runs, got %d", leastFirstBatch, s.Runs)
+		top.At("runs").Failf("a precision target needs a first batch of at least %d runs, got %d",
+			leastFirstBatch, s.Runs)
 	}
 }
 

@@ -37,13 +37,15 @@ func inBaseUnit[T ~int64 | ~float64](parse func(string) (T, error), base T) func
 func dimensions() []dimension {
 	return []dimension{
 		{"bit/s", inBaseUnit(units.ParseRate, 1), func(v float64) string { return units.Rate(v).String() }},
-		{"bytes", inBaseUnit(units.ParseSize, units.Byte), func(v float64) string { return (units.Size(v+0.5) * units.Byte).String() }},
+		{"bytes", inBaseUnit(units.ParseSize, units.Byte), writeBytes},
 		{"s", inBaseUnit(units.ParseDuration, time.Second), writeSeconds},
 		{"Hz", inBaseUnit(units.ParseFrequency, 1), func(v float64) string { return units.Frequency(v).String() }},
 		{"m", inBaseUnit(units.ParseDistance, 1), func(v float64) string { return units.Distance(v).String() }},
 		{"m/s", inBaseUnit(units.ParseSpeed, 1), func(v float64) string { return units.Speed(v).String() }},
 	}
 }
+
+func writeBytes(v float64) string { return (units.Size(v+0.5) * units.Byte).String() }
 
 func writeSeconds(v float64) string {
 	if v > 0 && v < 1 {

@@ -113,7 +113,8 @@ func (e *Experiment) noteUnused(top bind.Scope) {
 		top.At("confidence").NoEffectf("on one run, which has no interval")
 	}
 	if e.Precision != nil && e.Precision.MaxRuns <= e.Runs {
-		top.At("precision").NoEffectf("on the number of runs, since runs is already %d and max_runs is %d", e.Runs, e.Precision.MaxRuns)
+		top.At("precision").NoEffectf("on the number of runs, since runs is already %d and max_runs is %d",
+			e.Runs, e.Precision.MaxRuns)
 	}
 	var settings unusedKeys
 	settings.add(e.root, top.Unused)

@@ -89,7 +89,8 @@ func (c column) cells(intervals []*result.Interval, signed bool) []string {
 
 // columnFor gives small means up to two more decimals than the largest needs.
 func columnFor(metric string, intervals []*result.Interval) column {
-	smallest, largest, widest := math.Inf(1), 0.0, 0.0
+	smallest, largest := math.Inf(1), 0.0
+	widest := 0.0
 	for _, v := range intervals {
 		if v != nil && v.Mean != 0 {
 			smallest, largest = min(smallest, math.Abs(v.Mean)), max(largest, math.Abs(v.Mean))

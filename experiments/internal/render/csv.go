@@ -85,7 +85,8 @@ func CSV(w io.Writer, s *result.Summary) error {
 					difference = []string{Value(d.Mean), optional(d.Low), optional(d.High)}
 				}
 				rows = append(rows, slices.Concat(PointCells(p.Variant, p.Params, s.Sweep),
-					[]string{Text(group), name, strconv.Itoa(runs), Value(e.Mean), optional(e.Low), optional(e.High), optional(e.P5), optional(e.P50), optional(e.P95)},
+					[]string{Text(group), name, strconv.Itoa(runs), Value(e.Mean), optional(e.Low), optional(e.High),
+						optional(e.P5), optional(e.P50), optional(e.P95)},
 					difference, []string{e.Note}))
 			}
 		}

@@ -16,7 +16,8 @@ func (p *Page) Inspection(i *result.Inspection) {
 	seconds, unit := text.Fixed(i.Duration, 3), "kbit/s"
 	switch i.Kind {
 	case "experiment":
-		line := fmt.Sprintf("An experiment of %s and %s in all", text.Count(i.Points, "point"), text.Count(i.Runs, "run"))
+		line := fmt.Sprintf("An experiment of %s and %s in all",
+			text.Count(i.Points, "point"), text.Count(i.Runs, "run"))
 		if i.MostRuns > i.Runs {
 			line += fmt.Sprintf(", or up to %d for its precision target", i.MostRuns)
 		}
@@ -25,16 +26,19 @@ func (p *Page) Inspection(i *result.Inspection) {
 		}
 		p.Line(line)
 	case "manifest":
-		p.Line(fmt.Sprintf("A video in the %s format: %s s in %s of up to %s s", i.FileFormat, seconds, text.Count(i.Segments, "segment"), text.Number(i.Segment)))
+		p.Line(fmt.Sprintf("A video in the %s format: %s s in %s of up to %s s",
+			i.FileFormat, seconds, text.Count(i.Segments, "segment"), text.Number(i.Segment)))
 	case "request-log":
 		p.requestLog(i)
 	case "snr-trace":
 		unit = "dB"
 		p.Line("A trace of SNR: " + seconds + " s")
 	default:
-		p.Line(fmt.Sprintf("A trace in the %s format: %s s at a mean of %s kbit/s", i.FileFormat, seconds, text.Number(i.MeanKbps)))
+		p.Line(fmt.Sprintf("A trace in the %s format: %s s at a mean of %s kbit/s",
+			i.FileFormat, seconds, text.Number(i.MeanKbps)))
 		if o := i.Outages; o.Count > 0 {
-			p.Detail(fmt.Sprintf("%s of a second or more: %s s in all, the longest %s s", text.Count(o.Count, "outage"), text.Number(o.Total), text.Number(o.Longest)))
+			p.Detail(fmt.Sprintf("%s of a second or more: %s s in all, the longest %s s",
+				text.Count(o.Count, "outage"), text.Number(o.Total), text.Number(o.Longest)))
 		} else {
 			p.Detail("no outage of a second or more")
 		}
@@ -48,7 +52,8 @@ func (p *Page) Inspection(i *result.Inspection) {
 	if len(i.BitratesKbps) > 0 {
 		t := Table{Head: []string{"level", "nominal kbit/s", "real kbit/s", "resolution"}}
 		for level, kbps := range i.BitratesKbps {
-			t.Rows = append(t.Rows, []string{fmt.Sprint(level), text.Fixed(kbps, 1), text.Fixed(i.RealKbps[level], 1), cmp.Or(i.Resolutions[level], "-")})
+			t.Rows = append(t.Rows, []string{fmt.Sprint(level), text.Fixed(kbps, 1), text.Fixed(i.RealKbps[level], 1),
+				cmp.Or(i.Resolutions[level], "-")})
 		}
 		p.Table(t)
 		unit += " at the top level"

@@ -50,9 +50,11 @@ func (p *Page) schedules(plan result.Plan) (lines []string) {
 			line = fmt.Sprintf("video %d: %s", s.Video, line)
 		}
 		if s.StartupDelay != nil {
-			line += fmt.Sprintf("; playback held for %s s; %s of planned futures stall", text.Number(*s.StartupDelay), text.Percent(*s.StallProbability))
+			line += fmt.Sprintf("; playback held for %s s; %s of planned futures stall",
+				text.Number(*s.StartupDelay), text.Percent(*s.StallProbability))
 		}
-		if lines = append(lines, line); len(s.Epochs) > 0 {
+		lines = append(lines, line)
+		if len(s.Epochs) > 0 {
 			lines = append(lines, p.drawEpochs(s), describeEpochs(s.Epochs))
 		}
 	}
@@ -101,8 +103,10 @@ func ladders(l *result.Ladder) (lines []string) {
 	if l.Phase > 0 {
 		line += fmt.Sprintf(" (phase %d, λ = %.2g)", l.Phase, *l.Lambda)
 	}
-	if lines = append(lines, line); l.Fit != nil {
-		lines = append(lines, fmt.Sprintf("fitted a1 = %.4f and a2 = %.4g, with squared residuals of %.4f", l.Fit.A1, l.Fit.A2, l.Fit.Residual))
+	lines = append(lines, line)
+	if l.Fit != nil {
+		lines = append(lines, fmt.Sprintf("fitted a1 = %.4f and a2 = %.4g, with squared residuals of %.4f",
+			l.Fit.A1, l.Fit.A2, l.Fit.Residual))
 	}
 	rungs := func(kbps []float64) string {
 		parts := make([]string, len(kbps))

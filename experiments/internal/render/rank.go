@@ -32,14 +32,18 @@ func Rankings(s *result.Summary) (tables []Table) {
 				entries = append(entries, entry{variant, runs, mean})
 			}
 		}
-		slices.SortStableFunc(entries, func(a, b entry) int { return int(metrics.Named(name).Better) * cmp.Compare(b.mean.Mean, a.mean.Mean) })
+		slices.SortStableFunc(entries, func(a, b entry) int {
+			return int(metrics.Named(name).Better) * cmp.Compare(b.mean.Mean, a.mean.Mean)
+		})
 		t := Table{Title: "Ranked by " + name + " (~ is not significant)", Labels: 2, Head: []string{"rank", "variant"}}
-		means, toBest, toAbove := make([]*result.Interval, len(entries)), make([]*result.Interval, len(entries)), make([]*result.Interval, len(entries))
+		means := make([]*result.Interval, len(entries))
+		toBest, toAbove := make([]*result.Interval, len(entries)), make([]*result.Interval, len(entries))
 		gap := func(a, b entry) *result.Interval {
 			return new(stats.Mean(stats.Differences(a.runs, b.runs)).Interval(s.Confidence))
 		}
 		for i, e := range entries {
-			t.Rows, means[i] = append(t.Rows, []string{fmt.Sprint(i + 1), e.variant}), new(e.mean.Interval(s.Confidence))
+			t.Rows = append(t.Rows, []string{fmt.Sprint(i + 1), e.variant})
+			means[i] = new(e.mean.Interval(s.Confidence))
 			if i > 0 {
 				toBest[i], toAbove[i] = gap(e, entries[0]), gap(e, entries[i-1])
 			}

@@ -20,7 +20,9 @@ func SearchMethod(s *result.Search) string {
 // Answers is the table of a search's answer at each point.
 func Answers(s *result.Search) Table {
 	t := Table{Title: SearchMethod(s), Head: slices.Clone(s.Sweep)}
-	variants := slices.ContainsFunc(s.Points, func(p result.SearchPoint) bool { return p.Variant != result.DefaultVariant })
+	variants := slices.ContainsFunc(s.Points, func(p result.SearchPoint) bool {
+		return p.Variant != result.DefaultVariant
+	})
 	if variants {
 		t.Head = append(t.Head, "variant")
 	}

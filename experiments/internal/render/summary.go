@@ -143,7 +143,8 @@ func Method(s *result.Summary) string {
 	if s.Points[0].Runs == 1 {
 		return fmt.Sprintf("One run with seed %d, so no intervals", s.Seed)
 	}
-	return fmt.Sprintf("Mean ± %s%% confidence interval over %d runs, seed %d", text.Number(100*s.Confidence), s.Points[0].Runs, s.Seed)
+	return fmt.Sprintf("Mean ± %s%% confidence interval over %d runs, seed %d",
+		text.Number(100*s.Confidence), s.Points[0].Runs, s.Seed)
 }
 
 // Summary writes a result's tables and checks.
@@ -189,7 +190,10 @@ func (p *Page) Checks(checks []result.Check) {
 	for _, c := range checks {
 		if !c.Passed {
 			p.Item("FAIL", c.Text, c.Detail)
-		} else if passed++; len(checks) <= mostListed {
+			continue
+		}
+		passed++
+		if len(checks) <= mostListed {
 			p.Item("pass", c.Text+": "+c.Detail)
 		}
 	}

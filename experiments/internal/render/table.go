@@ -142,7 +142,8 @@ func (p *Page) Table(t Table) {
 			}
 			p.WriteString(strings.TrimRight(line, " ") + "\n")
 		}
-		if first = end; first >= len(widths) {
+		first = end
+		if first >= len(widths) {
 			return
 		}
 	}
@@ -155,7 +156,8 @@ func (p *Page) fitting(widths []int, labels, first int) int {
 		used += width + 2
 	}
 	for end := first; end < len(widths); end++ {
-		if used += widths[end] + 2; p.Width > 0 && used > p.Width && end > first {
+		used += widths[end] + 2
+		if p.Width > 0 && used > p.Width && end > first {
 			return end
 		}
 	}

@@ -143,7 +143,8 @@ func addBounds(p *plot.Plot, bound result.Bound, scale render.Scale) legendEntry
 	for i, limit := range []*float64{bound.Min, bound.Max} {
 		if limit != nil {
 			y := *limit / scale.Divisor
-			addArea(p, plotter.XYs{{X: left, Y: y}, {X: right, Y: y}, {X: right, Y: edges[i]}, {X: left, Y: edges[i]}}, entry.fill)
+			addArea(p, plotter.XYs{{X: left, Y: y}, {X: right, Y: y}, {X: right, Y: edges[i]}, {X: left, Y: edges[i]}},
+				entry.fill)
 			addLine(p, plotter.XYs{{X: left, Y: y}, {X: right, Y: y}}, entry.line)
 		}
 	}

@@ -52,5 +52,6 @@ func missRatioCurve(ctx context.Context, w *spec.World) (report.Curve, error) {
 }
 
 func curveAt(curve report.Curve, w *spec.World, m metrics.Measures) report.Curve {
-	return curve.Add(w.Edge.Cache.Capacity, m.Values[metrics.Index("miss_ratio")], m.Values[metrics.Index("min_miss_ratio")])
+	return curve.Add(w.Edge.Cache.Capacity, m.Values[metrics.Index("miss_ratio")],
+		m.Values[metrics.Index("min_miss_ratio")])
 }

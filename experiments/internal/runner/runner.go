@@ -101,7 +101,8 @@ func (r *Runner) batches(first, end, size int) iter.Seq[[]job] {
 				if r.Journal != nil && !r.Journal.Takes(point, run) {
 					continue
 				}
-				if jobs = append(jobs, job{point, run}); len(jobs) == size {
+				jobs = append(jobs, job{point, run})
+				if len(jobs) == size {
 					if !yield(jobs) {
 						return
 					}
@@ -118,8 +119,8 @@ func (r *Runner) batchSize(jobs int) int {
 	const downloadsInABatch, batchesForAWorker = 10_000, 50
 	downloads := 1
 	for _, p := range r.Experiment.Points {
-		if p.World.Radio != nil || p.World.QoE.Optimum || p.World.Requests != nil { // which cost far more than downloads
-			return 1
+		if p.World.Radio != nil || p.World.QoE.Optimum || p.World.Requests != nil {
+			return 1 // these cost far more than downloads
 		}
 		downloads = max(downloads, p.World.Clients.Total*p.World.Catalog.MeanSegments(math.MaxInt64))
 	}
@@ -148,7 +149,8 @@ func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
 	}
 	o, p := &Outcome{Point: j.point, Run: j.run}, &r.Experiment.Points[j.point]
 	err := r.play(ctx, o)
-	if r.collect(p); err != nil || r.Journal == nil {
+	r.collect(p)
+	if err != nil || r.Journal == nil {
 		return o, err
 	}
 	return o, r.Journal.Save(o)

@@ -34,7 +34,8 @@ func ParseQuestion(written string, largest bool) (Question, error) {
 		return q, fmt.Errorf("--%s: expected KEY=LOW..HIGH, as in clients.count=1..100, got %q", q.goal(), written)
 	}
 	if first, _, _ := strings.Cut(q.Key, "."); slices.Contains(bind.Keys[load.Settings](), first) {
-		return q, fmt.Errorf("--%s: %s is not a key of the world that the runs play, so it cannot be searched", q.goal(), q.Key)
+		return q, fmt.Errorf("--%s: %s is not a key of the world that the runs play, so it cannot be searched",
+			q.goal(), q.Key)
 	}
 	spans, err := load.ParseSpan(q.Low, q.High)
 	if err != nil {
@@ -90,8 +91,8 @@ func New(e *load.Experiment, q Question) (*Search, error) {
 func (s *Search) choosePoints() error {
 	e := s.experiment
 	if len(e.Checks) == 0 {
-		return errors.New("the experiment has no [[check]], so there is nothing for a value to meet; add one, such as\n" +
-			`check = [{ metric = "stall_ratio", max = 0.01 }]`)
+		return errors.New("the experiment has no [[check]], so there is nothing for a value to meet; " +
+			`add one, such as check = [{ metric = "stall_ratio", max = 0.01 }]`)
 	}
 	checked := make([]bool, len(e.Points))
 	for _, c := range e.Checks {

@@ -37,7 +37,8 @@ type Search struct {
 func (s *Search) Run(ctx context.Context) (*result.Search, error) {
 	e := s.experiment
 	out := &result.Search{
-		Format: result.Format, Name: e.Name, Key: s.Key, Goal: s.goal(), Unit: s.span.Unit, Low: s.span.Low, High: s.span.High,
+		Format: result.Format, Name: e.Name, Key: s.Key, Goal: s.goal(), Unit: s.span.Unit, Low: s.span.Low,
+		High: s.span.High,
 		Seed: e.Seed, Confidence: e.Confidence, MaxRuns: s.MaxRuns,
 		Sweep: slices.DeleteFunc(append([]string{}, e.Axes...), func(axis string) bool { return axis == s.Key }),
 	}
@@ -116,7 +117,9 @@ func (s *Search) newTrial(point int, c *candidate) (*trial, error) {
 
 func answer(b *bisection, trials []*trial) result.SearchPoint {
 	e := trials[0].experiment
-	p := result.SearchPoint{Variant: e.Points[0].Variant, Params: e.Points[0].Params, Undecided: []float64{}, Monotonic: true}
+	p := result.SearchPoint{
+		Variant: e.Points[0].Variant, Params: e.Points[0].Params, Undecided: []float64{}, Monotonic: true,
+	}
 	for i, c := range e.Checks {
 		if len(c.Pairs) > 0 {
 			p.Bounds = append(p.Bounds, result.Bound{

@@ -29,7 +29,8 @@ func (s *Search) warnAbout(p *result.SearchPoint, trials []*trial, where string)
 		if best == boldest && safest.Verdict == result.Broken {
 			advice = "did you mean --" + other + "?"
 		}
-		warnf("the outcome is not monotonic: %s holds, but not %s; %s", best.Setting, text.List(s.failingBefore(p), "or"), advice)
+		warnf("the outcome is not monotonic: %s holds, but not %s; %s",
+			best.Setting, text.List(s.failingBefore(p), "or"), advice)
 	case best == boldest:
 		warnf("the checks still hold at %s, the end of the range; widen it to find their limit", best.Setting)
 	}
@@ -38,7 +39,8 @@ func (s *Search) warnAbout(p *result.SearchPoint, trials []*trial, where string)
 	}
 	t := trials[slices.IndexFunc(trials, func(t *trial) bool { return t.Value == best.Value })]
 	if t.unproven {
-		warnf("%s holds on runs with few events or none, and it takes %d to show that under 1%% would differ; raise --max-runs",
+		warnf("%s holds on runs with few events or none, and it takes %d to show that under 1%% would differ; "+
+			"raise --max-runs",
 			best.Setting, stats.RunsToTrustZero(s.experiment.Confidence))
 	}
 	for _, warning := range t.warnings {

@@ -71,7 +71,8 @@ func (*Threshold) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema
 func (*Rate) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
 	rate := bind.SchemaOf[units.Rate](b, "")
 	step := bind.Schema{
-		"type": "array", "items": []bind.Schema{bind.SchemaOf[time.Duration](b, ""), rate}, "minItems": 2, "maxItems": 2,
+		"type":  "array",
+		"items": []bind.Schema{bind.SchemaOf[time.Duration](b, ""), rate}, "minItems": 2, "maxItems": 2,
 	}
 	return bind.AnyOf(rate, bind.ListOf(step))
 }

@@ -48,7 +48,8 @@ func (w *World) noteUnusedInCatalog(s bind.Scope) {
 	}
 	c := &w.Catalog
 	unusedIf(c.Built.Titles() == 1, s, "popularity", "with one video; set catalog.videos")
-	unusedIf(c.VBR == 0 && !c.Length.random(), s, "seed", "without vbr or a random length; the top-level seed varies the runs")
+	unusedIf(c.VBR == 0 && !c.Length.random(), s, "seed",
+		"without vbr or a random length; the top-level seed varies the runs")
 	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
 }
 
@@ -73,7 +74,8 @@ func (w *World) noteUnusedInAccess(s bind.Scope) {
 func (w *World) noteUnusedAtEdge(s bind.Scope) {
 	edge := s.At("edge")
 	unusedIf(!w.Edge.Cache.Present, edge, "policy", "without edge.cache")
-	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy", "without a [backhaul], since a miss takes no time")
+	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy",
+		"without a [backhaul], since a miss takes no time")
 	if w.Backhaul != nil {
 		w.Backhaul.noteUnused(s.At("backhaul"), w)
 		unusedIf(w.Radio != nil && w.Radio.Sites == 1 || w.Access != nil && w.Edges() == 1, s.At("backhaul"), "shared",
@@ -83,11 +85,13 @@ func (w *World) noteUnusedAtEdge(s bind.Scope) {
 
 func (w *World) noteUnusedInQoE(s bind.Scope) {
 	q := &w.QoE
-	unusedIf(!w.Catalog.HasResolutions(), s, "device audio_codec audio_bitrate", "without catalog.resolutions, which P.1203 needs")
+	unusedIf(!w.Catalog.HasResolutions(), s, "device audio_codec audio_bitrate",
+		"without catalog.resolutions, which P.1203 needs")
 	unusedIf(q.AudioCodec == "none", s, "audio_bitrate", "without qoe.audio_codec")
 	unusedIf(!q.Optimum, s, "optimum_step", "without qoe.optimum")
 	unusedIf(w.Edge.Placement.Name == "none" && w.Edge.Serve != "cached", s, "join_buffer", "without edge.placement")
-	unusedIf(w.everyGroup(func(g *Group) bool { return g.Viewport.Given() }), s, "display", "while every client has a viewport")
+	unusedIf(w.everyGroup(func(g *Group) bool { return g.Viewport.Given() }), s, "display",
+		"while every client has a viewport")
 }
 
 func (g *Group) noteUnused(s bind.Scope, w *World) {
@@ -96,11 +100,14 @@ func (g *Group) noteUnused(s bind.Scope, w *World) {
 		oneLevel = oneLevel && video.Top() == 0
 		outlastsVideos = outlastsVideos && slices.Min(g.Watch.Values) > video.Length()
 	}
-	adapts := slices.Contains([]string{"throughput", "bola", "dynamic", "bba", "mpc", "step", "vlc-predictive"}, g.ABR.Name)
+	adapts := slices.Contains([]string{"throughput", "bola", "dynamic", "bba", "mpc", "step", "vlc-predictive"},
+		g.ABR.Name)
 	unusedIf(oneLevel && adapts && w.Catalog.Designed == nil, s, "abr", "on a ladder of one level")
-	unusedIf(outlastsVideos && len(w.Catalog.Written) == 0 && len(w.Catalog.Length.Values) < 2 && !w.Catalog.Length.random(),
+	unusedIf(outlastsVideos && len(w.Catalog.Written) == 0 && len(w.Catalog.Length.Values) < 2 &&
+		!w.Catalog.Length.random(),
 		s, "watch", "on videos that are shorter")
-	unusedIf(w.Duration != nil && g.Stay.Given() && g.Stay.kind != "exponential" && slices.Min(g.Stay.Values) > *w.Duration,
+	unusedIf(w.Duration != nil && g.Stay.Given() && g.Stay.kind != "exponential" &&
+		slices.Min(g.Stay.Values) > *w.Duration,
 		s, "stay", "on a run that is shorter")
 	unusedIf(g.Requests != "single", s, "buffer", "on a player that asks for the whole video at once")
 	unusedIf(w.Radio != nil && g.Mobility == "static", s, "speed", `with mobility = "static"`)

@@ -51,7 +51,8 @@ func ownedFiles(dir string, allowed []string) ([]string, error) {
 			return fmt.Errorf("it holds %s, which is not part of a result; name a new or empty folder", name)
 		default:
 			if now, err := HashFile(path); err != nil || !slices.Contains(hashes[name], now) {
-				return fmt.Errorf("its %s has been changed since it was saved; move that away, or name another folder", name)
+				return fmt.Errorf("its %s has been changed since it was saved; move that away, or name another folder",
+					name)
 			}
 			owned = append(owned, name)
 		}

@@ -38,12 +38,13 @@ func (w *warner) aboutCaches() {
 		}
 	}
 	w.at(func(i int) bool { return filledLate[i] },
-		"the cache never warmed before measuring began%[3]s: up to %[1]s of requests were first-time misses while it filled, "+
-			"so hits are understated; set warmup = %[2]q or more, with requests that go on well after that",
+		"the cache never warmed before measuring began%[3]s: up to %[1]s of requests were first-time misses while "+
+			"it filled, so hits are understated; set warmup = %[2]q or more, with requests that go on well after that",
 		text.Percent(lateMisses), roundUp(fullAt))
 	w.at(func(i int) bool { return neverFilled[i] },
-		"the cache never warmed and never filled%[2]s: up to %[1]s of requests were first-time misses, so hits show the "+
-			"run's length and not the cache's size; set warmup, and raise clients.count or use a longer log",
+		"the cache never warmed and never filled%[2]s: up to %[1]s of requests were first-time misses, "+
+			"so hits show the run's length and not the cache's size; "+
+			"set warmup, and raise clients.count or use a longer log",
 		text.Percent(neverMisses))
 	w.at(func(i int) bool { return oversized[i] },
 		"the cache never filled%[2]s: it held at most %[1]s of its size, so its size and policy had no effect; "+

@@ -50,7 +50,8 @@ type reservoir struct {
 func New(e *load.Outline) *Collector {
 	limit := max(200, min(50_000, 1_000_000/len(e.Points)))
 	newSeries := func(width int) series {
-		return series{planned: e.Runs, runs: make([][]float64, width), sessions: reservoir{limit: limit, random: engine.NewStream(0, 0)}}
+		return series{planned: e.Runs, runs: make([][]float64, width),
+			sessions: reservoir{limit: limit, random: engine.NewStream(0, 0)}}
 	}
 	c := &Collector{experiment: e, points: make([]point, len(e.Points))}
 	for i, p := range e.Points {

@@ -53,17 +53,20 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 		return w.out
 	}
 	w.at(func(i int) bool { return s.Points[i].Exact && !c.experiment.Points[i].OfLog },
-		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results", c.runs())
+		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results",
+		c.runs())
 	w.at(func(i int) bool { return !s.Points[i].Exact && c.points[i].steady() },
 		"all %d runs gave the same values%s, though a draw or a trace that they did not meet may give others", c.runs())
 	w.at(func(i int) bool {
 		replay := c.experiment.Points[i].Replay
 		return replay > 0 && replay < c.runs() && !c.points[i].steady()
 	},
-		`%d runs replay the same traces%s, so the intervals are narrower than so few traces justify; add traces, or set offset = "random"`, c.runs())
+		`%d runs replay the same traces%s, so the intervals are narrower than so few traces justify; add traces, `+
+			`or set offset = "random"`, c.runs())
 	w.aboutIntervals()
 	if needed, metric := c.needed(); needed > c.runs() {
-		w.out = append(w.out, fmt.Sprintf("the precision target was not met in %d runs; %s needs about %d", c.runs(), metric, needed))
+		w.out = append(w.out,
+			fmt.Sprintf("the precision target was not met in %d runs; %s needs about %d", c.runs(), metric, needed))
 	}
 	return w.out
 }
@@ -93,11 +96,13 @@ func (w *warner) aboutSessions() {
 	w.at(func(i int) bool { return w.points[i].gaveUp > 0 },
 		"sessions were cut off after waiting an hour for one segment%s; check the rates, or set duration")
 	w.at(func(i int) bool { return w.summary.Points[i].Metrics["never_started"].Mean > 0 },
-		"sessions ended before their first frame%s; they count in startup_s and never_started, but have no bitrate, stalls or scores")
+		"sessions ended before their first frame%s; they count in startup_s and never_started, but have no bitrate, "+
+			"stalls or scores")
 	w.at(func(i int) bool { return w.summary.Points[i].Metrics["out_of_coverage"].Mean > 0 },
 		"clients were out of coverage%s; see out_of_coverage and out_of_coverage_s")
 	w.at(func(i int) bool { return w.summary.Points[i].Metrics["overload_ratio"].Mean >= 0.01 },
-		"the offered load does not fit the cells even at the lowest level%s; see overload_ratio, and add blocks or cells, or lower the ladder")
+		"the offered load does not fit the cells even at the lowest level%s; see overload_ratio, "+
+			"and add blocks or cells, or lower the ladder")
 	w.at(func(i int) bool { return w.points[i].absent > 0 },
 		"some clients would have arrived after the duration%s, so they have no session")
 	w.at(func(i int) bool { return w.points[i].empty > 0 },

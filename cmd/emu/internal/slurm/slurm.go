@@ -42,7 +42,8 @@ const MergeLog = "merge.log"
 // Check finds what would keep a plan with these options from being submitted.
 func Check(options []string) error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("--slurm needs sbatch, which is not on the PATH; run this on a cluster's login node, or use --shard")
+		return errors.New("--slurm needs sbatch, which is not on the PATH; run this on a cluster's login node, " +
+			"or use --shard")
 	}
 	for _, option := range options {
 		name, _, _ := strings.Cut(option, "=")
@@ -50,7 +51,8 @@ func Check(options []string) error {
 			name = name[:min(2, len(name))]
 		}
 		if slices.Contains([]string{"--array", "-a", "--wrap", "--chdir", "-D", "--test-only"}, name) {
-			return fmt.Errorf("--sbatch %s: emu lays out the jobs itself; --shards sets their number, and --out their folder", option)
+			return fmt.Errorf("--sbatch %s: emu lays out the jobs itself; --shards sets their number, "+
+				"and --out their folder", option)
 		}
 	}
 	return nil
@@ -87,8 +89,10 @@ func Submit(ctx context.Context, p Plan) (jobs Jobs, err error) {
 	}
 	// After afterok, a lost shard would leave the merge pending for ever. This
 	// way it runs, fails, and names the shard.
-	if jobs.Merge, err = p.submit(ctx, "emu-merge", MergeLog, p.mergeScript(), "--dependency=afterany:"+jobs.Array); err != nil {
-		return jobs, fmt.Errorf("the shards are queued as job %s, but their merge is not: %w\nwhen they are done, run: %s", jobs.Array, err, p.mergeCommand())
+	jobs.Merge, err = p.submit(ctx, "emu-merge", MergeLog, p.mergeScript(), "--dependency=afterany:"+jobs.Array)
+	if err != nil {
+		return jobs, fmt.Errorf("the shards are queued as job %s, but their merge is not: %w\nwhen they are done, "+
+			"run: %s", jobs.Array, err, p.mergeCommand())
 	}
 	return jobs, nil
 }
@@ -122,7 +126,10 @@ var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
 
 func (p *Plan) submit(ctx context.Context, name, log, script, last string) (string, error) {
 	// Of two options, sbatch takes the later.
-	defaults := []string{"--parsable", "--job-name=" + name, "--chdir=" + p.Dir, "--output=" + logPattern(p.Dir, log), "--open-mode=append", "--requeue"}
+	defaults := []string{
+		"--parsable", "--job-name=" + name, "--chdir=" + p.Dir, "--output=" + logPattern(p.Dir, log),
+		"--open-mode=append", "--requeue",
+	}
 	sbatch := exec.CommandContext(ctx, "sbatch", slices.Concat(defaults, p.Options, []string{last})...)
 	var stderr bytes.Buffer
 	sbatch.Stdin, sbatch.Stderr = strings.NewReader(script), &stderr
