@@ -129,7 +129,9 @@ func (c *cell) wake() {
 		wake = slotEnd
 	}
 	for _, t := range c.waiting {
-		t.shareGrant()
+		if len(t.flows) > 1 {
+			t.shareGrant()
+		}
 		flow, seconds := t.firstEnd()
 		if end, sooner := endsBy(now, seconds, wake); sooner {
 			wake = end

@@ -56,6 +56,7 @@ func randomConfig(random *engine.Stream) Config {
 func newScene(seed int) *scene {
 	random := engine.NewStream(4, seed)
 	c := randomConfig(&random)
+	c.ByLoad, c.CQI = seed%3 == 2, seed%5 == 4
 	cells := len(c.Layout.Sites)
 	clients, length := cells*(10+random.IntN(90)), min(200*c.Slot, 8*time.Second)
 	capacity := float64(cells*c.Blocks) * 180e3 * 2

@@ -28,8 +28,24 @@ const noFlow = -1
 
 func (f *transfer) partial() bool { return f.size < float64(f.Size) }
 
+// loneFlow returns its flow if it has just one, and that has no source. Most terminals are
+// so in most slots, and the methods below have a short way for them.
+func (t *Terminal) loneFlow() *transfer {
+	if len(t.flows) != 1 || t.flows[0].hasSource {
+		return nil
+	}
+	return &t.flows[0]
+}
+
 // demand is the most rate that its flows can use for the next so many seconds.
-func (t *Terminal) demand(seconds float64) (total float64) {
+func (t *Terminal) demand(seconds float64) float64 {
+	if t.loneFlow() != nil {
+		return math.Inf(1)
+	}
+	return t.sumDemands(seconds)
+}
+
+func (t *Terminal) sumDemands(seconds float64) (total float64) {
 	for i := range t.flows {
 		f := &t.flows[i]
 		f.demand = math.Inf(1)
@@ -46,13 +62,10 @@ func (t *Terminal) demand(seconds float64) (total float64) {
 	return total
 }
 
-// shareGrant divides its rate among its flows. Those that can use less than an
-// equal share take what they can, and the others split the rest.
+// shareGrant divides its rate among several flows. Those that can use less than
+// an equal share take what they can, and the others split the rest.
 func (t *Terminal) shareGrant() {
 	t.unequal = false
-	if len(t.flows) == 1 {
-		return
-	}
 	claims := t.network.claims[:0]
 	for i := range t.flows {
 		f := &t.flows[i]
@@ -84,6 +97,13 @@ func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
 	if u.Blocks == 0 && u.BlockRate == 0 {
 		t.Uncovered += elapsed
 	}
+	if f := t.loneFlow(); f != nil {
+		f.sent += float64(u.Granted * seconds)
+		if f.sent > f.size {
+			f.sent = f.size
+		}
+		return
+	}
 	for i := range t.flows {
 		t.deliver(&t.flows[i], u.Granted, seconds)
 	}
@@ -110,6 +130,9 @@ func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 // brought it all. A source's end is announced by Freed, but its reaching a partial
 // grant is not, so if that comes first it is returned, with noFlow.
 func (t *Terminal) firstEnd() (first int, seconds float64) {
+	if f := t.loneFlow(); f != nil && f.sent < f.size {
+		return 0, (f.size - f.sent) * (1 / t.user.Granted)
+	}
 	first, seconds = noFlow, math.Inf(1)
 	for i := range t.flows {
 		f := &t.flows[i]
