@@ -2,6 +2,7 @@ package serve
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -94,7 +95,8 @@ func (p *pacer) run(ctx context.Context) error {
 			alarm.Reset(time.Until(p.epoch.Add(p.nextWake())))
 		}
 	}
-	if ctx.Err() == nil {
+	// The world may hear of the end before this context does.
+	if err != nil && !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	for len(p.open) > 0 {

@@ -2,6 +2,7 @@ package serve
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"net/http"
@@ -180,20 +181,21 @@ func TestStoppingEndsOpenResponses(t *testing.T) {
 type slowWorld struct {
 	World
 	failsAt time.Duration
+	failure error
 }
 
 var errBroken = errors.New("broken")
 
 func (w slowWorld) RunTo(t time.Duration) error {
 	if t > w.failsAt {
-		return errBroken
+		return w.failure
 	}
 	time.Sleep((t - w.Clock().Now()) * 6 / 5)
 	return w.World.RunTo(t)
 }
 
 func TestAHostThatCannotKeepUpIsReported(t *testing.T) {
-	slow := func(c *Config) { c.World = slowWorld{c.World, time.Hour} }
+	slow := func(c *Config) { c.World = slowWorld{c.World, time.Hour, nil} }
 	serving(t, ownLinks, func(r *rig) {
 		r.get("v0/1.m4s")
 		time.Sleep(20 * time.Second)
@@ -206,11 +208,21 @@ func TestAHostThatCannotKeepUpIsReported(t *testing.T) {
 }
 
 func TestAWorldThatFailsEndsTheServer(t *testing.T) {
-	failing := func(c *Config) { c.World = slowWorld{c.World, time.Second} }
+	failing := func(c *Config) { c.World = slowWorld{c.World, time.Second, errBroken} }
 	serving(t, ownLinks, func(r *rig) {
 		_, reading := io.ReadAll(r.open(http.MethodGet, "v1/1.m4s").Body)
 		if sessions, err := r.stop(); reading == nil || !errors.Is(err, errBroken) || len(sessions) != 1 {
 			r.Errorf("reading gave %v, and the server %v with %v", reading, err, sessions)
 		}
 	}, failing)
+}
+
+func TestAnInterruptThatReachesTheWorldFirstIsNoError(t *testing.T) {
+	interrupted := func(c *Config) { c.World = slowWorld{c.World, time.Second, context.Canceled} }
+	serving(t, ownLinks, func(r *rig) {
+		_, _ = io.ReadAll(r.open(http.MethodGet, "v1/1.m4s").Body)
+		if s := r.sessions()[0]; s.Cancelled != 1 {
+			r.Errorf("%+v", s)
+		}
+	}, interrupted)
 }
