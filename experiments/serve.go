@@ -98,6 +98,8 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 	config.Players = serve.Players(s, e.loaded.Inputs.Dir, options.Modules)
 	if options.Alone {
 		s = withoutClients(s)
+	} else {
+		options.notef("The world also has %s, which --alone leaves out.", text.Count(s.Clients.Total, "simulated client"))
 	}
 	config.World, err = world.Build(ctx, s, world.Options{Seed: e.loaded.Seed, Run: options.Run, Endless: true})
 	return config, err
@@ -110,6 +112,9 @@ func (e *Experiment) servedPoint(options *ServeOptions) (*load.Point, error) {
 		return nil, inputErrorf("unknown variant %q; %s", options.Variant, text.Suggest(options.Variant, e.loaded.Variants))
 	}
 	point := &points[i]
+	if point.World.Requests != nil {
+		return nil, inputErrorf("the experiment replays a request log, and so has no video to serve")
+	}
 	switch videos := point.World.Catalog.Built.Titles(); {
 	case options.Run < 0:
 		return nil, inputErrorf("there is no run %d; runs count from 0", options.Run)

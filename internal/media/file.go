@@ -1,8 +1,10 @@
 package media
 
 import (
+	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -118,6 +120,9 @@ func (f *File) pad(size int, encode func(slack int) []byte) {
 	f.Head = encode(0)
 	missing := size - len(f.Head)
 	switch {
+	case int64(missing) > math.MaxUint32:
+		const sizeFollows = 1
+		f.Head = binary.BigEndian.AppendUint64(append(f.Head, boxHeader("free", sizeFollows)...), uint64(missing))
 	case missing >= boxHeaderSize:
 		f.Head = append(f.Head, boxHeader("free", missing)...)
 	case missing > 0:

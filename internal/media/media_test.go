@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -110,6 +111,18 @@ func TestEverySizeIsMetExactly(t *testing.T) {
 				t.Fatalf("%s has %d bytes, want %d", path, len(file), size)
 			}
 		}
+	}
+}
+
+func TestPaddingBeyondFourGigabytes(t *testing.T) {
+	if math.MaxInt == math.MaxInt32 {
+		t.Skip("such a size needs 64 bits")
+	}
+	v := origin.NewVideo([]origin.Level{{Bitrate: 40e9}}, []time.Duration{time.Second}, nil)
+	head := open(t, media.New(v), "v0/1.m4s").Head
+	free := head[len(head)-16:]
+	if string(free[:8]) != "\x00\x00\x00\x01free" || binary.BigEndian.Uint64(free[8:]) != 5e9-uint64(len(head)-16) {
+		t.Errorf("the last box begins with %q", free)
 	}
 }
 

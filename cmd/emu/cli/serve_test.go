@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"os"
@@ -14,6 +16,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -202,21 +205,62 @@ func TestServeRefusesBadInput(t *testing.T) {
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	testenv.Must(t, err)
 	defer func() { _ = taken.Close() }()
+	replay := t.TempDir()
+	testenv.Must(t, os.WriteFile(filepath.Join(replay, "log.csv"), []byte("time,object,size\n0,a,9\n"), 0o600))
+	replay = writeExperiment(t, replay, "requests.log = 'log.csv'\nedge.cache = '1MB'")
 	for want, args := range map[string][]string{
-		"expected a host and a port": {"--listen", "8080"},
-		"picks a free port":          {"--listen", taken.Addr().String()},
-		"there is no video 1":        {"--video", "1"},
-		"there is no run -1":         {"--run", "-1"},
-		`unknown variant "fast"`:     {"--variant", "fast"},
-		"is not a log":               {"--log", file},
-		"the level that it asks for": {"--set", "edge.serve=cached", "--set", "edge.cache=1GB"},
-		"--allow-exec":               {"--set", `clients.abr={name="external",command=["true"]}`},
+		"has no video to serve":      {replay},
+		"expected a host and a port": {file, "--listen", "8080"},
+		"picks a free port":          {file, "--listen", taken.Addr().String()},
+		"there is no video 1":        {file, "--video", "1"},
+		"there is no run -1":         {file, "--run", "-1"},
+		`unknown variant "fast"`:     {file, "--variant", "fast"},
+		"is not a log":               {file, "--log", file},
+		"the level that it asks for": {file, "--set", "edge.serve=cached", "--set", "edge.cache=1GB"},
+		"--allow-exec":               {file, "--set", `clients.abr={name="external",command=["true"]}`},
 	} {
 		var stdout, stderr bytes.Buffer
-		args = append([]string{"serve", file, "--listen", "127.0.0.1:0"}, args...)
+		args = append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)
 		code := run(&console{ctx: t.Context(), stdout: &stdout, stderr: &stderr}, args)
 		if code != exitBadInput || stdout.Len() > 0 || !strings.Contains(stderr.String(), want) {
-			t.Errorf("%s: exit code %d after %q and %q", args[4:], code, &stdout, &stderr)
+			t.Errorf("%s: exit code %d after %q and %q", args[3:], code, &stdout, &stderr)
 		}
 	}
+}
+
+// BenchmarkServeAccuracy has 20 sessions download for some seconds over links of their own, beside 100 simulated
+// clients. It holds the time that each download takes at the client to latency + size / rate.
+func BenchmarkServeAccuracy(b *testing.B) {
+	const sessions, latency, rate = 20, 0.04, 8e6
+	url, _ := startServing(b, "--log", filepath.Join(b.TempDir(), "log.csv"), writeExperiment(b, b.TempDir(), `
+catalog = { bitrates = ["100kbps", "1Mbps", "4Mbps"], segment = "2s", vbr = 0.3 }
+access = { rate = "8Mbps", latency = "40ms" }
+clients.count = 100`))
+	var mutex sync.Mutex
+	var misses []float64 // in milliseconds
+	outside := 0
+	for b.Loop() {
+		var playing sync.WaitGroup
+		for session := range sessions {
+			playing.Go(func() {
+				for i := range 30 {
+					began := time.Now()
+					body := download(b, fmt.Sprintf("%ss/%d/v%d/%d.m4s", url, session, (session+i)%3, session+i+1))
+					want := latency + float64(8*len(body))/rate
+					miss := math.Abs(time.Since(began).Seconds() - want)
+					mutex.Lock()
+					misses = append(misses, 1000*miss)
+					if miss > max(0.05*want, 0.02) {
+						outside++
+					}
+					mutex.Unlock()
+				}
+			})
+		}
+		playing.Wait()
+	}
+	slices.Sort(misses)
+	b.ReportMetric(misses[len(misses)/2], "median-ms")
+	b.ReportMetric(misses[len(misses)-1], "worst-ms")
+	b.ReportMetric(float64(outside), "outside-tolerance")
 }

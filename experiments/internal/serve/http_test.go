@@ -49,6 +49,20 @@ func TestWhichSessionARequestBelongsTo(t *testing.T) {
 	})
 }
 
+func TestSessionsAreBounded(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		all := newSessions(r.config.World, r.config.Video)
+		r.sessions() // after which the world is ours
+		for n := range maxSessions + 1 {
+			if _, err := all.find(identity{starting: true}); (err != nil) != (n == maxSessions) {
+				r.Fatalf("session %d: %v", n+1, err)
+			}
+		}
+		_, err := all.find(identity{name: "7"})
+		testenv.Must(r, err)
+	})
+}
+
 func TestASessionOutlastsAnAbsence(t *testing.T) {
 	serving(t, ownLinks, func(r *rig) {
 		r.get("v0/1.m4s")
