@@ -19,13 +19,14 @@ import (
 
 	"dashemu/experiments"
 	"dashemu/experiments/result"
-	browser "dashemu/internal/chromium"
+	headless "dashemu/internal/chromium"
 	"dashemu/internal/testenv"
 )
 
 const (
 	horizon        = 90.0 // the experiment's duration
 	segmentSeconds = 4.0
+	longestGap     = 0.3 // between two requests; a longer one is a wait for space in the buffer
 )
 
 // TestRecord appends a session of each variant and player to the file that EMU_RECORD names. It takes real time.
@@ -69,7 +70,7 @@ func record(t *testing.T, variant, player string) session {
 	var ladder []float64
 	starting.Lock()
 	time.AfterFunc(8*time.Second, starting.Unlock)
-	tab := browser.Start(t)
+	tab := headless.Start(t)
 	tab.Open(url+"?player="+player, fmt.Sprintf("%s\nif (window === top) window.recording = record(%v);", recorder, horizon))
 	tab.Evaluate("recording", &page)
 	tab.Evaluate("fetch('page/about.json').then((r) => r.json()).then((about) => about.ladder_kbps)", &ladder)
@@ -155,6 +156,8 @@ func (s *session) measure(t *testing.T, samples []sample, ladder []float64) {
 
 func (s *session) readLog(t *testing.T, path string) {
 	var requests []string
+	var gaps []float64
+	manifestEnd, videoEnd := math.NaN(), math.NaN()
 	for _, row := range testenv.ReadCSV(t, path) {
 		mark := "x"
 		if row["outcome"] != "cancelled" {
@@ -162,12 +165,27 @@ func (s *session) readLog(t *testing.T, path string) {
 			s.Downloads++
 			s.Latest = max(s.Latest, round(row.Number("late_s"), 3))
 		}
+		start := row.Number("time_s")
+		end := start + row.Number("fetch_s")
+		if math.IsNaN(manifestEnd) {
+			manifestEnd = end
+		} else if _, seen := s.Lags["after_manifest"]; !seen && strings.HasSuffix(row["path"], ".mp4") {
+			s.Lags["after_manifest"] = round(1000*(start-manifestEnd), 1)
+		}
 		var level, number int
 		if _, err := fmt.Sscanf(row["path"], "v%d/%d.m4s", &level, &number); err == nil {
 			requests = append(requests, fmt.Sprintf("%d:%d%s", number, level, mark))
+			if gap := start - videoEnd; gap >= 0 && gap < longestGap {
+				gaps = append(gaps, gap)
+			}
+			videoEnd = end
 		}
 	}
 	s.Requests = strings.Join(requests, " ")
+	if len(gaps) > 0 {
+		slices.Sort(gaps)
+		s.Lags["between_segments"] = round(1000*gaps[len(gaps)/2], 1)
+	}
 }
 
 func round(v float64, decimals int) float64 {

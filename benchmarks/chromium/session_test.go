@@ -30,7 +30,7 @@ type session struct {
 	Stalled  float64 `json:"stall_s"`
 	Played   float64 `json:"played_s"`
 	Requests string  `json:"requests"` // for video, as segment:level, with x if cancelled
-	// Lags holds the means of what the browser took, in milliseconds.
+	// Lags holds what the browser and the player took, in milliseconds.
 	Lags map[string]float64 `json:"lag_ms"`
 	// Downloads counts those that ended, Late those outside the server's tolerance, and Latest is the worst delay.
 	Downloads int     `json:"downloads"`
