@@ -15,8 +15,8 @@ import (
 )
 
 var (
-	playerRuns = flag.Int("player-runs", 3, "the runs whose median is compared with each session in Chromium")
-	recordings = flag.String("player-recordings", "", "other sessions to compare with, taken on an idle machine")
+	playerRuns  = flag.Int("player-runs", 3, "the runs whose median is compared with each session in Chromium")
+	playerCases = flag.String("player-cases", "", "only the cases whose player and trace, as in shaka/drop, contain this")
 )
 
 // busyMachine is the lag of the machine that made the reference recordings.
@@ -120,16 +120,17 @@ func (e *meanError) String() string {
 
 // The errors are logged beside two yardsticks: another session of Chromium's own, and the model player.
 func TestThoroughRealPlayersMatchChromium(t *testing.T) {
-	file, lag := *recordings, ""
-	if file == "" {
-		file, lag = testenv.Reference(t, "players", "sessions.json"), ", "+busyMachine
-	}
+	file := testenv.Reference(t, "players", "sessions.json")
 	var r chromiumRecordings
 	testenv.Must(t, json.Unmarshal([]byte(readFile(t, file)), &r))
 	type errors struct{ virtual, chromium, model meanError }
 	byGroup := map[string]*errors{"all": {}, "with audio": {}, "dash.js": {}, "hls.js": {}, "shaka": {}}
 	for _, c := range r.Cases {
-		player := fmt.Sprintf(`player = { name = "%s", script = '%s'%s }`, c.Player, playerScript(t, c.Player), lag)
+		if !strings.Contains(c.Player+"/"+c.Trace, *playerCases) {
+			continue
+		}
+		player := fmt.Sprintf(`player = { name = "%s", script = '%s', %s }`,
+			c.Player, playerScript(t, c.Player), busyMachine)
 		virtual := medianSession(t, r.experiment(t, c, player))
 		model := medianSession(t, r.experiment(t, c, `abr = "dynamic"`))
 		t.Logf("%-7s %-8s virtual %.1f, Chromium %.1f", c.Player, c.Trace, virtual, c.Sessions)

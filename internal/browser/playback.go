@@ -71,7 +71,7 @@ type playback struct {
 	height      int
 	frames      float64 // that have been passed, dropped or not
 
-	decoding, runningOut, timeUpdate *task
+	decoding, nextChange, timeUpdate *task
 }
 
 func newPlayback(loop *eventLoop, d *device, w watcher, fire func(event string)) *playback {
@@ -156,7 +156,7 @@ func (p *playback) Empty() {
 	p.decoding.cancel()
 	p.decoding = nil
 	p.tracks = nil
-	p.position = 0
+	p.position, p.height = 0, 0
 	p.Duration = math.NaN()
 	p.ReadyState = haveNothing
 	p.Paused, p.Seeking = true, false
@@ -244,12 +244,14 @@ func (p *playback) buffer() time.Duration {
 }
 
 // Height is that of the picture on show.
-func (p *playback) Height() int {
-	p.advance()
-	if r := p.videoRun(); r != nil {
-		p.height = r.height
+func (p *playback) Height() int { return p.height }
+
+// show notes the size of a picture. Shaka forgets the frames that were dropped before a change of size.
+func (p *playback) show(height int) {
+	if height != p.height {
+		p.height = height
+		p.post("resize")
 	}
-	return p.height
 }
 
 // Frames counts the frames that have been shown or dropped.
@@ -318,7 +320,10 @@ func (p *playback) update() {
 	lacksMetadata := func(t *trackBuffer) bool { return t.parser.timescale == 0 }
 	if p.ReadyState == haveNothing && len(p.tracks) > 0 && !slices.ContainsFunc(p.tracks, lacksMetadata) {
 		p.ReadyState = haveMetadata
-		p.post("resize", "loadedmetadata")
+		for _, t := range p.tracks {
+			p.show(max(p.height, t.parser.height))
+		}
+		p.post("loadedmetadata")
 	}
 	ahead, toEnd := p.playable()
 	switch {
@@ -330,14 +335,18 @@ func (p *playback) update() {
 	case p.ReadyState < haveEnoughData && p.decoding == nil:
 		p.decoding = p.loop.after(p.device.appendDelay(), p.decoded)
 	}
+	if r := p.videoRun(); r != nil && p.ReadyState == haveEnoughData {
+		p.show(r.height)
+		ahead = min(ahead, r.end-p.position)
+	}
 	p.moving = !p.Paused && p.ReadyState == haveEnoughData && p.Rate > 0
-	p.runningOut.cancel()
+	p.nextChange.cancel()
 	if !p.moving {
 		p.watcher.moved(0)
 		return
 	}
 	p.watcher.moved(p.Rate)
-	p.runningOut = p.loop.after(time.Duration(math.Ceil(float64(ahead)/p.Rate)), p.update)
+	p.nextChange = p.loop.after(time.Duration(math.Ceil(float64(ahead)/p.Rate)), p.update)
 	if p.timeUpdate == nil {
 		p.timeUpdate = p.loop.after(timeUpdateInterval, p.tick)
 	}

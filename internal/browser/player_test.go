@@ -29,6 +29,15 @@ func TestSessionWithoutStalls(t *testing.T) {
 	}
 }
 
+func TestTheElementIsResizedAsEachLevelIsShown(t *testing.T) {
+	tr := scripted(t, "v0/1 v1/2 v1/3 end")
+	tr.Setup = mustCompile(t, "setup.js", `video.onresize = () => console.log(video.currentTime, video.videoHeight)`)
+	tr.mustPlay(t)
+	if got := fmt.Sprint(tr.console); got != "[0 36 4 54]" {
+		t.Error(got)
+	}
+}
+
 func TestStallBeginsJustBeforeTheBufferEnds(t *testing.T) {
 	s := scripted(t, "v0/1 6 v0/2 v0/3 end").mustPlay(t)
 	if len(s.Stalls) != 1 {
