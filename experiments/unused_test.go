@@ -29,6 +29,7 @@ func TestAKeyIsWarnedOfJustWhereItChangesNothing(t *testing.T) {
 	const moving, resolutions = "clients.speed=100km/h", "catalog.resolutions=[640x360,1280x720]"
 	for _, c := range []struct{ file, setting, without, needs string }{
 		{onLinks, "catalog.popularity=uniform", "", "catalog.videos=9 catalog.vbr=0.3"},
+		{onLinks, "catalog.videos=9", "backhaul.rate=3Mbps", "edge.cache=9MB"},
 		{onLinks, "catalog.seed=5", "", "catalog.vbr=0.3"},
 		{onLinks, "catalog.frame_rate=10", "", resolutions},
 		{onLinks, "access.coherence=5s", "access.fading=none", ""},

@@ -50,6 +50,10 @@ func (w *World) noteUnusedInCatalog(s bind.Scope) {
 	unusedIf(c.Built.Titles() == 1, s, "popularity", "with one video; set catalog.videos")
 	unusedIf(c.VBR == 0 && !c.Length.random(), s, "seed",
 		"without vbr or a random length; the top-level seed varies the runs")
+	alike := c.VBR == 0 && len(c.Length.Values) == 1 && !c.Length.random() && c.Manifest == nil &&
+		c.Designed == nil && c.PlaysToTheEnd()
+	toldApart := w.Edge.Cache.Present || w.Parent != nil || w.Edge.SaveRequests
+	unusedIf(alike && !toldApart, s, "videos popularity", "without edge.cache, since the videos are all alike")
 	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
 }
 
