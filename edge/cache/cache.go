@@ -53,7 +53,7 @@ func New(algorithm Algorithm, env Env) *Cache {
 }
 
 // newMap returns the fastest map for a catalogue's segments.
-func newMap[V comparable](catalog *origin.Catalog) segments.Map[V] {
+func newMap[V any](catalog *origin.Catalog) segments.Map[V] {
 	if catalog != nil && catalog.Titles() == 0 {
 		return segments.Numbered[V]()
 	}
@@ -61,7 +61,7 @@ func newMap[V comparable](catalog *origin.Catalog) segments.Map[V] {
 }
 
 // Holds reports whether a segment is stored and fresh. It does not count as a request.
-func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Get(s) > 0 && !c.stale(s) }
+func (c *Cache) Holds(s origin.Segment) bool { return c.weights.Has(s) && !c.stale(s) }
 
 // Used is the space taken, in the unit of the capacity.
 func (c *Cache) Used() int64 { return c.used }
@@ -94,7 +94,7 @@ func (c *Cache) Left(client int) {
 func (c *Cache) Offer(s origin.Segment, joined int) {
 	item := c.arrived(s)
 	c.dropStale()
-	if c.weights.Get(s) > 0 {
+	if c.weights.Has(s) {
 		c.refresh(s)
 		return
 	}
@@ -120,7 +120,7 @@ func (c *Cache) Offer(s origin.Segment, joined int) {
 // Place stores a segment before the run, if it fits, and reports whether it
 // did. The policy has no say.
 func (c *Cache) Place(s origin.Segment) bool {
-	if c.weights.Get(s) > 0 {
+	if c.weights.Has(s) {
 		return false
 	}
 	if c.shortfall(c.item(s)) > 0 {

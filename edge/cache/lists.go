@@ -72,7 +72,7 @@ func (l *lists) move(to list, i ref) {
 func (l *lists) drop(i ref) origin.Segment {
 	segment := l.nodes[i].segment()
 	l.unlink(i)
-	l.index.Take(segment)
+	l.index.Delete(segment)
 	l.spare = append(l.spare, i)
 	return segment
 }

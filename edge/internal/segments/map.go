@@ -10,20 +10,14 @@ import (
 // A Map is a hash table with linear probing. A look-up touches one cache line
 // where Go's map touches five, which counts when a thousand edges take turns.
 // The zero value is empty. A segment that is absent has the zero V.
-type Map[V comparable] struct {
+type Map[V any] struct {
 	slots []slot[V] // a power of two of them, at most half in use
 	used  int
 
-	byIndex  []V // in place of slots, if numbered
-	numbered bool
+	numbered *array[V] // stands in for the slots, if set
 }
 
-// Numbered returns a Map for segments that differ only in their Index, which counts
-// from 0 without gaps, as a request log's objects do. It is a plain array, and
-// its values must not be zero.
-func Numbered[V comparable]() Map[V] { return Map[V]{numbered: true} }
-
-type slot[V comparable] struct {
+type slot[V any] struct {
 	key   uint64 // 0 if free
 	value V
 }
@@ -57,10 +51,10 @@ func (m *Map[V]) find(key uint64) int {
 
 // Get returns a segment's value.
 func (m *Map[V]) Get(s origin.Segment) (value V) {
-	if uint(s.Index) < uint(len(m.byIndex)) {
-		return m.byIndex[s.Index]
+	if m.numbered != nil {
+		return m.numbered.get(s.Index)
 	}
-	if len(m.slots) == 0 {
+	if m.used == 0 {
 		return value
 	}
 	return m.slots[m.find(keyOf(s))].value
@@ -68,8 +62,8 @@ func (m *Map[V]) Get(s origin.Segment) (value V) {
 
 // Set sets a segment's value.
 func (m *Map[V]) Set(s origin.Segment, value V) {
-	if m.numbered {
-		m.swap(s.Index, value)
+	if m.numbered != nil {
+		m.numbered.set(s.Index, value)
 		return
 	}
 	if old := m.slots; 2*m.used >= len(old) {
@@ -90,8 +84,10 @@ func (m *Map[V]) Set(s origin.Segment, value V) {
 
 // Take removes a segment, and returns the value that it had.
 func (m *Map[V]) Take(s origin.Segment) (value V) {
-	if m.numbered {
-		return m.swap(s.Index, value)
+	if m.numbered != nil {
+		value = m.numbered.get(s.Index)
+		m.numbered.delete(s.Index)
+		return value
 	}
 	if m.used == 0 {
 		return value
@@ -111,22 +107,27 @@ func (m *Map[V]) Take(s origin.Segment) (value V) {
 	return value
 }
 
-func (m *Map[V]) swap(index int, value V) (old V) {
-	var zero V
-	if index >= len(m.byIndex) {
-		grown := make([]V, 2*index+8)
-		copy(grown, m.byIndex)
-		m.byIndex = grown
+// Has reports whether a segment is present.
+func (m *Map[V]) Has(s origin.Segment) bool {
+	if m.numbered != nil {
+		return m.numbered.has(s.Index)
 	}
-	old, m.byIndex[index] = m.byIndex[index], value
-	if old != zero {
-		m.used--
+	return m.used > 0 && m.slots[m.find(keyOf(s))].key != 0
+}
+
+// Delete removes a segment.
+func (m *Map[V]) Delete(s origin.Segment) {
+	if m.numbered != nil {
+		m.numbered.delete(s.Index)
+	} else {
+		m.Take(s)
 	}
-	if value != zero {
-		m.used++
-	}
-	return old
 }
 
 // Len is the number of segments.
-func (m *Map[V]) Len() int { return m.used }
+func (m *Map[V]) Len() int {
+	if m.numbered != nil {
+		return m.numbered.used
+	}
+	return m.used
+}

@@ -49,6 +49,18 @@ func (w *World) newCache(tier *spec.Tier, rehearsal []cache.Event) *cache.Cache 
 	})
 }
 
+// policyNames names the policies in use, for a panic that may be either tier's.
+func (w *World) policyNames() string {
+	edge, parent := &w.spec.Edge, w.spec.Parent
+	switch {
+	case parent == nil || !parent.Cache.Present || parent.Policy.Name == edge.Policy.Name:
+		return edge.Policy.Name
+	case !edge.Cache.Present:
+		return parent.Policy.Name
+	}
+	return edge.Policy.Name + ", or the parent's " + parent.Policy.Name
+}
+
 // isFilling reports whether a cache has yet to be full, and could hold a segment of a size.
 func isFilling(c *cache.Cache, capacity cache.Capacity, size origin.Size) bool {
 	return !c.Filling().Full && capacity.Weight(size) <= capacity.Amount

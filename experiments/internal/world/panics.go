@@ -40,7 +40,7 @@ func (w *World) culprit(caller string) algorithm {
 	}
 	switch {
 	case inPackageOf[cache.Policy](caller):
-		return algorithm{"eviction policy", w.spec.Edge.Policy.Name}
+		return algorithm{"eviction policy", w.policyNames()}
 	case inPackageOf[radio.Scheduler](caller):
 		return algorithm{"scheduler", w.spec.Radio.Scheduler.Name}
 	}
