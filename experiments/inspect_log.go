@@ -8,6 +8,7 @@ import (
 	"dashemu/edge/requestlog"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
 )
 
 // isLog reports whether a file is surely a request log, or is said to be one.
@@ -15,8 +16,9 @@ func isLog(file string, set []string) bool {
 	saysSo := func(override string) bool {
 		return strings.HasPrefix(override, "requests.") || strings.HasPrefix(override, "object_column")
 	}
-	_, sure := requestlog.Resembles(file)
-	return sure || slices.ContainsFunc(set, saysSo)
+	resembles, sure := requestlog.Resembles(file)
+	_, unreadable := text.ReadStart(file) // as a trace, which zstd makes it
+	return sure || resembles && unreadable != nil || slices.ContainsFunc(set, saysSo)
 }
 
 // inspectTraceOrLog prefers a trace, since bare columns of numbers may be either.

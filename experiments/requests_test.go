@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/klauspost/compress/zstd"
+
 	"dashemu/edge/cache"
 	"dashemu/engine"
 	"dashemu/experiments/internal/report"
@@ -34,6 +36,15 @@ func TestSmallLogsAreInspectedAndReplayed(t *testing.T) {
 		s := run(t, replaying(file))
 		testenv.Near(t, "hit_ratio", meanOf(s, "hit_ratio"), 3.0/6, 1e-12)
 		testenv.Near(t, "byte_hit_ratio", meanOf(s, "byte_hit_ratio"), 1100.0/2100, 1e-12)
+	}
+}
+
+func TestBareColumnsInZstdAreInspectedAsALog(t *testing.T) {
+	packer, err := zstd.NewWriter(nil)
+	testenv.Must(t, err)
+	i, err := Inspect(writeLog(t, string(packer.EncodeAll([]byte(sixRequests), nil))), Options{})
+	if err != nil || i.Requests != 6 {
+		t.Errorf("got %+v and %v", i, err)
 	}
 }
 

@@ -199,9 +199,9 @@ func (o Options) names(head []string) bool {
 	return first != "" && findPlain(head, []string{text.Fold(first)}) != absent
 }
 
-// repeatsOutOfOrder reports whether ids come back after others, and in no rising
-// order, as they do in a request log and not in a damaged trace of times.
-func repeatsOutOfOrder(f *format, lines [][]byte) bool {
+// looksLikeRequests reports whether ids come back after others, as they do not in
+// a damaged trace of times, or are many and no mere list of numbers.
+func looksLikeRequests(f *format, lines [][]byte) bool {
 	seen := map[string]bool{}
 	var previous string
 	returns := 0
@@ -216,5 +216,5 @@ func repeatsOutOfOrder(f *format, lines [][]byte) bool {
 		previous = string(e.id)
 		seen[previous] = true
 	}
-	return returns > 0 || f.name == "columns" && len(seen) > 100
+	return returns > 0 || len(seen) > 100 && !most(lines, isNumber)
 }

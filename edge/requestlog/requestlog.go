@@ -107,5 +107,5 @@ func Resembles(path string) (resembles, sure bool) {
 	if err != nil {
 		return false, false
 	}
-	return f.sure || repeatsOutOfOrder(f, lines.sample[f.headerLines:]), f.sure
+	return f.sure || looksLikeRequests(f, lines.sample[f.headerLines:]), f.sure
 }
