@@ -40,7 +40,10 @@ func (r *request) send(track Track, media *origin.Video, index, level int, throu
 }
 
 // Began implements origin.Handler.
-func (r *request) Began(origin.Call) {
+func (r *request) Began(call origin.Call) {
+	if advised, ok := call.(origin.Advised); ok && r.track == VideoTrack {
+		r.player.video.maxBitrate = advised.MaxBitrate()
+	}
 	r.firstByte = r.player.clock.Now()
 	r.begun = true
 	r.owner.began()

@@ -23,6 +23,7 @@ type videoTrack struct {
 	// index and level are what the last decision asks for.
 	index, level int
 	endedAt      time.Duration // when the last request for a segment did
+	maxBitrate   origin.Rate   // as the edge last advised, or 0
 	full         bool          // the buffer takes no more for now
 
 	// Each of these is unset unless the feature is on.
@@ -123,6 +124,9 @@ func (t *videoTrack) decide() {
 	t.full = false
 	t.index = t.next()
 	t.level = t.choose(t.index)
+	for t.maxBitrate > 0 && t.level > 0 && t.video.Bitrate(t.level) > t.maxBitrate {
+		t.level--
+	}
 	if t.monitor != nil {
 		t.level = t.monitor.capLevel(t.level)
 	}

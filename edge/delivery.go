@@ -40,6 +40,7 @@ type delivery struct {
 	isPart      bool   // it is for a part of a segment
 	requestedAt time.Duration
 	reported    origin.Rate
+	advice      origin.Rate
 	response    origin.Response
 }
 
@@ -153,6 +154,9 @@ func (d *delivery) send() {
 	}
 	if d.batch != nil { // it keeps its edge, but may change cells
 		_, d.carrier = d.connection.route.Attach()
+	}
+	if d.edge.Steering != nil {
+		d.advise()
 	}
 	d.carrier.Start(&d.flow)
 	d.handler.Began(d)

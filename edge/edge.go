@@ -6,6 +6,7 @@ package edge
 import (
 	"dashemu/edge/cache"
 	"dashemu/edge/internal/segments"
+	"dashemu/edge/steering"
 	"dashemu/engine"
 	"dashemu/origin"
 )
@@ -25,6 +26,8 @@ type Config struct {
 	Upstream origin.Transport
 	// Requested, if set, is told of each request for a segment as it reaches the edge.
 	Requested func(client int, segment origin.Segment)
+	// Steering, if set, advises the clients of a highest bitrate.
+	Steering steering.Advisor
 }
 
 // An Edge serves the connections that are routed to it.

@@ -17,6 +17,7 @@ type fetch struct {
 	prefetch  bool        // it goes on even if nobody waits
 	isPart    bool        // it brings only a part of the segment, which is neither shared nor cached
 	source    *net.Flow   // from the first bit on, if bits are passed on as they come
+	sent      time.Duration
 	firstBit  time.Duration
 	joined    int // requests that found it under way
 	waiting   []*delivery
@@ -26,6 +27,7 @@ func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch 
 	f := e.idleFetch()
 	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
 	f.isPart = request.Part > 0
+	f.sent = e.clock.Now()
 	if e.Cache != nil && !f.isPart {
 		e.underWay.Set(f.segment, f)
 	}
@@ -95,6 +97,9 @@ func (f *fetch) cancel() {
 
 func (f *fetch) end(received origin.Size) {
 	f.initiator.totals.Origin += received
+	if f.edge.Steering != nil {
+		f.report(received)
+	}
 	if f.prefetch {
 		f.countPrefetch(received)
 	}

@@ -8,6 +8,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
+	"dashemu/edge/steering"
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/spec"
 	"dashemu/radio"
@@ -22,6 +23,7 @@ type Algorithms struct {
 	Prefetchers []prefetch.Entry
 	Placements  []placement.Entry
 	Schedulers  []radio.Entry
+	Steering    []steering.Entry
 }
 
 func (a Algorithms) kinds() (bind.Kinds, error) {
@@ -31,6 +33,7 @@ func (a Algorithms) kinds() (bind.Kinds, error) {
 	bind.Add(kinds, a.Prefetchers)
 	bind.Add(kinds, a.Placements)
 	bind.Add(kinds, a.Schedulers)
+	bind.Add(kinds, a.Steering)
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
 			if e.Name == "" || reflect.ValueOf(e.Defaults).Kind() != reflect.Struct {

@@ -39,3 +39,9 @@ type Batcher interface {
 	// if concurrent, each as soon as it is ready.
 	SendAll(requests []Request, concurrent bool, handler Handler) []Call
 }
+
+// An Advised is a Call whose answer may carry the edge's advice, as a CMSD header does.
+type Advised interface {
+	// MaxBitrate is the highest bitrate that the client should ask for, or 0 for no limit. It is known from Began on.
+	MaxBitrate() Rate
+}

@@ -10,6 +10,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
+	"dashemu/edge/steering"
 	"dashemu/experiments/internal/bind"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -29,6 +30,7 @@ type Edge struct {
 	Prefetch     bind.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
 	Serve        string                              `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
 	Placement    bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
+	Steering     bind.Algorithm[steering.Algorithm]  `key:"steering" default:"'none'" help:"How the edge advises players of a highest bitrate"`
 	SaveRequests bool                                `key:"save_requests" help:"With --out, save the requests that reach each edge in the first run. --requests sets it"`
 }
 

@@ -7,6 +7,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
+	"dashemu/edge/steering"
 	"dashemu/experiments/internal/bind"
 	"dashemu/radio"
 )
@@ -19,6 +20,7 @@ func Builtin() bind.Kinds {
 	bind.Add(kinds, neurals())
 	bind.Add(kinds, cache.Table())
 	bind.Add(kinds, prefetch.Table())
+	bind.Add(kinds, steering.Table())
 	bind.Add(kinds, ladders())
 	bind.Add(kinds, placement.Table())
 	bind.Add(kinds, radio.Table())
@@ -41,6 +43,7 @@ func AlgorithmKeys() []AlgorithmKey {
 		{"edge.policy", reflect.TypeFor[cache.Algorithm]()},
 		{"edge.prefetch", reflect.TypeFor[prefetch.Algorithm]()},
 		{"edge.placement", reflect.TypeFor[placement.Algorithm]()},
+		{"edge.steering", reflect.TypeFor[steering.Algorithm]()},
 		{"access.transport", reflect.TypeFor[Transport]()},
 		{"radio.scheduler", reflect.TypeFor[radio.Algorithm]()},
 		{"catalog.ladder", reflect.TypeFor[Ladder]()},

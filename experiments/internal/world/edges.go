@@ -30,7 +30,9 @@ func (w *World) buildEdges() {
 		if w.spec.Edge.Cache.Present {
 			config.Cache = w.newEdgeCache(i)
 		}
-		w.edges = append(w.edges, edge.New(&w.clock, config))
+		e := edge.New(&w.clock, config)
+		w.addSteering(e)
+		w.edges = append(w.edges, e)
 	}
 }
 

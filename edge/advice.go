@@ -1,0 +1,27 @@
+package edge
+
+import (
+	"dashemu/edge/steering"
+	"dashemu/origin"
+)
+
+// advise asks the edge's advisor what an answer should tell the client.
+func (d *delivery) advise() {
+	d.advice = 0
+	if d.isOfVideo() {
+		segment := d.response.Segment
+		d.advice = d.edge.Steering.Advise(steering.Request{
+			Client: d.connection.client, Video: d.edge.Catalog.Video(segment.Video),
+			Segment: segment, Outcome: d.response.Outcome,
+		})
+	}
+}
+
+// MaxBitrate implements origin.Advised.
+func (d *delivery) MaxBitrate() origin.Rate { return d.advice }
+
+// report tells the edge's advisor of a fetch that has ended.
+func (f *fetch) report(received origin.Size) {
+	firstByte := max(f.firstBit, f.sent)
+	f.edge.Steering.Fetched(steering.Fetch{Segment: f.segment, Received: received, Requested: f.sent, FirstByte: firstByte})
+}

@@ -1,0 +1,62 @@
+// Package steering lets an edge advise each player of the highest bitrate to
+// ask for, as the key mb of CMSD (CTA-5006) does. The player still chooses.
+package steering
+
+import (
+	"time"
+
+	"dashemu/internal/algo"
+	"dashemu/origin"
+)
+
+// An Advisor steers the clients of one edge. It hears only of requests for video.
+type Advisor interface {
+	// Advise is called as an answer begins. It returns the highest bitrate for the
+	// client's later requests, or 0 for no limit. The lowest level is always allowed.
+	Advise(request Request) origin.Rate
+	// Fetched is called when one of the edge's fetches has ended, whole or cancelled.
+	Fetched(fetch Fetch)
+}
+
+// A Request is one that the edge is answering.
+type Request struct {
+	Client  int
+	Video   *origin.Video
+	Segment origin.Segment
+	Outcome origin.Outcome
+}
+
+// A Fetch is a transfer from upstream to the edge, of any track.
+type Fetch struct {
+	Segment   origin.Segment
+	Received  origin.Size
+	Requested time.Duration
+	FirstByte time.Duration
+}
+
+// Env is what an edge knows beside its requests and fetches.
+type Env struct {
+	Now func() time.Duration
+	// Has reports whether a segment is cached or on its way.
+	Has func(origin.Segment) bool
+}
+
+// An Algorithm is an advisor's parameters. New is called for each edge in each run, and may return nil for none.
+type Algorithm interface {
+	New(env Env) Advisor
+}
+
+// Entry describes a way of steering.
+type Entry = algo.Entry[Algorithm]
+
+// Table lists the built-in ways of steering.
+func Table() []Entry {
+	return []Entry{
+		{Name: "none", Help: "Gives no advice", Defaults: none{}},
+		{Name: "backhaul", Help: "Keeps an edge's viewers on one bitrate that its backhaul can carry", Defaults: defaultBackhaul()},
+	}
+}
+
+type none struct{}
+
+func (none) New(Env) Advisor { return nil }

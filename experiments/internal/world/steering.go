@@ -1,0 +1,44 @@
+package world
+
+import (
+	"fmt"
+
+	"dashemu/edge"
+	"dashemu/edge/steering"
+	"dashemu/origin"
+)
+
+func (w *World) addSteering(e *edge.Edge) {
+	name := algorithm{"steering", w.spec.Edge.Steering.Name}
+	w.runningAlgorithm = name
+	advisor := w.spec.Edge.Steering.Value.New(steering.Env{Now: w.clock.Now, Has: e.Has})
+	w.runningAlgorithm = algorithm{}
+	if advisor != nil {
+		e.Steering = &checkedAdvisor{advisor, name, w}
+	}
+}
+
+// A checkedAdvisor takes the blame for its advisor's panics and impossible advice.
+type checkedAdvisor struct {
+	advisor steering.Advisor
+	name    algorithm
+	world   *World
+}
+
+// Advise implements steering.Advisor.
+func (c *checkedAdvisor) Advise(request steering.Request) origin.Rate {
+	c.world.runningAlgorithm = c.name
+	advice := c.advisor.Advise(request)
+	if !(advice >= 0) {
+		panic(fmt.Sprintf("it advised a bitrate of %v", float64(advice)))
+	}
+	c.world.runningAlgorithm = algorithm{}
+	return advice
+}
+
+// Fetched implements steering.Advisor.
+func (c *checkedAdvisor) Fetched(fetch steering.Fetch) {
+	c.world.runningAlgorithm = c.name
+	c.advisor.Fetched(fetch)
+	c.world.runningAlgorithm = algorithm{}
+}
