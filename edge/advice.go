@@ -8,12 +8,15 @@ import (
 // advise asks the edge's advisor what an answer should tell the client.
 func (d *delivery) advise() {
 	d.advice = 0
-	if d.isOfVideo() {
-		segment := d.response.Segment
-		d.advice = d.edge.Steering.Advise(steering.Request{
-			Client: d.connection.client, Video: d.edge.Catalog.Video(segment.Video),
-			Segment: segment, Outcome: d.response.Outcome,
-		})
+	if !d.isOfVideo() {
+		return
+	}
+	segment := d.response.Segment
+	video := d.edge.Catalog.Video(segment.Video)
+	request := steering.Request{Client: d.connection.client, Video: video, Segment: segment, Outcome: d.response.Outcome}
+	d.advice = d.edge.Steering.Advise(request)
+	if top := video.Bitrate(video.Top()); d.advice == 0 || d.advice > top {
+		d.advice = top // a player keeps the last limit until it is given another
 	}
 }
 

@@ -42,6 +42,7 @@ type Batcher interface {
 
 // An Advised is a Call whose answer may carry the edge's advice, as a CMSD header does.
 type Advised interface {
-	// MaxBitrate is the highest bitrate that the client should ask for, or 0 for no limit. It is known from Began on.
+	// MaxBitrate is the highest bitrate that the client should ask for, or 0 without advice.
+	// It is known from Began on.
 	MaxBitrate() Rate
 }

@@ -138,3 +138,7 @@ func BufferingMOS(s *client.Session) float64 {
 	}
 	return 1 + 4*math.Exp(-count/9.35158684-weighted/(0.91890815*seconds)-gap/(11.0567558*seconds))
 }
+
+// OverallMOS is one score for picture, switching, startup and stalls, from the outputs of SessionMOS
+// and BufferingMOS. It is the parametric part of P.1203's O.46, without that one's decision trees.
+func OverallMOS(session, buffering float64) float64 { return 1 + (session-1)*(buffering-1)/4 }

@@ -72,6 +72,8 @@ func TestSessionsMatchTheReference(t *testing.T) {
 		segments := SegmentMOS(s, Screen{display, input.IGen.Device == "mobile"})
 		testenv.Near(t, row["session"]+": O.35", SessionMOS(s, segments, audio), row.Number("o35"), tolerance)
 		testenv.Near(t, row["session"]+": O.23", BufferingMOS(s), row.Number("o23"), tolerance)
+		overall := OverallMOS(SessionMOS(s, segments, audio), BufferingMOS(s))
+		testenv.Near(t, row["session"]+": overall", overall, row.Number("parametric_mos"), tolerance)
 	}
 }
 

@@ -24,6 +24,7 @@ const (
 type download struct {
 	Status      int
 	ContentType string
+	Advice string // the header CMSD-Dynamic, if there is one
 	Size        int // bytes
 	Loaded      int // bytes that the script has been told of
 
@@ -82,8 +83,9 @@ func (d *download) send() {
 // A responseHandler is a download as the transport sees it. Its methods are thus out of the scripts' reach.
 type responseHandler download
 
-func (h *responseHandler) Began(origin.Call) {
+func (h *responseHandler) Began(call origin.Call) {
 	d := (*download)(h)
+	d.Advice = media.CMSD(call, d.player.config.Video)
 	d.firstByte = d.player.clock.Now()
 	d.player.loop.after(0, func() { d.tell("head") })
 	d.next = d.player.loop.after(d.interval, d.poll)

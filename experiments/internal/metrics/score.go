@@ -37,9 +37,7 @@ var scoreMetrics = []Metric{
 	{
 		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
 		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
-		session: played(func(w *spec.World, s *world.Session) float64 {
-			return qoe.SessionMOS(s.Session, s.SegmentMOS(w), w.QoE.Audio(s.Video))
-		}),
+		session: played(func(w *spec.World, s *world.Session) float64 { return s.SessionMOS(w) }),
 	},
 	{
 		Name: "mos_buffering", Label: "MOS for waiting", Unit: "1 to 5", Better: Higher,
@@ -86,6 +84,16 @@ var scoreMetrics = []Metric{
 		session: played(func(_ *spec.World, s *world.Session) float64 {
 			return s.Mean(func(l *origin.Level) float64 { return math.Log(l.Bitrate.Kbps()) })
 		}),
+	},
+	{
+		Name: "mos", Label: "MOS", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Help: "One score for picture, switching, startup and stalls, from P.1203. It is 1 if nothing played",
+		session: func(w *spec.World, s *world.Session) float64 {
+			if s.Played == 0 {
+				return 1
+			}
+			return qoe.OverallMOS(s.SessionMOS(w), qoe.BufferingMOS(s.Session))
+		},
 	},
 }
 

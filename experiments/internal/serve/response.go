@@ -130,6 +130,8 @@ func (w *pacedWriter) WriteHeader(status int) {
 	if w.await(0); w.err != nil {
 		status = http.StatusServiceUnavailable
 		w.Header().Del("Content-Length")
+	} else if t.advice != "" {
+		w.Header().Set("CMSD-Dynamic", t.advice)
 	}
 	w.ResponseWriter.WriteHeader(status)
 }

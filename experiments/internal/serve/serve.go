@@ -111,7 +111,7 @@ func (s *server) routes() http.Handler {
 // allowAnyOrigin lets a player on another site read a response, its headers and its timing.
 func allowAnyOrigin(h http.Header) {
 	h.Set("Access-Control-Allow-Origin", "*")
-	h.Set("Access-Control-Expose-Headers", "Accept-Ranges, Content-Length, Content-Range, Date")
+	h.Set("Access-Control-Expose-Headers", "Accept-Ranges, CMSD-Dynamic, Content-Length, Content-Range, Date")
 	h.Set("Timing-Allow-Origin", "*")
 }
 

@@ -18,6 +18,8 @@ type transfer struct {
 
 	call origin.Call // nil once it has ended
 	size origin.Size // that the call carries
+	// advice may be read by the handler once the headers are released.
+	advice string
 	// entry may be read by the handler once the transfer has ended.
 	entry Entry
 
@@ -52,7 +54,8 @@ func (t *transfer) send(reported origin.Rate) {
 }
 
 // Began implements origin.Handler.
-func (t *transfer) Began(origin.Call) {
+func (t *transfer) Began(call origin.Call) {
+	t.advice = media.CMSD(call, t.session.video)
 	if t.length > 0 {
 		t.allow(0)
 	}

@@ -44,6 +44,7 @@ type Session struct {
 	Capacity func() func(time.Duration) origin.Rate
 
 	segmentMOS []float64
+	sessionMOS float64
 	fetched    origin.Size
 	fetching   float64 // nanoseconds, whose sum over a batch could overflow a Duration
 }
@@ -65,6 +66,14 @@ func (s *Session) SegmentMOS(w *spec.World) []float64 {
 		s.segmentMOS = qoe.SegmentMOS(s.Session, w.QoE.Screen(s.Display))
 	}
 	return s.segmentMOS
+}
+
+// SessionMOS is P.1203's score of the picture and its switching. The session must have played something.
+func (s *Session) SessionMOS(w *spec.World) float64 {
+	if s.sessionMOS == 0 {
+		s.sessionMOS = qoe.SessionMOS(s.Session, s.SegmentMOS(w), w.QoE.Audio(s.Video))
+	}
+	return s.sessionMOS
 }
 
 // Observed is what the network saw of a session.

@@ -4,6 +4,7 @@ declare namespace host {
   interface Download {
     readonly status: number;
     readonly contentType: string;
+    readonly advice: string;
     readonly size: number;
     readonly loaded: number;
     body(): ArrayBuffer;

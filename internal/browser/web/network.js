@@ -40,10 +40,14 @@ function absolute(url) {
 
 /** @param {host.Download} download */
 function responseHead(download) {
+  const headers = new Headers({ 'content-length': String(download.size), 'content-type': download.contentType });
+  if (download.advice) {
+    headers.append('cmsd-dynamic', download.advice);
+  }
   return {
     status: download.status,
     statusText: download.status === 200 ? 'OK' : 'Not Found',
-    headers: new Headers({ 'content-length': String(download.size), 'content-type': download.contentType }),
+    headers,
   };
 }
 
