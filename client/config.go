@@ -55,6 +55,9 @@ type Config struct {
 	Requests Requests
 	// FirstLevel, if set, is the first segment's level. The rule is not asked for that one.
 	FirstLevel *int
+	// Advice, if set, is the highest bitrate that came with the manifest. A player that makes single
+	// requests keeps to it until an answer advises another. Without FirstLevel, it also starts there.
+	Advice origin.Rate
 	// Abandon lets the player give single downloads up. A rule that is an abr.Abandoner
 	// says when. For any other, abr.Progress.TooSlow does, and caps the next choice.
 	Abandon bool

@@ -36,7 +36,7 @@ type videoTrack struct {
 }
 
 func (t *videoTrack) start(p *Player) {
-	*t = videoTrack{player: p, video: p.config.Video, endedAt: p.clock.Now()}
+	*t = videoTrack{player: p, video: p.config.Video, endedAt: p.clock.Now(), maxBitrate: p.config.Advice}
 	t.request = request{player: p, owner: t}
 	t.room = roomTimer{Timer: p.clock.NewTimer(t.wake), player: p}
 	t.room.After(0)
@@ -123,10 +123,7 @@ func (t *videoTrack) excess() (excess time.Duration, full bool) {
 func (t *videoTrack) decide() {
 	t.full = false
 	t.index = t.next()
-	t.level = t.choose(t.index)
-	for t.maxBitrate > 0 && t.level > 0 && t.video.Bitrate(t.level) > t.maxBitrate {
-		t.level--
-	}
+	t.level = t.advisedLevel()
 	if t.monitor != nil {
 		t.level = t.monitor.capLevel(t.level)
 	}
@@ -138,6 +135,21 @@ func (t *videoTrack) decide() {
 	} else {
 		t.send()
 	}
+}
+
+// advisedLevel is the rule's level for the next segment, within the edge's advice.
+func (t *videoTrack) advisedLevel() int {
+	if t.maxBitrate == 0 {
+		return t.choose(t.index)
+	}
+	level := t.video.Top()
+	if t.index > 0 || t.player.config.FirstLevel != nil {
+		level = t.choose(t.index)
+	}
+	for level > 0 && t.video.Bitrate(level) > t.maxBitrate {
+		level--
+	}
+	return level
 }
 
 // choose asks the rule for a segment's level.

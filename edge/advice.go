@@ -5,18 +5,48 @@ import (
 	"dashemu/origin"
 )
 
+// Advice is the highest bitrate that the answer to a request for Video's manifest would advise now, or 0.
+// It is for a player that does not fetch the manifest.
+func (c *Connection) Advice() origin.Rate {
+	e, _ := c.route.Attach()
+	return c.manifestAdvice(e)
+}
+
+func (c *Connection) manifestAdvice(e *Edge) origin.Rate {
+	if e.Steering == nil || c.Video == nil {
+		return 0
+	}
+	return e.Steering.Advise(steering.Request{Client: c.client, Video: c.Video, Manifest: true})
+}
+
 // advise asks the edge's advisor what an answer should tell the client.
 func (d *delivery) advise() {
-	d.advice = 0
-	if !d.isOfVideo() {
-		return
+	switch {
+	case d.isBody:
+		d.advice = d.connection.manifestAdvice(d.edge)
+	case d.isOfVideo():
+		d.advice = d.segmentAdvice()
+	default:
+		d.advice = 0
 	}
+}
+
+func (d *delivery) segmentAdvice() origin.Rate {
 	segment := d.response.Segment
 	video := d.edge.Catalog.Video(segment.Video)
 	request := steering.Request{Client: d.connection.client, Video: video, Segment: segment, Outcome: d.response.Outcome}
-	d.advice = d.edge.Steering.Advise(request)
-	if top := video.Bitrate(video.Top()); d.advice == 0 || d.advice > top {
-		d.advice = top // a player keeps the last limit until it is given another
+	if advice := d.edge.Steering.Advise(request); advice > 0 {
+		return advice
+	}
+	return video.Bitrate(video.Top()) // a player keeps the last limit until it is given another
+}
+
+// report tells the edge's advisor of a delivery that has ended.
+func (d *delivery) report(received origin.Size) {
+	if d.state == sending && d.isOfVideo() {
+		d.edge.Steering.Delivered(steering.Delivery{
+			Client: d.connection.client, Outcome: d.response.Outcome, Received: received, FirstByte: d.response.FirstByte,
+		})
 	}
 }
 

@@ -215,6 +215,9 @@ func (d *delivery) drop() origin.Size {
 
 // close counts what was delivered.
 func (d *delivery) close(delivered origin.Size) {
+	if d.edge.Steering != nil {
+		d.report(delivered)
+	}
 	d.state = closed
 	if d.inTransit {
 		d.inTransit = false

@@ -9,21 +9,33 @@ import (
 	"dashemu/origin"
 )
 
-// An Advisor steers the clients of one edge. It hears only of requests for video.
+// An Advisor steers the clients of one edge. It hears of no request for audio or initialization segments.
 type Advisor interface {
 	// Advise is called as an answer begins. It returns the highest bitrate for the
 	// client's later requests, or 0 for no limit. The lowest level is always allowed.
 	Advise(request Request) origin.Rate
 	// Fetched is called when one of the edge's fetches has ended, whole or cancelled.
 	Fetched(fetch Fetch)
+	// Delivered is called when the edge has stopped sending a segment to a client, whole or cancelled.
+	Delivered(delivery Delivery)
 }
 
 // A Request is one that the edge is answering.
 type Request struct {
-	Client  int
-	Video   *origin.Video
-	Segment origin.Segment
-	Outcome origin.Outcome
+	Client int
+	Video  *origin.Video
+	// Manifest marks the request with which a session begins. It has no segment and no outcome.
+	Manifest bool
+	Segment  origin.Segment
+	Outcome  origin.Outcome
+}
+
+// A Delivery is a transfer from the edge to a client.
+type Delivery struct {
+	Client    int
+	Outcome   origin.Outcome
+	Received  origin.Size
+	FirstByte time.Duration
 }
 
 // A Fetch is a transfer from upstream to the edge, of any track.
@@ -37,6 +49,8 @@ type Fetch struct {
 // Env is what an edge knows beside its requests and fetches.
 type Env struct {
 	Now func() time.Duration
+	// HasBackhaul is false where fetches take no time. The advisor then hears of none.
+	HasBackhaul bool
 	// Has reports whether a segment is cached or on its way.
 	Has func(origin.Segment) bool
 }

@@ -24,9 +24,9 @@ const (
 type download struct {
 	Status      int
 	ContentType string
-	Advice string // the header CMSD-Dynamic, if there is one
-	Size        int // bytes
-	Loaded      int // bytes that the script has been told of
+	Advice      string // the header CMSD-Dynamic, if there is one
+	Size        int    // bytes
+	Loaded      int    // bytes that the script has been told of
 
 	player    *Player
 	file      media.File

@@ -36,7 +36,7 @@ var scoreMetrics = []Metric{
 	},
 	{
 		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
-		Help: "P.1203's O.35, which also charges for switching, but not for stalls",
+		Help:    "P.1203's O.35, which also charges for switching, but not for stalls",
 		session: played(func(w *spec.World, s *world.Session) float64 { return s.SessionMOS(w) }),
 	},
 	{

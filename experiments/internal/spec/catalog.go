@@ -15,14 +15,15 @@ import (
 
 // VideoKeys are the keys of [catalog], which a group may override.
 type VideoKeys struct {
-	Bitrates    []units.Rate        `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
-	Resolutions []units.Resolution  `key:"resolutions" help:"One for each level. A height such as 720p is taken as 16:9"`
-	Segment     time.Duration       `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
-	Length      Draw[time.Duration] `key:"length" default:"'5m'" unless:"manifest" min:"10ms" unbounded:"true" help:"A video's duration. With a manifest, only where that gives none"`
-	VBR         float64             `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
-	FrameRate   float64             `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default each level's in the manifest, or 30"`
-	Audio       AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default none"`
-	Init        InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default none"`
+	Bitrates        []units.Rate        `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
+	Resolutions     []units.Resolution  `key:"resolutions" help:"One for each level. A height such as 720p is taken as 16:9"`
+	ResolutionsFrom []units.Rate        `key:"resolutions_from" min:"0bps" help:"The least bitrate of each of resolutions, which then describe any ladder, a designed one too"`
+	Segment         time.Duration       `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
+	Length          Draw[time.Duration] `key:"length" default:"'5m'" unless:"manifest" min:"10ms" unbounded:"true" help:"A video's duration. With a manifest, only where that gives none"`
+	VBR             float64             `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
+	FrameRate       float64             `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default each level's in the manifest, or 30"`
+	Audio           AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default none"`
+	Init            InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default none"`
 
 	Manifest Paths       `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
 	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`

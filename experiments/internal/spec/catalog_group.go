@@ -102,12 +102,20 @@ func levelsOf(bitrates []units.Rate) []origin.Level {
 
 // describeLevels checks the ladders' lengths, and gives them the written resolutions.
 func (g *VideoGroup) describeLevels(s bind.Scope) {
+	if g.ResolutionsFrom != nil && g.Resolutions == nil {
+		s.At("resolutions_from").Failf("it needs resolutions, with one for each of these bitrates")
+	}
 	for i, levels := range g.ladders {
 		switch {
 		case len(levels) > maxLevels:
 			s.Failf("%d levels are more than the limit of %d", len(levels), maxLevels)
 			return
 		case !s.At("resolutions").Given():
+		case g.ResolutionsFrom != nil:
+			if !g.checkResolutionsFrom(s.At("resolutions_from")) {
+				return
+			}
+			g.ladders[i] = g.withResolutionsByBitrate(levels)
 		case len(g.Resolutions) != len(levels):
 			s.At("resolutions").Failf("expected one for each of %s, got %d",
 				text.Count(len(levels), "level"), len(g.Resolutions))

@@ -138,8 +138,8 @@ func (g *VideoGroup) design(s bind.Scope, inputs *Inputs) {
 			s.At(key).Failf("the ladder gives the bitrates; remove one of the two")
 		}
 	}
-	if g.Videos > 1 && s.At("resolutions").Given() && g.Ladder.Name == "log-qoe" {
-		s.At("resolutions").Failf("each video gets a ladder of its own, so one list cannot describe them")
+	if g.Videos > 1 && s.At("resolutions").Given() && g.ResolutionsFrom == nil && g.Ladder.Name == "log-qoe" {
+		s.At("resolutions").Failf("each video gets a ladder of its own, so one list cannot describe them; add resolutions_from")
 	}
 	if g.Length.kind != "" && s.At("length").OK() {
 		s.At("length").Failf("a ladder is designed for videos of one length; write a group for each length")

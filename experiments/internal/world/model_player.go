@@ -25,6 +25,7 @@ func (v *viewer) startModelPlayer() *modelPlayer {
 	config.Stay = v.stay()
 	config.Patience = v.patience()
 	config.Reports = v.observed.Prefetcher != nil
+	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed
 	config.Room = w.allocateDownloads(&config)
 	session := abr.Session{

@@ -11,7 +11,8 @@ import (
 func (w *World) addSteering(e *edge.Edge) {
 	name := algorithm{"steering", w.spec.Edge.Steering.Name}
 	w.runningAlgorithm = name
-	advisor := w.spec.Edge.Steering.Value.New(steering.Env{Now: w.clock.Now, Has: e.Has})
+	env := steering.Env{Now: w.clock.Now, Has: e.Has, HasBackhaul: e.Origin != nil || e.Upstream != nil}
+	advisor := w.spec.Edge.Steering.Value.New(env)
 	w.runningAlgorithm = algorithm{}
 	if advisor != nil {
 		e.Steering = &checkedAdvisor{advisor, name, w}
@@ -41,4 +42,19 @@ func (c *checkedAdvisor) Fetched(fetch steering.Fetch) {
 	c.world.runningAlgorithm = c.name
 	c.advisor.Fetched(fetch)
 	c.world.runningAlgorithm = algorithm{}
+}
+
+// Delivered implements steering.Advisor.
+func (c *checkedAdvisor) Delivered(delivery steering.Delivery) {
+	c.world.runningAlgorithm = c.name
+	c.advisor.Delivered(delivery)
+	c.world.runningAlgorithm = algorithm{}
+}
+
+// firstAdvice is what the manifest would tell a viewer's player, or 0.
+func (v *viewer) firstAdvice() origin.Rate {
+	if v.world.edges[0].Steering == nil {
+		return 0
+	}
+	return v.connection.edges.Advice()
 }
