@@ -18,6 +18,7 @@ func (w *World) NoteUnusedKeys(s bind.Scope) {
 	w.noteUnusedInAccess(s.At("access"))
 	w.noteUnusedInRadio(s.At("radio"))
 	w.noteUnusedAtEdge(s)
+	w.noteUnusedSteering(s.At("edge"))
 	w.noteUnusedInQoE(s.At("qoe"))
 	for i := range w.Clients.Groups {
 		scope := s.At("clients")
