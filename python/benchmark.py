@@ -13,7 +13,7 @@ def cpu_seconds() -> float:
 
 
 def main() -> None:
-    for episodes, rounds in ((1, 50_000), (16, 15_000), (256, 2_000)):
+    for episodes, rounds in ((1, 20_000), (16, 10_000), (256, 2_000)):
         began = cpu_seconds()
         envs = dashemu.gym.StreamingVectorEnv(sys.argv[1], episodes)
         levels = np.random.default_rng(1).integers(envs.batch.levels, size=(rounds, episodes))

@@ -19,7 +19,7 @@ Array = NDArray[np.float32]
 EPISODES = 256
 STEPS = 48  # of each episode between two updates
 HIDDEN = 64
-EPOCHS, MINIBATCH = 3, 1024
+EPOCHS, MINIBATCH = 2, 1024
 DISCOUNT, TRACE_DECAY = 0.97, 0.9
 CLIP = 0.2
 REWARD_SCALE = 0.1
@@ -152,7 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("experiment")
     parser.add_argument("weights", help="the file to write")
-    parser.add_argument("--rounds", type=int, default=int(os.environ.get("ROUNDS", 600)))
+    parser.add_argument("--rounds", type=int, default=int(os.environ.get("ROUNDS", 400)))
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     with dashemu.Batch(arguments.experiment, EPISODES, history=8) as batch:

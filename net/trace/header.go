@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -167,6 +168,9 @@ func (r *reader) findTable(data []byte) (*table, error) {
 		}
 		return t, nil
 	}
+	if r.RateUnit == "" && !startHasWords(data) {
+		return nil, errNoRate
+	}
 	isHeader := func(head []string) bool { return rateColumns(head) != nil && !hasRateCell(head) }
 	if t, err := headedTable(data, isHeader); err == nil {
 		return t, nil
@@ -188,6 +192,18 @@ func (r *reader) findTable(data []byte) (*table, error) {
 		return headed, nil
 	}
 	return t, nil
+}
+
+// startHasWords spares bare columns the search for a header, which takes longer than reading them.
+func startHasWords(data []byte) bool {
+	lines := 0
+	for line := range bytes.Lines(data) {
+		lines++
+		if lines > 2*mostTitleLines || bytes.ContainsFunc(line, isLetter) {
+			return lines <= 2*mostTitleLines
+		}
+	}
+	return false
 }
 
 var errNoRate = errors.New(`no header has a rate, such as "throughput_mbps"; name the column with rate_column`)

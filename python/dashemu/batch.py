@@ -71,7 +71,7 @@ class Batch:
         if allow_exec:
             command.append("--allow-exec")
         try:
-            self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            self._process = subprocess.Popen(command, bufsize=1 << 16, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         except OSError as error:
             raise EmuError(f"cannot start {program!r}: {error.strerror}; set EMU_PROGRAM to emu's path") from error
         self._observe = "both" if full else "features"

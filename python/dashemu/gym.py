@@ -119,8 +119,20 @@ class StreamingVectorEnv(VectorEnv[Features, NDArray[np.int64], NDArray[Any]]):
         if step.observations:
             info["observation"] = np.array(step.observations, dtype=object)
             info["_observation"] = np.ones(self.num_envs, np.bool_)
-        for ending in step.ended:
-            info = self._add_info(info, {"run": ending["run"], "metrics": ending["metrics"]}, ending["episode"])
+        if not step.ended:
+            return info
+        # This is Gymnasium's layout, in which each key has an array and a mask. Its own _add_info is too slow.
+        places = [ending["episode"] for ending in step.ended]
+        names = list({name: None for ending in step.ended for name in ending["metrics"]})
+        table = np.full((len(names), self.num_envs), np.nan)
+        table.T[places] = [[ending["metrics"].get(name, np.nan) for name in names] for ending in step.ended]
+        masks = ~np.isnan(table)
+        table[~masks] = 0
+        info["metrics"] = dict(zip([*names, *(f"_{name}" for name in names)], [*table, *masks], strict=True))
+        info["run"], info["_run"] = np.zeros(self.num_envs, np.int64), np.zeros(self.num_envs, np.bool_)
+        info["run"][places] = [ending["run"] for ending in step.ended]
+        info["_run"][places] = True
+        info["_metrics"] = info["_run"].copy()
         return info
 
 

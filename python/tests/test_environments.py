@@ -68,6 +68,8 @@ class EnvironmentTest(unittest.TestCase):
             self.assertIn(features, envs.observation_space)
             if terminated.any():
                 returns += list(info["episode"]["r"] / SEGMENTS)
+                np.testing.assert_allclose(info["metrics"]["qoe_linear"], returns[-3:])
+                self.assertEqual(list(info["run"]), list(range(len(returns) - 3, len(returns))))
         np.testing.assert_allclose(returns, self.qoe_of_runs('{name="fixed",level=1}'), atol=1e-6)
 
     def test_a_duration_truncates(self) -> None:
