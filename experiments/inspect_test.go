@@ -3,6 +3,7 @@ package experiments
 import (
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -93,6 +94,24 @@ func TestInspectTellsTracesFromOtherJSON(t *testing.T) {
 		testenv.Must(t, err)
 		if i.FileFormat != format || i.Duration != 4 {
 			t.Errorf("%s: got %+v", file, i)
+		}
+	}
+}
+
+func TestNoCheckDependsOnWhetherATableIsWrittenOut(t *testing.T) {
+	verdict := func(toml string) string {
+		e, err := Parse("e", toml, Options{})
+		if err != nil {
+			return regexp.MustCompile(`e(:\d+)*: `).ReplaceAllString(err.Error(), "")
+		}
+		return fmt.Sprint(e.Warnings())
+	}
+	for _, catalog := range []string{`segment = "30s"`, `segment = "13s"`, `resolutions = ["720p", "2160p"]`} {
+		for _, network := range []string{`access.rate = "10kbps"`, "radio.cells = 1", ""} {
+			toml := network + "\n[catalog]\nbitrates = ['1Mbps', '9Mbps']\nlength = '2m'\n" + catalog
+			if short, long := verdict(toml), verdict(toml+"\n[clients]\n[edge]\n[qoe]"); short != long {
+				t.Errorf("%s\ngives %s, but with empty tables %s", toml, short, long)
+			}
 		}
 	}
 }

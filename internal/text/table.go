@@ -59,7 +59,7 @@ func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
 func Headless(data []byte) (*Table, error) {
 	skipped := 0
 	for line := range bytes.Lines(data) {
-		if skipped > mostTitleLines || len(line) > longestHeader {
+		if skipped > 100*mostTitleLines || len(line) > longestHeader {
 			break
 		}
 		delimiter := delimiterOf(line)
