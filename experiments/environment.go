@@ -47,9 +47,13 @@ func (e *Experiment) Environment(ctx context.Context, options EnvironmentOptions
 		return nil, err
 	}
 	points := e.loaded.Points
-	i := slices.IndexFunc(points, func(p load.Point) bool { return options.Variant == "" || p.Variant == options.Variant })
+	i := slices.IndexFunc(points, func(p load.Point) bool {
+		return options.Variant == "" ||
+			p.Variant == options.Variant
+	})
 	if i < 0 {
-		return nil, inputErrorf("unknown variant %q; %s", options.Variant, text.Suggest(options.Variant, e.loaded.Variants))
+		return nil, inputErrorf("unknown variant %q; %s", options.Variant,
+			text.Suggest(options.Variant, e.loaded.Variants))
 	}
 	if err := checkLearner(points[i].World, options); err != nil {
 		return nil, err
@@ -59,7 +63,8 @@ func (e *Experiment) Environment(ctx context.Context, options EnvironmentOptions
 		options.Note(fmt.Sprintf(note, e.loaded.Label(&points[i]), len(points)))
 	}
 	env := &Environment{seed: e.loaded.Seed, inner: learn.Environment{
-		World: points[i].World, Client: options.Client, History: cmp.Or(options.History, 10), Coming: cmp.Or(options.Coming, 5),
+		World: points[i].World, Client: options.Client, History: cmp.Or(options.History,
+			10), Coming: cmp.Or(options.Coming, 5),
 	}}
 	env.ctx, env.stop = (&RunOptions{Note: options.Note}).withPrograms(ctx)
 	return env, nil
@@ -71,7 +76,8 @@ func checkLearner(w *spec.World, options EnvironmentOptions) error {
 	case w.Requests != nil:
 		return inputErrorf("a log of requests has no player whose decisions could be made")
 	case options.Client < 0 || options.Client >= w.Clients.Total:
-		return inputErrorf("there is no client %d; the experiment has %d, counted from 0", options.Client, w.Clients.Total)
+		return inputErrorf("there is no client %d; the experiment has %d, counted from 0", options.Client,
+			w.Clients.Total)
 	case min(options.History, options.Coming) < 0 || max(options.History, options.Coming) > most:
 		return inputErrorf("history and coming must be from 1 to %d", most)
 	}
@@ -83,7 +89,8 @@ func checkLearner(w *spec.World, options EnvironmentOptions) error {
 	case g.Player.Real != nil:
 		return inputErrorf("client %d is a real player, which makes its own decisions", options.Client)
 	case g.Requests != "single":
-		return inputErrorf(`client %d asks for the whole video at once; a learner needs requests = "single"`, options.Client)
+		return inputErrorf(`client %d asks for the whole video at once; a learner needs requests = "single"`,
+			options.Client)
 	}
 	return nil
 }

@@ -34,7 +34,8 @@ func (zigzag) Choose(s *abr.State) int  { return zigzagLevel(s.Index, s.Buffer.S
 
 func zigzagLevel(index int, buffer float64) int { return (index + int(buffer)) % 3 }
 
-const learnersCatalog = `catalog = { bitrates = ["500kbps", "1.5Mbps", "4Mbps"], segment = "2s", length = "30s", vbr = 0.3 }
+const learnersCatalog = `
+catalog = { bitrates = ["500kbps", "1.5Mbps", "4Mbps"], segment = "2s", length = "30s", vbr = 0.3 }
 clients = { count = 3, abr = "zigzag", buffer = "12s", arrival = { every = "3s" } }
 `
 
@@ -239,7 +240,8 @@ func TestTheVariantsOfLinearQoE(t *testing.T) {
 		quality("level,segment,vmaf\n1,0,70\n1,1,80\n1,2,90\n0,0,40\n0,1,50\n0,2,60"): ofQuality,
 		"qoe.utility=quality qoe.quality=" + folder:                                   ofQuality,
 	} {
-		e, err := Parse("e", steadyLink, Options{Set: strings.Fields(set + " clients.abr=mine runs=1"), Algorithms: own})
+		e, err := Parse("e", steadyLink, Options{Set: strings.Fields(set + " clients.abr=mine runs=1"),
+			Algorithms: own})
 		testenv.Must(t, err)
 		testenv.Near(t, set, mustRun(t, e, RunOptions{}).Points[0].Metrics["qoe_linear"].Mean, want/3, 1e-9)
 	}
@@ -251,7 +253,8 @@ func TestTheVariantsOfLinearQoE(t *testing.T) {
 		quality("segment,a,b\n1,4,7\n3,5,8\n4,6,9"): "segment 3 follows segment 1",
 		quality("40,70\nNaN,n/a\n60,90"):            "line 2",
 	} {
-		if _, err := Parse("e", steadyLink, Options{Set: strings.Fields(set)}); !strings.Contains(fmt.Sprint(err), want) {
+		if _, err := Parse("e", steadyLink, Options{Set: strings.Fields(set)}); !strings.Contains(fmt.Sprint(err),
+			want) {
 			t.Errorf("%s: got %v, want %s", set, err, want)
 		}
 	}

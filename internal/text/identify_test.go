@@ -46,7 +46,8 @@ func TestWhatIsNoDataIsRefusedByName(t *testing.T) {
 }
 
 func TestFilesThatAreNotData(t *testing.T) {
-	for _, name := range []string{"README", "readme.txt", "LICENSE", "SOURCE.md", "Desktop.ini", "._a", "~$a.csv", "plot.py"} {
+	for _, name := range []string{"README", "readme.txt", "LICENSE", "SOURCE.md", "Desktop.ini", "._a", "~$a.csv",
+		"plot.py"} {
 		if !IsAside(name) {
 			t.Error(name, "passes for data")
 		}

@@ -34,5 +34,6 @@ func JSONError(data []byte, err error) error {
 	if mismatch.Field != "" {
 		field = mismatch.Field + ": "
 	}
-	return fmt.Errorf("line %d: %sexpected %s, got %s", LineAt(data, int(mismatch.Offset)-1), field, want, mismatch.Value)
+	return fmt.Errorf("line %d: %sexpected %s, got %s", LineAt(data, int(mismatch.Offset)-1), field, want,
+		mismatch.Value)
 }

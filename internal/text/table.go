@@ -45,7 +45,8 @@ func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
 		if head := cells(line, delimiter); len(head) > 0 && accept(head) && startsWithData(data, delimiter, len(head)) {
 			return newTable(head, data, delimiter, skipped), nil
 		}
-		if head := cells(line, ' '); delimiter == ',' && len(head) > 1 && accept(head) && startsWithData(data, ' ', len(head)) {
+		if head := cells(line, ' '); delimiter == ',' && len(head) > 1 && accept(head) &&
+			startsWithData(data, ' ', len(head)) {
 			return newTable(head, data, ' ', skipped), nil
 		}
 	}
@@ -82,7 +83,8 @@ func Headless(data []byte) (*Table, error) {
 }
 
 func newTable(head []string, rows []byte, delimiter rune, skipped int) *Table {
-	return &Table{Head: head, reader: newReader(rows, delimiter), data: rows, skipped: skipped, err: SpreadsheetError(rows, skipped)}
+	return &Table{Head: head, reader: newReader(rows, delimiter), data: rows, skipped: skipped,
+		err: SpreadsheetError(rows, skipped)}
 }
 
 var errorCell = regexp.MustCompile(`^#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)`)
@@ -102,7 +104,8 @@ func SpreadsheetError(data []byte, skipped int) error {
 }
 
 func isTotal(cell string) bool {
-	return cell != "" && cell[0] > '9' && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "average", "mean"}, Fold(cell))
+	return cell != "" && cell[0] > '9' && slices.Contains([]string{"total", "totals", "grandtotal", "sum", "average",
+		"mean"}, Fold(cell))
 }
 
 // delimiterOf prefers the marks that cannot be decimal commas.
@@ -144,7 +147,8 @@ func startsWithData(data []byte, delimiter rune, columns int) bool {
 				alone := !bytes.ContainsAny(bytes.TrimSpace(line), " \t")
 				return rateCell.MatchString(row[0]) || alone && (slices.ContainsFunc(row, isData) || IsMissing(row[0]))
 			}
-			fills := len(row) == columns || len(row) < columns && bytes.Count(line, []byte{byte(delimiter)}) == columns-1
+			fills := len(row) == columns || len(row) < columns &&
+				bytes.Count(line, []byte{byte(delimiter)}) == columns-1
 			return fills && delimiter != ' ' || slices.ContainsFunc(row, isData)
 		} else if len(bytes.Trim(line, " \t\n,;|\"")) > 0 && line[0] != '#' {
 			return true // a broken row, which Next will report
@@ -155,7 +159,10 @@ func startsWithData(data []byte, delimiter rune, columns int) bool {
 
 func newReader(data []byte, delimiter rune) *csv.Reader {
 	r := csv.NewReader(bytes.NewReader(data))
-	r.Comma, r.Comment, r.FieldsPerRecord, r.ReuseRecord, r.TrimLeadingSpace = delimiter, '#', -1, true, delimiter != '\t'
+	r.Comma, r.Comment = delimiter, '#'
+	r.FieldsPerRecord = -1
+	r.ReuseRecord = true
+	r.TrimLeadingSpace = delimiter != '\t'
 	return r
 }
 

@@ -8,7 +8,8 @@ import (
 )
 
 var (
-	grouped   = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:[\s\pZ']\d{3})+(?:[.,]\d+)?|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
+	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(?:(?:[\s\pZ']\d{3})+(?:[.,]\d+)?` +
+		`|(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
 	oneGroup  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
 	separator = regexp.MustCompile(`[\s\pZ']`)
 )
@@ -106,9 +107,11 @@ func (t *Table) noteMark(column int, number string, mark byte) {
 	open := (mark == ',' || t.reader.Comma == ';') && oneGroup.MatchString(number)
 	switch {
 	case t.decimal != 0:
-		t.Failf("%s is %q, but earlier numbers mark decimals with %q; remove any marks between thousands", t.Head[column], t.Cell(column), t.decimal)
+		t.Failf("%s is %q, but earlier numbers mark decimals with %q; remove any marks between thousands",
+			t.Head[column], t.Cell(column), t.decimal)
 	case open && t.doubtful == nil:
-		t.doubtful = t.errorf("%s is %q, which may have decimals or thousands; write it without a mark, or with more or fewer decimals", t.Head[column], t.Cell(column))
+		t.doubtful = t.errorf("%s is %q, which may have decimals or thousands; "+
+			"write it without a mark, or with more or fewer decimals", t.Head[column], t.Cell(column))
 		t.doubted = mark
 	case !open:
 		if t.decimal = mark; t.doubted == mark {

@@ -39,7 +39,8 @@ func TestLargeFilesAreRefused(t *testing.T) {
 
 func TestNearest(t *testing.T) {
 	names := []string{"buffer", "bola", "s3-fifo", "seed", "bitrates", "throughput"}
-	for word, want := range map[string]string{"bufer": "buffer", "Seed": "seed", "s3fifo": "s3-fifo", "bitrate": "bitrates", "through": "throughput", "zebra": "", "x": ""} {
+	for word, want := range map[string]string{"bufer": "buffer", "Seed": "seed", "s3fifo": "s3-fifo",
+		"bitrate": "bitrates", "through": "throughput", "zebra": "", "x": ""} {
 		if got := Nearest(word, names); got != want {
 			t.Errorf("%q: got %q, want %q", word, got, want)
 		}

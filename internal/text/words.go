@@ -24,7 +24,8 @@ func Nearest(word string, names []string) string {
 		if min(len(word), len(folded)) >= 3 && (strings.HasPrefix(folded, word) || strings.HasPrefix(word, folded)) {
 			distance = min(distance, 2)
 		}
-		closerAsWritten := best != "" && levenshtein.ComputeDistance(written, name) < levenshtein.ComputeDistance(written, best)
+		closerAsWritten := best != "" && levenshtein.ComputeDistance(written,
+			name) < levenshtein.ComputeDistance(written, best)
 		if (distance < least || distance == least && closerAsWritten) && distance < len(folded) {
 			best, least = name, distance
 		}

@@ -39,11 +39,15 @@ type clock struct {
 
 func (r *reader) newClock(t *table, value int) (*clock, error) {
 	c := &clock{table: t, column: -1, unitColumn: -1, lasts: r.Interval}
-	columns := t.columnsWhere(func(h string) bool { return text.Fold(h) != "" && timeHeading.MatchString(text.Fold(h)) })
+	columns := t.columnsWhere(func(h string) bool {
+		return text.Fold(h) != "" &&
+			timeHeading.MatchString(text.Fold(h))
+	})
 	if r.TimeColumn != "" {
 		columns = []int{t.column(r.TimeColumn)}
 		if columns[0] < 0 {
-			return nil, fmt.Errorf("there is no column %q for time_column; %s", r.TimeColumn, text.Suggest(r.TimeColumn, t.Head))
+			return nil, fmt.Errorf("there is no column %q for time_column; %s", r.TimeColumn,
+				text.Suggest(r.TimeColumn, t.Head))
 		}
 	}
 	switch {
@@ -51,7 +55,8 @@ func (r *reader) newClock(t *table, value int) (*clock, error) {
 		r.notef("each row lasts %v, as interval says", c.lasts)
 		return c, nil
 	case len(columns) > 1:
-		return nil, fmt.Errorf("both %q and %q may be the time; name one with time_column", t.Head[columns[0]], t.Head[columns[1]])
+		return nil, fmt.Errorf("both %q and %q may be the time; name one with time_column", t.Head[columns[0]],
+			t.Head[columns[1]])
 	case len(columns) == 0:
 		c.lasts = time.Second
 		return c, r.checkNoClock(t, value)
@@ -90,7 +95,8 @@ func (r *reader) checkNoClock(t *table, value int) error {
 		name, first := text.Fold(heading), t.firstCell(column)
 		isStamp := first != "" && (matchStamp(first) != nil || timeRange.MatchString(first))
 		switch rises := t.risesUnevenly(column); {
-		case strings.Contains(name, "time"), strings.Contains(name, "date"), isStamp, rises && t.headless && column < value:
+		case strings.Contains(name, "time"), strings.Contains(name, "date"), isStamp, rises && t.headless &&
+			column < value:
 			return fmt.Errorf("the column %q may be the time; %s", heading, advice)
 		case rises:
 			r.warnf("the column %q rises as a time would, but is not used; %s", heading, advice)
@@ -172,9 +178,11 @@ func (c *clock) read() float64 {
 		c.unit = unixUnit(v)
 	}
 	if c.unit == 0 {
-		t.Failf(`the column %q has no unit; add one to its heading, as in "time_s", or give time_unit`, t.Head[c.column])
+		t.Failf(`the column %q has no unit; add one to its heading, as in "time_s", or give time_unit`,
+			t.Head[c.column])
 	} else if v*c.unit > 1e11 && c.order.rows == 0 && unixUnit(v) > 0 {
-		t.Failf("%s is a Unix time in %s, not in %s; correct the heading or time_unit", cell, timeName(unixUnit(v)), timeName(c.unit))
+		t.Failf("%s is a Unix time in %s, not in %s; correct the heading or time_unit", cell, timeName(unixUnit(v)),
+			timeName(c.unit))
 	}
 	return v * c.unit
 }
@@ -194,7 +202,8 @@ func (c *clock) readStampOrRange(cell string) (float64, bool) {
 		return start, true
 	}
 	if looksLikeStamp(cell) && (strings.Contains(cell, ":") || !groupedByPoints.MatchString(cell)) {
-		c.table.Failf(`%s is %q; expected a number, or a time such as "2024-05-31 13:58:29"`, c.table.Head[c.column], cell)
+		c.table.Failf(`%s is %q; expected a number, or a time such as "2024-05-31 13:58:29"`, c.table.Head[c.column],
+			cell)
 		return 0, true
 	}
 	return 0, false

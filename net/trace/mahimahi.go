@@ -64,7 +64,8 @@ func (r *reader) checkNotRates(mean units.Rate, ms float64) error {
 	switch distinct := float64(r.count); {
 	case r.Options.Format != "":
 	case mean < 50*units.Kbps && distinct < 1000:
-		return fmt.Errorf("as Mahimahi's milliseconds, these numbers give only %s kbit/s"+confirm, text.Number(mean.Kbps()))
+		return fmt.Errorf("as Mahimahi's milliseconds, these numbers give only %s kbit/s"+confirm,
+			text.Number(mean.Kbps()))
 	case distinct < 50 && ms > distinct, distinct < 1000 && mean < 200*units.Kbps:
 		r.warnf("these few numbers are taken for Mahimahi's milliseconds" + confirm)
 	}

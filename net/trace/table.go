@@ -86,13 +86,15 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 	case columns[0] < 0:
 		return nil, fmt.Errorf("rate_column is %s, but there are %s", r.RateColumn, text.Count(len(t.Head), "column"))
 	case len(columns) > 1:
-		return nil, fmt.Errorf("both %q and %q may be the rate; name one with rate_column", t.Head[columns[0]], t.Head[columns[1]])
+		return nil, fmt.Errorf("both %q and %q may be the rate; name one with rate_column", t.Head[columns[0]],
+			t.Head[columns[1]])
 	}
 	heading := t.Head[columns[0]]
 	c := &rateColumn{table: t, column: columns[0], unit: headingUnit(heading), unitColumn: t.unitColumnOf(columns[0])}
 	given, err := r.givenRateUnit()
 	if err != nil || given > 0 && c.unit > 0 && given != c.unit {
-		return nil, fmt.Errorf(`rate_unit is %q; expected a unit such as "Mbps" that agrees with the heading %q`, r.RateUnit, heading)
+		return nil, fmt.Errorf(`rate_unit is %q; expected a unit such as "Mbps" that agrees with the heading %q`,
+			r.RateUnit, heading)
 	}
 	c.unit = cmp.Or(given, c.unit)
 	if c.unit == 0 && t.isGNetTrack() {
@@ -108,7 +110,8 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 	case t.headless:
 		return nil, fmt.Errorf("column %s has no unit; give rate_unit", heading)
 	default:
-		return nil, fmt.Errorf(`the column %q has no unit; add one to its heading, as in "%[1]s_mbps", or give rate_unit`, heading)
+		return nil, fmt.Errorf(`the column %q has no unit; add one to its heading, as in "%[1]s_mbps", `+
+			`or give rate_unit`, heading)
 	}
 	if r.RateColumn == "" && isUplink(heading) && !isDownlink(heading) {
 		r.warnf("the only rate, %q, seems to be an uplink's; rate_column confirms it", heading)
@@ -230,10 +233,12 @@ func (r *reader) readTable(t *table) error {
 		r.notef("the latency is the column %q", t.Head[latencies.column])
 	}
 	if rates.overruled > 0 {
-		r.warnf("%d of %d rows name a unit other than %s, and are read in their own", rates.overruled, rows, unitName(rates.unit))
+		r.warnf("%d of %d rows name a unit other than %s, and are read in their own", rates.overruled, rows,
+			unitName(rates.unit))
 	}
 	if idle > rows/4 {
-		r.warnf("%d of %d rows are idle, so this records what an application asked for, not what the link could carry", idle, rows)
+		r.warnf("%d of %d rows are idle, so this records what an application asked for, not what the link could carry",
+			idle, rows)
 	}
 	return err
 }

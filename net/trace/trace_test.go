@@ -89,9 +89,12 @@ func TestOptionsSupplyWhatAFileLacks(t *testing.T) {
 		Options
 		data, want string
 	}{
-		{Options{RateColumn: "2", RateUnit: "kB/s", TimeColumn: "1", TimeUnit: "ms"}, "0,1\n10,2", "csv 8kbps@10ms 16kbps@10ms."},
-		{Options{RateColumn: "1", RateUnit: "Mbps", Interval: time.Minute, Scale: 2}, "5\n3", "csv 10Mbps@1m0s 6Mbps@1m0s."},
-		{Options{RateColumn: "x", RateUnit: "bps", TimeColumn: "when", TimeUnit: "s"}, "when,X\n0,1\n2,3", "csv 1bps@2s 3bps@2s."},
+		{Options{RateColumn: "2", RateUnit: "kB/s", TimeColumn: "1", TimeUnit: "ms"}, "0,1\n10,2",
+			"csv 8kbps@10ms 16kbps@10ms."},
+		{Options{RateColumn: "1", RateUnit: "Mbps", Interval: time.Minute, Scale: 2}, "5\n3",
+			"csv 10Mbps@1m0s 6Mbps@1m0s."},
+		{Options{RateColumn: "x", RateUnit: "bps", TimeColumn: "when", TimeUnit: "s"}, "when,X\n0,1\n2,3",
+			"csv 1bps@2s 3bps@2s."},
 		{Options{RateUnit: "kbps"}, "mbps\n1", "agrees with the heading"},
 		{Options{Format: "pensieve"}, "0\n1", "1 numbers, where the pensieve format has 2"},
 		{Options{RateUnit: "kbps"}, sabre, "has its own columns and units"},
@@ -120,7 +123,8 @@ func TestAGNetTrackLogGivesItsSNR(t *testing.T) {
 	s, err := parseSNR([]byte("Timestamp,SNR,DL_bitrate\n2018.01.27_13.58.29,-,1\n2018.01.27_13.58.30,3.0,1\n2018.01.27_13.58.31,-,1\n2018.01.27_13.58.32,-2,1\n"))
 	testenv.Must(t, err)
 	first, until := s.At(0)
-	if last, _ := s.At(7 * time.Second); first != 3 || until != 2*time.Second || last != -2 || s.Duration() != 4*time.Second || len(s.Warnings) != 1 {
+	if last, _ := s.At(7 * time.Second); first != 3 || until != 2*time.Second || last != -2 ||
+		s.Duration() != 4*time.Second || len(s.Warnings) != 1 {
 		t.Errorf("got %+v", s)
 	}
 }
@@ -176,7 +180,8 @@ func BenchmarkRead(b *testing.B) {
 		{"csv", "time_ms,rate_mbps\n", "%d,%.6f\n"},
 		{"csv-with-labels", "time_ms,rate_mbps,network\n", "%d,%.6f,LTE\n"},
 		{"iperf3", "", "[  5] %[1]d.00-%[1]d.50 sec 1 MBytes %.2[2]f Mbits/sec\n"},
-		{"sabre", `[{"duration_ms": 1, "bandwidth_kbps": 1, "latency_ms": 0}`, `,{"duration_ms": 1%.0[1]d, "bandwidth_kbps": %.3[2]f, "latency_ms": 20}`},
+		{"sabre", `[{"duration_ms": 1, "bandwidth_kbps": 1, "latency_ms": 0}`,
+			`,{"duration_ms": 1%.0[1]d, "bandwidth_kbps": %.3[2]f, "latency_ms": 20}`},
 	} {
 		for _, megabytes := range []int{10, 100} {
 			b.Run(fmt.Sprintf("%s/%dMB", format.name, megabytes), func(b *testing.B) {
@@ -185,7 +190,8 @@ func BenchmarkRead(b *testing.B) {
 					if at := 3*i + i*i%3; format.name == "sabre" {
 						data = fmt.Appendf(data, format.row, 0, float64(i%977))
 					} else {
-						data = fmt.Appendf(data, format.row, []any{at, float64(i%977) / 7}[:min(strings.Count(format.row, "%"), 2)]...)
+						data = fmt.Appendf(data, format.row,
+							[]any{at, float64(i%977) / 7}[:min(strings.Count(format.row, "%"), 2)]...)
 					}
 				}
 				if format.name == "sabre" {

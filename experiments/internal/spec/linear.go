@@ -84,7 +84,8 @@ func (w *World) checkUtilities(s bind.Scope) {
 		levels := text.Count(len(video.Levels), "level")
 		switch {
 		case l.quality == nil && len(l.Utility.ByLevel) != len(video.Levels):
-			s.At("utility").Failf("it has %s, but video %d has %s", text.Count(len(l.Utility.ByLevel), "number"), id, levels)
+			s.At("utility").Failf("it has %s, but video %d has %s", text.Count(len(l.Utility.ByLevel), "number"), id,
+				levels)
 		case l.quality == nil:
 		case len(l.quality.levels) != len(video.Levels) || len(l.quality.levels[0]) != video.Segments():
 			s.At("quality").Failf("it has %s of %s, but video %d has %s of %s",
