@@ -18,11 +18,12 @@ func TestThoroughALogMisleadsOnlyWherePlayersAdaptToTheCache(t *testing.T) {
 
 	control := mustRun(t, mustLoad(t, "edge-size", "runs=1", fmt.Sprintf(log, 0)), RunOptions{}).Points
 	for i := 0; i < len(players); i += 2 {
-		testenv.Near(t, "the control's offload", control[i].Metrics["offload"].Mean, players[i].Metrics["offload"].Mean, 0.01)
+		got, want := control[i].Metrics["offload"].Mean, players[i].Metrics["offload"].Mean
+		testenv.Near(t, "the control's offload", got, want, 0.01)
 	}
 	const tightAt16GB = 5
-	replayed := mustRun(t, mustLoad(t, "edge-size", "runs=1", fmt.Sprintf(log, 1)), RunOptions{}).Points[tightAt16GB].Metrics
-	played := players[tightAt16GB].Metrics
+	tight := mustRun(t, mustLoad(t, "edge-size", "runs=1", fmt.Sprintf(log, 1)), RunOptions{}).Points
+	replayed, played := tight[tightAt16GB].Metrics, players[tightAt16GB].Metrics
 	if replayed["offload"].Mean < 0.8 || played["offload"].Mean > 0.8 {
 		t.Errorf("offload is %v when replayed and %v when played", replayed["offload"].Mean, played["offload"].Mean)
 	}

@@ -19,7 +19,8 @@ func env(capacity Capacity) Env {
 		sizes[i] = []origin.Size{origin.Size(8 * (i + 1)), 1}
 	}
 	video := origin.NewVideo(make([]origin.Level, 2), origin.Cut(21, 1), sizes)
-	return Env{Capacity: capacity, Catalog: origin.NewCatalog(slices.Repeat([]*origin.Video{video}, 1000), 0), Now: func() time.Duration { return 0 }}
+	catalog := origin.NewCatalog(slices.Repeat([]*origin.Video{video}, 1000), 0)
+	return Env{Capacity: capacity, Catalog: catalog, Now: func() time.Duration { return 0 }}
 }
 
 func counting(segments int64, a Algorithm) *Cache { return New(a, env(Capacity{segments, true})) }

@@ -77,7 +77,7 @@ func Table() []Entry {
 			Name: "s3-fifo", Help: "Evicts segments quickly unless they are asked for again",
 			Defaults: s3FIFO{Small: 0.1, Promote: 1},
 		},
-		{Name: "sieve", Help: "Evicts the next segment that has had no hit since a hand last passed", Defaults: sieve{}},
+		{Name: "sieve", Help: "Evicts the next segment without a hit since a hand last passed", Defaults: sieve{}},
 		{Name: "arc", Help: "Adapts the split between recent and frequent segments", Defaults: arc{}},
 		{Name: "gdsf", Help: "Evicts the segment with the fewest recent requests for its size", Defaults: gdsf{}},
 		{
@@ -85,7 +85,10 @@ func Table() []Entry {
 			Defaults: tinyLFU{Window: 0.01, Sample: 10},
 		},
 		{Name: "static", Help: "Keeps what was placed before the run, and never changes", Defaults: static{}},
-		{Name: "rbcrh", Help: "Keeps the segments that this edge's viewers are most likely to ask for", Defaults: rbcrh{}},
+		{
+			Name: "rbcrh", Help: "Keeps the segments that this edge's viewers are most likely to ask for",
+			Defaults: rbcrh{},
+		},
 		{
 			Name: "lookahead", Help: "Like rbcrh, but also knows the coming requests",
 			Defaults: lookahead{Horizon: time.Second},

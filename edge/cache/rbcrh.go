@@ -58,7 +58,8 @@ func (a *audience) Requested(client int, s origin.Segment) {
 func (a *audience) Left(client int) {
 	if v := a.viewers[client]; v != nil && v.here {
 		v.here = false
-		a.present[v.last.Video] = slices.DeleteFunc(a.present[v.last.Video], func(other *viewer) bool { return other == v })
+		video := v.last.Video
+		a.present[video] = slices.DeleteFunc(a.present[video], func(other *viewer) bool { return other == v })
 	}
 }
 

@@ -121,7 +121,8 @@ func TestMostHitsAndLookaheadAgainstBruteForce(t *testing.T) {
 		rehearsed, _ := play(nil)
 		c, hits := play(rehearsed.Log())
 		want := bestHits(requests, func(v int) int64 { return c.item(origin.Segment{Index: v}).Weight }, capacity.Amount)
-		if bound := c.MostHits(func(int) bool { return true }); bound < want || hits > want || capacity.Segments && (bound != want || hits != want) {
+		bound := c.MostHits(func(int) bool { return true })
+		if bound < want || hits > want || capacity.Segments && (bound != want || hits != want) {
 			t.Fatalf("case %d: the optimum is %d hits, the bound %d, and lookahead has %d", seed, want, bound, hits)
 		}
 	}

@@ -25,8 +25,8 @@ func (a tinyLFU) New(env Env) Policy {
 	const protectedShare = 0.8
 	windowTarget := int64(a.Window * float64(env.Capacity.Amount))
 	return &tinyPolicy{
-		lists: newLists(env, protected), sample: a.Sample, windowTarget: windowTarget,
-		capacity: env.Capacity.Amount, protectedTarget: int64(protectedShare * float64(env.Capacity.Amount-windowTarget)),
+		lists: newLists(env, protected), sample: a.Sample, capacity: env.Capacity.Amount, windowTarget: windowTarget,
+		protectedTarget: int64(protectedShare * float64(env.Capacity.Amount-windowTarget)),
 	}
 }
 

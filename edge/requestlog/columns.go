@@ -104,7 +104,8 @@ func (t *table) chooseSizeUnit(f *format, options Options) {
 	if !f.hasSizes {
 		return
 	}
-	t.sizeUnit = cmp.Or(sizeUnits[strings.ToLower(options.SizeUnit)], unitIn(t.head[t.size], sizeHeadings, sizeUnits), 1)
+	written := sizeUnits[strings.ToLower(options.SizeUnit)]
+	t.sizeUnit = cmp.Or(written, unitIn(t.head[t.size], sizeHeadings, sizeUnits), 1)
 	unit := "bytes"
 	if t.sizeUnit != 1 {
 		unit = "units of " + strconv.FormatFloat(t.sizeUnit, 'f', -1, 64) + " bytes"
@@ -141,6 +142,7 @@ func (t *table) chooseTimeUnit(f *format, rows [][]byte, options Options) {
 		return
 	}
 	f.warnings = append(f.warnings, fmt.Sprintf(
-		"%s has neither numbers nor dates such as 2024-05-31T12:00:00Z, so the log is read without times", t.name(t.time)))
+		"%s has neither numbers nor dates such as 2024-05-31T12:00:00Z, so the log is read without times",
+		t.name(t.time)))
 	t.time = absent
 }

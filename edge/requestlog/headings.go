@@ -26,9 +26,9 @@ var (
 	sizeHeadings = strings.Fields(`objectsize objsize size filesize contentsize contentlength sccontentlen segmentsize
 		chunksize valuesize bytes bodybytessent bytessent sentbytes responsebytes responsesize respsize scbytes
 		edgeresponsebytes responsebodysize requestsize reqsize numbytes nbytes totalbytes length len sz`)
-	timeHeadings = strings.Fields(`timestamp time ts t datetime unixtime unixtimestamp epoch clocktime realtime timelocal
-		timeiso8601 msec edgestarttimestamp eventtime accesstime arrivaltime arrival requested requestedat starttime
-		relativeunix reqtime requesttime seconds date`)
+	timeHeadings = strings.Fields(`timestamp time ts t datetime unixtime unixtimestamp epoch clocktime realtime
+		timelocal timeiso8601 msec edgestarttimestamp eventtime accesstime arrivaltime arrival requested requestedat
+		starttime relativeunix reqtime requesttime seconds date`)
 	statusHeadings = strings.Fields(`scstatus statuscode httpstatus responsestatus edgeresponsestatus responsecode
 		status response`)
 	methodHeadings = strings.Fields(`method csmethod httpmethod requestmethod clientrequestmethod`)

@@ -66,7 +66,8 @@ func (l *lines) unpack() error {
 	case l.startsWith("\x28\xb5\x2f\xfd"), l.startsWith("\x50\x2a\x4d\x18"): // pzstd starts with a skippable frame
 		l.packing = "zstd"
 		const largestWindow = 1 << 31 // of zstd --long=31
-		unpacked, err := zstd.NewReader(l.reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
+		unpacked, err := zstd.NewReader(l.reader,
+			zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
 		if err != nil {
 			return l.explain(err)
 		}
@@ -149,7 +150,8 @@ func trimLine(line []byte) []byte {
 
 func (l *lines) explain(err error) error {
 	if l.packing != "" {
-		return fmt.Errorf("the %s file is damaged: %s", l.packing, err.Error()) // wrapped, an EOF could pass for the end
+		// The cause is not wrapped, since an EOF would pass for the end of the log.
+		return fmt.Errorf("the %s file is damaged: %s", l.packing, err.Error())
 	}
 	return text.Cause(err)
 }

@@ -77,7 +77,8 @@ func fits(f *format, rows [][]byte) bool {
 
 func isJSON(line []byte) bool {
 	line = bytes.TrimLeft(line, " \t[")
-	return bytes.HasPrefix(line, []byte(`{"`)) || bytes.HasPrefix(line, []byte(`"`)) && bytes.Contains(line, []byte(`": `))
+	return bytes.HasPrefix(line, []byte(`{"`)) ||
+		bytes.HasPrefix(line, []byte(`"`)) && bytes.Contains(line, []byte(`": `))
 }
 
 func idsFormat() *format {

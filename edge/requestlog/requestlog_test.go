@@ -163,7 +163,8 @@ func TestWhatIsNoLogIsRefused(t *testing.T) {
 		}
 	}
 	_, err := read(strings.NewReader(plain), Options{SizeColumn: "bytes"})
-	if want := `size_column: "bytes" is not one column of the log; expected time, object or size`; fmt.Sprint(err) != want {
+	want := `size_column: "bytes" is not one column of the log; expected time, object or size`
+	if fmt.Sprint(err) != want {
 		t.Errorf("got %v", err)
 	}
 }

@@ -186,7 +186,8 @@ func (s *scanner) describe() {
 		"an object's size changes in %s, as with ranges or broken transfers; it is stored at the size that missed")
 	if t := &s.times; t.lag > tolerableLag {
 		say(&l.Warnings, t.backwards, "line",
-			"time steps back at %s, by up to %v at line %d; requests are replayed in the file's order", t.lag, t.lagLine)
+			"time steps back at %s, by up to %v at line %d; requests are replayed in the file's order",
+			t.lag, t.lagLine)
 	}
 	if l.Objects == l.Requests && l.Requests > 1 {
 		l.Warnings = append(l.Warnings, "no object is asked for twice; check object_column, or set ignore_query")

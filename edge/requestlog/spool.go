@@ -43,7 +43,8 @@ func (s *spool) add(block []Request) error {
 		return nil
 	}
 	if err := s.write(out); err != nil {
-		return fmt.Errorf("its requests cannot be kept in %s: %w; set TMPDIR to another folder", os.TempDir(), text.Cause(err))
+		return fmt.Errorf("its requests cannot be kept in %s: %w; set TMPDIR to another folder",
+			os.TempDir(), text.Cause(err))
 	}
 	return nil
 }

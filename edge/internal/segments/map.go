@@ -29,7 +29,9 @@ func Pack(s origin.Segment) uint64 {
 
 // Unpack undoes Pack.
 func Unpack(packed uint64) origin.Segment {
-	return origin.Segment{Video: int(packed >> 40), Index: int(packed >> 12 % (1 << 28)), Level: int(packed % (1 << 12))}
+	return origin.Segment{
+		Video: int(packed >> 40), Index: int(packed >> 12 % (1 << 28)), Level: int(packed % (1 << 12)),
+	}
 }
 
 func keyOf(s origin.Segment) uint64 { return Pack(s) + 1 }

@@ -35,9 +35,10 @@ var cacheMetrics = []Metric{
 		},
 	},
 	{
-		Name: "parent_hit_ratio", Label: "Parent's hit ratio", Unit: "share of requests", Better: Higher, Needs: aParentCache,
-		Help: "Edges' requests to the parent, after the warm-up, that began no new fetch from the origin",
-		run:  func(r *run) float64 { return share(r.atParent().Requests, origin.Hit, origin.LateHit) },
+		Name: "parent_hit_ratio", Label: "Parent's hit ratio", Unit: "share of requests", Better: Higher,
+		Needs: aParentCache,
+		Help:  "Edges' requests to the parent, after the warm-up, that began no new fetch from the origin",
+		run:   func(r *run) float64 { return share(r.atParent().Requests, origin.Hit, origin.LateHit) },
 	},
 	{
 		Name: "uplink_bytes", Label: "Uplink traffic", Unit: "bytes", Better: Lower, Needs: aParent,
@@ -76,12 +77,13 @@ var cacheMetrics = []Metric{
 	},
 	{
 		Name: "cold_miss_ratio", Label: "Cold misses", Unit: "share of requests", Needs: aCache,
-		Help: "Client requests for a segment that their edge had never been asked for or given. They are part of miss_ratio",
+		Help: "Client requests for a segment that their edge had never been asked for or given",
 		run:  func(r *run) float64 { return ratio(r.coldMisses().All, r.requests()) },
 	},
 	{
 		Name: "filling_miss_ratio", Label: "Cold misses while filling", Unit: "share of requests", Needs: aWarmUp,
-		Help: "Cold misses before the cache was first full, which a longer warm-up might turn into hits. The edges' or the parent's, whichever are more",
+		Help: "Cold misses before the cache was first full, which a longer warm-up might turn into hits. " +
+			"The edges' or the parent's, whichever are more",
 		run: func(r *run) float64 {
 			misses := 0
 			if r.Spec.Edge.Policy.Name != "static" {

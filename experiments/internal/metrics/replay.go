@@ -10,8 +10,9 @@ import (
 // logLacks says what a request log lacks for a metric, or returns "".
 func (m *Metric) logLacks(w *spec.World) string {
 	switch m.Name {
-	case "hit_ratio", "late_hit_ratio", "miss_ratio", "cold_miss_ratio", "filling_miss_ratio", "cache_fill", "cache_full_s",
-		"parent_hit_ratio", "offload", "backhaul_kbps", "backhaul_utilization", "uplink_utilization":
+	case "hit_ratio", "late_hit_ratio", "miss_ratio", "cold_miss_ratio", "filling_miss_ratio", "cache_fill",
+		"cache_full_s", "parent_hit_ratio", "offload",
+		"backhaul_kbps", "backhaul_utilization", "uplink_utilization":
 	case "byte_hit_ratio", "backhaul_bytes", "total_origin_bytes", "uplink_bytes":
 		if !w.Requests.Log.HasSizes {
 			return "a log with sizes"

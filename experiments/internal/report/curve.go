@@ -74,7 +74,7 @@ func missRatioCurves(s *result.Summary, details *Details) []*Figure {
 	labels = labels[:min(len(labels), MostCurves)]
 	figures := []*Figure{
 		curveFigure(labels, curves, func(p CurvePoint) float64 { return p.Bytes }, "Cache size", sizeLabel),
-		curveFigure(labels, curves, func(p CurvePoint) float64 { return p.Objects }, "Cache size (objects)", text.Number),
+		curveFigure(labels, curves, func(p CurvePoint) float64 { return p.Objects }, "Objects in cache", text.Number),
 	}
 	return slices.DeleteFunc(figures, func(f *Figure) bool { return f == nil })
 }

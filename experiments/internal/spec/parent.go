@@ -44,13 +44,13 @@ func (w *World) checkParent(s bind.Scope) {
 	}
 	p.fitCatalog(parent, &w.Catalog)
 	if p.needsViewers(w.Catalog.Built) {
-		parent.At("policy").Failf("%s needs to know the viewers, but a parent sees only edges; choose another, such as lru",
-			p.Policy.Name)
+		parent.At("policy").Failf("%s needs to know the viewers, but a parent sees only edges; "+
+			"choose another, such as lru", p.Policy.Name)
 	}
 	if p.Uplink != nil && w.QoE.Optimum {
 		s.At("qoe").At("optimum").Failf("it needs each client alone on a known link, with no parent.uplink")
 	}
 	if p.Uplink != nil && w.plansByRates() {
-		parent.At("uplink").Warnf("plans allow for the backhaul but not for this link, so misses may take longer than planned")
+		parent.At("uplink").Warnf("plans do not allow for this link, so misses may take longer than planned")
 	}
 }

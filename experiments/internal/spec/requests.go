@@ -96,8 +96,8 @@ func (t *Tier) fitLog(s bind.Scope, r *Requests) {
 	case c.share > 0:
 		c.Capacity = r.Capacity(c.share, false)
 	case !r.Log.HasSizes && !c.Segments && c.Amount > 0:
-		s.At("cache").Failf(`the log has no sizes; expected a count such as "1000 objects" or a share such as "10%%", ` +
-			"or set requests.size_column")
+		s.At("cache").Failf(`the log has no sizes; expected a count such as "1000 objects" ` +
+			`or a share such as "10%%", or set requests.size_column`)
 	}
 	if t.TTL > 0 && !r.Log.HasTimes {
 		s.At("ttl").Failf("the log has no times; remove this, or set requests.time_column")
@@ -110,11 +110,11 @@ func (t *Tier) fitLog(s bind.Scope, r *Requests) {
 
 func (w *World) checkLog(s bind.Scope) {
 	log := w.Requests.Log
-	if !w.FetchesAtOnce() && !(log.HasSizes && log.HasTimes) {
+	if !w.FetchesAtOnce() && (!log.HasSizes || !log.HasTimes) {
 		s.At("requests").At("log").Failf("a backhaul or an uplink needs a log with times and sizes")
 	}
 	if !w.FetchesAtOnce() && log.Resized > 0 {
-		s.At("requests").At("log").Warnf("behind a backhaul or an uplink, each object keeps the size of its first request")
+		s.At("requests").At("log").Warnf("behind a backhaul or an uplink, each object keeps its first size")
 	}
 	if w.Warmup > log.Duration {
 		s.At("warmup").Failf("%v leaves nothing of a log of %v to measure", w.Warmup, log.Duration)

@@ -93,7 +93,7 @@ func (w *World) requestSaver(name string) func(client int, s origin.Segment) {
 	return func(client int, s origin.Segment) {
 		object := int64(s.Video)<<40 | int64(s.Index)<<12 | int64(s.Level)
 		now, bytes := w.clock.Now(), int64(w.catalog.Size(s).Bytes())
-		fmt.Fprintf(log, "%d.%06d,%d,%d,%d,%d,%d,%d\n",
-			int64(now/time.Second), (now % time.Second).Microseconds(), object, bytes, client, s.Video, s.Index, s.Level)
+		fmt.Fprintf(log, "%d.%06d,%d,%d,%d,%d,%d,%d\n", int64(now/time.Second), (now % time.Second).Microseconds(),
+			object, bytes, client, s.Video, s.Index, s.Level)
 	}
 }

@@ -206,7 +206,8 @@ func (o *openRequests) add() error {
 	const most = 200_000
 	o.count++
 	if o.count > most {
-		return fmt.Errorf("%d requests are open at %v of the log; %s", most, o.clock.Now().Round(time.Second), raiseRates)
+		return fmt.Errorf("%d requests are open at %v of the log; %s",
+			most, o.clock.Now().Round(time.Second), raiseRates)
 	}
 	return nil
 }
