@@ -32,7 +32,8 @@ func TestPartsPassThroughUnlessTheWholeIsCached(t *testing.T) {
 		second.expect(t, origin.Miss, miss)
 		cached.expect(t, origin.Hit, accessLatency+part/access)
 		if whole.Outcome != origin.Miss || first.Totals().Origin != part || cached.Totals().FromCache != part {
-			t.Errorf("the whole was a %v, and the parts' totals are %+v and %+v", whole.Outcome, first.Totals(), cached.Totals())
+			t.Errorf("the whole was a %v, and the parts' totals are %+v and %+v",
+				whole.Outcome, first.Totals(), cached.Totals())
 		}
 	}
 }

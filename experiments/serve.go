@@ -99,7 +99,8 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 	if options.Alone {
 		s = withoutClients(s)
 	} else {
-		options.notef("The world also has %s, which --alone leaves out.", text.Count(s.Clients.Total, "simulated client"))
+		others := text.Count(s.Clients.Total, "simulated client")
+		options.notef("The world also has %s, which --alone leaves out.", others)
 	}
 	config.World, err = world.Build(ctx, s, world.Options{Seed: e.loaded.Seed, Run: options.Run, Endless: true})
 	return config, err
@@ -107,9 +108,10 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 
 func (e *Experiment) servedPoint(options *ServeOptions) (*load.Point, error) {
 	points := e.loaded.Points
-	i := slices.IndexFunc(points, func(p load.Point) bool { return options.Variant == "" || p.Variant == options.Variant })
+	variant := cmp.Or(options.Variant, points[0].Variant)
+	i := slices.IndexFunc(points, func(p load.Point) bool { return p.Variant == variant })
 	if i < 0 {
-		return nil, inputErrorf("unknown variant %q; %s", options.Variant, text.Suggest(options.Variant, e.loaded.Variants))
+		return nil, inputErrorf("unknown variant %q; %s", variant, text.Suggest(variant, e.loaded.Variants))
 	}
 	point := &points[i]
 	if point.World.Requests != nil {
@@ -121,10 +123,11 @@ func (e *Experiment) servedPoint(options *ServeOptions) (*load.Point, error) {
 	case options.Video < 0 || options.Video >= videos:
 		return nil, inputErrorf("there is no video %d; the catalogue has %d, counted from 0", options.Video, videos)
 	case point.World.Edge.Serve == "cached":
-		return nil, inputErrorf(`edge.serve = "cached" cannot be served: a real player must get the level that it asks for`)
+		return nil, inputErrorf(`edge.serve = "cached" cannot be served: a player must get the level that it asks for`)
 	}
 	if len(points) > 1 {
-		options.notef("Serving %s, one of %d points. --variant and --set choose another.", e.loaded.Label(point), len(points))
+		options.notef("Serving %s, one of %d points. --variant and --set choose another.",
+			e.loaded.Label(point), len(points))
 	}
 	return point, nil
 }

@@ -21,7 +21,8 @@ var runs = flag.Int("runs", 1, "the runs in virtual time whose median is compare
 
 // predict plays each variant of a file in virtual time, with the default lag, and returns the medians by variant.
 func predict(t *testing.T, file, player string) map[string]session {
-	e, err := experiments.Load(file, experiments.Options{Set: []string{fmt.Sprint("runs=", *runs), "clients.player=" + player}})
+	settings := []string{fmt.Sprint("runs=", *runs), "clients.player=" + player}
+	e, err := experiments.Load(file, experiments.Options{Set: settings})
 	testenv.Must(t, err)
 	summary, err := e.Run(t.Context(), experiments.RunOptions{})
 	testenv.Must(t, err)
@@ -60,7 +61,8 @@ type errors struct{ virtual, chromium, model meanError }
 func TestThoroughVirtualTimeMatchesOurRecordings(t *testing.T) {
 	players := map[string]string{}
 	for _, l := range browser.Libraries() {
-		players[l.Name] = fmt.Sprintf(`{ name = "%s", script = '%s' }`, l.Name, testenv.NodeModules(t, l.Package, l.Script))
+		script := testenv.NodeModules(t, l.Package, l.Script)
+		players[l.Name] = fmt.Sprintf(`{ name = "%s", script = '%s' }`, l.Name, script)
 	}
 	predictions := map[[2]string]map[string]session{}
 	prediction := func(variant, player string) session {

@@ -71,7 +71,8 @@ func record(t *testing.T, variant, player string) session {
 	starting.Lock()
 	time.AfterFunc(8*time.Second, starting.Unlock)
 	tab := headless.Start(t)
-	tab.Open(url+"?player="+player, fmt.Sprintf("%s\nif (window === top) window.recording = record(%v);", recorder, horizon))
+	script := fmt.Sprintf("%s\nif (window === top) window.recording = record(%v);", recorder, horizon)
+	tab.Open(url+"?player="+player, script)
 	tab.Evaluate("recording", &page)
 	tab.Evaluate("fetch('page/about.json').then((r) => r.json()).then((about) => about.ladder_kbps)", &ladder)
 	if page.Problem != "" {

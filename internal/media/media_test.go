@@ -87,7 +87,8 @@ func TestPathsNameTheCataloguesSegments(t *testing.T) {
 		}
 	}
 	for _, path := range []string{
-		"", "v0", "v0/", "v3/1.m4s", "v0/0.m4s", "v0/5.m4s", "v0/01.m4s", "v-1/1.m4s", "a1/1.m4s", "v0/1", "../v0/1.m4s",
+		"", "v0", "v0/", "v3/1.m4s", "v0/0.m4s", "v0/5.m4s", "v0/01.m4s", "v-1/1.m4s", "a1/1.m4s", "v0/1",
+		"../v0/1.m4s",
 	} {
 		if _, ok := p.Open(path); ok {
 			t.Errorf("%q opens", path)
@@ -107,7 +108,8 @@ func TestEverySizeIsMetExactly(t *testing.T) {
 		}
 		for _, path := range paths {
 			file := open(t, p, path).Bytes()
-			if topBoxes(t, file); len(file) != size {
+			topBoxes(t, file)
+			if len(file) != size {
 				t.Fatalf("%s has %d bytes, want %d", path, len(file), size)
 			}
 		}

@@ -8,13 +8,13 @@ import (
 
 type serveCommand struct {
 	experimentArgs
-	Listen    string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"Where to listen; by default ${default}. Port 0 picks a free one."`
+	Listen    string `default:"127.0.0.1:8080" placeholder:"HOST:PORT" help:"By default ${default}; port 0 is any."`
 	Variant   string `placeholder:"NAME" help:"The variant to serve. By default the first."`
 	Seed      *int64 `placeholder:"N" help:"The seed."`
 	Number    int    `name:"run" placeholder:"N" help:"The run whose traces and random draws to use, from 0."`
 	Video     int    `placeholder:"N" help:"The video of the catalogue to serve, from 0."`
 	Alone     bool   `help:"Leave out the simulated clients, and give their places to the sessions."`
-	Modules   string `placeholder:"DIR" help:"The node_modules folder with the page's players. By default the one beside the experiment."`
+	Modules   string `placeholder:"DIR" help:"Where the page's players are, if not in node_modules beside the file."`
 	Log       string `placeholder:"FILE" help:"Save the log of requests as CSV, instead of printing it."`
 	AllowExec bool   `help:"Let the experiment run the commands that it names."`
 	pageFlags

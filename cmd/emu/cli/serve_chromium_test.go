@@ -50,8 +50,8 @@ access = { rate = "8Mbps", latency = "20ms" }`
 		end := playPage(tab, url+"?cmcd&player="+player)
 		// Which level a player ends at depends on the host's load, but the page and the picture must agree.
 		level := map[int]string{36: "0: 0.10 Mbit/s", 54: "1: 0.40 Mbit/s"}[end.Height]
-		if end.Problem != "" || end.Position < 3.9 || end.Frames == 0 || end.Sound == 0 || end.Capacity != "8.00 Mbit/s" ||
-			level == "" || end.Level != level {
+		if end.Problem != "" || end.Position < 3.9 || end.Frames == 0 || end.Sound == 0 ||
+			end.Capacity != "8.00 Mbit/s" || level == "" || end.Level != level {
 			t.Errorf("%s: %+v", player, end)
 		}
 	}
@@ -61,15 +61,15 @@ access = { rate = "8Mbps", latency = "20ms" }`
 		t.Fatal(stdout)
 	}
 	for i, s := range sessions {
-		if !strings.HasPrefix(s.Name, realPlayers[i]) || s.Playback.Segments != 4 || !strings.Contains(stderr, `sid="`+s.SID) ||
-			s.SID == "" {
+		if !strings.HasPrefix(s.Name, realPlayers[i]) || s.Playback.Segments != 4 ||
+			s.SID == "" || !strings.Contains(stderr, `sid="`+s.SID) {
 			t.Errorf("%+v", s)
 		}
 	}
 }
 
 func TestThoroughThePagePlaysRealMedia(t *testing.T) {
-	file := packageVideo(t, "master.m3u8", "manifest", dashMuxer+"-hls_playlist 1 -output_ts_offset 10 m.mpd")
+	file := packageVideo(t, "master.m3u8", "manifest", lateHLSMuxer)
 	url, _ := startServing(t, file, "--modules", testenv.NodeModules(t))
 	tab := chromium.Start(t)
 	for _, player := range realPlayers {
@@ -96,7 +96,8 @@ clients.player = { name = "hls.js", script = '`+script+`', setup = "setup.js", s
 
 func TestThoroughThePageSaysHowToInstallAPlayer(t *testing.T) {
 	url, _ := startServing(t, writeExperiment(t, t.TempDir(), servedExperiment))
-	if end := playPage(chromium.Start(t), url+"?player=shaka"); !strings.Contains(end.Problem, "npm install shaka-player") {
+	end := playPage(chromium.Start(t), url+"?player=shaka")
+	if !strings.Contains(end.Problem, "npm install shaka-player") {
 		t.Errorf("%+v", end)
 	}
 }

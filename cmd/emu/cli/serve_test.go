@@ -141,13 +141,17 @@ func packageVideo(t testing.TB, manifest, audio, muxer string) (experiment strin
 access.rate = "50Mbps"`)
 }
 
-const dashMuxer = "-f dash -seg_duration 1 "
+const (
+	dashMuxer = "-f dash -seg_duration 1 "
+	// lateHLSMuxer writes time stamps that do not start at 0.
+	lateHLSMuxer = dashMuxer + "-hls_playlist 1 -output_ts_offset 10 m.mpd"
+)
 
 func TestServeRealMedia(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct{ source, level1, audio, muxer string }{
 		"one file a level": {"m.mpd", "m-stream1.mp4", "manifest", dashMuxer + "-single_file 1 m.mpd"},
-		"late HLS":         {"master.m3u8", "media_1.m3u8", "32kbps", dashMuxer + "-hls_playlist 1 -output_ts_offset 10 m.mpd"},
+		"late HLS":         {"master.m3u8", "media_1.m3u8", "32kbps", lateHLSMuxer},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := packageVideo(t, c.source, c.audio, c.muxer)
@@ -169,7 +173,8 @@ func TestServeStandsInForTransportStreams(t *testing.T) {
 	t.Parallel()
 	url, stop := startServing(t, packageVideo(t, "m.m3u8", "32kbps", "-f hls -hls_time 1 m.m3u8"))
 	segment := download(t, url+"v0/1.m4s")
-	if _, stderr := stop(); string(segment[4:8]) != "moof" || !strings.Contains(stderr, "only fragmented MP4 is served") {
+	_, stderr := stop()
+	if string(segment[4:8]) != "moof" || !strings.Contains(stderr, "only fragmented MP4 is served") {
 		t.Error(stderr)
 	}
 }

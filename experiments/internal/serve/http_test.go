@@ -86,7 +86,8 @@ func TestTheSummaryEstimatesPlayback(t *testing.T) {
 		r.expect("startup", got.Startup, 1)
 		testenv.Near(r, "stall time", got.Stalled, 1+1, 0.005) // and the fifth, due at 10 s, has not come
 		want := result.ServedPlayback{
-			Segments: 4, BitrateKbps: (3*500 + 2000) / 4, Switches: 2, Stalls: 2, Startup: got.Startup, Stalled: got.Stalled,
+			Segments: 4, BitrateKbps: (3*500 + 2000) / 4, Switches: 2, Stalls: 2,
+			Startup: got.Startup, Stalled: got.Stalled,
 		}
 		if got != want {
 			r.Errorf("got %+v, want %+v", got, want)
@@ -101,7 +102,8 @@ func TestCMCDReachesTheLog(t *testing.T) {
 		r.get("v0/2.m4s", "CMCD-Object", "br=500", "CMCD-Request", "bl=0, su", "CMCD-Status", "bs")
 		r.get("v0/3.m4s?CMCD=" + url.QueryEscape("a\n\x1b[2J"))
 		r.sessions()
-		if r.log[0].CMCD != data || r.log[1].CMCD != "br=500,bl=0,su,bs" || strings.ContainsAny(r.log[2].CMCD, "\n\x1b") {
+		if r.log[0].CMCD != data || r.log[1].CMCD != "br=500,bl=0,su,bs" ||
+			strings.ContainsAny(r.log[2].CMCD, "\n\x1b") {
 			r.Errorf("the log is %q", r.log)
 		}
 	})
@@ -143,7 +145,10 @@ func TestNothingButTheVideoAndThePageIsServed(t *testing.T) {
 	}
 	serving(t, ownLinks, func(r *rig) {
 		for path, want := range map[string]string{
-			"": "<video", "page/plot.js": "export", "page/hls.js/player.js": "// build.js", "page/about.json": `"installed":true`,
+			"":                      "<video",
+			"page/plot.js":          "export",
+			"page/hls.js/player.js": "// build.js",
+			"page/about.json":       `"installed":true`,
 		} {
 			if a := r.get(path); a.took != 0 || !strings.Contains(string(a.body), want) {
 				r.Errorf("/%s took %v s to give %.100q", path, a.took, a.body)

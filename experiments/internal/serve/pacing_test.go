@@ -40,7 +40,8 @@ func TestASegmentArrivesBitByBit(t *testing.T) {
 		if !bytes.Equal(body, r.file("v1/1.m4s")) {
 			r.Error("the bytes differ from the file's")
 		}
-		if r.sessions(); len(r.warnings) > 0 {
+		r.sessions()
+		if len(r.warnings) > 0 {
 			r.Error(r.warnings)
 		}
 	})
@@ -86,7 +87,8 @@ func TestTheEdgeCaches(t *testing.T) {
 	serving(t, cached, func(r *rig) {
 		r.expect("a miss", r.get("s/a/v0/1.m4s").took, 0.04+0.1+1)
 		r.expect("another session's hit", r.get("s/b/v0/1.m4s").took, 0.04+0.5)
-		if r.sessions(); r.log[0].Outcome != "miss" || r.log[1].Outcome != "hit" {
+		r.sessions()
+		if r.log[0].Outcome != "miss" || r.log[1].Outcome != "hit" {
 			r.Errorf("the log is %v", r.log)
 		}
 	})
@@ -139,7 +141,8 @@ func TestRanges(t *testing.T) {
 			r.Errorf("two ranges gave %q", a.body)
 		}
 		head := r.ask(http.MethodHead, "v1/1.m4s")
-		if r.expect("HEAD", head.took, 0.04); head.ContentLength != 500_000 {
+		r.expect("HEAD", head.took, 0.04)
+		if head.ContentLength != 500_000 {
 			r.Errorf("HEAD gave a length of %d", head.ContentLength)
 		}
 	})
@@ -201,7 +204,8 @@ func TestAHostThatCannotKeepUpIsReported(t *testing.T) {
 		time.Sleep(20 * time.Second)
 		s := r.sessions()[0]
 		all := strings.Join(r.warnings, "\n")
-		if s.Late != 1 || !strings.Contains(all, "longer than the emulated 540ms") || !strings.Contains(all, "behind real") {
+		if s.Late != 1 || !strings.Contains(all, "longer than the emulated 540ms") ||
+			!strings.Contains(all, "behind real") {
 			r.Errorf("%d downloads were late, with the warnings\n%s", s.Late, all)
 		}
 	}, slow)

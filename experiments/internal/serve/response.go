@@ -127,7 +127,8 @@ func (w *pacedWriter) WriteHeader(status int) {
 	toTheEnd := fmt.Sprintf("-%d/%d", t.file.Size-1, t.file.Size)
 	t.last = t.length > 0 && (status == http.StatusOK || strings.HasSuffix(w.Header().Get("Content-Range"), toTheEnd))
 	w.sent = t.pacer.do(func() { t.send(w.report.throughput()) })
-	if w.await(0); w.err != nil {
+	w.await(0)
+	if w.err != nil {
 		status = http.StatusServiceUnavailable
 		w.Header().Del("Content-Length")
 	} else if t.advice != "" {

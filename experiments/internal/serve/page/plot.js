@@ -64,7 +64,8 @@ function drawPanel(pen, panel, samples, width, height) {
   const step = roundStep(highest / 4);
   const steps = Math.ceil(highest / step);
   const bottom = height - MARGIN.bottom;
-  const x = (/** @type {number} */ time) => MARGIN.left + ((time - start) / span) * (width - MARGIN.left - MARGIN.right);
+  const plotWidth = width - MARGIN.left - MARGIN.right;
+  const x = (/** @type {number} */ time) => MARGIN.left + ((time - start) / span) * plotWidth;
   const y = (/** @type {number} */ value) => bottom - (value / (steps * step)) * (bottom - MARGIN.top);
 
   pen.fillStyle = STALL_COLOR;
@@ -78,7 +79,7 @@ function drawPanel(pen, panel, samples, width, height) {
   pen.textAlign = 'right';
   for (let i = 0; i <= steps; i++) {
     pen.fillStyle = '#e4e4e4';
-    pen.fillRect(MARGIN.left, y(i * step), width - MARGIN.left - MARGIN.right, 1);
+    pen.fillRect(MARGIN.left, y(i * step), plotWidth, 1);
     pen.fillStyle = '#555555';
     pen.fillText(String(Number((i * step).toPrecision(3))), MARGIN.left - 6, y(i * step) + 4);
   }
