@@ -88,7 +88,7 @@ func gather(c *load.Selection, pair load.Pair, s *result.Summary, confidence flo
 		return e, "no run has the metric in both variants"
 	}
 	e.interval = e.sample.Interval(confidence)
-	e.noEvent = e.sample.Problem == stats.NoEvent && !(point.Exact && s.Points[pair.Versus].Exact)
+	e.noEvent = e.sample.Problem == stats.NoEvent && (!point.Exact || !s.Points[pair.Versus].Exact)
 	if e.sample.Widened() {
 		e.note = "the difference is " + e.sample.Note(confidence)
 	}
