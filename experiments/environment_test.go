@@ -133,7 +133,7 @@ func TestTheEnvironmentsProtocol(t *testing.T) {
 		{`{"type":"reset","seed":1}`, `"segment":0,"time_s":0,"buffer_s":0,"history":[]`},
 		{`{"type":"step","level":2}`, `{"error":"there is no level 2; the levels are 0 to 1"}`},
 		{`{"type":"step","level":0.5}`, `whole number`},
-		{`{"type":"step","levle":0}`, `unknown field \"levle\"`},
+		{`{"type":"step","rung":0}`, `unknown field \"rung\"`},
 		{`step 0`, `not valid JSON`},
 		{`{"type":"step","level":0}`, `"reward":1,"done":false}`},
 		{`{"type":"step","level":1}`, `"reward":-5,"done":false}`}, // 3 − 2 for the switch − 3 × 2 s

@@ -91,7 +91,7 @@ func (r *reader) judgeSplits(t *table, splits []*split, rows int, overlap bool) 
 	for _, s := range splits {
 		n := len(s.names)
 		named := seriesHeading.MatchString(text.Fold(t.Head[s.column]))
-		if n < 2 || n == rows && !(named && overlap) {
+		if n < 2 || n == rows && (!named || !overlap) {
 			continue
 		}
 		alternates := s.switches >= n && 2*s.switches > rows
