@@ -7,29 +7,36 @@ import (
 	"strings"
 	"testing"
 
+	"dashemu/experiments/internal/reproduce"
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 )
 
-func TestEveryPapersClaimsFitItsExperiments(t *testing.T) {
+func TestEveryPaperFitsItsExperiments(t *testing.T) {
 	t.Parallel()
-	r, err := Reproduce(t.Context(), ReproduceOptions{Options: Options{Set: []string{"runs=1", "duration=10s"}}})
-	testenv.Must(t, err)
-	// One short run gives no interval, so nothing may pass.
-	papers := map[string]bool{}
-	for _, c := range r.Claims {
-		if papers[c.Paper] = true; c.Verdict != result.NotReproduced && c.Source != "Fig. 9" {
-			t.Errorf("%s, %s: %s", c.Paper, c.Text, c.Reason)
-		}
+	all := studies{files: embedded}
+	for _, name := range namesIn(embedded, papersFolder) {
+		data, err := readNamed(embedded, papersFolder, "paper", name)
+		testenv.Must(t, err)
+		_, err = reproduce.Read(name, data, nil, all.open)
+		testenv.Must(t, err)
 	}
-	if len(papers) != 5 {
-		t.Errorf("claims of %v", papers)
+}
+
+func TestTheLadderPapersOnlySlipIsAtFiveRungs(t *testing.T) {
+	t.Parallel()
+	r, err := Reproduce(t.Context(), ReproduceOptions{}, "ladder-design")
+	testenv.Must(t, err)
+	for _, c := range r.Claims {
+		if (c.Verdict == result.Reproduced) == strings.Contains(c.Text, "5 rungs") {
+			t.Errorf("%s: %s", c.Text, c.Reason)
+		}
 	}
 }
 
 func TestPrefetchHitsOnAQuietNetwork(t *testing.T) {
 	// The client climbs through 20 levels, so same-level misses 20 times and smart once.
-	s := mustRun(t, mustLoad(t, "smart-prefetch", "runs=2", `sweep.scenario=[{ name = "quiet" }]`), RunOptions{})
+	s := mustRun(t, mustLoad(t, "smart-prefetch", "runs=2", "sweep.scenario=[quiet]"), RunOptions{})
 	for i, want := range map[int]float64{0: 40.0 / 60, 1: 59.0 / 60, 4: 20.0 / 40, 5: 39.0 / 40} {
 		testenv.Near(t, fmt.Sprint(s.Points[i].Variant, s.Points[i].Params), s.Points[i].Metrics["hit_ratio"].Mean, want, 1e-12)
 	}

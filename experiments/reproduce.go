@@ -1,13 +1,17 @@
 package experiments
 
 import (
+	"bytes"
 	"context"
 	"io/fs"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
-	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/report"
 	"dashemu/experiments/internal/reproduce"
+	"dashemu/experiments/internal/store"
 	"dashemu/experiments/result"
 )
 
@@ -16,7 +20,8 @@ type ReproduceOptions struct {
 	Options
 	Workers  int
 	Progress func(done, total int) // over all the experiments
-	// Out, if set, is a folder in which each experiment gets a folder of results.
+	// Out, if set, is a folder in which each experiment gets a folder of results,
+	// beside a report.html with the verdicts and the papers' figures redrawn.
 	Out string
 	// Resume keeps the runs that Out already holds.
 	Resume bool
@@ -28,57 +33,124 @@ func Reproduce(ctx context.Context, options ReproduceOptions, papers ...string) 
 	return reproduceFrom(ctx, embedded, options, papers)
 }
 
-func reproduceFrom(ctx context.Context, files fs.FS, options ReproduceOptions, names []string) (*result.Reproduction, error) {
+func reproduceFrom(
+	ctx context.Context, files fs.FS, options ReproduceOptions, names []string,
+) (*result.Reproduction, error) {
 	if len(names) == 0 {
 		names = namesIn(files, papersFolder)
 	}
-	opened := map[string]*Experiment{}
-	var order []string
-	total := 0
-	open := func(name string) (*load.Experiment, error) {
-		if opened[name] == nil {
-			data, err := readNamed(files, experimentsFolder, "built-in experiment", name)
-			if err != nil {
-				return nil, err
-			}
-			e, err := Parse(name, string(data), options.Options)
-			if err != nil {
-				return nil, err
-			}
-			opened[name], order, total = e, append(order, name), total+e.loaded.Runs*len(e.loaded.Points)
-		}
-		return opened[name].loaded, nil
-	}
+	all := studies{files: files, options: options}
 	var papers []*reproduce.Paper
-	for _, name := range slices.Compact(names) {
+	for i, name := range names {
+		if slices.Contains(names[:i], name) {
+			continue
+		}
 		data, err := readNamed(files, papersFolder, "paper", name)
 		if err != nil {
 			return nil, err
 		}
-		paper, err := reproduce.Read(name, data, open)
+		paper, err := reproduce.Read(name, data, options.Set, all.open)
 		if err != nil {
 			return nil, &InputError{err}
 		}
 		papers = append(papers, paper)
 	}
+	if err := all.run(ctx); err != nil {
+		return nil, err
+	}
 
-	results, finished := map[string]*result.Summary{}, 0
-	for _, name := range order {
-		run := RunOptions{Workers: options.Workers, Resume: options.Resume}
-		if options.Progress != nil {
-			run.Progress = func(int, int) { finished++; options.Progress(finished, max(total, finished)) }
+	out := &result.Reproduction{Format: result.Format, Claims: []result.Claim{}}
+	sections := make([]report.PaperSection, len(papers))
+	for i, paper := range papers {
+		sections[i].Paper, sections[i].Claims = paper.Judge()
+		out.Papers = append(out.Papers, sections[i].Paper)
+		out.Claims = append(out.Claims, sections[i].Claims...)
+	}
+	if options.Out == "" {
+		return out, nil
+	}
+	return out, savePapersReport(ctx, options.Out, papers, sections)
+}
+
+func savePapersReport(ctx context.Context, dir string, papers []*reproduce.Paper, sections []report.PaperSection) error {
+	for i, paper := range papers {
+		var err error
+		if sections[i].Charts, err = paper.Charts(ctx); err != nil {
+			return err
 		}
-		if options.Out != "" {
-			run.Out = filepath.Join(options.Out, name)
+	}
+	var page bytes.Buffer
+	if err := report.WritePapers(&page, sections); err != nil {
+		return err
+	}
+	return store.WriteFile(filepath.Join(dir, store.ReportFile), page.Bytes())
+}
+
+// studies opens each experiment and each of its controls once, however many claims are about it.
+type studies struct {
+	files   fs.FS
+	options ReproduceOptions
+	opened  []*openedStudy
+}
+
+type openedStudy struct {
+	reproduce.Study
+	folder     string
+	experiment *Experiment
+}
+
+var unsafeInFolder = regexp.MustCompile(`[^A-Za-z0-9.]+`)
+
+func (s *studies) open(name string, control reproduce.Control) (*reproduce.Study, error) {
+	folder := name
+	if control.Name != "" {
+		folder += "--" + unsafeInFolder.ReplaceAllString(control.Name, "-")
+	}
+	for _, known := range s.opened {
+		if known.folder == folder {
+			return &known.Study, nil
+		}
+	}
+	data, err := readNamed(s.files, experimentsFolder, "built-in experiment", name)
+	if err != nil {
+		return nil, err
+	}
+	options := s.options.Options
+	options.Set = slices.Concat(options.Set, control.Set, runSettings(options.Set))
+	e, err := Parse(name, string(data), options)
+	if err != nil {
+		return nil, err
+	}
+	added := &openedStudy{reproduce.Study{Experiment: e.loaded}, folder, e}
+	s.opened = append(s.opened, added)
+	return &added.Study, nil
+}
+
+func (s *studies) run(ctx context.Context) error {
+	var finished, total int
+	for _, each := range s.opened {
+		total += each.Experiment.Runs * len(each.Experiment.Points)
+	}
+	run := RunOptions{Workers: s.options.Workers, Resume: s.options.Resume}
+	if s.options.Progress != nil {
+		run.Progress = func(int, int) {
+			finished++
+			s.options.Progress(finished, max(total, finished))
+		}
+	}
+	for _, each := range s.opened {
+		if s.options.Out != "" {
+			run.Out = filepath.Join(s.options.Out, each.folder)
 		}
 		var err error
-		if results[name], err = opened[name].Run(ctx, run); err != nil {
-			return nil, err
+		if each.Summary, err = each.experiment.Run(ctx, run); err != nil {
+			return err
 		}
 	}
-	out := &result.Reproduction{Format: result.Format, Claims: []result.Claim{}}
-	for _, paper := range papers {
-		out.Claims = append(out.Claims, paper.Judge(results)...)
-	}
-	return out, nil
+	return nil
+}
+
+// runSettings picks the user's number of runs, which unlike other keys holds under a control too.
+func runSettings(set []string) []string {
+	return slices.DeleteFunc(slices.Clone(set), func(setting string) bool { return !strings.HasPrefix(setting, "runs=") })
 }

@@ -1,57 +1,149 @@
 package experiments
 
 import (
+	"path/filepath"
 	"strings"
 	"testing"
 	"testing/fstest"
 
 	"dashemu/experiments/result"
+	"dashemu/internal/testenv"
 )
 
-func fixture(claim string) fstest.MapFS {
-	// Doubling the bitrate doubles the startup delay, whose mean is ln 3 at first.
+// Doubling the bitrate doubles the startup delay, whose mean is ln 3 at first. The origin sends 0.5 MB at 4 s and 5 MB
+// at 40 s, or twice that for big. For brief it sends as much as for a at 4 s, and less at 40 s.
+const delays = oneSegment + `runs = 50
+variant = [
+  { name = "a" }, { name = "twin" }, { name = "big", catalog.bitrates = ["2Mbps"] },
+  { name = "near", catalog.bitrates = ["1005kbps"] }, { name = "brief", clients.watch = "4s" },
+]
+sweep.catalog.length = ["4s", "40s"]`
+
+func fixture(claim, more string) fstest.MapFS {
 	return fstest.MapFS{
-		"builtin/delay.toml": {Data: []byte(oneSegment + `runs = 200
-variant = [{ name = "a" }, { name = "twin" }, { name = "big", catalog.bitrates = ["2Mbps"] }]
-sweep.catalog.length = ["4s", "40s"]`)},
+		"builtin/delay.toml": {Data: []byte(delays)},
 		"builtin/papers/p.toml": {Data: []byte(`title = "P"
-claim = [{ source = "Fig. 1", text = "So", experiment = "delay", cause = "Our rates", ` + claim + ` }]`)},
+claim = [{ source = "Fig. 1", text = "So", topic = "delay", experiment = "delay", ` + claim + " }]\n" + more)},
 	}
 }
 
+func reproduced(t *testing.T, claim, more string, options ReproduceOptions) *result.Reproduction {
+	t.Helper()
+	r, err := reproduceFrom(t.Context(), fixture(claim, more), options, nil)
+	testenv.Must(t, err)
+	return r
+}
+
+const doubling = `metric = "startup_s", variant = "big", versus = "a", relative = true, `
+
 func TestVerdictsFollowTheRule(t *testing.T) {
-	const doubling = `metric = "startup_s", variant = "big", versus = "a", relative = true, `
+	const (
+		delay  = `metric = "startup_s", `
+		sent   = `metric = "origin_bytes", `
+		longer = sent + `where.catalog.length = "40s", against.catalog.length = "4s", relative = true, `
+	)
 	for claim, want := range map[string]result.Outcome{
 		doubling + "published = 1.03": result.Reproduced,
 		doubling + "published = 0.5":  result.TrendOnly,
+		doubling + "published = 2.5":  result.TrendOnly,
+		doubling + "published = 3.5":  result.NotReproduced,
+		doubling + "published = 0.3":  result.NotReproduced,
 		doubling + "published = -1":   result.NotReproduced,
 		doubling + "min = 0":          result.Reproduced,
+		doubling + "max = 0":          result.NotReproduced,
 		doubling + "max = 0.4":        result.NotReproduced,
 
-		`metric = "startup_s", variant = "a", published = 1.0986`:                 result.Reproduced,
-		`metric = "startup_s", variant = "a", published = 1.3`:                    result.NotReproduced,
-		`metric = "bitrate_kbps", variant = "a", published = 1001, decimals = 0`:  result.NotReproduced,
-		`metric = "bitrate_kbps", variant = "a", published = 1000, decimals = 4`:  result.Reproduced,
-		`metric = "startup_s", variant = "twin", versus = "a", min = 0`:           result.NotReproduced,
-		`metric = "startup_s", variant = "twin", versus = "a", published = 0.001`: result.NotReproduced,
-		// 0.5 MB at 4 s and 5 MB at 40 s.
-		`metric = "origin_bytes", variant = "a", min = 1e6`: result.TrendOnly,
-		`metric = "origin_bytes", variant = "a", where.catalog.length = "40s", against.catalog.length = "4s", relative = true, published = 9`: result.Reproduced,
+		doubling + "parts = [{ min = 0 }, { published = 0.5 }, { max = 2 }]": result.TrendOnly,
+
+		delay + `variant = "a", published = 1.0986`:                              result.Reproduced,
+		delay + `variant = "a", published = 1.3`:                                 result.NotReproduced,
+		`metric = "bitrate_kbps", variant = "a", published = 1001, decimals = 0`: result.NotReproduced,
+		`metric = "bitrate_kbps", variant = "a", published = 1000, decimals = 4`: result.Reproduced,
+		delay + `variant = "twin", versus = "a", min = 0`:                        result.NotReproduced,
+		delay + `variant = "twin", versus = "a", min = 0, ties = true`:           result.NotReproduced,
+		delay + `variant = "twin", versus = "a", published = 0.001`:              result.NotReproduced,
+		delay + `variant = "near", versus = "a", min = 0`:                        result.NotReproduced,
+		delay + `variant = "near", versus = "a", min = 0, decimals = 4`:          result.Reproduced,
+
+		sent + `variant = "a", min = 1e6`:                              result.TrendOnly,
+		sent + `variant = "brief", versus = "a", max = 0`:              result.TrendOnly,
+		sent + `variant = "brief", versus = "a", max = 0, ties = true`: result.Reproduced,
+		longer + `variant = "a", published = 9`:                        result.Reproduced,
+		longer + `variant = "big", versus = "a", published = 1`:        result.Reproduced,
+		longer + `variant = "a", versus = "big", min = 0`:              result.NotReproduced,
 	} {
-		r, err := reproduceFrom(t.Context(), fixture(claim), ReproduceOptions{}, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := r.Claims[0]
-		if got.Verdict != want || got.Low == nil || strings.Contains(got.Reason, "Our rates") == (want == result.Reproduced) {
+		if got := reproduced(t, claim, "", ReproduceOptions{}).Claims[0]; got.Verdict != want || got.Low == nil {
 			t.Errorf("%s: %s (%s), want %s", claim, got.Verdict, got.Reason, want)
 		}
 	}
 }
 
-func TestClaimsAreValidatedBeforeAnyRun(t *testing.T) {
+func TestAClaimThatItsFoilPassesIsNotCounted(t *testing.T) {
+	for foil, counted := range map[string]int{"near": 0, "big": 1} {
+		claim := `metric = "startup_s", variant = "twin", versus = "a", relative = true, max = 0.4, foil = "` + foil + `"`
+		r := reproduced(t, claim, "", ReproduceOptions{})
+		if paper := r.Papers[0]; len(r.Claims) != counted || paper.Reproduced != counted || len(paper.Untested) != 1-counted {
+			t.Errorf("%s: got %+v", foil, paper)
+		}
+	}
+}
+
+func TestAClaimWaitsForTheKeyThatItNeeds(t *testing.T) {
+	const claim = doubling + `min = 0, needs = "seed"`
+	if r := reproduced(t, claim, "", ReproduceOptions{}); len(r.Claims) != 0 || len(r.Papers[0].Untested) != 1 {
+		t.Errorf("without the key: %+v", r)
+	}
+	if r := reproduced(t, claim, "", ReproduceOptions{Options: Options{Set: []string{"seed=2"}}}); len(r.Claims) != 1 {
+		t.Errorf("with it: %+v", r)
+	}
+}
+
+func TestOnlyAControlThatChangesTheVerdictIsGivenAsACause(t *testing.T) {
+	r := reproduced(t, doubling+"published = 3.5", `control = [
+  { name = "more bits", experiments = ["delay"], set = ["variant.big.catalog.bitrates=[4.5Mbps]"] },
+  { name = "another seed", experiments = ["delay"], set = ["seed=2"] },
+]`, ReproduceOptions{})
+	got := r.Claims[0]
+	if got.Verdict != result.NotReproduced || !strings.HasSuffix(got.Reason, ". It is reproduced with more bits") {
+		t.Errorf("got %s: %s", got.Verdict, got.Reason)
+	}
+	var brief, long strings.Builder
+	testenv.Must(t, Writer{To: &brief}.ReproductionInBrief(r))
+	testenv.Must(t, Writer{To: &long}.Reproduction(r))
+	if want := "p (P)\n  0 reproduced, 0 trend only, 1 not reproduced\n  Does not hold: delay.\n"; brief.String() != want {
+		t.Errorf("in brief:\n%s", &brief)
+	}
+	if !strings.Contains(long.String(), "with another seed: not reproduced, 100.0%") {
+		t.Errorf("in detail:\n%s", &long)
+	}
+}
+
+func TestTheReportRedrawsTheFigures(t *testing.T) {
+	out := t.TempDir()
+	reproduced(t, doubling+"min = 0", `figure = [
+  { source = "Fig. 2", experiment = "delay", metrics = ["startup_s", "origin_bytes"], x = "catalog.length" },
+  { source = "Fig. 3", experiment = "delay", kind = "session", metrics = ["played"], panels = "catalog.length" },
+  { source = "Fig. 4", experiment = "delay", kind = "sessions", metrics = ["startup_s", "origin_bytes"] },
+]`, ReproduceOptions{Out: out, Options: Options{Set: []string{"runs=5"}}})
+	page := readFile(t, filepath.Join(out, "report.html"))
+	if got := strings.Count(page, "<svg"); got != 5 || !strings.Contains(page, "Fig. 3: Video played (s), catalog.length = 40s") {
+		t.Errorf("%d figures, or not the right ones", got)
+	}
+}
+
+func TestPapersAreValidatedBeforeAnyRun(t *testing.T) {
 	options := ReproduceOptions{Progress: func(int, int) { t.Error("a run began") }}
-	if _, err := reproduceFrom(t.Context(), fixture(`metric = "startup_s", variant = "bigg", min = 0`), options, nil); err == nil || !strings.Contains(err.Error(), `did you mean "big"`) {
-		t.Errorf("got %v", err)
+	const figure = `figure = [{ source = "F", experiment = "delay", `
+	for _, c := range []struct{ claim, more, want string }{
+		{`metric = "startup_s", variant = "bigg", min = 0`, "", `did you mean "big"`},
+		{doubling + `min = 0, cause = "untested"`, "", "cause"},
+		{doubling + "min = 0", figure + `metrics = ["startup"], x = "variant" }]`, "cannot show"},
+		{doubling + "min = 0", figure + `metrics = ["startup_s"], x = "length" }]`, "not a swept key"},
+		{doubling + "min = 0", `control = [{ name = "c", experiments = ["delay"], set = ["sed=1"] }]`, "with c"},
+	} {
+		_, err := reproduceFrom(t.Context(), fixture(c.claim, c.more), options, nil)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s %s: got %v", c.claim, c.more, err)
+		}
 	}
 }

@@ -81,7 +81,12 @@ func (w Writer) Plans(plans *result.Plans) error {
 
 // Reproduction writes claims and their verdicts.
 func (w Writer) Reproduction(r *result.Reproduction) error {
-	return w.write(r, func(p *render.Page) { p.Reproduction(r) })
+	return w.write(r, func(p *render.Page) { p.Reproduction(r, true) })
+}
+
+// ReproductionInBrief writes each paper's verdicts counted, and what holds. JSON is written whole.
+func (w Writer) ReproductionInBrief(r *result.Reproduction) error {
+	return w.write(r, func(p *render.Page) { p.Reproduction(r, false) })
 }
 
 func (w Writer) write(value any, fill func(*render.Page)) error {

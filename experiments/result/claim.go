@@ -4,6 +4,26 @@ package result
 type Reproduction struct {
 	Format int     `json:"format"`
 	Claims []Claim `json:"claims"`
+	Papers []Paper `json:"papers"`
+}
+
+// A Paper sums up the verdicts on one paper's claims.
+type Paper struct {
+	Name          string `json:"name"`
+	Title         string `json:"title"`
+	Reproduced    int    `json:"reproduced"`
+	TrendOnly     int    `json:"trend_only"`
+	NotReproduced int    `json:"not_reproduced"`
+	// Finding says in words what holds.
+	Finding  string     `json:"finding"`
+	Untested []Untested `json:"untested"`
+}
+
+// Untested is a published claim that has no verdict, because our runs could not contradict it.
+type Untested struct {
+	Source string `json:"source"`
+	Text   string `json:"text"`
+	Reason string `json:"reason"`
 }
 
 // A Claim is one statement of a paper, and what we found.
@@ -25,8 +45,22 @@ type Claim struct {
 	Low     *float64 `json:"low"`
 	High    *float64 `json:"high"`
 	Verdict Outcome  `json:"verdict"`
-	// Reason is how the verdict follows from the numbers, then any known cause.
-	Reason string `json:"reason"`
+	// Reason is how the verdict follows from the numbers, then which controls change it.
+	Reason   string    `json:"reason"`
+	Evidence *Evidence `json:"evidence,omitempty"`
+}
+
+// Evidence is what else was measured for a claim.
+type Evidence struct {
+	// Parts are the measurements of a claim that has several. The claim shows the worst.
+	Parts    []Claim   `json:"parts,omitempty"`
+	Controls []Control `json:"controls,omitempty"`
+}
+
+// A Control is a claim judged again with one assumption changed.
+type Control struct {
+	Name  string `json:"name"`
+	Claim Claim  `json:"claim"`
 }
 
 // Outcome is the verdict on a claim.

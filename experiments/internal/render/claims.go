@@ -1,34 +1,108 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
 
-// Reproduction writes each claim with its verdict, paper by paper.
-func (p *Page) Reproduction(r *result.Reproduction) {
-	counts := map[result.Outcome]int{}
-	for i, c := range r.Claims {
-		if i == 0 || c.Paper != r.Claims[i-1].Paper {
-			p.Gap()
-			p.Heading(c.Paper)
-			p.Gap()
-		}
-		details := []string{fmt.Sprintf("published %s; ours %s (%s)", published(c), ours(c), c.Measure)}
-		if counts[c.Verdict]++; c.Verdict != result.Reproduced {
-			details = append(details, c.Reason)
-		}
-		mark := string(c.Verdict)
-		if !p.Markdown {
-			mark = fmt.Sprintf("%-*s", len(result.NotReproduced), mark)
-		}
-		p.Item(mark, c.Source+": "+c.Text, details...)
+// Reproduction writes each paper's verdicts in brief and, with details, every claim.
+func (p *Page) Reproduction(r *result.Reproduction, details bool) {
+	if len(r.Papers) == 0 { // a result of a release that did not sum papers up
+		p.claims(r.Claims)
+		return
 	}
-	p.Gap()
-	p.Line(fmt.Sprintf("%d reproduced, %d trend only, %d not reproduced", counts[result.Reproduced], counts[result.TrendOnly], counts[result.NotReproduced]))
+	var total result.Paper
+	for _, paper := range r.Papers {
+		p.Gap()
+		p.Heading(paper.Name + " (" + paper.Title + ")")
+		p.Detail(VerdictCounts(paper))
+		p.wrappedDetail(paper.Finding)
+		if details {
+			p.Gap()
+			p.claims(slices.DeleteFunc(slices.Clone(r.Claims), func(c result.Claim) bool { return c.Paper != paper.Name }))
+			for _, u := range paper.Untested {
+				p.Item(p.verdictMark("not tested"), u.Source+": "+u.Text, u.Reason)
+			}
+		}
+		total.Reproduced += paper.Reproduced
+		total.TrendOnly += paper.TrendOnly
+		total.NotReproduced += paper.NotReproduced
+		total.Untested = append(total.Untested, paper.Untested...)
+	}
+	if len(r.Papers) > 1 {
+		p.Gap()
+		p.Line(VerdictCounts(total))
+	}
+}
+
+// wrappedDetail breaks a long detail between words.
+func (p *Page) wrappedDetail(sentences string) {
+	const widest = 120
+	width := min(cmp.Or(p.Width, widest), widest) - len("  ")
+	line := ""
+	for _, word := range strings.Fields(sentences) {
+		if !p.Markdown && line != "" && utf8.RuneCountInString(line+" "+word) > width {
+			p.Detail(line)
+			line = ""
+		}
+		line = strings.TrimSpace(line + " " + word)
+	}
+	p.Detail(line)
+}
+
+func (p *Page) claims(claims []result.Claim) {
+	for _, c := range claims {
+		p.Item(p.verdictMark(c.Verdict), c.Source+": "+c.Text, Evidence(c)...)
+	}
+}
+
+func (p *Page) verdictMark(verdict result.Outcome) string {
+	if p.Markdown {
+		return string(verdict)
+	}
+	return fmt.Sprintf("%-*s", len(result.NotReproduced), verdict)
+}
+
+// VerdictCounts says how many of a paper's claims got each verdict.
+func VerdictCounts(paper result.Paper) string {
+	counts := fmt.Sprintf("%d reproduced, %d trend only, %d not reproduced",
+		paper.Reproduced, paper.TrendOnly, paper.NotReproduced)
+	if len(paper.Untested) > 0 {
+		counts += fmt.Sprintf(", %d not tested", len(paper.Untested))
+	}
+	return counts
+}
+
+// Evidence returns a line for each measurement of a claim, for its reason, and for each control.
+func Evidence(c result.Claim) []string {
+	evidence := cmp.Or(c.Evidence, &result.Evidence{})
+	measured := func(c result.Claim) string {
+		return fmt.Sprintf("published %s; ours %s (%s)", published(c), ours(c), c.Measure)
+	}
+	var lines []string
+	for _, part := range evidence.Parts {
+		lines = append(lines, measured(part)+": "+string(part.Verdict))
+	}
+	if len(lines) == 0 {
+		lines = append(lines, measured(c))
+	}
+	lines = append(lines, c.Reason)
+	for _, control := range evidence.Controls {
+		line := fmt.Sprintf("with %s: %s, %s", control.Name, control.Claim.Verdict, ours(control.Claim))
+		same := func(part result.Claim) bool { return part.Measure == control.Claim.Measure }
+		if i := slices.IndexFunc(evidence.Parts, same); i >= 0 {
+			line += fmt.Sprint(" in part ", i+1)
+		}
+		lines = append(lines, line)
+	}
+	return lines
 }
 
 func published(c result.Claim) string {
@@ -62,7 +136,7 @@ func ours(c result.Claim) string {
 	case c.Mean == nil:
 		return "none"
 	case c.Low != nil && *c.Low == *c.High && !c.Relative:
-		return strconv.FormatFloat(*c.Mean, 'g', 9, 64)
+		return strconv.FormatFloat(*c.Mean, 'g', 7, 64)
 	case c.Low == nil || *c.Low == *c.High:
 		return number(c.Mean)
 	}

@@ -2,9 +2,8 @@
 package reproduce
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
+	"strings"
 
 	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/internal/document"
@@ -12,62 +11,71 @@ import (
 	"dashemu/experiments/result"
 )
 
-// A Paper is a list of claims about built-in experiments.
+// A Paper is a list of claims about built-in experiments, with the figures to redraw from them.
 type Paper struct {
-	Name  string
-	Title string `key:"title" required:"true"`
-	// Each is a swept key, at every value of which each claim is judged apart.
-	Each    string     `key:"each"`
-	Written []bind.Raw `key:"claim" required:"true"`
+	Name           string
+	Title          string     `key:"title" required:"true"`
+	Controls       []Control  `key:"control"`
+	WrittenClaims  []bind.Raw `key:"claim" required:"true"`
+	Untested       []Untested `key:"untested"`
+	WrittenFigures []bind.Raw `key:"figure"`
 
-	claims []claim
+	claims  []claim
+	figures []figure
 }
 
-type claim struct {
-	Source     string `key:"source" required:"true"`
-	Text       string `key:"text" required:"true"`
-	Experiment string `key:"experiment" required:"true"`
-	load.Selection
-	// Against compares with the same variant at other values of the first swept
-	// key, which pair with those of Where in the order of the sweep.
-	Against bind.Raw `key:"against"`
-
-	Published *float64 `key:"published"`
-	Decimals  *int     `key:"decimals" min:"0"` // to which an exact figure must agree
-	Min       *float64 `key:"min"`
-	Max       *float64 `key:"max"`
-	Cause     string   `key:"cause"` // of a known difference
-	// Timed makes it a claim about the seconds that planning takes at the point.
-	Timed bool `key:"timed"`
-
-	experiment *load.Experiment
+// A Control changes one assumption of an experiment. Its claims are judged again under it, which shows whether a
+// verdict rests on that assumption. Controls are not counted.
+type Control struct {
+	Name        string   `key:"name" required:"true"`
+	Experiments []string `key:"experiments" required:"true"`
+	Set         []string `key:"set" required:"true"`
 }
 
-// Read reads a paper's claims, and checks them against the experiments that
-// open returns.
-func Read(name string, data []byte, open func(experiment string) (*load.Experiment, error)) (*Paper, error) {
+// Untested is a published claim that our runs could not contradict.
+type Untested struct {
+	Source string `key:"source" required:"true"`
+	Text   string `key:"text" required:"true"`
+	Reason string `key:"reason" required:"true"`
+}
+
+// A Study is a built-in experiment, as it stands or under a control.
+type Study struct {
+	Experiment *load.Experiment
+	Summary    *result.Summary // nil until it has run
+
+	searched *searches
+}
+
+// An Opener returns the study of an experiment. The zero Control changes nothing.
+type Opener func(experiment string, control Control) (*Study, error)
+
+// Read reads a paper, and checks it against its experiments. set holds the user's overrides.
+func Read(name string, data []byte, set []string, open Opener) (*Paper, error) {
 	root, problems := document.Parse(name, data)
 	if len(problems) > 0 {
 		return nil, &load.Error{Problems: problems}
 	}
-	p, b := &Paper{Name: name}, &bind.Binder{}
+	p := &Paper{Name: name}
+	b := &bind.Binder{}
 	b.Root(root).Into(p, "")
-	for _, written := range p.Written {
-		var c claim
-		if !written.Into(&c, "") {
-			continue
+	for _, written := range p.WrittenClaims {
+		c, err := readClaim(written.Scope, p.Controls, open)
+		switch {
+		case err != nil:
+			return nil, err
+		case c.Needs != "" && !overrides(set, c.Needs):
+			p.Untested = append(p.Untested, Untested{c.Source, c.Text, "It needs the paper's own " + c.Needs})
+		default:
+			p.claims = append(p.claims, c)
 		}
-		if (c.Published != nil) == (c.Min != nil || c.Max != nil) {
-			written.Failf("expected a published value or bounds, and not both")
-		}
-		e, err := open(c.Experiment)
+	}
+	for _, written := range p.WrittenFigures {
+		f, err := readFigure(written.Scope, open)
 		if err != nil {
-			written.At("experiment").Failf("%v", err)
-			continue
+			return nil, err
 		}
-		c.experiment = e
-		c.find(e, written.Scope)
-		p.claims = append(p.claims, c.split(e, p.Each)...)
+		p.figures = append(p.figures, f)
 	}
 	if len(b.Problems) > 0 {
 		return nil, &load.Error{Problems: b.Problems}
@@ -75,83 +83,37 @@ func Read(name string, data []byte, open func(experiment string) (*load.Experime
 	return p, nil
 }
 
-func (c *claim) find(e *load.Experiment, s bind.Scope) {
-	if !c.Against.Given() {
-		e.Select(s, &c.Selection)
-		return
-	}
-	own := load.Selection{Metric: c.Metric, Variant: c.Variant, Group: c.Group}
-	other := own
-	e.Select(s, &own)
-	e.Select(s.With(document.Nest([]string{"where"}, c.Against.Node)), &other)
-	if len(other.Pairs) == 0 || len(own.Pairs)%len(other.Pairs) != 0 || c.Versus != "" {
-		s.At("against").Failf("expected one value, or as many as where has, and no versus")
-		return
-	}
-	for i, pair := range own.Pairs {
-		c.Pairs = append(c.Pairs, load.Pair{Point: pair.Point, Versus: other.Pairs[i%len(other.Pairs)].Point})
-	}
+func overrides(set []string, key string) bool {
+	return slices.ContainsFunc(set, func(setting string) bool { return strings.HasPrefix(setting, key+"=") })
 }
 
-// split makes a claim for each value of a swept key, if the experiment has it.
-func (c *claim) split(e *load.Experiment, key string) []claim {
-	if !slices.Contains(e.Axes, key) {
-		return []claim{*c}
+// Judge gives each claim its verdict, once every study has run.
+func (p *Paper) Judge() (result.Paper, []result.Claim) {
+	paper := result.Paper{Name: p.Name, Title: p.Title, Untested: []result.Untested{}}
+	for _, u := range p.Untested {
+		paper.Untested = append(paper.Untested, result.Untested(u))
 	}
-	var parts []claim
-	for _, pair := range c.Pairs {
-		source := fmt.Sprintf("%s (%v)", c.Source, e.Points[pair.Point].Params[key])
-		i := slices.IndexFunc(parts, func(part claim) bool { return part.Source == source })
-		if i < 0 {
-			i, parts = len(parts), append(parts, *c)
-			parts[i].Source, parts[i].Pairs = source, nil
-		}
-		parts[i].Pairs = append(parts[i].Pairs, pair)
-	}
-	return parts
-}
-
-// Judge gives each claim its verdict, from the results of its experiment.
-func (p *Paper) Judge(results map[string]*result.Summary) []result.Claim {
-	var out []result.Claim
+	var claims []result.Claim
+	var topics topics
 	for i := range p.claims {
 		c := &p.claims[i]
-		judged := result.Claim{
-			Paper: p.Name, Source: c.Source, Text: c.Text, Experiment: c.Experiment, Measure: c.measure(),
-			Published: c.Published, Min: c.Min, Max: c.Max, Relative: c.Relative,
+		judged := c.judge(p.Name)
+		if judged.Verdict == result.Reproduced && c.foilPasses() {
+			reason := "It holds, but so it does for " + c.Foil + ", which by the paper should fail"
+			paper.Untested = append(paper.Untested, result.Untested{Source: c.Source, Text: c.Text, Reason: reason})
+			continue
 		}
-		c.judge(&judged, results[c.Experiment])
-		if judged.Verdict != result.Reproduced && c.Cause != "" {
-			judged.Reason += ". " + c.Cause
+		switch judged.Verdict {
+		case result.Reproduced:
+			paper.Reproduced++
+		case result.TrendOnly:
+			paper.TrendOnly++
+		case result.NotReproduced:
+			paper.NotReproduced++
 		}
-		out = append(out, judged)
+		topics.add(c.Topic, judged.Verdict)
+		claims = append(claims, judged)
 	}
-	return out
-}
-
-func (c *claim) measure() string {
-	words := c.Metric
-	if c.Timed {
-		words = "seconds to plan on this machine"
-	}
-	if c.Group != "" {
-		words += " of group " + c.Group
-	}
-	if c.Variant != "" {
-		words += " in " + c.Variant
-	}
-	if c.Where.Given() {
-		words += fmt.Sprint(" at ", c.Where.Node)
-	}
-	other := c.Versus
-	if c.Against.Given() {
-		other = cmp.Or(other, c.Against.Node.String())
-	}
-	if other != "" {
-		words += map[bool]string{true: ", relative to ", false: ", less "}[c.Relative] + other
-	}
-	if len(c.Pairs) > 1 {
-		words += fmt.Sprintf(", averaged over %d points", len(c.Pairs))
-	}
-	return words
+	paper.Finding = topics.finding()
+	return paper, claims
 }

@@ -3,110 +3,157 @@ package reproduce
 import (
 	"fmt"
 	"math"
-	"time"
 
-	"dashemu/experiments/internal/check"
-	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/stats"
+	"dashemu/experiments/internal/bind"
 	"dashemu/experiments/result"
 )
 
-// closeEnough is the share of a published value within which ours agrees with
-// it. It is one figure for all claims, so that none can be tuned.
-const closeEnough = 0.05
+// These are the same for all claims, so that none can be tuned.
+const (
+	closeEnough = 0.05 // the share of a published value within which ours agrees with it
+	tieShare    = 0.01 // the share of a value within which another ties with it
+	trendFactor = 3    // how many times smaller or larger than the published one a trend may be
+)
 
-// estimate averages the points within each run, and then estimates over runs.
-func (c *claim) estimate(pairs []load.Pair, s *result.Summary) (result.Interval, bool) {
-	if c.Timed {
-		return c.timePlanning(pairs[0].Point).Interval(s.Confidence), true
-	}
-	var owns, others [][]float64
-	for _, pair := range pairs {
-		a, b := check.Samples(&c.Selection, pair, s)
-		owns, others = append(owns, a), append(others, b)
-	}
-	differences, other := stats.Averages(owns), stats.Averages(others)
-	if pairs[0].Versus >= 0 {
-		differences = stats.Differences(differences, other)
-	}
-	if c.Relative {
-		return stats.Ratio(differences, other, s.Confidence)
-	}
-	e := stats.Mean(differences)
-	return e.Interval(s.Confidence), e.N > 0
+// An Expectation is a published value, or the bounds that a paper's words imply.
+type Expectation struct {
+	Published *float64 `key:"published"`
+	Decimals  *int     `key:"decimals" min:"0"` // to which an exact figure is given
+	Min       *float64 `key:"min"`
+	Max       *float64 `key:"max"`
+	// Ties is for a direction of which the paper says that it vanishes at some points.
+	Ties bool `key:"ties"`
 }
 
-func (c *claim) timePlanning(point int) stats.Estimate {
-	w, seconds := c.experiment.Points[point].World, make([]float64, 10)
-	for i := range seconds {
-		start := time.Now()
-		_, _ = w.Edge.Placement.Value.Plan(w.Problem()) // it succeeded when it was loaded
-		seconds[i] = time.Since(start).Seconds()
-	}
-	return stats.Mean(seconds)
+// An observation is what the runs say at one point, or on average over several.
+type observation struct {
+	result.Interval
+	present     bool
+	difference  bool // of two measurements
+	significant bool // its interval leaves out zero
+	tie         bool // it is not significant, or too small to matter
 }
 
-func (c *claim) judge(out *result.Claim, s *result.Summary) {
-	ours, ok := c.estimate(c.Pairs, s)
-	if ok {
-		out.Mean, out.Low, out.High = &ours.Mean, ours.Low, ours.High
+func (e *Expectation) check(s bind.Scope) {
+	if (e.Published != nil) == (e.Min != nil || e.Max != nil) {
+		s.Failf("expected a published value or bounds, and not both")
+	}
+}
+
+// tieWithin is the largest difference from a value that is a tie with it.
+func (e *Expectation) tieWithin(value float64) float64 {
+	if e.Decimals != nil {
+		return 0.5 * math.Pow10(-*e.Decimals)
+	}
+	return tieShare * math.Abs(value)
+}
+
+// direction is 1 or −1 if only the sign of a difference is claimed, and otherwise 0.
+func (e *Expectation) direction() float64 {
+	switch {
+	case e.Max == nil && e.Min != nil && *e.Min == 0:
+		return 1
+	case e.Min == nil && e.Max != nil && *e.Max == 0:
+		return -1
+	}
+	return 0
+}
+
+func (e *Expectation) judge(out *result.Claim, whole observation, points []observation) {
+	out.Published = e.Published
+	out.Min, out.Max = e.Min, e.Max
+	if whole.present {
+		out.Mean = &whole.Mean
+		out.Low, out.High = whole.Low, whole.High
 	}
 	switch {
-	case ours.Low == nil:
+	case whole.Low == nil:
 		out.Verdict, out.Reason = result.NotReproduced, "The runs give no interval for it"
-	case c.Published != nil:
-		out.Verdict, out.Reason = c.judgeValue(ours)
+	case e.Published != nil:
+		out.Verdict, out.Reason = e.judgeValue(whole)
+	case whole.difference && e.direction() != 0:
+		out.Verdict, out.Reason = e.judgeDirection(whole, points)
 	default:
-		out.Verdict, out.Reason = c.judgeBounds(ours, s)
+		out.Verdict, out.Reason = e.judgeBounds(whole, points)
 	}
 }
 
-func (c *claim) judgeValue(ours result.Interval) (result.Outcome, string) {
-	published := *c.Published
-	off, difference := math.Abs(ours.Mean-published), c.Pairs[0].Versus >= 0
+func (e *Expectation) judgeValue(ours observation) (result.Outcome, string) {
+	published := *e.Published
+	off := math.Abs(ours.Mean - published)
+	times := ours.Mean / published
 	switch {
-	case c.Decimals != nil && off <= 0.5*math.Pow10(-*c.Decimals):
-		return result.Reproduced, fmt.Sprintf("Equal to %d decimals", *c.Decimals)
-	case c.Decimals != nil:
-		return result.NotReproduced, fmt.Sprintf("Not equal to %d decimals", *c.Decimals)
-	case difference && stats.HoldsZero(ours):
+	case e.Decimals != nil && off <= e.tieWithin(published):
+		return result.Reproduced, fmt.Sprintf("Equal to %d decimals", *e.Decimals)
+	case e.Decimals != nil:
+		return result.NotReproduced, fmt.Sprintf("Not equal to %d decimals", *e.Decimals)
+	case ours.difference && !ours.significant:
 		return result.NotReproduced, "We find no significant difference"
 	case *ours.Low <= published && published <= *ours.High:
 		return result.Reproduced, "The published value is in our interval"
 	case off <= closeEnough*math.Abs(published):
 		return result.Reproduced, "Ours is within 5% of the published value"
-	case !difference:
+	case !ours.difference:
 		return result.NotReproduced, "Ours is more than 5% from the published value"
-	case ours.Mean*published > 0:
-		return result.TrendOnly, "The direction is the published one, but not the size"
+	case times < 0:
+		return result.NotReproduced, "We find the opposite direction"
+	case times < 1.0/trendFactor:
+		return result.NotReproduced, "Ours is under a third of the published difference"
+	case times > trendFactor:
+		return result.NotReproduced, "Ours is over three times the published difference"
 	}
-	return result.NotReproduced, "We find the opposite direction"
+	return result.TrendOnly, "The direction is the published one, but not the size"
 }
 
-// inside is strict for a claim that something is higher or lower, which no
-// difference at all does not bear out.
-func (c *claim) inside(i result.Interval) bool {
-	if i.Low == nil || c.Pairs[0].Versus >= 0 && (c.Min != nil && *c.Min == 0 && *i.Low == 0 || c.Max != nil && *c.Max == 0 && *i.High == 0) {
-		return false
+func (e *Expectation) judgeDirection(whole observation, points []observation) (result.Outcome, string) {
+	var wins, ties, losses int
+	for _, point := range points {
+		switch {
+		case point.tie:
+			ties++
+		case point.Mean*e.direction() > 0:
+			wins++
+		default:
+			losses++
+		}
 	}
-	return (c.Min == nil || *i.Low >= *c.Min) && (c.Max == nil || *i.High <= *c.Max)
+	tally := fmt.Sprintf("it holds at %d of %d points, ties at %d and is reversed at %d", wins, len(points), ties, losses)
+	switch {
+	case len(points) == 1 && wins == 1:
+		return result.Reproduced, "We find the published direction"
+	case losses == 0 && wins > 0 && (ties == 0 || e.Ties):
+		return result.Reproduced, "Point by point, " + tally
+	case len(points) == 1 && whole.tie:
+		return result.NotReproduced, "We find a tie"
+	case len(points) == 1:
+		return result.NotReproduced, "We find the opposite direction"
+	case whole.tie:
+		return result.NotReproduced, "We find a tie on average; " + tally
+	case whole.Mean*e.direction() < 0:
+		return result.NotReproduced, "We find the opposite direction on average; " + tally
+	}
+	return result.TrendOnly, "It holds on average; " + tally
 }
 
-func (c *claim) judgeBounds(ours result.Interval, s *result.Summary) (result.Outcome, string) {
-	if !c.inside(ours) {
-		if c.Min != nil && *ours.High < *c.Min || c.Max != nil && *ours.Low > *c.Max {
+func (e *Expectation) inside(o observation) bool {
+	return o.Low != nil && (e.Min == nil || *o.Low >= *e.Min) && (e.Max == nil || *o.High <= *e.Max)
+}
+
+func (e *Expectation) judgeBounds(whole observation, points []observation) (result.Outcome, string) {
+	if !e.inside(whole) {
+		if e.Min != nil && *whole.High < *e.Min || e.Max != nil && *whole.Low > *e.Max {
 			return result.NotReproduced, "Our interval is outside the claim's bounds"
 		}
 		return result.NotReproduced, "Our interval reaches the claim's bound, so the runs do not bear it out"
 	}
 	held := 0
-	for i := range c.Pairs {
-		if each, _ := c.estimate(c.Pairs[i:i+1], s); c.inside(each) {
+	for _, point := range points {
+		if e.inside(point) {
 			held++
 		}
 	}
-	if held < len(c.Pairs) {
-		return result.TrendOnly, fmt.Sprintf("It holds on average, but at only %d of %d points", held, len(c.Pairs))
+	if held < len(points) {
+		return result.TrendOnly, fmt.Sprintf("It holds on average, but at only %d of %d points", held, len(points))
 	}
 	return result.Reproduced, "Our interval is inside the claim's bounds"
 }
