@@ -114,22 +114,3 @@ func (r *runCommand) Run(c *console) error {
 	bar.clear()
 	return r.show(c, summary, r.Out, err)
 }
-
-type reproduceCommand struct {
-	Papers []string `arg:"" optional:"" name:"paper" help:"By default all. emu list names them."`
-	runFlags
-	pageFlags
-}
-
-func (r *reproduceCommand) Run(c *console) error {
-	bar := c.newProgress()
-	options := experiments.ReproduceOptions{
-		Options: c.options(r.settings(nil)), Workers: r.workers(), Progress: bar.show, Out: r.Out, Resume: r.Resume,
-	}
-	claims, err := experiments.Reproduce(c.ctx, options, r.Papers...)
-	bar.clear()
-	if err != nil {
-		return err
-	}
-	return c.writer(r.Format).Reproduction(claims)
-}
