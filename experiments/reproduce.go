@@ -69,10 +69,10 @@ func reproduceFrom(
 	if options.Out == "" {
 		return out, nil
 	}
-	return out, savePapersReport(ctx, options.Out, papers, sections)
+	return out, savePapers(ctx, options.Out, papers, sections)
 }
 
-func savePapersReport(ctx context.Context, dir string, papers []*reproduce.Paper, sections []report.PaperSection) error {
+func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, sections []report.PaperSection) error {
 	for i, paper := range papers {
 		var err error
 		if sections[i].Charts, err = paper.Charts(ctx); err != nil {

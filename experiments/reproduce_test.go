@@ -126,7 +126,8 @@ func TestTheReportRedrawsTheFigures(t *testing.T) {
   { source = "Fig. 4", experiment = "delay", kind = "sessions", metrics = ["startup_s", "origin_bytes"] },
 ]`, ReproduceOptions{Out: out, Options: Options{Set: []string{"runs=5"}}})
 	page := readFile(t, filepath.Join(out, "report.html"))
-	if got := strings.Count(page, "<svg"); got != 5 || !strings.Contains(page, "Fig. 3: Video played (s), catalog.length = 40s") {
+	const caption = "Fig. 3: Video played (s), catalog.length = 40s"
+	if got := strings.Count(page, "<svg"); got != 5 || !strings.Contains(page, caption) {
 		t.Errorf("%d figures, or not the right ones", got)
 	}
 }
