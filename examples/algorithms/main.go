@@ -10,6 +10,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
+	"dashemu/edge/steering"
 	"dashemu/experiments"
 	"dashemu/radio"
 )
@@ -20,6 +21,7 @@ func main() {
 		Policies:    []cache.Entry{{Name: "latest", Help: "Evicts the segment furthest into its video", Defaults: latest{}}},
 		Prefetchers: []prefetch.Entry{{Name: "one-up", Help: "Bets on the next level up", Defaults: oneUp{}}},
 		Placements:  []placement.Entry{{Name: "openings", Help: "Caches the start of every video", Defaults: openings{Segments: 2}}},
+		Steering:    []steering.Entry{{Name: "next-cached", Help: "Advises the best level that is cached", Defaults: nextCached{}}},
 		Schedulers:  []radio.Entry{{Name: "first", Help: "Serves the first client before any other", Defaults: first{}}},
 	})
 }

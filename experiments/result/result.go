@@ -75,7 +75,7 @@ type Estimate struct {
 	Note string `json:"note,omitempty"`
 }
 
-// A Difference is a metric less the first variant's, paired by run.
+// A Difference is a metric less that of the point's Versus, paired by run.
 type Difference struct {
 	Interval
 	// Significant is whether the interval leaves out zero.

@@ -36,6 +36,8 @@ type Experiment struct {
 
 	root  *document.Node
 	kinds bind.Kinds
+
+	controls map[string]string // the versus of each variant that has one
 }
 
 // Error lists everything that is wrong with an experiment.
@@ -74,6 +76,7 @@ func Load(source Source) (*Experiment, error) {
 	}
 	e.Inputs = spec.NewInputs(dir)
 	e.expand(top)
+	e.readControls()
 	for _, written := range e.WrittenChecks {
 		e.addCheck(written.Scope)
 	}

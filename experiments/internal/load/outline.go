@@ -40,6 +40,8 @@ type PointOutline struct {
 	Replay int `json:"replay"`
 	// HidesChance is whether runs may all be equal by luck.
 	HidesChance bool `json:"hides_chance,omitempty"`
+	// Versus is the variant's control, if it names one.
+	Versus string `json:"versus,omitempty"`
 	// OfLog is whether a request log stands in for sessions.
 	OfLog bool `json:"of_log,omitempty"`
 }
@@ -55,6 +57,7 @@ func (e *Experiment) Outline() *Outline {
 		point := PointOutline{
 			Variant: p.Variant, Params: p.Params, Replay: firstReplay(p.World), HidesChance: p.hidesChance,
 		}
+		point.Versus = e.controls[p.Variant]
 		point.OfLog = p.World.Requests != nil
 		for _, g := range p.World.Clients.Groups {
 			point.Groups = append(point.Groups, g.Name)

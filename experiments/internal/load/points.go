@@ -119,7 +119,7 @@ func (e *Experiment) readVariants(top bind.Scope) []variant {
 			written.At("name").Failf("another variant is called %q", name)
 		}
 		e.Variants = append(e.Variants, name)
-		variants = append(variants, variant{name, worldKeys(written.Scope)})
+		variants = append(variants, variant{name, worldKeys(written.Scope).Without("versus")})
 	}
 	if len(variants) > maxPoints {
 		top.At("variant").Failf("%d variants are too many to hold; the limit is %d", len(variants), maxPoints)

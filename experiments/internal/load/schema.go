@@ -24,6 +24,9 @@ func Schema(kinds bind.Kinds) bind.Schema {
 		keys[key]["description"] = s["description"]
 		overrides[key] = keys[key]
 	}
+	namedCase := bind.Object(maps.Clone(overrides))
+	namedCase["required"] = []string{"name"}
+	overrides["versus"] = bind.Schema{"type": "string", "description": "The variant that differences are taken from."}
 	variant := bind.Object(overrides)
 	variant["required"] = []string{"name"}
 	variant = b.Define("variant", variant)
@@ -41,7 +44,7 @@ func Schema(kinds bind.Kinds) bind.Schema {
 	for key, item := range map[string]bind.Schema{"show": metric, "rank": metric, "variant": variant, "check": check} {
 		keys[key] = bind.Schema{"type": "array", "items": item, "description": keys[key]["description"]}
 	}
-	maps.Copy(keys["sweep"], sweepSchema(b, world, variant))
+	maps.Copy(keys["sweep"], sweepSchema(b, world, b.Define("case", namedCase)))
 	return file
 }
 

@@ -22,7 +22,7 @@ type Settings struct {
 	Rank        []string   `key:"rank" help:"Metrics to rank the variants by, with paired intervals"`
 	Directory   string     `key:"directory" help:"The folder that paths are relative to. By default the file's own"`
 
-	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws"`
+	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws with the first, or with the one that their versus names"`
 	WrittenSweep    bind.Raw   `key:"sweep" help:"Keys with lists or ranges of values. Every combination is run, for every variant"`
 	WrittenChecks   []bind.Raw `key:"check" help:"Bounds that the results must keep"`
 }

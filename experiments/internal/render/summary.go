@@ -86,9 +86,17 @@ func Means(s *result.Summary, show []string) Table {
 func Differences(s *result.Summary, show []string) Table {
 	head, rows := rowsOf(s)
 	rows = slices.DeleteFunc(rows, func(r row) bool { return r.Versus == "" })
-	title := fmt.Sprintf("Difference from %s, paired by run (~ is not significant)", s.Points[0].Variant)
+	from := s.Points[0].Variant
+	if namesControls(s) {
+		from = "each variant's control"
+		head = append(head, "versus")
+		for i, r := range rows {
+			rows[i].labels = append(slices.Clone(r.labels), r.Versus)
+		}
+	}
+	title := fmt.Sprintf("Difference from %s, paired by run (~ is not significant)", from)
 	if s.Points[0].Runs == 1 {
-		title = fmt.Sprintf("Difference from %s in the one run", s.Points[0].Variant)
+		title = fmt.Sprintf("Difference from %s in the one run", from)
 	}
 	t := newTable(title, head, rows)
 	for _, name := range show {
@@ -153,6 +161,19 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 	for line := range strings.Lines(strings.TrimSpace(s.Description)) {
 		p.Line(strings.TrimSpace(line))
 	}
+	if standingsSayAll(s, show) {
+		p.tournament(s)
+	} else {
+		p.meansAndDifferences(s, show)
+	}
+	if tails {
+		p.Table(Tails(s, show))
+	}
+	p.Checks(s.Checks)
+	p.warnings(s.Warnings)
+}
+
+func (p *Page) meansAndDifferences(s *result.Summary, show []string) {
 	means := Means(s, show)
 	means.Title = Method(s)
 	p.Table(means)
@@ -162,11 +183,6 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 	for _, t := range Rankings(s) {
 		p.Table(t)
 	}
-	if tails {
-		p.Table(Tails(s, show))
-	}
-	p.Checks(s.Checks)
-	p.warnings(s.Warnings)
 }
 
 // warnings writes them in the formats that travel without standard error.

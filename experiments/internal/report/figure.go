@@ -27,6 +27,7 @@ type Figure struct {
 	section       string
 	width, height vg.Length // of the plots
 	panels        []*plot.Plot
+	columns       int // of panels; 0 means 1
 	legend        []legendEntry
 }
 
@@ -65,12 +66,16 @@ func (f *Figure) draw(c vg.CanvasSizer) {
 	legend := layOut(f.legend, f.width-3*margin)
 	legend.draw(area)
 	area = draw.Crop(area, 0, 0, legend.height(), 0)
+	columns := max(1, f.columns)
 	var grid [][]*plot.Plot
-	for _, p := range f.panels {
-		grid = append(grid, []*plot.Plot{p})
+	for panels := range slices.Chunk(f.panels, columns) {
+		row := make([]*plot.Plot, columns)
+		copy(row, panels)
+		grid = append(grid, row)
 	}
-	for i, row := range plot.Align(grid, draw.Tiles{Rows: len(grid), Cols: 1, PadY: 6}, area) {
-		f.panels[i].Draw(row[0])
+	canvases := plot.Align(grid, draw.Tiles{Rows: len(grid), Cols: columns, PadX: 6, PadY: 6}, area)
+	for i, p := range f.panels {
+		p.Draw(canvases[i/columns][i%columns])
 	}
 }
 

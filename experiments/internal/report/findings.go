@@ -8,6 +8,7 @@ import (
 
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/standing"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
@@ -28,16 +29,17 @@ func findings(s *result.Summary) []finding {
 	}
 	var out []finding
 	if len(series) > 2 {
-		out = append(out, finding{"The best variant in each metric", leaders(s)})
-		if len(series[0]) > 1 {
-			out[0].Title += ", on average over the sweep"
-		}
+		out = append(out, leadersByCase(s))
 	}
-	for k := 1; k < len(series); k++ {
-		f := finding{Title: names[k] + ", against " + names[0]}
+	for k := range series {
+		control := slices.Index(names, series[k][0].Versus)
+		if control < 0 {
+			continue
+		}
+		f := finding{Title: names[k] + ", against " + names[control]}
 		var same []string
 		for _, name := range s.Show {
-			lines, compared := movements(s, series[k], series[0], name)
+			lines, compared := movements(s, series[k], series[control], name)
 			if f.Lines = append(f.Lines, lines...); compared && len(lines) == 0 {
 				same = append(same, name)
 			}
@@ -67,20 +69,31 @@ func quantities(metric, format string, values ...float64) string {
 
 func quantity(metric string, v float64) string { return quantities(metric, "%s", v) }
 
-// leaders names the best variant in each metric, averaged over any sweep, and
-// those that the runs cannot tell from it.
-func leaders(s *result.Summary) []line {
-	names, series := grouped(pointsOf(s), variantOf)
+// leadersByCase keeps the named cases of a ranked experiment apart, and averages over the rest of the sweep.
+func leadersByCase(s *result.Summary) finding {
+	f := finding{Title: "The best variant in each metric"}
+	cases := standing.SplitBy(s, nil)
+	if len(s.Rank) > 0 {
+		cases = standing.Cases(s)
+	}
+	if len(cases[0].Entries[0].Points) > 1 {
+		f.Title += ", on average over the sweep"
+	}
+	for _, c := range cases {
+		f.Lines = append(f.Lines, leaders(s, c)...)
+	}
+	return f
+}
+
+// leaders names the best variant in each metric, and those that the runs cannot tell from it.
+func leaders(s *result.Summary, c standing.Case) []line {
+	series := c.Entries
 	var lines []line
 	for _, name := range s.Show {
 		metric, best := metrics.Named(name), -1
 		averages, means := make([][]float64, len(series)), make([]stats.Estimate, len(series))
-		for k, points := range series {
-			var samples [][]float64
-			for _, p := range points {
-				samples = append(samples, p.Samples[name])
-			}
-			averages[k] = stats.Averages(samples)
+		for k, entry := range series {
+			averages[k] = entry.Runs(name)
 			if means[k] = stats.Mean(averages[k]); means[k].N > 0 && (best < 0 || (means[k].Mean-means[best].Mean)*float64(metric.Better) > 0) {
 				best = k
 			}
@@ -93,16 +106,16 @@ func leaders(s *result.Summary) []line {
 		for k := range series {
 			if gap := stats.Mean(stats.Differences(averages[k], averages[best])); k != best && gap.N > 1 {
 				if compared++; math.Abs(gap.Mean) <= gap.HalfWidth(s.Confidence) {
-					level = append(level, names[k])
+					level = append(level, series[k].Variant)
 				}
 			}
 		}
-		words := fmt.Sprintf("%s: %s (%s)", metric.Label, names[best], quantity(name, means[best].Mean))
+		words := fmt.Sprintf("%s: %s (%s)", metric.Label+c.At(), series[best].Variant, quantity(name, means[best].Mean))
 		switch {
 		case compared == 0:
 			continue
 		case len(level) == compared:
-			words = metric.Label + ": no variant is significantly ahead"
+			words = metric.Label + c.At() + ": no variant is significantly ahead"
 		case len(level) > 0:
 			words += ", but not significantly ahead of " + strings.Join(level, "; ")
 		}

@@ -45,6 +45,7 @@ func WritePage(w io.Writer, s *result.Summary, figures []*Figure, experiment []b
 	if len(p.Findings) > 4 {
 		p.Findings, p.MoreFindings = p.Findings[:1], p.Findings[1:]
 	}
+	p.Findings = append(fronts(s), p.Findings...)
 	p.Failed = slices.DeleteFunc(slices.Clone(s.Checks), func(c result.Check) bool { return c.Passed })
 	p.Tables = slices.DeleteFunc([]render.Table{render.Means(s, s.Show), render.Differences(s, s.Show), render.Tails(s, s.Show)},
 		func(t render.Table) bool { return len(t.Rows) == 0 || len(t.Head) == t.Labels })

@@ -24,15 +24,16 @@ type look struct {
 	marker draw.GlyphStyle
 }
 
+// palette is Okabe and Ito's, without the yellow that white paper swallows.
+var palette = []uint32{0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x000000, 0xD55E00, 0x56B4E9}
+
 func lookOf(series int) look {
-	// Okabe and Ito's palette, without the yellow that white paper swallows.
-	colours := []uint32{0x0072B2, 0xE69F00, 0x009E73, 0xCC79A7, 0x000000, 0xD55E00, 0x56B4E9}
 	dashes := [][]vg.Length{nil, {5, 2}, {1.2, 1.6}, {6, 2, 1.2, 2}, {9, 3}, {3, 3}}
 	shapes := []draw.GlyphDrawer{
 		draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{},
 		draw.RingGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{},
 	}
-	colour := rgb(colours[series%len(colours)])
+	colour := rgb(palette[series%len(palette)])
 	return look{
 		draw.LineStyle{Color: colour, Width: 1.2, Dashes: dashes[series%len(dashes)]},
 		draw.GlyphStyle{Color: colour, Radius: 2.6, Shape: shapes[series%len(shapes)]},

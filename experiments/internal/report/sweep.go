@@ -52,22 +52,10 @@ func metricFigures(s *result.Summary) []*Figure {
 }
 
 func byVariant(s *result.Summary, metric string, scale render.Scale) *Figure {
-	p := newPlot(axisLabel(metric, scale), "")
-	var ticks plot.ConstantTicks
-	for i := range s.Points {
-		y, look := -float64(i), lookOf(i)
-		ticks = append(ticks, plot.Tick{Value: y, Label: printable(s.Points[i].Variant, 26)})
-		if e, ok := s.Points[i].Metrics[metric]; ok {
-			low, mean, high := span(e, scale)
-			addLine(p, plotter.XYs{{X: low, Y: y}, {X: high, Y: y}}, look.solid())
-			addMarkers(p, plotter.XYs{{X: mean, Y: y}}, look.marker)
-		}
-	}
-	loosen(&p.X)
-	p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, 0.5-float64(len(ticks)), 0.5
 	return &Figure{
 		Name: metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Variants",
-		width: columnWidth, height: 48 + 14*vg.Length(min(len(ticks), 200)), panels: []*plot.Plot{p},
+		width: columnWidth, height: 48 + 14*vg.Length(min(len(s.Points), 200)),
+		panels: []*plot.Plot{variantRows(pointsOf(s), metric, scale)},
 	}
 }
 
@@ -177,32 +165,56 @@ func (w *sweep) figures(metric string, scale render.Scale) []*Figure {
 	var figures []*Figure
 	labels, facets := grouped(points, facet)
 	for i, points := range facets[:min(len(facets), mostFacets)] {
-		f := &Figure{Name: metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Sweeps", width: columnWidth, height: plotHeight}
-		p := newPlot(w.label, axisLabel(metric, scale))
+		f := &Figure{
+			Name: metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Sweeps",
+			width: columnWidth, height: plotHeight,
+		}
 		if len(facets) > 1 {
 			f.Name, f.Caption = f.Name+" "+labels[i], f.Caption+" at "+labels[i]
 		}
 		if i == mostFacets-1 && len(facets) > mostFacets {
 			f.Caption += fmt.Sprintf(". The other %d combinations are only in the tables", len(facets)-mostFacets)
 		}
-		names, lines := grouped(points, series)
+		w.draw(f, points, series, metric, scale)
+		figures = append(figures, f)
+	}
+	return figures
+}
+
+func (w *sweep) valueOf(p *result.Point) string { return fmt.Sprint(p.Params[w.key]) }
+
+func (w *sweep) draw(
+	f *Figure, points []*result.Point, series func(*result.Point) string, metric string, scale render.Scale,
+) {
+	names, lines := grouped(points, series)
+	switch {
+	case !crowded(len(lines)):
+		p := newPlot(w.label, axisLabel(metric, scale))
 		for k, line := range lines {
 			w.addSeries(p, line, metric, scale, lookOf(k), (float64(k)+0.5)/float64(len(lines))-0.5)
 			if len(lines) > 1 {
 				f.legend = append(f.legend, legendEntry{label: printable(names[k], longestLabel), look: lookOf(k)})
 			}
 		}
-		w.finishAxes(p)
 		f.panels = []*plot.Plot{p}
-		figures = append(figures, f)
+	case !w.numeric && len(w.values) <= mostPanels && len(w.summary.Variants()) > 1:
+		titles, groups := grouped(points, w.valueOf)
+		f.drawRows(titles, groups, metric, scale)
+		return
+	default:
+		f.drawSmallMultiples(names, w.label, axisLabel(metric, scale), func(p *plot.Plot, k int, look look) {
+			w.addSeries(p, lines[k], metric, scale, look, 0)
+		})
 	}
-	return figures
+	for _, p := range f.panels {
+		w.finishAxes(p)
+	}
 }
 
 // addSeries draws a line in a band or, over names, markers with bars that are
 // set apart by shift.
 func (w *sweep) addSeries(p *plot.Plot, points []*result.Point, metric string, scale render.Scale, look look, shift float64) {
-	position := func(p *result.Point) float64 { return w.positions[slices.Index(w.values, fmt.Sprint(p.Params[w.key]))] }
+	position := func(p *result.Point) float64 { return w.positions[slices.Index(w.values, w.valueOf(p))] }
 	slices.SortStableFunc(points, func(a, b *result.Point) int { return int(math.Copysign(1, position(a)-position(b))) })
 	var means, band plotter.XYs
 	for _, point := range points {
@@ -220,7 +232,9 @@ func (w *sweep) addSeries(p *plot.Plot, points []*result.Point, metric string, s
 		band = slices.Insert(band, len(band)/2, plotter.XY{X: x, Y: low}, plotter.XY{X: x, Y: high})
 	}
 	if w.numeric {
-		addArea(p, band, look.tint())
+		if look.line.Color != faint().line.Color {
+			addArea(p, band, look.tint())
+		}
 		addLine(p, means, look.line)
 	}
 	addMarkers(p, means, look.marker)

@@ -18,7 +18,7 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 		Sweep: append([]string{}, e.Axes...), Rank: e.Rank, Checks: []result.Check{},
 	}
 	for i := range c.points {
-		p, first := &c.points[i], &c.points[i-i%len(e.Variants)]
+		p, control := &c.points[i], &c.points[e.Control(i)]
 		out := result.Point{Variant: e.Points[i].Variant, Params: e.Points[i].Params, Runs: c.runs(), Exact: c.exact(i)}
 		out.Measures = p.measures(e.Confidence, out.Exact)
 		for name, group := range p.groups {
@@ -26,13 +26,14 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 				out.Groups = map[string]result.Measures{}
 			}
 			measures := group.measures(e.Confidence, out.Exact)
-			if other := first.groups[name]; other != nil && p != first {
+			if other := control.groups[name]; other != nil && p != control {
 				measures.Differences = group.differences(other, e.Confidence)
 			}
 			out.Groups[name] = measures
 		}
-		if p != first {
-			out.Versus, out.Differences = e.Variants[0], p.differences(&first.series, e.Confidence)
+		if p != control {
+			out.Versus = e.Points[e.Control(i)].Variant
+			out.Differences = p.differences(&control.series, e.Confidence)
 		}
 		out.Cells = p.cells.Cells()
 		s.Points = append(s.Points, out)
