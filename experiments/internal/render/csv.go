@@ -68,6 +68,10 @@ func PointCells(variant string, params result.Params, sweep []string) []string {
 func CSV(w io.Writer, s *result.Summary) error {
 	rows := [][]string{append(PointHead(s.Sweep), "group", "metric", "runs", "mean", "low", "high", "p5", "p50", "p95",
 		"difference", "difference_low", "difference_high", "note")}
+	withVersus := namesControls(s)
+	if withVersus {
+		rows[0] = append(rows[0], "versus")
+	}
 	for _, p := range s.Points {
 		groups := map[string]result.Measures{"": p.Measures}
 		maps.Copy(groups, p.Groups)
@@ -84,10 +88,14 @@ func CSV(w io.Writer, s *result.Summary) error {
 				if d, ok := groups[group].Differences[name]; ok {
 					difference = []string{Value(d.Mean), optional(d.Low), optional(d.High)}
 				}
+				last := []string{e.Note}
+				if withVersus {
+					last = append(last, Text(p.Versus))
+				}
 				rows = append(rows, slices.Concat(PointCells(p.Variant, p.Params, s.Sweep),
 					[]string{Text(group), name, strconv.Itoa(runs), Value(e.Mean), optional(e.Low), optional(e.High),
 						optional(e.P5), optional(e.P50), optional(e.P95)},
-					difference, []string{e.Note}))
+					difference, last))
 			}
 		}
 	}
