@@ -8,7 +8,6 @@ import (
 	"dashemu/experiments/internal/standing"
 	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
-	"dashemu/internal/text"
 )
 
 // Rankings orders the variants by each metric of the summary's Rank. Each named case
@@ -134,7 +133,7 @@ func standingsSayAll(s *result.Summary, show []string) bool {
 func (p *Page) tournament(s *result.Summary) {
 	p.Gap()
 	p.Line(Method(s))
-	p.Line("No variant beats one on the Pareto front in one of " + text.List(s.Rank, "and") + " at no cost in the rest")
+	p.Line("On the Pareto front, no other variant is better in one metric and as good in the rest")
 	for _, t := range Rankings(s) {
 		p.Table(t)
 	}
