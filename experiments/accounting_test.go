@@ -24,7 +24,7 @@ func randomWorld(seed int) string {
 	anyOf := func(key string) string {
 		var options []string
 		for _, a := range listAlgorithms(spec.Builtin()) {
-			if a.Kind == key && a.Name != "external" {
+			if a.Kind == key && a.Name != "external" && a.Name != "neural" { // which need files
 				options = append(options, fmt.Sprintf("%s = %q", key[strings.Index(key, ".")+1:], a.Name))
 			}
 		}
@@ -51,7 +51,7 @@ func randomWorld(seed int) string {
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
 		one("", `retention = "quadratic"`) + one("", `audio = "96kbps"`) + one("", "", `init = "2kB"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
-		anyOf("edge.policy") + anyOf("edge.placement") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + one("", "", `serve = "cached"`) +
+		anyOf("edge.policy") + anyOf("edge.placement") + anyOf("edge.steering") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + one("", "", `serve = "cached"`) +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
 		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +

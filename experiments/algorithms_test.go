@@ -90,9 +90,15 @@ func TestEveryPairingKeepsItsAccounts(t *testing.T) {
 	for _, key := range []string{"clients.abr", "edge.policy", "edge.prefetch", "edge.placement"} {
 		var options []string
 		for _, a := range builtinAlgorithms(t) {
-			if a.Kind == key && a.Name == "external" {
+			switch {
+			case a.Kind != key:
+			case a.Name == "external":
 				options = append(options, python(t, "../examples/python/step.py"))
-			} else if a.Kind == key {
+			case a.Name == "neural":
+				const network = `{"activation": "relu", "layers": [{"weights": [[0,0,0,0,0,0,0,0], [1,0,0,0,0,0,0,0]], "biases": [1, 0]}]}`
+				weights := writeFile(t, network, t.TempDir(), "weights.json")
+				options = append(options, fmt.Sprintf("clients.abr={ name = 'neural', weights = '%s' }", weights))
+			default:
 				options = append(options, key+"="+a.Name)
 			}
 		}

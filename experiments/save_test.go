@@ -18,7 +18,7 @@ func TestTheSavedExperimentGivesTheSameSummary(t *testing.T) {
 	t.Parallel()
 	for _, name := range namesIn(embedded, experimentsFolder) {
 		out := t.TempDir()
-		set := []string{"runs=1", "duration=20s"}
+		set := []string{"runs=1", "duration=20s", "warmup=0s"}
 		if name == "epoch-robust" { // its plans take time in proportion to the video
 			set = append(set, "catalog.length=60s")
 		}
