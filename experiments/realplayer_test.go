@@ -75,7 +75,8 @@ func TestARealPlayersResultsSurviveShards(t *testing.T) {
 	testenv.Must(t, err)
 	sameFolders(t, merged, whole)
 	for _, script := range []string{setup, readFile(t, dir, "node_modules/hls.js/dist/hls.min.js")} {
-		if hash := fmt.Sprintf("%x", sha256.Sum256([]byte(script))); !strings.Contains(readFile(t, whole, "provenance.json"), hash) {
+		hash := fmt.Sprintf("%x", sha256.Sum256([]byte(script)))
+		if !strings.Contains(readFile(t, whole, "provenance.json"), hash) {
 			t.Errorf("the hash of %.20q was not saved", script)
 		}
 	}

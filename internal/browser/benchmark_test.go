@@ -52,9 +52,9 @@ func BenchmarkSpeed(b *testing.B) {
 	}
 }
 
-// BenchmarkMemory reports the heap that each of five players holds after a minute.
+// BenchmarkMemory reports the heap that each of three players holds after a minute.
 func BenchmarkMemory(b *testing.B) {
-	const players = 5
+	const players = 3
 	heap := func() float64 {
 		runtime.GC()
 		return float64(liveHeap())

@@ -30,23 +30,18 @@ type download struct {
 
 	player    *Player
 	file      media.File
-	interval  time.Duration // between reports of progress
-	tell      func(event string)
-	call      origin.Call // nil unless the request is open
+	interval  time.Duration      // between reports of progress
+	listener  func(event string) // nil at the end, so that a transport that keeps the handler does not keep the body
+	call      origin.Call        // nil unless the request is open
 	next      *task
 	requested time.Duration
 	firstByte time.Duration
-	aborted   bool
 }
 
 // download answers from the presentation, and from nowhere else.
 func (p *Player) download(address string, interval time.Duration, tell func(event string)) *download {
 	d := &download{player: p, interval: interval, Status: 200}
-	d.tell = func(event string) {
-		if !d.aborted {
-			tell(event)
-		}
-	}
+	d.listener = tell
 	u, err := url.Parse(address)
 	if err != nil || u.Scheme != "https" || u.Host != pageHost {
 		address, _, _ = strings.Cut(address, "?")
@@ -65,6 +60,12 @@ func (p *Player) download(address string, interval time.Duration, tell func(even
 	d.Size = file.Size
 	d.next = p.loop.after(p.device.requestDelay(), d.send)
 	return d
+}
+
+func (d *download) tell(event string) {
+	if d.listener != nil {
+		d.listener(event)
+	}
 }
 
 func (d *download) send() {
@@ -98,6 +99,7 @@ func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
 		d.Loaded = d.Size
 		d.tell("data")
 		d.tell("end")
+		d.listener = nil
 	})
 }
 
@@ -114,7 +116,7 @@ func (d *download) Body() goja.ArrayBuffer { return d.player.page.vm.NewArrayBuf
 
 // Abort drops the request. Its listener hears no more.
 func (d *download) Abort() {
-	d.aborted = true
+	d.listener = nil
 	d.next.cancel()
 	if d.call != nil {
 		d.player.activity.aborted = true

@@ -37,15 +37,16 @@ func TestScriptsThatFail(t *testing.T) {
 		setup string
 		want  []string
 	}{
-		"at once":             {"bad()" + bad, append(thrown, "hls.js failed 0s into")},
-		"in a timer":          {"setTimeout(bad, 2500)" + bad, append(thrown, "failed 2.5s into")},
-		"in a listener":       {"video.addEventListener('playing', bad)" + bad, thrown},
-		"in a promise":        {"Promise.resolve().then(bad)" + bad, thrown},
-		"in a microtask":      {"queueMicrotask(bad)" + bad, thrown},
-		"a plain value":       {"throw 'words'", []string{"words", "setup.js:1:"}},
-		"a wordless value":    {"throw Object.create(null)", []string{"has no text"}},
-		"recursion":           {"function again() { again(); } again()", []string{"nested over", "at again (setup.js:1:"}},
-		"endless tasks":       {"video.onratechange = () => { video.playbackRate ^= 3 }; video.playbackRate = 2", []string{"no time passes"}},
+		"at once":          {"bad()" + bad, append(thrown, "hls.js failed 0s into")},
+		"in a timer":       {"setTimeout(bad, 2500)" + bad, append(thrown, "failed 2.5s into")},
+		"in a listener":    {"video.addEventListener('playing', bad)" + bad, thrown},
+		"in a promise":     {"Promise.resolve().then(bad)" + bad, thrown},
+		"in a microtask":   {"queueMicrotask(bad)" + bad, thrown},
+		"a plain value":    {"throw 'words'", []string{"words", "setup.js:1:"}},
+		"a wordless value": {"throw Object.create(null)", []string{"has no text"}},
+		"recursion":        {"function again() { again(); } again()", []string{"nested over", "at again (setup.js:1:"}},
+		"endless tasks": {"video.onratechange = () => { video.playbackRate ^= 3 }; video.playbackRate = 2",
+			[]string{"no time passes"}},
 		"a missing global":    {"new WebSocket('wss://video.example')", []string{"WebSocket is not defined", "emu lacks"}},
 		"late settings":       {"player; settings.steps = ''", []string{"before the first use of player"}},
 		"never starts":        {"settings.steps = ''; console.warn('stuck')", []string{"never started", "stuck"}},
@@ -55,7 +56,9 @@ func TestScriptsThatFail(t *testing.T) {
 		"a nested key":        {"settings.nested = {numbr: 2}", []string{"no setting nested.numbr; did you mean number?"}},
 		"a wrong type":        {"settings.nested = {number: '2s'}", []string{`nested.number takes a number, not "2s"`}},
 		"another player":      {"", []string{"does not define Hls"}},
-		"bytes of no media":   {"SourceBuffer.prototype.appendBuffer = ((append) => function () { append.call(this, new Uint8Array(99)); })(SourceBuffer.prototype.appendBuffer)", []string{"not fragmented MP4"}},
+		"bytes of no media": {`const append = SourceBuffer.prototype.appendBuffer;
+			SourceBuffer.prototype.appendBuffer = function () { append.call(this, new Uint8Array(99)); }`,
+			[]string{"not fragmented MP4"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			tr := scripted(t, "v0/1 v0/2 v0/3 end")
@@ -127,7 +130,7 @@ func TestWhatIsLackingIsNoted(t *testing.T) {
 
 func TestWhatChromiumLacksTooIsNotNoted(t *testing.T) {
 	tr := scripted(t, "v0/1 v0/2 v0/3 end")
-	tr.Setup = mustCompile(t, "setup.js", "window.ManagedMediaSource; video.webkitKeys; window.localStorage; video.mine = 1")
+	tr.Setup = mustCompile(t, "setup.js", "self.ManagedMediaSource; video.webkitKeys; self.localStorage; video.a = 1")
 	tr.mustPlay(t)
 }
 

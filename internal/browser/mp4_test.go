@@ -21,7 +21,10 @@ func twoSegments() []byte {
 
 func TestParserTakesBytesInAnyPieces(t *testing.T) {
 	height := media.Picture(0).Height
-	want := []run{{span{4 * time.Second, 8 * time.Second}, 100, height}, {span{8 * time.Second, 10 * time.Second}, 50, height}}
+	want := []run{
+		{span{4 * time.Second, 8 * time.Second}, 100, height},
+		{span{8 * time.Second, 10 * time.Second}, 50, height},
+	}
 	for _, size := range []int{1, 7, 1000, 1 << 20} {
 		var p mp4Parser
 		var got []run

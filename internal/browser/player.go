@@ -153,7 +153,7 @@ func (p *Player) End(why client.Ending) {
 	}
 	p.record.finish(p.clock.Now(), why, p.config.Detailed)
 	p.loop.close()
-	// A world keeps its players to the end, and a realm takes tens of megabytes.
+	// A world keeps its players to the end, and a realm takes megabytes.
 	p.page, p.host = nil, nil
 	p.playback, p.watched = nil, nil
 	p.downloads = nil
@@ -205,7 +205,7 @@ func (p *Player) sought(to time.Duration) {
 	p.record.advance(p.clock.Now())
 	// A player that attaches its media afresh starts from 0, and at once seeks back to where it was.
 	if (to - p.record.Played - p.skipped).Abs() > longestSeek {
-		p.note("seeked by over %v, which the metrics do not follow: they take the segments to be played in order", longestSeek)
+		p.note("seeked by over %v, but the metrics take the segments to be played in order", longestSeek)
 	}
 	p.skipped = to - p.record.Played
 }

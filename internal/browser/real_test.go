@@ -3,6 +3,7 @@
 package browser
 
 import (
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -10,6 +11,8 @@ import (
 
 	"dashemu/client"
 	"dashemu/engine"
+	"dashemu/internal/testenv"
+	"dashemu/origin"
 )
 
 func forEachPlayer(t *testing.T, test func(t *testing.T, name string)) {
@@ -62,5 +65,39 @@ func TestThoroughRealPlayersHideNoErrorOfTheSetupScript(t *testing.T) {
 		tr := realTrial(t, name, 12*time.Second)
 		tr.Setup = mustCompile(t, "setup.js", setups[name]+"\nfunction bad() { throw new Error('mine'); }")
 		wantAll(t, mustFail(t, tr), "Error: mine", "at bad (setup.js:2:")
+	})
+}
+
+// The manual's rule holds the lowest level until 6 s are buffered, which takes two segments.
+func TestThoroughTheManualsCustomRule(t *testing.T) {
+	page, err := os.ReadFile("../../docs/real-players.md")
+	testenv.Must(t, err)
+	_, rest, _ := strings.Cut(string(page), "```js\n")
+	rule, _, _ := strings.Cut(rest, "```")
+	tr := realTrial(t, "dash.js", 20*time.Second)
+	tr.Settings = `{"streaming": {"buffer": {"fastSwitchEnabled": false}}}`
+	without := levels(tr.mustPlay(t))
+	tr.Setup = mustCompile(t, "setup.js", rule)
+	if with := levels(tr.mustPlay(t)); without[1] == '0' || with[1] != '0' || with[4] == '0' {
+		t.Errorf("the levels are %s with the rule, and %s without", with, without)
+	}
+}
+
+func TestThoroughRealPlayersOutlastAnOutage(t *testing.T) {
+	forEachPlayer(t, func(t *testing.T, name string) {
+		tr := realTrial(t, name, time.Minute)
+		tr.rate = func(now time.Duration) origin.Rate {
+			if now < time.Second {
+				return 4 * mbps
+			}
+			return 1
+		}
+		tr.until = 5 * time.Minute
+		p := tr.play(t)
+		testenv.Must(t, p.Err())
+		if s := p.Session(); s.Ending != client.CutOff || s.Stalled()+s.Startup < 4*time.Minute {
+			t.Errorf("it ended with %v after stalls of %v", s.Ending, s.Stalled())
+		}
+		t.Log(p.Notes())
 	})
 }

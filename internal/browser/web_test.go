@@ -8,7 +8,8 @@ import (
 
 // The expected lines follow from each API's standard.
 func TestWebAPIs(t *testing.T) {
-	const prelude = `const log = console.log, start = performance.now(), elapsed = () => Math.round(performance.now() - start);`
+	const prelude = `const log = console.log, start = performance.now();
+		const elapsed = () => Math.round(performance.now() - start);`
 	for name, c := range map[string]struct{ script, want string }{
 		"promise jobs run between tasks": {`
 			setTimeout(() => log('later'), 5);
@@ -39,7 +40,8 @@ func TestWebAPIs(t *testing.T) {
 			url.searchParams.set('CMCD', 'br=1,ot="v"');
 			log(url.search);
 			try { new URL('relative'); } catch (error) { log(error.name); }`,
-			"https://host.example:8080/a/c/d.m4s?x=1%202#top host.example 8080 1 2, ?x=1+2&CMCD=br%3D1%2Cot%3D%22v%22, TypeError"},
+			"https://host.example:8080/a/c/d.m4s?x=1%202#top host.example 8080 1 2, " +
+				"?x=1+2&CMCD=br%3D1%2Cot%3D%22v%22, TypeError"},
 		"text": {`
 			log(['f', 'fo', 'foobar'].map(btoa).join(' '), atob('Zm9vYg=='));
 			const bytes = new TextEncoder().encode('é€');
@@ -92,14 +94,18 @@ func TestWebAPIs(t *testing.T) {
 			for (const type of ['loadedmetadata', 'loadeddata', 'canplay', 'play', 'playing', 'seeking', 'seeked']) {
 				video.addEventListener(type, () => log(type), {once: true});
 			}
-			setTimeout(() => { video.currentTime += 0.1; log(video.readyState, video.buffered.end(0), video.videoHeight); }, 3000);`,
+			setTimeout(() => { 
+				video.currentTime += 0.1;
+				log(video.readyState, video.buffered.end(0), video.videoHeight);
+			}, 3000);`,
 			"loadedmetadata, loadeddata, canplay, play, playing, 1 8 36, seeking, seeked"},
 		"removing a key frame removes the frames that need it": {`
 			const add = MediaSource.prototype.addSourceBuffer;
 			MediaSource.prototype.addSourceBuffer = function (type) {
 				const buffer = add.call(this, type), ranges = video.buffered;
+				const range = (i) => [buffer.buffered.start(i), buffer.buffered.end(i)];
 				setTimeout(() => buffer.remove(3, 5), 3600);
-				setTimeout(() => log(ranges.length, ...[0, 1].flatMap((i) => [buffer.buffered.start(i), buffer.buffered.end(i)])), 3700);
+				setTimeout(() => log(ranges.length, ...range(0), ...range(1)), 3700);
 				return buffer;
 			};`,
 			"0 0 3 8 12"},

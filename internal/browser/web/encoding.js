@@ -8,7 +8,10 @@ const host = require('./host.js');
  * @param {ArrayBufferLike | ArrayBufferView} data
  */
 function bytesOf(data) {
-  return ArrayBuffer.isView(data) ? new Uint8Array(data.buffer, data.byteOffset, data.byteLength) : new Uint8Array(data);
+  if (ArrayBuffer.isView(data)) {
+    return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  }
+  return new Uint8Array(data);
 }
 
 class TextDecoder {

@@ -1,0 +1,26 @@
+//go:build thorough
+
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"dashemu/internal/testenv"
+)
+
+func TestThoroughThePlayerTutorial(t *testing.T) {
+	// This npm links to the packages that are installed already, so that the test needs no network.
+	bin := t.TempDir()
+	npm := "#!/bin/sh\nln -s '" + testenv.NodeModules(t) + "' node_modules\n"
+	testenv.Must(t, os.WriteFile(filepath.Join(bin, "npm"), []byte(npm), 0o700))
+	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+	_, output := follow(t, "player-tutorial.md")
+	for _, want := range []string{"pass  bitrate_kbps in bold", "pass  stall_s in bold", "no metric is worse"} {
+		if !strings.Contains(output, want) {
+			t.Errorf("no %q in\n%s", want, output)
+		}
+	}
+}
