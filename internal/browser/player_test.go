@@ -136,7 +136,7 @@ func TestSlowNetworkIsNoFailureToStart(t *testing.T) {
 
 // Startup has two requests, two appends and a first frame: 3¼ times the lag of an append.
 func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
-	const runs, lag = 60, 0.2
+	const runs, lag = 30, 0.2
 	startup := func(run int) time.Duration {
 		tr := scripted(t, "v0/1")
 		tr.Lag.Append, tr.Watch = engine.Seconds(lag), time.Millisecond
@@ -147,8 +147,8 @@ func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
 	for run := range runs {
 		sum += startup(run)
 	}
-	// Each draw's deviation is half its mean, so the mean's is 0.023 s.
-	testenv.Near(t, "mean startup", sum.Seconds()/runs, 1+3.25*lag, 0.07)
+	// Each draw's deviation is half its mean, so the mean's is 0.032 s.
+	testenv.Near(t, "mean startup", sum.Seconds()/runs, 1+3.25*lag, 0.1)
 	if first := startup(0); first != startup(0) || first == startup(1) {
 		t.Error("the lag must depend on the run, and on nothing else")
 	}

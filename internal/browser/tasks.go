@@ -35,8 +35,8 @@ type eventLoop struct {
 	stuck     func()        // is called when tasks keep the clock from advancing
 }
 
-// mostTasksAtOnce is far more than a player needs, and takes about a second to reach.
-const mostTasksAtOnce = 100_000
+// mostTasksAtOnce is far more than a player needs.
+const mostTasksAtOnce = 20_000
 
 func newEventLoop(clock *engine.Clock, stuck func()) *eventLoop {
 	l := &eventLoop{clock: clock, stuck: stuck}
