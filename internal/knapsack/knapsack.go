@@ -85,13 +85,15 @@ func relax(classes []Class, capacity int64) (s Solution, price float64) {
 	var upgrades []upgrade
 	hulls := map[*Option][]int{}
 	for k, c := range classes {
-		s.Value, capacity = s.Value+c.value(0), capacity-c.Options[0].Weight
+		s.Value += c.value(0)
+		capacity -= c.Options[0].Weight
 		if hulls[&c.Options[0]] == nil {
 			hulls[&c.Options[0]] = hull(c.Options)
 		}
 		for i, corners := 1, hulls[&c.Options[0]]; i < len(corners) && c.Scale > 0; i++ {
 			from, to := corners[i-1], corners[i]
-			upgrades = append(upgrades, upgrade{k, from, to, (c.value(to) - c.value(from)) / float64(c.Options[to].Weight-c.Options[from].Weight)})
+			efficiency := (c.value(to) - c.value(from)) / float64(c.Options[to].Weight-c.Options[from].Weight)
+			upgrades = append(upgrades, upgrade{k, from, to, efficiency})
 		}
 	}
 	slices.SortFunc(upgrades, func(a, b upgrade) int {
@@ -100,7 +102,9 @@ func relax(classes []Class, capacity int64) (s Solution, price float64) {
 	for _, u := range upgrades {
 		c, from := classes[u.class], s.Choices[u.class]
 		if weight := c.Options[u.to].Weight - c.Options[from].Weight; u.to > from && weight <= capacity {
-			s.Choices[u.class], s.Value, capacity = u.to, s.Value+c.value(u.to)-c.value(from), capacity-weight
+			s.Choices[u.class] = u.to
+			s.Value = s.Value + c.value(u.to) - c.value(from)
+			capacity -= weight
 		} else if u.to > from && price == 0 {
 			price, s.Bound = u.efficiency, s.Value+u.efficiency*float64(capacity)
 		}
@@ -109,11 +113,11 @@ func relax(classes []Class, capacity int64) (s Solution, price float64) {
 	return s, price
 }
 
-// A state departs from the relaxation's favourite option in some classes.
+// A state departs from the linear relaxation's choice in some classes.
 type state struct {
 	Option
-	loss   float64 // against the bound
-	change *change
+	reducedCost float64 // the sum over its changes
+	change      *change
 }
 
 type change struct {
@@ -122,40 +126,45 @@ type change struct {
 }
 
 // improve searches the classes by dynamic programming, those nearest to a tie
-// first. At the price of weight each option loses something against its
-// class's favourite, and a state that has lost more than the gap is dropped.
+// first. At the price of weight each option has a reduced cost against the
+// relaxation's choice, and a state whose costs exceed the optimality gap is dropped.
 func improve(classes []Class, capacity int64, price float64, best *Solution) {
-	const mostSteps = 3_000_000
-	favourite, margin, order := make([]int, len(classes)), make([]float64, len(classes)), make([]int, len(classes))
+	const maxSteps = 3_000_000
+	relaxed := make([]int, len(classes))    // each class's most profitable option at the price
+	margin := make([]float64, len(classes)) // its profit less that of the next best
+	order := make([]int, len(classes))
 	profit := func(k, i int) float64 { return classes[k].value(i) - price*float64(classes[k].Options[i].Weight) }
 	var start state
 	for k, c := range classes {
 		order[k], margin[k] = k, math.Inf(1)
 		for i := 1; i < len(c.Options); i++ {
-			if lead := profit(k, favourite[k]) - profit(k, i); lead < 0 {
-				favourite[k], margin[k] = i, -lead
+			if difference := profit(k, relaxed[k]) - profit(k, i); difference < 0 {
+				relaxed[k], margin[k] = i, -difference
 			} else {
-				margin[k] = min(margin[k], lead)
+				margin[k] = min(margin[k], difference)
 			}
 		}
-		start.Weight, start.Value = start.Weight+c.Options[favourite[k]].Weight, start.Value+c.value(favourite[k])
+		start.Weight += c.Options[relaxed[k]].Weight
+		start.Value += c.value(relaxed[k])
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(margin[a], margin[b]) })
 
-	var winner *state
+	var incumbent *state
 	gap := func() float64 { return best.Bound - best.Value - 1e-12*math.Abs(best.Bound) }
 	states, steps := []state{start}, 0
 	for _, k := range order {
-		if margin[k] >= gap() || steps > mostSteps {
+		if margin[k] >= gap() || steps > maxSteps {
 			break
 		}
-		c, base, earlier := classes[k], favourite[k], len(states)
+		c, base := classes[k], relaxed[k]
+		earlier := len(states)
 		for i, option := range c.Options {
-			loss := profit(k, base) - profit(k, i)
-			for n := 0; n < earlier && i != base && loss < gap() && steps <= mostSteps; n++ {
-				if s := states[n]; s.loss+loss < gap() {
-					s.Weight, s.Value = s.Weight+option.Weight-c.Options[base].Weight, s.Value+c.value(i)-c.value(base)
-					states = append(states, state{s.Option, s.loss + loss, &change{k, i, s.change}})
+			reducedCost := profit(k, base) - profit(k, i)
+			for n := 0; n < earlier && i != base && reducedCost < gap() && steps <= maxSteps; n++ {
+				if s := states[n]; s.reducedCost+reducedCost < gap() {
+					s.Weight += option.Weight - c.Options[base].Weight
+					s.Value = s.Value + c.value(i) - c.value(base)
+					states = append(states, state{s.Option, s.reducedCost + reducedCost, &change{k, i, s.change}})
 				}
 				steps++
 			}
@@ -163,16 +172,16 @@ func improve(classes []Class, capacity int64, price float64, best *Solution) {
 		states = Frontier(states, func(s *state) Option { return s.Option })
 		for _, s := range states {
 			if s.Weight <= capacity && s.Value > best.Value {
-				best.Value, winner = s.Value, &s
+				best.Value, incumbent = s.Value, &s
 			}
 		}
 	}
-	if steps <= mostSteps {
+	if steps <= maxSteps {
 		best.Bound = best.Value
 	}
-	if winner != nil {
-		best.Choices = favourite
-		for c := winner.change; c != nil; c = c.previous {
+	if incumbent != nil {
+		best.Choices = relaxed
+		for c := incumbent.change; c != nil; c = c.previous {
 			best.Choices[c.class] = c.choice
 		}
 	}

@@ -28,8 +28,8 @@ func Even(p Problem) []Want {
 }
 
 const (
-	gridPoints    = 500
-	mostFreeRungs = 32 // when their number is not given
+	gridPoints      = 500
+	defaultMaxRungs = 32 // when their number is not given
 )
 
 // grid is the rates that a rung may take: the lowest, then wanted rates at
@@ -62,7 +62,9 @@ func newGrid(p *Problem, demand []Want) (*grid, error) {
 		if rate > previous && (share+w.Weight/total-g.below[last] > 1.0/gridPoints || rate > 1.05*g.rates[last]) {
 			g.rates, g.below = append(g.rates, rate), append(g.below, share)
 		}
-		share, previous, g.logMean = share+w.Weight/total, rate, g.logMean+w.Weight/total*math.Log(float64(rate))
+		share += w.Weight / total
+		previous = rate
+		g.logMean += w.Weight / total * math.Log(float64(rate))
 	}
 	for _, rate := range g.rates {
 		g.logs = append(g.logs, math.Log(float64(rate)))
@@ -85,7 +87,8 @@ func (g *grid) search(price float64, most int, found func(count, top int)) {
 		}
 		// Each rung below is a line in the share. Slopes and shares both rise, so
 		// the upper envelope is kept, and read, in one pass.
-		hull, first, top := g.hull[:0], 0, count-1
+		hull, first := g.hull[:0], 0
+		top := count - 1
 		for j := count - 1; j < n; j++ {
 			if i := j - 1; count > 2 || i == 0 {
 				for len(hull)-first >= 2 {
@@ -100,20 +103,25 @@ func (g *grid) search(price float64, most int, found func(count, top int)) {
 			for first+1 < len(hull) && at(hull[first+1], g.below[j]) >= at(hull[first], g.below[j]) {
 				first++
 			}
-			g.next[j], g.from[count][j] = at(hull[first], g.below[j])-price*float64(g.rates[j]/g.Highest), int32(hull[first])
+			g.next[j] = at(hull[first], g.below[j]) - price*float64(g.rates[j]/g.Highest)
+			g.from[count][j] = int32(hull[first])
 			if g.next[j]+(1-g.below[j])*g.logs[j] > g.next[top]+(1-g.below[top])*g.logs[top] {
 				top = j
 			}
 		}
-		g.best, g.next, g.hull = g.next, g.best, hull
+		g.best, g.next = g.next, g.best
+		g.hull = hull
 		found(count, top)
 	}
 }
 
 func (g *grid) ladder(count, top int) Design {
-	rungs, above, sum := make([]origin.Rate, count), 1.0, 0.0
+	rungs := make([]origin.Rate, count)
+	above, sum := 1.0, 0.0
 	for ; count > 0; count-- {
-		rungs[count-1], sum, above = g.rates[top], sum+(above-g.below[top])*g.logs[top], g.below[top]
+		rungs[count-1] = g.rates[top]
+		sum += (above - g.below[top]) * g.logs[top]
+		above = g.below[top]
 		if count > 1 {
 			top = int(g.from[count][top])
 		}
@@ -121,13 +129,14 @@ func (g *grid) ladder(count, top int) Design {
 	return g.design(rungs, g.A1*(math.Log(g.A2)+sum-g.logMean))
 }
 
-// within is the best ladder of so many rungs that some price puts in the budget.
-func (g *grid) within(count int) (best Design, ok bool) {
+// bestInBudget is the best ladder of so many rungs that some price puts in the budget.
+func (g *grid) bestInBudget(count int) (best Design, ok bool) {
 	fits := func(price float64) (fitted bool) {
 		g.search(price, count, func(n, top int) {
 			if n == count {
 				d := g.ladder(n, top)
-				if fitted = d.Stored <= g.Budget; fitted && (!ok || d.QoE > best.QoE) {
+				fitted = d.Stored <= g.Budget
+				if fitted && (!ok || d.QoE > best.QoE) {
 					best, ok = d, true
 				}
 			}
@@ -161,46 +170,53 @@ func ForDemand(p Problem, demand []Want, popularity []float64) ([]Design, error)
 	if p.Rungs > len(g.rates) {
 		return nil, fmt.Errorf("the demand has a use for only %d rungs, not %d", len(g.rates), p.Rungs)
 	}
-	menu := g.menu(len(popularity) == 1)
-	if len(menu) == 0 || float64(menu[0].Stored)*float64(len(popularity)) > float64(p.Budget) {
-		return nil, fmt.Errorf("a budget of %v cannot usefully hold %d rungs of each video; leave out rungs to get the best number", p.Budget, p.Rungs)
+	candidates := g.paretoSet(len(popularity) == 1)
+	if len(candidates) == 0 || float64(candidates[0].Stored)*float64(len(popularity)) > float64(p.Budget) {
+		return nil, fmt.Errorf("a budget of %v cannot usefully hold %d rungs of each video; "+
+			"leave out rungs to get the best number", p.Budget, p.Rungs)
 	}
-	options, classes := make([]knapsack.Option, len(menu)), make([]knapsack.Class, len(popularity))
-	for i := range menu {
-		options[i] = option(&menu[i])
+	options, classes := make([]knapsack.Option, len(candidates)), make([]knapsack.Class, len(popularity))
+	for i := range candidates {
+		options[i] = option(&candidates[i])
 	}
 	for video, share := range popularity {
 		classes[video] = knapsack.Class{Options: options, Scale: share}
 	}
 	var designs []Design
 	for _, choice := range knapsack.Solve(classes, int64(p.Budget)).Choices {
-		designs = append(designs, menu[choice])
+		designs = append(designs, candidates[choice])
 	}
 	return designs, nil
 }
 
-func option(d *Design) knapsack.Option { return knapsack.Option{Weight: int64(d.Stored), Value: d.QoE} }
+func option(d *Design) knapsack.Option {
+	return knapsack.Option{Weight: int64(d.Stored), Value: d.QoE}
+}
 
-// menu lists ladders worth choosing from: for one video those that just fit
-// the budget, and for several those at a range of prices.
-func (g *grid) menu(single bool) (menu []Design) {
-	least, most := max(g.Rungs, 1), cmp.Or(g.Rungs, mostFreeRungs)
+// paretoSet lists the ladders that no smaller one matches in QoE: for one video
+// among those that just fit the budget, and for several at a range of prices.
+func (g *grid) paretoSet(single bool) (candidates []Design) {
+	least, most := max(g.Rungs, 1), cmp.Or(g.Rungs, defaultMaxRungs)
 	if single {
-		for count := least; count <= most && (len(menu) < 3 || menu[len(menu)-1].QoE > menu[len(menu)-3].QoE); count++ {
-			d, ok := g.within(count)
+		improving := func() bool {
+			n := len(candidates)
+			return n < 3 || candidates[n-1].QoE > candidates[n-3].QoE
+		}
+		for count := least; count <= most && improving(); count++ {
+			d, ok := g.bestInBudget(count)
 			if !ok {
 				break
 			}
-			menu = append(menu, d)
+			candidates = append(candidates, d)
 		}
-		return knapsack.Frontier(menu, option)
+		return knapsack.Frontier(candidates, option)
 	}
 	for price := 1e-4; price < 1e3*float64(g.Highest/g.Lowest); price *= 1.1 {
 		g.search(price-1e-4, most, func(count, top int) {
 			if count >= least {
-				menu = append(menu, g.ladder(count, top))
+				candidates = append(candidates, g.ladder(count, top))
 			}
 		})
 	}
-	return knapsack.Frontier(menu, option)
+	return knapsack.Frontier(candidates, option)
 }

@@ -63,7 +63,8 @@ func (p *Problem) check(videos int) error {
 		return fmt.Errorf("a1, a2 and the length must be above zero, and the rungs at most %d", maxRungs)
 	}
 	if least := float64(videos) * p.stored([]origin.Rate{p.Lowest}); least > float64(p.Budget) {
-		return fmt.Errorf("a budget of %v cannot hold the lowest rung of %s; %v would", p.Budget, text.Count(videos, "video"), kilobytes(least))
+		return fmt.Errorf("a budget of %v cannot hold the lowest rung of %s; %v would",
+			p.Budget, text.Count(videos, "video"), kilobytes(least))
 	}
 	return nil
 }
@@ -75,20 +76,23 @@ func Spaced(p Problem, geometric bool) (Design, error) {
 		return Design{}, err
 	}
 	rungs := make([]origin.Rate, max(p.Rungs, 1))
-	overspends := func(top float64) bool {
+	exceedsBudget := func(top float64) bool {
 		for i := range rungs {
 			part := float64(i) / float64(max(len(rungs)-1, 1))
-			if rungs[i] = p.Lowest + (origin.Rate(top)-p.Lowest)*origin.Rate(part); geometric {
+			if geometric {
 				rungs[i] = p.Lowest * origin.Rate(math.Pow(top/float64(p.Lowest), part))
+			} else {
+				rungs[i] = p.Lowest + (origin.Rate(top)-p.Lowest)*origin.Rate(part)
 			}
 		}
 		return !p.fits(rungs)
 	}
-	if overspends(float64(p.Lowest) * 1.01) {
-		return Design{}, fmt.Errorf("a budget of %v cannot hold %d rungs; they need over %v", p.Budget, p.Rungs, kilobytes(p.stored(rungs)))
+	if exceedsBudget(float64(p.Lowest) * 1.01) {
+		return Design{}, fmt.Errorf("a budget of %v cannot hold %d rungs; they need over %v",
+			p.Budget, p.Rungs, kilobytes(p.stored(rungs)))
 	}
-	top, _ := bisect(float64(p.Lowest), float64(p.Highest), overspends)
-	overspends(top)
+	top, _ := bisect(float64(p.Lowest), float64(p.Highest), exceedsBudget)
+	exceedsBudget(top)
 	return p.design(rungs, p.uniformQoE(rungs)), nil
 }
 
@@ -117,12 +121,14 @@ func Fit(rates []origin.Rate, scores []float64, highest origin.Rate) (a1, a2, re
 		return 0, 0, 0, fmt.Errorf("a fit needs scores at two or more bitrates up to the highest, %v", highest)
 	}
 	intercept, a1 := stat.LinearRegression(x, y, nil, false)
-	if a2 = math.Exp(intercept / a1); a1 <= 0 || a2 == 0 || math.IsInf(a2, 0) {
-		return 0, 0, 0, errors.New("the scores do not rise with the bitrate, so they cannot be fitted; check the columns, or give a1 and a2")
+	a2 = math.Exp(intercept / a1)
+	if a1 <= 0 || a2 == 0 || math.IsInf(a2, 0) {
+		return 0, 0, 0, errors.New("the scores do not rise with the bitrate, so they cannot be fitted; " +
+			"check the columns, or give a1 and a2")
 	}
 	for i := range x {
-		miss := y[i] - intercept - a1*x[i]
-		residual += miss * miss
+		deviation := y[i] - intercept - a1*x[i]
+		residual += deviation * deviation
 	}
 	return a1, a2, residual, nil
 }

@@ -28,13 +28,15 @@ func Uniform(p Problem) (Design, error) {
 		best = d
 	}
 	if p.Rungs > 0 {
-		return Design{}, fmt.Errorf("a budget of %v cannot usefully hold %d rungs, as the second would fall to the lowest; %d is the best number", p.Budget, p.Rungs, len(best.Bitrates))
+		return Design{}, fmt.Errorf("a budget of %v cannot usefully hold %d rungs, "+
+			"as the second would fall to the lowest; %d is the best number", p.Budget, p.Rungs, len(best.Bitrates))
 	}
 	return best, nil
 }
 
-// shoot fills in the rungs after the second by Eq. 23, and reports whether the
-// one after the last would reach the highest rate.
+// shoot is one trial of the shooting method. It fills in the rungs after the
+// second by Eq. 23, and reports whether the one after the last would reach the
+// highest rate.
 func (p *Problem) shoot(rungs []origin.Rate, second, mu float64) bool {
 	rungs[0] = p.Lowest
 	r, ratio := second, second/float64(p.Lowest)
@@ -52,7 +54,8 @@ func (p *Problem) optimum(n int) (Design, bool) {
 		if p.shoot(rungs, float64(p.Lowest)*(1+1e-9), mu) {
 			return false
 		}
-		second, _ := bisect(float64(p.Lowest), float64(p.Highest), func(second float64) bool { return p.shoot(rungs, second, mu) })
+		overshoots := func(second float64) bool { return p.shoot(rungs, second, mu) }
+		second, _ := bisect(float64(p.Lowest), float64(p.Highest), overshoots)
 		p.shoot(rungs, second, mu)
 		return true
 	}
