@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/internal/bisect"
 	"dashemu/origin"
 )
 
@@ -19,7 +20,7 @@ type Epoch struct {
 
 // Plan implements Algorithm.
 func (e Epoch) Plan(p *Problem) (*Plan, error) {
-	return divide(p, epochs{p, float64(p.slowest()), float64(p.Backhaul), e.MaxStartup.Seconds()})
+	return allocate(p, epochs{p, float64(p.slowest()), float64(p.Backhaul), e.MaxStartup.Seconds()})
 }
 
 // epochs is a slice's bounds, in bit/s and seconds.
@@ -28,20 +29,20 @@ type epochs struct {
 	access, backhaul, startup float64
 }
 
-// within lets a bound be met exactly, whatever the rounding.
-const within = 1e-3 // bits
+// bitTolerance lets a bound be met exactly, whatever the rounding.
+const bitTolerance = 1e-3 // bits
 
-// leastAccess is the least rate that brings each later segment in time.
-func (s *stream) leastAccess() (rate float64) {
+// minAccessRate is the least rate that brings each later segment in time.
+func (s *stream) minAccessRate() (rate float64) {
 	for l := 1; l < s.segments(); l++ {
-		rate = max(rate, (s.bits[l+1]-s.bits[1]-within)/s.starts[l])
+		rate = max(rate, (s.bits[l+1]-s.bits[1]-bitTolerance)/s.starts[l])
 	}
 	return rate
 }
 
 func (e epochs) cheapest(v *origin.Video, level int, space int64) (Schedule, bool) {
 	s := e.stream(v, level)
-	needs := max((s.bits[1]-within)/e.startup, s.leastAccess())
+	needs := max((s.bits[1]-bitTolerance)/e.startup, s.minAccessRate())
 	if needs > e.access {
 		return Schedule{}, false
 	}
@@ -52,7 +53,7 @@ func (e epochs) cheapest(v *origin.Video, level int, space int64) (Schedule, boo
 	return s.schedule(division...), division != nil
 }
 
-func (epochs) spend(_ *origin.Video, s Schedule, _ int64) Schedule { return s }
+func (epochs) improve(_ *origin.Video, s Schedule, _ int64) Schedule { return s }
 
 // division finds the epochs that cache least, in O(M²): for a given first
 // segment, the last one cached can only move on as the epoch grows.
@@ -63,12 +64,13 @@ func (e epochs) division(s *stream, space int64) []Span {
 	for first := range m {
 		// The access link starts on an epoch as the segment before it starts to play.
 		sentFrom, since := s.bits[max(first, 1)], s.starts[max(first-1, 0)]
-		if cost[first] > space || s.bits[first+1]-sentFrom > e.access*(s.starts[first]-since)+within {
+		sendable := func(i int) float64 { return e.access*(s.starts[i]-since) + bitTolerance } // by segment i's start
+		if cost[first] > space || s.bits[first+1]-sentFrom > sendable(first) {
 			continue
 		}
 		cached := first
-		for end := first + 1; end < m && s.bits[end+1]-sentFrom <= e.access*(s.starts[end]-since)+within; end++ {
-			for s.bits[end+1]-s.bits[cached+1] > e.backhaul*(s.starts[end]-s.starts[first])+within {
+		for end := first + 1; end < m && s.bits[end+1]-sentFrom <= sendable(end); end++ {
+			for s.bits[end+1]-s.bits[cached+1] > e.backhaul*(s.starts[end]-s.starts[first])+bitTolerance {
 				cached++
 			}
 			if total := cost[first] + s.weights[cached+1] - s.weights[first]; cached < end && total < cost[end+1] {
@@ -89,7 +91,7 @@ func (e epochs) division(s *stream, space int64) []Span {
 
 func (e epochs) explain(v *origin.Video, space int64) string {
 	s := e.stream(v, 0)
-	startup, steady := s.bits[1]/e.startup, s.leastAccess()
+	startup, steady := s.bits[1]/e.startup, s.minAccessRate()
 	needs := fmt.Sprintf("an access rate of %v would do, and a client has %v", roundUp(max(startup, steady)),
 		roundDown(e.access))
 	if startup > e.access && startup >= steady {
@@ -98,13 +100,13 @@ func (e epochs) explain(v *origin.Video, space int64) string {
 	if steady > e.access {
 		return "the access bound fails; " + needs
 	}
-	faster := leastThat(e.backhaul, e.access, func(rate float64) bool {
+	faster := bisect.Least(e.backhaul, e.access, func(rate float64) bool {
 		_, ok := epochs{e.Problem, e.access, rate, e.startup}.cheapest(v, 0, space)
 		return ok
 	})
 	needs = fmt.Sprintf("a backhaul rate of %v would do, and a client has %v", roundUp(faster), roundDown(e.backhaul))
 	if larger, ok := e.cheapest(v, 0, math.MaxInt64/2); ok {
-		return fmt.Sprintf("the cache bound fails; a cache of %s or %s", e.amount(larger.weight), needs)
+		return fmt.Sprintf("the cache bound fails; a cache of %s or %s", e.formatCapacity(larger.weight), needs)
 	}
 	return "the backhaul bound fails whatever is cached; " + needs
 }

@@ -10,12 +10,13 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"dashemu/engine"
+	"dashemu/internal/bisect"
 	"dashemu/net"
 	"dashemu/origin"
 )
 
 // epochRobust plans for a chance of stalling, where Epoch plans for the mean
-// rates. It draws futures of both links from streams of its own, and plays each
+// rates. It samples the rates of both links from streams of its own, and plays each
 // candidate through them. To meet the target it spends cache, then startup
 // delay, then a level. It caches one prefix: the backhaul works ahead all the
 // time, so a byte cached early helps every later segment.
@@ -29,8 +30,8 @@ func (r epochRobust) Plan(p *Problem) (*Plan, error) {
 	for _, v := range p.titles() {
 		horizon = max(horizon, v.Length()+r.MaxStartup)
 	}
-	const mostSteps = 1000
-	step := (horizon/mostSteps/time.Second + 1) * time.Second
+	const maxSteps = 1000
+	step := (horizon/maxSteps/time.Second + 1) * time.Second
 	f := &sampledRates{Problem: p, epochRobust: r, step: step.Seconds(), speed: 1}
 	count := max(2000, int(100/r.StallProbability))
 	root := engine.NewStream(0, 0)
@@ -45,10 +46,10 @@ func (r epochRobust) Plan(p *Problem) (*Plan, error) {
 		}
 		f.paths = append(f.paths, rates)
 	}
-	// So few stalls would be a 1 in 20 fluke if the chance were the target's.
+	// A one-sided binomial test at 5%: so few stalls show that the chance is below the target.
 	stalls := distuv.Binomial{N: float64(count), P: r.StallProbability}
-	f.allowed = sort.Search(count, func(k int) bool { return stalls.CDF(float64(k+1)) > 0.05 })
-	return divide(p, f)
+	f.maxStalls = sort.Search(count, func(k int) bool { return stalls.CDF(float64(k+1)) > 0.05 })
+	return allocate(p, f)
 }
 
 type rates struct{ access, backhaul float32 }
@@ -56,24 +57,26 @@ type rates struct{ access, backhaul float32 }
 type sampledRates struct {
 	*Problem
 	epochRobust
-	paths   [][]rates
-	step    float64 // seconds
-	allowed int     // futures that may stall
-	speed   float64 // scales the access link
+	paths     [][]rates // sample paths, with an entry for each step
+	step      float64   // seconds
+	maxStalls int       // how many of the paths may stall
+	speed     float64   // scales the access link
 }
 
-// hold returns how long playback must be held for one future to pass without a
-// stall, when the first segments are cached: 0 if not at all, and +Inf if too long.
-func (f *sampledRates) hold(s *stream, cached int, path []rates) float64 {
-	sent, there := 0.0, s.bits[cached]
-	first, start, next := 0.0, 0.0, 0
+// startupDelay returns how long playback must wait for one sample path to pass without
+// a stall, when the first segments are cached: 0 if not at all, and +Inf if too long.
+func (f *sampledRates) startupDelay(s *stream, cached int, path []rates) float64 {
+	sent, atEdge := 0.0, s.bits[cached]
+	first, start := 0.0, 0.0 // when the first segment arrives, and when playback can start
+	next := 0
 	for k, r := range path {
-		now, access, backhaul := float64(k)*f.step, float64(r.access)*f.speed, float64(r.backhaul)
-		reach := min(sent+access*f.step, there+backhaul*f.step)
+		now := float64(k) * f.step
+		access, backhaul := float64(r.access)*f.speed, float64(r.backhaul)
+		reach := min(sent+access*f.step, atEdge+backhaul*f.step)
 		for ; s.bits[next+1] <= reach; next++ {
 			arrives := now + (s.bits[next+1]-sent)/access
-			if s.bits[next+1] > there {
-				arrives = max(arrives, now+(s.bits[next+1]-there)/backhaul)
+			if s.bits[next+1] > atEdge {
+				arrives = max(arrives, now+(s.bits[next+1]-atEdge)/backhaul)
 			}
 			if next == 0 {
 				first = arrives
@@ -87,17 +90,17 @@ func (f *sampledRates) hold(s *stream, cached int, path []rates) float64 {
 			}
 			return start
 		}
-		sent, there = reach, there+backhaul*f.step
+		sent, atEdge = reach, atEdge+backhaul*f.step
 	}
 	return math.Inf(1)
 }
 
-func (f *sampledRates) passes(s *stream, cached int, delay float64) bool {
+func (f *sampledRates) meetsTarget(s *stream, cached int, delay float64) bool {
 	stalls := 0
 	for _, path := range f.paths {
-		if f.hold(s, cached, path) > delay {
+		if f.startupDelay(s, cached, path) > delay {
 			stalls++
-			if stalls > f.allowed {
+			if stalls > f.maxStalls {
 				return false
 			}
 		}
@@ -116,15 +119,15 @@ func (s *stream) prefix(cached int) Schedule {
 	return s.schedule(Span{0, cached - 1, s.segments() - 1})
 }
 
-// shortest is the shortest prefix, of at most so many segments, that passes
-// and that starts in time at the mean rates.
-func (f *sampledRates) shortest(s *stream, most int, delay float64) (int, bool) {
+// shortestPrefix is the shortest prefix, of at most so many segments, that meets the
+// stall target and that starts in time at the mean rates.
+func (f *sampledRates) shortestPrefix(s *stream, most int, delay float64) (int, bool) {
 	meets := func(cached int) bool {
 		rate := float64(f.slowest()) * f.speed
 		if cached == 0 {
 			rate = min(rate, float64(f.Backhaul))
 		}
-		return s.bits[1] <= rate*f.MaxStartup.Seconds()+within && f.passes(s, cached, delay)
+		return s.bits[1] <= rate*f.MaxStartup.Seconds()+bitTolerance && f.meetsTarget(s, cached, delay)
 	}
 	if !meets(most) {
 		return 0, false
@@ -134,49 +137,49 @@ func (f *sampledRates) shortest(s *stream, most int, delay float64) (int, bool) 
 
 func (f *sampledRates) cheapest(v *origin.Video, level int, space int64) (Schedule, bool) {
 	s := f.stream(v, level)
-	cached, ok := f.shortest(&s, s.prefixIn(space), f.MaxStartup.Seconds())
+	cached, ok := f.shortestPrefix(&s, s.prefixIn(space), f.MaxStartup.Seconds())
 	return s.prefix(cached), ok
 }
 
-// spend takes the least delay that the whole space allows, and then no more of
+// improve takes the least delay that the whole space allows, and then no more of
 // the space than that delay needs.
-func (f *sampledRates) spend(v *origin.Video, cheapest Schedule, space int64) Schedule {
+func (f *sampledRates) improve(v *origin.Video, cheapest Schedule, space int64) Schedule {
 	s := f.stream(v, cheapest.Level)
-	holds := func(cached int) []float64 {
+	sortedDelays := func(cached int) []float64 {
 		all := make([]float64, len(f.paths))
 		for i, path := range f.paths {
-			all[i] = f.hold(&s, cached, path)
+			all[i] = f.startupDelay(&s, cached, path)
 		}
 		slices.Sort(all)
 		return all
 	}
 	most := s.prefixIn(space)
-	delay := min(math.Ceil(holds(most)[len(f.paths)-1-f.allowed]*10)/10, f.MaxStartup.Seconds())
-	cached, ok := f.shortest(&s, most, delay)
+	delay := min(math.Ceil(sortedDelays(most)[len(f.paths)-1-f.maxStalls]*10)/10, f.MaxStartup.Seconds())
+	cached, ok := f.shortestPrefix(&s, most, delay)
 	if !ok {
 		cached = most
 	}
 	out := s.prefix(cached)
 	out.Robust, out.Delay = true, engine.Seconds(delay)
-	passing, _ := slices.BinarySearch(holds(cached), math.Nextafter(delay, math.Inf(1)))
+	passing, _ := slices.BinarySearch(sortedDelays(cached), math.Nextafter(delay, math.Inf(1)))
 	out.Stalls = float64(len(f.paths)-passing) / float64(len(f.paths))
 	return out
 }
 
 func (f *sampledRates) explain(v *origin.Video, _ int64) string {
 	s := f.stream(v, 0)
-	if cached, ok := f.shortest(&s, s.segments(), f.MaxStartup.Seconds()); ok {
+	if cached, ok := f.shortestPrefix(&s, s.segments(), f.MaxStartup.Seconds()); ok {
 		return fmt.Sprintf("the backhaul would cause too many stalls; a cache of %s would do",
-			f.amount(s.weights[cached]))
+			f.formatCapacity(s.weights[cached]))
 	}
-	const mostSpeed = 1000
-	speed := leastThat(1, mostSpeed, func(speed float64) bool {
+	const maxSpeed = 1000
+	speed := bisect.Least(1, maxSpeed, func(speed float64) bool {
 		faster := *f
 		faster.speed = speed
 		startsInTime := s.bits[1] <= float64(f.slowest())*speed*f.MaxStartup.Seconds()
-		return startsInTime && faster.passes(&s, s.segments(), f.MaxStartup.Seconds())
+		return startsInTime && faster.meetsTarget(&s, s.segments(), f.MaxStartup.Seconds())
 	})
-	if speed == mostSpeed {
+	if speed == maxSpeed {
 		return "the access link's outages would cause too many stalls at any rate; " +
 			"allow a longer max_startup or a higher stall_probability"
 	}

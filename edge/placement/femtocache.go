@@ -15,7 +15,7 @@ type femtoCache struct {
 }
 
 func (f femtoCache) Plan(p *Problem) (*Plan, error) {
-	l, err := newFileValues(p)
+	fv, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
@@ -23,15 +23,15 @@ func (f femtoCache) Plan(p *Problem) (*Plan, error) {
 	if f.OriginRate != nil {
 		miss = *f.OriginRate
 	}
-	classes := make([]knapsack.Class, len(l.weights))
+	classes := make([]knapsack.Class, len(fv.weights))
 	for video, v := range p.titles() {
 		saved := 0.0
 		for device, d := range p.Devices {
-			saved += l.share(device, video) * float64(v.Bitrate(0).For(v.Length())) * max(0, float64(1/miss-1/d.Rate))
+			saved += fv.share(device, video) * float64(v.Bitrate(0).For(v.Length())) * max(0, float64(1/miss-1/d.Rate))
 		}
 		classes[video] = knapsack.Class{Options: []knapsack.Option{{}}, Scale: 1}
 		if saved > 0 {
-			lowest := knapsack.Option{Weight: l.weights[video][0], Value: saved}
+			lowest := knapsack.Option{Weight: fv.weights[video][0], Value: saved}
 			classes[video].Options = append(classes[video].Options, lowest)
 		}
 	}
@@ -39,5 +39,5 @@ func (f femtoCache) Plan(p *Problem) (*Plan, error) {
 	for video, choice := range knapsack.Solve(classes, p.Capacity.Amount).Choices {
 		levels[video] = make([]int, choice)
 	}
-	return l.plan(l.fill(levels)), nil
+	return fv.plan(fv.fill(levels)), nil
 }

@@ -38,16 +38,16 @@ type Weighing struct {
 // Weight returns the weight of picture quality, or nil for the experiment's.
 func (w Weighing) Weight() *float64 { return w.QualityWeight }
 
-// fileValues is the catalogue as files, and what each is worth to each device.
+// fileValues is the catalogue as files, and the QoE of each on each device.
 type fileValues struct {
 	*Problem
-	weights [][]int64 // by video and level
-	worths  map[*origin.Level][][]float64
-	pinned  map[int]bool // videos that some device watches regardless
+	weights        [][]int64 // by video and level
+	scoresByLadder map[*origin.Level][][]float64
+	pinned         map[int]bool // videos that some device watches regardless
 }
 
 func newFileValues(p *Problem) (*fileValues, error) {
-	l := &fileValues{Problem: p, worths: map[*origin.Level][][]float64{}, pinned: map[int]bool{}}
+	fv := &fileValues{Problem: p, scoresByLadder: map[*origin.Level][][]float64{}, pinned: map[int]bool{}}
 	smallest, lowest := int64(math.MaxInt64), origin.Rate(math.Inf(1))
 	for _, v := range p.titles() {
 		weights := make([]int64, len(v.Levels))
@@ -56,93 +56,94 @@ func newFileValues(p *Problem) (*fileValues, error) {
 				weights[level] += p.Capacity.Weight(v.Size(i, level))
 			}
 		}
-		l.weights = append(l.weights, weights)
+		fv.weights = append(fv.weights, weights)
 		smallest = min(smallest, slices.Min(weights))
 		lowest = min(lowest, v.Bitrate(0))
 	}
 	if smallest > p.Capacity.Amount {
 		return nil, fmt.Errorf("the cache is smaller than any level of any video; "+
 			"edge.cache = %q would hold the smallest",
-			p.amount(smallest))
+			p.formatCapacity(smallest))
 	}
 	if !slices.ContainsFunc(p.Devices, func(d Device) bool { return d.Rate >= lowest }) {
-		return nil, fmt.Errorf("every device is slower than every level; %s", l.slowAdvice(lowest))
+		return nil, fmt.Errorf("every device is slower than every level; %s", fv.slowDeviceHint(lowest))
 	}
 	for _, d := range p.Devices {
-		l.pinned[d.Video] = true
+		fv.pinned[d.Video] = true
 	}
-	return l, nil
+	return fv, nil
 }
 
-func (l *fileValues) slowAdvice(lowest origin.Rate) string {
-	return fmt.Sprintf("the slowest has %v, and needs %v or a lower level", roundDown(float64(l.slowest())), lowest)
+func (fv *fileValues) slowDeviceHint(lowest origin.Rate) string {
+	return fmt.Sprintf("the slowest has %v, and needs %v or a lower level", roundDown(float64(fv.slowest())), lowest)
 }
 
-// worth is each device's score for each level of a video.
-func (l *fileValues) worth(video int) [][]float64 {
-	levels := l.Catalog.Video(video).Levels
-	if l.worths[&levels[0]] == nil {
-		for _, d := range l.Devices {
+// scores is each device's score for each level of a video.
+func (fv *fileValues) scores(video int) [][]float64 {
+	levels := fv.Catalog.Video(video).Levels
+	if fv.scoresByLadder[&levels[0]] == nil {
+		for _, d := range fv.Devices {
 			row := make([]float64, len(levels))
 			for i, level := range levels {
-				row[i] = l.Model.Worth(d.Viewport.Height, d.Rate.Mbps(), level.Bitrate.Mbps())
+				row[i] = fv.Model.Worth(d.Viewport.Height, d.Rate.Mbps(), level.Bitrate.Mbps())
 			}
-			l.worths[&levels[0]] = append(l.worths[&levels[0]], row)
+			fv.scoresByLadder[&levels[0]] = append(fv.scoresByLadder[&levels[0]], row)
 		}
 	}
-	return l.worths[&levels[0]]
+	return fv.scoresByLadder[&levels[0]]
 }
 
 // share is the share of all requests that a device makes for a video.
-func (l *fileValues) share(device, video int) float64 {
-	switch d := &l.Devices[device]; d.Video {
+func (fv *fileValues) share(device, video int) float64 {
+	switch d := &fv.Devices[device]; d.Video {
 	case AnyVideo:
-		return d.Share * l.Catalog.Popularity(video)
+		return d.Share * fv.Catalog.Popularity(video)
 	case video:
 		return d.Share
 	}
 	return 0
 }
 
-func bestOf(worth []float64, levels []int) (best float64) {
+func bestOf(scores []float64, levels []int) (best float64) {
 	for _, level := range levels {
-		best = max(best, worth[level])
+		best = max(best, scores[level])
 	}
 	return best
 }
 
 // value is what caching some levels of a video adds to the mean QoE.
-func (l *fileValues) value(video int, levels []int) (sum float64) {
-	for device, worth := range l.worth(video) {
-		sum += l.share(device, video) * bestOf(worth, levels)
+func (fv *fileValues) value(video int, levels []int) (sum float64) {
+	for device, scores := range fv.scores(video) {
+		sum += fv.share(device, video) * bestOf(scores, levels)
 	}
 	return sum
 }
 
-func (l *fileValues) plan(levels [][]int) *Plan {
+func (fv *fileValues) plan(levels [][]int) *Plan {
 	files := &Files{Levels: levels}
 	type moments struct{ share, sum, squares float64 }
-	byDevice := make([]moments, len(l.Devices))
-	for video, v := range l.titles() {
+	byDevice := make([]moments, len(fv.Devices))
+	for video, v := range fv.titles() {
 		slices.Sort(levels[video])
 		for _, level := range levels[video] {
 			for i := range v.Segments() {
 				files.Cached += v.Size(i, level)
 			}
 		}
-		for device, worth := range l.worth(video) {
-			share, score := l.share(device, video), bestOf(worth, levels[video])
+		for device, scores := range fv.scores(video) {
+			share, score := fv.share(device, video), bestOf(scores, levels[video])
 			m := &byDevice[device]
 			*m = moments{m.share + share, m.sum + share*score, m.squares + share*score*score}
 			if score > 0 {
-				files.QoE, files.Hits = files.QoE+share*score, files.Hits+share
+				files.QoE += share * score
+				files.Hits += share
 			}
 		}
 	}
-	for _, viewport := range l.viewports() {
+	for _, viewport := range fv.viewports() {
 		var total moments
 		for device, m := range byDevice {
-			if l.Devices[device].Viewport == viewport {
+			if fv.Devices[device].Viewport == viewport {
 				total = moments{total.share + m.share, total.sum + m.sum, total.squares + m.squares}
 			}
 		}
@@ -154,28 +155,28 @@ func (l *fileValues) plan(levels [][]int) *Plan {
 	plan := &Plan{Files: files, Fill: func(place func(origin.Segment) bool, _ engine.Stream) {
 		for video, cached := range levels {
 			for _, level := range cached {
-				for index := range l.Catalog.Video(video).Segments() {
+				for index := range fv.Catalog.Video(video).Segments() {
 					place(origin.Segment{Video: video, Index: index, Level: level})
 				}
 			}
 		}
 	}}
 	var needed origin.Rate // to play any video
-	for _, v := range l.titles() {
+	for _, v := range fv.titles() {
 		needed = max(needed, v.Bitrate(0))
 	}
-	if l.slowest() < needed {
+	if fv.slowest() < needed {
 		plan.Warnings = []string{
 			"some devices are slower than every level of a video, so nothing cached serves them; " +
-				l.slowAdvice(needed),
+				fv.slowDeviceHint(needed),
 		}
 	}
 	return plan
 }
 
-func (l *fileValues) viewports() []origin.Resolution {
+func (fv *fileValues) viewports() []origin.Resolution {
 	var all []origin.Resolution
-	for _, d := range l.Devices {
+	for _, d := range fv.Devices {
 		all = append(all, d.Viewport)
 	}
 	slices.SortFunc(all, func(a, b origin.Resolution) int { return cmp.Or(a.Height-b.Height, a.Width-b.Width) })

@@ -5,27 +5,28 @@ package placement
 type popularity struct{ Weighing }
 
 func (popularity) Plan(p *Problem) (*Plan, error) {
-	l, err := newFileValues(p)
+	fv, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
-	return l.plan(l.fill(make([][]int, len(l.weights)))), nil
+	return fv.plan(fv.fill(make([][]int, len(fv.weights)))), nil
 }
 
 // fill adds to each video's lowest levels, level by level, while there is space.
-func (l *fileValues) fill(levels [][]int) [][]int {
-	space, order := l.Capacity.Amount, byDemand(l.demand())
+func (fv *fileValues) fill(levels [][]int) [][]int {
+	space, order := fv.Capacity.Amount, byDemand(fv.demand())
 	for video, cached := range levels {
 		for _, level := range cached {
-			space -= l.weights[video][level]
+			space -= fv.weights[video][level]
 		}
 	}
 	for level, more := 0, true; more; level++ {
 		more = false
 		for _, video := range order {
-			weights := l.weights[video]
+			weights := fv.weights[video]
 			if len(levels[video]) == level && level < len(weights) && weights[level] <= space {
-				levels[video], space = append(levels[video], level), space-weights[level]
+				levels[video] = append(levels[video], level)
+				space -= weights[level]
 			}
 			more = more || len(levels[video]) > level
 		}

@@ -19,10 +19,10 @@ type Problem struct {
 	Catalog  *origin.Catalog
 	Capacity cache.Capacity // of each edge
 	Devices  []Device
-	Model    *viewport.Model // of what a level is worth to a device
+	Model    *viewport.Model // of a level's QoE on a device
 	// Backhaul is one client's share of the backhaul's mean rate.
 	Backhaul origin.Rate
-	// Future draws the i-th future of the slowest device's share of both links.
+	// Future draws the i-th sample path of the slowest device's share of both links.
 	Future func(i int, random engine.Stream) (access, backhaul net.Capacity)
 }
 
@@ -73,8 +73,8 @@ func byDemand(demand []float64) []int {
 	return order
 }
 
-// amount writes an amount of cache, rounded up.
-func (p *Problem) amount(weight int64) string {
+// formatCapacity writes an amount of cache, rounded up.
+func (p *Problem) formatCapacity(weight int64) string {
 	if p.Capacity.Segments {
 		return text.Count(int(weight), "segment")
 	}
@@ -91,16 +91,4 @@ func rounded(v float64, round func(float64) float64) origin.Rate {
 	}
 	unit := math.Pow10(int(math.Floor(math.Log10(v))) - 3)
 	return origin.Rate(round(v/unit) * unit)
-}
-
-// leastThat bisects for the least value that works, given that high does.
-func leastThat(low, high float64, works func(float64) bool) float64 {
-	for range 40 {
-		if middle := (low + high) / 2; works(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return high
 }

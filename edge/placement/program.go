@@ -16,16 +16,16 @@ type Program struct {
 // and g_d_v_l serves it to device d. The g need not be declared binary, since
 // they are at any vertex. The objective is the mean QoE of a request.
 func (p *Program) LP() []byte {
-	var objective, size, rules, names bytes.Buffer
-	l := p.fileValues
+	var objective, size, constraints, names bytes.Buffer
+	fv := p.fileValues
 	// Sizes in their greatest common unit give a solver a tighter bound.
 	var unit int64
-	for _, weight := range slices.Concat(l.weights...) {
+	for _, weight := range slices.Concat(fv.weights...) {
 		for weight > 0 {
 			unit, weight = weight, unit%weight
 		}
 	}
-	for video, weights := range l.weights {
+	for video, weights := range fv.weights {
 		limit := ""
 		for level, weight := range weights {
 			name := fmt.Sprintf("a_%d_%d", video, level)
@@ -34,23 +34,23 @@ func (p *Program) LP() []byte {
 			limit += " + " + name
 		}
 		if p.maxLevels > 0 {
-			fmt.Fprintf(&rules, " levels_%d:%s <= %d\n", video, limit, p.maxLevels)
+			fmt.Fprintf(&constraints, " levels_%d:%s <= %d\n", video, limit, p.maxLevels)
 		}
-		for device, worths := range l.worth(video) {
+		for device, scores := range fv.scores(video) {
 			one := ""
-			for level, worth := range worths {
-				if value := l.share(device, video) * worth; value > 0 {
+			for level, score := range scores {
+				if value := fv.share(device, video) * score; value > 0 {
 					name := fmt.Sprintf("g_%d_%d_%d", device, video, level)
 					fmt.Fprintf(&objective, " + %.17g %s\n", value, name)
-					fmt.Fprintf(&rules, " cached_%s: %[1]s - a_%d_%d <= 0\n", name, video, level)
+					fmt.Fprintf(&constraints, " cached_%s: %[1]s - a_%d_%d <= 0\n", name, video, level)
 					one += " + " + name
 				}
 			}
 			if one != "" {
-				fmt.Fprintf(&rules, " one_%d_%d:%s <= 1\n", device, video, one)
+				fmt.Fprintf(&constraints, " one_%d_%d:%s <= 1\n", device, video, one)
 			}
 		}
 	}
 	return fmt.Appendf(nil, "Maximize\n qoe:\n%sSubject To\n size:\n%s <= %d\n%sBinary\n%sEnd\n", &objective, &size,
-		l.Capacity.Amount/unit, &rules, &names)
+		fv.Capacity.Amount/unit, &constraints, &names)
 }

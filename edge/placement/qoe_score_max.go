@@ -11,7 +11,7 @@ import (
 type qoeScoreMax struct{ Weighing }
 
 func (qoeScoreMax) Plan(p *Problem) (*Plan, error) {
-	l, err := newFileValues(p)
+	fv, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
@@ -20,28 +20,28 @@ func (qoeScoreMax) Plan(p *Problem) (*Plan, error) {
 		score        float64
 	}
 	var files []file
-	for video, weights := range l.weights {
+	for video, weights := range fv.weights {
 		for level, weight := range weights {
-			if value := l.value(video, []int{level}); value > 0 {
+			if value := fv.value(video, []int{level}); value > 0 {
 				files = append(files, file{video, level, value / float64(weight) / float64(weight)})
 			}
 		}
 	}
 	slices.SortStableFunc(files, func(a, b file) int { return cmp.Compare(b.score, a.score) })
-	levels, space := make([][]int, len(l.weights)), p.Capacity.Amount
+	levels, space := make([][]int, len(fv.weights)), p.Capacity.Amount
 	for _, f := range files {
-		weights, cached := l.weights[f.video], levels[f.video]
+		weights, cached := fv.weights[f.video], levels[f.video]
 		if weights[f.level] > space {
 			break
 		}
 		next, freed := append(slices.Clone(cached), f.level), int64(0)
 		if i := slices.Index(cached, f.level-1); i >= 0 {
 			next, freed = slices.Delete(next, i, i+1), weights[f.level-1]
-			if l.value(f.video, next) < l.value(f.video, cached) {
+			if fv.value(f.video, next) < fv.value(f.video, cached) {
 				continue
 			}
 		}
 		levels[f.video], space = next, space+freed-weights[f.level]
 	}
-	return l.plan(levels), nil
+	return fv.plan(levels), nil
 }

@@ -16,23 +16,23 @@ type screenCache struct {
 }
 
 func (s screenCache) Plan(p *Problem) (*Plan, error) {
-	l, err := newFileValues(p)
+	fv, err := newFileValues(p)
 	if err != nil {
 		return nil, err
 	}
 	// Videos with the same ladder and audience differ only by a factor.
 	chains, setsByKind := map[any]*chain{}, map[string]*paretoSets{}
-	chosen, classes := make([]*paretoSets, len(l.weights)), make([]knapsack.Class, len(l.weights))
-	for video, weights := range l.weights {
+	chosen, classes := make([]*paretoSets, len(fv.weights)), make([]knapsack.Class, len(fv.weights))
+	for video, weights := range fv.weights {
 		var kind any = &p.Catalog.Video(video).Levels[0]
 		scale := p.Catalog.Popularity(video)
-		if l.pinned[video] {
+		if fv.pinned[video] {
 			kind, scale = video, 1
-		} else if scale == 0 { // nothing of it is worth anything, which must not stand for its ladder
+		} else if scale == 0 { // nothing of it has any value, which must not stand for its ladder
 			kind = [1]any{kind}
 		}
 		if chains[kind] == nil {
-			chains[kind] = newChain(l, video, scale)
+			chains[kind] = newChain(fv, video, scale)
 		}
 		key := fmt.Sprintf("%p %v", chains[kind], weights)
 		if setsByKind[key] == nil {
@@ -46,8 +46,8 @@ func (s screenCache) Plan(p *Problem) (*Plan, error) {
 			levels[video] = append(levels[video], set.level)
 		}
 	}
-	plan := l.plan(levels)
-	plan.Files.Program, plan.Files.Gap = &Program{l, s.MaxLevels}, new(0.0)
+	plan := fv.plan(levels)
+	plan.Files.Program, plan.Files.Gap = &Program{fv, s.MaxLevels}, new(0.0)
 	if solution.Bound > solution.Value {
 		*plan.Files.Gap = 1 - solution.Value/solution.Bound
 	}
@@ -55,28 +55,28 @@ func (s screenCache) Plan(p *Problem) (*Plan, error) {
 }
 
 // A chain values a set of levels one step at a time, which spares trying all
-// 2^levels. A device's worth may dip, then peaks, then falls. Held at least to
+// 2^levels. A device's score may dip, then peaks, then falls. Held at least to
 // that of the set's lowest level it has one peak, so the best of the set is the
-// lowest's worth plus every rise from one member to the next.
+// lowest's score plus every rise from one member to the next.
 type chain struct {
 	alone []float64
 	rise  [][][]float64 // by the lowest level, a member, and the next
 }
 
-func newChain(l *fileValues, video int, scale float64) *chain {
-	n := len(l.weights[video])
+func newChain(fv *fileValues, video int, scale float64) *chain {
+	n := len(fv.weights[video])
 	c := &chain{alone: make([]float64, n), rise: make([][][]float64, n)}
 	for lowest := range n {
 		c.rise[lowest] = make([][]float64, n)
 		for from := lowest; from < n; from++ {
 			c.rise[lowest][from] = make([]float64, n)
 		}
-		for device, worth := range l.worth(video) {
-			share := l.share(device, video) / max(scale, 1e-300)
-			c.alone[lowest] += share * worth[lowest]
+		for device, scores := range fv.scores(video) {
+			share := fv.share(device, video) / max(scale, 1e-300)
+			c.alone[lowest] += share * scores[lowest]
 			for from := lowest; from < n; from++ {
 				for to := from + 1; to < n; to++ {
-					c.rise[lowest][from][to] += share * max(0, worth[to]-max(worth[from], worth[lowest]))
+					c.rise[lowest][from][to] += share * max(0, scores[to]-max(scores[from], scores[lowest]))
 				}
 			}
 		}

@@ -28,21 +28,21 @@ type Schedule struct {
 // LastCached are cached. They count from 0.
 type Span struct{ First, LastCached, Last int }
 
-// A slicer plans one video for one client's share of the slice.
-type slicer interface {
+// A scheduler plans one video for one client's share of the slice.
+type scheduler interface {
 	// cheapest returns the schedule of a level that takes least cache, if one
 	// takes at most space.
 	cheapest(v *origin.Video, level int, space int64) (Schedule, bool)
-	// spend may improve on a cheapest schedule with more of the space.
-	spend(v *origin.Video, s Schedule, space int64) Schedule
+	// improve may use more of the space to shorten a cheapest schedule's startup delay.
+	improve(v *origin.Video, s Schedule, space int64) Schedule
 	// explain says why the lowest level does not fit the space.
 	explain(v *origin.Video, space int64) string
 }
 
-// divide gives each video that anyone may watch the cache that its lowest
+// allocate gives each video that anyone may watch the cache that its lowest
 // level needs, and shares the rest by popularity. The least popular go first,
 // and leave what they do not use to the others.
-func divide(p *Problem, s slicer) (*Plan, error) {
+func allocate(p *Problem, s scheduler) (*Plan, error) {
 	demand, spare := p.demand(), p.Capacity.Amount
 	plan := &Plan{Schedules: make([]Schedule, len(demand))}
 	order := byDemand(demand)
@@ -52,11 +52,12 @@ func divide(p *Problem, s slicer) (*Plan, error) {
 		if !ok {
 			which := ""
 			if len(order) > 1 {
-				which = fmt.Sprintf(" of video %d, with %s of the cache left", id, p.amount(spare))
+				which = fmt.Sprintf(" of video %d, with %s of the cache left", id, p.formatCapacity(spare))
 			}
 			return nil, fmt.Errorf("no level fits the slice: at the lowest level%s, %s", which, s.explain(video, spare))
 		}
-		plan.Schedules[id], spare = lowest, spare-lowest.weight
+		plan.Schedules[id] = lowest
+		spare -= lowest.weight
 	}
 	left := 1.0
 	for k := len(order) - 1; k >= 0; k-- {
@@ -72,9 +73,10 @@ func divide(p *Problem, s slicer) (*Plan, error) {
 				break
 			}
 		}
-		chosen = s.spend(video, chosen, space)
+		chosen = s.improve(video, chosen, space)
 		spare -= chosen.weight - plan.Schedules[id].weight
-		plan.Schedules[id], left = chosen, left-demand[id]
+		plan.Schedules[id] = chosen
+		left -= demand[id]
 	}
 	for id := range plan.Schedules {
 		plan.Schedules[id].Video, plan.Schedules[id].Demand = id, demand[id]

@@ -1,4 +1,4 @@
-// Package prefetch guesses each client's next request, so that the edge can
+// Package prefetch predicts each client's next request, so that the edge can
 // fetch it early.
 package prefetch
 
@@ -13,7 +13,7 @@ import (
 // A Prefetcher follows one session.
 type Prefetcher interface {
 	// Next is called when the edge has sent a segment other than the last. The
-	// edge skips a guess that is stored or on its way.
+	// edge does not prefetch a segment that is cached or being fetched.
 	Next(served Served) Guess
 }
 
@@ -47,7 +47,10 @@ func Table() []Entry {
 	return []Entry{
 		{Name: "none", Help: "Fetches only what is asked for", Defaults: none{}},
 		{Name: "same-level", Help: "Fetches the next segment at the level just served", Defaults: sameLevel{}},
-		{Name: "smart", Help: "Forecasts the client's throughput, and mirrors its rule", Defaults: smart{Alpha: 0.9, Mirror: "step", Rule: step.Published()}},
+		{
+			Name: "smart", Help: "Forecasts the client's throughput, and mirrors its rule",
+			Defaults: smart{Alpha: 0.9, Mirror: "step", Rule: step.Published()},
+		},
 	}
 }
 

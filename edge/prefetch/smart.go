@@ -24,8 +24,8 @@ type forecaster struct {
 	smoothed origin.Rate
 	forecast origin.Rate // that the last guess used
 
-	errors float64
-	judged int
+	errorSum   float64
+	errorCount int
 }
 
 func (f *forecaster) Next(s Served) Guess {
@@ -33,10 +33,10 @@ func (f *forecaster) Next(s Served) Guess {
 		f.forecast = s.Size.Over(s.FirstByte - s.Requested) // Eq. 3
 	} else {
 		// Eq. 3 leaves out the access link, and after a hit has no bound, so only
-		// the smoothed forecasts are judged.
+		// the smoothed forecasts count towards the error.
 		if f.smoothed > 0 {
-			f.errors += math.Abs(float64(f.forecast/s.Reported) - 1)
-			f.judged++
+			f.errorSum += math.Abs(float64(f.forecast/s.Reported) - 1)
+			f.errorCount++
 		}
 		f.smoothed += origin.Rate(f.Alpha) * (s.Reported - f.smoothed)
 		f.forecast = f.smoothed
@@ -49,4 +49,4 @@ func (f *forecaster) Next(s Served) Guess {
 
 // ForecastError is the mean absolute error of the forecasts, as a percentage
 // of the next report, or NaN if there were none.
-func (f *forecaster) ForecastError() float64 { return 100 * f.errors / float64(f.judged) }
+func (f *forecaster) ForecastError() float64 { return 100 * f.errorSum / float64(f.errorCount) }
