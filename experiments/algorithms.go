@@ -37,7 +37,8 @@ func (a Algorithms) kinds() (bind.Kinds, error) {
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
 			if e.Name == "" || reflect.ValueOf(e.Defaults).Kind() != reflect.Struct {
-				return nil, fmt.Errorf("the algorithm %q for %s needs a Name, and a struct (not a pointer) as its Defaults", e.Name, kind.Key)
+				return nil, fmt.Errorf("the algorithm %q for %s needs a Name, and a struct (not a pointer) as its Defaults",
+					e.Name, kind.Key)
 			}
 			for _, f := range reflect.VisibleFields(reflect.TypeOf(e.Defaults)) {
 				if f.Tag.Get("key") != "" && !f.IsExported() {

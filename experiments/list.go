@@ -113,17 +113,23 @@ func (l *listing) fill(p *render.Page) {
 	table("Papers, for emu reproduce", rowsOf(l.Papers, listed.row), "name", "title")
 	for _, kind := range spec.AlgorithmKeys() {
 		var rows [][]string
-		for _, a := range slices.DeleteFunc(slices.Clone(l.Algorithms), func(a listedAlgorithm) bool { return a.Kind != kind.Key }) {
+		for _, a := range l.Algorithms {
+			if a.Kind != kind.Key {
+				continue
+			}
 			rows = append(rows, []string{a.Name, "", a.Help})
 			for _, key := range a.Parameters {
-				rows = append(rows, []string{"", strings.TrimSuffix(key.Name+" = "+key.Default, " = "), fmt.Sprintf("%s (%s)", key.Help, key.Expects)})
+				setting := strings.TrimSuffix(key.Name+" = "+key.Default, " = ")
+				rows = append(rows, []string{"", setting, fmt.Sprintf("%s (%s)", key.Help, key.Expects)})
 			}
 		}
 		table(kind.Key, rows, "name", "parameter", "meaning")
 	}
-	table("Metrics", rowsOf(l.Metrics, func(m listedMetric) []string { return []string{m.Name, m.Per, m.Better, m.Help} }), "name", "per", "better", "meaning")
+	metricRow := func(m listedMetric) []string { return []string{m.Name, m.Per, m.Better, m.Help} }
+	keyRow := func(k bind.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }
+	table("Metrics", rowsOf(l.Metrics, metricRow), "name", "per", "better", "meaning")
 	for _, section := range l.Keys {
-		table(section.Table, rowsOf(section.Keys, func(k bind.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }), "key", "default", "meaning", "value")
+		table(section.Table, rowsOf(section.Keys, keyRow), "key", "default", "meaning", "value")
 	}
 }
 

@@ -66,12 +66,16 @@ func addFiles(plan *result.Plan, w *spec.World) {
 	if files == nil {
 		return
 	}
-	plan.QoE, plan.CachedBytes, plan.Files = new(files.QoE), new(files.Cached.Bytes()), &result.Files{HitRatio: files.Hits, Gap: files.Gap}
+	plan.QoE = new(files.QoE)
+	plan.CachedBytes = new(files.Cached.Bytes())
+	plan.Files = &result.Files{HitRatio: files.Hits, Gap: files.Gap}
 	for _, levels := range files.Levels {
 		plan.Cached = append(plan.Cached, append([]int{}, levels...))
 	}
 	for _, v := range files.Viewports {
-		plan.Viewports = append(plan.Viewports, result.Viewport{Viewport: v.Viewport.String(), Beta: w.QoE.Model.Beta(v.Viewport.Height), QoE: v.Mean, Spread: v.Spread})
+		plan.Viewports = append(plan.Viewports, result.Viewport{
+			Viewport: v.Viewport.String(), Beta: w.QoE.Model.Beta(v.Viewport.Height), QoE: v.Mean, Spread: v.Spread,
+		})
 	}
 }
 
@@ -88,14 +92,17 @@ func addLadder(plan *result.Plan, catalog *spec.Catalog) {
 		}
 		l.Ladders = append(l.Ladders, kbps)
 	}
-	if l.BitratesKbps = l.Ladders[0]; !slices.ContainsFunc(l.Ladders, func(other []float64) bool { return !slices.Equal(other, l.BitratesKbps) }) {
+	l.BitratesKbps = l.Ladders[0]
+	if !slices.ContainsFunc(l.Ladders, func(other []float64) bool { return !slices.Equal(other, l.BitratesKbps) }) {
 		l.Ladders = nil
 	}
 	if designed.Scored {
 		l.LadderQoE = new(catalog.LadderQoE())
 	}
 	if designed.ClosedForm {
-		if l.Phase, l.Lambda = 1, new(designed.Videos[0].Lambda); *l.Lambda > 0 {
+		l.Phase = 1
+		l.Lambda = new(designed.Videos[0].Lambda)
+		if *l.Lambda > 0 {
 			l.Phase = 2
 		}
 	}

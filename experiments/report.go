@@ -52,10 +52,12 @@ func Report(ctx context.Context, dir string, formats ...string) ([]string, error
 	defer folder.Discard()
 
 	figures := report.Figures(found, &details)
-	outputs := []output{{store.ReportFile, func(w io.Writer) error { return report.WritePage(w, found, figures, resolved) }}}
+	writePage := func(w io.Writer) error { return report.WritePage(w, found, figures, resolved) }
+	outputs := []output{{store.ReportFile, writePage}}
 	for _, format := range slices.Compact(slices.Sorted(slices.Values(formats))) {
 		for _, f := range figures {
-			outputs = append(outputs, output{store.FiguresFolder + "/" + f.Name + "." + format, func(w io.Writer) error { return f.Write(w, format) }})
+			name := store.FiguresFolder + "/" + f.Name + "." + format
+			outputs = append(outputs, output{name, func(w io.Writer) error { return f.Write(w, format) }})
 		}
 	}
 	var written []string

@@ -33,7 +33,12 @@ func newSaver(source journal.Source, home, dir string, allowed ...string) (*save
 	}
 	folder.Provenance.Version, folder.Provenance.Inputs = source.Version, source.Inputs
 	e := source.Experiment
-	s := &saver{folder: folder, toml: e.File(dir, home), focus: report.Focus(len(e.Points), len(e.Variants)), details: report.Details{Format: result.Format}}
+	s := &saver{
+		folder:  folder,
+		toml:    e.File(dir, home),
+		focus:   report.Focus(len(e.Points), len(e.Variants)),
+		details: report.Details{Format: result.Format},
+	}
 	for _, point := range s.focus {
 		s.details.Points = append(s.details.Points, report.Detail{Point: point})
 	}

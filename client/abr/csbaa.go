@@ -33,7 +33,7 @@ type csbaaRule struct {
 	decisions int
 }
 
-// decision is what the levels of one segment are judged against.
+// decision is what the levels of one segment are scored against.
 type decision struct {
 	*csbaaRule
 	*State
@@ -102,24 +102,28 @@ func (d decision) objective(level int) float64 {
 
 func (d decision) best() int {
 	video := d.session.Video
-	sustainable := max(d.History[len(d.History)-1].Throughput(), d.Share, d.BufferedSize(video).Over(video.TypicalDuration()))
+	lastThroughput := d.History[len(d.History)-1].Throughput()
+	sustainable := max(lastThroughput, d.Share, d.BufferedSize(video).Over(video.TypicalDuration()))
 	// δS is the switch that a rule which maps the buffer onto the ladder would make.
 	mapped := video.Bitrate(0).Mbps() + d.span*d.session.Fill(d.State)
-	mostSwitch, _ := d.distances(d.highest(func(level int) bool { return d.bitrate(level).Mbps() <= mapped+tie }))
+	maxSwitch, _ := d.distances(d.highest(func(level int) bool { return d.bitrate(level).Mbps() <= mapped+tie }))
 
-	best, bestTier, bestScore := 0, -1, 0.0
+	best := 0
+	bestTier, bestScore := -1, 0.0
 	for level := video.Top(); level >= 0; level-- {
 		if !d.fits(level) || d.bitrate(level) > sustainable {
 			continue
 		}
 		tier := 0
-		if switched, gap := d.distances(level); switched <= mostSwitch {
-			if tier++; 1-gap/d.span >= d.Fairness {
+		if switched, gap := d.distances(level); switched <= maxSwitch {
+			tier++
+			if 1-gap/d.span >= d.Fairness {
 				tier++
 			}
 		}
 		if score := d.objective(level); tier > bestTier || tier == bestTier && score > bestScore {
-			best, bestTier, bestScore = level, tier, score
+			best = level
+			bestTier, bestScore = tier, score
 		}
 	}
 	return best

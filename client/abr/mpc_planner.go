@@ -41,7 +41,7 @@ func (p *planner) first(s *State, horizon int, throughput float64) int {
 	}
 	buffer, previous := s.Buffer.Seconds(), p.Scoring.UtilityOf(p.Video, max(s.Index-1, 0), level)
 
-	// The best steady plan gives the search a bar to clear from the start.
+	// The best steady plan gives the search a lower bound from the start.
 	p.best = math.Inf(-1)
 	for level := range p.Video.Levels {
 		if score := p.steadyScore(level, buffer, previous); score > p.best {

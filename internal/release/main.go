@@ -92,7 +92,8 @@ func contents(system, processor, stamp string) ([]member, error) {
 		program += ".exe"
 	}
 	built, flags := filepath.Join(scratch, program), fmt.Sprintf("-s -w -X 'dashemu/internal/version.stamp=%s'", stamp)
-	if _, err := output(env, "go", "build", "-trimpath", "-buildvcs=false", "-ldflags", flags, "-o", built, "./cmd/emu"); err != nil {
+	build := []string{"go", "build", "-trimpath", "-buildvcs=false", "-ldflags", flags, "-o", built, "./cmd/emu"}
+	if _, err := output(env, build...); err != nil {
 		return nil, err
 	}
 	binary, err := os.ReadFile(built)
@@ -117,7 +118,8 @@ func contents(system, processor, stamp string) ([]member, error) {
 
 // licences joins those of the modules that are linked in, which ask to travel with a binary.
 func licences(env []string) ([]byte, error) {
-	list, err := output(env, "go", "list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", "./cmd/emu")
+	const format = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}"
+	list, err := output(env, "go", "list", "-deps", "-f", format, "./cmd/emu")
 	if err != nil {
 		return nil, err
 	}

@@ -66,9 +66,10 @@ func (m *Model) FitKnee(mbps, scores []float64) (float64, error) {
 		}
 		return sum
 	}
-	// A scan finds the valley, and finer ones its floor.
+	// A grid search on a log scale, repeated around the best point.
 	const lowest, highest = 1e-3, 1e4
-	best, low, high := lowest, lowest, highest
+	best := lowest
+	low, high := lowest, highest
 	for range 8 {
 		ratio := math.Pow(high/low, 1.0/100)
 		for i := range 101 {
@@ -79,7 +80,8 @@ func (m *Model) FitKnee(mbps, scores []float64) (float64, error) {
 		low, high = best/ratio, best*ratio
 	}
 	if best > highest/2 || residual(best) > residual(lowest)*(1-1e-9) {
-		return 0, errors.New("the scores do not rise with the bitrate towards max_quality; add some at bitrates low enough to score below it")
+		return 0, errors.New("the scores do not rise with the bitrate towards max_quality; " +
+			"add some at bitrates low enough to score below it")
 	}
 	return best, nil
 }

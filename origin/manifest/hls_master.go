@@ -181,7 +181,9 @@ func (m *master) mergeRepeats() {
 		encoding encoding
 		level    origin.Level
 	}
-	byURI, byPath, byLevel := map[string]*variant{}, map[string]*variant{}, map[backup]*variant{}
+	byURI := map[string]*variant{}
+	byPath := map[string]*variant{}
+	byLevel := map[backup]*variant{}
 	var kept []*variant
 	for _, v := range m.variants {
 		address := path.Clean(withoutQuery(v.name)) + " " + v.Resolution.String()
@@ -195,7 +197,8 @@ func (m *master) mergeRepeats() {
 		}
 		if same != nil {
 			m.notef("a playlist that is listed with several audio groups is one level, at its lowest BANDWIDTH")
-		} else if same = byLevel[backup{v.encoding, v.Level}]; same != nil {
+		} else if primary := byLevel[backup{v.encoding, v.Level}]; primary != nil {
+			same = primary
 			m.notef("a variant that repeats another's BANDWIDTH and RESOLUTION is a backup, and no level of its own")
 		} else {
 			same = v

@@ -78,7 +78,8 @@ func (*Raw) Expects() string { return "a table" }
 
 // Bind implements Custom.
 func (r *Raw) Bind(s Scope, _ reflect.StructTag) {
-	if r.Scope = s; !s.Node.Is(document.Table) {
+	r.Scope = s
+	if !s.Node.Is(document.Table) {
 		s.Expected(r.Expects())
 		r.Node = document.NewTable(s.Node.At)
 	}

@@ -53,7 +53,8 @@ func literalOf(v reflect.Value) string {
 
 func isTable(t reflect.Type) bool {
 	_, quantity := quantities[t]
-	return t.Kind() == reflect.Struct && !quantity && !reflect.PointerTo(t).Implements(reflect.TypeFor[Custom]()) || t == reflect.TypeFor[Raw]()
+	custom := reflect.PointerTo(t).Implements(reflect.TypeFor[Custom]())
+	return t.Kind() == reflect.Struct && !quantity && !custom || t == reflect.TypeFor[Raw]()
 }
 
 // Expects says what may be written for a T.
@@ -91,7 +92,8 @@ func expects(t reflect.Type, tag reflect.StructTag) string {
 }
 
 func bounds(tag reflect.StructTag) string {
-	low, above, high := tag.Get("min"), tag.Get("above"), tag.Get("max")
+	low, high := tag.Get("min"), tag.Get("max")
+	above := tag.Get("above")
 	switch {
 	case low != "" && high != "":
 		return " from " + low + " to " + high

@@ -72,7 +72,8 @@ func (s Scope) scalar(v reflect.Value, tag reflect.StructTag) {
 		v.SetInt(n.Int)
 	case v.CanInt() && whole && !v.OverflowInt(int64(n.Number)):
 		v.SetInt(int64(n.Number))
-	case v.CanFloat() && (n.Is(document.Integer) || n.Is(document.Float)) && !math.IsNaN(n.Number) && !math.IsInf(n.Number, 0):
+	case v.CanFloat() && (n.Is(document.Integer) || n.Is(document.Float)) &&
+		!math.IsNaN(n.Number) && !math.IsInf(n.Number, 0):
 		v.SetFloat(n.Number)
 	default:
 		s.Expected(expects(v.Type(), tag))

@@ -54,7 +54,7 @@ func TestProblems(t *testing.T) {
 }
 
 func TestMerge(t *testing.T) {
-	m := Merging{Whole: []string{"name"}, Rivals: map[string][]string{"trace": {"rate"}}}
+	m := Merging{Whole: []string{"name"}, Exclusive: map[string][]string{"trace": {"rate"}}}
 	for _, c := range [][3]string{
 		{`{ a = { b = 1, c = 2 } }`, `{ a = { c = 3 } }`, `{ a = { b = 1, c = 3 } }`},
 		{`{ name = "x", p = 1 }`, `{ name = "y" }`, `{ name = "y" }`},

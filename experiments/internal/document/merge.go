@@ -6,13 +6,14 @@ import "slices"
 type Merging struct {
 	// Whole lists keys that make a table one value, which replaces the old one.
 	Whole []string
-	// Rivals lists, for a key, the keys beside it that it displaces.
-	Rivals map[string][]string
+	// Exclusive lists, for a key, the keys beside it that it displaces.
+	Exclusive map[string][]string
 }
 
 // Merge returns base with over laid on top. Neither is changed.
 func (m Merging) Merge(base, over *Node) *Node {
-	if base == nil || !over.Is(Table) || slices.ContainsFunc(over.Keys, func(key string) bool { return slices.Contains(m.Whole, key) }) {
+	replacesWhole := func(key string) bool { return slices.Contains(m.Whole, key) }
+	if base == nil || !over.Is(Table) || slices.ContainsFunc(over.Keys, replacesWhole) {
 		return over
 	}
 	return m.MergeFields(base, over)
@@ -31,7 +32,7 @@ func (m Merging) MergeFields(base, over *Node) *Node {
 	}
 	var displaced []string
 	for _, key := range over.Keys {
-		displaced = append(displaced, m.Rivals[key]...)
+		displaced = append(displaced, m.Exclusive[key]...)
 	}
 	out := base.Without(displaced...)
 	for _, key := range over.Keys {

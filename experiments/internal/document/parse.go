@@ -36,7 +36,7 @@ type parser struct {
 	problems []Problem
 }
 
-// Parse reads a TOML file. It goes on past a doubled key, but the tree is nil
+// Parse reads a TOML file. It goes on past a duplicate key, but the tree is nil
 // after an error of syntax.
 func Parse(file string, data []byte) (*Node, []Problem) {
 	p := &parser{file: file}
@@ -123,7 +123,7 @@ func (p *parser) descend(table *Node, prefix, path []string, at Position) *Node 
 			next = next.Items[len(next.Items)-1]
 		}
 		if !next.Is(Table) {
-			p.doubled(at, join(prefix, path[:i+1]), next)
+			p.duplicateKey(at, join(prefix, path[:i+1]), next)
 			return NewTable(at)
 		}
 		table = next
@@ -133,7 +133,7 @@ func (p *parser) descend(table *Node, prefix, path []string, at Position) *Node 
 
 func join(a, b []string) []string { return append(a[:len(a):len(a)], b...) }
 
-func (p *parser) doubled(at Position, path []string, first *Node) {
+func (p *parser) duplicateKey(at Position, path []string, first *Node) {
 	p.fail(at, path, fmt.Sprintf("given twice; the first is on line %d", first.At.Line))
 }
 
@@ -151,11 +151,11 @@ func (p *parser) header(root *Node, e *unstable.Node) (*Node, []string) {
 		existing.Items = append(existing.Items, table)
 	case existing.Is(Table) && e.Kind == unstable.Table:
 		if existing.Text == headed {
-			p.doubled(at, path, existing)
+			p.duplicateKey(at, path, existing)
 		}
 		existing.Text, table = headed, existing
 	default:
-		p.doubled(at, path, existing)
+		p.duplicateKey(at, path, existing)
 	}
 	return table, path
 }
@@ -168,7 +168,7 @@ func (p *parser) keyValue(table *Node, prefix []string, e *unstable.Node) {
 	parent, last := p.descend(table, prefix, path[:len(path)-1], at), path[len(path)-1]
 	path = join(prefix, path)
 	if existing := parent.Get(last); existing != nil {
-		p.doubled(at, path, existing)
+		p.duplicateKey(at, path, existing)
 		return
 	}
 	parent.Set(last, p.value(e.Value(), path, at, len(path)))

@@ -9,7 +9,9 @@ import (
 var (
 	filePlan = Need{"a placement of whole levels", func(w *spec.World) bool { return w.Plans.Placement.Files != nil }}
 	aLadder  = Need{"catalog.ladder", func(w *spec.World) bool { return w.Catalog.Designed != nil }}
-	logQoE   = Need{"the log-qoe ladder", func(w *spec.World) bool { return w.Catalog.Designed != nil && w.Catalog.Designed.Scored }}
+	logQoE   = Need{"the log-qoe ladder", func(w *spec.World) bool {
+		return w.Catalog.Designed != nil && w.Catalog.Designed.Scored
+	}}
 )
 
 // plannedMetrics are the same in every run. As metrics they can be swept,

@@ -78,7 +78,7 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return r.totals.Origin.Bytes() },
 	},
 	{
-		Name: "origin_spread_bytes", Label: "Spread of sessions' traffic", Unit: "bytes", Needs: company,
+		Name: "origin_spread_bytes", Label: "Spread of sessions' traffic", Unit: "bytes", Needs: severalClients,
 		Help: "Standard deviation of origin_bytes over the run's sessions",
 		run: func(r *run) float64 {
 			squares, mean := 0.0, ratio(r.totals.Origin.Bytes(), len(r.measured))
@@ -116,7 +116,9 @@ var runMetrics = []Metric{
 			for _, s := range r.measured {
 				if s.Played > 0 {
 					x := s.Bitrate().Kbps()
-					n, sum, squares = n+1, sum+x, squares+x*x
+					n++
+					sum += x
+					squares += x * x
 				}
 			}
 			return min(1, ratio(sum*sum, n*squares))
@@ -124,8 +126,9 @@ var runMetrics = []Metric{
 	},
 	{
 		Name: "access_utilization", Label: "Access utilization", Unit: "share",
-		Help: "Video bits over the capacity that UDP and on-off traffic left. A client's own link counts during its session. In cells, the share of blocks in use",
-		run:  func(r *run) float64 { return ratio(r.Access.Carried, r.Access.Offered) },
+		Help: "Video bits over the capacity that UDP and on-off traffic left. " +
+			"A client's own link counts during its session. In cells, the share of blocks in use",
+		run: func(r *run) float64 { return ratio(r.Access.Carried, r.Access.Offered) },
 	},
 	{
 		Name: "backhaul_utilization", Label: "Backhaul utilization", Unit: "share", Needs: aBackhaul,

@@ -27,9 +27,11 @@ var scoreMetrics = []Metric{
 		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher, Needs: resolutions,
 		Help: "P.1203's O.22 in mode 0, averaged over the time played",
 		session: played(func(w *spec.World, s *world.Session) float64 {
-			scores, sum, i := s.SegmentMOS(w), 0.0, 0
+			scores := s.SegmentMOS(w)
+			sum, i := 0.0, 0
 			for _, time := range s.Watched() {
-				sum, i = sum+scores[i]*float64(time), i+1
+				sum += scores[i] * float64(time)
+				i++
 			}
 			return ratio(sum, s.Played)
 		}),
@@ -100,5 +102,6 @@ var scoreMetrics = []Metric{
 func viewportMOS(w *spec.World, s *world.Session) float64 {
 	model := &w.QoE.Model
 	beta := model.Beta(s.Display.Height)
-	return model.Score(s.Mean(func(l *origin.Level) float64 { return model.Quality(beta, l.Bitrate.Mbps()) }), s.Startup.Seconds())
+	quality := s.Mean(func(l *origin.Level) float64 { return model.Quality(beta, l.Bitrate.Mbps()) })
+	return model.Score(quality, s.Startup.Seconds())
 }

@@ -106,7 +106,7 @@ var sessionMetrics = []Metric{
 		},
 	},
 	{
-		Name: "fairness_gap_kbps", Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: company,
+		Name: "fairness_gap_kbps", Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: severalClients,
 		Help:    "Mean distance of a request's bitrate from the mean of the other clients' at the time",
 		session: func(_ *spec.World, s *world.Session) float64 { return ratio(s.Gaps.Kbps(), s.Compared) },
 	},

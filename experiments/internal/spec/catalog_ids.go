@@ -20,7 +20,9 @@ func (c *Catalog) titles() (count int) {
 }
 
 func (c *Catalog) assignIDs() {
-	video, release, track := 0, c.Videos, c.titles()
+	video := 0
+	release := c.Videos
+	track := c.titles()
 	for _, g := range c.Groups {
 		g.firstID = video
 		g.firstRelease = release

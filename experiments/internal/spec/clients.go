@@ -112,8 +112,10 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
 		return
 	}
-	if last := w.Catalog.Videos - 1; last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
-		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos", slices.Max(c.Video.Values), last)
+	last := w.Catalog.Videos - 1
+	if last >= 0 && s.At("video").OK() && c.Video.Given() && slices.Max(c.Video.Values) > last {
+		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos",
+			slices.Max(c.Video.Values), last)
 	}
 	if c.Player.Real != nil {
 		return

@@ -48,7 +48,8 @@ func (d *Draw[T]) bind(s bind.Scope, tag reflect.StructTag, kinds []string) {
 		return
 	}
 	d.kind = s.Node.Keys[0]
-	switch s = s.At(d.kind); {
+	s = s.At(d.kind)
+	switch {
 	case !slices.Contains(kinds, d.kind):
 		s.Failf("not a distribution for this key; %s", text.Suggest(d.kind, kinds))
 	case d.kind != "choice" && d.kind != "cycle" && d.kind != "uniform":

@@ -84,7 +84,9 @@ func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popul
 	override(&p.Rungs, l.Rungs)
 	override(&p.A1, l.A1)
 	override(&p.A2, l.A2)
-	fitted, rows, demand := s.At("scores").Given(), inputs.scores(l.Scores), l.wanted(inputs)
+	fitted := s.At("scores").Given()
+	rows := inputs.scores(l.Scores)
+	demand := l.demandedRates(inputs)
 	switch {
 	case !s.OK():
 		return nil, nil
@@ -101,7 +103,8 @@ func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popul
 		if err != nil {
 			return nil, err
 		}
-		p.A1, p.A2, d.Fit = a1, a2, &Fit{a1, a2, residual}
+		p.A1, p.A2 = a1, a2
+		d.Fit = &Fit{a1, a2, residual}
 	}
 	if demand == nil && len(popularity) == 1 {
 		design, err := ladder.Uniform(p)
@@ -116,7 +119,7 @@ func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popul
 	return d, err
 }
 
-func (l logQoE) wanted(inputs *Inputs) (demand []ladder.Want) {
+func (l logQoE) demandedRates(inputs *Inputs) (demand []ladder.Want) {
 	for _, t := range inputs.traces(l.DemandTrace, trace.Options{}) {
 		for period := range t.Periods() { // every trace counts alike
 			share := float64(period.Duration) / float64(t.Duration())
@@ -139,7 +142,8 @@ func (g *VideoGroup) design(s bind.Scope, inputs *Inputs) {
 		}
 	}
 	if g.Videos > 1 && s.At("resolutions").Given() && g.ResolutionsFrom == nil && g.Ladder.Name == "log-qoe" {
-		s.At("resolutions").Failf("each video gets a ladder of its own, so one list cannot describe them; add resolutions_from")
+		s.At("resolutions").Failf("each video gets a ladder of its own, so one list cannot describe them; " +
+			"add resolutions_from")
 	}
 	if g.Length.kind != "" && s.At("length").OK() {
 		s.At("length").Failf("a ladder is designed for videos of one length; write a group for each length")

@@ -101,7 +101,8 @@ func (w *World) checkQoE(s bind.Scope) {
 	if i := slices.IndexFunc(levels, isLarge); i >= 0 {
 		s.Warnf(fitted, levels[i].Resolution)
 	}
-	if codecs := slices.DeleteFunc(w.Catalog.codecs(), func(codec string) bool { return codec == "avc" }); len(codecs) > 0 {
+	codecs := slices.DeleteFunc(w.Catalog.codecs(), func(codec string) bool { return codec == "avc" })
+	if len(codecs) > 0 {
 		s.Warnf(fitted, "the codec "+text.List(codecs, "and"))
 	}
 }
@@ -112,12 +113,14 @@ func (w *World) checkOptimum(s bind.Scope) {
 	switch {
 	case !w.QoE.Optimum:
 	case w.Access == nil || w.Backhaul != nil || len(w.Access.TCP()) > 0 || w.Access.Shared && w.Clients.Total > 1:
-		s.Failf("it needs each client alone on a known link: [access] that is not shared, with no TCP traffic and no [backhaul]")
+		s.Failf("it needs each client alone on a known link: " +
+			"[access] that is not shared, with no TCP traffic and no [backhaul]")
 	case some(func(g Group) bool {
 		return g.Requests != "single" || !g.playsOnOneSegment() || g.Buffer.Size > 0
 	}):
 		s.Failf(`it needs requests = "single", startup = 1, resume = 1, and a buffer in seconds`)
-	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() || some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
+	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() ||
+		some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
 		s.Failf("it needs sessions that play to the end; remove duration, retention, watch and stay")
 	}
 }

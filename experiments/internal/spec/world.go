@@ -32,7 +32,7 @@ type World struct {
 func Merging() document.Merging {
 	return document.Merging{
 		Whole: []string{"name", "uniform", "choice", "cycle", "exponential", "poisson", "every"},
-		Rivals: map[string][]string{
+		Exclusive: map[string][]string{
 			"access": {"radio"}, "radio": {"access"},
 			"requests": {"catalog", "clients", "access", "radio", "qoe"}, "catalog": {"requests"},
 			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
@@ -104,7 +104,8 @@ func (w *World) checkWhole(s bind.Scope) {
 		s.At("warmup").Failf("%v leaves nothing of a duration of %v to measure", w.Warmup, *w.Duration)
 	}
 	if segments := w.segmentsEach(); w.Clients.Total*segments > maxDownloads {
-		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
+		s.At("clients").At("count").Failf("%d clients with %d segments each are too many to hold; "+
+			"a run takes up to %d downloads", w.Clients.Total, segments, maxDownloads)
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
 	w.checkParent(s)
