@@ -8,15 +8,15 @@ import (
 	"dashemu/origin"
 )
 
-// As in Sabre, the player looks at a download's progress once both this much time
-// and this many bits have passed since the request or the last look.
+// As in Sabre, the player checks a download's progress once both this much time
+// and this many bits have passed since the request or the last check.
 const (
-	lookInterval             = 50 * time.Millisecond
-	lookSize     origin.Size = 12_000
+	checkInterval             = 50 * time.Millisecond
+	checkSize     origin.Size = 12_000
 )
 
 // A forecaster is a call that knows when it will have received a size, or when to ask it again.
-// Over any other, a look that is short of bits is put off by a whole interval.
+// Over any other, a check that comes before enough bits have is put off by a whole interval.
 type forecaster interface {
 	Reaches(size origin.Size) time.Duration
 }
@@ -27,14 +27,14 @@ type progressMonitor struct {
 	rule     abr.Abandoner // nil for a rule that has no test of its own
 	timer    engine.Timer
 	progress abr.Progress
-	// highest caps the next choice of a rule that has no test, and so does not know what happened.
-	highest int
+	// levelCap limits the next choice of a rule that has no test, and so does not know what happened.
+	levelCap int
 }
 
 func newProgressMonitor(t *videoTrack) *progressMonitor {
-	m := &progressMonitor{track: t, highest: t.video.Top()}
+	m := &progressMonitor{track: t, levelCap: t.video.Top()}
 	m.rule, _ = t.player.config.Rule.(abr.Abandoner)
-	m.timer = t.player.clock.NewTimer(m.look)
+	m.timer = t.player.clock.NewTimer(m.check)
 	return m
 }
 
@@ -46,16 +46,16 @@ func (m *progressMonitor) start() {
 		return
 	}
 	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.firstByte - r.sent}
-	m.timer.At(max(r.sent+lookInterval, r.firstByte))
+	m.timer.At(max(r.sent+checkInterval, r.firstByte))
 }
 
 func (m *progressMonitor) stop() { m.timer.Cancel() }
 
-func (m *progressMonitor) look() {
+func (m *progressMonitor) check() {
 	t := m.track
 	now := t.player.clock.Now()
 	received := t.request.call.Received()
-	if due := m.progress.Received + lookSize; received < due {
+	if due := m.progress.Received + checkSize; received < due {
 		m.waitFor(due)
 		return
 	}
@@ -66,13 +66,13 @@ func (m *progressMonitor) look() {
 	if received < m.progress.Size && m.shouldAbandon(position) {
 		t.abandon()
 	} else {
-		m.timer.At(now + lookInterval)
+		m.timer.At(now + checkInterval)
 	}
 }
 
 func (m *progressMonitor) waitFor(size origin.Size) {
 	now := m.track.player.clock.Now()
-	at := now + lookInterval
+	at := now + checkInterval
 	if call, ok := m.track.request.call.(forecaster); ok {
 		at = min(at, max(call.Reaches(size), now+1))
 	}
@@ -87,7 +87,7 @@ func (m *progressMonitor) shouldAbandon(position time.Duration) bool {
 	if m.rule == nil {
 		level, tooSlow := m.progress.TooSlow(t.video)
 		if tooSlow {
-			m.highest = level
+			m.levelCap = level
 		}
 		return tooSlow
 	}
@@ -99,7 +99,7 @@ func (m *progressMonitor) shouldAbandon(position time.Duration) bool {
 
 // capLevel applies, once, the level for which the last download was given up.
 func (m *progressMonitor) capLevel(level int) int {
-	level = min(level, m.highest)
-	m.highest = m.track.video.Top()
+	level = min(level, m.levelCap)
+	m.levelCap = m.track.video.Top()
 	return level
 }

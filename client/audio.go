@@ -9,20 +9,20 @@ import (
 
 // An audioTrack fetches the audio's segments in order, up to the same limit of buffer as the video's.
 type audioTrack struct {
-	player  *Player
-	audio   *origin.Video
-	request request
-	room    roomTimer
-	hasInit bool
-	next    int // the segment to ask for
+	player     *Player
+	audio      *origin.Video
+	request    request
+	spaceTimer spaceTimer
+	hasInit    bool
+	next       int // the segment to ask for
 }
 
 func startAudio(p *Player) *audioTrack {
 	t := &audioTrack{player: p, audio: p.config.Video.Audio}
 	t.hasInit = t.audio.Init == nil
 	t.request = request{player: p, owner: t}
-	t.room = roomTimer{Timer: p.clock.NewTimer(t.requestNext), player: p}
-	t.room.After(0)
+	t.spaceTimer = spaceTimer{Timer: p.clock.NewTimer(t.requestNext), player: p}
+	t.spaceTimer.After(0)
 	return t
 }
 
@@ -30,7 +30,7 @@ func (t *audioTrack) requestNext() {
 	p := t.player
 	now := p.update()
 	if excess := t.excess(); excess > 0 {
-		t.room.afterPlaying(excess)
+		t.spaceTimer.afterPlaying(excess)
 		return
 	}
 	if p.openRequests == 0 {
@@ -56,8 +56,8 @@ func (t *audioTrack) excess() time.Duration {
 
 func (t *audioTrack) complete() bool { return t.player.playback.audio == engine.Never }
 
-// holds reports whether there is so much audio to play, or as much as there can be.
-func (t *audioTrack) holds(media time.Duration) bool {
+// hasBuffered reports whether there is so much audio to play, or as much as there can be.
+func (t *audioTrack) hasBuffered(media time.Duration) bool {
 	return t.complete() || t.buffer() >= max(media, 1) || t.excess() > 0
 }
 
@@ -85,7 +85,7 @@ func (t *audioTrack) arrived(response *origin.Response) {
 }
 
 func (t *audioTrack) stop() {
-	t.room.Cancel()
+	t.spaceTimer.Cancel()
 	t.request.cancel(Unfinished)
 	s := &t.player.session
 	for i := 0; i < t.next && t.audio.Start(i) < s.Played; i++ {

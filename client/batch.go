@@ -35,7 +35,7 @@ func (b *batch) start() {
 func (b *batch) send() {
 	p := b.track.player
 	for _, request := range b.requests {
-		if b.track.sendInitIfLacking(request.Segment.Level) {
+		if b.track.sendInitIfMissing(request.Segment.Level) {
 			return
 		}
 	}

@@ -113,7 +113,7 @@ func (p *Player) hasEnoughToPlay() bool {
 	if p.playback.started {
 		segments, media = p.config.Resume, p.config.ResumeTime
 	}
-	return p.video.holds(segments, media) && (p.audio == nil || p.audio.holds(media))
+	return p.video.hasBuffered(segments, media) && (p.audio == nil || p.audio.hasBuffered(media))
 }
 
 func (p *Player) startPlayback() {
@@ -121,9 +121,9 @@ func (p *Player) startPlayback() {
 	p.update()
 	p.playback.play()
 	p.planLeaving()
-	p.video.room.playbackStarted()
+	p.video.spaceTimer.playbackStarted()
 	if p.audio != nil {
-		p.audio.room.playbackStarted()
+		p.audio.spaceTimer.playbackStarted()
 	}
 }
 

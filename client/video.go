@@ -11,18 +11,18 @@ import (
 )
 
 // A videoTrack asks the rule for each segment's level, and fetches it. Its loop is
-// requestNext, which waits for room in the buffer, then decide, send, and arrived.
+// requestNext, which waits for space in the buffer, then decide, send, and arrived.
 type videoTrack struct {
-	player  *Player
-	video   *origin.Video
-	request request
-	room    roomTimer
+	player     *Player
+	video      *origin.Video
+	request    request
+	spaceTimer spaceTimer
 
 	state  abr.State
-	inRule bool
+	inRule bool // the rule's code is running, so a panic is the rule's
 	// index and level are what the last decision asks for.
 	index, level int
-	endedAt      time.Duration // when the last request for a segment did
+	endedAt      time.Duration // when the last request for a segment ended
 	maxBitrate   origin.Rate   // as the edge last advised, or 0
 	full         bool          // the buffer takes no more for now
 
@@ -38,8 +38,8 @@ type videoTrack struct {
 func (t *videoTrack) start(p *Player) {
 	*t = videoTrack{player: p, video: p.config.Video, endedAt: p.clock.Now(), maxBitrate: p.config.Advice}
 	t.request = request{player: p, owner: t}
-	t.room = roomTimer{Timer: p.clock.NewTimer(t.wake), player: p}
-	t.room.After(0)
+	t.spaceTimer = spaceTimer{Timer: p.clock.NewTimer(t.wake), player: p}
+	t.spaceTimer.After(0)
 	if t.video.Init != nil {
 		t.hasInit = make([]bool, len(t.video.Levels))
 	}
@@ -64,14 +64,14 @@ func (t *videoTrack) next() int { return len(t.player.session.Downloads) }
 
 func (t *videoTrack) complete() bool { return t.next() == t.video.Segments() }
 
-// holds reports whether there are so many segments and so much video to play, or as much as there can be.
-func (t *videoTrack) holds(segments int, media time.Duration) bool {
+// hasBuffered reports whether the buffer has at least so many segments and so much video, or is full.
+func (t *videoTrack) hasBuffered(segments int, media time.Duration) bool {
 	p := t.player
 	buffered := t.next() - t.video.IndexAt(p.session.Played)
 	return t.full || buffered >= max(segments, 1) && p.playback.videoBuffer() >= media
 }
 
-// wake begins the session, or follows a wait for room.
+// wake begins the session, or follows a wait for buffer space.
 func (t *videoTrack) wake() {
 	p := t.player
 	p.waitingSince = p.update()
@@ -85,19 +85,20 @@ func (t *videoTrack) wake() {
 	}
 }
 
-// requestNext goes on to the next decision, at once or when the buffer has room.
+// requestNext goes on to the next decision, at once or when the buffer has space.
 func (t *videoTrack) requestNext() {
 	excess, full := t.excess()
 	t.full = full
 	t.player.bufferGrew()
 	if excess > 0 {
-		t.room.afterPlaying(excess)
+		t.spaceTimer.afterPlaying(excess)
 	} else {
 		t.decide()
 	}
 }
 
-// excess is the media that must play before the next segment may be asked for.
+// excess is the media that must play before the next segment may be asked for. A buffer that
+// is limited in bytes keeps the newest segments that fit, and what is older is the excess.
 func (t *videoTrack) excess() (excess time.Duration, full bool) {
 	p := t.player
 	buffer := p.playback.videoBuffer()
@@ -106,15 +107,15 @@ func (t *videoTrack) excess() (excess time.Duration, full bool) {
 		return excess, excess > 0
 	}
 	freeSpace := p.config.BufferSize
-	var fits time.Duration
-	for i := t.next() - 1; i >= 0 && fits < buffer; i-- {
+	var fitting time.Duration
+	for i := t.next() - 1; i >= 0 && fitting < buffer; i-- {
 		size, duration := p.session.Downloads[i].Size, t.video.Duration(i)
 		if size >= freeSpace {
-			excess = buffer - fits - time.Duration(math.Ceil(float64(duration)*float64(freeSpace)/float64(size)))
+			excess = buffer - fitting - time.Duration(math.Ceil(float64(duration)*float64(freeSpace)/float64(size)))
 			return excess, excess >= 0
 		}
 		freeSpace -= size
-		fits += duration
+		fitting += duration
 	}
 	return 0, false
 }
@@ -177,7 +178,8 @@ func (t *videoTrack) choose(index int) int {
 	return level
 }
 
-// wantedPause is the rule's pause, up to the buffer. There is none before a replacement, or while playback waits for media.
+// wantedPause is the rule's pause, up to the buffer. There is none before a replacement,
+// or while playback waits for media.
 func (t *videoTrack) wantedPause() time.Duration {
 	if t.pacer == nil || t.replacing() || !t.player.playback.playing {
 		return 0
@@ -193,13 +195,14 @@ func (t *videoTrack) replacing() bool { return t.index < t.next() }
 
 // send asks for what was decided, or first for its initialization segment.
 func (t *videoTrack) send() {
-	if !t.sendInitIfLacking(t.level) {
+	if !t.sendInitIfMissing(t.level) {
 		t.request.send(VideoTrack, t.video, t.index, t.level, t.reportedThroughput())
 	}
 }
 
-// sendInitIfLacking reports whether it sent a request. The player keeps each level's for the session.
-func (t *videoTrack) sendInitIfLacking(level int) bool {
+// sendInitIfMissing reports whether it sent a request. The player fetches each level's
+// initialization segment once in a session.
+func (t *videoTrack) sendInitIfMissing(level int) bool {
 	if t.hasInit == nil || t.hasInit[level] {
 		return false
 	}
@@ -228,7 +231,7 @@ func (t *videoTrack) arrived(response *origin.Response) {
 	if t.monitor != nil {
 		t.monitor.stop()
 	}
-	t.noteEnd(response.Segment.Level, false)
+	t.recordLastRequest(response.Segment.Level, false)
 	t.state.Last.Outcome = response.Outcome
 	if t.replacing() {
 		t.replacer.arrived(response)
@@ -259,12 +262,12 @@ func (t *videoTrack) abandon() {
 	t.player.update()
 	t.request.cancel(Abandoned)
 	t.player.session.Abandoned++
-	t.noteEnd(t.level, true)
+	t.recordLastRequest(t.level, true)
 	t.requestNext()
 }
 
-// noteEnd keeps, for the rule, how the request for a segment ended.
-func (t *videoTrack) noteEnd(level int, abandoned bool) {
+// recordLastRequest tells the rule's state how the request for a segment ended.
+func (t *videoTrack) recordLastRequest(level int, abandoned bool) {
 	t.endedAt = t.player.clock.Now()
 	t.state.Last = abr.LastRequest{
 		Level: level, Elapsed: t.endedAt - t.request.sent, Abandoned: abandoned, Replacement: t.replacing(),
@@ -304,7 +307,7 @@ func (t *videoTrack) finish() {
 }
 
 func (t *videoTrack) stop() {
-	t.room.Cancel()
+	t.spaceTimer.Cancel()
 	if t.pacer != nil {
 		t.pause.Cancel()
 	}

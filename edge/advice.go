@@ -56,5 +56,7 @@ func (d *delivery) MaxBitrate() origin.Rate { return d.advice }
 // report tells the edge's advisor of a fetch that has ended.
 func (f *fetch) report(received origin.Size) {
 	firstByte := max(f.firstBit, f.sent)
-	f.edge.Steering.Fetched(steering.Fetch{Segment: f.segment, Received: received, Requested: f.sent, FirstByte: firstByte})
+	f.edge.Steering.Fetched(steering.Fetch{
+		Segment: f.segment, Received: received, Requested: f.sent, FirstByte: firstByte,
+	})
 }

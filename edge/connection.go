@@ -15,7 +15,7 @@ type Route interface {
 
 // A Connection is one client's way to the edges. It is an origin.Transport and an origin.Batcher.
 type Connection struct {
-	// Prefetcher, if set, guesses the request after each single one.
+	// Prefetcher, if set, predicts the next request after each one that is in no batch.
 	Prefetcher prefetch.Prefetcher
 	// Preferred lists levels, best first. The edge serves the first that it holds
 	// in place of the one asked for.
@@ -35,7 +35,7 @@ type Connection struct {
 	totals      Totals
 }
 
-// Open readies a connection where it lies. It must not be copied after that.
+// Open initializes a connection in place. It must not be copied after that.
 func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
 	c.clock = clock
 	c.client = client

@@ -33,8 +33,8 @@ func (c *Connection) prefetchNext(d *delivery) {
 	}
 }
 
-// cancelUnusedPrefetch cancels the connection's prefetch, if it asked for that and
-// nobody has joined it. The request that shows it wrong has been looked up.
+// cancelUnusedPrefetch cancels the connection's prefetch, if the prefetcher asked for that and no
+// request waits for it. It follows the lookup of the client's next request, which joins a right one.
 func (c *Connection) cancelUnusedPrefetch() {
 	if f := c.cancellable; f != nil && len(f.waiting) == 0 {
 		f.cancel()

@@ -50,7 +50,7 @@ type Link struct {
 
 type claim = fairshare.Claim[*Flow]
 
-// Open readies a link where it lies, and returns it. It must not be copied after that.
+// Open initializes a link in place, and returns it. It must not be copied after that.
 func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 	*l = Link{clock: clock, capacity: capacity, delay: delay, timer: clock.NewTimer(l.wake)}
 	return l

@@ -16,7 +16,7 @@ type Transfer struct {
 	began   func()
 }
 
-// Open readies a transfer where it lies. It must not be copied after that. It calls
+// Open initializes a transfer in place. It must not be copied after that. It calls
 // began when a fetch's first bit is on its way, and done when its last has arrived.
 func (t *Transfer) Open(s *Server, began, done func()) {
 	*t = Transfer{server: s, Flow: net.Flow{Done: done}, began: began}

@@ -50,7 +50,7 @@ type departure struct {
 	from int
 }
 
-// Add readies a terminal where it lies, not yet attached. It must not be copied
+// Add initializes a terminal in place, not yet attached. It must not be copied
 // after that.
 func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
 	*t = Terminal{network: n, fading: fading, user: User{ID: n.terminals}}

@@ -31,7 +31,8 @@ func (b bba) zones(s Session) (reservoir, cushion time.Duration) {
 
 func (b bba) Check(s Session) error {
 	if b.Reservoir != nil && *b.Reservoir >= s.MaxBuffer {
-		return fmt.Errorf("a reservoir of %v fills the whole buffer of %v, so the level could never rise", *b.Reservoir, s.MaxBuffer)
+		return fmt.Errorf("a reservoir of %v fills the whole buffer of %v, so the level could never rise",
+			*b.Reservoir, s.MaxBuffer)
 	}
 	return nil
 }

@@ -89,7 +89,7 @@ func (r *bolaRule) Abandon(p *Progress) bool {
 	o := &r.objective
 	o.v = 1000 * r.usable / (o.utilities[o.video.Top()] + o.gp)
 	buffer := milliseconds(p.Buffer)
-	if r.basic || buffer > o.mostBuffer(p.Level) {
+	if r.basic || buffer > o.maxBuffer(p.Level) {
 		return false
 	}
 	level, ok := o.betterThanFinishing(p, buffer, float64(p.Size-p.Received))

@@ -64,13 +64,13 @@ func (r *bolaERule) observe(s *State) {
 	case last.Abandoned:
 		wanted := bolaEMinimumBuffer
 		if r.abandonedTo > 0 {
-			wanted = r.objective.leastBuffer(r.abandonedTo)
+			wanted = r.objective.minBuffer(r.abandonedTo)
 		}
 		r.placeholder = min(r.placeholder, max(0, wanted-buffer))
 	default: // keep the level within what BOLA would have chosen at the request
 		before := buffer + milliseconds(last.Elapsed)
-		r.placeholder = min(r.placeholder, max(0, r.objective.mostBuffer(last.Level)-before))
-		r.placeholder = max(r.placeholder, r.objective.leastBuffer(last.Level)-before)
+		r.placeholder = min(r.placeholder, max(0, r.objective.maxBuffer(last.Level)-before))
+		r.placeholder = max(r.placeholder, r.objective.minBuffer(last.Level)-before)
 	}
 	r.placeholder += milliseconds(s.Idle)
 }
@@ -82,14 +82,14 @@ func (r *bolaERule) choose(s *State) int {
 	sustainable := r.estimate.sustainable(1)
 	if !r.started {
 		r.started = true
-		r.placeholder = max(0, r.objective.leastBuffer(sustainable)-buffer)
+		r.placeholder = max(0, r.objective.minBuffer(sustainable)-buffer)
 		return sustainable
 	}
 	level := r.objective.best(buffer + r.placeholder)
 	level = min(level, max(s.Last.Level, sustainable)+1)
 	pause := r.shedExcess(level, buffer)
 	if safe := r.margin.limit(level, s, &r.estimate); safe < level {
-		r.placeholder = min(r.placeholder, max(0, r.objective.leastBuffer(safe)-buffer))
+		r.placeholder = min(r.placeholder, max(0, r.objective.minBuffer(safe)-buffer))
 		return safe
 	}
 	if level < r.estimate.video.Top() {
@@ -100,7 +100,7 @@ func (r *bolaERule) choose(s *State) int {
 
 // shedExcess takes what the buffer has above a level's range out of the placeholder, and returns the rest.
 func (r *bolaERule) shedExcess(level int, buffer float64) float64 {
-	excess := max(0, buffer+r.placeholder-r.objective.mostBuffer(level))
+	excess := max(0, buffer+r.placeholder-r.objective.maxBuffer(level))
 	shed := min(excess, r.placeholder)
 	r.placeholder -= shed
 	return excess - shed

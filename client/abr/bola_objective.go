@@ -29,17 +29,17 @@ func (o *bolaObjective) best(buffer float64) int {
 }
 
 func (o *bolaObjective) score(level int, buffer float64) float64 {
-	return (o.mostBuffer(level) - buffer) / o.video.Bitrate(level).Kbps()
+	return (o.maxBuffer(level) - buffer) / o.video.Bitrate(level).Kbps()
 }
 
-// mostBuffer is the buffer at which a level's score falls to zero.
-func (o *bolaObjective) mostBuffer(level int) float64 {
+// maxBuffer is the buffer at which a level's score falls to zero.
+func (o *bolaObjective) maxBuffer(level int) float64 {
 	return float64(o.v * (o.utilities[level] + o.gp))
 }
 
-// leastBuffer is the buffer from which a level scores more than any below it.
+// minBuffer is the buffer from which a level scores more than any below it.
 // Utility is concave, so the last to give way is the one just below.
-func (o *bolaObjective) leastBuffer(level int) float64 {
+func (o *bolaObjective) minBuffer(level int) float64 {
 	if level == 0 {
 		return 0
 	}
@@ -52,10 +52,10 @@ func (o *bolaObjective) leastBuffer(level int) float64 {
 // smaller than the bits that are left of a download, and scores more than they do.
 func (o *bolaObjective) betterThanFinishing(p *Progress, buffer, left float64) (best int, ok bool) {
 	// Scores are compared as fractions, which spares two divisions for each level.
-	gain, size := o.mostBuffer(p.Level)-buffer, left
+	gain, size := o.maxBuffer(p.Level)-buffer, left
 	sizePerRate := float64(p.Size) / float64(o.video.Bitrate(p.Level))
 	for level := range p.Level {
-		otherGain, otherSize := o.mostBuffer(level)-buffer, sizePerRate*float64(o.video.Bitrate(level))
+		otherGain, otherSize := o.maxBuffer(level)-buffer, sizePerRate*float64(o.video.Bitrate(level))
 		if otherSize >= left {
 			break
 		}

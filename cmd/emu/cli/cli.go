@@ -102,7 +102,8 @@ func run(c *console, args []string) (code int) {
 	}()
 	parser := kong.Must(&commands{},
 		kong.Name("emu"),
-		kong.Description("Emulates adaptive video streaming over mobile networks with edge caches.\n\nTry: emu run quickstart"),
+		kong.Description("Emulates adaptive video streaming over mobile networks with edge caches.\n\n"+
+			"Try: emu run quickstart"),
 		kong.Vars{"version": "emu " + version.String()},
 		kong.Writers(c.stdout, c.stderr),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),

@@ -75,7 +75,8 @@ func keyed(t reflect.Type) []reflect.StructField {
 	}
 	fields, known := keyedFields.Load(t)
 	if !known {
-		fields = slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Tag.Get("key") == "" })
+		lacksKey := func(f reflect.StructField) bool { return f.Tag.Get("key") == "" }
+		fields = slices.DeleteFunc(reflect.VisibleFields(t), lacksKey)
 		keyedFields.Store(t, fields)
 	}
 	return fields.([]reflect.StructField)

@@ -22,12 +22,12 @@ type Medium struct {
 	Blocks int
 
 	members []*Client
-	least   float64 // the share of it that their lowest levels need
+	minLoad float64 // the share of it that their lowest levels need
 }
 
 // Overloaded reports whether its clients in coverage, as they were when each
 // last attached, need more than all of it at their lowest levels.
-func (m *Medium) Overloaded() bool { return m.least > 1+1e-9 }
+func (m *Medium) Overloaded() bool { return m.minLoad > 1+1e-9 }
 
 // A Client is one client's entry.
 type Client struct {
@@ -36,9 +36,9 @@ type Client struct {
 	lowest      origin.Rate
 	bitrate     origin.Rate // of its last request, or 0
 
-	medium *Medium
-	place  int
-	least  float64
+	medium  *Medium
+	index   int     // among the medium's members
+	minLoad float64 // the share of the medium that its lowest level needs
 }
 
 // Join adds a client whose lowest level has a bitrate. Its entry must not be
@@ -51,16 +51,19 @@ func (c *Coordinator) Join(carrier net.Carrier, lowest origin.Rate) Client {
 func (c *Client) Attach(m *Medium) {
 	if c.medium != m {
 		c.detach()
-		c.medium, c.place, c.least = m, len(m.members), 0
+		c.medium = m
+		c.index = len(m.members)
+		c.minLoad = 0
 		m.members = append(m.members, c)
 	}
 	if m.Blocks == 0 {
 		return
 	}
-	m.least, c.least = m.least-c.least, 0
+	m.minLoad -= c.minLoad
+	c.minLoad = 0
 	if capacity := c.carrier.Capacity(); capacity > 0 {
-		c.least = float64(c.lowest / capacity)
-		m.least += c.least
+		c.minLoad = float64(c.lowest / capacity)
+		m.minLoad += c.minLoad
 	}
 }
 
@@ -70,27 +73,28 @@ func (c *Client) detach() {
 		return
 	}
 	last := m.members[len(m.members)-1]
-	m.members[c.place], last.place = last, c.place
+	m.members[c.index], last.index = last, c.index
 	m.members = m.members[:len(m.members)-1]
-	m.least -= c.least
+	m.minLoad -= c.minLoad
 	c.medium = nil
 }
 
-// Chose notes the bitrate that the client has asked for, or with 0 that it has none.
-func (c *Client) Chose(bitrate origin.Rate) {
+// SetBitrate notes the bitrate that the client has asked for, or with 0 that it has none.
+func (c *Client) SetBitrate(bitrate origin.Rate) {
 	all := c.coordinator
 	all.bitrates += int64(bitrate) - int64(c.bitrate)
 	if c.bitrate > 0 {
 		all.clients--
 	}
-	if c.bitrate = bitrate; bitrate > 0 {
+	c.bitrate = bitrate
+	if bitrate > 0 {
 		all.clients++
 	}
 }
 
 // Leave notes that the client will ask for nothing more.
 func (c *Client) Leave() {
-	c.Chose(0)
+	c.SetBitrate(0)
 	c.detach()
 }
 
@@ -106,10 +110,10 @@ func (c *Client) Others() origin.Rate {
 	return origin.Rate(sum) / origin.Rate(n)
 }
 
-// Room returns the client's rate if its medium were divided in proportion to
+// Available returns the client's rate if its medium were divided in proportion to
 // its members' rates, and the highest bitrate that fits beside the others' in
 // whole blocks (Eq. 9 of Mehrabi, Siekkinen and Ylä-Jääski).
-func (c *Client) Room() (share, fits origin.Rate) {
+func (c *Client) Available() (share, fits origin.Rate) {
 	own, parts := c.carrier.Capacity(), float64(max(c.medium.Blocks, 1))
 	if own == 0 {
 		return 0, 0
@@ -121,7 +125,8 @@ func (c *Client) Room() (share, fits origin.Rate) {
 			if c.medium.Blocks > 0 {
 				needs = math.Ceil(needs - 1e-9)
 			}
-			total, free = total+capacity, free-needs
+			total += capacity
+			free -= needs
 		}
 	}
 	return own * own / total, own * origin.Rate(max(0, free)/parts)

@@ -27,7 +27,7 @@ func TestTheViewEqualsThePapersEquations(t *testing.T) {
 			j := step % n
 			cell[j], bitrate[j] = random.IntN(2), float64(15+random.IntN(36))*1e6
 			clients[j].Attach(cells[cell[j]])
-			if clients[j].Chose(origin.Rate(bitrate[j])); j > 1 && random.IntN(4) == 0 {
+			if clients[j].SetBitrate(origin.Rate(bitrate[j])); j > 1 && random.IntN(4) == 0 {
 				clients[j].Leave()
 				cell[j] = -1
 			}
@@ -44,7 +44,7 @@ func TestTheViewEqualsThePapersEquations(t *testing.T) {
 				others, active = others+bitrate[j], active+1
 			}
 		}
-		share, fits := clients[0].Room()
+		share, fits := clients[0].Available()
 		testenv.Near(t, "share", float64(share), perBlock[0]*perBlock[0]/rates*blocks, 1e-3)
 		testenv.Near(t, "others", float64(clients[0].Others()), others/active, 1e-3)
 		for r := 1e6; r < 600e6; r += 1e6 {

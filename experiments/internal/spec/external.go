@@ -29,7 +29,10 @@ type externalRule struct {
 func (externalRule) New(abr.Session) abr.Rule { panic("an external rule needs a run's lease") }
 
 func externals() []abr.Entry {
-	return []abr.Entry{{Name: "external", Help: "Asks a program of yours, in JSON lines", Defaults: externalRule{Timeout: 30 * time.Second, History: 10, Coming: 5}}}
+	return []abr.Entry{{
+		Name: "external", Help: "Asks a program of yours, in JSON lines",
+		Defaults: externalRule{Timeout: 30 * time.Second, History: 10, Coming: 5},
+	}}
 }
 
 func (e externalRule) resolve(s bind.Scope, inputs *Inputs) *external.Command {
@@ -45,7 +48,8 @@ func (e externalRule) resolve(s bind.Scope, inputs *Inputs) *external.Command {
 		program, _ = filepath.Abs(Locate(inputs.Dir, program))
 	}
 	if _, err := exec.LookPath(program); err != nil {
-		s.At("command").Failf("%q is not a program that can be run; there is no shell, so give each argument as its own string", e.Command[0])
+		s.At("command").Failf("%q is not a program that can be run; "+
+			"there is no shell, so give each argument as its own string", e.Command[0])
 	}
 	for _, argument := range e.Command { // a script is an input like any other
 		if info, err := os.Stat(Locate(inputs.Dir, argument)); err == nil && info.Mode().IsRegular() {

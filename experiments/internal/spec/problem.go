@@ -21,7 +21,9 @@ const unlimited = units.Rate(1e18)
 // Problem describes the world to a planner. A link or cell is divided equally
 // among all the clients and TCP flows that may use it.
 func (w *World) Problem() *placement.Problem {
-	p := &placement.Problem{Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited, Model: &w.QoE.Model}
+	p := &placement.Problem{
+		Catalog: w.Catalog.Built, Capacity: w.Edge.Cache.Capacity, Backhaul: unlimited, Model: &w.QoE.Model,
+	}
 	span := w.Catalog.Longest().Length()
 	root := engine.NewStream(0, 0)
 	root = root.Named("planner's devices")
@@ -80,7 +82,8 @@ func (w *World) Preferred(m *Member, video *origin.Video) []int {
 func (w *World) perEdge() int { return (w.Clients.Total + w.Edges() - 1) / w.Edges() }
 
 func (w *World) randomDevices(g *Group) bool {
-	return g.Rate.random() || g.Viewport.random() || g.Video.random() || w.Radio != nil && (g.SNR.random() || !g.SNR.Given())
+	return g.Rate.random() || g.Viewport.random() || g.Video.random() ||
+		w.Radio != nil && (g.SNR.random() || !g.SNR.Given())
 }
 
 // share is one client's part of a link or cell.

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -37,11 +36,13 @@ func NewRows(f *Folder, e *load.Outline, segments bool) (*Rows, error) {
 			failure = err
 			return nil
 		}
-		_, _ = file.Write(r.encode(render.PointHead(e.Axes), nil, append([]string{"run"}, head...)...)) // the next write reports it
+		header := r.encode(render.PointHead(e.Axes), nil, append([]string{"run"}, head...)...)
+		_, _ = file.Write(header) // the next write reports it
 		return file
 	}
 	r.runs = start(runsFile, metrics.Names()...)
-	r.sessions = start(sessionsFile, slices.Concat([]string{"client", "group", "video", "arrival_s"}, metrics.Names()[:len(metrics.OfSessions)])...)
+	sessionMetrics := metrics.Names()[:len(metrics.OfSessions)]
+	r.sessions = start(sessionsFile, append([]string{"client", "group", "video", "arrival_s"}, sessionMetrics...)...)
 	if segments {
 		r.segments = start(SegmentsFile, strings.Split(runner.SegmentHead, ",")...)
 	}
@@ -72,7 +73,8 @@ func (r *Rows) Add(o *runner.Outcome) error {
 	}
 	write(r.runs, r.encode(start, o.Values))
 	for _, s := range o.Sessions {
-		write(r.sessions, r.encode(start, s.Values, strconv.Itoa(s.Client), render.Text(p.Groups[s.Group]), strconv.Itoa(s.Video), render.Seconds(s.Arrival)))
+		write(r.sessions, r.encode(start, s.Values,
+			strconv.Itoa(s.Client), render.Text(p.Groups[s.Group]), strconv.Itoa(s.Video), render.Seconds(s.Arrival)))
 	}
 	if len(o.PerCell) > 0 && r.cells == nil {
 		var err error

@@ -14,7 +14,7 @@ import (
 type connection struct {
 	viewer *viewer
 	edges  edge.Connection
-	entry  coordinator.Client
+	entry  coordinator.Client // what the coordinator knows of this client
 }
 
 func (c *connection) open(v *viewer) {
@@ -68,14 +68,15 @@ func (c *connection) SendAll(requests []origin.Request, concurrent bool, handler
 	return calls
 }
 
-// observe tells the coordinator of a request for video, and notes how it compares with the other clients'.
+// observe tells the coordinator of a request for video. For the metrics, it records how far the
+// bitrate is from the other clients' mean, and whether the cell or link is overloaded.
 func (c *connection) observe(request *origin.Request) {
 	v := c.viewer
 	if request.Body > 0 || request.Segment.Video != v.video.ID {
 		return
 	}
 	bitrate := v.video.Bitrate(request.Segment.Level)
-	c.entry.Chose(bitrate)
+	c.entry.SetBitrate(bitrate)
 	if others := c.entry.Others(); others > 0 {
 		v.observed.Gaps += max(bitrate-others, others-bitrate)
 		v.observed.Compared++
@@ -103,6 +104,6 @@ func (n networkView) Cached(index, level int) bool {
 // View implements abr.Network.
 func (n networkView) View() abr.View {
 	n.Attach()
-	share, fits := n.entry.Room()
+	share, fits := n.entry.Available()
 	return abr.View{Share: share, Fits: fits, Others: n.entry.Others()}
 }

@@ -74,7 +74,7 @@ func panicSite() (caller, where string) {
 	return "", where
 }
 
-// A checkedPrefetcher takes the blame for its prefetcher's panics and impossible guesses.
+// A checkedPrefetcher names its prefetcher in the error for a panic or an impossible level.
 type checkedPrefetcher struct {
 	prefetcher prefetch.Prefetcher
 	name       algorithm

@@ -19,7 +19,7 @@ func (w *World) addSteering(e *edge.Edge) {
 	}
 }
 
-// A checkedAdvisor takes the blame for its advisor's panics and impossible advice.
+// A checkedAdvisor names its advisor in the error for a panic or impossible advice.
 type checkedAdvisor struct {
 	advisor steering.Advisor
 	name    algorithm

@@ -50,7 +50,7 @@ func (w *World) buildViewers() {
 	}
 }
 
-// build readies, where it lies, the viewer that has a number within a group.
+// build initializes, in place, the viewer that has a number within a group.
 func (v *viewer) build(w *World, id, group, number int) {
 	v.world = w
 	v.group = group
