@@ -9,7 +9,7 @@ import (
 // readControls reads each variant's versus, once all variants have their names.
 func (e *Experiment) readControls() {
 	for i, written := range e.WrittenVariants {
-		versus, s := written.Scope.Node.Get("versus"), written.At("versus")
+		versus, s := written.Node.Get("versus"), written.At("versus")
 		switch {
 		case versus == nil:
 			continue

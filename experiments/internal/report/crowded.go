@@ -29,7 +29,7 @@ func faint() look {
 	}
 }
 
-// drawSmallMultiples gives each series a panel, with the others faint behind it, so all have the same axes.
+// drawSmallMultiples gives each series a panel, with the others faint behind it. All have the same axes.
 func (f *Figure) drawSmallMultiples(names []string, x, y string, add func(p *plot.Plot, series int, look look)) {
 	const mostDrawn, columns = 48, 4
 	if len(names) > mostDrawn {
@@ -46,6 +46,13 @@ func (f *Figure) drawSmallMultiples(names []string, x, y string, add func(p *plo
 		}
 		add(p, k, lookOf(0))
 		f.panels = append(f.panels, p)
+	}
+	bottom, top := math.Inf(1), math.Inf(-1)
+	for _, p := range f.panels {
+		bottom, top = min(bottom, p.Y.Min), max(top, p.Y.Max)
+	}
+	for _, p := range f.panels {
+		p.Y.Min, p.Y.Max = bottom, top
 	}
 	f.legend = []legendEntry{{label: "Across: " + x}, {label: "Up: " + y}, {label: "the others", look: faint()}}
 	f.columns = columns
