@@ -137,7 +137,8 @@ func (t *table) chooseTimeUnit(f *format, rows [][]byte, options Options) {
 	} else if !most(rows, readable) {
 		t.date = findPlain(t.head, []string{"date"})
 	}
-	if f.hasTimes = most(rows, readable); f.hasTimes {
+	f.hasTimes = most(rows, readable)
+	if f.hasTimes {
 		f.notes = append(f.notes, fmt.Sprintf("times are in %s, %s", t.name(t.time), how))
 		return
 	}

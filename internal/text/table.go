@@ -24,10 +24,10 @@ type Table struct {
 	headless bool
 	row      []string
 	err      error
-	// decimal is the mark that the numbers have shown, and doubtful the fault
+	// decimal is the mark that the numbers have shown, and ambiguity the fault
 	// of a number such as 1,234 if they never show one.
-	decimal, doubted byte
-	doubtful         error
+	decimal, ambiguousMark byte
+	ambiguity              error
 }
 
 const mostTitleLines, longestHeader = 100, 1 << 16
@@ -37,7 +37,9 @@ const mostTitleLines, longestHeader = 100, 1 << 16
 func FindTable(data []byte, accept func(head []string) bool) (*Table, error) {
 	skipped := 0
 	for line := range bytes.Lines(data) {
-		if skipped, data = skipped+1, data[len(line):]; skipped > mostTitleLines || len(line) > longestHeader {
+		skipped++
+		data = data[len(line):]
+		if skipped > mostTitleLines || len(line) > longestHeader {
 			break
 		}
 		line = bytes.TrimLeft(line, "#")
@@ -94,9 +96,10 @@ var errorCell = regexp.MustCompile(`^#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE
 func SpreadsheetError(data []byte, skipped int) error {
 	for at := 0; ; at++ {
 		next := bytes.IndexByte(data[at:], '#')
-		if at += next; next < 0 {
+		if next < 0 {
 			return nil
 		}
+		at += next
 		if cell := errorCell.Find(data[at:]); cell != nil && (at == 0 || data[at-1] == '\n') {
 			return fmt.Errorf("line %d: %s is a spreadsheet's error; expected a number", skipped+LineAt(data, at), cell)
 		}
@@ -194,11 +197,12 @@ func (t *Table) Next() bool {
 		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
 			t.err = fmt.Errorf("line %d: %w", t.skipped+parse.StartLine, parse.Err)
 		} else if errors.Is(err, io.EOF) {
-			t.err = t.doubtful
+			t.err = t.ambiguity
 			return false
 		}
 		row = trimmed(row)
-		if t.row = row; t.err == nil && len(row) > len(t.Head) {
+		t.row = row
+		if t.err == nil && len(row) > len(t.Head) {
 			t.Failf("%d cells under a header of %d", len(row), len(t.Head))
 		} else if t.err == nil && len(row) > 0 && !isTotal(row[0]) && (t.headless || !slices.Equal(row, t.Head)) {
 			return true

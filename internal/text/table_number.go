@@ -109,13 +109,14 @@ func (t *Table) noteMark(column int, number string, mark byte) {
 	case t.decimal != 0:
 		t.Failf("%s is %q, but earlier numbers mark decimals with %q; remove any marks between thousands",
 			t.Head[column], t.Cell(column), t.decimal)
-	case open && t.doubtful == nil:
-		t.doubtful = t.errorf("%s is %q, which may have decimals or thousands; "+
+	case open && t.ambiguity == nil:
+		t.ambiguity = t.errorf("%s is %q, which may have decimals or thousands; "+
 			"write it without a mark, or with more or fewer decimals", t.Head[column], t.Cell(column))
-		t.doubted = mark
+		t.ambiguousMark = mark
 	case !open:
-		if t.decimal = mark; t.doubted == mark {
-			t.doubtful = nil
+		t.decimal = mark
+		if t.ambiguousMark == mark {
+			t.ambiguity = nil
 		}
 	}
 }

@@ -79,7 +79,8 @@ func (r *reader) bareFormat(data []byte) string {
 		if n > mostTitleLines {
 			break
 		}
-		if line = bytes.TrimSpace(line); len(line) > 0 {
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 {
 			above = line
 		}
 	}

@@ -145,7 +145,8 @@ func (r *reader) read(data []byte) error {
 		if format != "" || r.RateColumn != "" {
 			return err
 		}
-		if format = r.bareFormat(data); format == "" {
+		format = r.bareFormat(data)
+		if format == "" {
 			return unknownTable(data)
 		}
 	}

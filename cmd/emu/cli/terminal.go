@@ -54,8 +54,10 @@ func (p *progress) show(done, total int) {
 	if p.terminal == nil || time.Since(p.shown) < 100*time.Millisecond || done == total {
 		return
 	}
-	if p.shown = time.Now(); p.bar == nil {
-		p.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription("runs"),
+	p.shown = time.Now()
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(total,
+			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription("runs"),
 			progressbar.OptionShowCount(), progressbar.OptionSetPredictTime(true), progressbar.OptionSetWidth(30))
 	}
 	if p.bar.GetMax() != total {

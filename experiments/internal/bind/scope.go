@@ -66,7 +66,8 @@ func (s Scope) Item(i int) Scope { return s.At(fmt.Sprint(i)) }
 
 // With returns the same place with another value.
 func (s Scope) With(n *document.Node) Scope {
-	if s.Node = n; n != nil && n.At.File != "" {
+	s.Node = n
+	if n != nil && n.At.File != "" {
 		s.at = n.At
 	}
 	return s

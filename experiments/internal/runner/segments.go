@@ -11,8 +11,8 @@ import (
 )
 
 // SegmentHead names the cells in each line of Outcome.Segments.
-const SegmentHead = "client,video,segment,level,bitrate_kbps,bytes,requested_s,first_byte_s,arrived_s,buffer_s,outcome," +
-	"track,result,size_bytes"
+const SegmentHead = "client,video,segment,level,bitrate_kbps,bytes,requested_s,first_byte_s,arrived_s,buffer_s," +
+	"outcome,track,result,size_bytes"
 
 func segmentLines(record *world.Record) string {
 	var lines strings.Builder

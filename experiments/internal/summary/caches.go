@@ -19,7 +19,9 @@ func (w *warner) aboutCaches() {
 		return
 	}
 	const noticeable = 0.05 // of the requests
-	filledLate, neverFilled, oversized := w.noPoints(), w.noPoints(), w.noPoints()
+	filledLate := w.noPoints()
+	neverFilled := w.noPoints()
+	oversized := w.noPoints()
 	var lateMisses, neverMisses, fullAt, fill float64
 	for i, p := range w.summary.Points {
 		cold, learns := p.Metrics["filling_miss_ratio"]
