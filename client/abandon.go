@@ -45,6 +45,9 @@ func (m *progressMonitor) start() {
 	if t.index == 0 || t.level == 0 && !t.replacing() {
 		return
 	}
+	if r.segment.Level != t.level { // the edge chose the level, and would choose it again
+		return
+	}
 	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.firstByte - r.sent}
 	m.timer.At(max(r.sent+checkInterval, r.firstByte))
 }

@@ -13,8 +13,8 @@ type request struct {
 	owner   requester
 	call    origin.Call // nil unless it is open
 	track   Track
-	media   *origin.Video // whose segment it is for
-	segment origin.Segment
+	media   *origin.Video  // whose segment it is for
+	segment origin.Segment // as asked for, and from Began on as served
 	sent    time.Duration
 	// firstByte is when the answer began, if it has.
 	firstByte time.Duration
@@ -26,6 +26,11 @@ type request struct {
 type requester interface {
 	began()
 	arrived(response *origin.Response)
+}
+
+// A substituter is a call that may be answered with another level than the one asked for.
+type substituter interface {
+	Segment() origin.Segment
 }
 
 func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
@@ -43,6 +48,9 @@ func (r *request) send(track Track, media *origin.Video, index, level int, throu
 func (r *request) Began(call origin.Call) {
 	if advised, ok := call.(origin.Advised); ok && r.track == VideoTrack {
 		r.player.video.maxBitrate = advised.MaxBitrate()
+	}
+	if served, ok := call.(substituter); ok {
+		r.segment = served.Segment()
 	}
 	r.firstByte = r.player.clock.Now()
 	r.begun = true

@@ -237,6 +237,9 @@ func (d *delivery) close(delivered origin.Size) {
 	}
 }
 
+// Segment is what the answer carries. From Began on, it is at the level that the edge serves.
+func (d *delivery) Segment() origin.Segment { return d.response.Segment }
+
 // Flow implements origin.Relayable.
 func (d *delivery) Flow() *net.Flow { return &d.flow }
 

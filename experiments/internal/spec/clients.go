@@ -121,6 +121,7 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 		return
 	}
 	c.checkRequests(s)
+	c.checkServedFromCache(s, w)
 	// The first video that does not suit is enough to report.
 	problems := len(s.Problems)
 	for _, video := range w.Catalog.Samples() {
@@ -128,5 +129,20 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 		if len(s.Problems) > problems {
 			return
 		}
+	}
+}
+
+// checkServedFromCache looks for keys that need the player to get the level that it asks for.
+func (c *Client) checkServedFromCache(s bind.Scope, w *World) {
+	if w.Edge.Serve != "cached" {
+		return
+	}
+	if c.playerConfig.Replace != client.ReplaceNone && c.Requests == "single" {
+		s.At("replace").Failf(`edge.serve = "cached" would answer each replacement with the level that the player ` +
+			`has already; remove one of the two`)
+	}
+	if slices.ContainsFunc(w.Catalog.Groups, func(g *VideoGroup) bool { return g.Init.Streamed() }) {
+		s.Warnf(`under edge.serve = "cached" the player fetches the initialization segments of the levels that ` +
+			`it asks for, not of those that it is served`)
 	}
 }
