@@ -61,7 +61,7 @@ func (w *World) Problem() *placement.Problem {
 	}
 	p.Backhaul = backhaul.mean
 	p.Future = func(i int, random engine.Stream) (net.Capacity, net.Capacity) {
-		return slowest.future(i, random.Named("access")), backhaul.future(i, random.Named("backhaul"))
+		return slowest.samplePath(i, random.Named("access")), backhaul.samplePath(i, random.Named("backhaul"))
 	}
 	return p
 }
@@ -121,7 +121,7 @@ func (w *World) accessOf(m *Member, span time.Duration, means map[units.Rate]uni
 	return s
 }
 
-func (s share) future(turn int, random engine.Stream) net.Capacity {
+func (s share) samplePath(turn int, random engine.Stream) net.Capacity {
 	if s.link == nil {
 		return net.Constant(s.mean)
 	}
