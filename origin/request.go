@@ -24,7 +24,7 @@ type Outcome uint8
 const (
 	Miss    Outcome = iota // it began a fetch from the origin
 	Hit                    // the cache held the segment
-	LateHit                // it joined a fetch under way
+	LateHit                // it was coalesced with a fetch in flight, which is also called a delayed hit
 )
 
 func (o Outcome) String() string { return [...]string{"miss", "hit", "late-hit"}[o] }

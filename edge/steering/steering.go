@@ -67,7 +67,10 @@ type Entry = algo.Entry[Algorithm]
 func Table() []Entry {
 	return []Entry{
 		{Name: "none", Help: "Gives no advice", Defaults: none{}},
-		{Name: "backhaul", Help: "Keeps an edge's viewers on one bitrate that its backhaul can carry", Defaults: defaultBackhaul()},
+		{
+			Name: "backhaul", Help: "Keeps an edge's viewers on one bitrate that its backhaul can carry",
+			Defaults: defaultBackhaul(),
+		},
 	}
 }
 

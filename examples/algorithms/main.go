@@ -17,11 +17,17 @@ import (
 
 func main() {
 	cli.MainWith(experiments.Algorithms{
-		ABR:         []abr.Entry{{Name: "ramp", Help: "One level more for each step of buffer", Defaults: ramp{Step: 5 * time.Second}}},
+		ABR: []abr.Entry{
+			{Name: "ramp", Help: "One level more for each step of buffer", Defaults: ramp{Step: 5 * time.Second}},
+		},
 		Policies:    []cache.Entry{{Name: "latest", Help: "Evicts the segment furthest into its video", Defaults: latest{}}},
 		Prefetchers: []prefetch.Entry{{Name: "one-up", Help: "Bets on the next level up", Defaults: oneUp{}}},
-		Placements:  []placement.Entry{{Name: "openings", Help: "Caches the start of every video", Defaults: openings{Segments: 2}}},
-		Steering:    []steering.Entry{{Name: "next-cached", Help: "Advises the best level that is cached", Defaults: nextCached{}}},
-		Schedulers:  []radio.Entry{{Name: "first", Help: "Serves the first client before any other", Defaults: first{}}},
+		Placements: []placement.Entry{
+			{Name: "openings", Help: "Caches the start of every video", Defaults: openings{Segments: 2}},
+		},
+		Steering: []steering.Entry{
+			{Name: "next-cached", Help: "Advises the best level that is cached", Defaults: nextCached{}},
+		},
+		Schedulers: []radio.Entry{{Name: "first", Help: "Serves the first client before any other", Defaults: first{}}},
 	})
 }

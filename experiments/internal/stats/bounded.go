@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"dashemu/internal/bisect"
 )
 
 // This file has Gaffke's interval for the mean of values from 0 to 1, in the form
@@ -39,21 +41,9 @@ func boundedInterval(values []float64, repeat, tail float64) (low, high float64)
 		if !slices.ContainsFunc(sample, func(t tally) bool { return t.value < 1 }) {
 			return 1
 		}
-		return bisect(0, 1, func(m float64) bool { return chance(sample, m) <= tail })
+		return bisect.Least(0, 1, func(m float64) bool { return chance(sample, m) <= tail })
 	}
 	return 1 - upperLimit(mirrored), upperLimit(tallies)
-}
-
-// bisect returns a value just past the one at which a test turns true.
-func bisect(low, high float64, test func(float64) bool) float64 {
-	for range 40 {
-		if middle := (low + high) / 2; test(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return high
 }
 
 // exactChanceAbove is the chance that the weighted average exceeds m. The weights
@@ -94,7 +84,7 @@ func saddlepointChanceAbove(sample []tally, m float64) float64 {
 	if slope(0) >= 0 {
 		return 1
 	}
-	s := bisect(0, 1/(1-m), func(s float64) bool { return slope(s) >= 0 })
+	s := bisect.Least(0, 1/(1-m), func(s float64) bool { return slope(s) >= 0 })
 	cumulant, curvature := 0.0, 0.0
 	for _, t := range sample {
 		d := t.value - m
