@@ -47,16 +47,20 @@ func randomWorld(seed int) string {
 			one("", `fading = "rayleigh"`) + one("", "interference = 1") + one("", `shadowing = "8dB"`) + one("", `latency = "30ms"`) + anyOf("radio.scheduler")
 		client = one("", `snr = { uniform = ["-12dB", "20dB"] }`, `speed = "30m/s"`, "speed = '50m/s'\nmobility = 'random-waypoint'")
 	}
+	serve, replace := one("", "", `serve = "cached"`), one("", "", `replace = "earliest"`, `replace = "latest"`)
+	if serve != "\n" { // the two exclude each other
+		replace = ""
+	}
 	return one("", "", `duration = "33s"`) +
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
 		one("", `retention = "quadratic"`) + one("", `audio = "96kbps"`) + one("", "", `init = "2kB"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
-		anyOf("edge.policy") + anyOf("edge.placement") + anyOf("edge.steering") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + one("", "", `serve = "cached"`) +
+		anyOf("edge.policy") + anyOf("edge.placement") + anyOf("edge.steering") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + serve +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
 		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
 		one("", "startup = 2", `startup = "full"`, `startup = "3s"`) + one("", "resume = 2", `resume = "2.5s"`) +
-		one("", "abandon = true") + one("", "", `replace = "earliest"`, `replace = "latest"`) + one("", "first_level = 2") +
+		one("", "abandon = true") + replace + one("", "first_level = 2") +
 		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client
 }
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"dashemu/internal/testenv"
 )
 
 const valid = `[catalog]
@@ -144,8 +146,11 @@ func FuzzAnyKeyWithAnyValue(f *testing.F) {
 		if strings.HasPrefix(section.Table, "[[") {
 			prefix += "0."
 		}
-		for _, key := range section.Keys {
-			for _, value := range values {
+		for k, key := range section.Keys {
+			for v, value := range values {
+				if (k+v)%4 > 0 && !testenv.Thorough() {
+					continue
+				}
 				f.Add(strings.TrimPrefix(prefix, "Top.")+key.Name, value)
 			}
 		}

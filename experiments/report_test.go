@@ -104,6 +104,7 @@ func TestTheReportWorksOfflineInABrowser(t *testing.T) {
 }
 
 func TestRebuildingTheReportChangesNothing(t *testing.T) {
+	t.Parallel()
 	out := t.TempDir()
 	mustRun(t, mustParse(t, small+"[sweep]\nclients.count = [1, 2]"), RunOptions{Out: out})
 	before := readFile(t, out, "report.html")

@@ -40,6 +40,7 @@ func TestAnyRuleKeepsToTheAdviceAndStartsAtIt(t *testing.T) {
 }
 
 func TestTheRealDashJSKeepsToTheAdviceIfItIsToldTo(t *testing.T) {
+	t.Parallel()
 	script := testenv.NodeModules(t, "dashjs/dist/modern/umd/dash.all.min.js")
 	player := fmt.Sprintf(`clients.player={ name = "dash.js", script = %q }`, script)
 	if free := steeredBitrate(t, player); free < 2500 {
