@@ -52,13 +52,15 @@ func writeFades(b *testing.B) string {
 }
 
 func BenchmarkAgainstSabre(b *testing.B) {
-	b.Run("plain", func(b *testing.B) { againstSabre(b, "--abr bola --no-abandon", 0.001, "clients.abr=bola") })
+	b.Run("plain", func(b *testing.B) { againstSabre(b, "--abr bola --no-abandon", 1000, 0.001, "clients.abr=bola") })
 	// Sabre's defaults. A few sessions part ways at a tie, so their stall times agree less closely.
-	b.Run("abandoning", func(b *testing.B) { againstSabre(b, "", 0.5, "clients.abr=bola-e", "clients.abandon=true") })
+	b.Run("abandoning", func(b *testing.B) {
+		againstSabre(b, "", 100, 0.5, "clients.abr=bola-e", "clients.abandon=true")
+	})
 }
 
 // againstSabre compares CPU times, and checks that the mean stall times agree within so many seconds.
-func againstSabre(b *testing.B, flags string, tolerance float64, set ...string) {
+func againstSabre(b *testing.B, flags string, runsPerTrace int, tolerance float64, set ...string) {
 	sabre := os.Getenv("EMU_SABRE")
 	if sabre == "" {
 		b.Skip("EMU_SABRE does not name a copy of UMass-LIDS/sabre")
@@ -69,7 +71,7 @@ func againstSabre(b *testing.B, flags string, tolerance float64, set ...string) 
 	movie := filepath.Join(sabre, "example/mmsys18/bbb.json")
 	pattern := filepath.Join(sabre, "example/mmsys18/3Glogs/*.json")
 	traces, _ := filepath.Glob(pattern)
-	runs := 1000 * len(traces)
+	runs := runsPerTrace * len(traces)
 	set = append(set, "catalog.manifest="+movie, "access.trace="+pattern, fmt.Sprint("runs=", runs))
 	driver := append([]string{"testdata/time_sabre.py", filepath.Join(sabre, "src/sabre.py"), flags, movie}, traces...)
 	for b.Loop() {

@@ -14,7 +14,7 @@ func BenchmarkTenTimesTheClients(b *testing.B) {
 		work = append(work, func() float64 {
 			runs := max(1, 20_000/clients)
 			return e.run(b, "backhaul.toml", 1, fmt.Sprint("runs=", runs), fmt.Sprint("clients.count=", clients), fmt.Sprint("catalog.videos=", clients/10),
-				fmt.Sprintf("edge.cache=%dMB", 2*clients), fmt.Sprintf("backhaul.rate=%dMbps", clients)).seconds / float64(runs)
+				fmt.Sprintf("edge.cache=%dMB", 2*clients), fmt.Sprintf("backhaul.rate=%dMbps", clients)).cpuSeconds / float64(runs)
 		})
 	}
 	for b.Loop() {
@@ -32,7 +32,7 @@ func BenchmarkCity(b *testing.B) {
 		if played := city.means["played_s"]; played < 250 {
 			b.Errorf("clients played only %v s", played)
 		}
-		b.ReportMetric(city.seconds, "s")
+		b.ReportMetric(city.cpuSeconds, "s")
 		b.ReportMetric(city.megabytes, "MB")
 	}
 }
