@@ -19,10 +19,10 @@ type bolaObjective struct {
 
 // best is the level with the highest score, or the lowest of those that tie.
 func (o *bolaObjective) best(buffer float64) int {
-	best := 0
-	for level := range o.utilities {
-		if o.score(level, buffer) > o.score(best, buffer) {
-			best = level
+	best, bestScore := 0, o.score(0, buffer)
+	for level := 1; level < len(o.utilities); level++ {
+		if score := o.score(level, buffer); score > bestScore {
+			best, bestScore = level, score
 		}
 	}
 	return best
@@ -54,8 +54,9 @@ func (o *bolaObjective) betterThanFinishing(p *Progress, buffer, left float64) (
 	// Scores are compared as fractions, which spares two divisions for each level.
 	gain, size := o.maxBuffer(p.Level)-buffer, left
 	sizePerRate := float64(p.Size) / float64(o.video.Bitrate(p.Level))
-	for level := range p.Level {
-		otherGain, otherSize := o.maxBuffer(level)-buffer, sizePerRate*float64(o.video.Bitrate(level))
+	levels := o.video.Levels[:p.Level]
+	for level := range levels {
+		otherGain, otherSize := o.maxBuffer(level)-buffer, sizePerRate*float64(levels[level].Bitrate)
 		if otherSize >= left {
 			break
 		}
