@@ -27,8 +27,9 @@ type Connection struct {
 	clock   *engine.Clock
 	client  int
 	route   Route
-	edge    *Edge       // that its last request went to
-	singles []*delivery // the open requests that are in no batch
+	edge    *Edge        // that its last request went to
+	singles []*delivery  // the open requests that are in no batch
+	inline  [2]*delivery // holds singles while they are few
 	batches []*batch
 	// cancellable is a prefetch to drop if the next request is for something else.
 	cancellable *fetch
@@ -40,6 +41,7 @@ func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
 	c.clock = clock
 	c.client = client
 	c.route = route
+	c.singles = c.inline[:0]
 }
 
 // Send implements origin.Transport. The call is origin.Relayable. Cancelling it

@@ -34,29 +34,33 @@ type access struct {
 	transport net.Carrier // of its requests to that edge
 
 	capacities capacityLog
+
+	// These are what ownLink and medium point to, for a client with a link of its own.
+	link      net.Link
+	ownMedium coordinator.Medium
 }
 
-func (w *World) newAccess(m *spec.Member) access {
-	a := access{world: w, latency: w.spec.ClientLatency(m)}
+// open readies a client's access where it lies.
+func (a *access) open(w *World, m *spec.Member) {
+	*a = access{world: w, latency: w.spec.ClientLatency(m)}
 	if w.spec.Radio != nil {
 		a.channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
 		a.terminal = &radio.Terminal{}
 		w.record.Radio.Add(a.terminal, a.channel, m.Random("fading"))
 		a.carrier = a.terminal
-		return a
+		return
 	}
 	at, rate := w.accessPlace(m)
 	if at != sharedAccess {
-		a.ownLink = w.open(&net.Link{}, &w.spec.Access.Link, at, rate)
-		a.carrier, a.medium = a.ownLink, &coordinator.Medium{}
-		return a
+		a.ownLink = w.open(&a.link, &w.spec.Access.Link, at, rate)
+		a.carrier, a.medium = a.ownLink, &a.ownMedium
+		return
 	}
 	if w.shared == nil {
 		w.shared = w.open(&net.Link{}, &w.spec.Access.Link, at, 0)
 		w.media = make([]coordinator.Medium, 1)
 	}
 	a.carrier, a.medium = w.shared, &w.media[0]
-	return a
 }
 
 var sharedAccess = place{"shared access", 0, 1}

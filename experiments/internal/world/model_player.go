@@ -37,7 +37,8 @@ func (v *viewer) startModelPlayer() *modelPlayer {
 		session.Plan = abr.Plan{Level: schedule.Level, Delay: schedule.Delay}
 		config.Delay = schedule.Delay
 	}
-	p := &modelPlayer{viewer: v}
+	p := &v.model
+	p.viewer = v
 	w.runningAlgorithm = v.ruleName()
 	p.rule = p.newRule(session)
 	w.runningAlgorithm = algorithm{}

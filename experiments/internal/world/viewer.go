@@ -19,6 +19,7 @@ type agent interface {
 }
 
 // A viewer is one client of the experiment. It arrives, picks a video, has an agent play it, and leaves.
+// It holds its parts by value, which in a large world saves much waiting for memory.
 type viewer struct {
 	spec.Member
 	world  *World
@@ -29,6 +30,7 @@ type viewer struct {
 	video      *origin.Video
 	connection connection
 	agent      agent
+	model      modelPlayer // the agent, unless that is a real player
 	observed   Observed
 }
 
@@ -55,7 +57,7 @@ func (v *viewer) build(w *World, id, group, number int) {
 	v.world = w
 	v.group = group
 	v.Member = spec.Member{Group: &w.spec.Clients.Groups[group], ID: id, Number: number, Random: v.stream}
-	v.access = w.newAccess(&v.Member)
+	v.access.open(w, &v.Member)
 }
 
 // arrivedViewers yields the viewers whose sessions have begun.
