@@ -30,13 +30,7 @@ func Answers(s *result.Search) Table {
 	t.Head = append(t.Head, "holds at", "undecided", "fails at", "runs")
 	for i := range s.Points {
 		p := &s.Points[i]
-		var row []string
-		for _, key := range s.Sweep {
-			row = append(row, fmt.Sprint(p.Params[key]))
-		}
-		if variants {
-			row = append(row, p.Variant)
-		}
+		row := pointLabels(s.Sweep, p.Params, p.Variant, variants)
 		setting := func(value *float64, otherwise string) string {
 			if trial := p.Trial(value); trial != nil {
 				return trial.Setting

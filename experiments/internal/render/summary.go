@@ -18,6 +18,18 @@ type row struct {
 	measures result.Measures
 }
 
+// pointLabels returns the cells that name a point: its swept values, and its variant if the table has that column.
+func pointLabels(sweep []string, params result.Params, variant string, withVariant bool) []string {
+	var labels []string
+	for _, key := range sweep {
+		labels = append(labels, fmt.Sprint(params[key]))
+	}
+	if withVariant {
+		labels = append(labels, variant)
+	}
+	return labels
+}
+
 // rowsOf lists the rows, and the heads of the columns that name them.
 func rowsOf(s *result.Summary) (head []string, rows []row) {
 	variants := s.Points[0].Variant != result.DefaultVariant || len(s.Variants()) > 1
@@ -31,13 +43,7 @@ func rowsOf(s *result.Summary) (head []string, rows []row) {
 	}
 	for i := range s.Points {
 		p := &s.Points[i]
-		var labels []string
-		for _, key := range s.Sweep {
-			labels = append(labels, fmt.Sprint(p.Params[key]))
-		}
-		if variants {
-			labels = append(labels, p.Variant)
-		}
+		labels := pointLabels(s.Sweep, p.Params, p.Variant, variants)
 		if !groups {
 			rows = append(rows, row{labels, p, p.Measures})
 			continue
