@@ -15,8 +15,6 @@ linters:
           files:
             - "${config-path}/engine/**"
             - "${config-path}/internal/**"
-            - "!${config-path}/internal/browser/**"
-            - "!${config-path}/internal/media/**"
           list-mode: lax
           allow: [dashemu/internal, dashemu/engine]
           deny: &ours [{ pkg: dashemu, desc: "see the import rules in docs/architecture.md" }]
@@ -45,11 +43,13 @@ linters:
           list-mode: lax
           allow: [dashemu/internal, dashemu/engine, dashemu/origin, dashemu/client]
           deny: *ours
-        browser:
-          files: ["${config-path}/internal/browser/**", "${config-path}/internal/media/**"]
+        running:
+          files:
+            - "${config-path}/experiments/internal/**"
+            - "!${config-path}/experiments/internal/output/**"
+            - "!${config-path}/experiments/internal/reproduce/**"
           list-mode: lax
-          allow: [dashemu/internal, dashemu/engine, dashemu/origin, dashemu/client]
-          deny: *ours
+          deny: [{ pkg: dashemu/experiments/internal/output, desc: "what runs and judges must not import what presents" }]
         cmd:
           files: ["${config-path}/cmd/**"]
           list-mode: lax

@@ -17,21 +17,34 @@ const s = time.Second
 type scripted struct {
 	clock  *engine.Clock
 	delays []time.Duration
-	timer  engine.Timer
 }
 
-func (f *scripted) Fetch(r origin.Request, done func(origin.Response)) {
-	f.timer = f.clock.NewTimer(func() { done(origin.Response{Segment: r.Segment, Size: origin.Size(4e6 + 8e6*r.Segment.Level)}) })
-	f.timer.After(f.delays[r.Segment.Index])
+type scriptedCall struct{ timer engine.Timer }
+
+func (*scriptedCall) Received() origin.Size { return 0 }
+
+func (c *scriptedCall) Cancel() origin.Size {
+	c.timer.Cancel()
+	return 0
 }
 
-func (f *scripted) FetchAll(requests []origin.Request, _ bool, done func(origin.Response)) {
+func (f *scripted) Send(r origin.Request, h origin.Handler) origin.Call {
+	c := &scriptedCall{}
+	c.timer = f.clock.NewTimer(func() {
+		h.Done(c, origin.Response{Segment: r.Segment, Size: origin.Size(4e6 + 8e6*r.Segment.Level)})
+	})
+	c.timer.After(f.delays[r.Segment.Index])
+	return c
+}
+
+func (f *scripted) SendAll(requests []origin.Request, _ bool, h origin.Handler) (calls []origin.Call) {
 	for _, r := range requests {
-		f.Fetch(r, done)
+		calls = append(calls, f.Send(r, h))
 	}
+	return calls
 }
 
-func (f *scripted) Close() { f.timer.Cancel() }
+func (*scripted) Close() {}
 
 type alternating struct{}
 
@@ -44,7 +57,7 @@ func watch(change func(*Config), delays ...time.Duration) *Session {
 	config := Config{Video: video, Rule: alternating{}, Buffer: 12 * s, Startup: 1, Resume: 1, Watch: engine.Never, Stay: engine.Never, Patience: time.Hour}
 	change(&config)
 	var player Player
-	player.Start(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
+	player.Play(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
 	_ = clock.Run(context.Background(), engine.Never)
 	return player.Session()
 }

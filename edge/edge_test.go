@@ -39,6 +39,12 @@ func newRig(backhaul origin.Rate, storeAndForward bool) *rig {
 	return r
 }
 
+type whenDone func(origin.Response)
+
+func (whenDone) Began(origin.Call) {}
+
+func (f whenDone) Done(_ origin.Call, response origin.Response) { f(response) }
+
 type answer struct {
 	*Connection
 	origin.Response
@@ -56,7 +62,7 @@ func (r *rig) connect(access origin.Rate) *Connection {
 func (r *rig) ask(at float64, access origin.Rate) *answer {
 	a := &answer{Connection: r.connect(access)}
 	r.NewTimer(func() {
-		a.Fetch(origin.Request{}, func(response origin.Response) { a.Response, a.took = response, r.Now().Seconds()-at })
+		a.Send(origin.Request{}, whenDone(func(response origin.Response) { a.Response, a.took = response, r.Now().Seconds()-at }))
 	}).At(engine.Seconds(at))
 	return a
 }
@@ -131,7 +137,7 @@ func TestABatchFetchesAheadOfTheAccessLink(t *testing.T) {
 			}
 		}
 		var got [6]float64
-		r.connect(6e6).FetchAll(requests, c.concurrent, func(response origin.Response) { got[response.Segment.Index] = r.Now().Seconds() - accessLatency })
+		r.connect(6e6).SendAll(requests, c.concurrent, whenDone(func(response origin.Response) { got[response.Segment.Index] = r.Now().Seconds() - accessLatency }))
 		r.run()
 		for i := range got {
 			testenv.Near(t, fmt.Sprintf("%+v: segment %d", c, i), got[i], c.want[i], 1e-8)

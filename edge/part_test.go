@@ -14,9 +14,9 @@ func TestPartsPassThroughUnlessTheWholeIsCached(t *testing.T) {
 		askPart := func(at float64) *answer {
 			a := &answer{Connection: r.connect(access)}
 			r.NewTimer(func() {
-				a.Fetch(origin.Request{Part: part}, func(response origin.Response) {
+				a.Send(origin.Request{Part: part}, whenDone(func(response origin.Response) {
 					a.Response, a.took = response, r.Now().Seconds()-at
-				})
+				}))
 			}).At(engine.Seconds(at))
 			return a
 		}

@@ -9,7 +9,7 @@ import (
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
 	"dashemu/edge/steering"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/radio"
 )
@@ -26,14 +26,14 @@ type Algorithms struct {
 	Steering    []steering.Entry
 }
 
-func (a Algorithms) kinds() (bind.Kinds, error) {
+func (a Algorithms) kinds() (config.Kinds, error) {
 	kinds := spec.Builtin()
-	bind.Add(kinds, a.ABR)
-	bind.Add(kinds, a.Policies)
-	bind.Add(kinds, a.Prefetchers)
-	bind.Add(kinds, a.Placements)
-	bind.Add(kinds, a.Schedulers)
-	bind.Add(kinds, a.Steering)
+	config.Add(kinds, a.ABR)
+	config.Add(kinds, a.Policies)
+	config.Add(kinds, a.Prefetchers)
+	config.Add(kinds, a.Placements)
+	config.Add(kinds, a.Schedulers)
+	config.Add(kinds, a.Steering)
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
 			if e.Name == "" || reflect.ValueOf(e.Defaults).Kind() != reflect.Struct {

@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"dashemu/client/abr"
+	"dashemu/client/external"
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
 	"dashemu/engine"
-	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/world"
 	"dashemu/internal/testenv"
@@ -173,7 +173,7 @@ func TestTheOptimumAgainstEveryChoiceOfLevels(t *testing.T) {
 
 func TestNoBuiltInRuleBeatsTheOptimum(t *testing.T) {
 	t.Parallel()
-	s := run(t, alone, "qoe.optimum=true", "runs=20", "catalog.length=2m", "clients.buffer=40s", "qoe.optimum_step=500ms",
+	s := mustRun(t, alone, "qoe.optimum=true", "runs=20", "catalog.length=2m", "clients.buffer=40s", "qoe.optimum_step=500ms",
 		"sweep.clients.abr=[fixed, throughput, bola, dynamic, bba, mpc, step, vlc-predictive, csbaa, planned]")
 	for _, p := range s.Points {
 		for run, gap := range p.Samples["qoe_gap"] {

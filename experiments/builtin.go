@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 )
 
@@ -47,7 +47,7 @@ func titles(folder, key string) []listed {
 	all := []listed{}
 	for _, name := range namesIn(embedded, folder) {
 		data, _ := readNamed(embedded, folder, "file", name)
-		root, _ := document.Parse(name, data)
+		root, _ := config.Parse(name, data)
 		all = append(all, listed{name, root.Get(key).Text})
 	}
 	return all

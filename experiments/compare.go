@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
@@ -25,7 +25,7 @@ type CompareOptions struct {
 // more than a share of their value. It controls false alarms over all of them
 // together, and fails where the two have different points.
 func Compare(before, after *result.Summary, tolerance float64) *result.Comparison {
-	return check.Compare(before, after, check.Gate{Tolerance: tolerance})
+	return judge.Compare(before, after, judge.Gate{Tolerance: tolerance})
 }
 
 // CompareWith is Compare with options. A gate on a metric that does not exist, or
@@ -34,8 +34,8 @@ func CompareWith(before, after *result.Summary, options CompareOptions) (*result
 	if err := checkGates(options.Gates); err != nil {
 		return nil, err
 	}
-	gate := check.Gate{Tolerance: options.Tolerance, Metrics: options.Gates, Strict: options.Strict}
-	return check.Compare(before, after, gate), nil
+	gate := judge.Gate{Tolerance: options.Tolerance, Metrics: options.Gates, Strict: options.Strict}
+	return judge.Compare(before, after, gate), nil
 }
 
 func checkGates(gates map[string]float64) error {

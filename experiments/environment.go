@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"slices"
 
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
 	"dashemu/experiments/internal/learn"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/spec"

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
 )
 
 // pythonRule returns an experiment of two runs of four sessions. Its rule runs

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"dashemu/experiments/internal/report"
-	"dashemu/experiments/internal/stats"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/judge"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 	"dashemu/internal/testenv"
 )
 
@@ -81,8 +81,8 @@ func TestAFormat1ResultOpens(t *testing.T) {
 	s, err := ReadSummary("result")
 	testenv.Must(t, err)
 	keeps(t, written(t, s, JSON), "result/summary.json")
-	var details report.Details
-	testenv.Must(t, store.ReadJSON("result/details.json", &details))
+	var details output.Details
+	testenv.Must(t, run.ReadJSON("result/details.json", &details))
 	again, err := json.Marshal(details)
 	testenv.Must(t, err)
 	keeps(t, string(again), "result/details.json")
@@ -101,7 +101,7 @@ func dropCorrectedIntervals(t *testing.T, file string) {
 	for _, p := range s.Points {
 		for _, measures := range append(slices.Collect(maps.Values(p.Groups)), p.Measures) {
 			for name, e := range measures.Metrics {
-				if !stats.ForMetric(name, measures.Samples[name], false).Symmetric() {
+				if !judge.ForMetric(name, measures.Samples[name], false).Symmetric() {
 					e.Low, e.High = nil, nil
 					e.Note = ""
 					measures.Metrics[name] = e

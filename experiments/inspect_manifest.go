@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
@@ -22,7 +22,7 @@ func isManifest(path string, start []byte) bool { return manifest.Recognises(pat
 func hasCatalogKey(settings []string) bool {
 	return slices.ContainsFunc(settings, func(setting string) bool {
 		key, _, _ := strings.Cut(setting, "=")
-		return strings.HasPrefix(key, "catalog.") || slices.Contains(bind.Keys[manifestKeys](), key)
+		return strings.HasPrefix(key, "catalog.") || slices.Contains(config.Keys[manifestKeys](), key)
 	})
 }
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/result"
 	"dashemu/net"
@@ -18,7 +18,7 @@ func hasTraceKey(settings []string) bool {
 	return slices.ContainsFunc(settings, func(setting string) bool {
 		key, _, _ := strings.Cut(setting, "=")
 		key = strings.TrimPrefix(strings.TrimPrefix(key, "access."), "backhaul.")
-		return slices.Contains(bind.Keys[trace.Options](), key)
+		return slices.Contains(config.Keys[trace.Options](), key)
 	})
 }
 

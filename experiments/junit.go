@@ -5,9 +5,9 @@ import (
 	"os"
 	"time"
 
-	"dashemu/experiments/internal/check"
-	"dashemu/experiments/internal/render"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/judge"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 )
 
@@ -17,7 +17,7 @@ func SaveJUnit(path string, c *result.Comparison) error {
 	if err := checkJUnit(path); err != nil {
 		return err
 	}
-	return saveJUnit(path, "emu compare", check.AsChecks(c), began)
+	return saveJUnit(path, "emu compare", judge.AsChecks(c), began)
 }
 
 // checkJUnit refuses to replace a file that is not an earlier report, such as
@@ -39,8 +39,8 @@ func saveJUnit(path, name string, checks []result.Check, began time.Time) error 
 		return nil
 	}
 	var xml bytes.Buffer
-	if err := render.JUnit(&xml, name, checks, time.Since(began)); err != nil {
+	if err := output.JUnit(&xml, name, checks, time.Since(began)); err != nil {
 		return err
 	}
-	return store.WriteFile(path, xml.Bytes())
+	return run.WriteFile(path, xml.Bytes())
 }

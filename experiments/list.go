@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/text"
 )
@@ -20,7 +20,7 @@ type listing struct {
 	Metrics     []listedMetric    `json:"metrics,omitempty"`
 	Keys        []spec.Section    `json:"keys,omitempty"`
 
-	kinds bind.Kinds
+	kinds config.Kinds
 }
 
 type listed struct {
@@ -29,10 +29,10 @@ type listed struct {
 }
 
 type listedAlgorithm struct {
-	Kind       string     `json:"kind"` // the key that takes it
-	Name       string     `json:"name"`
-	Help       string     `json:"help"`
-	Parameters []bind.Key `json:"parameters"`
+	Kind       string       `json:"kind"` // the key that takes it
+	Name       string       `json:"name"`
+	Help       string       `json:"help"`
+	Parameters []config.Key `json:"parameters"`
 }
 
 type listedMetric struct {
@@ -76,11 +76,11 @@ func (l *listing) gather(topic string) {
 	}
 }
 
-func listAlgorithms(kinds bind.Kinds) []listedAlgorithm {
+func listAlgorithms(kinds config.Kinds) []listedAlgorithm {
 	var all []listedAlgorithm
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
-			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, bind.Describe(e.Defaults, true)})
+			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, config.Describe(e.Defaults, true)})
 		}
 	}
 	return all
@@ -101,12 +101,12 @@ func listMetrics() []listedMetric {
 	return all
 }
 
-func (l *listing) fill(p *render.Page) {
+func (l *listing) fill(p *output.Page) {
 	table := func(title string, rows [][]string, head ...string) {
 		if len(rows) > 0 {
 			p.Gap()
 			p.Heading(title)
-			p.Table(render.Table{Labels: len(head), Head: head, Rows: rows})
+			p.Table(output.Table{Labels: len(head), Head: head, Rows: rows})
 		}
 	}
 	table("Experiments, for emu run and emu init", rowsOf(l.Experiments, listed.row), "name", "title")
@@ -126,7 +126,7 @@ func (l *listing) fill(p *render.Page) {
 		table(kind.Key, rows, "name", "parameter", "meaning")
 	}
 	metricRow := func(m listedMetric) []string { return []string{m.Name, m.Per, m.Better, m.Help} }
-	keyRow := func(k bind.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }
+	keyRow := func(k config.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }
 	table("Metrics", rowsOf(l.Metrics, metricRow), "name", "per", "better", "meaning")
 	for _, section := range l.Keys {
 		table(section.Table, rowsOf(section.Keys, keyRow), "key", "default", "meaning", "value")

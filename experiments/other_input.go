@@ -4,7 +4,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 )
 
@@ -14,7 +14,7 @@ func explainOtherInput(file string, err error) error {
 	if strings.EqualFold(filepath.Ext(file), ".toml") || looksLikeExperiment.Match(start) {
 		return err
 	}
-	if root, _ := document.Parse(file, start); root != nil && len(root.Keys) > 0 {
+	if root, _ := config.Parse(file, start); root != nil && len(root.Keys) > 0 {
 		return err
 	}
 	inspection, unknown := inspectInput(file, nil)

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"dashemu/edge/placement"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/internal/spec"
-	"dashemu/experiments/internal/store"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -116,7 +116,7 @@ func (e *Experiment) SavePrograms(dir string) (files []string, err error) {
 		if plan := p.World.Plans.Placement.Files; plan != nil && plan.Program != nil {
 			files = append(files, filepath.Join(dir, fmt.Sprintf("point-%d.lp", i)))
 			title := "\\ " + text.OneLine(result.Label(p.Variant, p.Params, e.loaded.Axes)) + "\n"
-			if err := store.WriteFile(files[len(files)-1], append([]byte(title), plan.Program.LP()...)); err != nil {
+			if err := run.WriteFile(files[len(files)-1], append([]byte(title), plan.Program.LP()...)); err != nil {
 				return nil, err
 			}
 		}

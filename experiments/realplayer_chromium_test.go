@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	standin "dashemu/internal/browser"
+	standin "dashemu/client/browser"
 	"dashemu/internal/testenv"
 )
 
@@ -95,7 +95,7 @@ func playerScript(t *testing.T, name string) string {
 }
 
 func medianSession(t *testing.T, toml string) sessionQoE {
-	s := run(t, toml)
+	s := mustRun(t, toml)
 	for _, warning := range s.Warnings {
 		if strings.Contains(warning, "emu lacks") {
 			t.Error(warning)

@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"dashemu/experiments/internal/report"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -15,7 +15,7 @@ import (
 // ReadSummary reads a saved summary.json, or the one in a folder of results.
 // Any error is an *InputError.
 func ReadSummary(path string) (*result.Summary, error) {
-	s, err := store.ReadSummary(path)
+	s, err := run.ReadSummary(path)
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -30,34 +30,34 @@ func Report(ctx context.Context, dir string, formats ...string) ([]string, error
 			return nil, inputErrorf("figures cannot be %q; expected %s", format, text.List(known, "or"))
 		}
 	}
-	found, err := ReadSummary(filepath.Join(dir, store.SummaryFile))
+	found, err := ReadSummary(filepath.Join(dir, run.SummaryFile))
 	if err != nil {
 		return nil, err
 	}
-	var details report.Details
-	if err := store.ReadJSON(filepath.Join(dir, store.DetailsFile), &details); err != nil {
+	var details output.Details
+	if err := run.ReadJSON(filepath.Join(dir, run.DetailsFile), &details); err != nil {
 		return nil, &InputError{err}
 	}
 	if !details.Fits(len(found.Points)) {
-		return nil, inputErrorf("%s is damaged, or belongs to another result", filepath.Join(dir, store.DetailsFile))
+		return nil, inputErrorf("%s is damaged, or belongs to another result", filepath.Join(dir, run.DetailsFile))
 	}
-	resolved, err := text.ReadFile(filepath.Join(dir, store.ExperimentFile), maxFile)
+	resolved, err := text.ReadFile(filepath.Join(dir, run.ExperimentFile), maxFile)
 	if err != nil {
-		return nil, inputErrorf("%s: %w", filepath.Join(dir, store.ExperimentFile), err)
+		return nil, inputErrorf("%s: %w", filepath.Join(dir, run.ExperimentFile), err)
 	}
-	folder, err := store.Amend(dir)
+	folder, err := run.Amend(dir)
 	if err != nil {
 		return nil, &InputError{err}
 	}
 	defer folder.Discard()
 
-	figures := report.Figures(found, &details)
-	writePage := func(w io.Writer) error { return report.WritePage(w, found, figures, resolved) }
-	outputs := []output{{store.ReportFile, writePage}}
+	figures := output.Figures(found, &details)
+	writePage := func(w io.Writer) error { return output.WritePage(w, found, figures, resolved) }
+	outputs := []resultFile{{run.ReportFile, writePage}}
 	for _, format := range slices.Compact(slices.Sorted(slices.Values(formats))) {
 		for _, f := range figures {
-			name := store.FiguresFolder + "/" + f.Name + "." + format
-			outputs = append(outputs, output{name, func(w io.Writer) error { return f.Write(w, format) }})
+			name := run.FiguresFolder + "/" + f.Name + "." + format
+			outputs = append(outputs, resultFile{name, func(w io.Writer) error { return f.Write(w, format) }})
 		}
 	}
 	var written []string

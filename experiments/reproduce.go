@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/document"
-	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/config"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/internal/reproduce"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 )
 
@@ -62,7 +62,7 @@ func reproduceFrom(
 	}
 
 	out := &result.Reproduction{Format: result.Format, Claims: []result.Claim{}, Set: options.Set}
-	sections := make([]report.PaperSection, len(papers))
+	sections := make([]output.PaperSection, len(papers))
 	for i, paper := range papers {
 		sections[i].Paper, sections[i].Claims = paper.Judge()
 		out.Papers = append(out.Papers, sections[i].Paper)
@@ -74,7 +74,7 @@ func reproduceFrom(
 	return out, savePapers(ctx, options.Out, papers, sections)
 }
 
-func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, sections []report.PaperSection) error {
+func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, sections []output.PaperSection) error {
 	for i, paper := range papers {
 		var err error
 		if sections[i].Charts, err = paper.Charts(ctx); err != nil {
@@ -82,10 +82,10 @@ func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, sect
 		}
 	}
 	var page bytes.Buffer
-	if err := report.WritePapers(&page, sections); err != nil {
+	if err := output.WritePapers(&page, sections); err != nil {
 		return err
 	}
-	return store.WriteFile(filepath.Join(dir, store.ReportFile), page.Bytes())
+	return run.WriteFile(filepath.Join(dir, run.ReportFile), page.Bytes())
 }
 
 // studies opens each experiment and each of its controls once, however many claims are about it.
@@ -137,7 +137,7 @@ func (s *studies) open(name string, control reproduce.Control) (*reproduce.Study
 
 // builtinRuns returns the number of runs that a valid experiment's text gives, or 0.
 func builtinRuns(data []byte) int {
-	root, _ := document.Parse("", data)
+	root, _ := config.Parse("", data)
 	if runs := root.Get("runs"); runs != nil {
 		return int(runs.Int)
 	}

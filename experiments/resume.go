@@ -7,12 +7,11 @@ import (
 	"path/filepath"
 	"time"
 
-	"dashemu/experiments/internal/external"
-	"dashemu/experiments/internal/journal"
+	"dashemu/client/external"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/internal/spec"
-	"dashemu/experiments/internal/store"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 	"dashemu/internal/version"
@@ -34,7 +33,7 @@ func (e *Experiment) runInto(ctx context.Context, options RunOptions) (*result.S
 			return s, err
 		}
 	}
-	j, err := openJournal(e.header(source, options.Out, journal.Shard{}), options)
+	j, err := openJournal(e.header(source, options.Out, run.Shard{}), options)
 	if err != nil {
 		return nil, err
 	}
@@ -48,24 +47,24 @@ func (e *Experiment) runInto(ctx context.Context, options RunOptions) (*result.S
 	return s, err
 }
 
-func (e *Experiment) source(options RunOptions) (journal.Source, error) {
-	inputs, err := e.loaded.Inputs.Hashes(store.HashFile)
-	return journal.Source{
+func (e *Experiment) source(options RunOptions) (run.Source, error) {
+	inputs, err := e.loaded.Inputs.Hashes(run.HashFile)
+	return run.Source{
 		Version: version.String(), Inputs: inputs, Segments: options.Segments, Experiment: e.loaded.Outline(),
 	}, err
 }
 
-func (e *Experiment) header(source journal.Source, dir string, shard journal.Shard) journal.Header {
-	h := journal.Header{Format: result.Format, Source: source, Shard: shard, Metrics: metrics.Names()}
+func (e *Experiment) header(source run.Source, dir string, shard run.Shard) run.Header {
+	h := run.Header{Format: result.Format, Source: source, Shard: shard, Metrics: metrics.Names()}
 	if home := e.loaded.Home(); home != "" {
 		h.Home = spec.Relative(dir, home)
 	}
 	return h
 }
 
-func openJournal(h journal.Header, options RunOptions) (*journal.Journal, error) {
-	j, err := journal.Open(options.Out, h, options.Resume)
-	if _, refused := errors.AsType[journal.Refusal](err); refused {
+func openJournal(h run.Header, options RunOptions) (*run.JournalFile, error) {
+	j, err := run.OpenJournal(options.Out, h, options.Resume)
+	if _, refused := errors.AsType[run.Refusal](err); refused {
 		return nil, &InputError{err}
 	} else if err != nil {
 		return nil, err
@@ -80,7 +79,7 @@ func openJournal(h journal.Header, options RunOptions) (*journal.Journal, error)
 }
 
 // abandon closes the journal of work that did not finish.
-func abandon(j *journal.Journal, options RunOptions, cause error) {
+func abandon(j *run.JournalFile, options RunOptions, cause error) {
 	if j.Runs() == 0 || errors.Is(cause, external.ErrStrayAnswer) {
 		j.Remove()
 		return
@@ -90,9 +89,9 @@ func abandon(j *journal.Journal, options RunOptions, cause error) {
 }
 
 // finished returns the result in a folder that needs no more runs, or nil.
-func finished(source journal.Source, options RunOptions) (*result.Summary, error) {
+func finished(source run.Source, options RunOptions) (*result.Summary, error) {
 	began := time.Now()
-	if _, err := os.Stat(filepath.Join(options.Out, store.JournalFile)); err == nil {
+	if _, err := os.Stat(filepath.Join(options.Out, run.JournalName)); err == nil {
 		return nil, nil
 	}
 	if whole, err := holdsResult(options.Out, source); !whole || err != nil {
@@ -108,14 +107,14 @@ func finished(source journal.Source, options RunOptions) (*result.Summary, error
 }
 
 // holdsResult reports whether a folder has a whole result. One from another source is an error.
-func holdsResult(dir string, source journal.Source) (bool, error) {
-	provenance, err := store.ReadProvenance(dir)
-	toml, unread := os.ReadFile(filepath.Join(dir, store.ExperimentFile))
+func holdsResult(dir string, source run.Source) (bool, error) {
+	provenance, err := run.ReadProvenance(dir)
+	toml, unread := os.ReadFile(filepath.Join(dir, run.ExperimentFile))
 	if err != nil || unread != nil {
 		return false, nil
 	}
-	saved := journal.Source{Version: provenance.Version, Inputs: provenance.Inputs,
-		Segments: provenance.Files[store.SegmentsFile] != "", Experiment: &load.Outline{Text: load.TextOf(toml)}}
+	saved := run.Source{Version: provenance.Version, Inputs: provenance.Inputs,
+		Segments: provenance.Files[run.SegmentsFile] != "", Experiment: &load.Outline{Text: load.TextOf(toml)}}
 	if difference := saved.Difference(&source); difference != "" {
 		return false, inputErrorf("%s holds a result made %s; name another folder", dir, difference)
 	}

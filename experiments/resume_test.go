@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/run"
 	"dashemu/internal/testenv"
 )
 
@@ -71,7 +71,7 @@ func interrupt(t *testing.T, e *Experiment, options RunOptions) string {
 	if _, err := e.Run(ctx, options); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}
-	return readFile(t, options.Out, store.JournalFile)
+	return readFile(t, options.Out, run.JournalName)
 }
 
 // counted is a rule that counts its sessions.
@@ -98,11 +98,11 @@ func TestResumingPlaysOnlyWhatIsMissingAndEndsInTheSameBytes(t *testing.T) {
 		"torn header": {lines[0][:50], 0},
 		"CRLF":        {strings.ReplaceAll(strings.Join(lines[:3], ""), "\n", "\r\n"), 2},
 	} {
-		out := filepath.Dir(writeFile(t, c.journal, dir, name, store.JournalFile))
+		out := filepath.Dir(writeFile(t, c.journal, dir, name, run.JournalName))
 		for _, missing := range []int{24 - c.kept, 0} {
 			rule.sessions.Store(0)
 			s := mustRun(t, e, RunOptions{Out: out, Segments: true, Resume: true, Workers: 3})
-			if played := int(rule.sessions.Load()); played != 3*missing || written(t, s, JSON) != readFile(t, whole, store.SummaryFile) {
+			if played := int(rule.sessions.Load()); played != 3*missing || written(t, s, JSON) != readFile(t, whole, run.SummaryFile) {
 				t.Errorf("%s: played %d sessions for %d missing runs, or the summary differs", name, played, missing)
 			}
 			sameFolders(t, out, whole)
@@ -132,7 +132,7 @@ func TestRunsFromOtherInputsAreRefusedAndKept(t *testing.T) {
 		try(RunOptions{Out: out, Resume: true}, "link.csv differs")
 		writeFile(t, link, dir, "link.csv")
 	}
-	if readFile(t, stopped, store.JournalFile) != journal {
+	if readFile(t, stopped, run.JournalName) != journal {
 		t.Error("the journal has changed")
 	}
 }

@@ -11,15 +11,13 @@ import (
 	"sync"
 	"time"
 
-	"dashemu/experiments/internal/check"
-	"dashemu/experiments/internal/external"
-	"dashemu/experiments/internal/journal"
+	"dashemu/client/browser"
+	"dashemu/client/external"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/report"
-	"dashemu/experiments/internal/runner"
-	"dashemu/experiments/internal/summary"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
-	"dashemu/internal/browser"
 )
 
 // RunOptions say how to run an experiment. None changes the measurements.
@@ -114,28 +112,28 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summa
 	return summarize(ctx, e.loaded.Outline(), options, e.runner(options, nil).Run, nil)
 }
 
-func (e *Experiment) runner(options RunOptions, j *journal.Journal) *runner.Runner {
-	r := &runner.Runner{Experiment: e.loaded, Workers: options.Workers, Segments: options.Segments}
+func (e *Experiment) runner(options RunOptions, j *run.JournalFile) *run.Runner {
+	r := &run.Runner{Experiment: e.loaded, Workers: options.Workers, Segments: options.Segments}
 	if r.Workers <= 0 {
 		r.Workers = runtime.GOMAXPROCS(0)
 	}
 	if j != nil {
-		r.Journal, r.Focus = j, report.Focus(len(e.loaded.Points), len(e.loaded.Variants))
+		r.Journal, r.Focus = j, output.Focus(len(e.loaded.Points), len(e.loaded.Variants))
 	}
 	return r
 }
 
 // A runSource hands on the runs from first up to end, by run and then by point.
-type runSource func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error
+type runSource func(ctx context.Context, first, end int, consume func(*run.Outcome) error) error
 
 // summarize gathers as many runs as are wanted. The saver may be nil.
 func summarize(
 	ctx context.Context, outline *load.Outline, options RunOptions, runs runSource, saver *saver,
 ) (*result.Summary, error) {
 	began := time.Now()
-	collector, done := summary.New(outline), 0
+	collector, done := judge.NewCollector(outline), 0
 	for have, want := 0, outline.Runs; have < want; have, want = want, collector.Wanted() {
-		err := runs(ctx, have, want, func(o *runner.Outcome) error {
+		err := runs(ctx, have, want, func(o *run.Outcome) error {
 			collector.Add(o)
 			done++
 			if options.Progress != nil {
@@ -152,7 +150,7 @@ func summarize(
 	}
 	s := collector.Summary(options.Shown, slices.Collect(maps.Keys(options.Gates)))
 	s.Keys = outline.Keys()
-	s.Warnings = append(s.Warnings, check.Absent(s, options.Shown)...)
+	s.Warnings = append(s.Warnings, judge.Absent(s, options.Shown)...)
 	evaluateChecks(s, outline, options)
 	if err := saver.save(ctx, s, collector); err != nil {
 		return s, err
@@ -169,12 +167,12 @@ func runError(ctx context.Context, err error) error {
 }
 
 func evaluateChecks(s *result.Summary, outline *load.Outline, options RunOptions) {
-	s.Checks = check.Evaluate(outline.Checks, s, options.Strict)
-	s.Warnings = slices.DeleteFunc(s.Warnings, check.IsOfBaseline) // a resumed result may have had another
+	s.Checks = judge.Evaluate(outline.Checks, s, options.Strict)
+	s.Warnings = slices.DeleteFunc(s.Warnings, judge.IsOfBaseline) // a resumed result may have had another
 	if options.Baseline != nil {
-		gate := check.Gate{Tolerance: options.Tolerance, Metrics: options.Gates, Strict: options.Strict}
-		comparison := check.Compare(options.Baseline, s, gate)
-		s.Checks = append(s.Checks, check.AsChecks(comparison)...)
+		gate := judge.Gate{Tolerance: options.Tolerance, Metrics: options.Gates, Strict: options.Strict}
+		comparison := judge.Compare(options.Baseline, s, gate)
+		s.Checks = append(s.Checks, judge.AsChecks(comparison)...)
 		s.Warnings = append(s.Warnings, comparison.Warnings...)
 	}
 }

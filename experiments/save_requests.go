@@ -6,18 +6,17 @@ import (
 	"maps"
 	"slices"
 
-	"dashemu/experiments/internal/report"
-	"dashemu/experiments/internal/runner"
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 )
 
 // addRequests keeps a run's miss-ratio curve, and writes the requests that reached its edges.
-func (s *saver) addRequests(o *runner.Outcome) error {
+func (s *saver) addRequests(o *run.Outcome) error {
 	if o.Curve != nil {
-		s.details.Curves = append(s.details.Curves, report.PointCurve{Point: o.Point, Curve: o.Curve})
+		s.details.Curves = append(s.details.Curves, output.PointCurve{Point: o.Point, Curve: o.Curve})
 	}
 	for _, edge := range slices.Sorted(maps.Keys(o.Requests)) {
-		name := fmt.Sprintf("%s/point-%d-%s.csv", store.RequestsFolder, o.Point, edge)
+		name := fmt.Sprintf("%s/point-%d-%s.csv", run.RequestsFolder, o.Point, edge)
 		err := s.folder.Write(name, func(w io.Writer) error {
 			_, err := io.WriteString(w, o.Requests[edge])
 			return err

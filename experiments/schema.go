@@ -2,7 +2,7 @@ package experiments
 
 import (
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/render"
+	"dashemu/internal/text"
 )
 
 // Schema writes a JSON Schema of the experiment file, from which editors offer
@@ -12,5 +12,5 @@ func (w Writer) Schema() error {
 	if err != nil {
 		return &InputError{err}
 	}
-	return render.JSON(w.To, load.Schema(kinds))
+	return text.WriteJSON(w.To, load.Schema(kinds))
 }

@@ -9,14 +9,13 @@ import (
 	"runtime"
 	"slices"
 
-	"dashemu/experiments/internal/external"
-	"dashemu/experiments/internal/journal"
+	"dashemu/client/external"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/render"
-	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/output"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/internal/search"
-	"dashemu/experiments/internal/store"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
 )
 
 // SearchOptions say what to search for, and how.
@@ -106,7 +105,7 @@ func (e *Experiment) searchInto(ctx context.Context, s *search.Search, options R
 		return nil, err
 	}
 	source.Experiment = s.Outline()
-	folder, err := store.Replace(options.Out, e.file)
+	folder, err := run.Replace(options.Out, e.file)
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -114,7 +113,7 @@ func (e *Experiment) searchInto(ctx context.Context, s *search.Search, options R
 	if found, err := finishedSearch(source, options); found != nil || err != nil {
 		return found, err
 	}
-	j, err := openJournal(e.header(source, options.Out, journal.Shard{}), options)
+	j, err := openJournal(e.header(source, options.Out, run.Shard{}), options)
 	if err != nil {
 		return nil, err
 	}
@@ -134,32 +133,32 @@ func (e *Experiment) searchInto(ctx context.Context, s *search.Search, options R
 }
 
 // finishedSearch returns the result in a folder that is resumed and needs no more runs, or nil.
-func finishedSearch(source journal.Source, options RunOptions) (*result.Search, error) {
-	if _, err := os.Stat(filepath.Join(options.Out, store.JournalFile)); err == nil || !options.Resume {
+func finishedSearch(source run.Source, options RunOptions) (*result.Search, error) {
+	if _, err := os.Stat(filepath.Join(options.Out, run.JournalName)); err == nil || !options.Resume {
 		return nil, nil
 	}
 	if whole, err := holdsResult(options.Out, source); !whole || err != nil {
 		return nil, err
 	}
 	var found result.Search
-	if err := store.ReadJSON(filepath.Join(options.Out, searchFile), &found); err != nil {
+	if err := run.ReadJSON(filepath.Join(options.Out, searchFile), &found); err != nil {
 		return nil, &InputError{err}
 	}
 	options.notef("Every run is already in %s.", options.Out)
 	return &found, nil
 }
 
-func searchOutputs(found *result.Search, toml []byte) []output {
-	figures := report.SearchFigures(found, search.IsLogarithmic(found.Low, found.High))
-	outputs := []output{
-		{searchFile, func(w io.Writer) error { return render.JSON(w, found) }},
-		{store.ExperimentFile, func(w io.Writer) error { _, err := w.Write(toml); return err }},
-		{store.ReportFile, func(w io.Writer) error { return report.WriteSearchPage(w, found, figures, toml) }},
+func searchOutputs(found *result.Search, toml []byte) []resultFile {
+	figures := output.SearchFigures(found, search.IsLogarithmic(found.Low, found.High))
+	outputs := []resultFile{
+		{searchFile, func(w io.Writer) error { return text.WriteJSON(w, found) }},
+		{run.ExperimentFile, func(w io.Writer) error { _, err := w.Write(toml); return err }},
+		{run.ReportFile, func(w io.Writer) error { return output.WriteSearchPage(w, found, figures, toml) }},
 	}
 	for _, f := range figures {
 		for _, format := range []string{"svg", "pdf"} {
-			name := store.FiguresFolder + "/" + f.Name + "." + format
-			outputs = append(outputs, output{name, func(w io.Writer) error { return f.Write(w, format) }})
+			name := run.FiguresFolder + "/" + f.Name + "." + format
+			outputs = append(outputs, resultFile{name, func(w io.Writer) error { return f.Write(w, format) }})
 		}
 	}
 	return outputs
@@ -167,5 +166,5 @@ func searchOutputs(found *result.Search, toml []byte) []output {
 
 // Search writes the answers of a search.
 func (w Writer) Search(s *result.Search) error {
-	return w.write(s, func(p *render.Page) { p.Search(s) })
+	return w.write(s, func(p *output.Page) { p.Search(s) })
 }

@@ -8,9 +8,9 @@ import (
 	"net"
 	"slices"
 
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/render"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/internal/serve"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
@@ -144,5 +144,5 @@ func withoutClients(s *spec.World) *spec.World {
 
 // Served writes the sessions of Serve.
 func (w Writer) Served(served *result.Served) error {
-	return w.write(served, func(p *render.Page) { p.Served(served) })
+	return w.write(served, func(p *output.Page) { p.Served(served) })
 }

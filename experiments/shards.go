@@ -7,10 +7,8 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"dashemu/experiments/internal/external"
-	"dashemu/experiments/internal/journal"
-	"dashemu/experiments/internal/runner"
-	"dashemu/experiments/internal/store"
+	"dashemu/client/external"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 )
 
@@ -31,10 +29,10 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 	if err != nil {
 		return err
 	}
-	if err := store.PrepareShard(options.Out); err != nil {
+	if err := run.PrepareShard(options.Out); err != nil {
 		return &InputError{err}
 	}
-	j, err := openJournal(e.header(source, options.Out, journal.Shard{Index: index, Count: count}), options)
+	j, err := openJournal(e.header(source, options.Out, run.Shard{Index: index, Count: count}), options)
 	if err != nil {
 		return err
 	}
@@ -42,7 +40,7 @@ func (e *Experiment) RunShard(ctx context.Context, index, count int, options Run
 	ctx, stop := options.withPrograms(ctx)
 	defer stop()
 	done := 0
-	err = e.runner(options, j).Run(ctx, 0, source.Experiment.MostRuns, func(*runner.Outcome) error {
+	err = e.runner(options, j).Run(ctx, 0, source.Experiment.MostRuns, func(*run.Outcome) error {
 		done++
 		if options.Progress != nil {
 			options.Progress(done, j.Share())
@@ -63,8 +61,8 @@ func (e *Experiment) checkShards(count int, options RunOptions) error {
 	if options.Out == "" {
 		return inputErrorf("shards need a folder to be saved in; add --out")
 	}
-	if count < 1 || count > journal.MostShards {
-		return inputErrorf("expected from 1 to %d shards, got %d", journal.MostShards, count)
+	if count < 1 || count > run.MostShards {
+		return inputErrorf("expected from 1 to %d shards, got %d", run.MostShards, count)
 	}
 	return e.checkOptions(options)
 }
@@ -96,15 +94,15 @@ func (e *Experiment) Split(count int, options RunOptions) (*Split, error) {
 	if err != nil {
 		return nil, err
 	}
-	dir := filepath.Join(options.Out, store.ShardsFolder)
-	s := &Split{dir, filepath.Join(dir, store.ExperimentFile), min(count, len(e.loaded.Points)*e.loaded.MostRuns())}
+	dir := filepath.Join(options.Out, run.ShardsFolder)
+	s := &Split{dir, filepath.Join(dir, run.ExperimentFile), min(count, len(e.loaded.Points)*e.loaded.MostRuns())}
 	toml := source.Experiment.File(dir, e.loaded.Home())
-	if err := store.CheckSafeToReplace(options.Out, options.JUnit); err != nil {
+	if err := run.CheckSafeToReplace(options.Out, options.JUnit); err != nil {
 		return nil, &InputError{err}
 	}
 	for i := range s.Shards {
 		shard := filepath.Join(dir, strconv.Itoa(i))
-		if err := journal.Check(shard, e.header(source, shard, journal.Shard{Index: i, Count: s.Shards})); err != nil {
+		if err := run.CheckJournal(shard, e.header(source, shard, run.Shard{Index: i, Count: s.Shards})); err != nil {
 			return nil, &InputError{errors.Join(err, errors.New("to drop every shard, delete "+dir))}
 		}
 	}
@@ -113,7 +111,7 @@ func (e *Experiment) Split(count int, options RunOptions) (*Split, error) {
 			"or delete that one", dir)
 	}
 	e.noteMostRuns(options)
-	return s, store.WriteFile(s.File, toml)
+	return s, run.WriteFile(s.File, toml)
 }
 
 // Merge joins an experiment's shards into the result that Run would have given,
@@ -123,7 +121,7 @@ func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summ
 	if err := options.checkGating(); err != nil {
 		return nil, err
 	}
-	shards, err := journal.OpenShards(dirs)
+	shards, err := run.OpenShards(dirs)
 	if err != nil {
 		return nil, &InputError{err}
 	}
@@ -137,7 +135,7 @@ func Merge(ctx context.Context, dirs []string, options RunOptions) (*result.Summ
 		defer saver.folder.Discard()
 	}
 	points := len(shards.Experiment.Points)
-	fromShards := func(ctx context.Context, first, end int, consume func(*runner.Outcome) error) error {
+	fromShards := func(ctx context.Context, first, end int, consume func(*run.Outcome) error) error {
 		for job := first * points; job < end*points && ctx.Err() == nil; job++ {
 			o, err := shards.Find(job%points, job/points)
 			if err != nil {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"dashemu/experiments/internal/store"
+	"dashemu/experiments/internal/run"
 	"dashemu/internal/testenv"
 )
 
@@ -54,10 +54,10 @@ func TestFaultyShardsAreNamedAndRefused(t *testing.T) {
 	file := filepath.Join(dir, "e.toml")
 	e := mustLoad(t, file)
 	good, other := runShards(t, e, 3, dir, false), runShards(t, mustLoad(t, file, "seed=2"), 3, filepath.Join(dir, "other"), false)
-	journal := readFile(t, good[1], store.JournalFile)
+	journal := readFile(t, good[1], run.JournalName)
 	lines := strings.SplitAfter(journal, "\n")
 	with := func(name, journal string) []string {
-		return []string{good[0], filepath.Dir(writeFile(t, journal, dir, name, store.JournalFile)), good[2]}
+		return []string{good[0], filepath.Dir(writeFile(t, journal, dir, name, run.JournalName)), good[2]}
 	}
 	interrupt(t, e, RunOptions{Out: filepath.Join(dir, "stopped")})
 	for want, dirs := range map[string][]string{
@@ -67,7 +67,7 @@ func TestFaultyShardsAreNamedAndRefused(t *testing.T) {
 		other[0] + ": shard 0/3 is foreign":         {other[0], good[1], good[2]},
 		"0of2: shard 0/2 is foreign":                append(runShards(t, e, 2, dir, false)[:1], good...),
 		"flip: shard 1/3 is damaged at line 2":      with("flip", strings.Replace(journal, `"values":[`, `"values":[1`, 1)),
-		"mixed: shard 1/3 is damaged at line 10":    with("mixed", journal+strings.SplitAfter(readFile(t, other[1], store.JournalFile), "\n")[1]),
+		"mixed: shard 1/3 is damaged at line 10":    with("mixed", journal+strings.SplitAfter(readFile(t, other[1], run.JournalName), "\n")[1]),
 		"torn: shard 1/3 is unfinished or damaged":  with("torn", journal[:len(journal)-9]),
 		"short: shard 1/3 is unfinished: it has 2 ": with("short", strings.Join(lines[:3], "")),
 		"head: the first line of its journal":       with("head", strings.Replace(journal, `"seed":1`, `"seed":2`, 1)),

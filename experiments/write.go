@@ -6,8 +6,7 @@ import (
 	"slices"
 
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/render"
-	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -53,48 +52,48 @@ func (w Writer) Check() error {
 // Summary writes the result of an experiment.
 func (w Writer) Summary(s *result.Summary) error {
 	if w.Format == CSV {
-		return render.CSV(w.To, s)
+		return output.CSV(w.To, s)
 	}
 	show := w.Metrics
 	if len(show) == 0 {
 		show = s.Show
 	} else if slices.Contains(show, "all") {
-		show = report.Measured(s)
+		show = output.Measured(s)
 	}
-	return w.write(s, func(p *render.Page) { p.Summary(s, show, w.Tails) })
+	return w.write(s, func(p *output.Page) { p.Summary(s, show, w.Tails) })
 }
 
 // Comparison writes what changed between two results.
 func (w Writer) Comparison(c *result.Comparison) error {
-	return w.write(c, func(p *render.Page) { p.Comparison(c) })
+	return w.write(c, func(p *output.Page) { p.Comparison(c) })
 }
 
 // Inspection writes how a file is understood.
 func (w Writer) Inspection(i *result.Inspection) error {
-	return w.write(i, func(p *render.Page) { p.Inspection(i) })
+	return w.write(i, func(p *output.Page) { p.Inspection(i) })
 }
 
 // Plans writes what the planners decided.
 func (w Writer) Plans(plans *result.Plans) error {
-	return w.write(plans, func(p *render.Page) { p.Plans(plans) })
+	return w.write(plans, func(p *output.Page) { p.Plans(plans) })
 }
 
 // Reproduction writes claims and their verdicts.
 func (w Writer) Reproduction(r *result.Reproduction) error {
-	return w.write(r, func(p *render.Page) { p.Reproduction(r, true) })
+	return w.write(r, func(p *output.Page) { p.Reproduction(r, true) })
 }
 
 // ReproductionInBrief writes each paper's verdicts counted, and what holds. JSON is written whole.
 func (w Writer) ReproductionInBrief(r *result.Reproduction) error {
-	return w.write(r, func(p *render.Page) { p.Reproduction(r, false) })
+	return w.write(r, func(p *output.Page) { p.Reproduction(r, false) })
 }
 
-func (w Writer) write(value any, fill func(*render.Page)) error {
+func (w Writer) write(value any, fill func(*output.Page)) error {
 	switch w.Format {
 	case JSON:
-		return render.JSON(w.To, value)
+		return text.WriteJSON(w.To, value)
 	case Table, Markdown, LaTeX, "":
-		page := render.Page{Markdown: w.Format == Markdown, LaTeX: w.Format == LaTeX, Width: w.Width}
+		page := output.Page{Markdown: w.Format == Markdown, LaTeX: w.Format == LaTeX, Width: w.Width}
 		fill(&page)
 		_, err := io.WriteString(w.To, page.String())
 		return err

@@ -3,7 +3,6 @@ package net
 import (
 	"time"
 
-	"dashemu/internal/hint"
 	"dashemu/internal/units"
 )
 
@@ -18,8 +17,6 @@ type Flow struct {
 	// Zero stands for 1. It must not change while the flow is under way.
 	Weight float64
 	Done   func()
-	// Deprecated: Owner has no effect.
-	Owner hint.Agent
 
 	limit      units.Rate // or 0 for none
 	background bool

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/internal/hint"
 	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/radio/internal/doppler"
@@ -18,10 +17,7 @@ type Terminal struct {
 	// Handovers counts changes of cell.
 	Handovers int
 	// Uncovered is the time for which it had data to receive and no coverage.
-	Uncovered time.Duration
-	// Deprecated: Owner has no effect.
-	Owner hint.Agent
-	// Deprecated: OwnersTimer has no effect.
+	Uncovered   time.Duration
 	OwnersTimer engine.Timer
 
 	network    *Network

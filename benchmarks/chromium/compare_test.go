@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"dashemu/client/browser"
 	"dashemu/experiments"
-	"dashemu/internal/browser"
 	"dashemu/internal/testenv"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
+	"dashemu/client/external"
 	"dashemu/engine"
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/observe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
@@ -41,7 +41,7 @@ type Episode struct {
 	Run int
 
 	world    *world.World
-	observer *observe.Observer
+	observer *external.Observer
 	ledger   ledger
 	state    *abr.State
 	level    int // the learner's answer
@@ -83,7 +83,7 @@ func (e *Episode) newRule(client int, session abr.Session) abr.Rule {
 	if client != e.Client {
 		return nil
 	}
-	e.observer = observe.New(session, client)
+	e.observer = external.NewObserver(session, client)
 	e.ledger = ledger{session: session}
 	return learnersRule{e}
 }
@@ -187,7 +187,7 @@ func (e *Episode) Describe(out *result.Observation) { e.observer.Describe(out, e
 
 // FeatureCount is how many numbers Features writes.
 func (e *Episode) FeatureCount() int {
-	return observe.FeatureCount(e.History, len(e.ledger.session.Video.Levels))
+	return external.FeatureCount(e.History, len(e.ledger.session.Video.Levels))
 }
 
 // Features writes the present decision as a trained network reads it.

@@ -12,7 +12,7 @@ import (
 	"io"
 	"math"
 
-	"dashemu/experiments/internal/observe"
+	"dashemu/client/external"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -133,7 +133,7 @@ func (s *server) answer(ctx context.Context, line []byte) (any, error) {
 
 func (s *server) describe() (any, error) {
 	levels, err := s.env.levels()
-	d := description{Protocol: protocol, Levels: levels, Features: observe.FeatureNames(s.env.History, levels)}
+	d := description{Protocol: protocol, Levels: levels, Features: external.FeatureNames(s.env.History, levels)}
 	for _, level := range s.env.World.Catalog.Built.Video(0).Levels {
 		d.Bitrates = append(d.Bitrates, level.Bitrate.Kbps())
 	}

@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
@@ -13,19 +12,19 @@ import (
 
 // A Selection picks a metric at some points, or its difference from a variant.
 type Selection struct {
-	Metric   string   `key:"metric" json:"metric" required:"true" help:"The metric"`
-	Variant  string   `key:"variant" json:"variant" help:"The variant. By default every one"`
-	Versus   string   `key:"versus" json:"versus" help:"Bound the paired difference from this variant instead"`
-	Relative bool     `key:"relative" json:"relative" help:"Take that difference as a share of the other variant's mean"`
-	Group    string   `key:"group" json:"group" help:"A named group of clients. By default all clients"`
-	Where    bind.Raw `key:"where" json:"-" help:"Swept keys, each with a value or a list of values. By default all"`
+	Metric   string     `key:"metric" json:"metric" required:"true" help:"The metric"`
+	Variant  string     `key:"variant" json:"variant" help:"The variant. By default every one"`
+	Versus   string     `key:"versus" json:"versus" help:"Bound the paired difference from this variant instead"`
+	Relative bool       `key:"relative" json:"relative" help:"Take that difference as a share of the other variant's mean"`
+	Group    string     `key:"group" json:"group" help:"A named group of clients. By default all clients"`
+	Where    config.Raw `key:"where" json:"-" help:"Swept keys, each with a value or a list of values. By default all"`
 
 	Pairs []Pair `json:"pairs"`
 }
 
 // Narrows reports whether the selection's where names a key.
 func (c *Selection) Narrows(key string) bool {
-	return c.Where.Node.Is(document.Table) && flatten(c.Where.Node).Get(key) != nil
+	return c.Where.Node.Is(config.Table) && flatten(c.Where.Node).Get(key) != nil
 }
 
 // A Pair is the index of a point, and of the one that it is compared with or −1.
@@ -42,7 +41,7 @@ type Check struct {
 	Max *float64 `key:"max" json:"max" help:"The whole interval must be at or below this"`
 }
 
-func (e *Experiment) addCheck(s bind.Scope) {
+func (e *Experiment) addCheck(s config.Scope) {
 	var c Check
 	s.Into(&c, "")
 	switch {
@@ -57,7 +56,7 @@ func (e *Experiment) addCheck(s bind.Scope) {
 }
 
 // Select validates a selection that was bound in the scope, and finds its points.
-func (e *Experiment) Select(s bind.Scope, c *Selection) {
+func (e *Experiment) Select(s config.Scope, c *Selection) {
 	metric := knownMetric(s.At("metric"), c.Metric)
 	e.knownVariant(s.At("variant"), c.Variant)
 	e.knownVariant(s.At("versus"), c.Versus)
@@ -89,13 +88,13 @@ func (e *Experiment) Select(s bind.Scope, c *Selection) {
 	}
 }
 
-func (e *Experiment) knownVariant(s bind.Scope, name string) {
+func (e *Experiment) knownVariant(s config.Scope, name string) {
 	if s.Given() && s.OK() && !slices.Contains(e.Variants, name) {
 		s.Failf("unknown variant %q; %s", name, text.Suggest(name, e.Variants))
 	}
 }
 
-func (e *Experiment) measurable(s bind.Scope, c *Selection, metric *metrics.Metric, p *Point) bool {
+func (e *Experiment) measurable(s config.Scope, c *Selection, metric *metrics.Metric, p *Point) bool {
 	switch {
 	case p.World == nil:
 	case !metric.AppliesTo(p.World):
@@ -116,9 +115,9 @@ func (e *Experiment) measurable(s bind.Scope, c *Selection, metric *metrics.Metr
 }
 
 // where marks the points whose swept values are among the given ones.
-func (e *Experiment) where(s bind.Scope) []bool {
+func (e *Experiment) where(s config.Scope) []bool {
 	chosen := slices.Repeat([]bool{true}, len(e.Points))
-	if !s.Node.Is(document.Table) {
+	if !s.Node.Is(config.Table) {
 		return chosen
 	}
 	s = s.With(flatten(s.Node))
@@ -131,7 +130,7 @@ func (e *Experiment) where(s bind.Scope) []bool {
 		}
 		wanted := s.Node.Get(key).Items
 		if len(wanted) == 0 {
-			wanted = []*document.Node{s.Node.Get(key)}
+			wanted = []*config.Node{s.Node.Get(key)}
 		}
 		matched := make([]bool, len(e.Points))
 		for _, value := range wanted {

@@ -3,7 +3,7 @@ package load
 import (
 	"slices"
 
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // readControls reads each variant's versus, once all variants have their names.
@@ -13,7 +13,7 @@ func (e *Experiment) readControls() {
 		switch {
 		case versus == nil:
 			continue
-		case !versus.Is(document.String):
+		case !versus.Is(config.String):
 			s.Failf("expected the name of another variant, in quotes")
 		case versus.Text == e.Variants[i]:
 			s.Failf("a variant cannot be compared with itself")

@@ -9,8 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/text"
 )
@@ -21,7 +20,7 @@ type Source struct {
 	Dir   string // that its paths are relative to
 	Text  []byte
 	Set   []string // key=value
-	Kinds bind.Kinds
+	Kinds config.Kinds
 }
 
 // An Experiment is valid and ready to run.
@@ -34,14 +33,14 @@ type Experiment struct {
 	Warnings []string
 	Inputs   *spec.Inputs
 
-	root  *document.Node
-	kinds bind.Kinds
+	root  *config.Node
+	kinds config.Kinds
 
 	controls map[string]string // the versus of each variant that has one
 }
 
 // Error lists everything that is wrong with an experiment.
-type Error struct{ Problems []document.Problem }
+type Error struct{ Problems []config.Problem }
 
 func (e *Error) Error() string {
 	const most = 50
@@ -57,15 +56,15 @@ func (e *Error) Error() string {
 
 // Load reads and validates an experiment. Any error is an *Error.
 func Load(source Source) (*Experiment, error) {
-	root, problems := document.Parse(source.File, source.Text)
+	root, problems := config.Parse(source.File, source.Text)
 	if root == nil {
 		return nil, &Error{problems}
 	}
-	b := &bind.Binder{Kinds: source.Kinds, Problems: problems, Homes: homes()}
+	b := &config.Binder{Kinds: source.Kinds, Problems: problems, Homes: homes()}
 	e := &Experiment{kinds: source.Kinds, root: override(b, root, source.Set)}
 	top := b.Root(e.root)
-	top.Known(slices.Concat(bind.Keys[Settings](), bind.Keys[spec.World]()))
-	top.With(only(e.root, bind.Keys[Settings]())).Into(&e.Settings, "")
+	top.Known(slices.Concat(config.Keys[Settings](), config.Keys[spec.World]()))
+	top.With(only(e.root, config.Keys[Settings]())).Into(&e.Settings, "")
 	e.checkSettings(top)
 	if e.Name == "" {
 		e.Name = strings.TrimSuffix(filepath.Base(source.File), ".toml")
@@ -83,7 +82,7 @@ func Load(source Source) (*Experiment, error) {
 	e.checkPrecision(top.At("precision"))
 	e.noteUnused(top)
 	if len(b.Problems) > 0 {
-		slices.SortStableFunc(b.Problems, func(p, q document.Problem) int { return cmp.Compare(p.At.Line, q.At.Line) })
+		slices.SortStableFunc(b.Problems, func(p, q config.Problem) int { return cmp.Compare(p.At.Line, q.At.Line) })
 		return nil, &Error{b.Problems}
 	}
 	e.Warnings = distinct(b.Warnings)
@@ -91,7 +90,7 @@ func Load(source Source) (*Experiment, error) {
 }
 
 // only returns a copy of a table with just the given keys.
-func only(table *document.Node, keys []string) *document.Node {
+func only(table *config.Node, keys []string) *config.Node {
 	wanted := func(key string) bool { return slices.Contains(keys, key) }
 	return table.Without(slices.DeleteFunc(slices.Clone(table.Keys), wanted)...)
 }

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // TakesFromFlag reports whether a point has a key's value from --set, rather than
@@ -42,9 +41,9 @@ func (e *Experiment) Narrow(point int, key, value string) (*Experiment, error) {
 		p := Point{Variant: e.Points[i].Variant, Params: maps.Clone(e.Points[i].Params), keys: e.Points[i].keys}
 		delete(p.Params, key)
 		if e.Points[i].TakesFromFlag(key) {
-			p.keys = place(p.keys, strings.Split(key, "."), parseLoosely(value, document.Position{File: setFlag}))
+			p.keys = place(p.keys, strings.Split(key, "."), parseLoosely(value, config.Position{File: setFlag}))
 		}
-		b := &bind.Binder{Kinds: e.kinds}
+		b := &config.Binder{Kinds: e.kinds}
 		e.bindPoint(&p, b.Root(p.keys), &unused)
 		if len(b.Problems) > 0 {
 			return nil, &Error{b.Problems}

@@ -3,8 +3,7 @@ package load
 import (
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
 )
@@ -89,14 +88,14 @@ func firstReplay(w *spec.World) int {
 
 func (e *Experiment) resolved() string {
 	root := e.root.Without("directory").Clone()
-	root.Set("name", document.NewString(root.At, e.Name))
+	root.Set("name", config.NewString(root.At, e.Name))
 	e.fillDefaults(root)
 	return string(root.File())
 }
 
-func (e *Experiment) fillDefaults(root *document.Node) {
+func (e *Experiment) fillDefaults(root *config.Node) {
 	// Only variants may complete the world, so mistakes here mean nothing.
-	filler := (&bind.Binder{Kinds: e.kinds, Fill: true}).Root(root)
+	filler := (&config.Binder{Kinds: e.kinds, Fill: true}).Root(root)
 	filler.Into(&Settings{}, "")
 	filler.Into(&spec.World{}, "")
 }
@@ -114,7 +113,7 @@ func (o *Outline) File(dir, home string) []byte {
 	if home == "" {
 		return []byte(o.Text)
 	}
-	return []byte(directoryLine + document.NewString(document.Position{}, spec.Relative(dir, home)).String() + "\n" +
+	return []byte(directoryLine + config.NewString(config.Position{}, spec.Relative(dir, home)).String() + "\n" +
 		o.Text)
 }
 

@@ -6,8 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/text"
 )
@@ -16,17 +15,17 @@ import (
 const setFlag = "--set"
 
 // override lays key=value settings from the command line over a file.
-func override(b *bind.Binder, root *document.Node, settings []string) *document.Node {
-	if sweep := root.Get("sweep"); sweep.Is(document.Table) {
+func override(b *config.Binder, root *config.Node, settings []string) *config.Node {
+	if sweep := root.Get("sweep"); sweep.Is(config.Table) {
 		root.Set("sweep", flatten(sweep))
 	}
 	for _, setting := range settings {
-		at := document.Position{File: setFlag}
+		at := config.Position{File: setFlag}
 		key, written, ok := strings.Cut(setting, "=")
 		key, written = strings.ReplaceAll(strings.TrimSpace(key), `"`, ""), strings.TrimSpace(written)
 		path := strings.Split(key, ".")
 		if !ok || slices.Contains(path, "") {
-			b.Problems = append(b.Problems, document.Problem{
+			b.Problems = append(b.Problems, config.Problem{
 				At: at, Key: setting, Message: "expected key=value, as in clients.abr=bola",
 			})
 			continue
@@ -34,7 +33,7 @@ func override(b *bind.Binder, root *document.Node, settings []string) *document.
 		value := parseLoosely(written, at)
 		if root.Get("sweep", key) != nil { // pins the axis to one value
 			path = []string{"sweep", key}
-			value = &document.Node{Kind: document.Array, At: at, Items: []*document.Node{value}}
+			value = &config.Node{Kind: config.Array, At: at, Items: []*config.Node{value}}
 		} else if path[0] == "sweep" && len(path) > 1 {
 			path = []string{"sweep", strings.Join(path[1:], ".")}
 		}
@@ -50,20 +49,20 @@ func override(b *bind.Binder, root *document.Node, settings []string) *document.
 			b.Warnings = append(b.Warnings, warning)
 		}
 	}
-	if sweep := b.Root(root).At("sweep"); sweep.Node.Is(document.Table) {
+	if sweep := b.Root(root).At("sweep"); sweep.Node.Is(config.Table) {
 		root.Set("sweep", expandRanges(sweep))
 	}
 	return root
 }
 
 // isCases reports whether a swept key and its values are an axis of named cases.
-func isCases(key string, values *document.Node) bool {
+func isCases(key string, values *config.Node) bool {
 	first, _, _ := strings.Cut(key, ".")
-	return values.Is(document.Array) && !slices.Contains(bind.Keys[spec.World](), first)
+	return values.Is(config.Array) && !slices.Contains(config.Keys[spec.World](), first)
 }
 
 // chooseCases replaces each name in a list with the case of that name.
-func chooseCases(b *bind.Binder, key string, cases, chosen *document.Node) *document.Node {
+func chooseCases(b *config.Binder, key string, cases, chosen *config.Node) *config.Node {
 	var names []string
 	for _, each := range cases.Items {
 		names = append(names, "")
@@ -72,13 +71,13 @@ func chooseCases(b *bind.Binder, key string, cases, chosen *document.Node) *docu
 		}
 	}
 	for i, item := range chosen.Items {
-		if item.Is(document.Table) {
+		if item.Is(config.Table) {
 			continue
 		}
 		found := slices.Index(names, item.Text)
 		if found < 0 {
 			message := fmt.Sprintf("unknown case %q; %s", item.Text, text.Suggest(item.Text, names))
-			b.Problems = append(b.Problems, document.Problem{At: chosen.At, Key: key, Message: message})
+			b.Problems = append(b.Problems, config.Problem{At: chosen.At, Key: key, Message: message})
 			return cases
 		}
 		chosen.Items[i] = cases.Items[found]
@@ -87,9 +86,9 @@ func chooseCases(b *bind.Binder, key string, cases, chosen *document.Node) *docu
 }
 
 // pinInCases gives a key one value in every named case that sweeps it.
-func pinInCases(root *document.Node, path []string, value *document.Node) *document.Node {
+func pinInCases(root *config.Node, path []string, value *config.Node) *config.Node {
 	sweep := root.Get("sweep")
-	if !sweep.Is(document.Table) || !slices.Contains(bind.Keys[spec.World](), path[0]) {
+	if !sweep.Is(config.Table) || !slices.Contains(config.Keys[spec.World](), path[0]) {
 		return root
 	}
 	for _, key := range sweep.Keys {
@@ -97,8 +96,8 @@ func pinInCases(root *document.Node, path []string, value *document.Node) *docum
 			continue
 		}
 		for i, each := range sweep.Get(key).Items {
-			if each.Is(document.Table) && each.Get(path...) != nil {
-				root = place(root, []string{"sweep", key, strconv.Itoa(i)}, document.Nest(path, value))
+			if each.Is(config.Table) && each.Get(path...) != nil {
+				root = place(root, []string{"sweep", key, strconv.Itoa(i)}, config.Nest(path, value))
 			}
 		}
 	}
@@ -107,33 +106,33 @@ func pinInCases(root *document.Node, path []string, value *document.Node) *docum
 
 // parseLoosely reads a TOML value, whose strings may have lost their quotes to
 // the shell.
-func parseLoosely(written string, at document.Position) *document.Node {
-	if value := document.ParseValue(written, at); value != nil && !value.Is(document.Date) {
+func parseLoosely(written string, at config.Position) *config.Node {
+	if value := config.ParseValue(written, at); value != nil && !value.Is(config.Date) {
 		return value
 	}
 	inner, ok := strings.CutPrefix(written, "[")
 	if ok && strings.HasSuffix(inner, "]") && !strings.ContainsAny(inner, "[{") {
-		list := &document.Node{Kind: document.Array, At: at}
+		list := &config.Node{Kind: config.Array, At: at}
 		for item := range strings.SplitSeq(strings.TrimSuffix(inner, "]"), ",") {
 			list.Items = append(list.Items, parseLoosely(strings.TrimSpace(item), at))
 		}
 		return list
 	}
-	return document.NewString(at, written)
+	return config.NewString(at, written)
 }
 
 // place returns a tree with a value laid over the one at a path.
-func place(root *document.Node, path []string, value *document.Node) *document.Node {
-	return spec.Merging().MergeFields(root, document.Nest(path, value))
+func place(root *config.Node, path []string, value *config.Node) *config.Node {
+	return spec.Merging().MergeFields(root, config.Nest(path, value))
 }
 
 // flatten lets swept keys be written without quotes, as nested tables.
-func flatten(sweep *document.Node) *document.Node {
-	flat := document.NewTable(sweep.At)
-	var walk func(prefix string, table *document.Node)
-	walk = func(prefix string, table *document.Node) {
+func flatten(sweep *config.Node) *config.Node {
+	flat := config.NewTable(sweep.At)
+	var walk func(prefix string, table *config.Node)
+	walk = func(prefix string, table *config.Node) {
 		for _, key := range table.Keys {
-			if value := table.Get(key); value.Is(document.Table) && !isRange(value) {
+			if value := table.Get(key); value.Is(config.Table) && !isRange(value) {
 				walk(prefix+key+".", value)
 			} else if flat.Get(prefix+key) != nil {
 				flat.Set(prefix+key+doubled, value)
@@ -151,23 +150,23 @@ const doubled = "\x00"
 
 const everyVariant = "every variant"
 
-func overriddenBy(root *document.Node, path []string) string {
-	everyOne := func(list *document.Node, path []string) bool {
+func overriddenBy(root *config.Node, path []string) string {
+	everyOne := func(list *config.Node, path []string) bool {
 		return list != nil && len(list.Items) > 0 &&
-			!slices.ContainsFunc(list.Items, func(item *document.Node) bool { return !sets(item, path) })
+			!slices.ContainsFunc(list.Items, func(item *config.Node) bool { return !sets(item, path) })
 	}
 	switch {
-	case !slices.Contains(bind.Keys[spec.World](), path[0]):
+	case !slices.Contains(config.Keys[spec.World](), path[0]):
 		return ""
 	case everyOne(root.Get("variant"), path):
 		return everyVariant
 	case path[0] == "clients" && len(path) > 1 && everyOne(root.Get("clients", "group"), path[1:]):
 		return "every group"
 	}
-	if sweep := root.Get("sweep"); sweep.Is(document.Table) {
+	if sweep := root.Get("sweep"); sweep.Is(config.Table) {
 		for _, key := range sweep.Keys {
 			cases := sweep.Get(key)
-			pinned := func(each *document.Node) bool { return each.Get(path...) != nil }
+			pinned := func(each *config.Node) bool { return each.Get(path...) != nil }
 			if isCases(key, cases) && everyOne(cases, path) && !slices.ContainsFunc(cases.Items, pinned) {
 				return "every case of " + key
 			}
@@ -177,13 +176,13 @@ func overriddenBy(root *document.Node, path []string) string {
 }
 
 // sets reports whether an override replaces whatever lies at a path.
-func sets(override *document.Node, path []string) bool {
+func sets(override *config.Node, path []string) bool {
 	for i := range path {
 		value := override.Get(path[:i+1]...)
 		if value == nil {
 			return false
 		}
-		if !value.Is(document.Table) || value.Get("name") != nil {
+		if !value.Is(config.Table) || value.Get("name") != nil {
 			return true
 		}
 	}
@@ -198,8 +197,8 @@ func Keys(target any, settings []string, prefixes ...string) error {
 			settings[i] = strings.TrimPrefix(settings[i], prefix)
 		}
 	}
-	b := &bind.Binder{}
-	root := override(b, document.NewTable(document.Position{File: setFlag}), settings)
+	b := &config.Binder{}
+	root := override(b, config.NewTable(config.Position{File: setFlag}), settings)
 	b.Root(root).Into(target, "")
 	if len(b.Problems) > 0 {
 		return &Error{b.Problems}

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
@@ -18,8 +17,8 @@ type Point struct {
 	Params  result.Params
 	World   *spec.World // nil if it has mistakes
 
-	values      []*document.Node // by axis
-	keys        *document.Node   // of its world, with every override
+	values      []*config.Node // by axis
+	keys        *config.Node   // of its world, with every override
 	hidesChance bool
 }
 
@@ -30,17 +29,17 @@ const (
 
 type variant struct {
 	name      string
-	overrides *document.Node
+	overrides *config.Node
 }
 
 type axis struct {
 	key    string
-	values []*document.Node
+	values []*config.Node
 	// An axis of cases has no key of its own: each value is a named table of overrides.
 	cases bool
 }
 
-func (e *Experiment) expand(top bind.Scope) {
+func (e *Experiment) expand(top config.Scope) {
 	variants, axes := e.readVariants(top), e.readAxes(top.At("sweep"))
 	count := float64(len(variants))
 	for _, a := range axes {
@@ -60,11 +59,11 @@ func (e *Experiment) expand(top bind.Scope) {
 			e.MostRuns(), count, maxPointRuns)
 	}
 
-	base := only(e.root, bind.Keys[spec.World]())
+	base := only(e.root, config.Keys[spec.World]())
 	mistakes, unused := mistakes{}, unusedKeys{}
 	for i := range int(count) {
 		v := variants[i%len(variants)]
-		p := Point{Variant: v.name, Params: result.Params{}, values: make([]*document.Node, len(axes))}
+		p := Point{Variant: v.name, Params: result.Params{}, values: make([]*config.Node, len(axes))}
 		rest := i / len(variants)
 		for a := len(axes) - 1; a >= 0; a-- {
 			p.values[a], rest = axes[a].values[rest%len(axes[a].values)], rest/len(axes[a].values)
@@ -74,9 +73,9 @@ func (e *Experiment) expand(top bind.Scope) {
 			merged = axes[a].apply(merged, p.values[a])
 		}
 		p.keys = merged
-		b := &bind.Binder{Kinds: e.kinds, Homes: top.Homes}
+		b := &config.Binder{Kinds: e.kinds, Homes: top.Homes}
 		scope := b.Root(merged)
-		for _, key := range bind.Keys[spec.World]() {
+		for _, key := range config.Keys[spec.World]() {
 			if !top.At(key).OK() { // misspelt, and reported
 				scope.At(key).Taint()
 			}
@@ -94,7 +93,7 @@ func (e *Experiment) expand(top bind.Scope) {
 }
 
 // bindPoint gives a point its world, unless its keys have a mistake.
-func (e *Experiment) bindPoint(p *Point, scope bind.Scope, unused *unusedKeys) {
+func (e *Experiment) bindPoint(p *Point, scope config.Scope, unused *unusedKeys) {
 	p.hidesChance = hidesChance(p.keys)
 	if world := spec.Bind(scope, e.Inputs); scope.OK() {
 		p.World = world
@@ -111,7 +110,7 @@ func (e *Experiment) Label(p *Point) string {
 	return result.Label(p.Variant, p.Params, e.Axes)
 }
 
-func (e *Experiment) readVariants(top bind.Scope) []variant {
+func (e *Experiment) readVariants(top config.Scope) []variant {
 	var variants []variant
 	for _, written := range e.WrittenVariants {
 		name := readName(written.Scope)
@@ -127,13 +126,13 @@ func (e *Experiment) readVariants(top bind.Scope) []variant {
 	}
 	if len(variants) == 0 {
 		e.Variants = []string{result.DefaultVariant}
-		return []variant{{result.DefaultVariant, document.NewTable(e.root.At)}}
+		return []variant{{result.DefaultVariant, config.NewTable(e.root.At)}}
 	}
 	return variants
 }
 
-func readName(s bind.Scope) string {
-	if name := s.Node.Get("name"); name.Is(document.String) && strings.TrimSpace(name.Text) != "" {
+func readName(s config.Scope) string {
+	if name := s.Node.Get("name"); name.Is(config.String) && strings.TrimSpace(name.Text) != "" {
 		return name.Text
 	}
 	s.At("name").Failf("expected a name, in quotes")
@@ -141,10 +140,10 @@ func readName(s bind.Scope) string {
 }
 
 // worldKeys returns the overrides of a variant or case, without its name.
-func worldKeys(s bind.Scope) *document.Node {
+func worldKeys(s config.Scope) *config.Node {
 	overrides := s.Node.Without("name")
 	for _, key := range overrides.Keys {
-		if slices.Contains(bind.Keys[Settings](), key) {
+		if slices.Contains(config.Keys[Settings](), key) {
 			s.At(key).Failf("this key holds for the whole experiment; move it above the first [table]")
 			overrides = overrides.Without(key)
 		}
@@ -152,24 +151,24 @@ func worldKeys(s bind.Scope) *document.Node {
 	return overrides
 }
 
-func (e *Experiment) readAxes(sweep bind.Scope) []axis {
-	if !sweep.Node.Is(document.Table) {
+func (e *Experiment) readAxes(sweep config.Scope) []axis {
+	if !sweep.Node.Is(config.Table) {
 		return nil
 	}
 	var axes []axis
 	for _, key := range sweep.Node.Keys {
 		s := sweep.At(key)
 		first, _, _ := strings.Cut(key, ".")
-		a := axis{key: key, values: s.Node.Items, cases: !slices.Contains(bind.Keys[spec.World](), first)}
+		a := axis{key: key, values: s.Node.Items, cases: !slices.Contains(config.Keys[spec.World](), first)}
 		switch {
 		case strings.HasSuffix(key, doubled):
 			sweep.At(strings.TrimSuffix(key, doubled)).Failf("given twice")
 		case len(a.values) == 0:
 			s.Expected("a list of at least one value, or a range")
-		case slices.Contains(bind.Keys[Settings](), first):
+		case slices.Contains(config.Keys[Settings](), first):
 			s.Failf("this key holds for the whole experiment, so it cannot be swept")
-		case a.cases && (first != key || !a.values[0].Is(document.Table)):
-			s.Failf("unknown key %q; %s", first, text.Suggest(first, bind.Keys[spec.World]()))
+		case a.cases && (first != key || !a.values[0].Is(config.Table)):
+			s.Failf("unknown key %q; %s", first, text.Suggest(first, config.Keys[spec.World]()))
 		case a.checkValues(s):
 			axes = append(axes, a)
 		}
@@ -177,7 +176,7 @@ func (e *Experiment) readAxes(sweep bind.Scope) []axis {
 	return axes
 }
 
-func (a *axis) checkValues(s bind.Scope) bool {
+func (a *axis) checkValues(s config.Scope) bool {
 	seen := map[string]bool{}
 	for i, value := range a.values {
 		if a.cases {
@@ -196,7 +195,7 @@ func (a *axis) checkValues(s bind.Scope) bool {
 	return s.OK()
 }
 
-func (a *axis) apply(world, value *document.Node) *document.Node {
+func (a *axis) apply(world, value *config.Node) *config.Node {
 	if a.cases {
 		return spec.Merging().MergeFields(world, value.Without("name"))
 	}
@@ -204,15 +203,15 @@ func (a *axis) apply(world, value *document.Node) *document.Node {
 }
 
 // label is a value as results show it.
-func (a *axis) label(value *document.Node) any {
+func (a *axis) label(value *config.Node) any {
 	switch {
 	case a.cases:
 		return value.Get("name").Text
-	case value.Is(document.String):
+	case value.Is(config.String):
 		return value.Text
-	case value.Is(document.Integer), value.Is(document.Float):
+	case value.Is(config.Integer), value.Is(config.Float):
 		return value.Number
-	case value.Is(document.Bool):
+	case value.Is(config.Bool):
 		return value.Text == "true"
 	}
 	return value.String()

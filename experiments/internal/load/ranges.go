@@ -5,8 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // A Range stands for the list of values of a swept key.
@@ -19,33 +18,33 @@ type Range struct {
 }
 
 // A RangeEnd is a number or a quantity, as it was written.
-type RangeEnd struct{ node *document.Node }
+type RangeEnd struct{ node *config.Node }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*RangeEnd) Expects() string { return "a number, or a quantity with its unit" }
 
-// Bind implements bind.Custom.
-func (r *RangeEnd) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (r *RangeEnd) Bind(s config.Scope, _ reflect.StructTag) {
 	r.node = s.Node
-	if !slices.Contains([]document.Kind{document.Integer, document.Float, document.String}, s.Node.Kind) {
+	if !slices.Contains([]config.Kind{config.Integer, config.Float, config.String}, s.Node.Kind) {
 		s.Expected(r.Expects())
 	}
 }
 
 func (r *RangeEnd) text() string {
-	if r.node.Is(document.String) {
+	if r.node.Is(config.String) {
 		return r.node.Text
 	}
 	return writeNumber(r.node.Number)
 }
 
-func isRange(n *document.Node) bool {
-	return n.Is(document.Table) && (n.Get("from") != nil || n.Get("to") != nil)
+func isRange(n *config.Node) bool {
+	return n.Is(config.Table) && (n.Get("from") != nil || n.Get("to") != nil)
 }
 
 // expandRanges returns a sweep in which each range has become a list. A range with
 // a mistake is left out.
-func expandRanges(sweep bind.Scope) *document.Node {
+func expandRanges(sweep config.Scope) *config.Node {
 	out := sweep.Node.Without()
 	for _, key := range sweep.Node.Keys {
 		s := sweep.At(key)
@@ -53,7 +52,7 @@ func expandRanges(sweep bind.Scope) *document.Node {
 			continue
 		}
 		var r Range
-		list := &document.Node{Kind: document.Array, At: s.Node.At}
+		list := &config.Node{Kind: config.Array, At: s.Node.At}
 		if s.Into(&r, "") {
 			for _, value := range r.values(s) {
 				list.Items = append(list.Items, parseLoosely(value, list.At))
@@ -88,7 +87,7 @@ func (r *Range) span() (span Span, step float64, err error) {
 	return spans[0], 0, err
 }
 
-func (r *Range) values(s bind.Scope) []string {
+func (r *Range) values(s config.Scope) []string {
 	span, step, err := r.span()
 	length := math.Abs(span.High - span.Low)
 	switch {
@@ -120,7 +119,7 @@ func (r *Range) values(s bind.Scope) []string {
 		return values
 	}
 	// Whole ends mean a key such as clients.count, unless too few whole numbers lie between.
-	whole := (r.From.node.Is(document.Integer) && r.To.node.Is(document.Integer) || span.Unit == "segments") &&
+	whole := (r.From.node.Is(config.Integer) && r.To.node.Is(config.Integer) || span.Unit == "segments") &&
 		length >= float64(r.Count-1)
 	for i := range r.Count {
 		share := float64(i) / float64(r.Count-1)

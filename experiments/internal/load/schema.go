@@ -4,45 +4,45 @@ import (
 	"maps"
 	"reflect"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/spec"
 )
 
 // Schema describes the experiment file, with the given algorithms.
-func Schema(kinds bind.Kinds) bind.Schema {
-	b := &bind.SchemaBuilder{Kinds: kinds, Definitions: map[string]bind.Schema{}}
-	file := bind.SchemaOf[Settings](b, "")
+func Schema(kinds config.Kinds) config.Schema {
+	b := &config.SchemaBuilder{Kinds: kinds, Definitions: map[string]config.Schema{}}
+	file := config.SchemaOf[Settings](b, "")
 	file["$schema"], file["title"] = "http://json-schema.org/draft-07/schema#", "An emu experiment"
 	file["definitions"] = b.Definitions
 	keys := file.Properties()
 
 	world := spec.Schema(b).Properties()
-	overrides := map[string]bind.Schema{"name": {"type": "string", "description": "What results call it."}}
+	overrides := map[string]config.Schema{"name": {"type": "string", "description": "What results call it."}}
 	for key, s := range world {
 		keys[key] = b.Define(key, s)
 		keys[key]["description"] = s["description"]
 		overrides[key] = keys[key]
 	}
-	namedCase := bind.Object(maps.Clone(overrides))
+	namedCase := config.Object(maps.Clone(overrides))
 	namedCase["required"] = []string{"name"}
-	overrides["versus"] = bind.Schema{"type": "string", "description": "The variant that differences are taken from."}
-	variant := bind.Object(overrides)
+	overrides["versus"] = config.Schema{"type": "string", "description": "The variant that differences are taken from."}
+	variant := config.Object(overrides)
 	variant["required"] = []string{"name"}
 	variant = b.Define("variant", variant)
 
-	var names []bind.Schema
+	var names []config.Schema
 	for _, m := range metrics.All {
-		names = append(names, bind.Schema{"const": m.Name, "description": m.Help})
+		names = append(names, config.Schema{"const": m.Name, "description": m.Help})
 	}
-	metric := b.Define("metric", bind.AnyOf(names...))
-	check := bind.SchemaOf[Check](b, "")
-	check["required"] = bind.RequiredKeys(reflect.TypeFor[Check]())
+	metric := b.Define("metric", config.AnyOf(names...))
+	check := config.SchemaOf[Check](b, "")
+	check["required"] = config.RequiredKeys(reflect.TypeFor[Check]())
 	maps.Copy(check.Properties()["metric"], metric)
-	keys["precision"]["required"] = bind.RequiredKeys(reflect.TypeFor[Precision]())
+	keys["precision"]["required"] = config.RequiredKeys(reflect.TypeFor[Precision]())
 	keys["precision"].Properties()["metrics"]["items"] = metric
-	for key, item := range map[string]bind.Schema{"show": metric, "rank": metric, "variant": variant, "check": check} {
-		keys[key] = bind.Schema{"type": "array", "items": item, "description": keys[key]["description"]}
+	for key, item := range map[string]config.Schema{"show": metric, "rank": metric, "variant": variant, "check": check} {
+		keys[key] = config.Schema{"type": "array", "items": item, "description": keys[key]["description"]}
 	}
 	maps.Copy(keys["sweep"], sweepSchema(b, world, b.Define("case", namedCase)))
 	return file
@@ -50,16 +50,16 @@ func Schema(kinds bind.Kinds) bind.Schema {
 
 // sweepSchema offers each key of a world with a list of its values. It also lets pass the
 // keys that it cannot list, such as an algorithm's parameters, and keys without quotes.
-func sweepSchema(b *bind.SchemaBuilder, world map[string]bind.Schema, namedCase bind.Schema) bind.Schema {
-	span := bind.SchemaOf[Range](b, "")
-	span["required"] = bind.RequiredKeys(reflect.TypeFor[Range]())
+func sweepSchema(b *config.SchemaBuilder, world map[string]config.Schema, namedCase config.Schema) config.Schema {
+	span := config.SchemaOf[Range](b, "")
+	span["required"] = config.RequiredKeys(reflect.TypeFor[Range]())
 	span = b.Define("range", span)
-	withoutQuotes := bind.Schema{"type": "object", "not": bind.Schema{"required": []string{"from"}}}
+	withoutQuotes := config.Schema{"type": "object", "not": config.Schema{"required": []string{"from"}}}
 
-	swept := map[string]bind.Schema{}
-	var add func(key, pointer string, s bind.Schema)
-	add = func(key, pointer string, s bind.Schema) {
-		swept[key] = bind.AnyOf(bind.ListOf(bind.Schema{"$ref": pointer}), span, withoutQuotes)
+	swept := map[string]config.Schema{}
+	var add func(key, pointer string, s config.Schema)
+	add = func(key, pointer string, s config.Schema) {
+		swept[key] = config.AnyOf(config.ListOf(config.Schema{"$ref": pointer}), span, withoutQuotes)
 		swept[key]["description"] = s["description"]
 		for name, inner := range s.Properties() {
 			add(key+"."+name, pointer+"/properties/"+name, inner)
@@ -68,14 +68,14 @@ func sweepSchema(b *bind.SchemaBuilder, world map[string]bind.Schema, namedCase 
 	for key, s := range world {
 		add(key, "#/definitions/"+key, s)
 	}
-	return bind.Schema{
+	return config.Schema{
 		"properties":           swept,
-		"patternProperties":    bind.Schema{`\.`: bind.Schema{"type": []string{"array", "object"}}},
-		"additionalProperties": bind.ListOf(namedCase),
+		"patternProperties":    config.Schema{`\.`: config.Schema{"type": []string{"array", "object"}}},
+		"additionalProperties": config.ListOf(namedCase),
 	}
 }
 
-// Schema implements bind.Schemer.
-func (*RangeEnd) Schema(*bind.SchemaBuilder, reflect.StructTag) bind.Schema {
-	return bind.Schema{"type": []string{"number", "string"}}
+// Schema implements config.Schemer.
+func (*RangeEnd) Schema(*config.SchemaBuilder, reflect.StructTag) config.Schema {
+	return config.Schema{"type": []string{"number", "string"}}
 }

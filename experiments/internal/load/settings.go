@@ -4,7 +4,7 @@ import (
 	"strings"
 	"sync"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/text"
@@ -22,9 +22,9 @@ type Settings struct {
 	Rank        []string   `key:"rank" help:"Metrics to rank the variants by, with paired intervals"`
 	Directory   string     `key:"directory" help:"The folder that paths are relative to. By default the file's own"`
 
-	WrittenVariants []bind.Raw `key:"variant" help:"Named alternatives, compared on the same random draws with the first, or with the one that their versus names"`
-	WrittenSweep    bind.Raw   `key:"sweep" help:"Keys with lists or ranges of values. Every combination is run, for every variant"`
-	WrittenChecks   []bind.Raw `key:"check" help:"Bounds that the results must keep"`
+	WrittenVariants []config.Raw `key:"variant" help:"Named alternatives, compared on the same random draws with the first, or with the one that their versus names"`
+	WrittenSweep    config.Raw   `key:"sweep" help:"Keys with lists or ranges of values. Every combination is run, for every variant"`
+	WrittenChecks   []config.Raw `key:"check" help:"Bounds that the results must keep"`
 }
 
 // Precision is a target for the half-width of intervals.
@@ -37,7 +37,7 @@ type Precision struct {
 
 // Sections describes every table of an experiment file.
 func Sections() []spec.Section {
-	return append(spec.Sections(bind.Describe(Settings{}, false)),
+	return append(spec.Sections(config.Describe(Settings{}, false)),
 		spec.SectionOf[Range]("A range in [sweep]"), spec.SectionOf[Precision]("[precision]"),
 		spec.SectionOf[Check]("[[check]]"))
 }
@@ -70,7 +70,7 @@ func (s *Settings) MostRuns() int {
 	return s.Runs
 }
 
-func (s *Settings) checkSettings(top bind.Scope) {
+func (s *Settings) checkSettings(top config.Scope) {
 	for i, name := range s.Show {
 		knownMetric(top.At("show").Item(i), name)
 	}
@@ -92,7 +92,7 @@ func (s *Settings) checkSettings(top bind.Scope) {
 	}
 }
 
-func (e *Experiment) checkPrecision(s bind.Scope) {
+func (e *Experiment) checkPrecision(s config.Scope) {
 	if e.Precision == nil {
 		return
 	}
@@ -107,7 +107,7 @@ func (e *Experiment) checkPrecision(s bind.Scope) {
 	}
 }
 
-func knownMetric(s bind.Scope, name string) *metrics.Metric {
+func knownMetric(s config.Scope, name string) *metrics.Metric {
 	if metrics.Index(name) >= 0 {
 		return metrics.Named(name)
 	}

@@ -6,16 +6,15 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // unusedKeys finds the values that were written and have no effect at any point.
 // A policy above the variants, say, is in order as long as one of them has a cache.
 type unusedKeys struct {
-	points []*document.Node // each one's keys
-	values []unusedValue    // in the order of finding
-	count  map[setting]int  // of the points where each has no effect
+	points []*config.Node  // each one's keys
+	values []unusedValue   // in the order of finding
+	count  map[setting]int // of the points where each has no effect
 }
 
 // A setting is a key, and its value as TOML.
@@ -26,9 +25,9 @@ type unusedValue struct {
 	reason string
 }
 
-func at(root *document.Node, key string) *document.Node { return root.Get(strings.Split(key, ".")...) }
+func at(root *config.Node, key string) *config.Node { return root.Get(strings.Split(key, ".")...) }
 
-func (u *unusedKeys) add(point *document.Node, unused []bind.UnusedKey) {
+func (u *unusedKeys) add(point *config.Node, unused []config.UnusedKey) {
 	if u.count == nil {
 		u.count = map[setting]int{}
 	}
@@ -52,7 +51,7 @@ var groupKey = regexp.MustCompile(`^(\w+)\.group\.\d+\.(.+)$`)
 
 // writtenAs returns the key under which an unused one was written, or "". A key that
 // groups inherit is unused only if it is so in all of them.
-func writtenAs(point *document.Node, key string, unused []bind.UnusedKey) string {
+func writtenAs(point *config.Node, key string, unused []config.UnusedKey) string {
 	if at(point, key) != nil {
 		return key
 	}
@@ -62,7 +61,7 @@ func writtenAs(point *document.Node, key string, unused []bind.UnusedKey) string
 	}
 	for i := range point.Get(parts[1], "group").Items {
 		own := fmt.Sprintf("%s.group.%d.%s", parts[1], i, parts[2])
-		if at(point, own) == nil && !slices.ContainsFunc(unused, func(u bind.UnusedKey) bool { return u.Key == own }) {
+		if at(point, own) == nil && !slices.ContainsFunc(unused, func(u config.UnusedKey) bool { return u.Key == own }) {
 			return ""
 		}
 	}
@@ -100,7 +99,7 @@ func (e *Experiment) isFilledDefault(s setting) bool {
 		}
 	}
 	root, path := e.root.Clone(), strings.Split(s.key, ".")
-	if table := root.Get(path[:len(path)-1]...); table.Is(document.Table) {
+	if table := root.Get(path[:len(path)-1]...); table.Is(config.Table) {
 		*table = *table.Without(path[len(path)-1])
 	}
 	e.fillDefaults(root)
@@ -108,7 +107,7 @@ func (e *Experiment) isFilledDefault(s setting) bool {
 }
 
 // noteUnused notes the settings that have no effect.
-func (e *Experiment) noteUnused(top bind.Scope) {
+func (e *Experiment) noteUnused(top config.Scope) {
 	if e.MostRuns() == 1 {
 		top.At("confidence").NoEffectf("on one run, which has no interval")
 	}

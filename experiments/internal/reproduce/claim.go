@@ -5,8 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/result"
 )
 
@@ -21,7 +20,7 @@ type Statement struct {
 	// Foil is a variant that by the paper fails the same test. If it passes, the test shows nothing.
 	Foil string `key:"foil"`
 	// Parts each override some keys of the measurement. The claim is as good as its worst part.
-	Parts []bind.Raw `key:"parts"`
+	Parts []config.Raw `key:"parts"`
 }
 
 // A claim is a statement with its tests.
@@ -44,9 +43,9 @@ type test interface {
 	judge(*result.Claim)
 }
 
-func readClaim(s bind.Scope, controls []Control, open Opener) (claim, error) {
+func readClaim(s config.Scope, controls []Control, open Opener) (claim, error) {
 	var c claim
-	keys := s.Node.Without(bind.Keys[Statement]()...)
+	keys := s.Node.Without(config.Keys[Statement]()...)
 	if !s.With(s.Node.Without(keys.Keys...)).Into(&c.Statement, "") {
 		return c, nil
 	}
@@ -60,7 +59,7 @@ func readClaim(s bind.Scope, controls []Control, open Opener) (claim, error) {
 	}
 	if c.Foil != "" {
 		foil := keys.Without()
-		foil.Set("variant", document.NewString(keys.At, c.Foil))
+		foil.Set("variant", config.NewString(keys.At, c.Foil))
 		c.foil = []test{readTest(s.With(foil), study)}
 	}
 	for _, control := range controls {
@@ -75,7 +74,7 @@ func readClaim(s bind.Scope, controls []Control, open Opener) (claim, error) {
 	return c, nil
 }
 
-func (c *claim) readTests(s bind.Scope, keys *document.Node, study *Study) []test {
+func (c *claim) readTests(s config.Scope, keys *config.Node, study *Study) []test {
 	if len(c.Parts) == 0 {
 		return []test{readTest(s.With(keys), study)}
 	}
@@ -90,7 +89,7 @@ func (c *claim) readTests(s bind.Scope, keys *document.Node, study *Study) []tes
 	return tests
 }
 
-func readTest(s bind.Scope, study *Study) test {
+func readTest(s config.Scope, study *Study) test {
 	if s.At("search").Given() {
 		return readSearchTest(s, study)
 	}

@@ -5,7 +5,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/result"
 )
 
@@ -60,8 +60,8 @@ func played(s *client.Session, add func(x, y float64)) {
 	add((waited + s.Played).Seconds(), s.Played.Seconds())
 }
 
-func (c course) draw(chart *report.Chart, series string, s *client.Session) {
+func (c course) draw(chart *output.Chart, series string, s *client.Session) {
 	chart.X, chart.Y = c.x, c.y
-	chart.Style = report.Lines
+	chart.Style = output.Lines
 	c.points(s, func(x, y float64) { chart.Add(series, x, result.Interval{Mean: y}) })
 }

@@ -6,23 +6,22 @@ import (
 	"math"
 	"slices"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/render"
-	"dashemu/experiments/internal/report"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
 )
 
 // A figure says how to redraw one of the paper's: a chart for each metric, at each value of Panels.
 type figure struct {
-	Source     string   `key:"source" required:"true"`
-	Experiment string   `key:"experiment" required:"true"`
-	Kind       string   `key:"kind"`
-	Metrics    []string `key:"metrics"`
-	Variants   []string `key:"variants"` // by default all
-	Where      bind.Raw `key:"where"`
+	Source     string     `key:"source" required:"true"`
+	Experiment string     `key:"experiment" required:"true"`
+	Kind       string     `key:"kind"`
+	Metrics    []string   `key:"metrics"`
+	Variants   []string   `key:"variants"` // by default all
+	Where      config.Raw `key:"where"`
 	// X, Series and Panels are swept keys, or "variant".
 	X      string `key:"x"`
 	Series string `key:"series"`
@@ -42,7 +41,7 @@ const (
 	searchFigure    = "search"    // the cost of exhaustive search
 )
 
-func readFigure(s bind.Scope, open Opener) (figure, error) {
+func readFigure(s config.Scope, open Opener) (figure, error) {
 	f := figure{Kind: sweepFigure, Series: "variant"}
 	if !s.Into(&f, "") {
 		return f, nil
@@ -89,8 +88,8 @@ func (f *figure) drawable() bool {
 }
 
 // Charts redraws the paper's figures, once every study has run.
-func (p *Paper) Charts(ctx context.Context) ([]*report.Chart, error) {
-	var charts []*report.Chart
+func (p *Paper) Charts(ctx context.Context) ([]*output.Chart, error) {
+	var charts []*output.Chart
 	for i := range p.figures {
 		f := &p.figures[i]
 		names := f.Metrics
@@ -99,7 +98,7 @@ func (p *Paper) Charts(ctx context.Context) ([]*report.Chart, error) {
 		}
 		for _, name := range names {
 			for _, points := range f.panels() {
-				chart := &report.Chart{Source: f.Source}
+				chart := &output.Chart{Source: f.Source}
 				if f.Panels != "" {
 					chart.Panel = f.label(points[0], f.Panels)
 				}
@@ -141,7 +140,7 @@ func (f *figure) panels() [][]int {
 	return panels
 }
 
-func (f *figure) draw(ctx context.Context, chart *report.Chart, name string, points []int) error {
+func (f *figure) draw(ctx context.Context, chart *output.Chart, name string, points []int) error {
 	switch f.Kind {
 	case sweepFigure:
 		f.drawSweep(chart, name, points)
@@ -165,7 +164,7 @@ func (f *figure) draw(ctx context.Context, chart *report.Chart, name string, poi
 	return nil
 }
 
-func (f *figure) drawSweep(chart *report.Chart, metric string, points []int) {
+func (f *figure) drawSweep(chart *output.Chart, metric string, points []int) {
 	chart.X, chart.YMetric = f.X, metric
 	for _, point := range points {
 		if estimate, ok := f.study.Summary.Points[point].Metrics[metric]; ok {
@@ -174,7 +173,7 @@ func (f *figure) drawSweep(chart *report.Chart, metric string, points []int) {
 	}
 }
 
-func (f *figure) drawViewports(chart *report.Chart, points []int) {
+func (f *figure) drawViewports(chart *output.Chart, points []int) {
 	chart.X, chart.YMetric = "Viewport", "planned_qoe"
 	for _, point := range points {
 		if files := f.study.Experiment.Points[point].World.Plans.Placement.Files; files != nil {
@@ -185,11 +184,11 @@ func (f *figure) drawViewports(chart *report.Chart, points []int) {
 	}
 }
 
-func (f *figure) drawSessions(chart *report.Chart, series string, record *world.Record) {
+func (f *figure) drawSessions(chart *output.Chart, series string, record *world.Record) {
 	across, up := f.Metrics[0], f.Metrics[1]
-	scale := render.ScaleOf(across, 0)
+	scale := metrics.ScaleOf(across, 0)
 	chart.X = fmt.Sprintf("%s (%s)", metrics.Named(across).Label, scale.Unit)
-	chart.YMetric, chart.Style = up, report.Dots
+	chart.YMetric, chart.Style = up, output.Dots
 	for _, s := range metrics.Measure(record).Sessions {
 		x, y := s.Values[metrics.Index(across)], s.Values[metrics.Index(up)]
 		if !math.IsNaN(x + y) {

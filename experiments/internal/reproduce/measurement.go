@@ -4,11 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/check"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/stats"
 	"dashemu/experiments/result"
 )
 
@@ -17,14 +15,14 @@ type measurement struct {
 	load.Selection
 	// Against compares with other swept values, which pair with those of Where in the order of the sweep. With
 	// Versus too, the variant's change between them is compared with the other variant's.
-	Against bind.Raw `key:"against"`
+	Against config.Raw `key:"against"`
 	Expectation
 
 	study *Study
 	bases []load.Pair // for each pair, the same at the values of Against
 }
 
-func readMeasurement(s bind.Scope, study *Study) *measurement {
+func readMeasurement(s config.Scope, study *Study) *measurement {
 	m := &measurement{study: study}
 	if !s.Into(m, "") {
 		return m
@@ -37,7 +35,7 @@ func readMeasurement(s bind.Scope, study *Study) *measurement {
 	own := load.Selection{Metric: m.Metric, Variant: m.Variant, Versus: m.Versus, Group: m.Group}
 	other := own
 	study.Experiment.Select(s, &own)
-	study.Experiment.Select(s.With(document.Nest([]string{"where"}, m.Against.Node)), &other)
+	study.Experiment.Select(s.With(config.Nest([]string{"where"}, m.Against.Node)), &other)
 	if len(other.Pairs) == 0 || len(own.Pairs)%len(other.Pairs) != 0 {
 		s.At("against").Failf("expected one value, or as many as where has")
 		return m
@@ -53,15 +51,15 @@ func (m *measurement) compares() bool { return m.Versus != "" || m.Against.Given
 
 // samples returns each run's value at the i-th point, and what it is compared with.
 func (m *measurement) samples(i int) (own, other []float64) {
-	own, other = check.Samples(&m.Selection, m.Pairs[i], m.study.Summary)
+	own, other = judge.Samples(&m.Selection, m.Pairs[i], m.study.Summary)
 	if m.bases == nil {
 		return own, other
 	}
-	ownBase, otherBase := check.Samples(&m.Selection, m.bases[i], m.study.Summary)
+	ownBase, otherBase := judge.Samples(&m.Selection, m.bases[i], m.study.Summary)
 	if m.Versus == "" {
 		return own, ownBase
 	}
-	return stats.Differences(own, ownBase), stats.Differences(other, otherBase)
+	return judge.Differences(own, ownBase), judge.Differences(other, otherBase)
 }
 
 // observe averages the points from first up to end within each run, and then estimates over runs.
@@ -72,18 +70,18 @@ func (m *measurement) observe(first, end int) (o observation) {
 		owns = append(owns, own)
 		others = append(others, other)
 	}
-	values, other := stats.Averages(owns), stats.Averages(others)
+	values, other := judge.Averages(owns), judge.Averages(others)
 	if m.compares() {
-		values = stats.Differences(values, other)
+		values = judge.Differences(values, other)
 	}
 	confidence := m.study.Summary.Confidence
-	mean := stats.Mean(values)
+	mean := judge.Mean(values)
 	o.Interval, o.present = mean.Interval(confidence), mean.N > 0
 	o.difference = m.compares()
-	o.significant = o.Low != nil && !stats.HoldsZero(o.Interval)
-	o.tie = !o.significant || math.Abs(mean.Mean) <= m.tieWithin(stats.Mean(other).Mean)
+	o.significant = o.Low != nil && !judge.HoldsZero(o.Interval)
+	o.tie = !o.significant || math.Abs(mean.Mean) <= m.tieWithin(judge.Mean(other).Mean)
 	if m.Relative {
-		if ratio, ok := stats.Ratio(values, other, confidence); ok || end-first == len(m.Pairs) {
+		if ratio, ok := judge.Ratio(values, other, confidence); ok || end-first == len(m.Pairs) {
 			o.Interval, o.present = ratio, ok
 		}
 	}

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/result"
 )
@@ -14,11 +13,11 @@ import (
 // A Paper is a list of claims about built-in experiments, with the figures to redraw from them.
 type Paper struct {
 	Name           string
-	Title          string     `key:"title" required:"true"`
-	Controls       []Control  `key:"control"`
-	WrittenClaims  []bind.Raw `key:"claim" required:"true"`
-	Untested       []Untested `key:"untested"`
-	WrittenFigures []bind.Raw `key:"figure"`
+	Title          string       `key:"title" required:"true"`
+	Controls       []Control    `key:"control"`
+	WrittenClaims  []config.Raw `key:"claim" required:"true"`
+	Untested       []Untested   `key:"untested"`
+	WrittenFigures []config.Raw `key:"figure"`
 	// ByDesign has words from warnings that the paper's own set-up causes, which are therefore not passed on.
 	ByDesign []string `key:"by_design"`
 
@@ -58,13 +57,13 @@ type Opener func(experiment string, control Control) (*Study, error)
 
 // Read reads a paper, and checks it against its experiments. set holds the user's overrides.
 func Read(name string, data []byte, set []string, open Opener) (*Paper, error) {
-	root, problems := document.Parse(name, data)
+	root, problems := config.Parse(name, data)
 	if len(problems) > 0 {
 		return nil, &load.Error{Problems: problems}
 	}
 	p := &Paper{Name: name, set: set}
 	open = p.noting(open)
-	b := &bind.Binder{}
+	b := &config.Binder{}
 	b.Root(root).Into(p, "")
 	for _, written := range p.WrittenClaims {
 		c, err := readClaim(written.Scope, p.Controls, open)
@@ -107,7 +106,7 @@ func (p *Paper) noting(open Opener) Opener {
 
 // lostPoints calls read, and reports whether that named swept values which an override has taken out of the sweep.
 // The mistakes that follow from that are not the paper's, and are dropped.
-func lostPoints(s bind.Scope, read func()) bool {
+func lostPoints(s config.Scope, read func()) bool {
 	problems, warnings := len(s.Problems), len(s.Warnings)
 	read()
 	lost := len(s.Warnings) > warnings // a selection warns of nothing else

@@ -10,9 +10,9 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/report"
-	"dashemu/experiments/internal/stats"
+	"dashemu/experiments/internal/config"
+	"dashemu/experiments/internal/judge"
+	"dashemu/experiments/internal/output"
 	"dashemu/experiments/result"
 	"dashemu/origin"
 )
@@ -130,7 +130,7 @@ type searchTest struct {
 	study *Study
 }
 
-func readSearchTest(s bind.Scope, study *Study) *searchTest {
+func readSearchTest(s config.Scope, study *Study) *searchTest {
 	t := &searchTest{study: study}
 	if s.Into(t, "") {
 		t.check(s)
@@ -148,7 +148,7 @@ func (t *searchTest) judge(out *result.Claim) {
 	var series [][]float64
 	compare := func(spread int, others ...int) {
 		for _, other := range others {
-			series = append(series, stats.Differences(s.effort[spread][longest], s.effort[other][longest]))
+			series = append(series, judge.Differences(s.effort[spread][longest], s.effort[other][longest]))
 		}
 	}
 	switch t.Search {
@@ -158,7 +158,7 @@ func (t *searchTest) judge(out *result.Claim) {
 	case "growth":
 		out.Measure = "log₁₀ of how many times more epochs the search tests for 32 segments than for 16"
 		for _, spread := range []int{videoSizes, equalSizes, normalSizes} {
-			series = append(series, stats.Differences(s.effort[spread][longest], s.effort[spread][half]))
+			series = append(series, judge.Differences(s.effort[spread][longest], s.effort[spread][half]))
 		}
 	case "equal sizes":
 		out.Measure = "log₁₀ of the epochs tested for 32 equal segments, less that for each other spread"
@@ -171,20 +171,20 @@ func (t *searchTest) judge(out *result.Claim) {
 	for _, values := range series {
 		points = append(points, t.observe(values))
 	}
-	t.Expectation.judge(out, t.observe(stats.Averages(series)), points)
+	t.Expectation.judge(out, t.observe(judge.Averages(series)), points)
 }
 
 func (t *searchTest) observe(values []float64) observation {
-	interval := stats.Mean(values).Interval(t.study.Summary.Confidence)
-	significant := !stats.HoldsZero(interval)
+	interval := judge.Mean(values).Interval(t.study.Summary.Confidence)
+	significant := !judge.HoldsZero(interval)
 	return observation{Interval: interval, present: true, difference: true, significant: significant, tie: !significant}
 }
 
-func (s *searches) draw(chart *report.Chart, confidence float64) {
+func (s *searches) draw(chart *output.Chart, confidence float64) {
 	chart.X, chart.Y = "Segments", "Epochs tested (log10)"
 	for spread, name := range searchSpreads {
 		for i, length := range searchLengths {
-			chart.Add("exhaustive, "+name+" sizes", float64(length), stats.Mean(s.effort[spread][i]).Interval(confidence))
+			chart.Add("exhaustive, "+name+" sizes", float64(length), judge.Mean(s.effort[spread][i]).Interval(confidence))
 		}
 	}
 	for _, length := range searchLengths {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/result"
 )
 
@@ -34,7 +34,7 @@ type observation struct {
 	tie         bool // it is not significant, or too small to matter
 }
 
-func (e *Expectation) check(s bind.Scope) {
+func (e *Expectation) check(s config.Scope) {
 	if (e.Published != nil) == (e.Min != nil || e.Max != nil) {
 		s.Failf("expected a published value or bounds, and not both")
 	}

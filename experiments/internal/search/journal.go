@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/runner"
+	"dashemu/experiments/internal/run"
 )
 
 // A search always tries the same values in the same order, so its journal needs no
@@ -28,11 +28,11 @@ func (s *Search) Outline() *load.Outline {
 
 // A trialJournal is one trial's part of the journal.
 type trialJournal struct {
-	whole  runner.Journal
+	whole  run.Journal
 	points []int // of the whole, for each of the trial's
 }
 
-func (s *Search) journalFor(point, turn int, e *load.Experiment) runner.Journal {
+func (s *Search) journalFor(point, turn int, e *load.Experiment) run.Journal {
 	variants := s.experiment.Variants
 	first := (slices.Index(s.points, point)*s.scale.mostValues() + turn) * len(variants)
 	j := trialJournal{whole: s.Journal}
@@ -44,7 +44,7 @@ func (s *Search) journalFor(point, turn int, e *load.Experiment) runner.Journal 
 
 func (trialJournal) Takes(_, _ int) bool { return true }
 
-func (j trialJournal) Find(point, run int) (*runner.Outcome, error) {
+func (j trialJournal) Find(point, run int) (*run.Outcome, error) {
 	o, err := j.whole.Find(j.points[point], run)
 	if o != nil {
 		o.Point = point
@@ -52,7 +52,7 @@ func (j trialJournal) Find(point, run int) (*runner.Outcome, error) {
 	return o, err
 }
 
-func (j trialJournal) Save(o *runner.Outcome) error {
+func (j trialJournal) Save(o *run.Outcome) error {
 	saved := withOneSession(o)
 	saved.Point = j.points[o.Point]
 	return j.whole.Save(saved)

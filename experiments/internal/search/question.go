@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 )
 
@@ -33,7 +33,7 @@ func ParseQuestion(written string, largest bool) (Question, error) {
 	if !ok || q.Key == "" || strings.HasPrefix(high, ".") {
 		return q, fmt.Errorf("--%s: expected KEY=LOW..HIGH, as in clients.count=1..100, got %q", q.goal(), written)
 	}
-	if first, _, _ := strings.Cut(q.Key, "."); slices.Contains(bind.Keys[load.Settings](), first) {
+	if first, _, _ := strings.Cut(q.Key, "."); slices.Contains(config.Keys[load.Settings](), first) {
 		return q, fmt.Errorf("--%s: %s is not a key of the world that the runs play, so it cannot be searched",
 			q.goal(), q.Key)
 	}

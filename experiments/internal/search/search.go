@@ -7,10 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/runner"
-	"dashemu/experiments/internal/summary"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -20,7 +19,7 @@ type Search struct {
 	Question
 	Workers int
 	// These may be nil. The journal's points are those of Outline.
-	Journal  runner.Journal
+	Journal  run.Journal
 	Progress func(done, total int)
 	Note     func(sentence string)
 
@@ -107,8 +106,8 @@ func (s *Search) newTrial(point int, c *candidate) (*trial, error) {
 		return nil, fmt.Errorf("with %s = %s: %w", s.Key, t.Setting, err)
 	}
 	e.Precision = nil // the search decides on the runs
-	t.experiment, t.collector = e, summary.New(e.Outline())
-	t.runner = &runner.Runner{Experiment: e, Workers: s.Workers}
+	t.experiment, t.collector = e, judge.NewCollector(e.Outline())
+	t.runner = &run.Runner{Experiment: e, Workers: s.Workers}
 	if s.Journal != nil {
 		t.runner.Journal = s.journalFor(point, c.order, e)
 	}
@@ -123,7 +122,7 @@ func answer(b *bisection, trials []*trial) result.SearchPoint {
 	for i, c := range e.Checks {
 		if len(c.Pairs) > 0 {
 			p.Bounds = append(p.Bounds, result.Bound{
-				Check: i, Text: check.Describe(&c, result.DefaultVariant),
+				Check: i, Text: judge.Describe(&c, result.DefaultVariant),
 				Metric: c.Metric, Versus: c.Versus, Relative: c.Relative, Min: c.Min, Max: c.Max,
 			})
 		}

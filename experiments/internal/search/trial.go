@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"dashemu/experiments/internal/check"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/runner"
-	"dashemu/experiments/internal/stats"
-	"dashemu/experiments/internal/summary"
+	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
 )
 
@@ -17,8 +15,8 @@ import (
 type trial struct {
 	result.Trial
 	experiment *load.Experiment
-	runner     *runner.Runner
-	collector  *summary.Collector
+	runner     *run.Runner
+	collector  *judge.Collector
 	warnings   []string
 	unproven   bool // it holds on too few runs with an event, and can have no more
 }
@@ -56,7 +54,7 @@ func (s *Search) confidenceAt(runs, checks int) float64 {
 func (s *Search) addRuns(ctx context.Context, t *trial) (outcome, error) {
 	end := s.batches[slices.Index(s.batches, t.Runs)+1]
 	total := s.played + (end-t.Runs)*len(t.experiment.Points)
-	err := t.runner.Run(ctx, t.Runs, end, func(o *runner.Outcome) error {
+	err := t.runner.Run(ctx, t.Runs, end, func(o *run.Outcome) error {
 		t.collector.Add(withOneSession(o))
 		s.played++
 		if s.Progress != nil {
@@ -73,7 +71,7 @@ func (s *Search) addRuns(ctx context.Context, t *trial) (outcome, error) {
 
 // withOneSession drops the other sessions of a run. They only serve percentiles, which
 // a search does not report, and would fill its memory and its journal.
-func withOneSession(o *runner.Outcome) *runner.Outcome {
+func withOneSession(o *run.Outcome) *run.Outcome {
 	small := *o
 	small.Sessions = o.Sessions[:min(1, len(o.Sessions))]
 	small.Dropped += len(o.Sessions) - len(small.Sessions)
@@ -88,13 +86,13 @@ func (s *Search) evaluate(t *trial) outcome {
 	}
 	found := t.collector.Summary(names, nil)
 	t.warnings = found.Warnings
-	standard := check.Standard{Confidence: s.confidenceAt(t.Runs, len(checks))}
+	standard := judge.Standard{Confidence: s.confidenceAt(t.Runs, len(checks))}
 
 	o := outcome{verdict: result.Holds, promising: true, final: t.Runs == s.MaxRuns}
 	seemsToHold, fewEvents := true, false
 	t.Checks = nil
 	for _, c := range checks {
-		decided := check.Decide(c, c.Pairs[0], found, standard)
+		decided := judge.Decide(c, c.Pairs[0], found, standard)
 		t.Checks = append(t.Checks, decided)
 		if decided.Verdict == result.Broken || decided.Verdict == result.NoData {
 			o.verdict = result.Broken
@@ -110,7 +108,7 @@ func (s *Search) evaluate(t *trial) outcome {
 	}
 
 	// No interval allows for events that the runs have hardly met.
-	tooSoon := fewEvents && t.Runs < stats.RunsToTrustZero(s.experiment.Confidence)
+	tooSoon := fewEvents && t.Runs < judge.RunsToTrustZero(s.experiment.Confidence)
 	if seemsToHold && !o.final && (tooSoon || o.verdict != result.Holds) {
 		o.provisional = true
 	}
@@ -123,11 +121,11 @@ func (s *Search) evaluate(t *trial) outcome {
 // and whether it is rare or skewed.
 func shapeOf(c *load.Check, s *result.Summary) (constant, skewed bool) {
 	pair := c.Pairs[0]
-	own, other := check.Samples(&c.Selection, pair, s)
+	own, other := judge.Samples(&c.Selection, pair, s)
 	exact := s.Points[pair.Point].Exact
-	sample := stats.ForMetric(c.Metric, own, exact)
+	sample := judge.ForMetric(c.Metric, own, exact)
 	if pair.Versus >= 0 {
-		sample = stats.NewSample(stats.Differences(own, other))
+		sample = judge.NewSample(judge.Differences(own, other))
 		exact = exact && s.Points[pair.Versus].Exact
 	}
 	return !exact && sample.Error == 0, sample.Widened()

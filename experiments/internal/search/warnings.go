@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/stats"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -41,7 +41,7 @@ func (s *Search) warnAbout(p *result.SearchPoint, trials []*trial, where string)
 	if t.unproven {
 		warnf("%s holds on runs with few events or none, and it takes %d to show that under 1%% would differ; "+
 			"raise --max-runs",
-			reported.Setting, stats.RunsToTrustZero(s.experiment.Confidence))
+			reported.Setting, judge.RunsToTrustZero(s.experiment.Confidence))
 	}
 	for _, warning := range t.warnings {
 		if slices.Contains(s.experiment.Warnings, warning) {

@@ -15,8 +15,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"dashemu/client/browser"
 	"dashemu/experiments/result"
-	"dashemu/internal/browser"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
 )

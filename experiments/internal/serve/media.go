@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"dashemu/internal/media"
 	"dashemu/origin"
 	"dashemu/origin/manifest"
+	"dashemu/origin/media"
 )
 
 // Present returns a video's files: the real media of the manifest that it was read from, if they are on disk, and

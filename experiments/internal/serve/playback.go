@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"dashemu/experiments/result"
-	"dashemu/internal/media"
 	"dashemu/origin"
+	"dashemu/origin/media"
 )
 
 // playback estimates what a viewer saw from what their player fetched, which is all that a server knows.

@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"dashemu/client/browser"
 	"dashemu/experiments/internal/spec"
-	"dashemu/internal/browser"
 )
 
 // A Player is a real player that the page can load.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"dashemu/internal/media"
 	"dashemu/internal/text"
+	"dashemu/origin/media"
 )
 
 var errStopping = errors.New("the server is stopping")

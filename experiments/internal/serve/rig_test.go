@@ -14,8 +14,8 @@ import (
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
-	"dashemu/internal/media"
 	"dashemu/internal/testenv"
+	"dashemu/origin/media"
 )
 
 // These tests run in synctest's bubbles, where the wall clock moves only while every goroutine waits. Times are

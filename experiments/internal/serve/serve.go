@@ -17,8 +17,8 @@ import (
 	"dashemu/engine"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
-	"dashemu/internal/media"
 	"dashemu/origin"
+	"dashemu/origin/media"
 )
 
 // A World is a run that has been built, and is played a little at a time.

@@ -6,9 +6,9 @@ import (
 	"dashemu/engine"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
-	"dashemu/internal/media"
 	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/media"
 )
 
 // absence is how long a session may ask for nothing before its client leaves the world. HTTP does not say when a

@@ -3,9 +3,9 @@ package serve
 import (
 	"sync/atomic"
 
-	"dashemu/internal/media"
 	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/media"
 )
 
 // A transfer is the emulated twin of an HTTP response. The pacer's goroutine calls its methods.

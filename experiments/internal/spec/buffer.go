@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
@@ -17,11 +17,11 @@ type Buffer struct {
 	Size units.Size // 0 for a limit in time
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Buffer) Expects() string { return "a duration, a distribution of durations, or a size" }
 
-// Bind implements bind.Custom.
-func (b *Buffer) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (b *Buffer) Bind(s config.Scope, _ reflect.StructTag) {
 	if size, err := units.ParseSize(s.Node.Text); err == nil && size > 0 {
 		b.Size = size
 		return

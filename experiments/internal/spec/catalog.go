@@ -6,8 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -30,19 +29,19 @@ type VideoKeys struct {
 	Bitrate  origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
 	Codec    string      `key:"codec" help:"Which of a manifest's codecs to use, such as avc, hevc, vp9 or av1. By default the one with most levels"`
 
-	Ladder       bind.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
-	Videos       int                        `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`
-	Popularity   bind.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
-	ReleaseEvery time.Duration              `key:"release_every" min:"1ms" help:"A new video takes the first rank of popularity this often, and the others move down. By default never"`
-	Releases     int                        `key:"releases" min:"1" max:"1000000" help:"How many new videos there are. By default as many as the run's duration has time for"`
-	Retention    bind.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
-	Seed         int64                      `key:"seed" default:"1" min:"0" help:"Seeds the videos' lengths and their sizes under vbr, which are the same in every run"`
+	Ladder       config.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
+	Videos       int                          `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`
+	Popularity   config.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
+	ReleaseEvery time.Duration                `key:"release_every" min:"1ms" help:"A new video takes the first rank of popularity this often, and the others move down. By default never"`
+	Releases     int                          `key:"releases" min:"1" max:"1000000" help:"How many new videos there are. By default as many as the run's duration has time for"`
+	Retention    config.Algorithm[Retention]  `key:"retention" default:"'full'" help:"When viewers leave"`
+	Seed         int64                        `key:"seed" default:"1" min:"0" help:"Seeds the videos' lengths and their sizes under vbr, which are the same in every run"`
 }
 
 // Catalog describes the videos. Once it is resolved, Videos counts all groups' videos.
 type Catalog struct {
 	VideoKeys
-	Written []bind.Raw `key:"group" help:"Sets of videos, which override the keys above"`
+	Written []config.Raw `key:"group" help:"Sets of videos, which override the keys above"`
 
 	Groups   []*VideoGroup // one, without a name, if none is written
 	Built    *origin.Catalog
@@ -67,11 +66,11 @@ const (
 )
 
 // resolve reads the manifests and builds the catalogue. duration is the run's, or nil.
-func (c *Catalog) resolve(s bind.Scope, inputs *Inputs, duration *time.Duration) {
+func (c *Catalog) resolve(s config.Scope, inputs *Inputs, duration *time.Duration) {
 	if !s.Given() {
 		return
 	}
-	scopes := []bind.Scope{s}
+	scopes := []config.Scope{s}
 	c.Groups = []*VideoGroup{{VideoKeys: c.VideoKeys}}
 	if len(c.Written) > 0 {
 		if !s.OK() { // every group would repeat the mistake
@@ -114,9 +113,9 @@ func (c *Catalog) resolve(s bind.Scope, inputs *Inputs, duration *time.Duration)
 }
 
 // bindGroups lays each written group over the keys of [catalog], and returns their scopes.
-func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
+func (c *Catalog) bindGroups(s config.Scope) []config.Scope {
 	inherited := s.Node.Without("group")
-	var scopes []bind.Scope
+	var scopes []config.Scope
 	c.Groups = nil
 	for i, written := range c.Written {
 		scope := written.With(Merging().MergeFields(inherited, written.Node))
@@ -136,9 +135,9 @@ func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
 		scopes = append(scopes, scope)
 	}
 	for _, key := range inherited.Keys {
-		inherits := func(written bind.Raw) bool {
+		inherits := func(written config.Raw) bool {
 			own := written.Node.Get(key)
-			return own == nil || own.Is(document.Table) && !own.Get("name").Is(document.String)
+			return own == nil || own.Is(config.Table) && !own.Get("name").Is(config.String)
 		}
 		if !slices.ContainsFunc(c.Written, inherits) {
 			s.At(key).NoEffectf("while every group has its own")
@@ -148,7 +147,7 @@ func (c *Catalog) bindGroups(s bind.Scope) []bind.Scope {
 }
 
 // shareViewers gives every group a share, so that they add up to 1.
-func (c *Catalog) shareViewers(s bind.Scope) {
+func (c *Catalog) shareViewers(s config.Scope) {
 	const rounding = 0.011 // as in three thirds of 0.33
 	given, undecided := 0.0, 0
 	for _, g := range c.Groups {

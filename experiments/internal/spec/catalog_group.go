@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -31,7 +31,7 @@ type groupModel struct {
 	firstID, firstRelease, firstTrack int
 }
 
-func (g *VideoGroup) resolve(s bind.Scope, inputs *Inputs, duration *time.Duration) {
+func (g *VideoGroup) resolve(s config.Scope, inputs *Inputs, duration *time.Duration) {
 	if table, ok := g.Retention.Value.(tableRetention); ok && s.At("retention").OK() && table.check() != nil {
 		s.At("retention").At("shares").Failf("%v", table.check())
 	}
@@ -62,7 +62,7 @@ func (g *VideoGroup) stream(purpose string) engine.Stream {
 	return root.Named(purpose)
 }
 
-func (g *VideoGroup) checkSynthetic(s bind.Scope) {
+func (g *VideoGroup) checkSynthetic(s config.Scope) {
 	if g.Audio.FromManifest {
 		s.At("audio").Failf(`there is no manifest to take it from; expected a rate such as "128kbps"`)
 	}
@@ -74,7 +74,7 @@ func (g *VideoGroup) checkSynthetic(s bind.Scope) {
 	}
 }
 
-func (g *VideoGroup) writtenLadder(s bind.Scope) {
+func (g *VideoGroup) writtenLadder(s config.Scope) {
 	bitrates := s.At("bitrates")
 	if !bitrates.OK() || !s.At("manifest").OK() || !s.At("ladder").OK() {
 		return
@@ -101,7 +101,7 @@ func levelsOf(bitrates []units.Rate) []origin.Level {
 }
 
 // describeLevels checks the ladders' lengths, and gives them the written resolutions.
-func (g *VideoGroup) describeLevels(s bind.Scope) {
+func (g *VideoGroup) describeLevels(s config.Scope) {
 	if g.ResolutionsFrom != nil && g.Resolutions == nil {
 		s.At("resolutions_from").Failf("it needs resolutions, with one for each of these bitrates")
 	}
@@ -152,7 +152,7 @@ func (g *VideoGroup) lengthRange() (least, greatest time.Duration) {
 	return least, greatest
 }
 
-func (g *VideoGroup) takeSamples(s bind.Scope) {
+func (g *VideoGroup) takeSamples(s config.Scope) {
 	for number := range g.manifests {
 		g.samples = append(g.samples, g.withTracks(g.nominal(number), number))
 	}

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/origin/manifest"
 )
 
-func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
+func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	for _, key := range []string{"bitrates", "vbr"} {
 		if s.At(key).Given() {
 			s.At(key).Failf("the manifest gives this; remove one of the two")
@@ -21,7 +21,7 @@ func (g *VideoGroup) readManifests(s bind.Scope, inputs *Inputs) {
 	if g.Length.kind != "" && s.At("length").OK() {
 		s.At("length").Failf("with a manifest it is one duration, for a file that gives none")
 	}
-	needed := append(bind.Keys[manifest.Options](), "manifest")
+	needed := append(config.Keys[manifest.Options](), "manifest")
 	if slices.ContainsFunc(needed, func(key string) bool { return !s.At(key).OK() }) {
 		return
 	}
@@ -80,7 +80,7 @@ func readManifest(file string, options, fallback manifest.Options) (*manifest.Ma
 
 // manifests reads the videos that paths name. Each warning is given once, with the first file that has it.
 func (in *Inputs) manifests(
-	s bind.Scope, paths Paths, how string, parse func(file string) (*manifest.Manifest, error),
+	s config.Scope, paths Paths, how string, parse func(file string) (*manifest.Manifest, error),
 ) []*manifest.Manifest {
 	const mostWarnings = 10
 	var all []*manifest.Manifest

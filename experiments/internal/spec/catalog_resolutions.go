@@ -3,11 +3,11 @@ package spec
 import (
 	"slices"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/origin"
 )
 
-func (g *VideoGroup) checkResolutionsFrom(s bind.Scope) bool {
+func (g *VideoGroup) checkResolutionsFrom(s config.Scope) bool {
 	if len(g.ResolutionsFrom) != len(g.Resolutions) || len(g.Resolutions) == 0 || !slices.IsSorted(g.ResolutionsFrom) {
 		s.Failf("expected a bitrate for each of the %d resolutions, lowest first", len(g.Resolutions))
 	}

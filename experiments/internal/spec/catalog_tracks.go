@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
@@ -16,11 +16,11 @@ type AudioTrack struct {
 	FromManifest bool
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*AudioTrack) Expects() string { return `a rate, "manifest" or "none"` }
 
-// Bind implements bind.Custom.
-func (a *AudioTrack) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (a *AudioTrack) Bind(s config.Scope, _ reflect.StructTag) {
 	a.FromManifest = isWord(s, "manifest")
 	if !a.FromManifest && !isWord(s, "none") {
 		intoOr(s, &a.Bitrate, `min:"1kbps" max:"1Gbps"`, "manifest", "none")
@@ -36,11 +36,11 @@ type InitSegment struct {
 	FromManifest bool
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*InitSegment) Expects() string { return `a size, "manifest" or "none"` }
 
-// Bind implements bind.Custom.
-func (i *InitSegment) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (i *InitSegment) Bind(s config.Scope, _ reflect.StructTag) {
 	i.FromManifest = isWord(s, "manifest")
 	if !i.FromManifest && !isWord(s, "none") {
 		intoOr(s, &i.Size, `min:"1B" max:"1GB"`, "manifest", "none")

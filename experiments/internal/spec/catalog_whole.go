@@ -6,14 +6,14 @@ import (
 
 	"dashemu/edge/cache"
 	"dashemu/edge/prefetch"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
 )
 
 // Videos are built when a run first touches them. This file is for those who need them all.
 
 // buildAll fills the catalogue's Videos for someone who reads that list, and reports whether they fit in memory.
-func (c *Catalog) buildAll(s bind.Scope, who string) bool {
+func (c *Catalog) buildAll(s config.Scope, who string) bool {
 	const mostSegments = 100_000_000 // with sizes or times of their own
 	var own int64
 	for _, g := range c.Groups {
@@ -38,11 +38,11 @@ func (c *Catalog) segments() (total int64) {
 }
 
 // hasOwnEdgeAlgorithms reports whether a program has added policies or prefetchers. They may read Catalog.Videos.
-func hasOwnEdgeAlgorithms(kinds bind.Kinds) bool {
+func hasOwnEdgeAlgorithms(kinds config.Kinds) bool {
 	return hasOthers(kinds, cache.Table()) || hasOthers(kinds, prefetch.Table())
 }
 
-func hasOthers[T any](kinds bind.Kinds, builtin []algo.Entry[T]) bool {
+func hasOthers[T any](kinds config.Kinds, builtin []algo.Entry[T]) bool {
 	return slices.ContainsFunc(kinds[reflect.TypeFor[T]()], func(e algo.Entry[any]) bool {
 		return !slices.ContainsFunc(builtin, func(b algo.Entry[T]) bool {
 			return reflect.TypeOf(b.Defaults) == reflect.TypeOf(e.Defaults)
@@ -51,7 +51,7 @@ func hasOthers[T any](kinds bind.Kinds, builtin []algo.Entry[T]) bool {
 }
 
 // warnOfUnplanned says what of the catalogue a placement does not plan for.
-func (c *Catalog) warnOfUnplanned(s bind.Scope, placement string) {
+func (c *Catalog) warnOfUnplanned(s config.Scope, placement string) {
 	if placement == "none" || placement == "random" {
 		return
 	}

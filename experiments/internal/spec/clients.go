@@ -6,9 +6,8 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 )
 
@@ -16,23 +15,23 @@ const maxClients = 1_000_000
 
 // Client holds the keys that a group may override.
 type Client struct {
-	Count      int                           `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
-	Player     Player                        `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
-	ABR        bind.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
-	Buffer     Buffer                        `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
-	Startup    Threshold                     `key:"startup" default:"1" help:"What to hold before playback starts"`
-	Resume     Threshold                     `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
-	FirstLevel *int                          `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
-	Abandon    bool                          `key:"abandon" default:"false" help:"Give up a download that is too slow, and choose again"`
-	Replace    string                        `key:"replace" default:"'none'" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets a rule of your own say"`
-	Requests   string                        `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
-	Viewport   Draw[units.Resolution]        `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
-	Arrival    Arrival                       `key:"arrival" default:"'0s'" help:"When sessions begin"`
-	Video      Draw[int]                     `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
-	Watch      Draw[time.Duration]           `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
-	Stay       Draw[time.Duration]           `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
-	Rate       Draw[units.Rate]              `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
-	Latency    Latency                       `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
+	Count      int                             `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
+	Player     Player                          `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
+	ABR        config.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
+	Buffer     Buffer                          `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
+	Startup    Threshold                       `key:"startup" default:"1" help:"What to hold before playback starts"`
+	Resume     Threshold                       `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
+	FirstLevel *int                            `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
+	Abandon    bool                            `key:"abandon" default:"false" help:"Give up a download that is too slow, and choose again"`
+	Replace    string                          `key:"replace" default:"'none'" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets a rule of your own say"`
+	Requests   string                          `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
+	Viewport   Draw[units.Resolution]          `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
+	Arrival    Arrival                         `key:"arrival" default:"'0s'" help:"When sessions begin"`
+	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
+	Watch      Draw[time.Duration]             `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
+	Stay       Draw[time.Duration]             `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
+	Rate       Draw[units.Rate]                `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
+	Latency    Latency                         `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
 	InCell
 
 	Command *external.Command // of an external rule
@@ -44,7 +43,7 @@ type Client struct {
 // Clients describes the players.
 type Clients struct {
 	Client
-	Written []bind.Raw `key:"group" help:"Sets of clients, which override the keys above"`
+	Written []config.Raw `key:"group" help:"Sets of clients, which override the keys above"`
 
 	Groups []Group // one, without a name, if none is written
 	Total  int
@@ -56,7 +55,7 @@ type Group struct {
 	Client
 }
 
-func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
+func (c *Clients) resolve(s config.Scope, w *World, inputs *Inputs) {
 	if len(c.Written) == 0 {
 		c.Count = max(c.Count, 1)
 		c.check(s, w, inputs)
@@ -65,7 +64,7 @@ func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
 	}
 	inherited := s.Node.Without("group", "count")
 	for _, key := range inherited.Keys {
-		if !slices.Contains(bind.Keys[Client](), key) { // reported already
+		if !slices.Contains(config.Keys[Client](), key) { // reported already
 			inherited = inherited.Without(key)
 		}
 	}
@@ -90,8 +89,8 @@ func (c *Clients) resolve(s bind.Scope, w *World, inputs *Inputs) {
 }
 
 // haveOwnRates reports whether a rate is written for every client.
-func (c *Clients) haveOwnRates(s bind.Scope) bool {
-	lacks := func(group bind.Raw) bool { return !group.At("rate").Given() }
+func (c *Clients) haveOwnRates(s config.Scope) bool {
+	lacks := func(group config.Raw) bool { return !group.At("rate").Given() }
 	return s.At("rate").Given() || len(c.Written) > 0 && !slices.ContainsFunc(c.Written, lacks)
 }
 
@@ -100,7 +99,7 @@ func (c *Clients) Group(name string) int {
 	return slices.IndexFunc(c.Groups, func(g Group) bool { return g.Name == name })
 }
 
-func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
+func (c *Client) check(s config.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
 	c.resolvePlayer()
 	c.resolveRealPlayer(s, w, inputs)
@@ -109,7 +108,7 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 	}
 	c.resolveNeural(s.At("abr"), inputs)
 	catalog := w.Catalog.Built
-	if catalog == nil || s.Given() && !s.Node.Is(document.Table) {
+	if catalog == nil || s.Given() && !s.Node.Is(config.Table) {
 		return
 	}
 	last := w.Catalog.Videos - 1
@@ -133,7 +132,7 @@ func (c *Client) check(s bind.Scope, w *World, inputs *Inputs) {
 }
 
 // checkServedFromCache looks for keys that need the player to get the level that it asks for.
-func (c *Client) checkServedFromCache(s bind.Scope, w *World) {
+func (c *Client) checkServedFromCache(s config.Scope, w *World) {
 	if w.Edge.Serve != "cached" {
 		return
 	}

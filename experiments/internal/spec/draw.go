@@ -6,8 +6,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 )
 
@@ -22,11 +21,11 @@ func (d *Draw[T]) Given() bool { return len(d.Values) > 0 }
 
 func (d *Draw[T]) random() bool { return d.kind != "" && d.kind != "cycle" }
 
-// Expects implements bind.Custom.
-func (*Draw[T]) Expects() string { return bind.Expects[T]() + ", or a distribution" }
+// Expects implements config.Custom.
+func (*Draw[T]) Expects() string { return config.Expects[T]() + ", or a distribution" }
 
-// Bind implements bind.Custom.
-func (d *Draw[T]) Bind(s bind.Scope, tag reflect.StructTag) {
+// Bind implements config.Custom.
+func (d *Draw[T]) Bind(s config.Scope, tag reflect.StructTag) {
 	kinds := []string{"choice", "cycle"}
 	if zero := reflect.ValueOf(*new(T)); zero.CanFloat() || zero.CanInt() {
 		kinds = append(kinds, "uniform")
@@ -37,9 +36,9 @@ func (d *Draw[T]) Bind(s bind.Scope, tag reflect.StructTag) {
 	d.bind(s, tag, kinds)
 }
 
-func (d *Draw[T]) bind(s bind.Scope, tag reflect.StructTag, kinds []string) {
+func (d *Draw[T]) bind(s config.Scope, tag reflect.StructTag, kinds []string) {
 	d.Values = make([]T, 1)
-	if !s.Node.Is(document.Table) {
+	if !s.Node.Is(config.Table) {
 		s.Into(&d.Values[0], tag)
 		return
 	}
@@ -96,13 +95,13 @@ func Sample[T ~int | ~int64 | ~float64](d *Draw[T], i int, random engine.Stream)
 // Arrival is when clients arrive: a time for each, or a gap between them.
 type Arrival struct{ draw Draw[time.Duration] }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Arrival) Expects() string {
 	return `a time, a distribution, { poisson = "2s" } or { every = "2s" }`
 }
 
-// Bind implements bind.Custom.
-func (a *Arrival) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (a *Arrival) Bind(s config.Scope, _ reflect.StructTag) {
 	a.draw.bind(s, `min:"0s"`, []string{"choice", "cycle", "uniform", "exponential", "poisson", "every"})
 }
 

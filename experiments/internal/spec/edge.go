@@ -11,27 +11,27 @@ import (
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
 	"dashemu/edge/steering"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
 
 // Tier holds the keys that the edge and the parent share.
 type Tier struct {
-	Cache  CacheSize                       `key:"cache" default:"'none'" help:"The cache's size. A share is of the catalogue's bytes, or of a log's distinct bytes"`
-	Policy bind.Algorithm[cache.Algorithm] `key:"policy" default:"'lru'" help:"What the cache keeps"`
-	TTL    time.Duration                   `key:"ttl" above:"0s" help:"How long a segment stays fresh once it is stored. By default for ever"`
-	Proxy  string                          `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
+	Cache  CacheSize                         `key:"cache" default:"'none'" help:"The cache's size. A share is of the catalogue's bytes, or of a log's distinct bytes"`
+	Policy config.Algorithm[cache.Algorithm] `key:"policy" default:"'lru'" help:"What the cache keeps"`
+	TTL    time.Duration                     `key:"ttl" above:"0s" help:"How long a segment stays fresh once it is stored. By default for ever"`
+	Proxy  string                            `key:"proxy" default:"'cut-through'" oneof:"cut-through store-and-forward swg sag" help:"Whether a miss is passed on as it comes (cut-through, or swg) or once it is whole (store-and-forward, or sag)"`
 }
 
 // Edge describes the proxy and its cache.
 type Edge struct {
 	Tier
-	Prefetch     bind.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
-	Serve        string                              `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
-	Placement    bind.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
-	Steering     bind.Algorithm[steering.Algorithm]  `key:"steering" default:"'none'" help:"How the edge advises players of a highest bitrate"`
-	SaveRequests bool                                `key:"save_requests" help:"With --out, save the requests that reach each edge in the first run. --requests sets it"`
+	Prefetch     config.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
+	Serve        string                                `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
+	Placement    config.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
+	Steering     config.Algorithm[steering.Algorithm]  `key:"steering" default:"'none'" help:"How the edge advises players of a highest bitrate"`
+	SaveRequests bool                                  `key:"save_requests" help:"With --out, save the requests that reach each edge in the first run. --requests sets it"`
 }
 
 // StoreAndForward reports whether a miss is held until it is whole.
@@ -51,7 +51,7 @@ func (e *Edge) forPlayers() (keys []string) {
 	return keys
 }
 
-func (e *Edge) check(s bind.Scope, catalog *Catalog) {
+func (e *Edge) check(s config.Scope, catalog *Catalog) {
 	if !e.Cache.Present {
 		for _, key := range e.forPlayers() {
 			s.At(key).Warnf("it has no effect without edge.cache")
@@ -61,7 +61,7 @@ func (e *Edge) check(s bind.Scope, catalog *Catalog) {
 }
 
 // fitCatalog sizes a cache that is a share of the catalogue, and checks the tier.
-func (t *Tier) fitCatalog(s bind.Scope, catalog *Catalog) {
+func (t *Tier) fitCatalog(s config.Scope, catalog *Catalog) {
 	if t.Cache.share > 0 {
 		t.Cache.takeShareOf(catalog.Size())
 	}
@@ -97,7 +97,7 @@ type CacheSize struct {
 	share float64 // of all bytes, if the size was written so
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*CacheSize) Expects() string {
 	return `a size, a share such as "10%", a count such as "10 segments", or "none"`
 }
@@ -107,8 +107,8 @@ var (
 	percentage   = regexp.MustCompile(`^\s*(-?[\d.]+)\s*%\s*$`)
 )
 
-// Bind implements bind.Custom.
-func (c *CacheSize) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (c *CacheSize) Bind(s config.Scope, _ reflect.StructTag) {
 	c.Present = !isWord(s, "none")
 	count, percent := segmentCount.FindStringSubmatch(s.Node.Text), percentage.FindStringSubmatch(s.Node.Text)
 	switch {

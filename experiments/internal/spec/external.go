@@ -11,15 +11,15 @@ import (
 	"github.com/pelletier/go-toml/v2"
 
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
+	"dashemu/experiments/internal/config"
 )
 
 // externalRule holds the keys of a rule in another process. A run starts its
 // sessions through the group's Command.
 type externalRule struct {
 	Command  []string      `key:"command" required:"true" help:"The program and its arguments. It runs without a shell, in the experiment's folder, and only with --allow-exec"`
-	Params   bind.Raw      `key:"params" help:"Passed on in each message"`
+	Params   config.Raw    `key:"params" help:"Passed on in each message"`
 	Timeout  time.Duration `key:"timeout" min:"10ms" max:"1h" help:"The longest wait for an answer"`
 	History  int           `key:"history" min:"0" max:"100000" help:"Recent downloads in each message"`
 	Coming   int           `key:"coming" min:"0" max:"100000" help:"Coming segments whose sizes are in each message"`
@@ -35,7 +35,7 @@ func externals() []abr.Entry {
 	}}
 }
 
-func (e externalRule) resolve(s bind.Scope, inputs *Inputs) *external.Command {
+func (e externalRule) resolve(s config.Scope, inputs *Inputs) *external.Command {
 	if len(e.Command) == 0 {
 		s.At("command").Failf(`expected a program and its arguments, such as ["python3", "rule.py"]`)
 		return nil

@@ -10,11 +10,10 @@ import (
 	"slices"
 	"strings"
 
+	"dashemu/experiments/internal/config"
+	"dashemu/internal/text"
 	"dashemu/net"
 	"dashemu/net/trace"
-
-	"dashemu/experiments/internal/document"
-	"dashemu/internal/text"
 	"dashemu/origin"
 	"dashemu/radio"
 )
@@ -27,7 +26,7 @@ type Inputs struct {
 	Commands []string
 
 	files    map[string]parsed
-	rebased  map[*document.Node]bool
+	rebased  map[*config.Node]bool
 	catalogs map[string]*origin.Catalog
 	radios   map[string]*radio.Model
 }
@@ -40,7 +39,7 @@ type parsed struct {
 // NewInputs returns inputs whose paths are relative to dir.
 func NewInputs(dir string) *Inputs {
 	return &Inputs{
-		Dir: dir, files: map[string]parsed{}, rebased: map[*document.Node]bool{},
+		Dir: dir, files: map[string]parsed{}, rebased: map[*config.Node]bool{},
 		catalogs: map[string]*origin.Catalog{}, radios: map[string]*radio.Model{},
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
 	"dashemu/internal/units"
 	"dashemu/net/trace"
@@ -16,7 +16,7 @@ import (
 
 // Ladder designs the catalogue's bitrates.
 type Ladder interface {
-	design(s bind.Scope, inputs *Inputs, length time.Duration, popularity []float64) (*Designed, error)
+	design(s config.Scope, inputs *Inputs, length time.Duration, popularity []float64) (*Designed, error)
 }
 
 // Designed is the ladder of each video.
@@ -62,7 +62,7 @@ type spaced struct {
 	geometric bool
 }
 
-func (l spaced) design(_ bind.Scope, _ *Inputs, length time.Duration, popularity []float64) (*Designed, error) {
+func (l spaced) design(_ config.Scope, _ *Inputs, length time.Duration, popularity []float64) (*Designed, error) {
 	p := l.problem(length, l.Rungs)
 	p.Budget /= units.Size(len(popularity))
 	d, err := ladder.Spaced(p, l.geometric)
@@ -79,7 +79,7 @@ type logQoE struct {
 	DemandTrace Paths            `key:"demand_trace" help:"Traces whose rates are wanted, in place of demand"`
 }
 
-func (l logQoE) design(s bind.Scope, inputs *Inputs, length time.Duration, popularity []float64) (*Designed, error) {
+func (l logQoE) design(s config.Scope, inputs *Inputs, length time.Duration, popularity []float64) (*Designed, error) {
 	p, d := l.problem(length, 0), &Designed{Scored: true}
 	override(&p.Rungs, l.Rungs)
 	override(&p.A1, l.A1)
@@ -135,7 +135,7 @@ func (l logQoE) demandedRates(inputs *Inputs) (demand []ladder.Want) {
 }
 
 // design makes a ladder for each of the group's videos.
-func (g *VideoGroup) design(s bind.Scope, inputs *Inputs) {
+func (g *VideoGroup) design(s config.Scope, inputs *Inputs) {
 	for _, key := range []string{"bitrates", "manifest"} {
 		if s.At(key).Given() {
 			s.At(key).Failf("the ladder gives the bitrates; remove one of the two")

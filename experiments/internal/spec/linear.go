@@ -7,8 +7,7 @@ import (
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/client/qoe"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/origin"
 )
@@ -31,24 +30,24 @@ type Utility struct {
 	ByLevel []float64
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Utility) Expects() string {
 	return `"linear", "log", "quality", or a list with a number for each level`
 }
 
-// Bind implements bind.Custom.
-func (u *Utility) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (u *Utility) Bind(s config.Scope, _ reflect.StructTag) {
 	switch {
-	case s.Node.Is(document.String):
+	case s.Node.Is(config.String):
 		s.Into(&u.Name, `oneof:"linear log quality"`)
-	case s.Node.Is(document.Array) && len(s.Node.Items) > 0:
+	case s.Node.Is(config.Array) && len(s.Node.Items) > 0:
 		s.Into(&u.ByLevel, `min:"-1e9" max:"1e9"`)
 	default:
 		s.Expected(u.Expects())
 	}
 }
 
-func (l *Linear) resolve(s bind.Scope, inputs *Inputs) {
+func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	scoring := &abr.Scoring{SwitchPenalty: 1, StartupPenalty: l.StartupPenalty}
 	override(&scoring.SwitchPenalty, l.SwitchPenalty)
 	table := s.At("quality")
@@ -74,7 +73,7 @@ func (l *Linear) resolve(s bind.Scope, inputs *Inputs) {
 }
 
 // checkUtilities makes sure that listed utilities suit every video.
-func (w *World) checkUtilities(s bind.Scope) {
+func (w *World) checkUtilities(s config.Scope) {
 	l, catalog := &w.QoE.Linear, w.Catalog.Built
 	if l.Utility.ByLevel == nil && l.quality == nil {
 		return

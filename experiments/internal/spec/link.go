@@ -5,8 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/net/trace"
@@ -53,7 +52,7 @@ type Background struct {
 	Off    time.Duration `key:"off" min:"1ms" help:"For on-off, a pause's mean length"`
 }
 
-func (l *Link) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
+func (l *Link) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
 	l.resolveCapacity(s, inputs, needsRate)
 	if l.usesTCP() && s.OK() && !l.hasLatency() {
 		warnOfNoRoundTrip(s)
@@ -61,7 +60,7 @@ func (l *Link) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
 }
 
 // resolve leaves the latency to World.resolveTransport, since clients may have their own.
-func (a *Access) resolve(s bind.Scope, inputs *Inputs, needsRate bool) {
+func (a *Access) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
 	a.resolveCapacity(s, inputs, needsRate)
 }
 
@@ -70,20 +69,20 @@ func (w *World) sharedAccessRelays() bool {
 	return w.Access != nil && w.Access.Shared && (w.Backhaul != nil || w.Parent != nil) && !w.Edge.StoreAndForward()
 }
 
-func (w *World) suggestRelayIndex(access bind.Scope) {
+func (w *World) suggestRelayIndex(access config.Scope) {
 	const manyClients = 100
 	if w.sharedAccessRelays() && w.Clients.Total >= manyClients && !access.At("index_relays").Given() {
 		access.At("shared").Warnf("with %d clients, index_relays = true can make the runs several times faster", w.Clients.Total)
 	}
 }
 
-func (l *Link) resolveCapacity(s bind.Scope, inputs *Inputs, needsRate bool) {
+func (l *Link) resolveCapacity(s config.Scope, inputs *Inputs, needsRate bool) {
 	rate, traced := s.At("rate"), s.At("trace")
 	wrong := func(key string) bool { return !s.At(key).OK() }
 	switch {
 	case rate.Given() && traced.Given():
 		traced.Failf("a link has a rate or a trace, not both")
-	case traced.Given() && slices.ContainsFunc(bind.Keys[trace.Options](), wrong):
+	case traced.Given() && slices.ContainsFunc(config.Keys[trace.Options](), wrong):
 	case traced.Given():
 		l.Traces = inputs.traces(l.Trace, l.Options)
 		if l.Fading == "rayleigh" {
@@ -101,7 +100,7 @@ func (l *Link) resolveCapacity(s bind.Scope, inputs *Inputs, needsRate bool) {
 	}
 }
 
-func (b Background) check(s bind.Scope) {
+func (b Background) check(s config.Scope) {
 	needs := map[string][]string{"udp": {"rate"}, "on-off": {"rate", "on", "off"}}[b.Kind]
 	for _, key := range needs {
 		if !s.At(key).Given() && s.At(key).OK() {
@@ -121,12 +120,12 @@ func (b Background) check(s bind.Scope) {
 // Rate is a capacity that is constant or changes in steps.
 type Rate struct{ Steps net.Steps }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Rate) Expects() string { return `a rate, or steps such as [["0s", "8Mbps"], ["60s", "2Mbps"]]` }
 
-// Bind implements bind.Custom.
-func (r *Rate) Bind(s bind.Scope, _ reflect.StructTag) {
-	if !s.Node.Is(document.Array) {
+// Bind implements config.Custom.
+func (r *Rate) Bind(s config.Scope, _ reflect.StructTag) {
+	if !s.Node.Is(config.Array) {
 		r.Steps = make(net.Steps, 1)
 		s.Into(&r.Steps[0].Rate, `above:"0bps"`)
 		return
@@ -158,11 +157,11 @@ type Offset struct {
 	Random bool
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Offset) Expects() string { return `a duration or "random"` }
 
-// Bind implements bind.Custom.
-func (o *Offset) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (o *Offset) Bind(s config.Scope, _ reflect.StructTag) {
 	o.Random = isWord(s, "random")
 	if !o.Random {
 		intoOr(s, &o.At, `min:"0s"`, "random")

@@ -2,8 +2,8 @@ package spec
 
 import (
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/neural"
+	"dashemu/client/external"
+	"dashemu/experiments/internal/config"
 )
 
 // neuralRule holds the keys of a trained network, which takes its place once it has been read.
@@ -17,13 +17,13 @@ func neurals() []abr.Entry {
 	return []abr.Entry{{Name: "neural", Help: "A network that was trained with emu env", Defaults: neuralRule{}}}
 }
 
-func (c *Client) resolveNeural(s bind.Scope, inputs *Inputs) {
+func (c *Client) resolveNeural(s config.Scope, inputs *Inputs) {
 	rule, ok := c.ABR.Value.(neuralRule)
 	if !ok || !s.OK() {
 		return
 	}
 	file := Locate(inputs.Dir, inputs.written(rule.Weights))
-	if network, ok := read(inputs, rule.Weights, "weights", file, neural.Read); ok {
+	if network, ok := read(inputs, rule.Weights, "weights", file, external.ReadNetwork); ok {
 		c.ABR.Value = network
 	}
 }

@@ -1,6 +1,6 @@
 package spec
 
-import "dashemu/experiments/internal/bind"
+import "dashemu/experiments/internal/config"
 
 // Parent describes one cache behind all edges.
 type Parent struct {
@@ -17,7 +17,7 @@ func (w *World) Uplink() *Link {
 }
 
 // resolveUpstream reads the links between the edges and the origin.
-func (w *World) resolveUpstream(s bind.Scope, inputs *Inputs) {
+func (w *World) resolveUpstream(s config.Scope, inputs *Inputs) {
 	if w.Backhaul != nil {
 		w.Backhaul.resolve(s.At("backhaul"), inputs, true)
 	}
@@ -37,7 +37,7 @@ func (w *World) resolveUpstream(s bind.Scope, inputs *Inputs) {
 	}
 }
 
-func (w *World) checkParent(s bind.Scope) {
+func (w *World) checkParent(s config.Scope) {
 	p, parent := w.Parent, s.At("parent")
 	if p == nil {
 		return

@@ -3,19 +3,18 @@ package spec
 import (
 	"reflect"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // Path names a file.
-type Path struct{ scope bind.Scope }
+type Path struct{ scope config.Scope }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Path) Expects() string { return "a file's path" }
 
-// Bind implements bind.Custom.
-func (p *Path) Bind(s bind.Scope, _ reflect.StructTag) {
-	if !s.Node.Is(document.String) || s.Node.Text == "" {
+// Bind implements config.Custom.
+func (p *Path) Bind(s config.Scope, _ reflect.StructTag) {
+	if !s.Node.Is(config.String) || s.Node.Text == "" {
 		s.Expected(p.Expects())
 		return
 	}
@@ -25,12 +24,12 @@ func (p *Path) Bind(s bind.Scope, _ reflect.StructTag) {
 // Paths names files.
 type Paths []Path
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Paths) Expects() string {
 	return `a path, a folder, a pattern such as "traces/*.json", or a list of them`
 }
 
-// Bind implements bind.Custom.
-func (p *Paths) Bind(s bind.Scope, tag reflect.StructTag) {
+// Bind implements config.Custom.
+func (p *Paths) Bind(s config.Scope, tag reflect.StructTag) {
 	(*oneOrMore[Path])(p).Bind(s, tag)
 }

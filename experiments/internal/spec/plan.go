@@ -5,7 +5,7 @@ import (
 
 	"dashemu/client/abr"
 	"dashemu/edge/placement"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 )
 
 // Plans is what the planners decided for a world.
@@ -16,7 +16,7 @@ type Plans struct {
 	Schedules []placement.Schedule
 }
 
-func (w *World) plan(s bind.Scope) {
+func (w *World) plan(s config.Scope) {
 	key := s.At("edge").At("placement")
 	algorithm := w.Edge.Placement.Value
 	if !w.Edge.Cache.Present {
@@ -68,7 +68,7 @@ func (g Group) Follows() bool {
 	return ok
 }
 
-func (w *World) checkAssumptions(key bind.Scope) {
+func (w *World) checkAssumptions(key config.Scope) {
 	departs := func(g Group) bool { return !g.Follows() || g.Requests != "batch" }
 	if w.Edge.StoreAndForward() || slices.ContainsFunc(w.Clients.Groups, departs) {
 		key.Warnf(`%s avoids stalls only with abr = "planned", requests = "batch" and a cut-through proxy`,

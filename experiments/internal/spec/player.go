@@ -8,8 +8,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/origin"
 )
 
@@ -22,15 +21,15 @@ type Threshold struct {
 // fullBuffer is as many segments as the buffer holds.
 const fullBuffer = math.MaxInt
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Threshold) Expects() string { return `a number of segments, a duration, or "full"` }
 
-// Bind implements bind.Custom.
-func (t *Threshold) Bind(s bind.Scope, _ reflect.StructTag) {
+// Bind implements config.Custom.
+func (t *Threshold) Bind(s config.Scope, _ reflect.StructTag) {
 	switch {
 	case isWord(s, "full"):
 		t.Segments = fullBuffer
-	case s.Node.Is(document.String):
+	case s.Node.Is(config.String):
 		intoOr(s, &t.Time, `min:"0s"`, "full")
 	default:
 		intoOr(s, &t.Segments, `min:"1"`, "2s", "full")
@@ -60,7 +59,7 @@ func (c *Client) resolvePlayer() {
 }
 
 // checkRequests looks for keys that contradict the way in which the player asks for segments.
-func (c *Client) checkRequests(s bind.Scope) {
+func (c *Client) checkRequests(s config.Scope) {
 	if !s.At("abr").OK() || !s.At("requests").OK() {
 		return
 	}
@@ -78,7 +77,7 @@ func (c *Client) checkRequests(s bind.Scope) {
 }
 
 // checkVideo looks for keys of the model player that do not suit a video.
-func (c *Client) checkVideo(s bind.Scope, w *World, video *origin.Video) {
+func (c *Client) checkVideo(s config.Scope, w *World, video *origin.Video) {
 	if c.FirstLevel != nil && *c.FirstLevel > video.Top() {
 		s.At("first_level").Failf("level %d does not exist; expected 0 to %d, since levels count from 0",
 			*c.FirstLevel, video.Top())
@@ -108,7 +107,7 @@ func (c *Client) checkVideo(s bind.Scope, w *World, video *origin.Video) {
 	}
 }
 
-func (t Threshold) check(s bind.Scope, buffer time.Duration, video *origin.Video) {
+func (t Threshold) check(s config.Scope, buffer time.Duration, video *origin.Video) {
 	holds := int(buffer / video.TypicalDuration())
 	switch {
 	case !s.OK() || t.Segments == fullBuffer:

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
@@ -57,7 +57,7 @@ func (tablePopularity) shares(g *VideoGroup) []float64 {
 // popularity returns the shares of the group's viewers, by video.
 func (g *VideoGroup) popularity() []float64 { return g.Popularity.Value.shares(g) }
 
-func (g *VideoGroup) resolvePopularity(group bind.Scope, inputs *Inputs) {
+func (g *VideoGroup) resolvePopularity(group config.Scope, inputs *Inputs) {
 	s := group.At("popularity")
 	table, ok := g.Popularity.Value.(tablePopularity)
 	if !ok || !s.OK() {
@@ -132,7 +132,7 @@ func parseWeights(data []byte) ([]float64, error) {
 }
 
 // resolveReleases settles how many new videos there are. duration is the run's, or nil.
-func (g *VideoGroup) resolveReleases(s bind.Scope, duration *time.Duration) {
+func (g *VideoGroup) resolveReleases(s config.Scope, duration *time.Duration) {
 	every := s.At("release_every")
 	switch {
 	case !every.OK() || !s.At("releases").OK():

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dashemu/client/qoe"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/internal/viewport"
@@ -39,7 +39,7 @@ type Knee struct {
 	Bitrate units.Rate `key:"bitrate" required:"true" min:"1kbps" help:"The bitrate"`
 }
 
-func (q *QoE) resolve(s bind.Scope, edge *Edge, inputs *Inputs) {
+func (q *QoE) resolve(s config.Scope, edge *Edge, inputs *Inputs) {
 	q.Linear.resolve(s, inputs)
 	q.Model = viewport.Model{QualityWeight: q.QualityWeight, MaxQuality: q.MaxQuality, JoinSeconds: q.JoinBuffer.Seconds()}
 	if weighing, ok := edge.Placement.Value.(interface{ Weight() *float64 }); ok {
@@ -88,7 +88,7 @@ func (q *QoE) Audio(video *origin.Video) qoe.Audio {
 }
 
 // checkQoE warns of video that P.1203 was not made for.
-func (w *World) checkQoE(s bind.Scope) {
+func (w *World) checkQoE(s config.Scope) {
 	const fitted = "P.1203 was fitted to H.264 up to 1080p, so mos_video and mos_session are extrapolated for %v"
 	if !w.Catalog.HasResolutions() {
 		return
@@ -108,7 +108,7 @@ func (w *World) checkQoE(s bind.Scope) {
 }
 
 // checkOptimum refuses worlds in which a session depends on more than its own link.
-func (w *World) checkOptimum(s bind.Scope) {
+func (w *World) checkOptimum(s config.Scope) {
 	some := func(is func(Group) bool) bool { return slices.ContainsFunc(w.Clients.Groups, is) }
 	switch {
 	case !w.QoE.Optimum:

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -21,7 +21,7 @@ type qualityTable struct {
 }
 
 // quality joins the columns of the files, and orders them by their means.
-func (in *Inputs) quality(s bind.Scope, paths Paths) *qualityTable {
+func (in *Inputs) quality(s config.Scope, paths Paths) *qualityTable {
 	files := readAll(in, paths, "quality", readQuality, func([][]float64) []string { return nil })
 	q := &qualityTable{levels: slices.Concat(files...)}
 	if !s.OK() || len(q.levels) == 0 {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/net/trace"
 	"dashemu/radio"
@@ -22,8 +22,8 @@ type Radio struct {
 	Wrap    bool           `key:"wrap" help:"Whether the area wraps around, so that every cell has all its neighbours"`
 
 	RadioCarrier
-	Scheduler bind.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
-	Latency   Latency                         `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
+	Scheduler config.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
+	Latency   Latency                           `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
 	TransportKey
 
 	Fading      string         `key:"fading" default:"'none'" oneof:"none rayleigh doppler" help:"rayleigh is independent for each client, block and slot. doppler is correlated in time and across blocks"`
@@ -45,7 +45,7 @@ func valueOr[T any](given *T, absent T) T {
 	return absent
 }
 
-func (r *Radio) resolve(s bind.Scope, inputs *Inputs) {
+func (r *Radio) resolve(s config.Scope, inputs *Inputs) {
 	if !s.OK() {
 		return
 	}
@@ -62,7 +62,7 @@ func (r *Radio) resolve(s bind.Scope, inputs *Inputs) {
 }
 
 // countCells completes Cells, Sites and Sectors.
-func (r *Radio) countCells(s bind.Scope) {
+func (r *Radio) countCells(s config.Scope) {
 	const mostCells = 100_000
 	r.Sectors = max(r.Sectors, 1)
 	switch {
@@ -78,7 +78,7 @@ func (r *Radio) countCells(s bind.Scope) {
 	r.Cells = r.Sites * r.Sectors
 }
 
-func (r *Radio) layout(s bind.Scope) *radio.Layout {
+func (r *Radio) layout(s config.Scope) *radio.Layout {
 	build := radio.Line
 	if r.Layout == "grid" {
 		build = radio.Grid
@@ -118,9 +118,9 @@ type InCell struct {
 	SNRTraces []*trace.SNR
 }
 
-func (c *InCell) resolve(s bind.Scope, w *World, inputs *Inputs) {
+func (c *InCell) resolve(s config.Scope, w *World, inputs *Inputs) {
 	var given []string
-	for _, key := range bind.Keys[InCell]() {
+	for _, key := range config.Keys[InCell]() {
 		if s.At(key).Given() {
 			given = append(given, key)
 		}

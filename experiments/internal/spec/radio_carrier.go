@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -72,7 +72,7 @@ func (c *RadioCarrier) ownSlot() time.Duration {
 }
 
 // resolve completes the keys. stepped says that rates come from the standard's tables.
-func (c *RadioCarrier) resolve(s bind.Scope, stepped bool) {
+func (c *RadioCarrier) resolve(s config.Scope, stepped bool) {
 	c.chooseBand()
 	c.DownlinkShare = cmp.Or(c.DownlinkShare, 1)
 	tables := c.blockTables()
@@ -115,7 +115,7 @@ func (c *RadioCarrier) chooseBand() {
 	c.SubcarrierSpacing = units.Frequency(math.Round(float64(cmp.Or(c.SubcarrierSpacing, usual))))
 }
 
-func (c *RadioCarrier) countBlocks(s bind.Scope, counts blockCounts) {
+func (c *RadioCarrier) countBlocks(s config.Scope, counts blockCounts) {
 	blocks, ok := counts[math.Round(float64(c.Bandwidth))/float64(megahertz)]
 	switch {
 	case !ok:

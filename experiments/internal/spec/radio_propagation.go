@@ -4,8 +4,7 @@ import (
 	"reflect"
 	"time"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/radio"
 )
@@ -35,13 +34,13 @@ type Interference struct {
 	ByLoad bool
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Interference) Expects() string { return `a number from 0 to 1, or "load"` }
 
-// Bind implements bind.Custom.
-func (i *Interference) Bind(s bind.Scope, tag reflect.StructTag) {
+// Bind implements config.Custom.
+func (i *Interference) Bind(s config.Scope, tag reflect.StructTag) {
 	switch {
-	case !s.Node.Is(document.String):
+	case !s.Node.Is(config.String):
 		intoOr(s, &i.Share, tag, "load")
 	case s.Node.Text == "load":
 		i.ByLoad = true
@@ -50,7 +49,7 @@ func (i *Interference) Bind(s bind.Scope, tag reflect.StructTag) {
 	}
 }
 
-func (p *RadioPropagation) resolve(s bind.Scope, c *RadioCarrier) {
+func (p *RadioPropagation) resolve(s config.Scope, c *RadioCarrier) {
 	if p.PathLoss == "tr-36.942" || p.PathLoss == "" && !s.At("frequency").Given() && c.Frequency < millimetreWaves {
 		return
 	}

@@ -3,7 +3,7 @@ package spec
 import (
 	"slices"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 )
 
 func (c *InCell) hasPosition() bool { return !c.SNR.Given() && len(c.SNRTraces) == 0 }
@@ -12,7 +12,7 @@ func (c *InCell) hasSpeed() bool {
 	return c.Mobility != "static" && c.Speed.Given() && slices.Max(c.Speed.Values) > 0
 }
 
-func (w *World) noteUnusedInRadio(s bind.Scope) {
+func (w *World) noteUnusedInRadio(s config.Scope) {
 	r := w.Radio
 	if r == nil || r.Model == nil {
 		return
@@ -24,7 +24,7 @@ func (w *World) noteUnusedInRadio(s bind.Scope) {
 	unusedIf(noneAtRest, s, "fading_speed", "while every client has a speed")
 }
 
-func (w *World) noteUnusedInPropagation(s bind.Scope) {
+func (w *World) noteUnusedInPropagation(s config.Scope) {
 	r := w.Radio
 	noPositions := w.everyGroup(func(g *Group) bool { return !g.hasPosition() })
 	noMovement := w.everyGroup(func(g *Group) bool { return !g.hasPosition() || !g.hasSpeed() })
@@ -47,7 +47,7 @@ func (w *World) noteUnusedInPropagation(s bind.Scope) {
 	}
 }
 
-func (r *Radio) noteUnusedInLink(s bind.Scope) {
+func (r *Radio) noteUnusedInLink(s config.Scope) {
 	unusedIf(r.Link == "cqi", s, "calibration attenuation max_efficiency min_snr snr_gap", `with link = "cqi"`)
 	unusedIf(r.Attenuation != nil && r.MaxEfficiency != nil && r.MinSNR != nil && r.SNRGap != nil, s, "calibration",
 		"while attenuation, max_efficiency, min_snr and snr_gap are all given")

@@ -14,9 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
-	"dashemu/internal/browser"
+	"dashemu/client/browser"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 )
 
@@ -32,7 +31,7 @@ type Player struct {
 type RealPlayer struct {
 	Name     string        `key:"name" required:"true" help:"The player: dash.js, hls.js or shaka"`
 	Script   Path          `key:"script" help:"Its build for a script tag. By default the one in node_modules, beside the experiment or in a folder above it"`
-	Settings bind.Raw      `key:"settings" help:"Goes to the player's own configuration call"`
+	Settings config.Raw    `key:"settings" help:"Goes to the player's own configuration call"`
 	Setup    Path          `key:"setup" help:"A script of yours that runs before the video loads, with player, settings and video as globals"`
 	Lag      Lag           `key:"lag" default:"{}" help:"The device's delays"`
 	Timeout  time.Duration `key:"timeout" default:"'20s'" min:"100ms" max:"1h" help:"The longest that a script may run without returning, in real time"`
@@ -62,13 +61,13 @@ func (l *Lag) Draw(m *Member) browser.Lag {
 	}
 }
 
-// Expects implements bind.Custom.
+// Expects implements config.Custom.
 func (*Player) Expects() string { return "a name, or a table with a name and more" }
 
-// Bind implements bind.Custom.
-func (p *Player) Bind(s bind.Scope, _ reflect.StructTag) {
-	name, table := s, document.Nest([]string{"name"}, s.Node)
-	if s.Node.Is(document.Table) {
+// Bind implements config.Custom.
+func (p *Player) Bind(s config.Scope, _ reflect.StructTag) {
+	name, table := s, config.Nest([]string{"name"}, s.Node)
+	if s.Node.Is(config.Table) {
 		name, table = s.At("name"), s.Node
 	}
 	names := []string{modelPlayer}
@@ -78,7 +77,7 @@ func (p *Player) Bind(s bind.Scope, _ reflect.StructTag) {
 	switch {
 	case !name.Given():
 		name.Failf("missing; expected %s", text.List(names, "or"))
-	case !name.Node.Is(document.String):
+	case !name.Node.Is(config.String):
 		name.Expected(p.Expects())
 	case !slices.Contains(names, name.Node.Text):
 		name.Failf("unknown name %s; %s", name.Node, text.Suggest(name.Node.Text, names))
@@ -93,7 +92,7 @@ func (p *Player) Bind(s bind.Scope, _ reflect.StructTag) {
 }
 
 // resolveRealPlayer reads the scripts of a group's real player, if it has one.
-func (c *Client) resolveRealPlayer(clients bind.Scope, w *World, inputs *Inputs) {
+func (c *Client) resolveRealPlayer(clients config.Scope, w *World, inputs *Inputs) {
 	p, s := c.Player.Real, clients.At("player")
 	if p == nil || !s.OK() {
 		return
@@ -115,7 +114,7 @@ func (c *Client) resolveRealPlayer(clients bind.Scope, w *World, inputs *Inputs)
 	warnOfModelKeys(clients, p.Name)
 }
 
-func (p *RealPlayer) findScript(s bind.Scope, inputs *Inputs) {
+func (p *RealPlayer) findScript(s config.Scope, inputs *Inputs) {
 	at := p.Script
 	if at.scope.Given() {
 		p.ScriptFile = locateScript(inputs.Dir, inputs.written(at))
@@ -139,9 +138,9 @@ func compileScript(file string) (*browser.Script, error) {
 }
 
 // warnOfModelKeys names the keys of the model player that have been changed, since a real player does not read them.
-func warnOfModelKeys(s bind.Scope, player string) {
+func warnOfModelKeys(s config.Scope, player string) {
 	modelKeys := []string{"abr", "buffer", "startup", "resume", "first_level", "abandon", "replace", "requests"}
-	for _, key := range bind.Describe(Client{}, false) {
+	for _, key := range config.Describe(Client{}, false) {
 		value := s.At(key.Name).Node
 		if name := value.Get("name"); name != nil {
 			value = name
@@ -153,20 +152,20 @@ func warnOfModelKeys(s bind.Scope, player string) {
 }
 
 // settingsJSON keeps the order of keys, and writes infinity as a number that JavaScript reads as that.
-func settingsJSON(s bind.Scope) string {
+func settingsJSON(s config.Scope) string {
 	var parts []string
 	switch n := s.Node; n.Kind {
-	case document.Table:
+	case config.Table:
 		for _, key := range n.Keys {
 			parts = append(parts, quoteJSON(key)+":"+settingsJSON(s.At(key)))
 		}
 		return "{" + strings.Join(parts, ",") + "}"
-	case document.Array:
+	case config.Array:
 		for i := range n.Items {
 			parts = append(parts, settingsJSON(s.Item(i)))
 		}
 		return "[" + strings.Join(parts, ",") + "]"
-	case document.Integer, document.Float:
+	case config.Integer, config.Float:
 		if math.IsNaN(n.Number) {
 			s.Failf("nan cannot be passed to a player; set it in a setup script")
 		}
@@ -174,7 +173,7 @@ func settingsJSON(s bind.Scope) string {
 			return fmt.Sprintf("%.0fe999", math.Copysign(1, n.Number))
 		}
 		return strconv.FormatFloat(n.Number, 'g', -1, 64)
-	case document.Bool:
+	case config.Bool:
 		return n.Text
 	}
 	return quoteJSON(s.Node.Text)

@@ -8,25 +8,25 @@ import (
 	"dashemu/edge/placement"
 	"dashemu/edge/prefetch"
 	"dashemu/edge/steering"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/radio"
 )
 
 // Builtin returns the built-in algorithms.
-func Builtin() bind.Kinds {
-	kinds := bind.Kinds{}
-	bind.Add(kinds, abr.Table())
-	bind.Add(kinds, externals())
-	bind.Add(kinds, neurals())
-	bind.Add(kinds, cache.Table())
-	bind.Add(kinds, prefetch.Table())
-	bind.Add(kinds, steering.Table())
-	bind.Add(kinds, ladders())
-	bind.Add(kinds, placement.Table())
-	bind.Add(kinds, radio.Table())
-	bind.Add(kinds, transports())
-	bind.Add(kinds, popularities())
-	bind.Add(kinds, retentions())
+func Builtin() config.Kinds {
+	kinds := config.Kinds{}
+	config.Add(kinds, abr.Table())
+	config.Add(kinds, externals())
+	config.Add(kinds, neurals())
+	config.Add(kinds, cache.Table())
+	config.Add(kinds, prefetch.Table())
+	config.Add(kinds, steering.Table())
+	config.Add(kinds, ladders())
+	config.Add(kinds, placement.Table())
+	config.Add(kinds, radio.Table())
+	config.Add(kinds, transports())
+	config.Add(kinds, popularities())
+	config.Add(kinds, retentions())
 	return kinds
 }
 
@@ -54,17 +54,17 @@ func AlgorithmKeys() []AlgorithmKey {
 
 // A Section describes a table of the experiment file.
 type Section struct {
-	Table string     `json:"table"`
-	Keys  []bind.Key `json:"keys"`
+	Table string       `json:"table"`
+	Keys  []config.Key `json:"keys"`
 }
 
 // SectionOf describes the table that a T is read from.
-func SectionOf[T any](table string) Section { return Section{table, bind.Describe(*new(T), false)} }
+func SectionOf[T any](table string) Section { return Section{table, config.Describe(*new(T), false)} }
 
 // Sections describes a world's tables. settings are the top level's other keys.
-func Sections(settings []bind.Key) []Section {
+func Sections(settings []config.Key) []Section {
 	return []Section{
-		{"Top level", append(settings, bind.Describe(World{}, false)...)},
+		{"Top level", append(settings, config.Describe(World{}, false)...)},
 		SectionOf[Catalog]("[catalog]"),
 		{"[[catalog.group]], with any key of [catalog]", SectionOf[VideoGroup]("").Keys[:2]},
 		SectionOf[Access]("[access]"),

@@ -8,7 +8,7 @@ import (
 	"dashemu/edge/cache"
 	"dashemu/edge/placement"
 	"dashemu/edge/requestlog"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
@@ -43,7 +43,7 @@ func (w *World) ReplaysAlike() bool {
 }
 
 // resolveReplay completes and checks a world that has a log.
-func (w *World) resolveReplay(s bind.Scope, inputs *Inputs) {
+func (w *World) resolveReplay(s config.Scope, inputs *Inputs) {
 	w.Plans.Placement = &placement.Plan{}
 	for _, key := range []string{"catalog", "clients", "access", "radio", "qoe"} {
 		if s.At(key).Given() {
@@ -91,7 +91,7 @@ func (r *Requests) read(inputs *Inputs) {
 }
 
 // fitLog sizes a cache that is a share of the log, and checks the tier.
-func (t *Tier) fitLog(s bind.Scope, r *Requests) {
+func (t *Tier) fitLog(s config.Scope, r *Requests) {
 	switch c := &t.Cache; {
 	case c.share > 0:
 		c.Capacity = r.Capacity(c.share, false)
@@ -108,7 +108,7 @@ func (t *Tier) fitLog(s bind.Scope, r *Requests) {
 	}
 }
 
-func (w *World) checkLog(s bind.Scope) {
+func (w *World) checkLog(s config.Scope) {
 	log := w.Requests.Log
 	if !w.FetchesAtOnce() && (!log.HasSizes || !log.HasTimes) {
 		s.At("requests").At("log").Failf("a backhaul or an uplink needs a log with times and sizes")

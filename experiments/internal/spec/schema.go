@@ -4,21 +4,21 @@ import (
 	"reflect"
 	"time"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 )
 
 // This file tells editors what the types that bind themselves accept.
 
 // Schema describes the keys of a world.
-func Schema(b *bind.SchemaBuilder) bind.Schema {
-	world := bind.SchemaOf[World](b, "")
-	for table, group := range map[string]bind.Schema{
-		"clients": bind.SchemaOf[Group](b, ""),
-		"catalog": bind.SchemaOf[VideoGroup](b, ""),
+func Schema(b *config.SchemaBuilder) config.Schema {
+	world := config.SchemaOf[World](b, "")
+	for table, group := range map[string]config.Schema{
+		"clients": config.SchemaOf[Group](b, ""),
+		"catalog": config.SchemaOf[VideoGroup](b, ""),
 	} {
 		keys := world.Properties()[table].Properties()
-		groups := bind.TablesOf(b.Define(table+".group", group))
+		groups := config.TablesOf(b.Define(table+".group", group))
 		groups["description"] = keys["group"]["description"]
 		keys["group"] = groups
 	}
@@ -26,21 +26,21 @@ func Schema(b *bind.SchemaBuilder) bind.Schema {
 }
 
 // distributions allows a value, or a table with one of some distributions of it.
-func distributions(value bind.Schema, ofLists, ofOne []string) bind.Schema {
-	kinds := map[string]bind.Schema{}
+func distributions(value config.Schema, ofLists, ofOne []string) config.Schema {
+	kinds := map[string]config.Schema{}
 	for _, kind := range ofLists {
-		kinds[kind] = bind.ListOf(value)
+		kinds[kind] = config.ListOf(value)
 	}
 	for _, kind := range ofOne {
 		kinds[kind] = value
 	}
-	table := bind.Object(kinds)
+	table := config.Object(kinds)
 	table["minProperties"], table["maxProperties"] = 1, 1
-	return bind.AnyOf(value, table)
+	return config.AnyOf(value, table)
 }
 
-// Schema implements bind.Schemer.
-func (*Draw[T]) Schema(b *bind.SchemaBuilder, tag reflect.StructTag) bind.Schema {
+// Schema implements config.Schemer.
+func (*Draw[T]) Schema(b *config.SchemaBuilder, tag reflect.StructTag) config.Schema {
 	ofLists, ofOne := []string{"choice", "cycle"}, []string(nil)
 	if zero := reflect.ValueOf(*new(T)); zero.CanFloat() || zero.CanInt() {
 		ofLists = append(ofLists, "uniform")
@@ -48,73 +48,73 @@ func (*Draw[T]) Schema(b *bind.SchemaBuilder, tag reflect.StructTag) bind.Schema
 			ofOne = []string{"exponential"}
 		}
 	}
-	return distributions(bind.SchemaOf[T](b, tag), ofLists, ofOne)
+	return distributions(config.SchemaOf[T](b, tag), ofLists, ofOne)
 }
 
-// Schema implements bind.Schemer.
-func (*Arrival) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return distributions(bind.SchemaOf[time.Duration](b, ""),
+// Schema implements config.Schemer.
+func (*Arrival) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return distributions(config.SchemaOf[time.Duration](b, ""),
 		[]string{"choice", "cycle", "uniform"}, []string{"exponential", "poisson", "every"})
 }
 
-// Schema implements bind.Schemer. A size passes for a duration, as both are a number with a unit.
-func (*Buffer) Schema(b *bind.SchemaBuilder, tag reflect.StructTag) bind.Schema {
-	return bind.SchemaOf[Draw[time.Duration]](b, tag)
+// Schema implements config.Schemer. A size passes for a duration, as both are a number with a unit.
+func (*Buffer) Schema(b *config.SchemaBuilder, tag reflect.StructTag) config.Schema {
+	return config.SchemaOf[Draw[time.Duration]](b, tag)
 }
 
-// Schema implements bind.Schemer.
-func (*Threshold) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.AnyOf(bind.SchemaOf[int](b, `min:"1"`), bind.SchemaOf[time.Duration](b, ""), bind.Words("full"))
+// Schema implements config.Schemer.
+func (*Threshold) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[int](b, `min:"1"`), config.SchemaOf[time.Duration](b, ""), config.Words("full"))
 }
 
-// Schema implements bind.Schemer.
-func (*Rate) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	rate := bind.SchemaOf[units.Rate](b, "")
-	step := bind.Schema{
+// Schema implements config.Schemer.
+func (*Rate) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	rate := config.SchemaOf[units.Rate](b, "")
+	step := config.Schema{
 		"type":  "array",
-		"items": []bind.Schema{bind.SchemaOf[time.Duration](b, ""), rate}, "minItems": 2, "maxItems": 2,
+		"items": []config.Schema{config.SchemaOf[time.Duration](b, ""), rate}, "minItems": 2, "maxItems": 2,
 	}
-	return bind.AnyOf(rate, bind.ListOf(step))
+	return config.AnyOf(rate, config.ListOf(step))
 }
 
-// Schema implements bind.Schemer.
-func (*Offset) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.AnyOf(bind.SchemaOf[time.Duration](b, ""), bind.Words("random"))
+// Schema implements config.Schemer.
+func (*Offset) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[time.Duration](b, ""), config.Words("random"))
 }
 
-// Schema implements bind.Schemer.
-func (*CacheSize) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.AnyOf(bind.SchemaOf[units.Size](b, ""), bind.Words("none"))
+// Schema implements config.Schemer.
+func (*CacheSize) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[units.Size](b, ""), config.Words("none"))
 }
 
-// Schema implements bind.Schemer.
-func (*AudioTrack) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.AnyOf(bind.SchemaOf[units.Rate](b, ""), bind.Words("manifest", "none"))
+// Schema implements config.Schemer.
+func (*AudioTrack) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[units.Rate](b, ""), config.Words("manifest", "none"))
 }
 
-// Schema implements bind.Schemer.
-func (*InitSegment) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.AnyOf(bind.SchemaOf[units.Size](b, ""), bind.Words("manifest", "none"))
+// Schema implements config.Schemer.
+func (*InitSegment) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[units.Size](b, ""), config.Words("manifest", "none"))
 }
 
-// Schema implements bind.Schemer.
-func (*Player) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	table := bind.SchemaOf[RealPlayer](b, "")
-	return bind.AnyOf(table.Properties()["name"], table)
+// Schema implements config.Schemer.
+func (*Player) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	table := config.SchemaOf[RealPlayer](b, "")
+	return config.AnyOf(table.Properties()["name"], table)
 }
 
-// Schema implements bind.Schemer.
-func (*Path) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.SchemaOf[string](b, "")
+// Schema implements config.Schemer.
+func (*Path) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.SchemaOf[string](b, "")
 }
 
-// Schema implements bind.Schemer.
-func (*Paths) Schema(b *bind.SchemaBuilder, _ reflect.StructTag) bind.Schema {
-	return bind.SchemaOf[oneOrMore[string]](b, "")
+// Schema implements config.Schemer.
+func (*Paths) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.SchemaOf[oneOrMore[string]](b, "")
 }
 
-// Schema implements bind.Schemer.
-func (*oneOrMore[T]) Schema(b *bind.SchemaBuilder, tag reflect.StructTag) bind.Schema {
-	one := bind.SchemaOf[T](b, tag)
-	return bind.AnyOf(one, bind.ListOf(one))
+// Schema implements config.Schemer.
+func (*oneOrMore[T]) Schema(b *config.SchemaBuilder, tag reflect.StructTag) config.Schema {
+	one := config.SchemaOf[T](b, tag)
+	return config.AnyOf(one, config.ListOf(one))
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
 	"dashemu/net"
 	"dashemu/net/tcp"
@@ -34,7 +34,7 @@ func transports() []algo.Entry[Transport] {
 
 // TransportKey holds the key that links and cells share.
 type TransportKey struct {
-	Transport bind.Algorithm[Transport] `key:"transport" help:"\"fluid\", the default, or \"tcp\", for which latency is the round trip"`
+	Transport config.Algorithm[Transport] `key:"transport" help:"\"fluid\", the default, or \"tcp\", for which latency is the round trip"`
 }
 
 // Connections describes the TCP connections, and reports whether there are any.
@@ -121,13 +121,13 @@ func (l *Link) hasLatency() bool {
 	})
 }
 
-func warnOfNoRoundTrip(s bind.Scope) {
+func warnOfNoRoundTrip(s config.Scope) {
 	s.At("transport").Warnf(`without a latency TCP has no round trip, and so no handshake and no slow start; ` +
 		`add one, such as latency = "40ms"`)
 }
 
 // resolveTransport completes and checks what depends on both the clients and their last hop.
-func (w *World) resolveTransport(s bind.Scope) {
+func (w *World) resolveTransport(s config.Scope) {
 	transport, latency, table := w.lastHop()
 	if transport.usesTCP() && slices.ContainsFunc(w.Clients.Groups, w.lacksLatency) {
 		warnOfNoRoundTrip(s.At(table))

@@ -4,12 +4,12 @@ import (
 	"slices"
 	"strings"
 
-	"dashemu/experiments/internal/bind"
+	"dashemu/experiments/internal/config"
 )
 
 // NoteUnusedKeys notes the keys that cannot have any effect in a valid world. The
 // code that resolves a key can do the same for it, with Scope.NoEffectf.
-func (w *World) NoteUnusedKeys(s bind.Scope) {
+func (w *World) NoteUnusedKeys(s config.Scope) {
 	if w.Catalog.Built == nil || len(w.Clients.Groups) == 0 {
 		w.noteUnusedAtEdge(s)
 		return
@@ -30,7 +30,7 @@ func (w *World) NoteUnusedKeys(s bind.Scope) {
 }
 
 // unusedIf notes some keys of a table, if a condition holds.
-func unusedIf(condition bool, table bind.Scope, keys, reason string) {
+func unusedIf(condition bool, table config.Scope, keys, reason string) {
 	if !condition {
 		return
 	}
@@ -43,7 +43,7 @@ func (w *World) everyGroup(is func(*Group) bool) bool {
 	return !slices.ContainsFunc(w.Clients.Groups, func(g Group) bool { return !is(&g) })
 }
 
-func (w *World) noteUnusedInCatalog(s bind.Scope) {
+func (w *World) noteUnusedInCatalog(s config.Scope) {
 	if s.At("group").Given() {
 		return
 	}
@@ -58,7 +58,7 @@ func (w *World) noteUnusedInCatalog(s bind.Scope) {
 	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
 }
 
-func (l *Link) noteUnused(s bind.Scope, w *World) {
+func (l *Link) noteUnused(s config.Scope, w *World) {
 	unusedIf(l.Fading == "none", s, "coherence", `without fading = "rayleigh"`)
 	unusedIf(len(l.Traces) == 0, s, "loop", "without a trace")
 	for i, b := range l.Background {
@@ -67,7 +67,7 @@ func (l *Link) noteUnused(s bind.Scope, w *World) {
 	}
 }
 
-func (w *World) noteUnusedInAccess(s bind.Scope) {
+func (w *World) noteUnusedInAccess(s config.Scope) {
 	if w.Access == nil {
 		return
 	}
@@ -77,7 +77,7 @@ func (w *World) noteUnusedInAccess(s bind.Scope) {
 	unusedIf(!w.sharedAccessRelays(), s, "index_relays", "unless a shared access link relays a backhaul under cut-through")
 }
 
-func (w *World) noteUnusedAtEdge(s bind.Scope) {
+func (w *World) noteUnusedAtEdge(s config.Scope) {
 	edge := s.At("edge")
 	unusedIf(!w.Edge.Cache.Present, edge, "policy", "without edge.cache")
 	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy",
@@ -89,7 +89,7 @@ func (w *World) noteUnusedAtEdge(s bind.Scope) {
 	}
 }
 
-func (w *World) noteUnusedInQoE(s bind.Scope) {
+func (w *World) noteUnusedInQoE(s config.Scope) {
 	q := &w.QoE
 	unusedIf(!w.Catalog.HasResolutions(), s, "device audio_codec audio_bitrate",
 		"without catalog.resolutions, which P.1203 needs")
@@ -100,7 +100,7 @@ func (w *World) noteUnusedInQoE(s bind.Scope) {
 		"while every client has a viewport")
 }
 
-func (g *Group) noteUnused(s bind.Scope, w *World) {
+func (g *Group) noteUnused(s config.Scope, w *World) {
 	oneLevel, outlastsVideos := true, g.Watch.Given() && g.Watch.kind != "exponential"
 	for _, video := range w.Catalog.samples {
 		oneLevel = oneLevel && video.Top() == 0

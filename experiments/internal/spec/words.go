@@ -4,18 +4,17 @@ import (
 	"reflect"
 	"strconv"
 
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 )
 
-func isWord(s bind.Scope, word string) bool {
-	return s.Node.Is(document.String) && s.Node.Text == word
+func isWord(s config.Scope, word string) bool {
+	return s.Node.Is(config.String) && s.Node.Text == word
 }
 
 // intoOr binds a value for which words may also stand, and names them if it
 // is wrong.
-func intoOr(s bind.Scope, target any, tag reflect.StructTag, words ...string) {
+func intoOr(s config.Scope, target any, tag reflect.StructTag, words ...string) {
 	if s.Into(target, tag) {
 		return
 	}
@@ -29,12 +28,12 @@ func intoOr(s bind.Scope, target any, tag reflect.StructTag, words ...string) {
 // oneOrMore is a list that may be written as its only item.
 type oneOrMore[T any] []T
 
-// Expects implements bind.Custom.
-func (*oneOrMore[T]) Expects() string { return bind.Expects[T]() + ", or a list of them" }
+// Expects implements config.Custom.
+func (*oneOrMore[T]) Expects() string { return config.Expects[T]() + ", or a list of them" }
 
-// Bind implements bind.Custom.
-func (o *oneOrMore[T]) Bind(s bind.Scope, tag reflect.StructTag) {
-	if s.Node.Is(document.Array) && len(s.Node.Items) > 0 {
+// Bind implements config.Custom.
+func (o *oneOrMore[T]) Bind(s config.Scope, tag reflect.StructTag) {
+	if s.Node.Is(config.Array) && len(s.Node.Items) > 0 {
 		s.Into((*[]T)(o), tag)
 		return
 	}

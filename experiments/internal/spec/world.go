@@ -7,8 +7,7 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/bind"
-	"dashemu/experiments/internal/document"
+	"dashemu/experiments/internal/config"
 )
 
 // A World is one point of an experiment. Runs share it and only read it.
@@ -29,8 +28,8 @@ type World struct {
 }
 
 // Merging is how variants, sweeps, groups and --set override keys.
-func Merging() document.Merging {
-	return document.Merging{
+func Merging() config.Merging {
+	return config.Merging{
 		Whole: []string{"name", "uniform", "choice", "cycle", "exponential", "poisson", "every"},
 		Exclusive: map[string][]string{
 			"access": {"radio"}, "radio": {"access"},
@@ -46,7 +45,7 @@ func Merging() document.Merging {
 }
 
 // Bind reads and checks a world. It is usable only if the scope stays OK.
-func Bind(s bind.Scope, inputs *Inputs) *World {
+func Bind(s config.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
 	if w.Requests != nil {
@@ -64,7 +63,7 @@ func Bind(s bind.Scope, inputs *Inputs) *World {
 	return w
 }
 
-func (w *World) resolveAccess(s bind.Scope, inputs *Inputs) {
+func (w *World) resolveAccess(s config.Scope, inputs *Inputs) {
 	access, ownRates := s.At("access"), w.Clients.haveOwnRates(s.At("clients"))
 	switch {
 	case w.Access != nil && w.Radio != nil:
@@ -76,7 +75,7 @@ func (w *World) resolveAccess(s bind.Scope, inputs *Inputs) {
 	case !access.OK() || !s.At("radio").OK():
 	case ownRates:
 		w.Access = &Access{}
-		access.With(document.NewTable(document.Position{})).Into(w.Access, "")
+		access.With(config.NewTable(config.Position{})).Into(w.Access, "")
 	default:
 		access.Failf(`missing; expected [access] with a rate such as "8Mbps", a rate for every client, or [radio]`)
 	}
@@ -99,7 +98,7 @@ func (w *World) LogsRequests() bool {
 	return w.Requests != nil || w.Clients.Total*w.segmentsEach() <= maxLogged
 }
 
-func (w *World) checkWhole(s bind.Scope) {
+func (w *World) checkWhole(s config.Scope) {
 	if w.Duration != nil && w.Warmup >= *w.Duration {
 		s.At("warmup").Failf("%v leaves nothing of a duration of %v to measure", w.Warmup, *w.Duration)
 	}

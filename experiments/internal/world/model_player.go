@@ -5,7 +5,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
 )
 
 // A modelPlayer is the agent that plays by an ABR rule.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"dashemu/client"
-	"dashemu/experiments/internal/external"
+	"dashemu/client/external"
 	"dashemu/experiments/internal/spec"
 	"dashemu/internal/units"
 )
@@ -14,10 +14,10 @@ func RunWith(ctx context.Context, s *spec.World, options Options) (*Record, erro
 	return play(ctx, s, options)
 }
 
-// Record implements observe.Probe.
+// Record implements external.Probe.
 func (n networkView) Record() *client.Session { return n.viewer.agent.Session() }
 
-// SNR implements observe.Probe.
+// SNR implements external.Probe.
 func (n networkView) SNR() (units.Decibels, bool) {
 	channel, now := n.viewer.access.channel, n.viewer.world.clock.Now()
 	if channel == nil {
@@ -27,7 +27,7 @@ func (n networkView) SNR() (units.Decibels, bool) {
 	return snr, true
 }
 
-// CanHit implements observe.Probe.
+// CanHit implements external.Probe.
 func (n networkView) CanHit() bool {
 	return n.viewer.world.spec.Edge.Cache.Present || n.viewer.observed.Prefetcher != nil
 }

@@ -3,8 +3,8 @@ package world
 import (
 	"fmt"
 
-	"dashemu/experiments/internal/external"
-	"dashemu/internal/browser"
+	"dashemu/client/browser"
+	"dashemu/client/external"
 )
 
 // startRealPlayer begins the session in the stand-in for a browser. A script that fails ends the run.

@@ -9,11 +9,11 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
+	"dashemu/client/external"
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/engine"
 	"dashemu/experiments/internal/coordinator"
-	"dashemu/experiments/internal/external"
 	"dashemu/experiments/internal/spec"
 	"dashemu/net"
 	"dashemu/origin"

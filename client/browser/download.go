@@ -1,0 +1,160 @@
+package browser
+
+import (
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/dop251/goja"
+
+	"dashemu/client"
+	"dashemu/internal/units"
+	"dashemu/origin"
+	"dashemu/origin/media"
+)
+
+const (
+	pageHost    = "video.example"
+	pageAddress = "https://" + pageHost + "/"
+	// packet is the fewest bytes that make progress, since a network delivers no less at a time.
+	packet = 1460
+)
+
+// A download is one request of a page, on its way through the transport. Scripts see the exported members.
+type download struct {
+	Status      int
+	ContentType string
+	Advice      string // the header CMSD-Dynamic, if there is one
+	Size        int    // bytes
+	Loaded      int    // bytes that the script has been told of
+
+	player    *Player
+	file      media.File
+	interval  time.Duration      // between reports of progress
+	listener  func(event string) // nil at the end, so that a transport that keeps the handler does not keep the body
+	call      origin.Call        // nil unless the request is open
+	next      *task
+	requested time.Duration
+	firstByte time.Duration
+}
+
+// download answers from the presentation, and from nowhere else.
+func (p *Player) download(address string, interval time.Duration, tell func(event string)) *download {
+	d := &download{player: p, interval: interval, Status: 200}
+	d.listener = tell
+	u, err := url.Parse(address)
+	if err != nil || u.Scheme != "https" || u.Host != pageHost {
+		address, _, _ = strings.Cut(address, "?")
+		p.note("asked for %.100s, which failed, since only the video can be reached", address)
+		d.next = p.loop.after(time.Millisecond, func() { d.tell("error") })
+		return d
+	}
+	file, found := p.presentation.Open(strings.TrimPrefix(u.Path, "/"))
+	if !found {
+		p.note("asked for %.100s, which is not one of the video's files", u.Path)
+		d.Status = 404
+		file = media.File{ContentType: "text/plain", Head: []byte("not found"), Size: len("not found")}
+	}
+	d.file = file
+	d.ContentType = file.ContentType
+	d.Size = file.Size
+	d.next = p.loop.after(p.device.requestDelay(), d.send)
+	return d
+}
+
+func (d *download) tell(event string) {
+	if d.listener != nil {
+		d.listener(event)
+	}
+}
+
+func (d *download) send() {
+	p := d.player
+	request := origin.Request{Segment: d.file.Segment}
+	if !d.file.InCatalog {
+		request = origin.Request{Body: origin.Size(d.Size) * units.Byte}
+	} else if p.config.Reports {
+		request.Throughput = p.record.throughput()
+	}
+	d.requested = p.clock.Now()
+	p.opened(d)
+	d.call = p.transport.Send(request, (*responseHandler)(d))
+}
+
+// A responseHandler is a download as the transport sees it. Its methods are thus out of the scripts' reach.
+type responseHandler download
+
+func (h *responseHandler) Began(call origin.Call) {
+	d := (*download)(h)
+	d.Advice = media.CMSD(call, d.player.config.Video)
+	d.firstByte = d.player.clock.Now()
+	d.player.loop.after(0, func() { d.tell("head") })
+	d.next = d.player.loop.after(d.interval, d.poll)
+}
+
+func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
+	d := (*download)(h)
+	d.close(client.Kept, response, response.Size)
+	d.player.loop.after(0, func() {
+		d.Loaded = d.Size
+		d.tell("data")
+		d.tell("end")
+		d.listener = nil
+	})
+}
+
+func (d *download) poll() {
+	d.next = d.player.loop.after(d.interval, d.poll)
+	if loaded := int(d.call.Received().Bytes()); loaded >= d.Loaded+packet && loaded < d.Size {
+		d.Loaded = loaded
+		d.tell("data")
+	}
+}
+
+// Body returns the whole answer, even before it has arrived.
+func (d *download) Body() goja.ArrayBuffer { return d.player.page.vm.NewArrayBuffer(d.file.Bytes()) }
+
+// Abort drops the request. Its listener hears no more.
+func (d *download) Abort() {
+	d.listener = nil
+	d.next.cancel()
+	if d.call != nil {
+		d.player.activity.aborted = true
+		d.cancel(client.Abandoned)
+	}
+}
+
+func (d *download) cancel(why client.Result) {
+	response := origin.Response{Segment: d.file.Segment, Size: origin.Size(d.Size) * units.Byte, FirstByte: d.firstByte}
+	d.close(why, response, d.call.Cancel())
+}
+
+func (d *download) close(result client.Result, response origin.Response, received origin.Size) {
+	p := d.player
+	d.call = nil
+	d.next.cancel()
+	p.closed(d, result)
+	if d.file.InCatalog {
+		p.record.add(client.Attempt{
+			Response:  response,
+			Track:     trackOf(d.file),
+			Result:    result,
+			Requested: d.requested,
+			Ended:     p.clock.Now(),
+			Received:  received,
+			Buffer:    p.playback.buffer(),
+		})
+	}
+}
+
+func trackOf(f media.File) client.Track {
+	switch {
+	case f.Kind == media.Init && f.Audio:
+		return client.AudioInit
+	case f.Kind == media.Init:
+		return client.VideoInit
+	case f.Audio:
+		return client.AudioTrack
+	}
+	return client.VideoTrack
+}

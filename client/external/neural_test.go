@@ -1,0 +1,20 @@
+package external
+
+import (
+	"testing"
+)
+
+func FuzzParse(f *testing.F) {
+	f.Add([]byte(`{"activation":"tanh","layers":[{"weights":[[1,0,0,0,0,0,0,0]],"biases":[1]},` +
+		`{"weights":[[0],[1]],"biases":[0,0]}]}`))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		n, err := parse(data)
+		if err != nil {
+			return
+		}
+		features := make([]float32, FeatureCount(n.history, n.levels()), n.widest)
+		if scores := n.forward(features, make([]float32, n.widest)); len(scores) != n.levels() {
+			t.Errorf("%d scores for %d levels", len(scores), n.levels())
+		}
+	})
+}

@@ -1,0 +1,205 @@
+package run
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"dashemu/internal/text"
+)
+
+// The files of a folder of results.
+const (
+	SummaryFile    = "summary.json"
+	ExperimentFile = "experiment.toml"
+	DetailsFile    = "details.json"
+	ReportFile     = "report.html"
+	FiguresFolder  = "figures"
+	RequestsFolder = "requests"
+	SegmentsFile   = "segments.csv"
+	JournalName    = "runs.journal" // until the result is whole
+	LockFile       = "runs.lock"    // beside the journal, on Windows
+	ShardsFolder   = "shards"
+	runsFile       = "runs.csv"
+	sessionsFile   = "sessions.csv"
+	cellsFile      = "cells.csv"
+	provenanceFile = "provenance.json"
+	stagingPrefix  = ".staging-"
+)
+
+// A Folder is a set of files on their way into a folder. They are written
+// aside, and replace what is there only once all of them are safely on disk.
+type Folder struct {
+	Provenance Provenance
+
+	dir, staging string
+	created      bool
+	replaces     []string
+	files        map[string]*file
+}
+
+type file struct {
+	*bufio.Writer
+	disk *os.File
+	hash hash.Hash
+}
+
+// Replace starts a new result in dir, which must be new, empty, or hold only an
+// earlier result as it was saved. The files in allowed may be there too.
+func Replace(dir string, allowed ...string) (*Folder, error) {
+	owned, err := ownedFiles(dir, allowed)
+	if err != nil {
+		return nil, err
+	}
+	f := &Folder{dir: dir, Provenance: newProvenance(), replaces: owned}
+	return f, f.stage()
+}
+
+// Amend starts a change to some files of the result in dir.
+func Amend(dir string) (*Folder, error) {
+	provenance, err := ReadProvenance(dir)
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a folder of results: %w", dir, err)
+	}
+	f := &Folder{dir: dir, Provenance: provenance}
+	return f, f.stage()
+}
+
+func (f *Folder) stage() error {
+	_, err := os.Stat(f.dir)
+	f.created, f.files = err != nil, map[string]*file{}
+	if err = os.MkdirAll(f.dir, 0o777); err == nil {
+		f.staging, err = os.MkdirTemp(f.dir, stagingPrefix)
+	}
+	if err != nil {
+		return fmt.Errorf("%s cannot take results: %w", f.dir, text.Cause(err))
+	}
+	return nil
+}
+
+// openFile is replaced by the test of a full disk.
+var openFile = os.Create
+
+// Create starts a file, whose name has forward slashes.
+func (f *Folder) Create(name string) (io.Writer, error) {
+	disk, err := openFile(f.staged(name))
+	if err != nil {
+		return nil, f.Failed(err)
+	}
+	staged := &file{disk: disk, hash: sha256.New()}
+	staged.Writer = bufio.NewWriterSize(io.MultiWriter(disk, staged.hash), 1<<16)
+	f.files[name] = staged
+	return staged, nil
+}
+
+func (f *Folder) staged(name string) string {
+	return filepath.Join(f.staging, strings.ReplaceAll(name, "/", "--"))
+}
+
+// Write makes a whole file.
+func (f *Folder) Write(name string, write func(io.Writer) error) error {
+	w, err := f.Create(name)
+	if err != nil {
+		return err
+	}
+	return f.Failed(errors.Join(write(w), f.close(name)))
+}
+
+// Failed explains an error met while writing. It returns nil for nil.
+func (f *Folder) Failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot save to %s: %w; what was there is unchanged", f.dir, text.Cause(err))
+}
+
+func (f *Folder) close(name string) error {
+	staged := f.files[name]
+	if staged.disk == nil {
+		return nil
+	}
+	err := errors.Join(staged.Flush(), staged.disk.Sync(), staged.disk.Close())
+	staged.disk = nil
+	return err
+}
+
+// Commit moves the files into place, and removes the rest of an earlier result.
+func (f *Folder) Commit() error {
+	names := slices.Sorted(maps.Keys(f.files))
+	for _, name := range names {
+		if err := f.close(name); err != nil {
+			return f.Failed(err)
+		}
+		f.Provenance.Files[name] = hex.EncodeToString(f.files[name].hash.Sum(nil))
+	}
+	if err := f.Write(provenanceFile, func(w io.Writer) error { return text.WriteJSON(w, f.Provenance) }); err != nil {
+		return err
+	}
+	for _, name := range names {
+		if err := os.MkdirAll(filepath.Dir(filepath.Join(f.dir, name)), 0o777); err != nil {
+			return f.Failed(err)
+		}
+	}
+	// Renaming takes no space, so from here on a full disk does no harm.
+	for _, name := range f.replaces {
+		if f.files[name] == nil {
+			_ = os.Remove(filepath.Join(f.dir, name))
+		}
+	}
+	for _, name := range append(names, provenanceFile) {
+		if err := os.Rename(f.staged(name), filepath.Join(f.dir, name)); err != nil {
+			return fmt.Errorf("cannot save to %s: %w", f.dir, err)
+		}
+	}
+	f.created = false
+	f.tidy()
+	return nil
+}
+
+// stagingFolders names those in a result's folder, whichever process made them.
+func stagingFolders(dir string) []string {
+	names, _ := fs.Glob(os.DirFS(dir), stagingPrefix+"*")
+	return names
+}
+
+// tidy removes what is out of date. Failing to do so harms no result.
+func (f *Folder) tidy() {
+	_ = os.Remove(filepath.Join(f.dir, FiguresFolder)) // only if empty
+	_ = os.Remove(filepath.Join(f.dir, RequestsFolder))
+	for _, name := range stagingFolders(f.dir) {
+		_ = os.RemoveAll(filepath.Join(f.dir, name))
+	}
+}
+
+// Sweep frees the room that killed processes took, where they had not begun to
+// commit. No other process may be writing to the folder.
+func (f *Folder) Sweep() {
+	for _, name := range stagingFolders(f.dir) {
+		if _, err := ReadProvenance(filepath.Join(f.dir, name)); err != nil && name != filepath.Base(f.staging) {
+			_ = os.RemoveAll(filepath.Join(f.dir, name))
+		}
+	}
+}
+
+// Discard drops whatever has not been committed.
+func (f *Folder) Discard() {
+	for _, staged := range f.files {
+		if staged.disk != nil {
+			_ = staged.disk.Close()
+		}
+	}
+	_ = os.RemoveAll(f.staging)
+	if f.created {
+		_ = os.Remove(f.dir)
+	}
+}

@@ -1,0 +1,117 @@
+package run
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"dashemu/experiments/internal/load"
+	"dashemu/experiments/internal/metrics"
+	"dashemu/experiments/result"
+	"dashemu/internal/text"
+)
+
+// Rows writes the tables of runs, sessions, cells and segments as runs end.
+type Rows struct {
+	folder                   *Folder
+	experiment               *load.Outline
+	runs, sessions, segments io.Writer
+	cells                    io.Writer // nil until a run has cells
+	line                     bytes.Buffer
+	encoder                  *csv.Writer // into line
+	row                      []string
+}
+
+// NewRows starts the tables.
+func NewRows(f *Folder, e *load.Outline, segments bool) (*Rows, error) {
+	r := &Rows{folder: f, experiment: e}
+	r.encoder = csv.NewWriter(&r.line)
+	var failure error
+	start := func(name string, head ...string) io.Writer {
+		file, err := f.Create(name)
+		if err != nil {
+			failure = err
+			return nil
+		}
+		header := r.encode(PointHead(e.Axes), nil, append([]string{"run"}, head...)...)
+		_, _ = file.Write(header) // the next write reports it
+		return file
+	}
+	r.runs = start(runsFile, metrics.Names()...)
+	sessionMetrics := metrics.Names()[:len(metrics.OfSessions)]
+	r.sessions = start(sessionsFile, append([]string{"client", "group", "video", "arrival_s"}, sessionMetrics...)...)
+	if segments {
+		r.segments = start(SegmentsFile, strings.Split(SegmentHead, ",")...)
+	}
+	return r, failure
+}
+
+// encode returns a line of CSV, which is good until the next call.
+func (r *Rows) encode(start []string, values []float64, cells ...string) []byte {
+	r.row = append(append(r.row[:0], start...), cells...)
+	for _, v := range values {
+		r.row = append(r.row, text.CSVValue(v))
+	}
+	r.line.Reset()
+	_ = r.encoder.Write(r.row) // a buffer does not fail
+	r.encoder.Flush()
+	return r.line.Bytes()
+}
+
+// Add writes a run's rows.
+func (r *Rows) Add(o *Outcome) error {
+	p := &r.experiment.Points[o.Point]
+	start := append(PointCells(p.Variant, p.Params, r.experiment.Axes), strconv.Itoa(o.Run))
+	var failure error
+	write := func(w io.Writer, line []byte) {
+		if _, err := w.Write(line); err != nil {
+			failure = err
+		}
+	}
+	write(r.runs, r.encode(start, o.Values))
+	for _, s := range o.Sessions {
+		write(r.sessions, r.encode(start, s.Values,
+			strconv.Itoa(s.Client), text.CSVText(p.Groups[s.Group]), strconv.Itoa(s.Video), text.CSVSeconds(s.Arrival)))
+	}
+	if len(o.PerCell) > 0 && r.cells == nil {
+		var err error
+		if r.cells, err = r.folder.Create(cellsFile); err != nil {
+			return err
+		}
+		write(r.cells, r.encode(append(PointHead(r.experiment.Axes), "run"), nil, metrics.CellColumns()...))
+	}
+	for i := range o.PerCell {
+		write(r.cells, r.encode(start, metrics.CellValues(&o.PerCell[i])))
+	}
+	if r.segments != nil {
+		line := bytes.TrimSuffix(r.encode(start, nil, ""), []byte("\n"))
+		prefix := len(line)
+		for cells := range strings.Lines(o.Segments) {
+			line = append(line[:prefix], cells...)
+			write(r.segments, line)
+		}
+	}
+	return r.folder.Failed(failure)
+}
+
+// PointHead heads the cells of PointCells.
+func PointHead(sweep []string) []string {
+	head := []string{"variant"}
+	for _, key := range sweep {
+		head = append(head, text.CSVText(key))
+	}
+	return slices.Clip(head)
+}
+
+// PointCells names a point at the start of a CSV row.
+func PointCells(variant string, params result.Params, sweep []string) []string {
+	cells := []string{text.CSVText(variant)}
+	for _, key := range sweep {
+		cells = append(cells, text.CSVText(fmt.Sprint(params[key])))
+	}
+	return slices.Clip(cells)
+}
