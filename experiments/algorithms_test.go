@@ -173,7 +173,7 @@ func TestTheOptimumAgainstEveryChoiceOfLevels(t *testing.T) {
 
 func TestNoBuiltInRuleBeatsTheOptimum(t *testing.T) {
 	t.Parallel()
-	s := mustRun(t, alone, "qoe.optimum=true", "runs=20", "catalog.length=2m", "clients.buffer=40s", "qoe.optimum_step=500ms",
+	s := runTOML(t, alone, "qoe.optimum=true", "runs=20", "catalog.length=2m", "clients.buffer=40s", "qoe.optimum_step=500ms",
 		"sweep.clients.abr=[fixed, throughput, bola, dynamic, bba, mpc, step, vlc-predictive, csbaa, planned]")
 	for _, p := range s.Points {
 		for run, gap := range p.Samples["qoe_gap"] {

@@ -14,10 +14,10 @@ import (
 )
 
 func TestAWorseningInFewRunsIsUnclear(t *testing.T) {
-	before := mustRun(t, oneSegment)
+	before := runTOML(t, oneSegment)
 	for runs, passes := range map[int]bool{2: false, 9: false, 10: true} {
 		// Another seed hides a twentieth more delay in noise.
-		after := mustRun(t, oneSegment, "access.latency=50ms", "seed=2", fmt.Sprint("runs=", runs))
+		after := runTOML(t, oneSegment, "access.latency=50ms", "seed=2", fmt.Sprint("runs=", runs))
 		c, err := CompareWith(before, after, CompareOptions{Gates: map[string]float64{"startup_s": 0}})
 		testenv.Must(t, err)
 		if change := c.Changes[0]; change.After <= change.Before || c.Passed != passes || !passes && change.Trend != result.Unclear {
@@ -27,7 +27,7 @@ func TestAWorseningInFewRunsIsUnclear(t *testing.T) {
 }
 
 func TestAPassSaysWhatItCouldHaveMissedAndStrictFailsIt(t *testing.T) {
-	before, e := mustRun(t, oneSegment), mustParse(t, oneSegment, "seed=2")
+	before, e := runTOML(t, oneSegment), mustParse(t, oneSegment, "seed=2")
 	options := RunOptions{Baseline: before, Gates: map[string]float64{"startup_s": 0.01}}
 	after := mustRun(t, e, options)
 	c, err := CompareWith(before, after, CompareOptions{Gates: options.Gates})
@@ -56,7 +56,7 @@ func TestGatesChooseTheMetricsAndAFactIsReportedOnce(t *testing.T) {
 	const file = `catalog = { bitrates = ["1Mbps", "2Mbps"], length = "4s" }
 access.rate = "1000Gbps"
 clients = { abr = "fixed", group = [{ name = "everyone" }] }`
-	options := RunOptions{Baseline: mustRun(t, file), Gates: map[string]float64{
+	options := RunOptions{Baseline: runTOML(t, file), Gates: map[string]float64{
 		"bitrate_kbps": 0, "origin_bytes": 0, "backhaul_bytes": 0, "total_origin_bytes": 0,
 	}}
 	higher := mustParse(t, file, "clients.abr.level=1")
@@ -72,7 +72,7 @@ clients = { abr = "fixed", group = [{ name = "everyone" }] }`
 }
 
 func TestBadGatesAreRefusedBeforeAnyRun(t *testing.T) {
-	before := mustRun(t, oneSegment)
+	before := runTOML(t, oneSegment)
 	for want, options := range map[string]RunOptions{
 		`did you mean "stall_s"`: {Baseline: before, Gates: map[string]float64{"stall_z": 0}},
 		"neither more nor less":  {Baseline: before, Gates: map[string]float64{"handovers": 0}},

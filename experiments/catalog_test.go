@@ -182,7 +182,7 @@ func TestAReleaseTakesTheFirstRankAndTheOthersMoveDown(t *testing.T) {
 	}
 
 	// With one video on offer and a release every third viewer, an unbounded cache serves two in three.
-	m := mustRun(t, small, "runs=1", "catalog.videos=1", "catalog.release_every=3m", "catalog.releases=9", "edge.cache=1TB",
+	m := runTOML(t, small, "runs=1", "catalog.videos=1", "catalog.release_every=3m", "catalog.releases=9", "edge.cache=1TB",
 		"clients.abr=fixed", "clients.count=9", `clients.arrival={ every = "1m" }`).Points[0].Metrics
 	testenv.Near(t, "the hit ratio", m["hit_ratio"].Mean, 2.0/3, 1e-12)
 }
@@ -234,13 +234,13 @@ func TestP1203TakesEachLevelsFrameRateAndWarnsOfOtherCodecs(t *testing.T) {
 	const world = "runs = 1\n[access]\nrate = \"9Mbps\"\n[clients]\nabr = \"fixed\"\n"
 	const folder = "catalog.manifest=../origin/manifest/testdata/dash/"
 	for set, want := range map[string]float64{"seed=1": 1.67, "catalog.frame_rate=60": 1.85} {
-		s := mustRun(t, world, folder+"fps.mpd", set)
+		s := runTOML(t, world, folder+"fps.mpd", set)
 		testenv.Near(t, set, s.Points[0].Metrics["mos_video"].Mean, want, 0.005)
 		if strings.Contains(fmt.Sprint(s.Warnings), "P.1203") {
 			t.Errorf("H.264 gave %q", s.Warnings)
 		}
 	}
-	if s := mustRun(t, world, folder+"av1.mpd"); !strings.Contains(fmt.Sprint(s.Warnings),
+	if s := runTOML(t, world, folder+"av1.mpd"); !strings.Contains(fmt.Sprint(s.Warnings),
 		"extrapolated for the codec av1") {
 		t.Errorf("AV1 gave %q", s.Warnings)
 	}

@@ -28,7 +28,7 @@ clients.abr = { name = "fixed", level = 2 }
 `
 
 func TestAVariantIsComparedWithItsControl(t *testing.T) {
-	s := mustRun(t, levels)
+	s := runTOML(t, levels)
 	for i, p := range s.Points {
 		if want := []string{"", "high", "low"}[i%3]; p.Versus != want {
 			t.Errorf("%s is compared with %q, want %q", p.Variant, p.Versus, want)
@@ -54,7 +54,7 @@ func TestAControlMustBeAnotherVariant(t *testing.T) {
 
 // Nothing stalls on the fast link, so the highest level beats the rest. On the slow one, each trades stalls for bitrate.
 func TestEachNamedCaseHasItsOwnRanksAndFront(t *testing.T) {
-	out := written(t, mustRun(t, levels, "rank=[bitrate_kbps, stall_s]", "show=[bitrate_kbps, stall_s]"), Markdown)
+	out := written(t, runTOML(t, levels, "rank=[bitrate_kbps, stall_s]", "show=[bitrate_kbps, stall_s]"), Markdown)
 	row := regexp.MustCompile(`(?m)^\| (\w+) \|[^|]+\| (\d) \|[^|]+\| (\d) \| (\w*) \|$`)
 	var got []string
 	for _, cells := range row.FindAllStringSubmatch(out, -1) {
@@ -72,7 +72,7 @@ func TestManyVariantsAreNamedInPlaceAndShareNoColours(t *testing.T) {
 		fmt.Fprintf(&variants, "[[variant]]\nname = 'buffer%d'\nclients.buffer = '%ds'\n", i, 10+i)
 	}
 	for _, sweep := range []string{"runs=2", "sweep.clients.count=[1, 2]", "sweep.clients.abr=[bola, step]"} {
-		s := mustRun(t, small+variants.String(), "runs=2", "show=[bitrate_kbps]", sweep)
+		s := runTOML(t, small+variants.String(), "runs=2", "show=[bitrate_kbps]", sweep)
 		figures := output.Figures(s, &output.Details{})
 		if len(figures) < 2 {
 			t.Fatalf("%s: %d figures", sweep, len(figures))

@@ -198,7 +198,7 @@ func TestANetworkPlaysFromItsWeights(t *testing.T) {
 		return fmt.Sprintf("clients.abr={name='neural',weights='%s'}", writeFile(t, weights, t.TempDir(), "w.json"))
 	}
 	// The buffer is 0, 4 and 6 s at the three decisions.
-	testenv.Near(t, "bitrate", mustRun(t, steadyLink, set(network)).Points[0].Metrics["bitrate_kbps"].Mean, 5000./3, 1e-9)
+	testenv.Near(t, "bitrate", runTOML(t, steadyLink, set(network)).Points[0].Metrics["bitrate_kbps"].Mean, 5000./3, 1e-9)
 	for _, c := range [][3]string{
 		{"relu", "gelu", `expected "relu" or "tanh"`},
 		{"[1,0,", "[1,", "the network has 7 inputs"},

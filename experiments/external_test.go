@@ -22,7 +22,7 @@ func python(t testing.TB, arguments ...string) string {
 func TestThePythonExampleEqualsTheBuiltInRule(t *testing.T) {
 	t.Parallel()
 	set := []string{"catalog.length=200s", "catalog.vbr=0.3"}
-	want := findings(t, mustRun(t, small, append(set, "clients.abr=step", "clients.abr.headroom=1.1")...))
+	want := findings(t, runTOML(t, small, append(set, "clients.abr=step", "clients.abr.headroom=1.1")...))
 	e := mustParse(t, small, append(set, python(t, "../examples/python/step.py"), "clients.abr.params.headroom=1.1")...)
 	for _, workers := range []int{1, 4} {
 		if findings(t, mustRun(t, e, RunOptions{AllowExec: true, Workers: workers})) != want {

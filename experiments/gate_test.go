@@ -31,7 +31,7 @@ func TestChecksSayWhyTheyFail(t *testing.T) {
 		{`metric = "stalled_share", variant = "a", max = 0.01`, "", result.Undecided, "299 runs"},
 		{`metric = "stall_s", variant = "a", max = 1`, "duration=1ms", result.NoData, "no run has the metric"},
 	} {
-		s := mustRun(t, file+"\ncheck = [{ "+c.check+" }]", strings.Fields(c.set)...)
+		s := runTOML(t, file+"\ncheck = [{ "+c.check+" }]", strings.Fields(c.set)...)
 		if got := s.Checks[0]; len(s.Checks) != 1 || got.Verdict != c.want || s.Passed() != (c.want == result.Holds) || !strings.Contains(got.Detail, c.detail) {
 			t.Errorf("%s: got %+v, want %s with %q", c.check, s.Checks, c.want, c.detail)
 		}
@@ -39,7 +39,7 @@ func TestChecksSayWhyTheyFail(t *testing.T) {
 }
 
 func TestWhereAndGroupNarrowACheck(t *testing.T) {
-	s := mustRun(t, `
+	s := runTOML(t, `
 catalog = { bitrates = ["1Mbps"], length = "4s" }
 sweep.access.rate = ["1Mbps", "2Mbps", "4Mbps"]
 clients.group = [{ name = "plain" }, { rate = "1kbps" }]
@@ -104,7 +104,7 @@ func TestTheBaselineGateOnQuickstart(t *testing.T) {
 }
 
 func TestCompare(t *testing.T) {
-	before := mustRun(t, oneSegment)
+	before := runTOML(t, oneSegment)
 	trend := func(c *result.Comparison, metric string) result.Trend {
 		for _, change := range c.Changes {
 			if change.Metric == metric {
@@ -113,7 +113,7 @@ func TestCompare(t *testing.T) {
 		}
 		return "absent"
 	}
-	slower := mustRun(t, oneSegment, "access.latency=50ms") // about 5% of the startup delay
+	slower := runTOML(t, oneSegment, "access.latency=50ms") // about 5% of the startup delay
 	for _, c := range []struct {
 		name          string
 		before, after *result.Summary
@@ -123,9 +123,9 @@ func TestCompare(t *testing.T) {
 		{"paired", before, slower, 0.01, result.Worse},
 		{"tolerated", before, slower, 0.1, result.Same},
 		{"reversed", slower, before, 0.01, result.Better},
-		{"lost in the noise of another seed", before, mustRun(t, oneSegment, "access.latency=50ms", "seed=2"), 0.01, result.Same},
-		{"with more runs", before, mustRun(t, oneSegment, "access.latency=50ms", "runs=20"), 0.01, result.Worse},
-		{"one run", before, mustRun(t, oneSegment, "access.latency=50ms", "runs=1"), 0.01, result.Unclear},
+		{"lost in the noise of another seed", before, runTOML(t, oneSegment, "access.latency=50ms", "seed=2"), 0.01, result.Same},
+		{"with more runs", before, runTOML(t, oneSegment, "access.latency=50ms", "runs=20"), 0.01, result.Worse},
+		{"one run", before, runTOML(t, oneSegment, "access.latency=50ms", "runs=1"), 0.01, result.Unclear},
 	} {
 		got := Compare(c.before, c.after, c.tolerance)
 		if trend(got, "startup_s") != c.want || got.Passed != (c.want == result.Same || c.want == result.Better) {
@@ -139,7 +139,7 @@ func TestCompare(t *testing.T) {
 
 func TestADifferentBaselineNeverPasses(t *testing.T) {
 	swept := func(counts string, set ...string) *result.Summary {
-		return mustRun(t, oneSegment, append(set, "sweep.catalog.videos="+counts)...)
+		return runTOML(t, oneSegment, append(set, "sweep.catalog.videos="+counts)...)
 	}
 	for want, pair := range map[string][2]*result.Summary{
 		"catalog.videos = 2 is only in the baseline": {swept("[1, 2]"), swept("[1]")},
@@ -192,14 +192,14 @@ func TestABaselinesPassIsShownAmongManyChecks(t *testing.T) {
 
 func TestAComparisonNamesTheKeysThatDiffer(t *testing.T) {
 	const file = oneSegment + `variant = [{ name = "a" }, { name = "b", clients.buffer = "20s" }]`
-	before := mustRun(t, file)
+	before := runTOML(t, file)
 	for set, want := range map[string]string{
 		"runs=3 seed=2 name=other clients.startup=1": "",
 		"clients.buffer=9s":                          `clients.buffer was "25s" and is "9s"`,
 		"variant.b.clients.buffer=30s":               `variant.b.clients.buffer was "20s" and is "30s"`,
 		"variant.a.clients.buffer=30s":               `variant.a.clients.buffer was not set and is "30s"`,
 	} {
-		warnings := Compare(before, mustRun(t, file, strings.Fields(set)...), 0.01).Warnings
+		warnings := Compare(before, runTOML(t, file, strings.Fields(set)...), 0.01).Warnings
 		if got := strings.TrimPrefix(strings.Join(warnings, ""), "the baseline has other settings: "); got != want {
 			t.Errorf("%s: got %q", set, got)
 		}

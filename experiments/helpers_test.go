@@ -56,7 +56,7 @@ func mustRun(t testing.TB, e *Experiment, options RunOptions) *result.Summary {
 	return s
 }
 
-func mustRun(t testing.TB, toml string, set ...string) *result.Summary {
+func runTOML(t testing.TB, toml string, set ...string) *result.Summary {
 	t.Helper()
 	return mustRun(t, mustParse(t, toml, set...), RunOptions{})
 }

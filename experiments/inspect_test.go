@@ -15,13 +15,13 @@ func TestEveryRealTraceRuns(t *testing.T) {
 		file := testenv.Reference(t, "traces", row["file"])
 		_, err := Inspect(file, Options{})
 		testenv.Must(t, err)
-		m := mustRun(t, small, "access.trace="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
+		m := runTOML(t, small, "access.trace="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
 		testenv.Near(t, file+": time played", m["played_s"].Mean, 40, 1e-6)
 	}
 }
 
 func TestAGNetTrackLogDrivesAClientInACell(t *testing.T) {
-	s := mustRun(t, oneCell, "clients.snr_trace="+testenv.Reference(t, "traces", "ucc_gnettrack", "5G_Download_Driving_B_2020.02.27_17.30.15.csv"))
+	s := runTOML(t, oneCell, "clients.snr_trace="+testenv.Reference(t, "traces", "ucc_gnettrack", "5G_Download_Driving_B_2020.02.27_17.30.15.csv"))
 	warns(t, s, "632 of 866 rows have no SNR")
 	testenv.Near(t, "time played", s.Points[0].Metrics["played_s"].Mean, 40, 0)
 }
@@ -30,7 +30,7 @@ func TestATraceCanBeScaledOffsetAndPlayedOnce(t *testing.T) {
 	trace := writeFile(t, "when;speed\n0;1\n1;0\n2;0,5\n", t.TempDir(), "t.csv")
 	// One segment of 4 Mbit, at 1, 0 and 0.5 Mbit/s for a second each.
 	for set, want := range map[string]float64{"seed=1": 7, "access.scale=8": 0.5, "access.offset=1s": 8.5, "access.loop=false": 2 + 3/0.5} {
-		m := mustRun(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
+		m := runTOML(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { rate_column = "speed", rate_unit = "Mbps", time_column = "when", time_unit = "s" }`, "access.trace="+trace, set).Points[0].Metrics
 		testenv.Near(t, set, m["startup_s"].Mean, want, 1e-8)
 	}
@@ -46,7 +46,7 @@ func TestAFileIsParsedOnce(t *testing.T) {
 
 func TestExperimentFilesAsEditorsSaveThem(t *testing.T) {
 	clean := "name = 'Café'\n" + small
-	want := findings(t, mustRun(t, clean))
+	want := findings(t, runTOML(t, clean))
 	wide := "\xff\xfe"
 	for _, r := range clean {
 		wide += string([]byte{byte(r), 0})
@@ -77,7 +77,7 @@ func TestAFolderOfTracesMayHoldNotesAndIsSelectedByRate(t *testing.T) {
 	} {
 		writeFile(t, content, dir, name)
 	}
-	s := mustRun(t, small, "access.trace="+dir, "access.min_mean_rate=4Mbps")
+	s := runTOML(t, small, "access.trace="+dir, "access.min_mean_rate=4Mbps")
 	warns(t, s, "passed over README.md")
 	warns(t, s, "walk2: the columns have no units, and by their scale are taken for ms and kbit/s")
 	warns(t, s, "likewise 1 other file")

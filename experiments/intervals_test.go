@@ -25,13 +25,13 @@ func warns(t *testing.T, s *result.Summary, want string) {
 }
 
 func TestIntervalsWithAProblemSaySo(t *testing.T) {
-	one := mustRun(t, oneSegment, "runs=1")
+	one := runTOML(t, oneSegment, "runs=1")
 	if warns(t, one, "one run has no interval"); strings.Contains(written(t, one, JSON), `"low"`) {
 		t.Error("one run has an interval")
 	}
 
 	// 1 − 0.05^(1/30) = 0.095, and with 2.5% on each side, 0.1157
-	zero := mustRun(t, oneSegment, "runs=30")
+	zero := runTOML(t, oneSegment, "runs=30")
 	warns(t, zero, "no session stalled in 30 runs, which only shows that under 9.5% of runs have a stall")
 	if m := zero.Points[0].Metrics; !strings.Contains(m["stall_s"].Note, "9.5%") || math.Abs(*m["stalled_share"].High-0.1157) > 0.0005 {
 		t.Errorf("got %+v", m["stall_s"])
@@ -41,16 +41,16 @@ func TestIntervalsWithAProblemSaySo(t *testing.T) {
 	for i := range 20 { // only the first is too slow
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
 	}
-	rare := mustRun(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir)
+	rare := runTOML(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir)
 	warns(t, rare, "too rare for a symmetric interval, so its long side is widened; about 400 runs would do")
 	warns(t, rare, "40 runs replay the same traces")
-	warns(t, mustRun(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed for a symmetric interval")
-	warns(t, mustRun(t, oneSegment, "clients.rate=3Mbps"), "all 10 runs gave the same values")
-	warns(t, mustRun(t, oneSegment, `precision={ metrics = ["startup_s"], absolute = 1e-4, max_runs = 50 }`), "not met in 50 runs; startup_s needs about")
+	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed for a symmetric interval")
+	warns(t, runTOML(t, oneSegment, "clients.rate=3Mbps"), "all 10 runs gave the same values")
+	warns(t, runTOML(t, oneSegment, `precision={ metrics = ["startup_s"], absolute = 1e-4, max_runs = 50 }`), "not met in 50 runs; startup_s needs about")
 }
 
 func TestPairingFindsWhatSeparateIntervalsHide(t *testing.T) {
-	s := mustRun(t, oneSegment+`variant = [{ name = "a" }, { name = "later", access.latency = "5ms" }, { name = "twin" }]`)
+	s := runTOML(t, oneSegment+`variant = [{ name = "a" }, { name = "later", access.latency = "5ms" }, { name = "twin" }]`)
 	a, later := s.Points[0].Metrics["startup_s"], s.Points[1].Differences["startup_s"]
 	if *a.High-a.Mean < 0.05 || !later.Significant || math.Abs(*later.Low-0.005) > 1e-9 || s.Points[2].Differences["startup_s"].Significant {
 		t.Errorf("a is ±%v, and 5 ms of latency adds %v", *a.High-a.Mean, later.Mean)

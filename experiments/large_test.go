@@ -33,7 +33,7 @@ arrival = "1m"
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			small, large := mustRun(t, fmt.Sprintf(world, 1), set...), mustRun(t, fmt.Sprintf(world, 1000), set...)
+			small, large := runTOML(t, fmt.Sprintf(world, 1), set...), runTOML(t, fmt.Sprintf(world, 1000), set...)
 			if want, got := written(t, small, CSV), written(t, large, CSV); got != want {
 				t.Errorf("got\n%s\nwant\n%s", got, want)
 			}

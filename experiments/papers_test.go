@@ -57,7 +57,7 @@ backhaul.rate = "40Mbps"
 edge = { cache = "1GB", prefetch = "same-level" }
 clients.abr = "step"`
 	for cancel, wasted := range map[bool]float64{false: 1, true: 0.5} {
-		m := mustRun(t, world, fmt.Sprint("edge.prefetch.cancel=", cancel)).Points[0].Metrics
+		m := runTOML(t, world, fmt.Sprint("edge.prefetch.cancel=", cancel)).Points[0].Metrics
 		testenv.Near(t, "waste", m["prefetch_waste_ratio"].Mean, wasted/(4+wasted), 1e-5)
 		testenv.Near(t, "traffic", m["backhaul_bytes"].Mean, (7+wasted)*1e6, 2)
 		testenv.Near(t, "late hits", m["late_hit_ratio"].Mean, 0.5, 0)
@@ -87,8 +87,8 @@ func TestOnHitsTheMeasuredQoEIsThePlannedOne(t *testing.T) {
 	if !strings.Contains(readFile(t, filepath.Join(out, "report.html")), "Planned against measured QoE") {
 		t.Error("the report does not set the two side by side")
 	}
-	testenv.Near(t, "hits when the rule chooses", mustRun(t, twoScreens, "edge.serve=requested").Points[0].Metrics["hit_ratio"].Mean, 0, 0)
-	warns(t, mustRun(t, twoScreens, "clients.group.slow.rate=200kbps"), "some devices are slower than every level")
+	testenv.Near(t, "hits when the rule chooses", runTOML(t, twoScreens, "edge.serve=requested").Points[0].Metrics["hit_ratio"].Mean, 0, 0)
+	warns(t, runTOML(t, twoScreens, "clients.group.slow.rate=200kbps"), "some devices are slower than every level")
 }
 
 func TestBetaIsFittedForEachViewport(t *testing.T) {

@@ -33,7 +33,7 @@ func TestAudioSharesTheLinkAndTheCache(t *testing.T) {
 		t.Errorf("started after %v", got)
 	}
 	set = append(set, "clients.count=2", `clients.arrival={ every = "1m" }`, "edge.cache=1GB", "backhaul.rate=1Gbps")
-	means := mustRun(t, oneSteadyClient, set...).Points[0].Metrics
+	means := runTOML(t, oneSteadyClient, set...).Points[0].Metrics
 	testenv.Near(t, "hit_ratio", means["hit_ratio"].Mean, 0.5, 0)
 	testenv.Near(t, "backhaul_bytes", means["backhaul_bytes"].Mean, 20*1.25e6/8, 0)
 }

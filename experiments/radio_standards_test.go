@@ -29,7 +29,7 @@ func TestACarrierGivesItsStandardsPeakRate(t *testing.T) {
 		"bandwidth = '1.4MHz'":                              6 * 0.18 * 4.4,
 		"bandwidth = '10MHz'\nlink = 'cqi'\nlayers = 2":     2 * 36.696 * 49 / 50,
 	} {
-		got := mustRun(t, loneClient+keys).Points[0].Metrics["throughput_kbps"].Mean
+		got := runTOML(t, loneClient+keys).Points[0].Metrics["throughput_kbps"].Mean
 		testenv.Near(t, keys, got/1000, mbps, 0.001*mbps)
 	}
 }
@@ -66,13 +66,13 @@ clients.distance = "1500m"
 	for _, ghz := range []float64{0.7, 3.5} {
 		loss := 13.54 + 39.08*math.Log10(math.Hypot(1500, 23.5)) + 20*math.Log10(ghz)
 		snr := 43 + 15 - loss + 174 - 10*math.Log10(4.5e6) - 9
-		got := mustRun(t, file, fmt.Sprint("radio.frequency=", ghz, "GHz")).Points[0].Metrics["throughput_kbps"].Mean
+		got := runTOML(t, file, fmt.Sprint("radio.frequency=", ghz, "GHz")).Points[0].Metrics["throughput_kbps"].Mean
 		testenv.Near(t, "kbit/s", got, 4500*min(4.4, 0.6*math.Log2(1+math.Pow(10, snr/10))), 0.01)
 	}
 }
 
 func TestSectorsShareTheirMastsEdge(t *testing.T) {
-	s := mustRun(t, oneCell, "radio.sectors=3", "edge.cache=1GB", "clients.count=3", `clients.arrival={ every = "60s" }`)
+	s := runTOML(t, oneCell, "radio.sectors=3", "edge.cache=1GB", "clients.count=3", `clients.arrival={ every = "60s" }`)
 	testenv.Near(t, "hit ratio", s.Points[0].Metrics["hit_ratio"].Mean, 2.0/3, 1e-12)
 	testenv.Near(t, "segments in the last sector", s.Points[0].Cells[2].Segments, 10, 0)
 }
@@ -130,7 +130,7 @@ radio = { cells = 5, wrap = true, slot = "1s" }
 clients.speed = "20m/s"
 `
 	// 4 km is 8 borders, and the last may come after the last request.
-	testenv.Near(t, "handovers", mustRun(t, file).Points[0].Metrics["handovers"].Mean, 7.75, 0.25)
+	testenv.Near(t, "handovers", runTOML(t, file).Points[0].Metrics["handovers"].Mean, 7.75, 0.25)
 }
 
 func TestDopplerFadingFollowsAPinnedClientsSpeed(t *testing.T) {
@@ -142,7 +142,7 @@ radio = { fading = "doppler", link = "cqi" }
 clients = { snr = "10dB", speed = "%s" }
 `
 	rate := func(speed string, set ...string) float64 {
-		return mustRun(t, fmt.Sprintf(file, speed), set...).Points[0].Metrics["throughput_kbps"].Mean
+		return runTOML(t, fmt.Sprintf(file, speed), set...).Points[0].Metrics["throughput_kbps"].Mean
 	}
 	driving := rate("100km/h")
 	testenv.Near(t, "at rest, with that fading speed", rate("0km/h", "radio.fading_speed=100km/h"), driving, 0)

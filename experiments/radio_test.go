@@ -25,7 +25,7 @@ func TestACellGivesItsShannonRate(t *testing.T) {
 		"radio.calibration=ns-3":   0.64 * math.Log2(1+math.Pow(10, 0.6)),
 		"radio.max_efficiency=1.5": 1.5,
 	} {
-		m := mustRun(t, oneCell, set).Points[0].Metrics
+		m := runTOML(t, oneCell, set).Points[0].Metrics
 		testenv.Near(t, set, m["throughput_kbps"].Mean, 4500*efficiency, 0.01)
 		testenv.Near(t, set+": blocks in use", m["access_utilization"].Mean, m["busy_s"].Mean/(40+m["startup_s"].Mean), 1e-6)
 	}
@@ -34,25 +34,25 @@ func TestACellGivesItsShannonRate(t *testing.T) {
 func TestAnSNRTraceDrivesAClient(t *testing.T) {
 	// Nothing for 2 s, then 4 Mbit at 19.8 Mbit/s.
 	trace := writeFile(t, "Time (s);SNR (dB)\n100;-20,5\n102;30\n", t.TempDir(), "snr.csv")
-	m := mustRun(t, oneCell, "clients.snr_trace="+trace, "catalog.length=4s").Points[0].Metrics
+	m := runTOML(t, oneCell, "clients.snr_trace="+trace, "catalog.length=4s").Points[0].Metrics
 	testenv.Near(t, "startup", m["startup_s"].Mean, 2+4/19.8, 1e-6)
 	testenv.Near(t, "out of coverage", m["out_of_coverage_s"].Mean, 2, 0)
 }
 
 func TestAClientThatLosesCoverageStallsAndIsCounted(t *testing.T) {
 	trace := writeFile(t, "time_s,snr_db\n0,10\n1,-30\n10000,-30\n", t.TempDir(), "snr.csv")
-	s := mustRun(t, oneCell, "clients.snr_trace="+trace)
+	s := runTOML(t, oneCell, "clients.snr_trace="+trace)
 	if m := s.Points[0].Metrics; m["stalls"].Mean != 1 || m["out_of_coverage"].Mean != 1 || m["unfinished"].Mean != 1 {
 		t.Errorf("got %v", m)
 	}
 	warns(t, s, "out of coverage")
-	warns(t, mustRun(t, oneCell, "clients.distance=50km"), "ended before their first frame")
+	warns(t, runTOML(t, oneCell, "clients.distance=50km"), "ended before their first frame")
 }
 
 func TestALoadThatCannotFitWarns(t *testing.T) {
 	// The cell carries 9.34 Mbit/s.
-	warns(t, mustRun(t, oneCell, "clients.count=10"), "does not fit the cells even at the lowest level")
-	if s := mustRun(t, oneCell, "clients.count=9"); strings.Contains(fmt.Sprint(s.Warnings), "does not fit") {
+	warns(t, runTOML(t, oneCell, "clients.count=10"), "does not fit the cells even at the lowest level")
+	if s := runTOML(t, oneCell, "clients.count=9"); strings.Contains(fmt.Sprint(s.Warnings), "does not fit") {
 		t.Errorf("got %q", s.Warnings)
 	}
 }
@@ -61,7 +61,7 @@ func TestAHandoverMeetsAnotherCache(t *testing.T) {
 	// The second client follows the first through the video, but in its own cell.
 	set := []string{"edge.cache=1GB", "clients.count=2", `clients.arrival={ every = "60s" }`}
 	for cells, want := range map[int]float64{1: 0.5, 2: 0} {
-		testenv.Near(t, "hit ratio", mustRun(t, oneCell, append(set, fmt.Sprint("radio.cells=", cells))...).Points[0].Metrics["hit_ratio"].Mean, want, 0)
+		testenv.Near(t, "hit ratio", runTOML(t, oneCell, append(set, fmt.Sprint("radio.cells=", cells))...).Points[0].Metrics["hit_ratio"].Mean, want, 0)
 	}
 	// 20 m/s for the 575 s of requests is 23 spacings. A return trip along 10
 	// cells is 20 spacings, with 18 borders.
@@ -81,7 +81,7 @@ func TestViewersLeaveAsTheirCurveSays(t *testing.T) {
 		`{ name = "quadratic", curvature = 1 }`:      100.0 / 3,
 		`{ name = "table", shares = [1, 0.2, 0.2] }`: 50*0.6 + 50*0.2,
 	} {
-		e := mustRun(t, "runs = 20\ncatalog = { bitrates = ['8bps'], segment = '1s', length = '100s' }\naccess.rate = '1Gbps'\nclients = { count = 200, buffer = '1s' }",
+		e := runTOML(t, "runs = 20\ncatalog = { bitrates = ['8bps'], segment = '1s', length = '100s' }\naccess.rate = '1Gbps'\nclients = { count = 200, buffer = '1s' }",
 			"catalog.retention="+curve).Points[0].Metrics["origin_bytes"]
 		testenv.Near(t, curve, e.Mean, seconds+0.5, 2*(*e.High-e.Mean))
 	}

@@ -17,7 +17,7 @@ clients = { abr = "fixed", startup = 2 }
 func TestFewerStallsNeverTurnAPassIntoAFailure(t *testing.T) {
 	t.Parallel()
 	const sweep = `sweep."access.rate" = ["1.2Mbps", "1.3Mbps", "1.4Mbps", "20Mbps"]`
-	s := mustRun(t, rareStalls+sweep+`
+	s := runTOML(t, rareStalls+sweep+`
 check = [{ metric = "stalled_share", max = 0.02 }, { metric = "stalled_share", max = 0.125 }]`, "runs=30", "clients.count=30")
 	for i := 1; i < len(s.Checks); i++ {
 		if i%4 > 0 && (s.Checks[i-1].Passed && !s.Checks[i].Passed || *s.Checks[i].High > *s.Checks[i-1].High) {
@@ -30,7 +30,7 @@ check = [{ metric = "stalled_share", max = 0.02 }, { metric = "stalled_share", m
 }
 
 func TestARareMetricIsUndecidedNearItsBoundAndHoldsFarFromIt(t *testing.T) {
-	s := mustRun(t, rareStalls+`check = [{ metric = "stall_s", max = 0.2 }, { metric = "stall_s", max = 20 }]`, "runs=30")
+	s := runTOML(t, rareStalls+`check = [{ metric = "stall_s", max = 0.2 }, { metric = "stall_s", max = 20 }]`, "runs=30")
 	if near := s.Checks[0]; near.Verdict != result.Undecided || !strings.Contains(near.Detail, "runs would do") || !s.Checks[1].Passed {
 		t.Errorf("got %+v", s.Checks)
 	}
@@ -58,10 +58,10 @@ func TestZeroInEveryRun(t *testing.T) {
 	}
 	for _, metric := range []string{"stall_s", "stalled_share"} {
 		target := `precision={ metrics = ["` + metric + `"], relative = 0.1 }`
-		if runs := mustRun(t, file, target).Points[0].Runs; runs < 299 || runs > 299*5/4 {
+		if runs := runTOML(t, file, target).Points[0].Runs; runs < 299 || runs > 299*5/4 {
 			t.Errorf("%s stopped on zeros after %d runs", metric, runs)
 		}
-		if runs := mustRun(t, file, target, fixed).Points[0].Runs; runs != 10 {
+		if runs := runTOML(t, file, target, fixed).Points[0].Runs; runs != 10 {
 			t.Errorf("%s took %d runs of a world with nothing random", metric, runs)
 		}
 	}
@@ -70,12 +70,12 @@ func TestZeroInEveryRun(t *testing.T) {
 func TestOnlyShownOrCheckedMetricsAreWarnedOf(t *testing.T) {
 	const bitrateOnly = `show=["bitrate_kbps"]`
 	for _, file := range []string{strings.Replace(oneSegment, `access.rate = "1Mbps"`, "", 1), rareStalls} {
-		if s := mustRun(t, file, "runs=30", bitrateOnly); len(s.Warnings) > 0 {
+		if s := runTOML(t, file, "runs=30", bitrateOnly); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}
 		if s := mustRun(t, mustParse(t, file, "runs=30"), RunOptions{Shown: []string{"bitrate_kbps"}}); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}
-		warns(t, mustRun(t, file+`check = [{ metric = "stall_s", max = 9 }]`, "runs=30", bitrateOnly), "stall")
+		warns(t, runTOML(t, file+`check = [{ metric = "stall_s", max = 9 }]`, "runs=30", bitrateOnly), "stall")
 	}
 }

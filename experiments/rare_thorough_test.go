@@ -10,7 +10,7 @@ import (
 
 func TestThoroughSkewedMetricsOver200Seeds(t *testing.T) {
 	const seeds = 200
-	long := mustRun(t, rareStalls, "runs=200000", "seed=1000").Points[0].Metrics
+	long := runTOML(t, rareStalls, "runs=200000", "seed=1000").Points[0].Metrics
 	for _, c := range []struct {
 		file, metric    string
 		best            float64 // the metric's value in a run without the event

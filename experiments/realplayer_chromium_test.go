@@ -95,7 +95,7 @@ func playerScript(t *testing.T, name string) string {
 }
 
 func medianSession(t *testing.T, toml string) sessionQoE {
-	s := mustRun(t, toml)
+	s := runTOML(t, toml)
 	for _, warning := range s.Warnings {
 		if strings.Contains(warning, "emu lacks") {
 			t.Error(warning)

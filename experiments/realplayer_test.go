@@ -17,7 +17,7 @@ import (
 // a link and a cache with a model player.
 func scriptedStudy(t *testing.T, setup string) (file string) {
 	dir := t.TempDir()
-	writeFile(t, readFile(t, "../internal/browser/testdata/scripted.js"), dir, "node_modules/hls.js/dist/hls.min.js")
+	writeFile(t, readFile(t, "../client/browser/testdata/scripted.js"), dir, "node_modules/hls.js/dist/hls.min.js")
 	writeFile(t, setup, dir, "setup.js")
 	return writeFile(t, `
 runs = 3
@@ -150,7 +150,7 @@ clients.player = `
 	writeFile(t, "", project, "qoe/node_modules/other/index.js")
 	for _, player := range []string{`"hls.js"`, `{ name = "hls.js", script = "node_modules/hls.js/dist/hls.min.js" }`} {
 		found := mustLoad(t, writeFile(t, study+player, project, "qoe/deep/e.toml")).loaded.Inputs.Files()
-		if len(found) != 1 || readFile(t, found[0]) != readFile(t, "../internal/browser/testdata/scripted.js") {
+		if len(found) != 1 || readFile(t, found[0]) != readFile(t, "../client/browser/testdata/scripted.js") {
 			t.Errorf("%s: read %q", player, found)
 		}
 	}

@@ -16,7 +16,7 @@ clients = { count = 200, arrival = { uniform = ["0s", "1s"] } }
 
 func TestIndexedRelaysDifferOnlyByRounding(t *testing.T) {
 	t.Parallel()
-	fetch := func(set ...string) float64 { return mustRun(t, manyRelays, set...).Points[0].Metrics["fetch_s"].Mean }
+	fetch := func(set ...string) float64 { return runTOML(t, manyRelays, set...).Points[0].Metrics["fetch_s"].Mean }
 	if listed, indexed := fetch(), fetch("access.index_relays=true"); math.Abs(indexed-listed) > 1e-6 {
 		t.Errorf("a fetch takes %v s with the index and %v s without", indexed, listed)
 	}
@@ -25,9 +25,9 @@ func TestIndexedRelaysDifferOnlyByRounding(t *testing.T) {
 func TestTheIndexOfRelaysIsSuggestedOnlyWhereItHelps(t *testing.T) {
 	t.Parallel()
 	const suggestion, brief = "index_relays = true can", "duration=2s"
-	warns(t, mustRun(t, manyRelays, brief), suggestion)
-	doesNotWarn(t, mustRun(t, manyRelays, brief, "clients.count=50"), suggestion)
-	doesNotWarn(t, mustRun(t, manyRelays, brief, "access.index_relays=false"), suggestion)
-	doesNotWarn(t, mustRun(t, manyRelays, brief, "edge.proxy=store-and-forward"), suggestion)
-	warns(t, mustRun(t, manyRelays, brief, "access.index_relays=true", "access.shared=false"), "index_relays: it has no effect")
+	warns(t, runTOML(t, manyRelays, brief), suggestion)
+	doesNotWarn(t, runTOML(t, manyRelays, brief, "clients.count=50"), suggestion)
+	doesNotWarn(t, runTOML(t, manyRelays, brief, "access.index_relays=false"), suggestion)
+	doesNotWarn(t, runTOML(t, manyRelays, brief, "edge.proxy=store-and-forward"), suggestion)
+	warns(t, runTOML(t, manyRelays, brief, "access.index_relays=true", "access.shared=false"), "index_relays: it has no effect")
 }

@@ -33,7 +33,7 @@ func TestSmallLogsAreInspectedAndReplayed(t *testing.T) {
 		if i.Requests != 6 || i.Objects != 3 || i.Bytes != 2100 || i.DistinctBytes != 1000 {
 			t.Errorf("%s: got %+v", name, i)
 		}
-		s := mustRun(t, replaying(file))
+		s := runTOML(t, replaying(file))
 		testenv.Near(t, "hit_ratio", meanOf(s, "hit_ratio"), 3.0/6, 1e-12)
 		testenv.Near(t, "byte_hit_ratio", meanOf(s, "byte_hit_ratio"), 1100.0/2100, 1e-12)
 	}
@@ -62,7 +62,7 @@ func TestAReplayFollowsItsKeys(t *testing.T) {
 		slow:                               {"late_hit_ratio": 2.0 / 6, "hit_ratio": 0.5, "backhaul_utilization": 1},
 		slow + "edge.cache=none parent.cache=1kB": {"parent_hit_ratio": 0.5, "backhaul_bytes": 2100},
 	} {
-		s := mustRun(t, experiment, strings.Fields(set)...)
+		s := runTOML(t, experiment, strings.Fields(set)...)
 		for metric, value := range want {
 			testenv.Near(t, set+": "+metric, meanOf(s, metric), value, 1e-6)
 		}
@@ -72,7 +72,7 @@ func TestAReplayFollowsItsKeys(t *testing.T) {
 func TestASaturatedReplayIsWarnedOf(t *testing.T) {
 	experiment := replaying(writeLog(t, sixRequests))
 	for rate, want := range map[string]bool{"800bps": true, "8kbps": false} {
-		warnings := mustRun(t, experiment, "backhaul.rate="+rate).Warnings
+		warnings := runTOML(t, experiment, "backhaul.rate="+rate).Warnings
 		if strings.Contains(fmt.Sprint(warnings), "saturates") != want {
 			t.Errorf("%s: got %q", rate, warnings)
 		}
@@ -126,7 +126,7 @@ func TestTheStreamedBoundIsTheStoredOne(t *testing.T) {
 		}
 		bytes := 150 * (1 + seed)
 		text, c := randomLog(seed, size, cache.Capacity{Amount: int64(8 * bytes)})
-		s := mustRun(t, replaying(writeLog(t, text)), fmt.Sprint("edge.cache=", bytes, "B"))
+		s := runTOML(t, replaying(writeLog(t, text)), fmt.Sprint("edge.cache=", bytes, "B"))
 		want := c.MostHits(func(int) bool { return true })
 		testenv.Near(t, "most hits", 600*(1-meanOf(s, "min_miss_ratio")), float64(want), slack+1e-9)
 	}
@@ -139,8 +139,8 @@ func TestNoPolicyBeatsTheBoundAndFastLinksChangeNothing(t *testing.T) {
 cache = "50%"
 [sweep]
 "edge.policy" = ["lru", "fifo", "lfu", "s3-fifo", "sieve", "arc", "gdsf", "w-tinylfu"]`
-	atOnce := mustRun(t, experiment, "edge.cache=20%")
-	overLinks := mustRun(t, experiment, "edge.cache=20%", "edge.ttl=89.5s", "backhaul.rate=1Gbps", "parent.uplink.rate=1Gbps")
+	atOnce := runTOML(t, experiment, "edge.cache=20%")
+	overLinks := runTOML(t, experiment, "edge.cache=20%", "edge.ttl=89.5s", "backhaul.rate=1Gbps", "parent.uplink.rate=1Gbps")
 	for i, p := range atOnce.Points {
 		if p.Metrics["miss_ratio"].Mean < p.Metrics["min_miss_ratio"].Mean {
 			t.Errorf("%v beat the bound", p.Params)
@@ -174,7 +174,7 @@ func TestSavedRequestsReplayToTheSameHits(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
 	world := "runs = 1\n" + strings.Replace(small, "[backhaul]\nrate = \"9Mbps\"\n", "", 1)
 	players := mustRun(t, mustParse(t, world, "clients.count=9", "edge.save_requests=true"), RunOptions{Out: dir})
-	replayed := mustRun(t, replaying(filepath.Join(dir, "requests", "point-0-edge-0.csv")), "edge.cache=20MB")
+	replayed := runTOML(t, replaying(filepath.Join(dir, "requests", "point-0-edge-0.csv")), "edge.cache=20MB")
 	for _, metric := range []string{"hit_ratio", "byte_hit_ratio", "cold_miss_ratio", "cache_fill"} {
 		if got, want := meanOf(replayed, metric), meanOf(players, metric); got != want || want == 0 {
 			t.Errorf("%s: got %v, want %v", metric, got, want)

@@ -16,7 +16,7 @@ import (
 func TestMetricsOfAWorldThatCanBeWorkedByHand(t *testing.T) {
 	// Five segments of 8 Mbit. The first viewer's take 2 + 4 s each through the
 	// proxy, and so stall for 2 s after the first. The second's are hits of 2 s.
-	p := mustRun(t, `
+	p := runTOML(t, `
 catalog = { bitrates = ["2Mbps"], resolutions = ["640x360"], length = "20s" }
 access.rate = "4Mbps"
 backhaul.rate = "2Mbps"
@@ -43,7 +43,7 @@ arrival = "100s"`).Points[0]
 }
 
 func TestMetricsThatDoNotApplyAreAbsent(t *testing.T) {
-	p := mustRun(t, "catalog.bitrates = ['1Mbps']\naccess.rate = '2Mbps'").Points[0]
+	p := runTOML(t, "catalog.bitrates = ['1Mbps']\naccess.rate = '2Mbps'").Points[0]
 	for _, name := range []string{"hit_ratio", "height_px", "backhaul_kbps"} {
 		if _, ok := p.Metrics[name]; ok {
 			t.Errorf("%s is present", name)
@@ -53,8 +53,8 @@ func TestMetricsThatDoNotApplyAreAbsent(t *testing.T) {
 
 func TestWarmupLeavesOutTheColdCache(t *testing.T) {
 	const world = "catalog = { bitrates = ['1Mbps'], length = '8s' }\naccess.rate = '8Mbps'\nedge.cache = '1GB'\nclients = { count = 4, arrival = { every = '10s' } }"
-	testenv.Near(t, "cold", mustRun(t, world).Points[0].Metrics["hit_ratio"].Mean, 0.75, 0)
-	testenv.Near(t, "warm", mustRun(t, world, "warmup=10s").Points[0].Metrics["hit_ratio"].Mean, 1, 0)
+	testenv.Near(t, "cold", runTOML(t, world).Points[0].Metrics["hit_ratio"].Mean, 0.75, 0)
+	testenv.Near(t, "warm", runTOML(t, world, "warmup=10s").Points[0].Metrics["hit_ratio"].Mean, 1, 0)
 }
 
 func TestAnyNumberOfWorkersGivesTheSameBytes(t *testing.T) {
@@ -120,7 +120,7 @@ func TestAWorldThatCannotFinishIsCutOff(t *testing.T) {
 		`backhaul.background=[{ kind = "udp", rate = "1Gbps" }]`,
 		`access.rate=1bps`,
 	} {
-		s := mustRun(t, small, set, "runs=2")
+		s := runTOML(t, small, set, "runs=2")
 		if s.Points[0].Metrics["unfinished"].Mean != 4 || !strings.Contains(s.Warnings[0], "cut off after waiting an hour") {
 			t.Errorf("%s: %v unfinished, warnings %q", set, s.Points[0].Metrics["unfinished"].Mean, s.Warnings)
 		}
@@ -145,7 +145,7 @@ variant = [{ name = "base" }, { name = "top", clients.abr.level = 2 }]
 [sweep]
 access.rate = ["4Mbps", "8Mbps"]
 video = [{ name = "short", catalog.length = "8s" }, { name = "long", catalog.length = "16s" }]`
-	s := mustRun(t, file, "clients.abr.level=1", "access.rate=6Mbps")
+	s := runTOML(t, file, "clients.abr.level=1", "access.rate=6Mbps")
 	var got []string
 	for _, p := range s.Points {
 		got = append(got, fmt.Sprintf("%s %v %v %v", p.Variant, p.Params["video"], p.Metrics["backhaul_bytes"].Mean/1e6, math.Round(p.Metrics["access_kbps"].Mean)))
@@ -164,6 +164,6 @@ func TestClientsWithRatesOfTheirOwnNeedNoOther(t *testing.T) {
 		"clients = { rate = '2Mbps', group = [{}, { count = 2 }] }": 2,
 		"clients = { rate = '2Mbps', abr = 'planned' }":             2,
 	} {
-		testenv.Near(t, toml, mustRun(t, video+toml).Points[0].Metrics["startup_s"].Mean, startup, 1e-9)
+		testenv.Near(t, toml, runTOML(t, video+toml).Points[0].Metrics["startup_s"].Mean, startup, 1e-9)
 	}
 }

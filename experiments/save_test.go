@@ -152,7 +152,7 @@ func noFormulas(t *testing.T, text string) {
 }
 
 func TestDamagedResultsAreRefused(t *testing.T) {
-	good := written(t, mustRun(t, oneSegment), JSON)
+	good := written(t, runTOML(t, oneSegment), JSON)
 	for text, want := range map[string]string{
 		good[:len(good)/2]: "not valid JSON",
 		"{}":               `no "format"`,

@@ -74,7 +74,7 @@ func TestThePlanNeedsItsAssumptions(t *testing.T) {
 	table := "duration_s,level 0\n4,1000\n" + strings.Repeat("4,2000000\n", 40)
 	slice := []string{"catalog.manifest=" + writeFile(t, table, t.TempDir(), "sizes.csv"), "access.rate=5Mbps", "backhaul.rate=2Mbps", "edge.cache=42MB"}
 	for set, stalls := range map[string]bool{"seed=1": false, "edge.proxy=sag": true, "clients.requests=single": true, "backhaul.latency=5s": true} {
-		s := mustRun(t, planned, append(slice, set)...)
+		s := runTOML(t, planned, append(slice, set)...)
 		if got := s.Points[0].Metrics["stalls"].Mean; got > 0 != stalls {
 			t.Errorf("%s: %v stalls", set, got)
 		}

@@ -57,7 +57,7 @@ func TestAKeyIsWarnedOfJustWhereItChangesNothing(t *testing.T) {
 		key, _, _ := strings.Cut(c.setting, "=")
 		for i, others := range []string{c.without, c.needs} {
 			set := strings.Fields(others)
-			plain, changed := mustRun(t, c.file, set...), mustRun(t, c.file, append(set, c.setting)...)
+			plain, changed := runTOML(t, c.file, set...), runTOML(t, c.file, append(set, c.setting)...)
 			same := written(t, &result.Summary{Points: plain.Points}, JSON) == written(t, &result.Summary{Points: changed.Points}, JSON)
 			if warned := warnsOfKey(changed.Warnings, key); same != (i == 0) || warned != same {
 				t.Errorf("%s with %q: the same results is %v, and the warnings are %q", c.setting, others, same, changed.Warnings)
@@ -86,7 +86,7 @@ func TestAKeyThatSomePointOrGroupUsesIsNotWarnedOf(t *testing.T) {
 
 func TestASavedExperimentWithNothingRandomIsStillExact(t *testing.T) {
 	e := mustParse(t, sharing)
-	if !mustRun(t, e.loaded.Outline().Text).Points[0].Exact {
+	if !runTOML(t, e.loaded.Outline().Text).Points[0].Exact {
 		t.Error("a default counts as chance")
 	}
 }

@@ -31,12 +31,12 @@ group = [{ arrival = "0s" }, { name = "near", count = 3 }, { name = "far", snr =
 `
 
 func TestWarningsAboutSessionsGiveTheirShare(t *testing.T) {
-	s := mustRun(t, partlyCovered)
+	s := runTOML(t, partlyCovered)
 	warns(t, s, "20% of sessions were cut off after waiting an hour for one segment; that hour dilutes")
 	warns(t, s, "25% of sessions ended before their first frame;")
 	warns(t, s, "25% of sessions were out of coverage")
-	warns(t, mustRun(t, partlyCovered, "sweep.clients.group.near.count=[1, 3]"), "up to 50% of sessions ended before")
-	warns(t, mustRun(t, partlyCovered, "duration=9s", "clients.group.near.arrival=10s"), "60% of clients would have arrived")
+	warns(t, runTOML(t, partlyCovered, "sweep.clients.group.near.count=[1, 3]"), "up to 50% of sessions ended before")
+	warns(t, runTOML(t, partlyCovered, "duration=9s", "clients.group.near.arrival=10s"), "60% of clients would have arrived")
 }
 
 func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
@@ -48,7 +48,7 @@ func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 		`metric = "stall_ratio", variant = "near", versus = "far"`: "0% of sessions that never started, and 25% in far",
 		`metric = "startup_s", variant = "far"`:                    "",
 	} {
-		s := mustRun(t, partlyCovered, "check=[{ max = 1, "+check+" }]",
+		s := runTOML(t, partlyCovered, "check=[{ max = 1, "+check+" }]",
 			`variant=[{ name = "far" }, { name = "near", clients.group.far.snr = "20dB" }]`)
 		testenv.Near(t, "never_started_share", meanOf(s, "never_started_share"), 0.25, 0)
 		if _, got, _ := strings.Cut(s.Checks[0].Detail, leavesOut); !strings.HasPrefix(got, want) || want == "" && got != "" {
@@ -58,7 +58,7 @@ func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 }
 
 func TestTheMetricsThatNeedAPictureAreThoseThatLackASessionWithoutOne(t *testing.T) {
-	groups := mustRun(t, partlyCovered, "catalog.resolutions=[720p]", "clients.abr=csbaa").Points[0].Groups
+	groups := runTOML(t, partlyCovered, "catalog.resolutions=[720p]", "clients.abr=csbaa").Points[0].Groups
 	for name := range groups["near"].Metrics {
 		if _, has := groups["far"].Metrics[name]; has == metrics.Named(name).NeedsPicture() {
 			t.Errorf("%s: a session that never starts has it: %v", name, has)
@@ -107,13 +107,13 @@ func TestTracesThatAreSkippedOrFadedAreWarnedOf(t *testing.T) {
 		"access.trace=rates access.fading=rayleigh":     "access.fading: it multiplies the trace's rates",
 		"backhaul.trace=rates backhaul.fading=rayleigh": "backhaul.fading: it multiplies the trace's rates",
 	} {
-		warns(t, mustRun(t, twoRuns, strings.Fields(set)...), want)
+		warns(t, runTOML(t, twoRuns, strings.Fields(set)...), want)
 	}
-	doesNotWarn(t, mustRun(t, twoRuns, "access.trace=rates", "runs=3"), "trace")
+	doesNotWarn(t, runTOML(t, twoRuns, "access.trace=rates", "runs=3"), "trace")
 }
 
 func TestAReplayGetsOnlyAdviceThatFitsIt(t *testing.T) {
-	s := mustRun(t, replaying(writeLog(t, sixRequests)), "edge.cache=1MB")
+	s := runTOML(t, replaying(writeLog(t, sixRequests)), "edge.cache=1MB")
 	warns(t, s, "set warmup, and use a longer log")
 	if s.Show[0] != "hit_ratio" {
 		t.Errorf("it shows %v", s.Show)
@@ -127,8 +127,8 @@ func TestAReplayGetsOnlyAdviceThatFitsIt(t *testing.T) {
 		whole += "/a,100\n"
 		ranges += fmt.Sprintf("/a,%d\n", 100+i)
 	}
-	warns(t, mustRun(t, replaying(writeLog(t, whole)), "edge.cache=1MB"), "set a smaller edge.cache")
-	s = mustRun(t, replaying(writeLog(t, ranges)), "edge.cache=1MB")
+	warns(t, runTOML(t, replaying(writeLog(t, whole)), "edge.cache=1MB"), "set a smaller edge.cache")
+	s = runTOML(t, replaying(writeLog(t, ranges)), "edge.cache=1MB")
 	warns(t, s, "hits are overstated")
 	doesNotWarn(t, s, "set a smaller edge.cache")
 }
