@@ -66,7 +66,7 @@ func BenchmarkTenTimesTheClientsOnSharedAccess(b *testing.B) {
 						fmt.Sprintf(`backhaul.background=[{ kind = "tcp", flows = %d }]`, clients),
 					}
 				}
-				return max(1, runs/4), slices.Concat(set, rates, c.set, []string{"access.shared=true", "access.index_relays=true"})
+				return max(1, runs/4), slices.Concat(set, rates, c.set, []string{"access.shared=true"})
 			})
 		})
 	}

@@ -20,13 +20,19 @@ clients.snr = "45dB"
 func TestACarrierGivesItsStandardsPeakRate(t *testing.T) {
 	const nr = "standard = 'nr'\nbandwidth = '100MHz'\nsubcarrier_spacing = '30kHz'\nlayers = 4\n"
 	for keys, mbps := range map[string]float64{
-		nr:                           2337,
-		nr + "link = 'cqi'":          2337,
-		nr + "downlink_share = 0.75": 2337 * 0.75,
-		nr + "slot = '100ms'":        2337,
+		nr:                                      2337,
+		nr + "link = 'shannon'":                 2337,
+		"standard = 'nr'":                       2337.0 / 4,            // 100 MHz, and one layer
+		"standard = 'nr'\nfrequency = '28GHz'":  4310.0 / 8,            // a quarter of 400 MHz, and one layer of two
+		"standard = 'nr'\nfrequency = '700MHz'": 2337.0 / 4 * 51 / 273, // 20 MHz
+		"":                                      36.696 / 50 * 24,      // TS 36.213's largest block, less one of 25 for control
+		"block_bandwidth = '1MHz'":              25 * 4.4,              // only Shannon's bound has a use for this key
+		"max_efficiency = 2":                    25 * 0.18 * 2,         // or for this one
+		nr + "downlink_share = 0.75":            2337 * 0.75,
+		nr + "slot = '100ms'":                   2337,
 		"standard = 'nr'\nbandwidth = '400MHz'\nlayers = 2": 4310,
-		"bandwidth = '20MHz'":                               100 * 0.18 * 4.4,
-		"bandwidth = '1.4MHz'":                              6 * 0.18 * 4.4,
+		"bandwidth = '20MHz'\nlink = 'shannon'":             100 * 0.18 * 4.4,
+		"bandwidth = '1.4MHz'\nlink = 'shannon'":            6 * 0.18 * 4.4,
 		"bandwidth = '10MHz'\nlink = 'cqi'\nlayers = 2":     2 * 36.696 * 49 / 50,
 	} {
 		got := runTOML(t, loneClient+keys).Points[0].Metrics["throughput_kbps"].Mean
@@ -60,7 +66,7 @@ func TestPathLossFollowsTheFrequency(t *testing.T) {
 	const file = `
 runs = 1
 catalog = { bitrates = ["1Mbps"], length = "4s" }
-radio = { line_of_sight = "never", shadowing = "0dB", slot = "1s" }
+radio = { line_of_sight = "never", shadowing = "0dB", slot = "1s", link = "shannon" }
 clients.distance = "1500m"
 `
 	for _, ghz := range []float64{0.7, 3.5} {
@@ -68,6 +74,20 @@ clients.distance = "1500m"
 		snr := 43 + 15 - loss + 174 - 10*math.Log10(4.5e6) - 9
 		got := runTOML(t, file, fmt.Sprint("radio.frequency=", ghz, "GHz")).Points[0].Metrics["throughput_kbps"].Mean
 		testenv.Near(t, "kbit/s", got, 4500*min(4.4, 0.6*math.Log2(1+math.Pow(10, snr/10))), 0.01)
+	}
+}
+
+func TestNeighboursInterfereByTheirLoadByDefault(t *testing.T) {
+	const file = `
+runs = 2
+catalog = { bitrates = ["2Mbps"], length = "20s" }
+radio = { cells = 7, layout = "grid", slot = "100ms" }
+clients.count = 14
+`
+	rate := func(set ...string) float64 { return runTOML(t, file, set...).Points[0].Metrics["throughput_kbps"].Mean }
+	byDefault, idle, full := rate(), rate("radio.interference=0"), rate("radio.interference=1")
+	if byDefault != rate("radio.interference=load") || byDefault >= idle || byDefault <= full {
+		t.Errorf("%v kbit/s by default, %v among idle neighbours and %v among full ones", byDefault, idle, full)
 	}
 }
 

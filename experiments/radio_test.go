@@ -15,7 +15,7 @@ import (
 const oneCell = `
 runs = 2
 catalog = { bitrates = ["1Mbps"], length = "40s" }
-radio.slot = "10ms"
+radio = { slot = "10ms", link = "shannon", interference = 0 }
 clients.snr = "10dB"
 `
 

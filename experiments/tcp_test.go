@@ -86,7 +86,7 @@ clients = { abr = "fixed", buffer = "8s" }
 `
 	const keys = "latency = '70ms', transport = { name = 'tcp', restart = true } }"
 	// At this SNR the cell has its top rate, 25 blocks × 180 kHz × 4.4 bit/s/Hz.
-	cell := playOnce(t, video+"radio = { "+keys, "clients.snr=60dB").Sessions[0]
+	cell := playOnce(t, video+"radio = { link = 'shannon', "+keys, "clients.snr=60dB").Sessions[0]
 	link := playOnce(t, video+"access = { rate = '19.8Mbps', "+keys).Sessions[0]
 	for i := range link.Downloads {
 		testenv.Near(t, "seconds", cell.Downloads[i].Elapsed().Seconds(), link.Downloads[i].Elapsed().Seconds(), 1e-6)

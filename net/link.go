@@ -56,7 +56,7 @@ type claim = fairshare.Claim[*Flow]
 // Open initializes a link in place, and returns it. It must not be copied after that.
 func (l *Link) Open(clock *engine.Clock, capacity Capacity, delay Delay) *Link {
 	*l = Link{clock: clock, capacity: forOneLink(capacity), delay: delay, timer: clock.NewTimer(l.wake)}
-	l.maxRelays = math.MaxInt32
+	l.maxRelays = maxListedRelays
 	return l
 }
 

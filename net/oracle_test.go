@@ -34,7 +34,7 @@ type plannedWorld struct {
 	links []Capacity
 	flows []plannedFlow
 
-	maxRelays int32 // if not 0, links index their relays beyond so many
+	maxRelays int32 // if not 0, it replaces maxListedRelays
 }
 
 const lookEvery = 130 * ms

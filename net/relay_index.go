@@ -10,10 +10,6 @@ import (
 // maxListedRelays is how many flows a link lists before it indexes the relays among them.
 const maxListedRelays = 16
 
-// IndexRelays spares each event a visit to every relay, once there are many. The model
-// is the same, but sums round otherwise, which can move an event by nanoseconds.
-func (l *Link) IndexRelays() { l.maxRelays = maxListedRelays }
-
 // A relayIndex holds the relays of one other link, so that an event need not visit
 // them all. Its plain twin is the link's list, which every event does visit.
 //

@@ -99,7 +99,7 @@ func TestIndexedRelaysAgreeWithListedOnes(t *testing.T) {
 				}
 				w.maxRelays = int32(1 + d.IntN(12))
 				got := w.play(true)
-				w.maxRelays = 0
+				w.maxRelays = math.MaxInt32
 				want := w.play(true)
 				for i := range w.flows {
 					if !(math.Abs(got.ends[i]-want.ends[i]) <= 1e-7) {
@@ -118,7 +118,6 @@ func TestIndexedRelaysAgreeWithListedOnes(t *testing.T) {
 
 // relayMany has so many flows of 10 Mbit start at once on a backhaul, and relays each through an index. It returns the relays.
 func (b *bench) relayMany(n int, backhaul, access *Link) (relays []*Flow) {
-	access.IndexRelays()
 	for range n {
 		relays = append(relays, b.send(access, 0, 10*mbit, b.send(backhaul, 0, 10*mbit, nil)))
 	}

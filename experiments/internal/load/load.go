@@ -62,6 +62,7 @@ func Load(source Source) (*Experiment, error) {
 	}
 	b := &config.Binder{Kinds: source.Kinds, Problems: problems, Homes: homes()}
 	e := &Experiment{kinds: source.Kinds, root: override(b, root, source.Set)}
+	dropRetiredKeys(e.root)
 	top := b.Root(e.root)
 	top.Known(slices.Concat(config.Keys[Settings](), config.Keys[spec.World]()))
 	top.With(only(e.root, config.Keys[Settings]())).Into(&e.Settings, "")
@@ -87,6 +88,22 @@ func Load(source Source) (*Experiment, error) {
 	}
 	e.Warnings = distinct(b.Warnings)
 	return e, nil
+}
+
+// dropRetiredKeys lets the files of earlier releases open. It removes the keys that no
+// longer choose anything, wherever they stand: also in variants, sweeps and checks.
+func dropRetiredKeys(n *config.Node) {
+	retired := []string{"index_relays"}
+	for _, key := range slices.Clone(n.Keys) {
+		if slices.Contains(retired, key[strings.LastIndex(key, ".")+1:]) {
+			*n = *n.Without(key)
+		} else {
+			dropRetiredKeys(n.Get(key))
+		}
+	}
+	for _, item := range n.Items {
+		dropRetiredKeys(item)
+	}
 }
 
 // only returns a copy of a table with just the given keys.

@@ -30,8 +30,7 @@ type Link struct {
 // Access describes the links from the edge to the clients.
 type Access struct {
 	Link
-	Shared      bool `key:"shared" default:"false" help:"One link for all clients, rather than one each"`
-	IndexRelays bool `key:"index_relays" default:"false" help:"Makes a shared link fast for hundreds of clients under cut-through. The model is the same, but it rounds otherwise"`
+	Shared bool `key:"shared" default:"false" help:"One link for all clients, rather than one each"`
 }
 
 // Backhaul describes the link from the origin to an edge.
@@ -62,18 +61,6 @@ func (l *Link) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
 // resolve leaves the latency to World.resolveTransport, since clients may have their own.
 func (a *Access) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
 	a.resolveCapacity(s, inputs, needsRate)
-}
-
-// sharedAccessRelays reports whether misses flow on through a shared access link as they arrive.
-func (w *World) sharedAccessRelays() bool {
-	return w.Access != nil && w.Access.Shared && (w.Backhaul != nil || w.Parent != nil) && !w.Edge.StoreAndForward()
-}
-
-func (w *World) suggestRelayIndex(access config.Scope) {
-	const manyClients = 100
-	if w.sharedAccessRelays() && w.Clients.Total >= manyClients && !access.At("index_relays").Given() {
-		access.At("shared").Warnf("with %d clients, index_relays = true can make the runs several times faster", w.Clients.Total)
-	}
 }
 
 func (l *Link) resolveCapacity(s config.Scope, inputs *Inputs, needsRate bool) {

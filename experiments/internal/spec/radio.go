@@ -51,6 +51,10 @@ func (r *Radio) resolve(s config.Scope, inputs *Inputs) {
 	}
 	r.countCells(s)
 	r.RadioCarrier.resolve(s, r.Link == "cqi")
+	r.RadioLink.resolve(&r.RadioCarrier)
+	if r.Cells == 1 {
+		r.Interference = Interference{} // it has no neighbours
+	}
 	r.RadioPropagation.resolve(s, &r.RadioCarrier)
 	key := s.Node.String()
 	if inputs.radios[key] == nil {

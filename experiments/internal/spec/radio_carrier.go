@@ -16,10 +16,10 @@ import (
 // RadioCarrier holds the keys of [radio] that say what spectrum a cell has, and how it is cut up.
 type RadioCarrier struct {
 	Standard          string          `key:"standard" oneof:"lte nr" help:"lte, the default, or 5G's nr"`
-	Frequency         units.Frequency `key:"frequency" min:"400MHz" max:"100GHz" help:"The carrier's. Giving it turns on TR 38.901's path loss. By default 2GHz"`
-	Bandwidth         units.Frequency `key:"bandwidth" above:"0Hz" help:"A channel bandwidth of the standard, such as 20MHz, which sets blocks"`
+	Frequency         units.Frequency `key:"frequency" min:"400MHz" max:"100GHz" help:"The carrier's. Giving it turns on TR 38.901's path loss. By default 2GHz, and under nr 3.5GHz"`
+	Bandwidth         units.Frequency `key:"bandwidth" above:"0Hz" help:"A channel bandwidth of the standard, such as 20MHz, which sets blocks. Under nr, by default 100MHz, or 20MHz below 2.5GHz or with subcarriers 15kHz apart"`
 	SubcarrierSpacing units.Frequency `key:"subcarrier_spacing" above:"0Hz" help:"Under nr, 15, 30, 60 or 120kHz, which sets the slot and the block's width. By default 30kHz, and 120kHz from 24.25GHz"`
-	Blocks            int             `key:"blocks" default:"25" follows:"bandwidth" min:"1" max:"1000" help:"Resource blocks of a cell"`
+	Blocks            int             `key:"blocks" default:"25" follows:"bandwidth standard" min:"1" max:"1000" help:"Resource blocks of a cell"`
 	BlockBandwidth    units.Frequency `key:"block_bandwidth" default:"'180kHz'" follows:"standard subcarrier_spacing" min:"1kHz" max:"1GHz" help:"The width of a block"`
 	Slot              time.Duration   `key:"slot" default:"'1ms'" follows:"standard subcarrier_spacing" help:"How often blocks are scheduled and fades change: from the standard's own slot, which is the default, to 1s"`
 	Layers            int             `key:"layers" min:"1" max:"8" help:"The most MIMO layers that a client takes. By default 1"`
@@ -32,6 +32,7 @@ const (
 	gigahertz                 = 1000 * megahertz
 
 	lteSpacing      = 15 * kilohertz
+	midBand         = 2.5 * gigahertz   // from where NR has bands that are 100 MHz wide
 	millimetreWaves = 24.25 * gigahertz // where NR's second frequency range begins
 	subcarriers     = 12                // in a block
 )
@@ -94,8 +95,16 @@ func (c *RadioCarrier) resolve(s config.Scope, stepped bool) {
 	if c.Slot < c.ownSlot() || c.Slot > time.Second {
 		s.At("slot").Expected(fmt.Sprintf("a duration from %v to 1s", c.ownSlot()))
 	}
-	if c.Bandwidth > 0 {
+	switch {
+	case c.Bandwidth > 0:
 		c.countBlocks(s, counts)
+	case c.Blocks > 0:
+	case !c.isNR():
+		c.Blocks = counts[5]
+	case c.Frequency < midBand || c.SubcarrierSpacing == lteSpacing:
+		c.Blocks = counts[20]
+	default:
+		c.Blocks = counts[100]
 	}
 }
 
@@ -104,14 +113,15 @@ func (c *RadioCarrier) chooseBand() {
 	if c.isNR() && (c.SubcarrierSpacing == 120*kilohertz || c.Bandwidth > 100*megahertz) {
 		c.Frequency = cmp.Or(c.Frequency, 28*gigahertz)
 	}
-	c.Frequency = cmp.Or(c.Frequency, 2*gigahertz)
 	usual := lteSpacing
 	if c.isNR() {
+		c.Frequency = cmp.Or(c.Frequency, 3.5*gigahertz) // band n78
 		usual = 30 * kilohertz
 		if c.Frequency >= millimetreWaves {
 			usual = 120 * kilohertz
 		}
 	}
+	c.Frequency = cmp.Or(c.Frequency, 2*gigahertz)
 	c.SubcarrierSpacing = units.Frequency(math.Round(float64(cmp.Or(c.SubcarrierSpacing, usual))))
 }
 

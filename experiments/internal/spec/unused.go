@@ -74,7 +74,6 @@ func (w *World) noteUnusedInAccess(s config.Scope) {
 	w.Access.noteUnused(s, w)
 	ownRates := w.everyGroup(func(g *Group) bool { return g.Rate.Given() })
 	unusedIf(ownRates, s, "rate trace shared", "while every client has a rate of its own")
-	unusedIf(!w.sharedAccessRelays(), s, "index_relays", "unless a shared access link relays a backhaul under cut-through")
 }
 
 func (w *World) noteUnusedAtEdge(s config.Scope) {

@@ -112,7 +112,6 @@ func (w *World) checkWhole(s config.Scope) {
 	w.checkUtilities(s.At("qoe"))
 	w.checkQoE(s.At("catalog"))
 	w.resolveTransport(s)
-	w.suggestRelayIndex(s.At("access"))
 	if s.OK() {
 		w.plan(s)
 	}

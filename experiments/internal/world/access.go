@@ -58,9 +58,6 @@ func (a *access) open(w *World, m *spec.Member) {
 	}
 	if w.shared == nil {
 		w.shared = w.open(&net.Link{}, &w.spec.Access.Link, at, 0)
-		if w.spec.Access.IndexRelays {
-			w.shared.IndexRelays()
-		}
 		w.media = make([]coordinator.Medium, 1)
 	}
 	a.carrier, a.medium = w.shared, &w.media[0]
