@@ -23,7 +23,8 @@ type CompareOptions struct {
 
 // Compare finds the metrics that have worsened from one result to another by
 // more than a share of their value. It controls false alarms over all of them
-// together, and fails where the two have different points.
+// together. It also fails where the two have different points, and where the runs do not
+// rule out a loss that matters in bitrate, traffic, mos, startup, stalls or lost sessions.
 func Compare(before, after *result.Summary, tolerance float64) *result.Comparison {
 	return judge.Compare(before, after, judge.Gate{Tolerance: tolerance})
 }

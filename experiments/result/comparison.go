@@ -31,6 +31,9 @@ type Change struct {
 	Trend      Trend    `json:"trend"`
 	// Tolerance is the share by which this metric may worsen.
 	Tolerance float64 `json:"tolerance"`
+	// Margin is the worsening, in the metric's unit, that the runs had to rule out. It is nil for a metric that
+	// only fails if it is shown to be worse.
+	Margin *float64 `json:"margin,omitempty"`
 	// WorstCase is the largest worsening that the runs allow, in the metric's unit. It
 	// is negative if they show an improvement, and nil with one run.
 	WorstCase *float64 `json:"worst_case,omitempty"`
@@ -46,5 +49,5 @@ const (
 	Same    Trend = "same" // no change beyond the tolerance was shown
 	Better  Trend = "better"
 	Worse   Trend = "worse"
-	Unclear Trend = "unclear" // worse in too few runs to tell or, if strict, not shown to be no worse
+	Unclear Trend = "unclear" // the runs do not rule out a worsening beyond the margin
 )

@@ -10,6 +10,9 @@ import (
 // Format is the version of the JSON that this package writes.
 const Format = 1
 
+// Defaults numbers the default models. It rises when a release changes what an unchanged experiment measures.
+const Defaults = 1
+
 // DefaultVariant names the one variant of an experiment that has none.
 const DefaultVariant = "default"
 
@@ -17,6 +20,7 @@ const DefaultVariant = "default"
 // but those that the experiment gives, so the same experiment and seed give the same bytes.
 type Summary struct {
 	Format      int      `json:"format"`
+	Defaults    int      `json:"defaults,omitempty"` // those that the runs were played with
 	Name        string   `json:"name"`
 	Description string   `json:"description,omitempty"`
 	Seed        int64    `json:"seed"`
@@ -91,7 +95,7 @@ type Verdict string
 const (
 	Holds     Verdict = "holds"
 	Broken    Verdict = "broken"    // the whole interval is outside the bounds
-	Undecided Verdict = "undecided" // the runs are too few to tell
+	Undecided Verdict = "undecided" // the runs are too few to tell, or too many sessions were lost
 	NoData    Verdict = "no data"   // there is nothing to check
 )
 

@@ -22,7 +22,7 @@ func Evaluate(checks []load.Check, s *result.Summary, strict bool) []result.Chec
 	out := []result.Check{}
 	for i := range checks {
 		for _, pair := range checks[i].Pairs {
-			out = append(out, Decide(&checks[i], pair, s, Standard{s.Confidence, strict}))
+			out = append(out, Decide(&checks[i], pair, checks, s, Standard{s.Confidence, strict}))
 		}
 	}
 	return out
@@ -122,8 +122,8 @@ func (b bounds) verdict(i result.Interval) result.Verdict {
 	return result.Undecided
 }
 
-// Decide decides a check at one point.
-func Decide(c *load.Check, pair load.Pair, s *result.Summary, standard Standard) result.Check {
+// Decide decides a check at one point. all is the experiment's checks, which may bound the sessions that were lost.
+func Decide(c *load.Check, pair load.Pair, all []load.Check, s *result.Summary, standard Standard) result.Check {
 	point := &s.Points[pair.Point]
 	out := result.Check{Text: Describe(c, result.Label(point.Variant, point.Params, s.Sweep))}
 	e, missing := gather(&c.Selection, pair, s, standard.Confidence)
@@ -150,7 +150,12 @@ func Decide(c *load.Check, pair load.Pair, s *result.Summary, standard Standard)
 	if e.note != "" && e.interval.Low != nil {
 		out.Detail += "; " + e.note
 	}
-	out.Detail += leftOut(&c.Selection, pair, s)
+	if loss := UnboundedLoss(c, pair, all, s); loss != nil && out.Verdict != result.Broken {
+		out.Verdict = result.Undecided
+		out.Detail += "; but " + loss.String()
+	} else {
+		out.Detail += leftOut(&c.Selection, pair, s)
+	}
 	out.Passed = out.Verdict == result.Holds
 	return out
 }

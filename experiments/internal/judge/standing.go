@@ -98,7 +98,11 @@ func (e Entry) Gap(from Entry, metric string, confidence float64) *result.Interv
 // A Place is an entry's position by one metric. Equal means share a rank.
 type Place struct {
 	Entry
-	Rank  int
+	Rank int
+	// Lost is the share of its sessions that failed, quit or never started. Tier is above 0 if others lose clearly
+	// fewer. Those come first whatever their means, which losing the worst sessions would otherwise improve.
+	Lost  float64
+	Tier  int
 	score float64 // higher is better
 }
 
@@ -107,13 +111,17 @@ func (c Case) Order(metric string) []Place {
 	var places []Place
 	for _, e := range c.Entries {
 		if mean := Mean(e.Runs(metric)); mean.N > 0 {
-			places = append(places, Place{Entry: e, score: mean.Mean * float64(metrics.Named(metric).Better)})
+			places = append(places, Place{
+				Entry: e, Lost: e.lost(metric), score: mean.Mean * float64(metrics.Named(metric).Better),
+			})
 		}
 	}
-	slices.SortStableFunc(places, func(a, b Place) int { return cmp.Compare(b.score, a.score) })
+	assignTiers(places)
+	order := func(a, b Place) int { return cmp.Or(a.Tier-b.Tier, cmp.Compare(b.score, a.score)) }
+	slices.SortStableFunc(places, order)
 	for i := range places {
 		places[i].Rank = i + 1
-		if i > 0 && places[i].score == places[i-1].score {
+		if i > 0 && order(places[i], places[i-1]) == 0 {
 			places[i].Rank = places[i-1].Rank
 		}
 	}

@@ -18,7 +18,7 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 	e := c.experiment
 	s := &result.Summary{
 		Format: result.Format, Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
-		Sweep: append([]string{}, e.Axes...), Rank: e.Rank, Checks: []result.Check{},
+		Sweep: append([]string{}, e.Axes...), Rank: e.Rank, Checks: []result.Check{}, Defaults: e.Defaults,
 	}
 	for i := range c.points {
 		p, control := &c.points[i], &c.points[e.Control(i)]

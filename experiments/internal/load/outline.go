@@ -28,6 +28,7 @@ type Outline struct {
 	Points      []PointOutline `json:"points"`
 	Checks      []Check        `json:"checks"`
 	Warnings    []string       `json:"warnings"`
+	Defaults    int            `json:"defaults,omitempty"` // see result.Defaults
 }
 
 // A PointOutline is a point without its world.
@@ -54,7 +55,7 @@ func (e *Experiment) Outline() *Outline {
 	o := &Outline{
 		Text: e.resolved(), Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
 		Runs: e.Runs, MostRuns: e.MostRuns(), Precision: e.Precision, Show: e.Show, Rank: e.Rank,
-		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings,
+		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings, Defaults: result.Defaults,
 	}
 	for _, p := range e.Points {
 		point := PointOutline{

@@ -7,6 +7,7 @@ import (
 
 	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
 )
 
 // Rankings orders the variants by each metric of the summary's Rank. Each named case
@@ -50,7 +51,30 @@ func ranking(s *result.Summary, c judge.Case, name string, ties ties) Table {
 	if len(s.Rank) > 1 {
 		t.add("Pareto", frontCells(c.Front(s.Rank), entries))
 	}
+	t.addLosses(c, []string{name}, entries)
 	return t
+}
+
+// addLosses adds a column of the sessions that were lost, if those decided a rank by any of some metrics.
+func (t *Table) addLosses(c judge.Case, names []string, entries []judge.Entry) {
+	lost, decided := map[string]float64{}, false
+	for _, name := range names {
+		for _, p := range c.Order(name) {
+			lost[p.Variant] = max(lost[p.Variant], p.Lost)
+			decided = decided || p.Tier > 0
+		}
+	}
+	if !decided {
+		return
+	}
+	cells := make([]string, len(entries))
+	for i, e := range entries {
+		if share, ranked := lost[e.Variant]; ranked {
+			cells[i] = text.Percent(share)
+		}
+	}
+	t.Title += ", with those that lose more sessions last"
+	t.add("sessions lost", cells)
 }
 
 // standings is one case's table of all ranked metrics, in the order of the first.
@@ -75,6 +99,7 @@ func standings(s *result.Summary, c judge.Case) Table {
 		t.add("rank", ranks)
 	}
 	t.add("Pareto", frontCells(c.Front(s.Rank), entries))
+	t.addLosses(c, s.Rank, entries)
 	return t
 }
 
@@ -96,7 +121,7 @@ func rankCells(places []judge.Place, name string, confidence float64) map[string
 	cells := map[string]string{}
 	for _, p := range places {
 		cells[p.Variant] = fmt.Sprint(p.Rank)
-		if p.Rank > 1 && judge.HoldsZero(*p.Gap(places[0].Entry, name, confidence)) {
+		if p.Rank > 1 && p.Tier == 0 && judge.HoldsZero(*p.Gap(places[0].Entry, name, confidence)) {
 			cells[p.Variant] = fmt.Sprint(notSignificant, p.Rank)
 		}
 	}

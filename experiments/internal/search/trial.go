@@ -92,14 +92,16 @@ func (s *Search) evaluate(t *trial) outcome {
 	seemsToHold, fewEvents := true, false
 	t.Checks = nil
 	for _, c := range checks {
-		decided := judge.Decide(c, c.Pairs[0], found, standard)
+		decided := judge.Decide(c, c.Pairs[0], t.experiment.Checks, found, standard)
+		loss := judge.UnboundedLoss(c, c.Pairs[0], t.experiment.Checks, found)
 		t.Checks = append(t.Checks, decided)
-		if decided.Verdict == result.Broken || decided.Verdict == result.NoData {
+		if decided.Verdict == result.Broken || decided.Verdict == result.NoData ||
+			loss != nil && loss.Shown(standard.Confidence) {
 			o.verdict = result.Broken
 		} else if decided.Verdict == result.Undecided && o.verdict == result.Holds {
 			o.verdict = result.Undecided
 		}
-		within := decided.Interval != nil &&
+		within := decided.Interval != nil && loss == nil &&
 			(c.Min == nil || decided.Mean >= *c.Min) && (c.Max == nil || decided.Mean <= *c.Max)
 		constant, skewed := shapeOf(c, found)
 		o.promising = o.promising && within
