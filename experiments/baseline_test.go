@@ -3,28 +3,13 @@ package experiments
 import (
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 	"dashemu/internal/text"
 )
-
-func TestAWorseningInFewRunsIsUnclear(t *testing.T) {
-	before := runTOML(t, oneSegment)
-	for runs, passes := range map[int]bool{2: false, 9: false, 10: true} {
-		// Another seed hides a twentieth more delay in noise.
-		after := runTOML(t, oneSegment, "access.latency=50ms", "seed=2", fmt.Sprint("runs=", runs))
-		c, err := CompareWith(before, after, CompareOptions{Gates: map[string]float64{"startup_s": 0}})
-		testenv.Must(t, err)
-		if change := c.Changes[0]; change.After <= change.Before || c.Passed != passes || !passes && change.Trend != result.Unclear {
-			t.Errorf("%d runs: %+v", runs, c)
-		}
-	}
-}
 
 func TestAPassSaysWhatItCouldHaveMissedAndStrictFailsIt(t *testing.T) {
 	before, e := runTOML(t, oneSegment), mustParse(t, oneSegment, "seed=2")

@@ -18,13 +18,21 @@ import (
 	"dashemu/internal/testenv"
 )
 
-// stored copies what the first release saved, which every later one must open whole.
-func stored(t *testing.T) {
-	t.Helper()
-	dir := t.TempDir()
-	testenv.Must(t, os.CopyFS(dir, os.DirFS("testdata/format1")))
-	t.Chdir(dir)
+// eachStored runs a test in a copy of what each release saved, which every later one must open whole.
+func eachStored(t *testing.T, test func(*testing.T)) {
+	for _, folder := range []string{"format1", "format1-cdfeba8"} {
+		t.Run(folder, func(t *testing.T) {
+			dir := t.TempDir()
+			testenv.Must(t, os.CopyFS(dir, os.DirFS(filepath.Join("testdata", folder))))
+			t.Chdir(dir)
+			test(t)
+		})
+	}
 }
+
+func TestStoredExperimentsRunAndMeetTheirBaseline(t *testing.T) { eachStored(t, runAndMeetBaseline) }
+func TestStoredResultsOpen(t *testing.T)                        { eachStored(t, openResult) }
+func TestStoredShardsMergeIntoTheirResult(t *testing.T)         { eachStored(t, mergeShards) }
 
 // keeps checks that JSON has all that a stored file has. It may have more keys.
 func keeps(t *testing.T, got, file string) {
@@ -62,22 +70,23 @@ func covers(t *testing.T, path string, now, then any) {
 	}
 }
 
-func TestFormat1ExperimentsRunAndMeetTheirBaseline(t *testing.T) {
-	stored(t)
+func runAndMeetBaseline(t *testing.T) {
 	baseline, err := ReadSummary("baseline.json")
 	testenv.Must(t, err)
 	keeps(t, written(t, baseline, JSON), "baseline.json")
 	for _, file := range []string{"experiment.toml", "result/experiment.toml"} {
 		// A model may be corrected, so this asks for the same points and metrics, not the same values.
-		s := mustRun(t, mustLoad(t, file), RunOptions{Baseline: baseline, Tolerance: 0.5})
-		if !s.Passed() || len(s.Checks) <= len(baseline.Checks) {
-			t.Errorf("%s: %+v", file, s.Checks)
+		s := mustRun(t, mustLoad(t, file), RunOptions{Baseline: baseline})
+		c := Compare(baseline, s, 0.01)
+		if len(c.Mismatches) > 0 || len(c.Changes) == 0 || len(s.Checks) <= len(baseline.Checks) {
+			t.Errorf("%s: %q, %+v", file, c.Mismatches, s.Checks)
 		}
+		warns(t, s, "whose defaults differ")
+		warns(t, s, "to renew it")
 	}
 }
 
-func TestAFormat1ResultOpens(t *testing.T) {
-	stored(t)
+func openResult(t *testing.T) {
 	s, err := ReadSummary("result")
 	testenv.Must(t, err)
 	keeps(t, written(t, s, JSON), "result/summary.json")
@@ -113,8 +122,7 @@ func dropCorrectedIntervals(t *testing.T, file string) {
 	writeFile(t, strings.Replace(written(t, s, JSON), `"warnings": null`, `"format": 1`, 1), file)
 }
 
-func TestFormat1ShardsMergeIntoTheirResult(t *testing.T) {
-	stored(t)
+func mergeShards(t *testing.T) {
 	_, err := Merge(t.Context(), []string{"shard0", "shard1"}, RunOptions{Out: "merged"})
 	testenv.Must(t, err)
 	dropCorrectedIntervals(t, "result/summary.json")

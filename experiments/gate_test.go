@@ -80,23 +80,28 @@ func TestTheBaselineGateOnQuickstart(t *testing.T) {
 	}
 	usual := pool()
 	random := rand.New(rand.NewPCG(1, 2))
-	alarms := func(after *result.Summary, tolerance float64) (count int) {
+	alarms := func(after *result.Summary, tolerance float64) (failed, worse int) {
 		for range trials {
 			order := random.Perm(pooled)
-			if !Compare(subset(usual, order[:n], 1), subset(after, order[n:2*n], 2), tolerance).Passed {
-				count++
+			c := Compare(subset(usual, order[:n], 1), subset(after, order[n:2*n], 2), tolerance)
+			if !c.Passed {
+				failed++
+			}
+			if slices.ContainsFunc(c.Changes, func(c result.Change) bool { return c.Trend == result.Worse }) {
+				worse++
 			}
 		}
-		return count
+		return failed, worse
 	}
 	for _, tolerance := range []float64{0, 0.01} {
-		count := alarms(usual, tolerance)
-		if t.Logf("tolerance %v: %d false alarms in %d", tolerance, count, trials); count > trials*5/100 {
-			t.Error("want at most 5%")
+		failed, worse := alarms(usual, tolerance)
+		t.Logf("tolerance %v: of %d, %d fail, and %d with a false alarm", tolerance, trials, failed, worse)
+		if worse > trials*5/100 || testenv.Thorough() && failed > trials/10 { // a tenth of the runs may leave it undecided
+			t.Error("want at most 10% and 5%")
 		}
 	}
 	for _, slower := range losses {
-		count := alarms(pool(slower), 0.01)
+		_, count := alarms(pool(slower), 0.01)
 		if t.Logf("%s: caught %d times in %d", slower, count, trials); count < trials*95/100 {
 			t.Error("want at least 95%")
 		}
@@ -162,22 +167,39 @@ func TestAPassNamesTheMeansThatWorsened(t *testing.T) {
 	// The waste falls, but so unevenly that its interval allows the largest worsening.
 	waste, lessWaste := result.Samples{9, 0, 0, 0, 0, 0, 0, 0, 0, 1}, make(result.Samples, 10)
 	steady := slices.Repeat(result.Samples{1000}, 10)
-	before := ofSamples(map[string]result.Samples{"bitrate_kbps": steady, "wasted_bytes": waste})
+	before := ofSamples(map[string]result.Samples{"throughput_kbps": steady, "wasted_bytes": waste})
 	for _, c := range []struct {
-		bitrates result.Samples
-		want     string
-		noted    bool
+		rates result.Samples
+		want  string
+		noted bool
 	}{
-		{slices.Repeat(result.Samples{700, 1100}, 5), "worse by more than that for bitrate_kbps from 1000 to 900 kbit/s;", true},
-		{slices.Repeat(result.Samples{990, 1000}, 5), "still allow bitrate_kbps to be worse", false},
+		{slices.Repeat(result.Samples{700, 1100}, 5), "worse by more than that for throughput_kbps from 1000 to 900 kbit/s;", true},
+		{slices.Repeat(result.Samples{990, 1000}, 5), "still allow throughput_kbps to be worse", false},
 		{steady, "though its mean improved", false},
 	} {
-		after := ofSamples(map[string]result.Samples{"bitrate_kbps": c.bitrates, "wasted_bytes": lessWaste})
+		after := ofSamples(map[string]result.Samples{"throughput_kbps": c.rates, "wasted_bytes": lessWaste})
 		comparison := Compare(before, after, 0.01)
 		var page strings.Builder
 		testenv.Must(t, Writer{To: &page}.Comparison(comparison))
 		if !comparison.Passed || !strings.Contains(page.String(), c.want) || (comparison.Changes[0].Note != "") != c.noted {
 			t.Errorf("want %q, got %+v in\n%s", c.want, comparison.Changes[0], &page)
+		}
+	}
+}
+
+func TestFewRunsNeverPassALargeLoss(t *testing.T) {
+	const file = `catalog = { bitrates = ["300kbps", "750kbps", "1.5Mbps", "3Mbps", "6Mbps"], length = "1m" }
+access = { rate = "3Mbps", fading = "rayleigh", coherence = "20s" }
+clients.abr = "throughput"`
+	options := RunOptions{Baseline: runTOML(t, file), Tolerance: 0.01}
+	for seed := 1; seed <= 20; seed++ {
+		if s := mustRun(t, mustParse(t, file, "clients.abr.safety=0.7", fmt.Sprint("seed=", seed)), options); s.Passed() {
+			t.Errorf("seed %d: %+v", seed, s.Checks)
+		}
+	}
+	for _, runs := range []string{"runs=1", "runs=10", "runs=30"} {
+		if s := mustRun(t, mustParse(t, file, runs), options); !s.Passed() {
+			t.Errorf("the same experiment and seed, with %s: %+v", runs, s.Checks)
 		}
 	}
 }

@@ -17,19 +17,35 @@ func follow(t *testing.T, page string) (dir, output string) {
 	t.Helper()
 	root, err := filepath.Abs("../../..")
 	testenv.Must(t, err)
-	text, err := os.ReadFile(filepath.Join(root, "docs", page))
-	testenv.Must(t, err)
-	script := ""
-	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
-		script += block[1]
-	}
-	shell := exec.Command(testenv.Tool(t, "bash"), "-e", "-c", script)
-	shell.Dir, shell.Env = t.TempDir(), append(os.Environ(), "EMU="+root)
-	out, err := shell.CombinedOutput()
+	dir = t.TempDir()
+	return dir, shell(t, dir, root, strings.Join(blocks(readText(t, root, "docs", page), "sh"), ""))
+}
+
+// shell runs a script in a folder, with EMU naming emu's source, and returns all that it printed.
+func shell(t *testing.T, dir, source, script string) string {
+	t.Helper()
+	bash := exec.Command(testenv.Tool(t, "bash"), "-e", "-c", script)
+	bash.Dir, bash.Env = dir, append(os.Environ(), "EMU="+source)
+	out, err := bash.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
-	return shell.Dir, string(out)
+	return string(out)
+}
+
+// blocks returns a page's code in one language.
+func blocks(page, language string) (code []string) {
+	for _, block := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page, -1) {
+		code = append(code, block[1])
+	}
+	return code
+}
+
+func readText(t *testing.T, path ...string) string {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(path...))
+	testenv.Must(t, err)
+	return string(data)
 }
 
 func TestTheTutorial(t *testing.T) {

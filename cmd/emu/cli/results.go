@@ -13,8 +13,8 @@ import (
 
 // gateFlags are those of every command that can fail a build.
 type gateFlags struct {
-	Tolerance share  `default:"1%" help:"How much worse than the baseline a metric may be."`
-	Gate      []gate `placeholder:"METRIC[=TOLERANCE]" help:"Compare only this metric with the baseline. May be repeated."`
+	Tolerance share  `default:"1%" help:"How much worse than the baseline a metric may be shown to be."`
+	Gate      []gate `placeholder:"METRIC[=TOLERANCE]" help:"Compare only this metric, and lost sessions, with the baseline. May be repeated."`
 	Strict    bool   `help:"Pass only what the runs show to be within its tolerance or bound."`
 	JUnit     string `name:"junit" placeholder:"FILE" help:"Write the checks as JUnit XML."`
 }

@@ -203,7 +203,7 @@ func samplesOf(m result.Measures, metric string) []float64 {
 // with all the others.
 func (c *comparer) test(change result.Change, was, now []float64, certain, noStalls bool) {
 	difference, wide := c.difference(was, now)
-	change.Difference = difference.Interval(c.Confidence)
+	change.Difference = wide
 
 	loss, limit := difference, wide.High
 	if metrics.Named(change.Metric).Better == metrics.Higher {
