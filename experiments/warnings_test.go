@@ -39,6 +39,9 @@ func TestWarningsAboutSessionsGiveTheirShare(t *testing.T) {
 	warns(t, runTOML(t, partlyCovered, "duration=9s", "clients.group.near.arrival=10s"), "60% of clients would have arrived")
 }
 
+// allowLosses is the checks that let others hold where sessions are lost.
+const allowLosses = `{ metric = "never_started_share", max = 0.5 }`
+
 func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 	const leavesOut = "it leaves out the "
 	for check, want := range map[string]string{
@@ -48,7 +51,7 @@ func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 		`metric = "stall_ratio", variant = "near", versus = "far"`: "0% of sessions that never started, and 25% in far",
 		`metric = "startup_s", variant = "far"`:                    "",
 	} {
-		s := runTOML(t, partlyCovered, "check=[{ max = 1, "+check+" }]",
+		s := runTOML(t, partlyCovered, "check=[{ max = 1, "+check+" }, "+allowLosses+"]",
 			`variant=[{ name = "far" }, { name = "near", clients.group.far.snr = "20dB" }]`)
 		testenv.Near(t, "never_started_share", meanOf(s, "never_started_share"), 0.25, 0)
 		if _, got, _ := strings.Cut(s.Checks[0].Detail, leavesOut); !strings.HasPrefix(got, want) || want == "" && got != "" {
@@ -66,11 +69,22 @@ func TestTheMetricsThatNeedAPictureAreThoseThatLackASessionWithoutOne(t *testing
 	}
 }
 
+func TestASearchIsNotFlatteredByViewersWhoSeeNothing(t *testing.T) {
+	// The one viewer out of coverage is at most 1% of 100 viewers or more.
+	options := SearchOptions{Smallest: "clients.group.near.count=90..110", MaxRuns: 10}
+	options.Set = []string{`check=[{ metric = "bitrate_kbps", min = 1 }]`}
+	found, err := Search(t.Context(), writeFile(t, partlyCovered, t.TempDir(), "cell.toml"), options)
+	testenv.Must(t, err)
+	if got := found.Points[0].Value; got == nil || *got != 99 {
+		t.Errorf("got %+v", found.Points[0])
+	}
+}
+
 func TestASearchWarnsOfItsRunsWithOrWithoutAnAnswer(t *testing.T) {
 	file := writeFile(t, partlyCovered, t.TempDir(), "cell.toml")
 	for bound, want := range map[string]string{"min = 1": "at 9, 10% of", "min = 5000": "at 3, 25% of"} {
 		options := SearchOptions{Largest: "clients.group.near.count=3..9", MaxRuns: 10}
-		options.Set = []string{`check=[{ metric = "bitrate_kbps", ` + bound + " }]"}
+		options.Set = []string{`check=[{ metric = "bitrate_kbps", ` + bound + " }, " + allowLosses + "]"}
 		options.Out = filepath.Join(t.TempDir(), "out")
 		found, err := Search(t.Context(), file, options)
 		testenv.Must(t, err)

@@ -104,7 +104,7 @@ func contents(system, processor, stamp string) ([]member, error) {
 	if err != nil {
 		return nil, err
 	}
-	names, err := output(nil, "git", "ls-files", "README.md", "LICENSE", "docs", "examples")
+	names, err := output(nil, "git", "ls-files", "README.md", "CHANGELOG.md", "LICENSE", "docs", "examples")
 	files := []member{{program, 0o755, binary}, {"NOTICES", 0o644, notices}}
 	for name := range strings.SplitSeq(names, "\n") {
 		var data []byte
