@@ -24,7 +24,7 @@ func (d *delivery) advise() {
 	switch {
 	case d.isBody:
 		d.advice = d.connection.manifestAdvice(d.edge)
-	case d.isOfVideo():
+	case d.connection.watches(d.response.Segment): // whole, or a range of it
 		d.advice = d.segmentAdvice()
 	default:
 		d.advice = 0

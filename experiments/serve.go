@@ -87,7 +87,7 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 	if err != nil {
 		return serve.Config{}, err
 	}
-	config := serve.Config{Title: e.loaded.Name}
+	config := serve.Config{Title: e.loaded.Name, Listen: options.Listen}
 	config.Warn = func(warning string) { options.note("warning: " + warning) }
 	for _, warning := range e.Warnings() {
 		config.Warn(warning)

@@ -1,10 +1,12 @@
 package external
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"dashemu/client/abr"
 	"dashemu/internal/text"
@@ -17,6 +19,8 @@ type Network struct {
 	tanh    bool // or else ReLU, after every layer but the last
 	history int
 	widest  int
+	// scratch holds *[]float32 of twice that width. Sessions borrow one for a decision, so many cost no more than one.
+	scratch sync.Pool
 }
 
 type layer struct {
@@ -33,7 +37,17 @@ func ReadNetwork(path string) (*Network, error) {
 	return parse(data)
 }
 
+// mostUnits bounds a network's inputs, and its outputs over all layers.
+const mostUnits, mostWeights = 250_000, 5_000_000
+
+var errTooLarge = fmt.Errorf("the network is past the limit of %d units and %d weights", mostUnits, mostWeights)
+
 func parse(data []byte) (*Network, error) {
+	count := func(s string) int { return bytes.Count(data, []byte(s)) }
+	// An empty list takes two bytes of the file and many times that of memory, so they are counted first.
+	if count("[")+count("{")+count("null") > mostUnits || count(",") > mostWeights {
+		return nil, errTooLarge
+	}
 	var file struct {
 		Format     int     `json:"format"`
 		Activation string  `json:"activation"`
@@ -56,6 +70,7 @@ func parse(data []byte) (*Network, error) {
 			return nil, fmt.Errorf("layer %d: %w", i+1, err)
 		}
 	}
+	n.scratch.New = func() any { return new(make([]float32, 2*n.widest)) }
 	inputs := len(n.layers[0].Weights[0])
 	n.history = max(inputs-FeatureCount(0, n.levels()), 0) / 2
 	if FeatureCount(n.history, n.levels()) != inputs {
@@ -83,7 +98,9 @@ func (n *Network) checkLayer(i int) error {
 			return fmt.Errorf("a row has %s; expected %d, one for each input", text.Count(len(row), "weight"), inputs)
 		}
 	}
-	n.widest = max(n.widest, inputs, len(l.Biases))
+	if n.widest = max(n.widest, inputs, len(l.Biases)); n.widest > mostUnits {
+		return errTooLarge
+	}
 	return nil
 }
 
@@ -102,22 +119,22 @@ func (n *Network) New(session abr.Session) abr.Rule {
 	if err := n.Check(session); err != nil {
 		panic(err)
 	}
-	both := make([]float32, 2*n.widest)
-	return &rule{Network: n, observer: NewObserver(session, 0), in: both[:n.widest], out: both[n.widest:]}
+	return &rule{Network: n, observer: NewObserver(session, 0)}
 }
 
 type rule struct {
 	*Network
 	observer *Observer
-	in, out  []float32
 }
 
 // Choose takes the level with the highest score, or of several the lowest.
 func (r *rule) Choose(state *abr.State) int {
-	features := r.in[:FeatureCount(r.history, r.levels())]
+	both := r.scratch.Get().(*[]float32)
+	defer r.scratch.Put(both)
+	features := (*both)[:FeatureCount(r.history, r.levels())]
 	r.observer.Advance(state)
 	r.observer.Features(features, r.history)
-	scores := r.forward(features, r.out)
+	scores := r.forward(features, (*both)[r.widest:])
 	best := 0
 	for level, score := range scores {
 		if math.IsNaN(float64(score - score)) {

@@ -1,6 +1,8 @@
 package external
 
 import (
+	"errors"
+	"strings"
 	"testing"
 )
 
@@ -17,4 +19,18 @@ func FuzzParse(f *testing.F) {
 			t.Errorf("%d scores for %d levels", len(scores), n.levels())
 		}
 	})
+}
+
+func TestANetworkPastTheLimitsIsRefusedBeforeItIsDecoded(t *testing.T) {
+	for name, layers := range map[string]string{
+		"layers":  strings.Repeat("{},", mostUnits) + "{}",
+		"nulls":   strings.Repeat("null,", mostUnits) + "{}",
+		"rows":    `{"weights":[` + strings.Repeat("[],", mostUnits) + "[]]}",
+		"inputs":  `{"biases":[0],"weights":[[` + strings.Repeat("0,", mostUnits) + "0]]}",
+		"weights": `{"biases":[` + strings.Repeat("0,", mostWeights+1) + "0]}",
+	} {
+		if _, err := parse([]byte(`{"activation":"relu","layers":[` + layers + "]}")); !errors.Is(err, errTooLarge) {
+			t.Errorf("too many %s: %v", name, err)
+		}
+	}
 }

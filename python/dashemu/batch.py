@@ -7,7 +7,7 @@ import contextlib
 import json
 import os
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypedDict
 
@@ -75,6 +75,7 @@ class Batch:
         except OSError as error:
             raise EmuError(f"cannot start {program!r}: {error.strerror}; set EMU_PROGRAM to emu's path") from error
         self._observe = "both" if full else "features"
+        self._owner = os.getpid()
         self._waiting = False
         try:
             description = self._ask({"type": "describe"})
@@ -91,19 +92,22 @@ class Batch:
         request = {"type": "reset", "episodes": self.episodes, "observe": self._observe, "seed": seed, "run": run}
         return self._read_step(self._ask(request))
 
-    def step(self, levels: ArrayLike) -> Step:
-        """Asks for a level in each episode, and plays each up to its next decision."""
-        return self._read_step(self._ask({"type": "step", "levels": np.asarray(levels).tolist()}))
+    def step(self, levels: ArrayLike, restart: Sequence[int] = ()) -> Step:
+        """Asks for a level in each episode, and plays each up to its next decision.
+
+        The episodes at the places in `restart` are given up, and begin their next run as if they had ended.
+        """
+        return self._read_step(self._ask({"type": "step", "levels": np.asarray(levels).tolist(), "restart": restart}))
 
     def close(self) -> None:
-        """Ends the process. It may be called again."""
-        assert self._process.stdin is not None and self._process.stdout is not None
+        """Ends the process. It may be called again, and does nothing in a forked copy of the batch."""
+        assert self._process.stdin is not None
+        if self._process.stdin.closed or os.getpid() != self._owner:
+            return
         if self._waiting:
             self._process.terminate()
-        with contextlib.suppress(BrokenPipeError):
-            self._process.stdin.close()
-        self._process.wait()
-        self._process.stdout.close()
+        # Closing the pipe is not enough, since a process that was forked meanwhile holds it open.
+        self._process.communicate(b'\n{"type": "close"}\n')
 
     def __enter__(self) -> Batch:
         return self

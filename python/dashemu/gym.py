@@ -77,12 +77,22 @@ class StreamingEnv(gymnasium.Env[Features, np.int64]):
 class StreamingVectorEnv(VectorEnv[Features, NDArray[np.int64], NDArray[Any]]):
     """Many episodes in one process, which is much faster than as many copies of `StreamingEnv`.
 
-    They share one seed and play different runs of it. An episode that has ended is reset by the next step.
+    They share one seed and play different runs of it. An episode that has ended is reset by the next step, as is
+    one that `max_episode_steps` has truncated.
     """
 
     def __init__(
-        self, experiment: str | os.PathLike[str], num_envs: int = 1, render_mode: None = None, **options: Any
+        self,
+        experiment: str | os.PathLike[str],
+        num_envs: int = 1,
+        render_mode: None = None,
+        max_episode_steps: int | None = None,
+        **options: Any,
     ) -> None:
+        # As in gymnasium.make, -1 means no limit.
+        self._most_steps = np.inf if max_episode_steps is None or max_episode_steps == -1 else max_episode_steps
+        if self._most_steps < 1:
+            raise ValueError(f"max_episode_steps must be at least 1, got {max_episode_steps}")
         self.batch = Batch(experiment, num_envs, **options)
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}
         self.render_mode = render_mode
@@ -92,6 +102,7 @@ class StreamingVectorEnv(VectorEnv[Features, NDArray[np.int64], NDArray[Any]]):
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
         self._started = False
+        self._steps = np.zeros(num_envs, np.int64)  # of each episode; -1 if the next step resets it
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Features, Info]:
         super().reset(seed=seed)
@@ -99,16 +110,19 @@ class StreamingVectorEnv(VectorEnv[Features, NDArray[np.int64], NDArray[Any]]):
             raise ValueError("the episodes of a batch can only be reset together")
         step = self.batch.reset(_first_seed(self._started, seed, self.np_random), (options or {}).get("run"))
         self._started = True
+        self._steps[:] = 0
         return step.features, self._info(step)
 
     def step(
         self, actions: NDArray[np.int64]
     ) -> tuple[Features, NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_], Info]:
-        step = self.batch.step(actions)
-        terminated, truncated = np.zeros(self.num_envs, np.bool_), np.zeros(self.num_envs, np.bool_)
+        step = self.batch.step(actions, restart=np.flatnonzero(self._steps < 0).tolist())
+        self._steps += 1
+        terminated, truncated = np.zeros(self.num_envs, np.bool_), self._steps >= self._most_steps
         for ending in step.ended:
             flags = truncated if ending["truncated"] else terminated
             flags[ending["episode"]] = True
+        self._steps[terminated | truncated] = -1
         return step.features, step.rewards, terminated, truncated, self._info(step)
 
     def close_extras(self, **_: Any) -> None:

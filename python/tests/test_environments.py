@@ -4,6 +4,7 @@ import csv
 import os
 import subprocess
 import tempfile
+import threading
 import unittest
 import warnings
 from pathlib import Path
@@ -95,6 +96,29 @@ class EnvironmentTest(unittest.TestCase):
         dashemu.save_network(weights, layers, "tanh", mean=mean, scale=scale)
         want = [ending["metrics"]["qoe_linear"] for ending in step.ended]
         np.testing.assert_allclose(self.qoe_of_runs(f'{{name="neural",weights="{weights}"}}'), want, atol=1e-6)
+
+    def test_close_does_not_wait_for_forked_processes(self) -> None:
+        env = dashemu.gym.StreamingEnv(self.experiment)
+        env.reset()
+        forked = gymnasium.vector.AsyncVectorEnv([lambda: dashemu.gym.StreamingEnv(self.experiment)], context="fork")
+        self.addCleanup(forked.close)
+        closing = threading.Thread(target=env.close, daemon=True)
+        closing.start()
+        closing.join(timeout=60)
+        self.assertFalse(closing.is_alive())
+        forked.reset()
+
+    def test_max_episode_steps_truncates_as_gymnasiums_own_limit_does(self) -> None:
+        for limit in (3, SEGMENTS, SEGMENTS + 2):
+            flags = []
+            for mode in ("vector_entry_point", "sync"):
+                envs = gymnasium.make_vec(
+                    "dashemu/Streaming-v0", 2, mode, experiment=self.experiment, max_episode_steps=limit
+                )
+                self.addCleanup(envs.close)
+                envs.reset(seed=1)
+                flags.append([envs.step(np.zeros(2, np.int64))[2:4] for _ in range(25)])
+            np.testing.assert_array_equal(*flags)
 
     def test_mistakes_are_named_and_change_nothing(self) -> None:
         with dashemu.Batch(self.experiment, 2, settings={"catalog.bitrates": ["1Mbps", "2Mbps"]}) as batch:

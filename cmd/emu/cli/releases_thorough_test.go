@@ -50,8 +50,9 @@ func TestThoroughReleasedManualsStillWork(t *testing.T) {
 			old, mixed := t.TempDir(), t.TempDir()
 			shell(t, root, root, `git archive `+r.commit+` | tar -x -C "`+old+`"
 				ln -s "$EMU"/* "`+mixed+`" && cd "`+mixed+`" && rm examples && cp -r "`+old+`/examples" .`)
-			t.Run("names", func(t *testing.T) { checkNames(t, old, readText(t, root, "CHANGELOG.md")) })
-			t.Run("experiments", func(t *testing.T) { loadExperiments(t, old) })
+			changes, _, _ := strings.Cut(readText(t, root, "CHANGELOG.md"), "\n## "+r.commit) // since that release
+			t.Run("names", func(t *testing.T) { checkNames(t, old, changes) })
+			t.Run("experiments", func(t *testing.T) { loadExperiments(t, old, changes) })
 			t.Run("Go", func(t *testing.T) { runGoExamples(t, old, mixed) })
 			for _, page := range r.tutorials {
 				t.Run(page, func(t *testing.T) {
@@ -106,10 +107,14 @@ func checkNames(t *testing.T, old, changelog string) {
 }
 
 // loadExperiments loads the built-in experiments, which emu init gave to users, and the manual's TOML. A block without
-// a catalogue is an addition to a small experiment, and may name files that the reader would have.
-func loadExperiments(t *testing.T, old string) {
+// a catalogue is an addition to a small experiment, and may name files that the reader would have. A built-in
+// file may stop loading if the changelog names it.
+func loadExperiments(t *testing.T, old, changelog string) {
 	files, _ := filepath.Glob(filepath.Join(old, "experiments", "builtin", "*.toml"))
 	for _, file := range files {
+		if strings.Contains(changelog, "`"+filepath.Base(file)+"`") {
+			continue
+		}
 		if _, err := experiments.Load(file, experiments.Options{}); err != nil {
 			t.Error(err)
 		}

@@ -152,9 +152,8 @@ func (s Scope) Known(keys []string) {
 			continue
 		}
 		meant := text.Nearest(key, keys)
-		// A parameter of an algorithm may share its name with a key.
-		if home := s.Homes[key]; home != "" && meant == "" && !strings.Contains(s.Key, ".") {
-			s.At(key).Failf("unknown key; it belongs %s", home)
+		if meant == "" && s.seemsMisplaced(key) {
+			s.At(key).Failf("unknown key; it belongs %s", text.List(s.Homes[key], "or"))
 			continue
 		}
 		s.At(key).Failf("unknown key; %s", text.Suggest(key, keys))
@@ -162,4 +161,15 @@ func (s Scope) Known(keys []string) {
 			s.At(meant).Taint()
 		}
 	}
+}
+
+// seemsMisplaced reports whether an unknown key is more likely under the wrong header than meant for its table.
+func (s Scope) seemsMisplaced(key string) bool {
+	homes := s.Homes[key]
+	if s.Key == "" {
+		return len(homes) > 0
+	}
+	// An override names its table on purpose. So, probably, does a file whose key several tables have, or whose
+	// table holds an algorithm's parameters.
+	return len(homes) == 1 && s.Node.Get(key).At.Line > 0 && !strings.Contains(s.Key, ".")
 }

@@ -16,7 +16,7 @@ type Binder struct {
 	Unused   []UnusedKey
 	Kinds    Kinds
 	// Homes says where keys belong, for the message about one that is misplaced.
-	Homes map[string]string
+	Homes map[string][]string
 	// Fill writes defaults into the document as they are used.
 	Fill bool
 

@@ -53,13 +53,21 @@ func (b *batch) reset(ctx context.Context, seed int64, first, episodes int) erro
 	return nil
 }
 
-// step gives each episode its level. One that is over ignores it, and begins anew with no reward.
-func (b *batch) step(ctx context.Context, levels []int) error {
+// step gives each episode its level. One that is over, or is listed in restart, ignores it and begins anew with
+// no reward.
+func (b *batch) step(ctx context.Context, levels, restart []int) error {
 	if len(levels) != len(b.slots) {
 		return mistakef("there are %d levels for %d episodes", len(levels), len(b.slots))
 	}
+	anew := make([]bool, len(b.slots))
+	for _, i := range restart {
+		if i < 0 || i >= len(anew) {
+			return mistakef("there is no episode %d to restart; they count from 0 to %d", i, len(anew)-1)
+		}
+		anew[i] = true
+	}
 	for i, s := range b.slots {
-		if s.episode.Done() {
+		if anew[i] = anew[i] || s.episode.Done(); anew[i] {
 			continue
 		}
 		if err := s.episode.CheckLevel(levels[i]); err != nil {
@@ -67,10 +75,10 @@ func (b *batch) step(ctx context.Context, levels []int) error {
 		}
 	}
 	err := b.each(func(i int, s *slot) {
-		if s.episode.Done() {
-			b.begin(ctx, s)
-		} else {
+		if !anew[i] {
 			s.reward, s.err = s.episode.Step(levels[i])
+		} else if s.err = s.episode.Close(); s.err == nil {
+			b.begin(ctx, s)
 		}
 	})
 	if err != nil {

@@ -21,6 +21,9 @@ const (
 	protocol     = 1
 	mostEpisodes = 100_000
 	longestLine  = 16 << 20
+	// These keep a batch within a gigabyte or two. Both count all its episodes.
+	mostClients = 250_000
+	mostNumbers = 20_000_000 // in one answer
 )
 
 // A request is one line from the learner. docs/learning.md describes the protocol.
@@ -32,6 +35,7 @@ type request struct {
 	Observe  string   `json:"observe"`
 	Level    *float64 `json:"level"`
 	Levels   []int    `json:"levels"`
+	Restart  []int    `json:"restart"`
 }
 
 type description struct {
@@ -76,7 +80,7 @@ type server struct {
 	numbers []float32
 }
 
-// Serve answers each line of in with one line, until in ends. A learner's mistake
+// Serve answers each line of in with one line, until in ends or asks to close. A learner's mistake
 // is answered with an error, and any other failure is answered and then returned.
 func (env *Environment) Serve(ctx context.Context, in io.Reader, out io.Writer, seed int64, workers int) (err error) {
 	s := &server{batch: batch{env: env, workers: workers, seed: seed}}
@@ -91,6 +95,9 @@ func (env *Environment) Serve(ctx context.Context, in io.Reader, out io.Writer, 
 			continue
 		}
 		reply, failure := s.answer(ctx, line)
+		if errors.Is(failure, errClose) {
+			return nil
+		}
 		if failure != nil {
 			reply = map[string]string{"error": failure.Error()}
 		}
@@ -106,6 +113,9 @@ func (env *Environment) Serve(ctx context.Context, in io.Reader, out io.Writer, 
 	}
 	return lines.Err()
 }
+
+// errClose ends the protocol for a learner that cannot end the input, since a process that it forked holds that open.
+var errClose = errors.New("the learner asks to close")
 
 func (s *server) answer(ctx context.Context, line []byte) (any, error) {
 	var r request
@@ -123,12 +133,14 @@ func (s *server) answer(ctx context.Context, line []byte) (any, error) {
 	switch r.Type {
 	case "describe":
 		return s.describe()
+	case "close":
+		return nil, errClose
 	case "reset":
 		return s.answerReset(ctx, &r)
 	case "step":
 		return s.answerStep(ctx, &r)
 	}
-	return nil, mistakef(`type is %.40q; expected "reset", "step" or "describe"`, r.Type)
+	return nil, mistakef(`type is %.40q; expected "reset", "step", "describe" or "close"`, r.Type)
 }
 
 func (s *server) describe() (any, error) {
@@ -177,6 +189,10 @@ func (s *server) answerReset(ctx context.Context, r *request) (any, error) {
 	if _, err := s.env.levels(); err != nil && observed != "full" {
 		return nil, err
 	}
+	if most := s.env.mostEpisodes(observed); episodes > most {
+		return nil, mistakef("episodes is %d, but only %d fit in memory with this many clients and observations "+
+			"of this size; use fewer, or lower --history or --coming", episodes, most)
+	}
 	s.isBatch = r.Episodes != nil
 	s.full, s.features = observed != "features", observed != "full"
 	if err := s.reset(ctx, seed, first, episodes); err != nil {
@@ -188,6 +204,24 @@ func (s *server) answerReset(ctx context.Context, r *request) (any, error) {
 	return s.singleAnswer(), nil
 }
 
+// mostEpisodes is the largest batch that keeps within the limits on memory. One episode always does.
+func (env *Environment) mostEpisodes(observed string) int {
+	numbers := 1
+	for _, video := range env.World.Catalog.Samples() {
+		n, levels := 0, len(video.Levels)
+		if observed != "full" {
+			n += external.FeatureCount(env.History, levels)
+		}
+		if observed != "features" {
+			// As text, each of these numbers takes several times the room of a feature.
+			const perDownload, weight = 8, 4
+			n += weight * (perDownload*min(env.History, video.Segments()) + (levels+1)*min(env.Coming, video.Segments()))
+		}
+		numbers = max(numbers, n)
+	}
+	return max(1, min(mostClients/env.World.Clients.Total, mostNumbers/numbers))
+}
+
 func (s *server) answerStep(ctx context.Context, r *request) (any, error) {
 	switch {
 	case s.slots == nil:
@@ -195,7 +229,7 @@ func (s *server) answerStep(ctx context.Context, r *request) (any, error) {
 	case s.isBatch && r.Levels == nil:
 		return nil, mistakef(`a batch's step needs "levels", with one for each episode`)
 	case s.isBatch:
-		if err := s.step(ctx, r.Levels); err != nil {
+		if err := s.step(ctx, r.Levels, r.Restart); err != nil {
 			return nil, err
 		}
 		return s.batchAnswer()

@@ -43,18 +43,22 @@ func Sections() []spec.Section {
 }
 
 // homes says where each key belongs, for one that is found elsewhere.
-var homes = sync.OnceValue(func() map[string]string {
-	homes := map[string]string{}
-	for i, section := range Sections() {
+var homes = sync.OnceValue(func() map[string][]string {
+	homes := map[string][]string{}
+	sections := Sections()
+	for _, section := range sections[1:] {
 		for _, key := range section.Keys {
-			switch {
-			case i == 0:
-				homes[key.Name] = "at the top, above the first [table]"
-			case homes[key.Name] == "" && strings.HasPrefix(section.Table, "[") &&
-				!strings.HasPrefix(section.Table, "[["):
-				homes[key.Name] = "under " + section.Table
+			if strings.HasPrefix(section.Table, "[") && !strings.HasPrefix(section.Table, "[[") {
+				homes[key.Name] = append(homes[key.Name], "under "+section.Table)
 			}
 		}
+	}
+	for _, key := range sections[0].Keys {
+		homes[key.Name] = []string{"at the top, above the first [table]"}
+	}
+	// Any table could have these, so they say nothing of where they were meant.
+	for _, name := range []string{"count", "buffer", "group"} {
+		delete(homes, name)
 	}
 	return homes
 })

@@ -28,7 +28,7 @@ const (
 	RequestsFolder = "requests"
 	SegmentsFile   = "segments.csv"
 	JournalName    = "runs.journal" // until the result is whole
-	LockFile       = "runs.lock"    // beside the journal, on Windows
+	lockFile       = "runs.lock"    // beside the journal, while it is open
 	ShardsFolder   = "shards"
 	runsFile       = "runs.csv"
 	sessionsFile   = "sessions.csv"

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/gofrs/flock"
+
 	"dashemu/internal/text"
 )
 
@@ -33,14 +35,14 @@ type Refusal struct{ error }
 
 // OpenJournal starts a journal in dir, or with resume continues the one there.
 func OpenJournal(dir string, h Header, resume bool) (*JournalFile, error) {
+	unlock, ok := lock(dir)
+	if !ok {
+		return nil, Refusal{fmt.Errorf("another emu is saving runs in %s; wait for it, or stop it", dir)}
+	}
 	file, err := os.OpenFile(filepath.Join(dir, JournalName), os.O_RDWR|os.O_CREATE, 0o666)
 	if err != nil {
+		unlock()
 		return nil, cannotSave(dir, err)
-	}
-	unlock, ok := lock(dir, lockName())
-	if !ok {
-		_ = file.Close()
-		return nil, Refusal{fmt.Errorf("another emu is saving runs in %s; wait for it, or stop it", dir)}
 	}
 	j := &JournalFile{file: file, unlock: unlock, synced: time.Now()}
 	if j.contents, err = earlier(dir, file, h, resume); err != nil {
@@ -56,6 +58,31 @@ func OpenJournal(dir string, h Header, resume bool) (*JournalFile, error) {
 		return nil, cannotSave(dir, err)
 	}
 	return j, nil
+}
+
+// lock takes the lock on a folder's journal, and reports false if another process holds it. It is on a file of its
+// own, since on Windows and on SMB mounts a lock bars even its holder's other descriptors from the file. Some file
+// systems of clusters have no locks, and are used without.
+func lock(dir string) (unlock func(), ok bool) {
+	// NFS only locks a file that is open for writing.
+	l := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDWR|os.O_CREATE), flock.SetPermissions(0o666))
+	locked, err := l.TryLock()
+	if err == nil && !locked {
+		return nil, false
+	}
+	if held, err := l.Stat(); locked && err == nil {
+		// The last holder may have removed the file between our opening it and locking it.
+		if named, err := os.Stat(l.Path()); err != nil || !os.SameFile(held, named) {
+			_ = l.Close()
+			return nil, false
+		}
+	}
+	return func() {
+		stillThere := os.Remove(l.Path()) != nil // Windows only removes a file that nobody has open
+		if _ = l.Close(); stillThere {
+			_ = os.Remove(l.Path())
+		}
+	}, true
 }
 
 func (j *JournalFile) release() error {

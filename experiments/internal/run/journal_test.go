@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"dashemu/experiments/internal/load"
@@ -64,17 +65,19 @@ func TestEveryChangedByteIsNoticed(t *testing.T) {
 }
 
 func TestALockExcludesOthersUntilItIsGivenUp(t *testing.T) {
-	for _, name := range []string{JournalName, LockFile} {
-		dir := t.TempDir()
-		for range 2 {
-			unlock, first := lock(dir, name)
-			if _, second := lock(dir, name); !first || second {
-				t.Fatalf("%s was locked: %v, and again: %v", name, first, second)
-			}
-			unlock()
+	dir := t.TempDir()
+	for range 2 {
+		unlock, first := lock(dir)
+		if _, second := lock(dir); !first || second {
+			t.Fatalf("it was locked: %v, and again: %v", first, second)
 		}
-		if left, _ := os.ReadDir(dir); (len(left) > 0) != (name == JournalName) {
-			t.Errorf("%s left %v", name, left)
+		// Where locks are mandatory, one on the journal would bar its own writer.
+		if _, err := os.Stat(filepath.Join(dir, JournalName)); err == nil {
+			t.Error("the lock is on the journal")
 		}
+		unlock()
+	}
+	if left, _ := os.ReadDir(dir); len(left) > 0 {
+		t.Errorf("it left %v", left)
 	}
 }

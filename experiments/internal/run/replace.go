@@ -80,7 +80,7 @@ func savedHashes(dir string) (map[string][]string, error) {
 	return hashes, nil
 }
 
-func isJournal(name string) bool { return name == JournalName || name == LockFile }
+func isJournal(name string) bool { return name == JournalName || name == lockFile }
 
 func reserved(name string) bool {
 	return slices.Contains([]string{

@@ -2,6 +2,8 @@ package serve
 
 import (
 	"net/http"
+	"net/url"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -14,7 +16,16 @@ type cmcd []string
 
 // readCMCD gathers the data from the query argument and from the four headers.
 func readCMCD(r *http.Request) cmcd {
-	lists := r.URL.Query()["CMCD"]
+	// Players leave some characters unescaped, such as the ";" of version 2. URL.Query would drop the whole argument.
+	var lists []string
+	for argument := range strings.SplitSeq(r.URL.RawQuery, "&") {
+		if list, ok := strings.CutPrefix(argument, "CMCD="); ok {
+			unescaped, err := url.QueryUnescape(barePercent.ReplaceAllStringFunc(list, escapePercent))
+			if err == nil {
+				lists = append(lists, unescaped)
+			}
+		}
+	}
 	for _, header := range []string{"CMCD-Object", "CMCD-Request", "CMCD-Session", "CMCD-Status"} {
 		lists = append(lists, r.Header.Values(header)...)
 	}
@@ -29,6 +40,16 @@ func readCMCD(r *http.Request) cmcd {
 		}
 	}
 	return data
+}
+
+// barePercent matches each "%", with the two digits that make it an escape if it has them.
+var barePercent = regexp.MustCompile(`%([[:xdigit:]]{2})?`)
+
+func escapePercent(match string) string {
+	if match == "%" {
+		return "%25"
+	}
+	return match
 }
 
 // cutPair cuts at the first comma that is not in a quoted string.

@@ -228,3 +228,64 @@ func TestALogReplacesOnlyALog(t *testing.T) {
 		t.Error("a trace was replaced")
 	}
 }
+
+func TestAProbeBeginsNoSession(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		length := r.ask(http.MethodHead, "manifest.mpd").ContentLength
+		for _, path := range []string{"master.m3u8", "s/tv/manifest.mpd", "v0/1.m4s", `v0/1.m4s?CMCD=sid="x"`} {
+			if a := r.ask(http.MethodHead, path); a.StatusCode != http.StatusOK || a.ContentLength <= 0 {
+				r.Errorf("%s: %s with a length of %d", path, a.Status, a.ContentLength)
+			}
+		}
+		time.Sleep(time.Minute)
+		if got := len(r.get("manifest.mpd").body); int64(got) != length {
+			r.Errorf("HEAD gave a length of %d, and GET %d", length, got)
+		}
+		if sessions := r.sessions(); len(sessions) != 1 || sessions[0].Name != "1" || sessions[0].Start != 0 {
+			r.Errorf("%+v", sessions)
+		}
+	})
+}
+
+func TestOnlyTheServersOwnNamesAreAnswered(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		for host, own := range map[string]bool{
+			"127.0.0.1:8080": true, "[::1]:8080": true, "192.0.2.7": true, "LocalHost.:80": true, "laptop.local": true,
+			"lab.example.org:9": true, "site.example": false, "localhost.site.example": false, "127.0.0.1.site.example": false,
+		} {
+			for _, path := range []string{"", "page/about.json", "v0/init.mp4"} {
+				if a := r.get(path, "Host", host); (a.StatusCode == http.StatusOK) != own {
+					r.Errorf("%s/%s: %s", host, path, a.Status)
+				}
+			}
+		}
+	}, func(c *Config) { c.Listen = "lab.example.org:8080" })
+}
+
+func TestCMCDSurvivesCharactersThatPlayersLeaveUnescaped(t *testing.T) {
+	for query, want := range map[string]string{
+		"CMCD=mtp=(2500;v),bl=100": "mtp=(2500;v),bl=100", "a=1;b&CMCD=bl%3D100%2Csu": "bl=100,su",
+		"CMCD=cid=%22100%%22&x=%": `cid="100%"`,
+	} {
+		if got := readCMCD(&http.Request{URL: &url.URL{RawQuery: query}}).String(); got != want {
+			t.Errorf("%s: got %q, want %q", query, got, want)
+		}
+	}
+}
+
+func TestTheLogHoldsNoFormula(t *testing.T) {
+	if row := (Entry{Session: "-A1-B1", CMCD: "=1+1"}).row(); row[1] != "'-A1-B1" || row[8] != "'=1+1" {
+		t.Error(row)
+	}
+}
+
+func TestARangeGetsTheAdviceOfAWholeSegment(t *testing.T) {
+	serving(t, ownLinks+"\nedge.steering = \"backhaul\"\nbackhaul.rate = \"1Mbps\"", func(r *rig) {
+		want := r.get("v0/1.m4s").Header.Get("CMSD-Dynamic")
+		for _, part := range []string{"bytes=0-999", "bytes=1000-"} {
+			if got := r.get("v0/2.m4s", "Range", part).Header.Get("CMSD-Dynamic"); got != want || got == "" {
+				r.Errorf("%s: got %q, want %q", part, got, want)
+			}
+		}
+	})
+}

@@ -43,8 +43,8 @@ var columns = []string{"time_s", "session", "path", "status", "bytes", "fetch_s"
 func (e Entry) row() []string {
 	seconds := func(d time.Duration) string { return strconv.FormatFloat(d.Seconds(), 'f', 6, 64) }
 	return []string{
-		seconds(e.Start), e.Session, e.Path, strconv.Itoa(e.Status), strconv.FormatInt(e.Bytes, 10),
-		seconds(e.Took), seconds(e.Late), e.Outcome, e.CMCD,
+		seconds(e.Start), text.CSVText(e.Session), text.CSVText(e.Path), strconv.Itoa(e.Status),
+		strconv.FormatInt(e.Bytes, 10), seconds(e.Took), seconds(e.Late), e.Outcome, text.CSVText(e.CMCD),
 	}
 }
 

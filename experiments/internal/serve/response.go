@@ -29,12 +29,18 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	var session *session
+	var folder string
 	err := errStopping
 	s.pacer.do(func() {
+		// A HEAD from outside any session is a probe, such as a health check's. It must not take a viewer's place.
+		if r.Method == http.MethodHead && s.sessions.existing(who) == nil {
+			folder, err = s.sessions.freeName(who.name), nil
+			return
+		}
 		s.pacer.start()
 		session, err = s.sessions.find(who)
 		if err == nil {
-			err = session.attend()
+			folder, err = session.name, session.attend()
 			s.pacer.failure = err
 		}
 	})
@@ -43,7 +49,7 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if who.starting {
-		file = s.Media.Manifest(path, sessionFolder+"/"+session.name+"/")
+		file = s.Media.Manifest(path, sessionFolder+"/"+folder+"/")
 	}
 	content, err := file.Reader()
 	if err != nil {
@@ -52,12 +58,16 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	defer func() { _ = content.Close() }()
+	w.Header().Set("Content-Type", file.ContentType)
+	if session == nil {
+		http.ServeContent(w, r, "", time.Time{}, content)
+		return
+	}
 
 	t := &transfer{pacer: s.pacer, session: session, file: file, changed: make(chan struct{}, 1)}
 	t.released.Store(withheld)
 	t.entry = Entry{Path: path, CMCD: report.String()}
 	paced := &pacedWriter{ResponseWriter: w, request: r, transfer: t, report: report}
-	w.Header().Set("Content-Type", file.ContentType)
 	http.ServeContent(paced, r, "", time.Time{}, content)
 	s.finish(paced, arrived)
 }
@@ -67,9 +77,9 @@ func identify(r *http.Request, report cmcd) identity {
 	name, path := r.PathValue("session"), r.PathValue("file")
 	return identity{
 		name:     name,
-		sid:      report.sessionID(),
+		sid:      shorten(report.sessionID()),
 		host:     host,
-		agent:    r.UserAgent(),
+		agent:    shorten(r.UserAgent()),
 		starting: name == "" && (path == media.MPD || path == media.Master),
 	}
 }

@@ -122,6 +122,7 @@ func (r *rig) open(method, path string, headers ...string) *http.Response {
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])
 	}
+	request.Host = request.Header.Get("Host")
 	response, err := r.client.Do(request)
 	testenv.Must(r, err)
 	return response

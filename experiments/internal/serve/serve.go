@@ -33,6 +33,7 @@ type World interface {
 // Config says what to serve.
 type Config struct {
 	Title   string // of the page
+	Listen  string // the address as the user gave it, whose name requests may use
 	World   World
 	Video   *origin.Video
 	Media   *media.Presentation // of Video
@@ -104,6 +105,11 @@ func (s *server) routes() http.Handler {
 		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(writeTimeout))
+		if !isOwnHost(r.Host, s.Listen) {
+			http.Error(w, "emu serve does not answer to this name; use its IP address, or give the name to --listen",
+				http.StatusForbidden)
+			return
+		}
 		mux.ServeHTTP(w, r)
 	})
 }

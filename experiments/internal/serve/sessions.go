@@ -56,15 +56,8 @@ func newSessions(world World, video *origin.Video) *sessions {
 
 // find returns a request's session, which it begins if need be.
 func (all *sessions) find(who identity) (*session, error) {
-	who.sid, who.agent = shorten(who.sid), shorten(who.agent)
-	if s := all.bySID[who.sid]; s != nil {
-		return s, nil
-	}
-	s := all.byName[who.name]
-	if who.name == "" && !who.starting {
-		s = all.byDevice[device{who.host, who.agent}]
-	}
-	if s == nil || s.sid != "" && who.sid != "" {
+	s := all.existing(who)
+	if s == nil {
 		if len(all.all) >= maxSessions {
 			return nil, errTooManySessions
 		}
@@ -77,13 +70,34 @@ func (all *sessions) find(who identity) (*session, error) {
 	return s, nil
 }
 
+// existing returns a request's session, or nil if the request would begin one.
+func (all *sessions) existing(who identity) *session {
+	if s := all.bySID[who.sid]; s != nil {
+		return s
+	}
+	s := all.byName[who.name]
+	if who.name == "" && !who.starting {
+		s = all.byDevice[device{who.host, who.agent}]
+	}
+	if s != nil && s.sid != "" && who.sid != "" {
+		return nil
+	}
+	return s
+}
+
+// freeName is the name that a new session gets, if it asks for one or "".
+func (all *sessions) freeName(name string) string {
+	for n := len(all.all) + 1; name == "" || all.byName[name] != nil; n++ {
+		name = strconv.Itoa(n)
+	}
+	return name
+}
+
 // shorten bounds what a session keeps of a request.
 func shorten(s string) string { return string([]byte(s[:min(len(s), 200)])) }
 
 func (all *sessions) begin(who identity) *session {
-	for n := len(all.all) + 1; who.name == "" || all.byName[who.name] != nil; n++ {
-		who.name = strconv.Itoa(n)
-	}
+	who.name = all.freeName(who.name)
 	s := newSession(all.world, all.video, who)
 	all.all = append(all.all, s)
 	all.byName[who.name] = s

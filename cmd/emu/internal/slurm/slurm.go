@@ -3,6 +3,7 @@ package slurm
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,16 +47,39 @@ func Check(options []string) error {
 			"or use --shard")
 	}
 	for _, option := range options {
-		name, _, _ := strings.Cut(option, "=")
-		if !strings.HasPrefix(name, "--") {
-			name = name[:min(2, len(name))]
-		}
-		if slices.Contains([]string{"--array", "-a", "--wrap", "--chdir", "-D", "--test-only"}, name) {
-			return fmt.Errorf("--sbatch %s: emu lays out the jobs itself; --shards sets their number, "+
+		if isOneOf(option, "aDhV", "--array", "--wrap", "--chdir", "--test-only", "--help", "--usage", "--version") {
+			return fmt.Errorf("--sbatch %s: emu lays out and submits the jobs itself; --shards sets their number, "+
 				"and --out their folder", option)
 		}
 	}
 	return nil
+}
+
+// shortOptions matches the letters of a word such as -HQ or -vt5: those that take no value, and then one more.
+var shortOptions = regexp.MustCompile(`^-[HOQsvW]*[a-zA-Z]?`)
+
+// isOneOf reports whether sbatch would read an option as having one of some letters, or as one of some long names,
+// which may be cut short.
+func isOneOf(option, letters string, names ...string) bool {
+	if name, _, _ := strings.Cut(option, "="); strings.HasPrefix(name, "--") {
+		return slices.ContainsFunc(names, func(whole string) bool { return strings.HasPrefix(whole, name) })
+	}
+	return strings.ContainsAny(shortOptions.FindString(option), letters)
+}
+
+// withoutQuiet drops what would keep sbatch from printing the job's number. Nobody else reads its output.
+func withoutQuiet(options []string) (kept []string) {
+	for _, option := range options {
+		if isOneOf(option, "Q", "--quiet") {
+			letters := shortOptions.FindString(option)
+			option = strings.ReplaceAll(letters, "Q", "") + option[len(letters):]
+			if option == "-" || strings.HasPrefix(option, "--") {
+				continue
+			}
+		}
+		kept = append(kept, option)
+	}
+	return kept
 }
 
 var arrayLimit = regexp.MustCompile(`(?m)(?:^MaxArraySize\s*=\s*|\bmax_array_tasks=)(\d+)`)
@@ -84,7 +108,10 @@ func Submit(ctx context.Context, p Plan) (jobs Jobs, err error) {
 	if p.Throttle > 0 {
 		array += fmt.Sprintf("%%%d", p.Throttle)
 	}
-	if jobs.Array, err = p.submit(ctx, "emu", "shard-%a.log", p.shardScript(), array); err != nil {
+	jobs.Array, err = p.submit(ctx, "emu", "shard-%a.log", p.shardScript(), array)
+	if errors.Is(err, errNoNumber) {
+		return jobs, fmt.Errorf("%w\nwhen the shards are done, run: %s", err, p.mergeCommand())
+	} else if err != nil {
 		return jobs, fmt.Errorf("the shards were not submitted: %w", err)
 	}
 	// After afterok, a lost shard would leave the merge pending for ever. This
@@ -122,6 +149,8 @@ func logPattern(dir, name string) string {
 	return filepath.Join(strings.ReplaceAll(dir, "%", "%%"), name)
 }
 
+var errNoNumber = errors.New("sbatch took the job but gave no number")
+
 var jobNumber = regexp.MustCompile(`(?m)^(\d+)(;\S+)?$`)
 
 func (p *Plan) submit(ctx context.Context, name, log, script, last string) (string, error) {
@@ -130,7 +159,7 @@ func (p *Plan) submit(ctx context.Context, name, log, script, last string) (stri
 		"--parsable", "--job-name=" + name, "--chdir=" + p.Dir, "--output=" + logPattern(p.Dir, log),
 		"--open-mode=append", "--requeue",
 	}
-	sbatch := exec.CommandContext(ctx, "sbatch", slices.Concat(defaults, p.Options, []string{last})...)
+	sbatch := exec.CommandContext(ctx, "sbatch", slices.Concat(defaults, withoutQuiet(p.Options), []string{last})...)
 	var stderr bytes.Buffer
 	sbatch.Stdin, sbatch.Stderr = strings.NewReader(script), &stderr
 	out, err := sbatch.Output()
@@ -140,8 +169,44 @@ func (p *Plan) submit(ctx context.Context, name, log, script, last string) (stri
 	if ctx.Err() != nil {
 		return "", ctx.Err()
 	}
-	if said := strings.TrimSpace(stderr.String() + string(out)); said != "" {
-		return "", errors.New(said)
+	said := strings.TrimSpace(stderr.String() + string(out))
+	if err == nil {
+		return "", fmt.Errorf("%w, so look for it with squeue before you try again; it said %q", errNoNumber, said)
 	}
-	return "", errors.Join(errors.New("sbatch gave no job number"), err)
+	return "", errors.New(cmp.Or(said, "sbatch: "+err.Error()))
+}
+
+// A shard always resumes, so one that is requeued or resubmitted loses nothing.
+func (p *Plan) shardScript() string {
+	workers := `"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
+	if p.Workers > 0 {
+		workers = strconv.Itoa(p.Workers)
+	}
+	return fmt.Sprintf(`#!/bin/sh
+exec %s --resume --shard "$SLURM_ARRAY_TASK_ID/%d" --out %s/"$SLURM_ARRAY_TASK_ID" --workers %s
+`, Quote(slices.Concat([]string{p.Program, "run", p.File}, p.RunFlags)...), p.Shards, Quote(p.Dir), workers)
+}
+
+func (p *Plan) mergeScript() string { return "#!/bin/sh\nexec " + p.mergeCommand() + "\n" }
+
+func (p *Plan) mergeCommand() string {
+	words := []string{p.Program, "merge"}
+	for i := range p.Shards {
+		words = append(words, filepath.Join(p.Dir, strconv.Itoa(i)))
+	}
+	return Quote(slices.Concat(words, []string{"--out", p.Out}, p.MergeFlags)...)
+}
+
+var plain = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// Quote writes words so that a POSIX shell reads back just those.
+func Quote(words ...string) string {
+	quoted := slices.Clone(words)
+	for i, word := range words {
+		if !plain.MatchString(word) {
+			// sbatch refuses a script in which a line feed follows a carriage return.
+			quoted[i] = "'" + strings.NewReplacer("'", `'\''`, "\r", "\r''").Replace(word) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
 }
