@@ -131,9 +131,7 @@ func (d *delivery) lookUp(pipelined bool) {
 	} else {
 		d.edge.lookUp(d, pipelined)
 	}
-	totals := &d.connection.totals
-	totals.Requests[d.response.Outcome]++
-	totals.Requested[d.response.Outcome] += d.response.Size
+	d.connection.totals.Requests[d.response.Outcome]++
 }
 
 // becomeReady notes that the edge has enough of the segment to start sending it.
@@ -232,6 +230,9 @@ func (d *delivery) close(delivered origin.Size) {
 		totals.Bodies += delivered
 	case d.response.Outcome == origin.Hit:
 		totals.FromCache += delivered
+	case d.response.Outcome == origin.LateHit:
+		totals.Relayed += delivered
+		totals.Joined += delivered
 	default:
 		totals.Relayed += delivered
 	}

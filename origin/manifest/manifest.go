@@ -38,6 +38,8 @@ type Options struct {
 	Codec string `key:"codec"`
 	// Audio and Init ask for the Video's tracks of those names. A file that lacks them is refused.
 	Audio, Init bool
+	// MayLackAudio and MayLackInit accept such a file, without the track.
+	MayLackAudio, MayLackInit bool
 }
 
 // A Manifest is a video, and how its file was understood.
@@ -144,11 +146,11 @@ func (m *Manifest) checkUsed(options Options) error {
 		return errors.New("it names no codec; remove catalog.codec")
 	case options.Codec != "" && m.Codec != codecFamily(options.Codec):
 		return fmt.Errorf("catalog.codec is %q, but it has only %s", options.Codec, m.Codec)
-	case options.Audio && v.Audio == nil && m.SizesIncludeAudio:
+	case options.Audio && !options.MayLackAudio && v.Audio == nil && m.SizesIncludeAudio:
 		return errors.New("its audio is counted in the sizes of the video's segments already; remove catalog.audio")
-	case options.Audio && v.Audio == nil:
+	case options.Audio && !options.MayLackAudio && v.Audio == nil:
 		return errors.New(`it lists no audio track; give catalog.audio as a rate, such as "128kbps", or remove it`)
-	case options.Init && v.Init == nil:
+	case options.Init && !options.MayLackInit && v.Init == nil:
 		return errors.New("neither it nor media beside it give the size of an initialization segment; " +
 			`give catalog.init as a size, such as "1kB", or remove it`)
 	}

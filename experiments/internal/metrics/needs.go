@@ -13,9 +13,8 @@ type Need struct {
 }
 
 var (
-	resolutions = Need{"catalog.resolutions", func(w *spec.World) bool { return w.Catalog.HasResolutions() }}
-	aCache      = Need{"edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present }}
-	aCacheLog   = Need{"edge.cache, and at most 2,000,000 downloads in a run", func(w *spec.World) bool {
+	aCache    = Need{"edge.cache", func(w *spec.World) bool { return w.Edge.Cache.Present }}
+	aCacheLog = Need{"edge.cache, and at most 2,000,000 downloads in a run", func(w *spec.World) bool {
 		return w.Edge.Cache.Present && w.LogsRequests()
 	}}
 	aBackhaul   = Need{"a [backhaul]", func(w *spec.World) bool { return w.Backhaul != nil }}

@@ -17,8 +17,8 @@ type run struct {
 	totals   edge.Totals
 }
 
-func share[T ~int | ~int64](byOutcome [3]T, outcomes ...origin.Outcome) float64 {
-	var part T
+func share(byOutcome [3]int, outcomes ...origin.Outcome) float64 {
+	part := 0
 	for _, outcome := range outcomes {
 		part += byOutcome[outcome]
 	}
@@ -35,8 +35,10 @@ var runMetrics = []Metric{
 	},
 	{
 		Name: "byte_hit_ratio", Label: "Byte hit ratio", Unit: "share of bytes", Better: Higher, Needs: aCache,
-		Help: "The same, weighted by size",
-		run:  func(r *run) float64 { return share(r.totals.Requested, origin.Hit, origin.LateHit) },
+		Help: "Delivered bytes that answered such requests. Of an abandoned request, only what had arrived counts",
+		run: func(r *run) float64 {
+			return ratio(r.totals.FromCache+r.totals.Joined, r.totals.FromCache+r.totals.Relayed)
+		},
 	},
 	{
 		Name: "late_hit_ratio", Label: "Late hits", Unit: "share of requests", Needs: aCache,

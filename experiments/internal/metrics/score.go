@@ -24,7 +24,7 @@ var scoreMetrics = []Metric{
 		}),
 	},
 	{
-		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher,
 		Help: "P.1203's O.22 in mode 0, averaged over the time played",
 		session: played(func(w *spec.World, s *world.Session) float64 {
 			scores := s.SegmentMOS(w)
@@ -37,7 +37,7 @@ var scoreMetrics = []Metric{
 		}),
 	},
 	{
-		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Name: "mos_session", Label: "MOS with switching", Unit: "1 to 5", Better: Higher,
 		Help:    "P.1203's O.35, which also charges for switching, but not for stalls",
 		session: played(func(w *spec.World, s *world.Session) float64 { return s.SessionMOS(w) }),
 	},
@@ -88,7 +88,7 @@ var scoreMetrics = []Metric{
 		}),
 	},
 	{
-		Name: "mos", Label: "MOS", Unit: "1 to 5", Better: Higher, Needs: resolutions,
+		Name: "mos", Label: "MOS", Unit: "1 to 5", Better: Higher,
 		Help: "One score for picture, switching, startup and stalls, from P.1203. It is 1 if nothing played",
 		session: func(w *spec.World, s *world.Session) float64 {
 			if s.Played == 0 {

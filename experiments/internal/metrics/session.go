@@ -58,7 +58,7 @@ var sessionMetrics = []Metric{
 		session: played(func(_ *spec.World, s *world.Session) float64 { return s.Bitrate().Kbps() }),
 	},
 	{
-		Name: "height_px", Label: "Picture height", Unit: "pixels", Better: Higher, Needs: resolutions,
+		Name: "height_px", Label: "Picture height", Unit: "pixels", Better: Higher,
 		Help: "Picture height of the segments played, weighted by time",
 		session: played(func(_ *spec.World, s *world.Session) float64 {
 			return s.Mean(func(l *origin.Level) float64 { return float64(l.Resolution.Height) })

@@ -87,11 +87,11 @@ func tradeOffs(s *result.Summary) []*Figure {
 	if slices.Contains(s.Show, "total_origin_bytes") {
 		cost = "total_origin_bytes"
 	}
-	qualities := []string{"bitrate_kbps", "qoe_linear", "mos_stall"}
+	qualities := []string{"mos", "bitrate_kbps", "qoe_linear"}
 	if slices.Contains(s.Show, "mos") && crowded(len(s.Variants())) {
-		qualities = nil // each would fill a page, and mos sums them up
+		qualities = qualities[:1] // each would fill a page, and mos sums them up
 	}
-	for _, name := range []string{"mos", "mos_viewport"} {
+	for _, name := range []string{"mos_stall", "mos_viewport"} {
 		if slices.Contains(s.Show, name) {
 			qualities = append(qualities, name)
 		}

@@ -145,9 +145,6 @@ func (t *Timeline) addScores(w *spec.World, s *world.Session) {
 			t.StallMOS = append(t.StallMOS, [2]float64{to, qoe.StallMOS(i+1, stalled/time.Duration(i+1))})
 		}
 	}
-	if !w.Catalog.HasResolutions() {
-		return
-	}
 	waited, stalls := s.Startup, s.Stalls
 	for i, score := range s.SegmentMOS(w) {
 		for ; len(stalls) > 0 && stalls[0].Position <= s.Video.Start(i); stalls = stalls[1:] {

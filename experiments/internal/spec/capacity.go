@@ -12,7 +12,8 @@ import (
 // turn picks the trace, and a rate above zero stands in for the link's own.
 func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capacity, net.Delay) {
 	var capacity net.Capacity = l.Rate.Steps
-	var delay net.Delay = net.FixedDelay(0)
+	var delay net.Delay = net.FixedDelay(l.usualLatency)
+	isGoodput := false
 	if rate > 0 {
 		capacity = net.Constant(rate)
 	} else if len(l.Traces) > 0 {
@@ -22,7 +23,10 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
 		}
 		replay := trace.Replay(offset)
-		capacity, delay = replay, replay
+		capacity, isGoodput = replay, trace.isGoodput
+		if trace.hasLatency {
+			delay = replay
+		}
 		if !l.Loop {
 			capacity = replay.Once()
 		}
@@ -42,7 +46,7 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 			capacity = net.OnOff(capacity, b.traffic(), b.On, b.Off, bursts.At(i))
 		}
 	}
-	if goodput := l.goodput(); goodput < 1 {
+	if goodput := l.shareAfterHeaders(isGoodput); goodput < 1 {
 		capacity = net.Scaled(capacity, goodput)
 	}
 	return capacity, delay

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/engine"
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
@@ -15,14 +16,14 @@ import (
 // VideoKeys are the keys of [catalog], which a group may override.
 type VideoKeys struct {
 	Bitrates        []units.Rate        `key:"bitrates" min:"1bps" max:"1Tbps" help:"The ladder, lowest first"`
-	Resolutions     []units.Resolution  `key:"resolutions" help:"One for each level. A height such as 720p is taken as 16:9"`
+	Resolutions     []units.Resolution  `key:"resolutions" help:"One for each level. A height such as 720p is taken as 16:9. By default the manifest's, or those that are usual for the bitrates"`
 	ResolutionsFrom []units.Rate        `key:"resolutions_from" min:"0bps" help:"The least bitrate of each of resolutions, which then describe any ladder, a designed one too"`
 	Segment         time.Duration       `key:"segment" default:"'4s'" unless:"manifest" min:"10ms" max:"1h" help:"A segment's duration. With a manifest, only where that gives none"`
 	Length          Draw[time.Duration] `key:"length" default:"'5m'" unless:"manifest" min:"10ms" unbounded:"true" help:"A video's duration. With a manifest, only where that gives none"`
 	VBR             float64             `key:"vbr" default:"0" unless:"manifest" min:"0" max:"10" help:"Coefficient of variation of segment sizes"`
 	FrameRate       float64             `key:"frame_rate" min:"1" max:"1000" help:"Frames a second, for P.1203. By default each level's in the manifest, or 30"`
-	Audio           AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default none"`
-	Init            InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default none"`
+	Audio           AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default the manifest's, if it has any"`
+	Init            InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default the manifest's, if it has any"`
 
 	Manifest Paths       `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
 	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
@@ -205,11 +206,20 @@ func (c *Catalog) Size() units.Size {
 	return units.Size(min(total, maxSize))
 }
 
-// HasResolutions reports whether every level's resolution is known.
-func (c *Catalog) HasResolutions() bool {
-	return !slices.ContainsFunc(c.samples, func(v *origin.Video) bool {
-		return slices.ContainsFunc(v.Levels, func(l origin.Level) bool { return l.Resolution.Height == 0 })
-	})
+// meanLength is about the mean length of the videos that viewers pick.
+func (c *Catalog) meanLength() time.Duration {
+	mean := 0.0
+	for _, g := range c.Groups {
+		length := meanOr(&g.Length, 0).Seconds()
+		if g.manifests != nil {
+			length = 0
+			for _, m := range g.manifests {
+				length += m.Video.Length().Seconds() / float64(len(g.manifests))
+			}
+		}
+		mean += *g.Share * length
+	}
+	return engine.Seconds(mean)
 }
 
 // PlaysToTheEnd reports whether no group has viewers who leave early.

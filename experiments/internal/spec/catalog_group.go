@@ -17,15 +17,17 @@ import (
 // groupModel is what a group's keys come to: enough to build any of its videos.
 // A video's number counts from 0 within its group, and goes on through the releases.
 type groupModel struct {
-	position  int                  // among the groups
-	manifests []*manifest.Manifest // which the videos take in turn; nil if they are synthetic
-	fallback  manifest.Options     // the segment and length of [catalog], for a manifest that gives none
-	ladders   [][]origin.Level     // likewise, one for each manifest or designed ladder, or else one
-	designed  *Designed
-	weights   []float64 // of a popularity table
-	lengths   engine.Stream
-	samples   []*origin.Video
-	size      units.Size // 0 until it is asked for
+	position    int                  // among the groups
+	manifests   []*manifest.Manifest // which the videos take in turn; nil if they are synthetic
+	fallback    manifest.Options     // the segment and length of [catalog], for a manifest that gives none
+	ladders     [][]origin.Level     // likewise, one for each manifest or designed ladder, or else one
+	designed    *Designed
+	assumed     []origin.Level // the levels that were given a usual resolution
+	weights     []float64      // of a popularity table
+	lengths     engine.Stream
+	samples     []*origin.Video
+	trackStarts []int      // the tracks of the manifests before each one, and last of them all
+	size        units.Size // 0 until it is asked for
 
 	// The IDs of the first video, the first release and the first track.
 	firstID, firstRelease, firstTrack int
@@ -53,6 +55,7 @@ func (g *VideoGroup) resolve(s config.Scope, inputs *Inputs, duration *time.Dura
 		return
 	}
 	g.describeLevels(s)
+	g.assumeResolutions()
 	g.takeSamples(s)
 }
 

@@ -24,12 +24,13 @@ func (c *Catalog) assignIDs() {
 	release := c.Videos
 	track := c.titles()
 	for _, g := range c.Groups {
+		g.countTracks()
 		g.firstID = video
 		g.firstRelease = release
 		g.firstTrack = track
 		video += g.Videos
 		release += g.Releases
-		track += (g.Videos + g.Releases) * g.tracksEach()
+		track += g.tracks()
 	}
 }
 
@@ -50,8 +51,8 @@ func locate(groups []*VideoGroup, id int) (*VideoGroup, int) {
 			return g, id - g.firstID
 		case within(g.firstRelease, g.Releases):
 			return g, g.Videos + id - g.firstRelease
-		case within(g.firstTrack, (g.Videos+g.Releases)*g.tracksEach()):
-			return g, (id - g.firstTrack) / g.tracksEach()
+		case within(g.firstTrack, g.tracks()):
+			return g, g.ownerOf(id - g.firstTrack)
 		}
 	}
 	panic("the catalogue has no such video")
@@ -71,14 +72,14 @@ func build(groups []*VideoGroup) *origin.Catalog {
 			shares = append(shares, own...)
 		}
 		releases += g.Releases
-		tracks += (g.Videos + g.Releases) * g.tracksEach()
+		tracks += g.tracks()
 	}
 	shares = append(shares, make([]float64, releases)...)
 
 	var catalog *origin.Catalog
 	catalog = origin.NewCatalogOnDemand(shares, tracks, func(id int) *origin.Video {
 		g, number := locate(groups, id)
-		firstTrack := g.firstTrack + number*g.tracksEach()
+		firstTrack := g.firstTrack + g.tracksBefore(number)
 		if id != g.id(number) {
 			return tracksOf(catalog.Video(g.id(number)))[id-firstTrack]
 		}

@@ -27,20 +27,22 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	}
 	options := manifest.Options{
 		Segment: g.Segment, Period: g.Period, Bitrate: g.Bitrate, Codec: g.Codec,
-		Audio: g.Audio.FromManifest, Init: g.Init.FromManifest,
+		MayLackAudio: !s.At("audio").Given(), MayLackInit: !s.At("init").Given(),
 	}
+	options.Audio = g.Audio.FromManifest || options.MayLackAudio
+	options.Init = g.Init.FromManifest || options.MayLackInit
 	if g.Length.Given() {
 		options.Length = g.Length.Values[0]
 	}
 	how := fmt.Sprint("video", options.Segment, options.Length, s.At("period").Node, g.Bitrate)
 	if g.Codec != "" || options.Audio || options.Init {
-		how += fmt.Sprint(" ", g.Codec, options.Audio, options.Init)
+		how += fmt.Sprint(" ", g.Codec, options.Audio, options.Init, options.MayLackAudio, options.MayLackInit)
 	}
 	if g.fallback != (manifest.Options{}) {
 		how += fmt.Sprint(" or ", g.fallback.Segment, g.fallback.Length)
 	}
 	manifests := inputs.manifests(s.At("manifest"), g.Manifest, how, func(file string) (*manifest.Manifest, error) {
-		return readManifest(file, options, g.fallback)
+		return readWithTracks(file, options, g.fallback)
 	})
 	if !s.At("manifest").OK() {
 		return
@@ -57,6 +59,26 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	if g.Audio.Bitrate > 0 && slices.ContainsFunc(manifests, includesAudio) {
 		s.At("audio").Warnf("the manifest's sizes include its audio already, so audio is fetched twice")
 	}
+}
+
+// readWithTracks reads a manifest. The tracks that come only by default add no error or warning:
+// audio that cannot be read is left out.
+func readWithTracks(file string, options, fallback manifest.Options) (*manifest.Manifest, error) {
+	m, err := readManifest(file, options, fallback)
+	if err != nil && options.Audio && options.MayLackAudio {
+		options.Audio = false
+		m, err = readManifest(file, options, fallback)
+	}
+	if err != nil || m.Warnings == nil {
+		return m, err
+	}
+	asked := options
+	asked.Audio = options.Audio && !options.MayLackAudio
+	asked.Init = options.Init && !options.MayLackInit
+	if plain, err := readManifest(file, asked, fallback); err == nil {
+		m.Warnings = slices.DeleteFunc(m.Warnings, func(w string) bool { return !slices.Contains(plain.Warnings, w) })
+	}
+	return m, nil
 }
 
 // readManifest takes the fallback's segment and length only where the file cannot do without.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"dashemu/experiments/internal/config"
+	"dashemu/internal/units"
 	"dashemu/origin"
 )
 
@@ -23,6 +24,44 @@ func (g *VideoGroup) withResolutionsByBitrate(levels []origin.Level) []origin.Le
 				levels[i].Resolution = g.Resolutions[k]
 			}
 		}
+	}
+	return levels
+}
+
+// usualResolution is what services commonly encode in H.264 at a bitrate.
+// It stops at 1080p, the largest that P.1203 was fitted to.
+func usualResolution(bitrate units.Rate) units.Resolution {
+	switch kbps := bitrate.Kbps(); {
+	case kbps < 500:
+		return units.Resolution{Width: 426, Height: 240}
+	case kbps < 1100:
+		return units.Resolution{Width: 640, Height: 360}
+	case kbps < 1800:
+		return units.Resolution{Width: 854, Height: 480}
+	case kbps < 4000:
+		return units.Resolution{Width: 1280, Height: 720}
+	}
+	return units.Resolution{Width: 1920, Height: 1080}
+}
+
+// assumeResolutions gives the usual resolution to each level that has none.
+func (g *VideoGroup) assumeResolutions() {
+	for i, levels := range g.ladders {
+		levels = slices.Clone(levels) // a manifest's are shared with other points
+		for k := range levels {
+			if level := &levels[k]; level.Resolution.Height == 0 {
+				level.Resolution = usualResolution(level.Bitrate)
+				g.assumed = append(g.assumed, *level)
+			}
+		}
+		g.ladders[i] = levels
+	}
+}
+
+// AssumedLevels lists the levels whose resolution is only the usual one for their bitrate.
+func (c *Catalog) AssumedLevels() (levels []origin.Level) {
+	for _, g := range c.Groups {
+		levels = append(levels, g.assumed...)
 	}
 	return levels
 }

@@ -3,6 +3,7 @@ package spec
 import (
 	"reflect"
 	"slices"
+	"sort"
 	"time"
 
 	"dashemu/experiments/internal/config"
@@ -10,7 +11,7 @@ import (
 	"dashemu/origin"
 )
 
-// AudioTrack says what audio is streamed. The zero value is none.
+// AudioTrack says what audio is streamed.
 type AudioTrack struct {
 	Bitrate      units.Rate
 	FromManifest bool
@@ -27,10 +28,7 @@ func (a *AudioTrack) Bind(s config.Scope, _ reflect.StructTag) {
 	}
 }
 
-// Streamed reports whether there is audio.
-func (a AudioTrack) Streamed() bool { return a != AudioTrack{} }
-
-// InitSegment says how large initialization segments are. The zero value is none.
+// InitSegment says how large initialization segments are.
 type InitSegment struct {
 	Size         units.Size
 	FromManifest bool
@@ -47,18 +45,26 @@ func (i *InitSegment) Bind(s config.Scope, _ reflect.StructTag) {
 	}
 }
 
-// Streamed reports whether there are initialization segments.
-func (i InitSegment) Streamed() bool { return i != InitSegment{} }
-
-// tracksEach is the length of tracksOf for any of the group's videos.
-func (g *VideoGroup) tracksEach() int {
-	switch audio, init := g.Audio.Streamed(), g.Init.Streamed(); {
-	case audio && init:
-		return 3
-	case audio || init:
-		return 1
+// countTracks notes how many tracks the videos have, which may differ from one manifest to the next.
+func (g *VideoGroup) countTracks() {
+	g.trackStarts = []int{0}
+	for _, video := range g.samples[:max(1, len(g.manifests))] {
+		g.trackStarts = append(g.trackStarts, g.trackStarts[len(g.trackStarts)-1]+len(tracksOf(video)))
 	}
-	return 0
+}
+
+// tracksBefore counts the tracks of the videos with lower numbers.
+func (g *VideoGroup) tracksBefore(number int) int {
+	cycle := len(g.trackStarts) - 1
+	return number/cycle*g.trackStarts[cycle] + g.trackStarts[number%cycle]
+}
+
+// tracks counts the tracks of all the group's videos and releases.
+func (g *VideoGroup) tracks() int { return g.tracksBefore(g.Videos + g.Releases) }
+
+// ownerOf is the number of the video that has the group's n-th track.
+func (g *VideoGroup) ownerOf(n int) int {
+	return sort.Search(g.Videos+g.Releases, func(number int) bool { return g.tracksBefore(number+1) > n })
 }
 
 // tracksOf lists a video's tracks in the order of their IDs.

@@ -55,10 +55,6 @@ func (c *Catalog) warnOfUnplanned(s config.Scope, placement string) {
 	if placement == "none" || placement == "random" {
 		return
 	}
-	if c.Built.Len() > c.Built.Titles() {
-		s.Warnf("%s plans for video alone; audio and initialization segments take time that it does not count",
-			placement)
-	}
 	if c.Built.Titles() > c.Videos {
 		s.Warnf("%s plans for the popularity at the start, and places none of the videos that are released later",
 			placement)

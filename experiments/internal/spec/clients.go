@@ -22,11 +22,11 @@ type Client struct {
 	Startup    Threshold                       `key:"startup" default:"1" help:"What to hold before playback starts"`
 	Resume     Threshold                       `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
 	FirstLevel *int                            `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
-	Abandon    bool                            `key:"abandon" default:"false" help:"Give up a download that is too slow, and choose again"`
+	Abandon    bool                            `key:"abandon" default:"true" help:"Give up a download that is too slow, and choose again. A rule that does not adapt never does"`
 	Replace    string                          `key:"replace" default:"'none'" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets a rule of your own say"`
 	Requests   string                          `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
 	Viewport   Draw[units.Resolution]          `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
-	Arrival    Arrival                         `key:"arrival" default:"'0s'" help:"When sessions begin"`
+	Arrival    Arrival                         `key:"arrival" help:"When sessions begin. By default the first at 0s, and the others at random within a minute, or within a quarter of a session if that is less"`
 	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
 	Watch      Draw[time.Duration]             `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
 	Stay       Draw[time.Duration]             `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
@@ -139,9 +139,5 @@ func (c *Client) checkServedFromCache(s config.Scope, w *World) {
 	if c.playerConfig.Replace != client.ReplaceNone && c.Requests == "single" {
 		s.At("replace").Failf(`edge.serve = "cached" would answer each replacement with the level that the player ` +
 			`has already; remove one of the two`)
-	}
-	if slices.ContainsFunc(w.Catalog.Groups, func(g *VideoGroup) bool { return g.Init.Streamed() }) {
-		s.Warnf(`under edge.serve = "cached" the player fetches the initialization segments of the levels that ` +
-			`it asks for, not of those that it is served`)
 	}
 }

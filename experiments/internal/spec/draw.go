@@ -21,6 +21,18 @@ func (d *Draw[T]) Given() bool { return len(d.Values) > 0 }
 
 func (d *Draw[T]) random() bool { return d.kind != "" && d.kind != "cycle" }
 
+// meanOr is the mean of a distribution of times, or absent if none was written.
+func meanOr(d *Draw[time.Duration], absent time.Duration) time.Duration {
+	if !d.Given() {
+		return absent
+	}
+	var mean time.Duration
+	for _, value := range d.Values {
+		mean += value / time.Duration(len(d.Values))
+	}
+	return mean
+}
+
 // Expects implements config.Custom.
 func (*Draw[T]) Expects() string { return config.Expects[T]() + ", or a distribution" }
 
@@ -90,28 +102,4 @@ func Sample[T ~int | ~int64 | ~float64](d *Draw[T], i int, random engine.Stream)
 		return T(float64(d.Values[0]) * random.Exp())
 	}
 	return d.Pick(i, random)
-}
-
-// Arrival is when clients arrive: a time for each, or a gap between them.
-type Arrival struct{ draw Draw[time.Duration] }
-
-// Expects implements config.Custom.
-func (*Arrival) Expects() string {
-	return `a time, a distribution, { poisson = "2s" } or { every = "2s" }`
-}
-
-// Bind implements config.Custom.
-func (a *Arrival) Bind(s config.Scope, _ reflect.StructTag) {
-	a.draw.bind(s, `min:"0s"`, []string{"choice", "cycle", "uniform", "exponential", "poisson", "every"})
-}
-
-// Time returns when a group's i-th client arrives, given when the one before did.
-func (a *Arrival) Time(i int, previous time.Duration, random engine.Stream) time.Duration {
-	switch gap := a.draw.Values[0]; a.draw.kind {
-	case "poisson":
-		return engine.Later(previous, engine.Seconds(gap.Seconds()*random.Exp()))
-	case "every":
-		return engine.Later(previous, gap*time.Duration(min(i, 1)))
-	}
-	return Sample(&a.draw, i, random)
 }

@@ -27,6 +27,7 @@ type Tier struct {
 // Edge describes the proxy and its cache.
 type Edge struct {
 	Tier
+	Start        string                                `key:"start" default:"'warm'" oneof:"warm cold" help:"Whether the caches, a parent's too, begin as this audience would leave them in the long run, or empty. A placement or a replayed log begins cold"`
 	Prefetch     config.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
 	Serve        string                                `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
 	Placement    config.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`

@@ -12,7 +12,6 @@ import (
 
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
-	"dashemu/net"
 	"dashemu/net/trace"
 	"dashemu/origin"
 	"dashemu/radio"
@@ -166,23 +165,27 @@ func readAll[T any](in *Inputs, paths Paths, how string, parse func(string) (T, 
 var digits = regexp.MustCompile(`[\d.]+`)
 
 // traces reads the traces that paths name and the options select.
-func (in *Inputs) traces(paths Paths, options trace.Options) []*net.Trace {
+func (in *Inputs) traces(paths Paths, options trace.Options) []Trace {
 	type outcome struct {
 		*trace.Recording
+		trace   Trace
 		leftOut error
 	}
 	parse := func(file string) (outcome, error) {
 		r, err := trace.Read(file, options)
 		if errors.Is(err, trace.ErrNotSelected) {
-			return outcome{&trace.Recording{}, fmt.Errorf("%s: %w", filepath.Base(file), err)}, nil
+			return outcome{Recording: &trace.Recording{}, leftOut: fmt.Errorf("%s: %w", filepath.Base(file), err)}, nil
 		}
-		return outcome{Recording: r}, err
+		if err != nil {
+			return outcome{}, err
+		}
+		return outcome{Recording: r, trace: newTrace(r)}, nil
 	}
 	outcomes := readAll(in, paths, fmt.Sprint("trace", options), parse, func(o outcome) []string { return o.Warnings })
-	var traces []*net.Trace
+	var traces []Trace
 	for _, o := range outcomes {
 		if o.leftOut == nil {
-			traces = append(traces, o.Trace)
+			traces = append(traces, o.trace)
 		}
 	}
 	switch {

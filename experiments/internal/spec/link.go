@@ -18,13 +18,34 @@ type Link struct {
 	trace.Options
 	Loop       bool          `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
 	Offset     Offset        `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
-	Latency    Latency       `key:"latency" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client or edge its own. By default the trace's, or none"`
+	Latency    Latency       `key:"latency" min:"0s" max:"1h" help:"The round trip. A distribution gives each client or edge its own. By default the trace's, or else 40ms to clients and 20ms upstream"`
 	Fading     string        `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
 	Coherence  time.Duration `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
 	Background []Background  `key:"background" help:"Other traffic on the link"`
 	TransportKey
 
-	Traces []*net.Trace
+	Traces []Trace
+
+	usualLatency time.Duration // where neither the key nor the trace gives one
+}
+
+// A Trace is a recorded capacity, and what its recording includes.
+type Trace struct {
+	*net.Trace
+	isGoodput  bool // its rates were measured above TCP, so headers are paid for already
+	hasLatency bool
+}
+
+func newTrace(r *trace.Recording) Trace {
+	// Mahimahi's and AlphaRTC's traces drive link emulators, and count whole packets.
+	t := Trace{Trace: r.Trace, isGoodput: r.Format != "mahimahi" && r.Format != "alphartc"}
+	for period := range r.Periods() {
+		if period.Latency > 0 {
+			t.hasLatency = true
+			break
+		}
+	}
+	return t
 }
 
 // Access describes the links from the edge to the clients.
@@ -51,19 +72,8 @@ type Background struct {
 	Off    time.Duration `key:"off" min:"1ms" help:"For on-off, a pause's mean length"`
 }
 
-func (l *Link) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
-	l.resolveCapacity(s, inputs, needsRate)
-	if l.usesTCP() && s.OK() && !l.hasLatency() {
-		warnOfNoRoundTrip(s)
-	}
-}
-
-// resolve leaves the latency to World.resolveTransport, since clients may have their own.
-func (a *Access) resolve(s config.Scope, inputs *Inputs, needsRate bool) {
-	a.resolveCapacity(s, inputs, needsRate)
-}
-
-func (l *Link) resolveCapacity(s config.Scope, inputs *Inputs, needsRate bool) {
+func (l *Link) resolve(s config.Scope, inputs *Inputs, usualLatency time.Duration, needsRate bool) {
+	l.usualLatency = usualLatency
 	rate, traced := s.At("rate"), s.At("trace")
 	wrong := func(key string) bool { return !s.At(key).OK() }
 	switch {

@@ -19,10 +19,10 @@ func (w *World) Uplink() *Link {
 // resolveUpstream reads the links between the edges and the origin.
 func (w *World) resolveUpstream(s config.Scope, inputs *Inputs) {
 	if w.Backhaul != nil {
-		w.Backhaul.resolve(s.At("backhaul"), inputs, true)
+		w.Backhaul.resolve(s.At("backhaul"), inputs, upstreamRoundTrip, true)
 	}
 	if uplink := w.Uplink(); uplink != nil {
-		uplink.resolve(s.At("parent").At("uplink"), inputs, true)
+		uplink.resolve(s.At("parent").At("uplink"), inputs, upstreamRoundTrip, true)
 		uplink.noteUnused(s.At("parent").At("uplink"), w)
 	}
 	unusedIf(!w.Edge.Cache.Present, s.At("edge"), "ttl", "without edge.cache")

@@ -68,9 +68,6 @@ func (c *Client) checkRequests(s config.Scope) {
 		s.At("requests").Failf(`%s adapts to each download, so it cannot ask for the whole video at once; `+
 			`use "fixed" or "planned"`, c.ABR.Name)
 	}
-	if unadaptive && c.Abandon {
-		s.At("abandon").Warnf("has no effect, since %s would ask for the same level again", c.ABR.Name)
-	}
 	if c.Requests != "single" && c.playerConfig.Replace != client.ReplaceNone {
 		s.At("replace").Warnf("has no effect on a player that asks for the whole video at once")
 	}

@@ -89,8 +89,8 @@ func (q *QoE) Audio(video *origin.Video) qoe.Audio {
 
 // checkQoE warns of video that P.1203 was not made for.
 func (w *World) checkQoE(s config.Scope) {
-	const fitted = "P.1203 was fitted to H.264 up to 1080p, so mos_video and mos_session are extrapolated for %v"
-	if !w.Catalog.HasResolutions() {
+	const fitted = "P.1203 was fitted to H.264 up to 1080p, so mos is extrapolated for %v"
+	if w.Catalog.AssumedLevels() != nil { // the scores are rough already, and the results say so
 		return
 	}
 	var levels []origin.Level

@@ -23,7 +23,7 @@ type Radio struct {
 
 	RadioCarrier
 	Scheduler config.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
-	Latency   Latency                           `key:"latency" default:"'0s'" min:"0s" max:"1h" help:"Paid once by each request, and under TCP the round trip. A distribution gives each client its own"`
+	Latency   Latency                           `key:"latency" default:"'40ms'" min:"0s" max:"1h" help:"The round trip. A distribution gives each client its own"`
 	TransportKey
 
 	Fading      string         `key:"fading" default:"'none'" oneof:"none rayleigh doppler" help:"rayleigh is independent for each client, block and slot. doppler is correlated in time and across blocks"`

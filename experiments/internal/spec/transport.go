@@ -17,9 +17,9 @@ type Transport interface{ transport() }
 type fluidTransport struct{}
 
 type tcpTransport struct {
-	Restart bool `key:"restart" help:"Whether a connection's window shrinks while it is idle, as Linux's does by default"`
-	TLS     bool `key:"tls" help:"Whether a new connection takes one more round trip, as under TLS 1.3"`
-	Headers bool `key:"headers" help:"Whether headers take 3.5% of the capacity. Turn it off for a trace that measured goodput"`
+	Restart bool  `key:"restart" help:"Whether a connection's window shrinks while it is idle, as Linux's does by default"`
+	TLS     bool  `key:"tls" help:"Whether a new connection takes one more round trip, as under TLS 1.3"`
+	Headers *bool `key:"headers" help:"Whether headers take 3.5% of the capacity. By default they do, except of a trace that measured goodput"`
 }
 
 func (fluidTransport) transport() {}
@@ -28,13 +28,13 @@ func (tcpTransport) transport()   {}
 func transports() []algo.Entry[Transport] {
 	return []algo.Entry[Transport]{
 		{Name: "fluid", Help: "A request waits for the latency, then has its share", Defaults: fluidTransport{}},
-		{Name: "tcp", Help: "Adds handshakes, slow start and headers", Defaults: tcpTransport{Headers: true}},
+		{Name: "tcp", Help: "Adds handshakes, slow start and headers", Defaults: tcpTransport{TLS: true}},
 	}
 }
 
 // TransportKey holds the key that links and cells share.
 type TransportKey struct {
-	Transport config.Algorithm[Transport] `key:"transport" help:"\"fluid\", the default, or \"tcp\", for which latency is the round trip"`
+	Transport config.Algorithm[Transport] `key:"transport" default:"'tcp'" help:"How requests cross it"`
 }
 
 // Connections describes the TCP connections, and reports whether there are any.
@@ -48,13 +48,22 @@ func (t *TransportKey) usesTCP() bool {
 	return ok
 }
 
-// goodput is the share of the capacity that headers leave.
-func (t *TransportKey) goodput() float64 {
-	if keys, ok := t.Transport.Value.(tcpTransport); ok && keys.Headers {
+// goodput is the share of a raw capacity that headers leave.
+func (t *TransportKey) goodput() float64 { return t.shareAfterHeaders(false) }
+
+// shareAfterHeaders is the same for a capacity that may have been measured without its headers.
+func (t *TransportKey) shareAfterHeaders(isGoodput bool) float64 {
+	if keys, ok := t.Transport.Value.(tcpTransport); ok && valueOr(keys.Headers, !isGoodput) {
 		return tcp.Goodput
 	}
 	return 1
 }
+
+// These are the round trips of links that are given none.
+const (
+	clientRoundTrip   = 40 * time.Millisecond
+	upstreamRoundTrip = 20 * time.Millisecond
+)
 
 // Latency is a latency that may differ from one client or edge to the next.
 type Latency = Draw[time.Duration]
@@ -106,61 +115,18 @@ func (w *World) ClientLatency(m *Member) net.Delay {
 	return nil
 }
 
-// hasLatency reports whether any request on the link may have to wait.
-func (l *Link) hasLatency() bool {
-	if l.Latency.Given() {
-		return meanLatency(&l.Latency) > 0
-	}
-	return slices.ContainsFunc(l.Traces, func(trace *net.Trace) bool {
-		for period := range trace.Periods() {
-			if period.Latency > 0 {
-				return true
-			}
-		}
-		return false
-	})
-}
-
-func warnOfNoRoundTrip(s config.Scope) {
-	s.At("transport").Warnf(`without a latency TCP has no round trip, and so no handshake and no slow start; ` +
-		`add one, such as latency = "40ms"`)
-}
-
 // resolveTransport completes and checks what depends on both the clients and their last hop.
 func (w *World) resolveTransport(s config.Scope) {
 	transport, latency, table := w.lastHop()
-	if transport.usesTCP() && slices.ContainsFunc(w.Clients.Groups, w.lacksLatency) {
-		warnOfNoRoundTrip(s.At(table))
-	}
 	if w.everyGroup(func(g *Group) bool { return g.Latency.Given() }) {
 		// Only background flows have the link's own latency, and by default they are like the clients.
-		if !latency.Given() {
+		if !latency.Given() && w.Access != nil {
 			latency.Values = []time.Duration{w.Clients.meanLatency()}
 		}
 		if !transport.usesTCP() || w.Access == nil || len(w.Access.TCP()) == 0 {
 			s.At(table).At("latency").NoEffectf("while every client has a latency of its own")
 		}
 	}
-	if w.QoE.Optimum && transport.usesTCP() {
-		s.At("qoe").At("optimum").Warnf("the optimum pays for TCP's headers and round trips, " +
-			"but not for its handshake or slow start, so it may be out of any player's reach")
-	}
-	if w.plansByRates() && (transport.usesTCP() || w.Backhaul != nil && w.Backhaul.usesTCP()) {
-		s.At("edge").At("placement").Warnf("plans allow for TCP's headers, but not for its handshake or slow start, " +
-			"so downloads may take longer than planned")
-	}
-}
-
-func (w *World) lacksLatency(g Group) bool {
-	switch {
-	case g.Latency.Given():
-		return meanLatency(&g.Latency) == 0
-	case w.Radio != nil:
-		return meanLatency(&w.Radio.Latency) == 0
-	case g.Rate.Given(): // which stands in for any trace
-		return meanLatency(&w.Access.Latency) == 0
-	}
-	return !w.Access.hasLatency()
 }
 
 func (c *Clients) meanLatency() time.Duration {

@@ -55,7 +55,6 @@ func (w *World) noteUnusedInCatalog(s config.Scope) {
 		c.Designed == nil && c.PlaysToTheEnd()
 	toldApart := w.Edge.Cache.Present || w.Parent != nil || w.Edge.SaveRequests
 	unusedIf(alike && !toldApart, s, "videos popularity", "without edge.cache, since the videos are all alike")
-	unusedIf(!c.HasResolutions(), s, "frame_rate", "without resolutions, which P.1203 needs")
 }
 
 func (l *Link) noteUnused(s config.Scope, w *World) {
@@ -90,8 +89,6 @@ func (w *World) noteUnusedAtEdge(s config.Scope) {
 
 func (w *World) noteUnusedInQoE(s config.Scope) {
 	q := &w.QoE
-	unusedIf(!w.Catalog.HasResolutions(), s, "device audio_codec audio_bitrate",
-		"without catalog.resolutions, which P.1203 needs")
 	unusedIf(q.AudioCodec == "none", s, "audio_bitrate", "without qoe.audio_codec")
 	unusedIf(!q.Optimum, s, "optimum_step", "without qoe.optimum")
 	unusedIf(w.Edge.Placement.Name == "none" && w.Edge.Serve != "cached", s, "join_buffer", "without edge.placement")

@@ -18,7 +18,7 @@ type World struct {
 	Requests *Requests      `key:"requests" help:"A log to replay, in place of catalog, clients and access"`
 	Access   *Access        `key:"access" help:"The link from edge to client"`
 	Radio    *Radio         `key:"radio" help:"LTE or NR cells, in place of access"`
-	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. By default unlimited"`
+	Backhaul *Backhaul      `key:"backhaul" help:"The link from origin to edge. Without it the origin is at the edge, and a miss takes no time"`
 	Edge     Edge           `key:"edge" default:"{}" help:"The proxy and its cache"`
 	Parent   *Parent        `key:"parent" help:"One cache behind all edges. The backhaul then leads to it"`
 	Clients  Clients        `key:"clients" default:"{}" unless:"requests" help:"The players and their viewers"`
@@ -69,13 +69,14 @@ func (w *World) resolveAccess(s config.Scope, inputs *Inputs) {
 	case w.Access != nil && w.Radio != nil:
 		s.At("radio").Failf("clients use [access] or [radio], not both")
 	case w.Access != nil:
-		w.Access.resolve(access, inputs, !ownRates)
+		w.Access.resolve(access, inputs, clientRoundTrip, !ownRates)
 	case w.Radio != nil:
 		w.Radio.resolve(s.At("radio"), inputs)
 	case !access.OK() || !s.At("radio").OK():
 	case ownRates:
 		w.Access = &Access{}
 		access.With(config.NewTable(config.Position{})).Into(w.Access, "")
+		w.Access.usualLatency = clientRoundTrip
 	default:
 		access.Failf(`missing; expected [access] with a rate such as "8Mbps", a rate for every client, or [radio]`)
 	}
@@ -108,6 +109,7 @@ func (w *World) checkWhole(s config.Scope) {
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
 	w.checkParent(s)
+	w.spreadArrivals()
 	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkUtilities(s.At("qoe"))
 	w.checkQoE(s.At("catalog"))

@@ -142,12 +142,10 @@ func (r *replay) ask(c *cache.Cache, client int, request *requestlog.Request, to
 	r.sizes.note(request)
 	if c != nil && c.Request(client, object) {
 		totals.Requests[origin.Hit]++
-		totals.Requested[origin.Hit] += request.Size
 		totals.FromCache += request.Size
 		return true
 	}
 	totals.Requests[origin.Miss]++
-	totals.Requested[origin.Miss] += request.Size
 	totals.Relayed += request.Size
 	totals.Origin += request.Size
 	if c != nil {
