@@ -216,6 +216,13 @@ func (d *delivery) close(delivered origin.Size) {
 	if d.edge.Steering != nil {
 		d.report(delivered)
 	}
+	switch {
+	case d.isBody || d.state == requested && d.fetch == nil: // no cache was asked
+	case d.isPart || d.fetch != nil:
+		d.edge.noteUse(d.connection, d.response.Segment, Dropped)
+	default:
+		d.edge.noteUse(d.connection, d.response.Segment, Fetched)
+	}
 	d.state = closed
 	if d.inTransit {
 		d.inTransit = false

@@ -26,8 +26,26 @@ type Config struct {
 	Upstream origin.Transport
 	// Requested, if set, is told of each request for a segment as it reaches the edge.
 	Requested func(client int, segment origin.Segment)
+	// Used, if set, is told what came of each request for a segment, and of each prefetch.
+	Used func(client int, segment origin.Segment, use Use)
 	// Steering, if set, advises the clients of a highest bitrate.
 	Steering steering.Advisor
+}
+
+// A Use is what a client did with a segment, as far as a cache is concerned.
+type Use uint8
+
+// These are the uses.
+const (
+	Fetched    Use = iota // it asked for the segment, and the edge came to have all of it
+	Dropped               // it asked for a part, or gave up before the edge had all of it
+	Prefetched            // the edge had it ready on the client's behalf
+)
+
+func (e *Edge) noteUse(c *Connection, segment origin.Segment, use Use) {
+	if e.Used != nil {
+		e.Used(c.client, segment, use)
+	}
 }
 
 // An Edge serves the connections that are routed to it.

@@ -15,7 +15,11 @@ func (c *Connection) prefetchNext(d *delivery) {
 	}
 	guess := c.Prefetcher.Next(prefetch.Served{Response: d.response, Requested: d.requestedAt, Reported: d.reported})
 	next.Level = guess.Level
-	if guess.Level == prefetch.Nothing || e.Has(next) {
+	if guess.Level == prefetch.Nothing {
+		return
+	}
+	if e.Has(next) {
+		e.noteUse(c, next, Prefetched)
 		return
 	}
 	if e.upstream() == nil {
@@ -24,6 +28,7 @@ func (c *Connection) prefetchNext(d *delivery) {
 		c.totals.Prefetched += size
 		e.unusedPrefetches.Set(next, c)
 		e.store(next, 0)
+		e.noteUse(c, next, Prefetched)
 		return
 	}
 	f := e.startFetch(origin.Request{Segment: next}, c)
@@ -61,5 +66,6 @@ func (f *fetch) countPrefetch(received origin.Size) {
 		c.totals.PrefetchUsed += received
 	} else if received == f.edge.Catalog.Size(f.segment) {
 		f.edge.unusedPrefetches.Set(f.segment, c)
+		f.edge.noteUse(c, f.segment, Prefetched)
 	}
 }

@@ -106,16 +106,13 @@ func audit(r *world.Record) (faults []string) {
 		holds(s.End-s.Arrival == s.Startup+s.Played+s.Stalled(), "client %d: %v is not startup + played + stalled", s.Client, s.End-s.Arrival)
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
 		holds(s.Played <= s.Video.Start(len(s.Downloads)), "client %d played what never arrived", s.Client)
-		var whole, asked origin.Size
+		var whole origin.Size
 		for i, d := range s.Downloads {
 			whole += d.Size
 			holds(d.Size == s.Video.Size(i, d.Level), "client %d got a wrong size", s.Client)
 		}
-		for _, size := range s.Requested {
-			asked += size
-		}
 		delivered := s.FromCache + s.Relayed
-		holds(whole <= delivered && delivered <= asked, "client %d: %v whole, %v delivered, %v asked for", s.Client, whole, delivered, asked)
+		holds(whole <= delivered && s.Joined <= s.Relayed, "client %d: %v whole, %v delivered, %v joined", s.Client, whole, delivered, s.Joined)
 		holds(s.Received == delivered, "client %d received %v of %v delivered", s.Client, s.Received, delivered)
 		if s.Attempts != nil {
 			received, wasted := sumAttempts(s.Session)

@@ -131,7 +131,10 @@ func (c *Cache) Place(s origin.Segment) bool {
 	return true
 }
 
-func (c *Cache) item(s origin.Segment) Item { return Item{s, c.capacity.Weight(c.catalog.Size(s))} }
+// Weight is the space that a segment takes, in the unit of the capacity.
+func (c *Cache) Weight(s origin.Segment) int64 { return c.capacity.Weight(c.catalog.Size(s)) }
+
+func (c *Cache) item(s origin.Segment) Item { return Item{s, c.Weight(s)} }
 
 func (c *Cache) arrived(s origin.Segment) Item {
 	c.note(NoClient, s)

@@ -51,6 +51,14 @@ func (c *Cache) Log() []Event {
 // StopLogging spares the log's memory. Log and MostHits are then of no use.
 func (c *Cache) StopLogging() { c.log.stopped = true }
 
+// StartLogging begins the log of a catalogue's cache with what is stored now, as if that had been placed.
+func (c *Cache) StartLogging() {
+	c.log.stopped = false
+	for s := range c.weights.Keys {
+		c.note(NoClient, s)
+	}
+}
+
 func (c *Cache) note(client int, s origin.Segment) {
 	l := &c.log
 	if l.stopped {

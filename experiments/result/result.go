@@ -31,6 +31,8 @@ type Summary struct {
 	Points      []Point  `json:"points"`
 	Checks      []Check  `json:"checks"`
 	Warnings    []string `json:"warnings"`
+	// Notes says what was assumed where the experiment is silent.
+	Notes []string `json:"notes,omitempty"`
 	// Keys has the value, in TOML, of each key that describes the worlds, so that a comparison can say which differ.
 	Keys map[string]string `json:"keys,omitempty"`
 }

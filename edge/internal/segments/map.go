@@ -133,3 +133,12 @@ func (m *Map[V]) Len() int {
 	}
 	return m.used
 }
+
+// Keys yields the segments of a map that is not Numbered, in an order that depends only on what was done to it.
+func (m *Map[V]) Keys(yield func(origin.Segment) bool) {
+	for i := range m.slots {
+		if key := m.slots[i].key; key != 0 && !yield(Unpack(key-1)) {
+			return
+		}
+	}
+}

@@ -19,6 +19,7 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 	s := &result.Summary{
 		Format: result.Format, Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
 		Sweep: append([]string{}, e.Axes...), Rank: e.Rank, Checks: []result.Check{}, Defaults: e.Defaults,
+		Notes: e.Notes,
 	}
 	for i := range c.points {
 		p, control := &c.points[i], &c.points[e.Control(i)]

@@ -45,7 +45,7 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 	w := &warner{Collector: c, summary: s, watched: c.watched(s, shown, gated)}
 	w.aboutSessions()
 	w.aboutRealPlayers()
-	w.aboutCaches()
+	w.aboutSaturatedReplays()
 	w.aboutUnusedTraces()
 	if c.runs() == 1 {
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")

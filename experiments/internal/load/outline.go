@@ -1,11 +1,16 @@
 package load
 
 import (
+	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 
 	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
+	"dashemu/origin"
 )
 
 // An Outline is all that is needed of an experiment to summarise its runs. It
@@ -29,6 +34,7 @@ type Outline struct {
 	Checks      []Check        `json:"checks"`
 	Warnings    []string       `json:"warnings"`
 	Defaults    int            `json:"defaults,omitempty"` // see result.Defaults
+	Notes       []string       `json:"notes,omitempty"`
 }
 
 // A PointOutline is a point without its world.
@@ -44,8 +50,6 @@ type PointOutline struct {
 	Versus string `json:"versus,omitempty"`
 	// OfLog is whether a request log stands in for sessions.
 	OfLog bool `json:"of_log,omitempty"`
-	// OfRanges is whether that log seems to ask for ranges of its objects, so that it shows no cache's true fill.
-	OfRanges bool `json:"of_ranges,omitempty"`
 	// Turns is zero if one run meets every trace.
 	Turns TraceTurns `json:"turns,omitzero"`
 }
@@ -56,6 +60,7 @@ func (e *Experiment) Outline() *Outline {
 		Text: e.resolved(), Name: e.Name, Description: e.Description, Seed: e.Seed, Confidence: e.Confidence,
 		Runs: e.Runs, MostRuns: e.MostRuns(), Precision: e.Precision, Show: e.Show, Rank: e.Rank,
 		Variants: e.Variants, Axes: e.Axes, Checks: e.Checks, Warnings: e.Warnings, Defaults: result.Defaults,
+		Notes: e.Notes(),
 	}
 	for _, p := range e.Points {
 		point := PointOutline{
@@ -63,7 +68,6 @@ func (e *Experiment) Outline() *Outline {
 		}
 		point.Versus = e.controls[p.Variant]
 		point.OfLog = p.World.Requests != nil
-		point.OfRanges = point.OfLog && 2*p.World.Requests.Log.Resized > p.World.Requests.Log.Requests
 		point.Turns = slowestTurns(p.World)
 		for _, g := range p.World.Clients.Groups {
 			point.Groups = append(point.Groups, g.Name)
@@ -71,6 +75,30 @@ func (e *Experiment) Outline() *Outline {
 		o.Points = append(o.Points, point)
 	}
 	return o
+}
+
+// Notes says what was assumed where the file is silent, if the results depend on it and no key shows it.
+func (e *Experiment) Notes() []string {
+	var levels []origin.Level
+	for _, p := range e.Points {
+		levels = append(levels, p.World.Catalog.AssumedLevels()...)
+	}
+	if levels == nil {
+		return nil
+	}
+	slices.SortFunc(levels, func(a, b origin.Level) int { return cmp.Compare(a.Bitrate, b.Bitrate) })
+	var parts []string
+	for from, to := 0, 0; to < len(levels); to++ {
+		if to+1 < len(levels) && levels[to+1].Resolution == levels[to].Resolution {
+			continue
+		}
+		part := fmt.Sprintf("%dp at %v", levels[to].Resolution.Height, levels[from].Bitrate)
+		if levels[to].Bitrate > levels[from].Bitrate {
+			part += " to " + levels[to].Bitrate.String()
+		}
+		parts, from = append(parts, part), to+1
+	}
+	return []string{"Without catalog.resolutions, mos takes " + text.List(parts, "and") + "."}
 }
 
 func firstReplay(w *spec.World) int {

@@ -97,6 +97,7 @@ func (e *Experiment) bindPoint(p *Point, scope config.Scope, unused *unusedKeys)
 	p.hidesChance = hidesChance(p.keys)
 	if world := spec.Bind(scope, e.Inputs); scope.OK() {
 		p.World = world
+		world.CheckWarmup(scope.At("warmup"), e.Seed, max(1, e.MostRuns()))
 		world.NoteUnusedKeys(scope)
 		unused.add(p.keys, scope.Unused)
 	}

@@ -59,7 +59,7 @@ var runMetrics = []Metric{
 				measured[s.Client] = true
 			}
 			for _, c := range r.Caches {
-				hits += c.MostHits(func(client int) bool { return measured[client] })
+				hits += c.MostHits(func(client int) bool { return client < len(measured) && measured[client] })
 			}
 			return ratio(r.requests()-hits, r.requests())
 		},

@@ -173,6 +173,9 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 	for line := range strings.Lines(strings.TrimSpace(s.Description)) {
 		p.Line(strings.TrimSpace(line))
 	}
+	for _, note := range s.Notes {
+		p.Line(note)
+	}
 	if standingsSayAll(s, show) {
 		p.tournament(s)
 	} else {

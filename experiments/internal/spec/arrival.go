@@ -54,6 +54,35 @@ func (a *Arrival) Window() time.Duration {
 	return slices.Max(a.draw.Values)
 }
 
+// CheckWarmup refuses a warm-up after which nobody arrives in any of so many runs.
+// It draws the arrivals as the runs will.
+func (w *World) CheckWarmup(s config.Scope, seed int64, runs int) {
+	if w.Warmup == 0 || w.Requests != nil {
+		return
+	}
+	const mostDraws = 10_000_000
+	var last time.Duration
+	for run := range min(runs, mostDraws/w.Clients.Total) {
+		root, id := engine.NewStream(uint64(seed), run), 0
+		random := root.Named("arrival")
+		for i := range w.Clients.Groups {
+			g := &w.Clients.Groups[i]
+			var at time.Duration
+			for number := range g.Count {
+				if at = g.Arrival.Time(number, at, random.At(id)); w.Duration == nil || at < *w.Duration {
+					last = max(last, at)
+				}
+				id++
+			}
+		}
+		if last >= w.Warmup {
+			return
+		}
+	}
+	s.Failf("%v leaves no session to measure, since the last viewer arrives at %v; "+
+		"remove it, as caches start warm, or spread clients.arrival beyond it", w.Warmup, last.Round(time.Millisecond))
+}
+
 // spreadArrivals gives an arrival to the groups that have none. Viewers who began in the same instant
 // would ask for each segment together, and share every fetch. These are far enough apart not to,
 // and close enough to watch at the same time. The first opens the run, as it would alone.

@@ -93,14 +93,30 @@ func build(groups []*VideoGroup) *origin.Catalog {
 	return catalog
 }
 
-// Choose draws the video of a viewer who arrives at some time.
+// Choose draws the video of a viewer who arrives at some time. Before the run, it
+// returns nil for a video that has since left the catalogue.
 func (c *Catalog) Choose(random *engine.Stream, now time.Duration) *origin.Video {
 	video := c.Built.Pick(random)
 	g, rank := locate(c.Groups, video.ID)
 	if g.Releases == 0 {
 		return video
 	}
-	return c.Built.Video(g.id(g.numberAt(rank, now)))
+	number := g.numberAt(rank, now)
+	if now < 0 && number >= g.Videos {
+		return nil
+	}
+	return c.Built.Video(g.id(number))
+}
+
+// Lifetime is how long before a run the oldest video on offer came out.
+func (c *Catalog) Lifetime() (longest time.Duration) {
+	for _, g := range c.Groups {
+		if g.Releases == 0 {
+			return engine.Never
+		}
+		longest = max(longest, engine.Seconds(g.ReleaseEvery.Seconds()*float64(g.Videos)))
+	}
+	return longest
 }
 
 // Source returns the manifest that a video or track was read from, or nil if it is synthetic.

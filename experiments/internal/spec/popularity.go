@@ -149,8 +149,11 @@ func (g *VideoGroup) resolveReleases(s config.Scope, duration *time.Duration) {
 }
 
 // numberAt is the video that holds a rank of popularity at some time. The
-// releases so far hold the first ranks, the newest first.
+// releases so far hold the first ranks, the newest first. Videos came out at the same pace before the run.
 func (g *VideoGroup) numberAt(rank int, now time.Duration) int {
+	if now < 0 {
+		return rank + int((g.ReleaseEvery-1-now)/g.ReleaseEvery)
+	}
 	released := int(min(now/g.ReleaseEvery, time.Duration(g.Releases)))
 	if rank < released {
 		return g.Videos + released - 1 - rank

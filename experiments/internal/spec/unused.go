@@ -78,6 +78,8 @@ func (w *World) noteUnusedInAccess(s config.Scope) {
 func (w *World) noteUnusedAtEdge(s config.Scope) {
 	edge := s.At("edge")
 	unusedIf(!w.Edge.Cache.Present, edge, "policy", "without edge.cache")
+	unusedIf(w.Edge.Start == "warm" && w.Requests != nil, edge, "start", "on a replayed log; set warmup")
+	unusedIf(w.Edge.Start == "warm" && w.Edge.Placement.Name != "none", edge, "start", "on a cache that has a placement")
 	unusedIf(w.Backhaul == nil && !s.At("parent").Given(), edge, "proxy",
 		"without a [backhaul], since a miss takes no time")
 	if w.Backhaul != nil {

@@ -4,6 +4,7 @@ package spec
 
 import (
 	"slices"
+	"sync"
 	"time"
 
 	"dashemu/engine"
@@ -24,7 +25,16 @@ type World struct {
 	Clients  Clients        `key:"clients" default:"{}" unless:"requests" help:"The players and their viewers"`
 	QoE      QoE            `key:"qoe" default:"{}" unless:"requests" help:"How sessions are scored"`
 
-	Plans Plans
+	Plans  Plans
+	Pilots *Pilots
+}
+
+// Pilots holds what the first run to need it has learnt about warming a world's caches.
+// It is all that runs change. A copy of the world with fewer clients keeps the whole audience.
+type Pilots struct {
+	sync.Mutex
+	Of     *World
+	Result any
 }
 
 // Merging is how variants, sweeps, groups and --set override keys.
@@ -48,6 +58,7 @@ func Merging() config.Merging {
 func Bind(s config.Scope, inputs *Inputs) *World {
 	w := &World{}
 	s.Into(w, "")
+	w.Pilots = &Pilots{Of: w}
 	if w.Requests != nil {
 		w.resolveReplay(s, inputs)
 		return w
@@ -94,9 +105,20 @@ func (w *World) segmentsEach() int {
 	return w.Catalog.MeanSegments(*w.Duration)
 }
 
+// Downloads is about how many segments a run downloads.
+func (w *World) Downloads() int { return w.Clients.Total * w.segmentsEach() }
+
+// StartsWarm reports whether earlier viewers fill the caches before a run.
+func (w *World) StartsWarm() bool {
+	learns := func(t *Tier) bool { return t.Cache.Present && t.Cache.Amount > 0 && t.Policy.Name != "static" }
+	placed := w.Edge.Cache.Present && w.Edge.Placement.Name != "none"
+	return w.Edge.Start == "warm" && w.Requests == nil && !placed &&
+		(learns(&w.Edge.Tier) || w.Parent != nil && learns(&w.Parent.Tier))
+}
+
 // LogsRequests reports whether a run is small enough for caches to log every request.
 func (w *World) LogsRequests() bool {
-	return w.Requests != nil || w.Clients.Total*w.segmentsEach() <= maxLogged
+	return w.Requests != nil || w.Downloads() <= maxLogged
 }
 
 func (w *World) checkWhole(s config.Scope) {

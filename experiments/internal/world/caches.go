@@ -44,9 +44,20 @@ type ColdMisses struct {
 }
 
 func (w *World) newCache(tier *spec.Tier, rehearsal []cache.Event) *cache.Cache {
-	return cache.New(tier.Policy.Value, cache.Env{
-		Capacity: tier.Cache.Capacity, Catalog: w.catalog, Now: w.now, TTL: tier.TTL, Rehearsal: rehearsal,
-	})
+	env := cache.Env{Capacity: tier.Cache.Capacity, Catalog: w.catalog, Now: w.now, TTL: tier.TTL, Rehearsal: rehearsal}
+	if w.history != nil {
+		env.Now = w.history.time
+	}
+	return cache.New(tier.Policy.Value, env)
+}
+
+// filling says how far a cache has filled, on the run's clock.
+func (w *World) filling(c *cache.Cache) cache.Filling {
+	filling := c.Filling()
+	if w.history != nil {
+		filling.FullAt = max(0, filling.FullAt-w.history.start)
+	}
+	return filling
 }
 
 // policyNames names the policies in use, for a panic that may be either tier's.
@@ -68,7 +79,7 @@ func isFilling(c *cache.Cache, capacity cache.Capacity, size origin.Size) bool {
 
 func (w *World) countColdMisses(c *cache.Cache) {
 	c.OnColdMiss(func(client int, s origin.Segment) {
-		if client >= len(w.record.Cold) { // a visitor
+		if client >= len(w.record.Cold) { // a visitor, or a viewer of the history
 			return
 		}
 		count := &w.record.Cold[client]

@@ -1,6 +1,8 @@
 package world
 
 import (
+	"time"
+
 	"dashemu/client/abr"
 	"dashemu/edge"
 	"dashemu/edge/prefetch"
@@ -14,14 +16,16 @@ import (
 type connection struct {
 	viewer *viewer
 	edges  edge.Connection
+	opened time.Duration
 	entry  coordinator.Client // what the coordinator knows of this client
 }
 
 func (c *connection) open(v *viewer) {
 	w := v.world
 	c.viewer = v
+	c.opened = w.clock.Now()
 	c.entry = w.coordinator.Join(v.access.carrier, v.video.Bitrate(0))
-	c.edges.Open(&w.clock, v.ID, c)
+	c.edges.Open(&w.clock, w.firstClient+v.ID, c)
 	c.edges.Video = v.video
 	v.observed.Prefetcher = c.addPrefetcher()
 	if w.spec.Edge.Serve == "cached" {

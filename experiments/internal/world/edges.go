@@ -19,7 +19,7 @@ func (w *World) buildEdges() {
 	for i := range w.spec.Edges() {
 		config := edge.Config{
 			Catalog: w.catalog, StoreAndForward: w.spec.Edge.StoreAndForward(),
-			Requested: w.requestSaver(fmt.Sprint("edge-", i)),
+			Requested: w.requestSaver(fmt.Sprint("edge-", i)), Used: w.stepRecorder(i),
 		}
 		switch {
 		case w.parent != nil:
@@ -34,6 +34,11 @@ func (w *World) buildEdges() {
 		w.addSteering(e)
 		w.edges = append(w.edges, e)
 	}
+}
+
+// logsRequests reports whether anyone will read the logs of the edges' caches.
+func (w *World) logsRequests() bool {
+	return w.spec.Requests == nil && w.options.pilot == nil && (w.options.rehearsing || w.spec.LogsRequests())
 }
 
 func (w *World) backhaulCarrier(edge int) net.Carrier {
@@ -58,12 +63,18 @@ func (w *World) backhaul(edge int) *net.Link {
 }
 
 func (w *World) newEdgeCache(edge int) *cache.Cache {
+	if h := w.options.history; h != nil {
+		return h.edges[edge]
+	}
 	var rehearsal []cache.Event
 	if w.options.rehearsed != nil {
 		rehearsal = w.options.rehearsed[edge].Log()
 	}
 	c := w.newCache(&w.spec.Edge.Tier, rehearsal)
-	if w.spec.Requests != nil || !w.options.rehearsing && !w.spec.LogsRequests() {
+	if w.history != nil {
+		w.history.edges[edge] = c
+	}
+	if w.history != nil || !w.logsRequests() {
 		c.StopLogging()
 	}
 	w.countColdMisses(c)
@@ -95,13 +106,13 @@ func (w *World) closeEdges() {
 		r.Transit = max(r.Transit, e.PeakTransit())
 	}
 	for _, c := range r.Caches {
-		r.Filling = append(r.Filling, c.Filling())
+		r.Filling = append(r.Filling, w.filling(c))
 	}
 	if w.parent == nil {
 		return
 	}
 	w.closeParent()
 	if c := w.parent.Cache; c != nil {
-		r.Filling = append(r.Filling, c.Filling())
+		r.Filling = append(r.Filling, w.filling(c))
 	}
 }

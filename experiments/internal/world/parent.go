@@ -2,6 +2,7 @@ package world
 
 import (
 	"dashemu/edge"
+	"dashemu/edge/cache"
 	"dashemu/engine"
 	"dashemu/net"
 	"dashemu/origin"
@@ -35,18 +36,30 @@ func (w *World) buildParent() {
 		config.Origin = &origin.Server{Clock: &w.clock, Catalog: w.catalog, Carrier: carrier}
 	}
 	if p.Cache.Present {
-		config.Cache = w.newCache(&p.Tier, nil)
-		config.Cache.StopLogging()
-		config.Cache.OnColdMiss(func(_ int, s origin.Segment) {
-			if w.now() >= w.spec.Warmup && isFilling(config.Cache, p.Cache.Capacity, w.catalog.Size(s)) {
-				w.record.Parent.ColdMisses++
-			}
-		})
+		config.Cache = w.newParentCache()
 	}
 	w.parent.Edge = edge.New(&w.clock, config)
 	if w.spec.Warmup > 0 {
 		w.clock.NewTimer(func() { w.record.Parent.WarmUp = w.parent.totals() }).At(w.spec.Warmup)
 	}
+}
+
+func (w *World) newParentCache() *cache.Cache {
+	if h := w.options.history; h != nil {
+		return h.parent
+	}
+	c := w.newCache(&w.spec.Parent.Tier, nil)
+	c.StopLogging()
+	c.OnColdMiss(func(_ int, s origin.Segment) {
+		measured := w.now() >= w.spec.Warmup && (w.history == nil || !w.history.replaying)
+		if measured && isFilling(c, w.spec.Parent.Cache.Capacity, w.catalog.Size(s)) {
+			w.record.Parent.ColdMisses++
+		}
+	})
+	if w.history != nil {
+		w.history.parent = c
+	}
+	return c
 }
 
 // connect returns an edge's way to the parent.

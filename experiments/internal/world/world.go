@@ -34,6 +34,8 @@ type Options struct {
 	// Describe, if set, gives an outside rule's end message its ids and metrics.
 	Describe func(*Session) *external.Ending
 
+	pilot      *audience // that this run is played to learn of
+	history    *history  // of the pilot before, whose caches this one takes over
 	rehearsing bool
 	rehearsed  []*cache.Cache // by edge, for a policy that knows the future
 }
@@ -48,6 +50,10 @@ type World struct {
 
 	catalog     *origin.Catalog
 	logTime     time.Duration // of the last request, in a replay without events
+	history     *history      // nil if the caches start cold
+	halfWarm    historyCounts // halfway through the history
+	steps       [][]step      // by client, in a pilot
+	firstClient int           // what caches call client 0
 	parent      *parent       // nil without one
 	edges       []*edge.Edge
 	backhauls   []*net.Link
@@ -104,12 +110,21 @@ func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err e
 		options: options, ctx: ctx, spec: s, random: engine.NewStream(uint64(options.Seed), options.Run),
 		record: Record{Spec: s, arena: idleArenas.Get().(*arena)}, lease: external.NewLease(ctx),
 	}
+	if options.pilot != nil {
+		w.random = w.random.Named("pilot")
+	}
 	w.catalog = s.Catalog.Built
 	defer w.panicToError(&err)
 	if s.Radio != nil {
 		w.buildCells()
 	}
+	if err := w.openHistory(); err != nil {
+		return nil, err
+	}
 	w.buildEdges()
+	if err := w.warm(); err != nil {
+		return nil, err
+	}
 	w.buildViewers()
 	return w, nil
 }
@@ -152,7 +167,7 @@ func (w *World) Finish() (_ *Record, err error) {
 	if err := w.lease.Release(); err != nil {
 		return nil, err
 	}
-	if w.spec.QoE.Optimum {
+	if w.spec.QoE.Optimum && !w.options.rehearsing {
 		w.addOptima()
 	}
 	return r, cmp.Or(w.scriptFailure, w.ctx.Err())

@@ -1,0 +1,331 @@
+package world
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sort"
+	"time"
+
+	"dashemu/edge"
+	"dashemu/engine"
+	"dashemu/experiments/internal/spec"
+	"dashemu/origin"
+)
+
+// An audience is what pilot runs have shown of a world's viewers: what they ask for,
+// and how long a history of them it takes to settle the caches. All runs share it.
+//
+// Players choose levels by what hits, and that follows from what earlier players chose.
+// So the pilots come in generations. The first starts cold, and each later one is warmed
+// with the scripts of those before.
+type audience struct {
+	spec   *spec.World
+	groups []pastGroup
+	period time.Duration // after which viewers with times of their own come again
+	span   time.Duration // of a history
+}
+
+// A pastGroup is what is known of one group of clients.
+type pastGroup struct {
+	scripts []*script // by first edge, and then by video
+	// slowdown multiplies the gaps between arrivals. It is 0 if each has a time of its own.
+	slowdown float64
+}
+
+// A script is what one session did to the edges' caches.
+type script struct {
+	video     *origin.Video
+	preferred []int
+	steps     []step // by segment, and then by time
+	starts    []int  // of each segment's steps, and last their end
+}
+
+type step struct {
+	after       time.Duration // the session's arrival
+	index, edge int32
+	level       uint8
+	use         edge.Use
+}
+
+// audienceOf plays a world's pilots, unless that has been done. Their seed is none of any run's.
+func audienceOf(ctx context.Context, s *spec.World) (*audience, error) {
+	s.Pilots.Lock()
+	defer s.Pilots.Unlock()
+	if a, ok := s.Pilots.Result.(*audience); ok {
+		return a, nil
+	}
+	s = s.Pilots.Of
+	generations, sessions := pilotPlan(s)
+	a := &audience{spec: s}
+	var earlier [][]*script
+	for generation := range generations {
+		scripts, err := a.playGeneration(ctx, generation, sessions)
+		if err != nil {
+			return nil, err
+		}
+		a.learn(scripts, earlier)
+		if generation > 0 || s.FetchesAtOnce() {
+			earlier = scripts
+		}
+	}
+	if _, err := a.settle(ctx, 0); err != nil {
+		return nil, err
+	}
+	s.Pilots.Result = a
+	return a, nil
+}
+
+// pilotPlan says how many generations to play, and the fewest sessions in each.
+// Sessions that cost much get fewer.
+func pilotPlan(s *spec.World) (generations, sessions int) {
+	const manyClients = 500
+	isOutside := func(g spec.Group) bool { return g.Player.Real != nil || g.Command != nil }
+	switch costly := s.Clients.Total >= manyClients || slices.ContainsFunc(s.Clients.Groups, isOutside); {
+	case costly && s.FetchesAtOnce():
+		return 1, 8
+	case costly:
+		return 2, 4
+	case s.FetchesAtOnce():
+		return 2, 60
+	}
+	return 5, 60
+}
+
+// playGeneration plays pilots one after another on the same caches, and returns their scripts by group.
+func (a *audience) playGeneration(ctx context.Context, generation, sessions int) ([][]*script, error) {
+	scripts := make([][]*script, len(a.spec.Clients.Groups))
+	pilots := (sessions + a.spec.Clients.Total - 1) / a.spec.Clients.Total
+	w, err := a.settle(ctx, generation*pilots)
+	for pilot := 1; err == nil; pilot++ {
+		if err := w.RunTo(pilotEnd(a.spec)); err != nil {
+			return nil, err
+		}
+		if err := w.discard(); err != nil {
+			return nil, err
+		}
+		for id, steps := range w.steps {
+			v := &w.viewers[id]
+			if s := newScript(v, steps); s != nil {
+				scripts[v.group] = append(scripts[v.group], s)
+			}
+		}
+		if pilot == pilots {
+			return scripts, nil
+		}
+		w.history.start += w.clock.Now()
+		w, err = Build(ctx, a.spec, Options{Run: generation*pilots + pilot, rehearsing: true, pilot: a, history: w.history})
+	}
+	return nil, err
+}
+
+// pilotEnd is when a pilot has seen enough of a long run.
+func pilotEnd(s *spec.World) time.Duration {
+	const enough = 300 // arrivals of a group
+	var last time.Duration
+	for i := range s.Clients.Groups {
+		g := &s.Clients.Groups[i]
+		if gap := g.Arrival.Gap(); gap > 0 {
+			last = max(last, engine.Seconds(gap.Seconds()*enough))
+		} else {
+			last = max(last, g.Arrival.Window())
+		}
+	}
+	return engine.Later(last, 2*s.Catalog.Longest().Length())
+}
+
+// discard ends a pilot, whose record nobody reads.
+func (w *World) discard() error {
+	record, err := w.Finish()
+	if err == nil {
+		record.Recycle()
+	}
+	return err
+}
+
+// settle doubles the span until a history leaves the caches settled, and returns a pilot that has that history.
+func (a *audience) settle(ctx context.Context, run int) (*World, error) {
+	for ; ; a.span *= 2 {
+		w, err := Build(ctx, a.spec, Options{Run: run, rehearsing: true, pilot: a})
+		if err != nil || w.settled() {
+			return w, err
+		}
+		if err := w.discard(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// settled reports whether a longer history would change little, or cost too much.
+func (w *World) settled() bool {
+	const (
+		mostRequests = 2_000_000
+		longestSpan  = 10 * 365 * 24 * time.Hour
+		fewViewers   = 50   // to tell a low rate of misses from luck
+		fewMisses    = 0.02 // of the requests in the later half, which is more than are left at its end
+	)
+	h, s, half := w.history, w.spec, &w.halfWarm
+	all := &h.counts
+	if all.viewers == 0 || h.span > min(longestSpan, s.Catalog.Lifetime()) ||
+		max(all.edge.requests, all.parent.requests) > max(mostRequests, s.Downloads()) {
+		return true
+	}
+	holdsAll := func(all, half tierCounts) bool {
+		return h.counts.viewers-w.halfWarm.viewers >= fewViewers &&
+			float64(all.fetches-half.fetches) <= fewMisses*float64(all.requests-half.requests)
+	}
+	turnedOver := func(tier *spec.Tier, counts tierCounts, caches int) bool {
+		return tier.TTL > 0 && h.span >= 4*tier.TTL ||
+			counts.fetched >= turnovers(tier.Policy.Name)*float64(tier.Cache.Amount)*float64(caches)
+	}
+	if s.Edge.Cache.Present && holdsAll(all.edge, half.edge) {
+		return true
+	}
+	return (!s.Edge.Cache.Present || turnedOver(&s.Edge.Tier, all.edge, s.Edges())) &&
+		(h.parent == nil || holdsAll(all.parent, half.parent) || turnedOver(&s.Parent.Tier, all.parent, 1))
+}
+
+// turnovers is how many times its size a cache must have fetched before its policy has settled.
+// One that counts requests takes long to tell the popular from the lucky.
+func turnovers(policy string) float64 {
+	switch policy {
+	case "static":
+		return 0
+	case "lru", "fifo":
+		return 2
+	}
+	return 16
+}
+
+// learn takes the scripts of the last two generations, and from them the pace of the arrivals.
+func (a *audience) learn(scripts, earlier [][]*script) {
+	const (
+		sample   = 32
+		mostEver = 16 // times a group's count, that its past viewers may number at once
+	)
+	a.groups = make([]pastGroup, len(scripts))
+	a.period = time.Second
+	shortest := time.Second // of the spans that hold everyone who is still watching
+	for group := range a.groups {
+		g, past := &a.spec.Clients.Groups[group], &a.groups[group]
+		if past.scripts = scripts[group]; earlier != nil {
+			past.scripts = slices.Concat(past.scripts, earlier[group])
+		}
+		if len(past.scripts) == 0 {
+			continue
+		}
+		slices.SortStableFunc(past.scripts, func(a, b *script) int {
+			return cmp.Or(cmp.Compare(a.steps[0].edge, b.steps[0].edge), a.video.ID-b.video.ID)
+		})
+		var session time.Duration
+		for number := range sample {
+			v := a.drawViewer(pastArrival{group: group, number: number}, engine.NewStream(0, number))
+			session += min(v.watch, v.stay) / sample
+		}
+		if gap := g.Arrival.Gap(); gap > 0 {
+			past.slowdown = max(1, float64(session)/float64(gap)/float64(mostEver*g.Count))
+			shortest = max(shortest, 2*session, 8*gap)
+			continue
+		}
+		window := g.Arrival.Window()
+		if a.spec.Duration != nil {
+			window = min(window, *a.spec.Duration)
+		}
+		a.period = max(a.period, window, session)
+		shortest = max(shortest, 2*a.period)
+	}
+	a.span = max(a.span, shortest)
+}
+
+// stepRecorder returns what notes the use of an edge's cache in a pilot, or nil in any other run.
+func (w *World) stepRecorder(at int) func(client int, s origin.Segment, use edge.Use) {
+	if w.options.pilot == nil {
+		return nil
+	}
+	if w.steps == nil {
+		w.steps = make([][]step, w.spec.Clients.Total)
+	}
+	return func(client int, s origin.Segment, use edge.Use) {
+		id := client - w.firstClient
+		if v := &w.viewers[id]; s.Video == v.video.ID {
+			after := w.clock.Now() - v.connection.opened
+			w.steps[id] = append(w.steps[id], step{after, int32(s.Index), int32(at), uint8(s.Level), use})
+		}
+	}
+}
+
+// newScript returns nil for a session that fetched nothing. It closes the gaps that seeks have left.
+func newScript(v *viewer, steps []step) *script {
+	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.index, b.index) })
+	for len(steps) > 0 && steps[len(steps)-1].use != edge.Fetched { // cut off by the session's end
+		steps = steps[:len(steps)-1]
+	}
+	if len(steps) == 0 {
+		return nil
+	}
+	s := &script{video: v.video, preferred: v.connection.edges.Preferred, steps: steps}
+	for i := range steps {
+		if i == 0 || steps[i].index != steps[i-1].index {
+			s.starts = append(s.starts, i)
+		}
+	}
+	s.starts = append(s.starts, len(steps))
+	return s
+}
+
+// reach is how much of its video a script has.
+func (s *script) reach() time.Duration { return s.video.Start(len(s.starts) - 1) }
+
+// at returns the steps for the segment at a position, and how long after the arrival they are done.
+// Beyond its reach a script repeats its later half, at the pace of playback.
+func (s *script) at(position time.Duration) ([]step, time.Duration) {
+	reach, within := s.reach(), position
+	if position >= reach {
+		within = reach/2 + (position-reach)%(reach-reach/2)
+	}
+	index := s.video.IndexAt(within)
+	steps := s.steps[s.starts[index]:s.starts[index+1]]
+	if position >= reach {
+		return steps, s.steps[len(s.steps)-1].after + position - s.video.Start(len(s.starts)-2)
+	}
+	return steps, steps[len(steps)-1].after
+}
+
+// levelIn is the level of a video that stands for one of the script's.
+func (s *script) levelIn(video *origin.Video, level int) int {
+	if len(video.Levels) == len(s.video.Levels) && video.Bitrate(0) == s.video.Bitrate(0) &&
+		video.Bitrate(video.Top()) == s.video.Bitrate(video.Top()) {
+		return level
+	}
+	own := video.Top()
+	for own > 0 && video.Bitrate(own) > s.video.Bitrate(level) {
+		own--
+	}
+	return own
+}
+
+// pick draws an edge as the group's viewers do, and then a script from there. That is one of the same
+// video, or of one about as popular, which hits as often. It should reach as far as the viewer watches.
+func (g *pastGroup) pick(video *origin.Video, watch time.Duration, random *engine.Stream) *script {
+	const neighbours, tries = 24, 4
+	search := func(edge int32, video int) int {
+		return sort.Search(len(g.scripts), func(i int) bool {
+			s := g.scripts[i]
+			return s.steps[0].edge > edge || s.steps[0].edge == edge && s.video.ID >= video
+		})
+	}
+	at := g.scripts[random.IntN(len(g.scripts))].steps[0].edge
+	from, to := search(at, video.ID), search(at, video.ID+1)
+	if lacking := neighbours - (to - from); lacking > 0 {
+		first, last := search(at, 0), search(at+1, 0)
+		from = max(first, min(from-lacking/2, last-neighbours))
+		to = min(last, from+neighbours)
+	}
+	best := g.scripts[from+random.IntN(to-from)]
+	for try := 1; try < tries && 2*best.reach() < watch; try++ {
+		if s := g.scripts[from+random.IntN(to-from)]; s.reach() > best.reach() {
+			best = s
+		}
+	}
+	return best
+}
