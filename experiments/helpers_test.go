@@ -6,8 +6,10 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"strconv"
+	"strings"
 	"testing"
 
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 )
@@ -59,6 +61,44 @@ func mustRun(t testing.TB, e *Experiment, options RunOptions) *result.Summary {
 func runTOML(t testing.TB, toml string, set ...string) *result.Summary {
 	t.Helper()
 	return mustRun(t, mustParse(t, toml, set...), RunOptions{})
+}
+
+// ideal returns the overrides under which closed forms hold: fluid links without latency, cold caches, and
+// players who arrive at once and never abandon. They leave alone what the experiment says, and precede set.
+func ideal(t testing.TB, toml string, set ...string) []string {
+	t.Helper()
+	root, _ := config.Parse("test.toml", []byte(toml))
+	w := mustParse(t, toml, set...).loaded.Points[0].World
+	var overrides []string
+	add := func(applies bool, table string, keys ...string) {
+		node := root
+		for name := range strings.SplitSeq(table, ".") {
+			node = node.Get(name)
+		}
+		for _, key := range keys {
+			if name, _, _ := strings.Cut(key, "="); applies && node.Get(name) == nil {
+				overrides = append(overrides, table+"."+key)
+			}
+		}
+	}
+	link := []string{"transport=fluid", "latency=0s"}
+	add(w.Access != nil, "access", link...)
+	add(w.Radio != nil, "radio", link...)
+	add(w.Backhaul != nil, "backhaul", link...)
+	add(w.Uplink() != nil, "parent.uplink", link...)
+	add(w.Requests == nil, "clients", "abandon=false", "arrival=0s")
+	add(true, "edge", "start=cold")
+	return append(overrides, set...)
+}
+
+func parseIdeal(t testing.TB, toml string, set ...string) *Experiment {
+	t.Helper()
+	return mustParse(t, toml, ideal(t, toml, set...)...)
+}
+
+func runIdeal(t testing.TB, toml string, set ...string) *result.Summary {
+	t.Helper()
+	return runTOML(t, toml, ideal(t, toml, set...)...)
 }
 
 func written(t testing.TB, s *result.Summary, format Format) string {

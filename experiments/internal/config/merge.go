@@ -8,6 +8,8 @@ type Merging struct {
 	Whole []string
 	// Exclusive lists, for a key, the keys beside it that it displaces.
 	Exclusive map[string][]string
+	// Companions lists, for a key, the keys beside it that go with it when it is displaced.
+	Companions map[string][]string
 }
 
 // Merge returns base with over laid on top. Neither is changed.
@@ -32,7 +34,11 @@ func (m Merging) MergeFields(base, over *Node) *Node {
 	}
 	var displaced []string
 	for _, key := range over.Keys {
-		displaced = append(displaced, m.Exclusive[key]...)
+		for _, other := range m.Exclusive[key] {
+			if base.Get(other) != nil {
+				displaced = append(append(displaced, other), m.Companions[other]...)
+			}
+		}
 	}
 	out := base.Without(displaced...)
 	for _, key := range over.Keys {

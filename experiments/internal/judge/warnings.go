@@ -25,7 +25,12 @@ func (c *Collector) watched(s *result.Summary, shown, gated []string) []string {
 	if len(shown) == 0 {
 		shown = s.Show
 	}
-	names := slices.Concat(shown, gated, s.Rank)
+	return slices.Concat(shown, s.Rank, c.judged(gated))
+}
+
+// judged lists the metrics on which an exit code or the number of runs depends.
+func (c *Collector) judged(gated []string) []string {
+	names := slices.Clone(gated)
 	for _, each := range c.experiment.Checks {
 		names = append(names, each.Metric)
 	}
@@ -62,6 +67,7 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 	},
 		`%d runs replay the same traces%s, so the intervals are narrower than so few traces justify; add traces, `+
 			`or set offset = "random"`, c.runs())
+	w.watched = c.judged(gated) // the tables show how wide an interval is, so only a verdict needs the reason
 	w.aboutIntervals()
 	if needed, metric := c.needed(); needed > c.runs() {
 		w.out = append(w.out,

@@ -39,6 +39,7 @@ type Trace struct {
 func newTrace(r *trace.Recording) Trace {
 	// Mahimahi's and AlphaRTC's traces drive link emulators, and count whole packets.
 	t := Trace{Trace: r.Trace, isGoodput: r.Format != "mahimahi" && r.Format != "alphartc"}
+	t.hasLatency = r.Format == "sabre" // which gives every period one, if only 0
 	for period := range r.Periods() {
 		if period.Latency > 0 {
 			t.hasLatency = true

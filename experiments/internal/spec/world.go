@@ -51,6 +51,7 @@ func Merging() config.Merging {
 			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions", "ladder"}, "bitrates": {"manifest", "ladder"},
 			"ladder": {"manifest", "bitrates", "resolutions"}, "scores": {"a1", "a2"}, "a1": {"scores"},
 		},
+		Companions: map[string][]string{"rate": {"fading", "coherence"}}, // a trace has its own fades
 	}
 }
 

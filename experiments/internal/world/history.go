@@ -3,7 +3,6 @@ package world
 import (
 	"cmp"
 	"container/heap"
-	"fmt"
 	"slices"
 	"time"
 
@@ -67,7 +66,7 @@ func (w *World) openHistory() (err error) {
 		a := w.options.pilot
 		if a == nil {
 			if a, err = audienceOf(w.ctx, w.spec); err != nil {
-				return fmt.Errorf("while warming the caches: %w", err)
+				return err
 			}
 		}
 		w.history = w.newHistory(a)

@@ -24,6 +24,7 @@ type audience struct {
 	groups []pastGroup
 	period time.Duration // after which viewers with times of their own come again
 	span   time.Duration // of a history
+	pilots int           // played so far
 }
 
 // A pastGroup is what is known of one group of clients.
@@ -56,48 +57,52 @@ func audienceOf(ctx context.Context, s *spec.World) (*audience, error) {
 		return a, nil
 	}
 	s = s.Pilots.Of
-	generations, sessions := pilotPlan(s)
 	a := &audience{spec: s}
 	var earlier [][]*script
-	for generation := range generations {
-		scripts, err := a.playGeneration(ctx, generation, sessions)
+	for generation, generations := 0, 1; generation < generations; generation++ {
+		scripts, err := a.playGeneration(ctx)
 		if err != nil {
 			return nil, err
 		}
+		generations = generationsFor(s, len(slices.Concat(scripts...)))
 		a.learn(scripts, earlier)
 		if generation > 0 || s.FetchesAtOnce() {
 			earlier = scripts
 		}
 	}
-	if _, err := a.settle(ctx, 0); err != nil {
+	if _, err := a.settle(ctx); err != nil {
 		return nil, err
 	}
 	s.Pilots.Result = a
 	return a, nil
 }
 
-// pilotPlan says how many generations to play, and the fewest sessions in each.
-// Sessions that cost much get fewer.
-func pilotPlan(s *spec.World) (generations, sessions int) {
-	const manyClients = 500
-	isOutside := func(g spec.Group) bool { return g.Player.Real != nil || g.Command != nil }
-	switch costly := s.Clients.Total >= manyClients || slices.ContainsFunc(s.Clients.Groups, isOutside); {
+// playsOutside reports whether sessions run a script or a program, and so cost much.
+func playsOutside(s *spec.World) bool {
+	return slices.ContainsFunc(s.Clients.Groups, func(g spec.Group) bool { return g.Player.Real != nil || g.Command != nil })
+}
+
+// generationsFor says how many generations of so many sessions to play. Where a miss
+// takes no time, only a rule that is told of the cache can depend on it.
+func generationsFor(s *spec.World, sessions int) int {
+	const manySessions = 500
+	switch costly := sessions >= manySessions || playsOutside(s); {
 	case costly && s.FetchesAtOnce():
-		return 1, 8
-	case costly:
-		return 2, 4
-	case s.FetchesAtOnce():
-		return 2, 60
+		return 1
+	case costly || s.FetchesAtOnce():
+		return 2
 	}
-	return 5, 60
+	return 5
 }
 
 // playGeneration plays pilots one after another on the same caches, and returns their scripts by group.
-func (a *audience) playGeneration(ctx context.Context, generation, sessions int) ([][]*script, error) {
-	scripts := make([][]*script, len(a.spec.Clients.Groups))
-	pilots := (sessions + a.spec.Clients.Total - 1) / a.spec.Clients.Total
-	w, err := a.settle(ctx, generation*pilots)
-	for pilot := 1; err == nil; pilot++ {
+func (a *audience) playGeneration(ctx context.Context) ([][]*script, error) {
+	scripts, lacking := make([][]*script, len(a.spec.Clients.Groups)), 60
+	if playsOutside(a.spec) {
+		lacking = 6
+	}
+	w, err := a.settle(ctx)
+	for err == nil {
 		if err := w.RunTo(pilotEnd(a.spec)); err != nil {
 			return nil, err
 		}
@@ -110,11 +115,12 @@ func (a *audience) playGeneration(ctx context.Context, generation, sessions int)
 				scripts[v.group] = append(scripts[v.group], s)
 			}
 		}
-		if pilot == pilots {
+		a.pilots++
+		if lacking -= max(1, w.arrived); lacking <= 0 {
 			return scripts, nil
 		}
 		w.history.start += w.clock.Now()
-		w, err = Build(ctx, a.spec, Options{Run: generation*pilots + pilot, rehearsing: true, pilot: a, history: w.history})
+		w, err = Build(ctx, a.spec, Options{Run: a.pilots, rehearsing: true, pilot: a, history: w.history})
 	}
 	return nil, err
 }
@@ -144,9 +150,9 @@ func (w *World) discard() error {
 }
 
 // settle doubles the span until a history leaves the caches settled, and returns a pilot that has that history.
-func (a *audience) settle(ctx context.Context, run int) (*World, error) {
+func (a *audience) settle(ctx context.Context) (*World, error) {
 	for ; ; a.span *= 2 {
-		w, err := Build(ctx, a.spec, Options{Run: run, rehearsing: true, pilot: a})
+		w, err := Build(ctx, a.spec, Options{Run: a.pilots, rehearsing: true, pilot: a})
 		if err != nil || w.settled() {
 			return w, err
 		}
