@@ -44,8 +44,7 @@ func Missing(t testing.TB, what string) {
 	t.Skip(what, "is not installed")
 }
 
-// Thorough reports whether EMU_THOROUGH asks for the largest samples. A test
-// that calls it belongs in the list of such tests in .ci/run.
+// Thorough reports whether EMU_THOROUGH asks for the largest samples.
 func Thorough() bool { return os.Getenv("EMU_THOROUGH") != "" }
 
 // Must ends the test if there is an error.

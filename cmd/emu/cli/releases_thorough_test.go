@@ -82,7 +82,7 @@ func checkNames(t *testing.T, old, changelog string) {
 	flag := regexp.MustCompile(`(?:^| )(--[a-z-]+)`)
 	found := 0
 	expect := func(name, wanted, in string) {
-		if found++; !strings.Contains(in, wanted) && !strings.Contains(changelog, "`"+name+"`") {
+		if found++; !strings.Contains(in, wanted) && !regexp.MustCompile("[`.]"+regexp.QuoteMeta(name)+"`").MatchString(changelog) {
 			t.Errorf("%s is gone, and CHANGELOG.md does not say what to do", name)
 		}
 	}
