@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -53,11 +54,15 @@ func TestExperimentFilesAsEditorsSaveThem(t *testing.T) {
 	}
 	for name, saved := range map[string]string{
 		"a mark and CRLF": "\ufeff" + strings.ReplaceAll(clean, "\n", "\r\n"), "UTF-16": wide,
-		"Windows-1252": strings.ReplaceAll(clean, "é", "\xe9"), "other spellings": strings.NewReplacer("Mbps", " Mbit/s", `0s"`, `0 seconds"`).Replace(clean),
+		"other spellings": strings.NewReplacer("Mbps", " Mbit/s", `0s"`, `0 seconds"`).Replace(clean),
 	} {
 		if got := findings(t, mustRun(t, mustLoad(t, writeFile(t, saved, t.TempDir(), "e.toml")), RunOptions{})); got != want {
 			t.Error(name, "gives another result")
 		}
+	}
+	_, err := Load(writeFile(t, strings.ReplaceAll(clean, "é", "\xe9"), t.TempDir(), "e.toml"), Options{})
+	if !strings.Contains(fmt.Sprint(err), "UTF-8") {
+		t.Errorf("Windows-1252: got %v", err)
 	}
 }
 
@@ -112,6 +117,49 @@ func TestNoCheckDependsOnWhetherATableIsWrittenOut(t *testing.T) {
 			if short, long := verdict(toml), verdict(toml+"\n[clients]\n[edge]\n[qoe]"); short != long {
 				t.Errorf("%s\ngives %s, but with empty tables %s", toml, short, long)
 			}
+		}
+	}
+}
+
+func TestEveryCompleteRealManifestRuns(t *testing.T) {
+	for _, row := range testenv.ReadCSV(t, testenv.Reference(t, "manifests", "expected.csv")) {
+		if row["period"] > "0" || row["segment_count"] == "" || strings.Contains(row["file"], "wowza") {
+			continue
+		}
+		file := testenv.Reference(t, "manifests", row["file"])
+		i, err := Inspect(file, Options{})
+		testenv.Must(t, err)
+		testenv.Near(t, file+": duration over all periods", i.Duration, row.Number("presentation_duration_s"), 0.05)
+		m := runTOML(t, small, "catalog.manifest="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
+		testenv.Near(t, file+": time played", m["played_s"].Mean, i.Duration, 1e-6)
+	}
+}
+
+const window = "#EXTM3U\n#EXT-X-MEDIA-SEQUENCE:40\n#EXTINF:2,\n#EXT-X-BYTERANGE:100000@0\nall.ts\n"
+
+func TestInspectTellsFilesThatLookAlikeApart(t *testing.T) {
+	for file, want := range map[string]string{
+		window + "#EXT-X-ENDLIST":                                 "manifest of 2 s [the list begins at segment 40",
+		"time_s,rate\n0,1.2 Mbps\n1,800 kbps\n2,4 Mbps":           "trace of 3 s []",
+		`{"ts":1,"url":"/a"}` + "\n" + `{"ts":3,"url":"/a"}`:      "request-log of 2 s []",
+		"tc qdisc add dev eth0 root netem rate 4mbit\nsleep 10\n": "seems to be a script",
+	} {
+		i, err := Inspect(writeFile(t, file, t.TempDir(), "file"), Options{})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprintf("%s of %v s %v", i.Kind, i.Duration, i.Warnings)
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%q: got %s, want %s", file, got, want)
+		}
+	}
+}
+
+func TestAnUnreadableQualityTableIsBadInput(t *testing.T) {
+	for _, file := range []string{"missing.csv", writeFile(t, "a,b\n", t.TempDir(), "empty.csv")} {
+		_, err := Parse("e", small, Options{Set: []string{"clients.abr=fixed", "qoe.utility=quality", "qoe.quality=" + file}})
+		if _, bad := errors.AsType[*InputError](err); !bad || !strings.Contains(err.Error(), filepath.Base(file)) {
+			t.Errorf("%s: got %v", file, err)
 		}
 	}
 }

@@ -177,15 +177,13 @@ func TestAnInputThatIsRunIsNamedForWhatItIs(t *testing.T) {
 	}
 }
 
-func TestInspectSaysWhatToDoWithJSONAndFolders(t *testing.T) {
+func TestInspectSaysWhatToDoWithUnknownFieldsAndFolders(t *testing.T) {
 	for file, want := range map[string]string{
-		writeLog(t, `{"url":"/a","bytes":3}`):         "jq's @csv",
-		writeLog(t, "[\n {\n \"url\": \"/a\"\n }\n]"): "jq's @csv",
-		t.TempDir(): "to inspect its files, run: emu inspect ",
+		writeLog(t, `{"what":"/a","bytes":3}`): "--set requests.object_column=NAME",
+		t.TempDir():                            "to inspect its files, run: emu inspect ",
 	} {
-		_, err := Inspect(file, Options{})
-		if got := fmt.Sprint(err); !strings.Contains(got, want) || strings.Contains(got, "object_column") {
-			t.Errorf("got %s, want %s", got, want)
+		if _, err := Inspect(file, Options{}); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }

@@ -1,151 +1,464 @@
 package requestlog
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
+	"net/netip"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 )
 
-// byNumber completes a table without a header, from the options alone.
-func (t *table) byNumber(sample [][]byte, options Options) (*format, error) {
-	f, err := t.complete(sample, 0, options)
-	if err != nil {
-		return nil, fmt.Errorf("%w; no line is a header with such names", err)
-	}
-	return f, nil
-}
+// The usual headings, folded to letters and digits. In each list the earlier wins.
+var (
+	// fileHeadings name a whole object.
+	fileHeadings = strings.Fields(`object objectid objid obj objectkey objectname objname oid cachekey requesturl url
+		urloriginal requesturi uri requestpath csuristem csuri clientrequesturi clientrequestpath reqpath urlpath path
+		requestline key keyid filepath filename file fileid resource resourceid lbn lba`)
+	// titleHeadings name a video, which partHeadings may cut into objects.
+	titleHeadings = strings.Fields(`contentid content itemid item videoid video assetid asset movieid title
+		segmentid chunkid blockid block page pageid hash request name id segment chunk`)
+	partHeadings = strings.Fields(`segment segmentid segmentindex segmentnumber seg chunk chunkid level quality
+		rendition representation bitrate resolution`)
+	rangeHeadings = strings.Fields(`range byterange httprange csrange rangeheader requestrange scrangestart
+		scrangeend rangestart rangeend contentrange senthttpcontentrange`)
+	hostHeadings = strings.Fields(`cshost clientrequesthost reqhost requesthost httphost vhost virtualhost xhostheader
+		servername authority urldomain domain bucket host`)
+	queryHeadings = strings.Fields(`csuriquery querystring querystr urlquery requestquery query args`)
+	// vagueHeadings are common in tables that are no request logs.
+	vagueHeadings = strings.Fields(`id name title path file filename key hash block page request item video`)
 
-// complete chooses a table's columns and their units.
-func (t *table) complete(sample [][]byte, headerLines int, options Options) (*format, error) {
-	f := &format{name: "columns", parse: t.parse, headerLines: headerLines}
-	if t.headed {
-		f.name = "table"
-		t.size = findColumn(t.head, sizeHeadings, sizeUnits)
-		t.time = findColumn(t.head, timeHeadings, timeUnits)
-		t.status = findPlain(t.head, statusHeadings)
-		t.method = findPlain(t.head, methodHeadings)
-	}
-	if err := t.takeOptions(options); err != nil {
-		return nil, err
-	}
-	if t.object == nil {
-		return nil, fmt.Errorf("no heading names the objects; set object_column to %s", t.choices())
-	}
-	f.sure = t.headed && !slices.Contains(vagueHeadings, text.Fold(t.head[t.object[0]]))
-	names := make([]string, len(t.object))
-	for i, column := range t.object {
-		names[i] = t.name(column)
-		heading := text.Fold(t.head[column])
-		t.ranged = t.ranged || strings.Contains(heading, "range") || slices.Contains(partHeadings, heading)
-	}
-	f.notes = append(f.notes, "objects are in "+text.List(names, "and"))
-	t.chooseSizeUnit(f, options)
-	t.chooseTimeUnit(f, dataLines(sample[headerLines:]), options)
-	return f, nil
-}
+	objectSizeHeadings = strings.Fields(`responsebodysize objectsize objsize size filesize contentsize contentlength
+		sccontentlen segmentsize chunksize valuesize`)
+	sentHeadings = strings.Fields(`responsebodysize responsebodybytes bodybytessent edgeresponsebodybytes bytessent
+		sentbytes responsebytes responsesize respsize scbytes edgeresponsebytes bytesout bytes`)
+	otherSizeHeadings = strings.Fields(`requestsize reqsize numbytes nbytes totalbytes length len sz`)
+	sizeHeadings      = slices.Concat(objectSizeHeadings, sentHeadings, otherSizeHeadings)
 
-func (t *table) takeOptions(options Options) error {
-	if options.ObjectColumn != "" {
-		t.object = nil
-		for name := range strings.SplitSeq(options.ObjectColumn, "+") {
-			column, err := t.column("object_column", name)
-			if err != nil {
-				return err
+	timeHeadings = strings.Fields(`starteddatetime timestamp time ts t datetime unixtime unixtimestamp epoch clocktime
+		realtime timelocal timeiso8601 msec edgestarttimestamp eventtime accesstime arrivaltime arrival requested
+		requestedat starttime relativeunix reqtime requesttime seconds date`)
+	statusHeadings = strings.Fields(`scstatus responsestatus edgeresponsestatus statuscode httpstatus responsecode
+		status response`)
+	methodHeadings = strings.Fields(`requestmethod method csmethod httpmethod clientrequestmethod reqmethod verb`)
+)
+
+// Units as they end a folded heading, or stand in an option.
+var (
+	sizeUnits = map[string]float64{
+		"b": 1, "byte": 1, "bytes": 1, "kb": 1e3, "kib": 1 << 10, "mb": 1e6, "mib": 1 << 20, "gb": 1e9, "gib": 1 << 30,
+		"bit": 1.0 / 8, "bits": 1.0 / 8,
+	}
+	timeUnits = map[string]time.Duration{
+		"s": time.Second, "sec": time.Second, "secs": time.Second, "seconds": time.Second,
+		"ms": time.Millisecond, "millis": time.Millisecond, "milliseconds": time.Millisecond,
+		"us": time.Microsecond, "µs": time.Microsecond, "micros": time.Microsecond, "microseconds": time.Microsecond,
+		"ns": time.Nanosecond, "nanos": time.Nanosecond, "nanoseconds": time.Nanosecond, "utc": 0,
+	}
+)
+
+// absent is the place of a column that a log lacks.
+const absent = -1
+
+// otherParty matches the nested fields that are not about the client's request or its answer.
+var otherParty = regexp.MustCompile(`(?i)(^|\.)_?(initiator|cookies|querystring|postdata|referr?er|user_?agent|` +
+	`client|source|geo|upstream|origin|timings|cache|cmcd)\.|request\.(body|header)s?\.?(size|bytes)`)
+
+// findColumns returns the columns that have one of some headings, the best first. One of the units may follow a
+// heading. A nested field also goes by the ends of its path, so "request.url" is a "url".
+func findColumns[U any](head, headings []string, units map[string]U) []int {
+	var found []int
+	ranks := map[int]int{}
+	for column, path := range head {
+		for depth, nested := 0, true; nested; depth++ {
+			name := table.Fold(path)
+			rank := slices.IndexFunc(headings, func(heading string) bool {
+				unit, starts := strings.CutPrefix(name, heading)
+				_, known := units[strings.TrimPrefix(unit, "in")]
+				return starts && (unit == "" || known)
+			})
+			if rank != absent {
+				if depth == 0 || !otherParty.MatchString(head[column]) {
+					found, ranks[column] = append(found, column), rank*longestName+depth
+				}
+				break
 			}
-			t.object = append(t.object, column)
+			_, path, nested = strings.Cut(path, ".")
 		}
 	}
-	var err error
-	if t.size, err = t.optionalColumn("size_column", options.SizeColumn, t.size); err != nil {
+	slices.SortStableFunc(found, func(a, b int) int { return ranks[a] - ranks[b] })
+	return found
+}
+
+func findPlain(head, headings []string) []int { return findColumns[bool](head, headings, nil) }
+
+func first(columns []int) int { return append(columns, absent)[0] }
+
+func objectColumn(head []string) int {
+	return first(findPlain(head, slices.Concat(fileHeadings, titleHeadings)))
+}
+
+// unitIn returns the unit that ends a heading: as a word of its own, or straight after a usual heading.
+func unitIn[U any](heading string, headings []string, units map[string]U) (unit U) {
+	words := strings.FieldsFunc(heading, func(r rune) bool { return table.Fold(string(r)) == "" })
+	if len(words) > 1 {
+		if unit, ok := units[table.Fold(words[len(words)-1])]; ok {
+			return unit
+		}
+	}
+	for _, usual := range headings {
+		if rest, starts := strings.CutPrefix(table.Fold(heading), usual); starts {
+			if unit, ok := units[strings.TrimPrefix(rest, "in")]; ok {
+				return unit
+			}
+		}
+	}
+	return unit
+}
+
+// columns says where in a row each fact about a request is.
+type columns struct {
+	head     []string
+	cmcdKeys []string
+
+	object         int
+	parts          []int // which tell the objects of one file or video apart
+	isFile, ranged bool  // whether object is a URL or the like, and whether parts hold its ranges
+	host, query    int
+	status, method int
+	sizes, sent    []sizeColumn // the best first: for a whole object, and for a range of it
+	time, date     int
+	timeUnit       time.Duration // 0 for dates
+
+	sure            bool // that the file is a request log
+	notes, warnings []string
+	dates           dates
+	joined          []byte
+}
+
+type sizeColumn struct {
+	place int
+	unit  float64 // in bytes
+}
+
+func (o Options) namesColumns() bool { return o.ObjectColumn+o.SizeColumn+o.TimeColumn != "" }
+
+// names reports whether a header has the first column that object_column names.
+func (o Options) names(head []string) bool {
+	name, _, _ := strings.Cut(o.ObjectColumn, "+")
+	return name != "" && table.Column(head, name) != absent
+}
+
+func (r *Rows) chooseColumns(options Options) error {
+	head := r.source.Head
+	r.columns = columns{head: head, object: objectColumn(head), host: absent, query: absent, date: absent}
+	sizes, clock := findColumns(head, sizeHeadings, sizeUnits), first(findColumns(head, timeHeadings, timeUnits))
+	sent := slices.Concat(findColumns(head, sentHeadings, sizeUnits), sizes)
+	if r.Format == "columns" && options.ObjectColumn == "" && len(head) == 3 && most(r.sample, r.isTimeIDSize) {
+		clock, r.object, sizes, sent = 0, 1, []int{2}, []int{2}
+	}
+	object, objectErr := r.named("object_column", options.ObjectColumn, nil)
+	sizes, sizeErr := r.named("size_column", options.SizeColumn, sizes)
+	clocks, timeErr := r.named("time_column", options.TimeColumn, []int{clock})
+	if err := cmp.Or(objectErr, sizeErr, timeErr); err != nil {
 		return err
 	}
-	t.time, err = t.optionalColumn("time_column", options.TimeColumn, t.time)
-	return err
+	if options.SizeColumn != "" {
+		sent = sizes
+	}
+	if object != nil {
+		r.object, r.parts = object[0], object[1:]
+		r.ranged = findPlain(r.headings(object), slices.Concat(rangeHeadings, partHeadings)) != nil
+	} else if r.object != absent {
+		r.findParts()
+	}
+	r.findOptional(head)
+	r.noteObject()
+	r.chooseSizes(sizes, sent, options)
+	r.chooseTime(first(clocks), options)
+	return nil
 }
 
-func (t *table) optionalColumn(key, name string, recognised int) (int, error) {
-	switch name {
-	case "":
-		return recognised, nil
-	case "none":
-		return absent, nil
+func (c *columns) headings(places []int) (names []string) {
+	for _, place := range places {
+		names = append(names, c.head[place])
 	}
-	return t.column(key, name)
+	return names
 }
 
-func (t *table) column(key, name string) (int, error) {
-	if number, err := strconv.Atoi(strings.TrimSpace(name)); err == nil && number >= 1 && number <= len(t.head) {
-		return number - 1, nil
-	}
-	if column := text.Column(t.head, name); column != absent {
-		return column, nil
-	}
-	return absent, fmt.Errorf("%s: %q is not one column of the log; expected %s", key, name, t.choices())
+// isTimeIDSize reports whether a row has webcachesim's three columns.
+func (r *Rows) isTimeIDSize(row row) bool {
+	_, dated := r.dates.parse(cellAt(row.cells, 0))
+	_, sized := parseSize(cellAt(row.cells, 2), 1)
+	return sized && (dated || isNumber(row.cells[0]))
 }
 
-func (t *table) choices() string {
-	if !t.headed {
-		return fmt.Sprintf("a number from 1 to %d", len(t.head))
+// named returns the columns that a key names, or the usual ones without that key.
+func (r *Rows) named(key, names string, usual []int) (columns []int, err error) {
+	if names == "" {
+		return usual, nil
 	}
-	return fmt.Sprintf("%.300s", text.OneLine(text.List(t.head, "or")))
+	if names == "none" && key != "object_column" {
+		return nil, nil
+	}
+	for name := range strings.SplitSeq(names, "+") {
+		column := r.Column(name)
+		if number, err := strconv.Atoi(strings.TrimSpace(name)); err == nil && number >= 1 && number <= len(r.head) {
+			column = number - 1
+		}
+		if column == absent {
+			return nil, fmt.Errorf("%s: %q is not one column of the log; expected %s", key, name, r.choices())
+		}
+		columns = append(columns, column)
+	}
+	return columns, nil
 }
 
-func (t *table) name(column int) string {
-	if t.headed {
-		return fmt.Sprintf("column %.40q", t.head[column])
+// plainHeading leaves out of messages the keys of a JSON map that are data, such as addresses.
+var plainHeading = regexp.MustCompile(`^(\D{1,60}\d{0,4}){1,2}$`)
+
+func (r *Rows) choices() string {
+	if r.source.Headless {
+		return fmt.Sprintf("a number from 1 to %d", len(r.head))
 	}
-	return "column " + t.head[column]
+	plain := slices.DeleteFunc(slices.Clone(r.head), func(h string) bool { return !plainHeading.MatchString(h) })
+	return fmt.Sprintf("%.300s", text.OneLine(text.List(plain, "or")))
 }
 
-func (t *table) chooseSizeUnit(f *format, options Options) {
-	f.hasSizes = t.size != absent
-	if !f.hasSizes {
+func (r *Rows) name(column int) string {
+	if r.source.Headless || !plainHeading.MatchString(r.head[column]) {
+		return fmt.Sprint("column ", column+1)
+	}
+	return fmt.Sprintf("column %.40q", r.head[column])
+}
+
+// findParts tells a column of URLs from one of videos, and joins the latter with its segments and levels.
+func (r *Rows) findParts() {
+	isURL := func(row row) bool {
+		_, _, isRequestLine := cutRequestLine(cellAt(row.cells, r.object))
+		return isRequestLine || bytes.HasPrefix(cellAt(row.cells, r.object), []byte("/"))
+	}
+	heading := r.head[r.object : r.object+1]
+	looksLikeURL := r.Format != "ids" && most(r.sample, isURL)
+	r.isFile = findPlain(heading, fileHeadings) != nil || looksLikeURL && findPlain(r.head, partHeadings) == nil
+	r.sure = !r.source.Headless && r.Format != "ids" && (findPlain(heading, vagueHeadings) == nil ||
+		looksLikeURL && findPlain(r.head, statusHeadings) != nil)
+	if !r.isFile {
+		r.parts = slices.DeleteFunc(findPlain(r.head, partHeadings), func(i int) bool { return i == r.object })
+		r.ranged = len(r.parts) > 0
+	}
+}
+
+// findOptional finds the columns that may first appear late in a log, as JSON's fields do.
+func (r *Rows) findOptional(head []string) {
+	r.head = head
+	r.status, r.method = first(findPlain(head, statusHeadings)), first(findPlain(head, methodHeadings))
+	if !r.isFile {
 		return
 	}
-	written := sizeUnits[strings.ToLower(options.SizeUnit)]
-	t.sizeUnit = cmp.Or(written, unitIn(t.head[t.size], sizeHeadings, sizeUnits), 1)
+	r.parts, r.query = findPlain(head, rangeHeadings), first(findPlain(head, queryHeadings))
+	r.ranged = r.parts != nil
+	if r.host == absent {
+		r.host = first(slices.DeleteFunc(findPlain(head, hostHeadings), r.holdsClients))
+	}
+}
+
+// holdsClients reports whether a column called host has the clients' addresses, as in the common log format.
+func (r *Rows) holdsClients(column int) bool {
+	return findPlain(r.head[column:column+1], []string{"host"}) != nil && slices.ContainsFunc(r.sample, func(row row) bool {
+		_, err := netip.ParseAddr(string(cellAt(row.cells, column)))
+		return err == nil
+	}) && !slices.ContainsFunc(r.head, clientHeading.MatchString)
+}
+
+var clientHeading = regexp.MustCompile(`(?i)(remote|client|^c).?(addr|ip)|^ip$`)
+
+func (r *Rows) noteObject() {
+	switch {
+	case r.Format == "ids":
+		r.notes = append(r.notes, "each line is an id")
+	case r.Format == "access-log":
+		r.notes = append(r.notes, "an object is a request's target, with its host if the line has one")
+	case r.object != absent:
+		var names []string
+		for _, column := range slices.Concat([]int{r.host, r.object, r.query}, r.parts) {
+			if column != absent {
+				names = append(names, r.name(column))
+			}
+		}
+		r.notes = append(r.notes, "objects are in "+text.List(names, "and"))
+	}
+}
+
+func (r *Rows) chooseSizes(sizes, sent []int, options Options) {
+	withUnits := func(places []int) (columns []sizeColumn) {
+		for _, place := range places {
+			unit := cmp.Or(sizeUnits[strings.ToLower(options.SizeUnit)], unitIn(r.head[place], sizeHeadings, sizeUnits), 1)
+			columns = append(columns, sizeColumn{place, unit})
+		}
+		return columns
+	}
+	r.sizes, r.sent = withUnits(sizes), withUnits(sent)
+	if sizes == nil || r.Format == "access-log" {
+		return
+	}
 	unit := "bytes"
-	if t.sizeUnit != 1 {
-		unit = "units of " + strconv.FormatFloat(t.sizeUnit, 'f', -1, 64) + " bytes"
+	if r.sizes[0].unit != 1 {
+		unit = "units of " + strconv.FormatFloat(r.sizes[0].unit, 'f', -1, 64) + " bytes"
 	}
-	f.notes = append(f.notes, fmt.Sprintf("sizes are in %s, in %s", t.name(t.size), unit))
+	r.notes = append(r.notes, fmt.Sprintf("sizes are in %s, in %s", r.name(sizes[0]), unit))
+	if sent[0] != sizes[0] {
+		r.notes = append(r.notes, "a range's size is the bytes that were sent, in "+r.name(sent[0]))
+	}
 }
 
-// chooseTimeUnit does without times that it cannot read, since most replays need none.
-func (t *table) chooseTimeUnit(f *format, rows [][]byte, options Options) {
-	if t.time == absent {
+// chooseTime does without times that it cannot read, since most replays need none.
+func (r *Rows) chooseTime(column int, options Options) {
+	if r.time = column; column == absent {
 		return
 	}
-	readable := func(line []byte) bool {
-		_, ok := t.timeOf(t.split(line))
+	readable := func(row row) bool {
+		_, ok := r.timeOf(row.cells)
 		return ok
 	}
 	how := "as dates"
 	var numbers []float64
-	for _, line := range rows {
-		if v, ok := parseNumber(cellAt(t.split(line), t.time), false); ok {
+	for _, row := range r.sample {
+		if v, ok := parseNumber(cellAt(row.cells, column), false); ok {
 			numbers = append(numbers, v)
 		}
 	}
-	if 2*len(numbers) >= max(len(rows), 1) {
+	if 2*len(numbers) >= len(r.sample) {
 		slices.Sort(numbers)
-		written := cmp.Or(timeUnits[options.TimeUnit], unitIn(t.head[t.time], timeHeadings, timeUnits))
-		t.timeUnit = cmp.Or(written, unixUnit(numbers[len(numbers)/2]))
-		how = "in " + strings.TrimPrefix(t.timeUnit.String(), "1")
-	} else if !most(rows, readable) {
-		t.date = findPlain(t.head, []string{"date"})
+		written := cmp.Or(timeUnits[options.TimeUnit], unitIn(r.head[column], timeHeadings, timeUnits))
+		r.timeUnit = cmp.Or(written, unixUnit(numbers[len(numbers)/2]))
+		how = "in " + strings.TrimPrefix(r.timeUnit.String(), "1")
+	} else if !most(r.sample, readable) {
+		r.date = first(findPlain(r.head, []string{"date"}))
 	}
-	f.hasTimes = most(rows, readable)
-	if f.hasTimes {
-		f.notes = append(f.notes, fmt.Sprintf("times are in %s, %s", t.name(t.time), how))
+	if most(r.sample, readable) {
+		r.notes = append(r.notes, fmt.Sprintf("times are in %s, %s", r.name(column), how))
 		return
 	}
-	f.warnings = append(f.warnings, fmt.Sprintf(
+	r.warnings = append(r.warnings, fmt.Sprintf(
 		"%s has neither numbers nor dates such as 2024-05-31T12:00:00Z, so the log is read without times",
-		t.name(t.time)))
-	t.time = absent
+		r.name(column)))
+	r.time = absent
+}
+
+func cellAt(row [][]byte, column int) []byte {
+	if column == absent || column >= len(row) {
+		return nil
+	}
+	return row[column]
+}
+
+// valueAt is cellAt, but nil for the dash that logs write for no value.
+func valueAt(row [][]byte, column int) []byte {
+	if cell := cellAt(row, column); len(cell) != 1 || cell[0] != '-' {
+		return cell
+	}
+	return nil
+}
+
+func (c *columns) timeOf(row [][]byte) (int64, bool) {
+	cell := cellAt(row, c.time)
+	if c.timeUnit != 0 {
+		return parseTime(cell, c.timeUnit)
+	}
+	if c.date != absent {
+		c.joined = append(append(append(c.joined[:0], cellAt(row, c.date)...), ' '), cell...)
+		cell = c.joined
+	}
+	return c.dates.parse(cell)
+}
+
+// sizeOf takes the best column that has a value. A row with only a dash sent nothing.
+func (c *columns) sizeOf(row [][]byte, sent bool) (size int64, ok bool) {
+	columns := c.sizes
+	if sent {
+		columns = c.sent
+	}
+	for _, column := range columns {
+		switch cell := cellAt(row, column.place); string(cell) {
+		case "-":
+			ok = true
+		case "", "-1": // HAR's mark for an unknown size
+		default:
+			return parseSize(cell, column.unit)
+		}
+	}
+	return 0, ok
+}
+
+// An entry is the request in a row. Its id is valid until the next row.
+type entry struct {
+	id    []byte
+	query int // where in id its query starts
+	bytes int64
+	at    int64 // nanoseconds from any origin
+	// unknownRange is whether it got a range of a file, and the log does not say which.
+	unknownRange bool
+}
+
+var errNotCachable = errors.New("the request is no successful GET")
+
+// readEntry fills in what the log has. Any error but errNotCachable makes the row a bad line.
+func (r *Rows) readEntry(e *entry, ignoreQuery bool) error {
+	row := r.cells
+	var ok bool
+	if r.time != absent {
+		if e.at, ok = r.timeOf(row); !ok {
+			return fmt.Errorf("%s has no time", r.name(r.time))
+		}
+	}
+	object, method, status := cellAt(row, r.object), cellAt(row, r.method), cellAt(row, r.status)
+	if inLine, target, ok := cutRequestLine(object); ok {
+		method, object = inLine, target
+	}
+	if len(status) > 3 && status[3]-'0' > 9 { // as in "404 Not Found"
+		status = status[:3]
+	}
+	partial := string(status) == "206"
+	if isStatus(status) && string(status) != "200" && !partial ||
+		len(method) > 0 && !bytes.EqualFold(method, []byte("GET")) && isMethod(bytes.ToUpper(method)) {
+		return errNotCachable
+	}
+	e.id = e.id[:0]
+	for _, column := range r.parts {
+		if part := valueAt(row, column); len(part) > 0 {
+			e.id = append(append(e.id, part...), 0, byte(column), byte(column>>8))
+		}
+	}
+	if r.sizes != nil {
+		if e.bytes, ok = r.sizeOf(row, partial || r.isFile && len(e.id) > 0); !ok {
+			return fmt.Errorf("%s has no size", r.name(r.sizes[0].place))
+		}
+	}
+	if len(object) == 0 {
+		return errors.New("the object has no id")
+	}
+	if e.unknownRange = partial && len(e.id) == 0 && (r.isFile || !r.ranged); e.unknownRange {
+		e.id = append(strconv.AppendInt(e.id, e.bytes, 10), 0)
+	}
+	if host := valueAt(row, r.host); len(host) > 0 {
+		host = bytes.TrimSuffix(bytes.TrimSuffix(host, []byte(":443")), []byte(":80"))
+		e.id = append(append(e.id, bytes.ToLower(host)...), 0)
+	}
+	path, query, hasQuery := bytes.Cut(object, []byte("?"))
+	if !hasQuery {
+		query = bytes.TrimPrefix(valueAt(row, r.query), []byte("?"))
+	}
+	e.id = append(e.id, path...)
+	if e.query = len(e.id); len(query) > 0 && !ignoreQuery {
+		e.id = appendWithoutCMCD(e.id, query)
+	}
+	return nil
 }

@@ -1,22 +1,19 @@
-// Package requestlog reads the requests that a cache has served: tables, bare
-// columns, lists of ids and web servers' access logs, plain or compressed.
+// Package requestlog reads the requests that a server or a cache has logged: tables, JSON, access logs, lists of
+// ids and libCacheSim's binary traces, plain or compressed. Open streams their rows, and Read prepares a replay.
 //
-// A file is parsed once. Its objects are numbered, and its requests go to a
+// Read parses a file once. Its objects are numbered, and its requests go to a
 // compact temporary file from which any number of replays read at the same time.
 package requestlog
 
 import (
-	"errors"
-	"io"
 	"time"
 
-	"dashemu/internal/text"
 	"dashemu/origin"
 )
 
 // Options say what a log's content does not. The zero value recognises everything.
 type Options struct {
-	Format       string `key:"format" oneof:"table access-log ids" help:"The kind of log. By default recognised by content"`
+	Format       string `key:"format" oneof:"table json access-log ids oracle-general" help:"The kind of log. By default recognised by content"`
 	ObjectColumn string `key:"object_column" numbered:"true" help:"The column of ids, by name or number from 1. Join several with +"`
 	SizeColumn   string `key:"size_column" numbered:"true" help:"The column of sizes, or none"`
 	TimeColumn   string `key:"time_column" numbered:"true" help:"The column of times, or none"`
@@ -34,11 +31,12 @@ type Request struct {
 
 // A Log is a file that has been read. It is safe for concurrent use.
 type Log struct {
-	Format             string // "table", "columns", "ids" or "access-log"
+	Format             string // as in Rows
 	HasSizes, HasTimes bool
 	Requests, Objects  int
 	// Size sums the requests' sizes, and DistinctSize each object's first.
 	Size, DistinctSize origin.Size
+	Smallest           origin.Size // of any request
 	Duration           time.Duration
 	BadLines           int
 	Resized            int      // requests that give an object another size than its first
@@ -50,40 +48,12 @@ type Log struct {
 
 // Read reads a log. Its errors do not repeat the path.
 func Read(path string, options Options) (*Log, error) {
-	f, err := text.Open(path)
-	if err != nil {
-		return nil, text.Cause(err)
-	}
-	defer func() { _ = f.Close() }()
-	return read(f, options)
-}
-
-func read(from io.Reader, options Options) (*Log, error) {
-	lines, err := openLines(from)
+	rows, err := Open(path, options)
 	if err != nil {
 		return nil, err
 	}
-	defer lines.close()
-	f, err := recognise(lines.sample, options)
-	if err != nil {
-		return nil, err
-	}
-	s := newScanner(f, options)
-	for number := 1; ; number++ {
-		line, err := lines.next()
-		switch {
-		case err == nil && number > f.headerLines:
-			err = s.scan(number, line)
-		case errors.Is(err, io.EOF):
-			return s.finish()
-		case errors.Is(err, errLongLine):
-			s.noteBad(number, err)
-			continue
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
+	defer func() { _ = rows.Close() }()
+	return scan(rows, options)
 }
 
 // Replay hands every request to visit, in order and some thousands at a time,
@@ -93,19 +63,23 @@ func (l *Log) Replay(visit func([]Request) error) error { return l.spool.replay(
 // Resembles reports whether a file starts as a request log does. It is not sure
 // of lines that a network trace could also have.
 func Resembles(path string) (resembles, sure bool) {
-	file, err := text.Open(path)
+	rows, err := Open(path, Options{})
 	if err != nil {
 		return false, false
 	}
-	defer func() { _ = file.Close() }()
-	lines, err := openLines(file)
-	if err != nil {
+	defer func() { _ = rows.Close() }()
+	if rows.checkHasObjects() != nil {
 		return false, false
 	}
-	defer lines.close()
-	f, err := recognise(lines.sample, Options{})
-	if err != nil {
-		return false, false
+	// Ids come back after others, as the times of a damaged trace do not, or are many and no mere list of numbers.
+	seen, previous, numbers := map[string]bool{}, "", 0
+	for _, row := range rows.sample {
+		id := string(cellAt(row.cells, rows.object))
+		resembles = resembles || seen[id] && id != previous
+		seen[id], previous = true, id
+		if len(row.cells) == 1 && isNumber(row.cells[0]) {
+			numbers++
+		}
 	}
-	return f.sure || looksLikeRequests(f, lines.sample[f.headerLines:]), f.sure
+	return rows.sure || resembles || len(seen) > 100 && 2*numbers < len(rows.sample), rows.sure
 }

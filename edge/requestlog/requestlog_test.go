@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -13,9 +14,18 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"dashemu/internal/table"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
 )
+
+func read(from io.Reader, options Options) (*Log, error) {
+	rows, err := open(from, options)
+	if err != nil {
+		return nil, err
+	}
+	return scan(rows, options)
+}
 
 // listing writes each request as seconds:object:bytes.
 func listing(t testing.TB, l *Log) string {
@@ -95,7 +105,7 @@ b.org:443 h - - [01/Jan/2025:00:00:00 +0000] "GET /a HTTP/1.1" 200 5`, want: "0:
 	{text: "7\n9\n7\n", want: bare},
 	{text: "object\nintro\nnews\nintro\n", want: bare},
 	{text: "video\nnews\nvideo\n", want: bare},
-	{text: "The Long Walk, part 1\nthe news\nThe Long Walk, part 1\n", want: bare},
+	{text: "The Long Walk, part 1\nthe news\nThe Long Walk, part 1\n", options: Options{Format: "ids"}, want: bare},
 	{text: "1 a\n1 b\n1 a\n", options: Options{Format: "ids"}, want: bare},
 	{text: "/a?token=1\n/b\n/a?token=2\n", options: Options{IgnoreQuery: true}, want: bare},
 	{text: plain, options: Options{SizeColumn: "none", TimeColumn: "none"}, want: bare},
@@ -119,17 +129,17 @@ func TestLogsAreRecognisedByContent(t *testing.T) {
 
 func TestWhatIsLeftOutOrDoubtfulIsReported(t *testing.T) {
 	for text, want := range map[string]string{
-		plain + "14,c,lots\n15,,3\n16,a,300,9\n":          `3 bad lines, the first at line 5: "lots" is not a size`,
-		plain + "soon,c,5\n":                              `1 bad line, the first at line 5: "soon" is not a time`,
-		plain + "14,c,-5\n":                               `line 5: "-5" is not a size`,
-		plain + strings.Repeat("x", 3*longestLine) + "\n": "line 5: the line is longer",
-		"oops\n1 7 300\n2 7 300\n":                        "1 bad line, the first at line 1",
-		access + "cut off [01/Jan":                        "line 7: expected [time]",
-		plain + "14,c,0\n":                                "left out 1 request of no bytes",
-		plain + "14,a,7\n":                                "size changes in 1 request",
-		plain + "999,a,300\n14,a,300\n":                   "by up to 16m25s at line 6",
-		"time,id\n01/02/24,a\n01/02/24,a\n":               "read without times",
-		"url\n/a?1\n/b?2\n":                               "no object is asked for twice",
+		plain + "14,c,lots\n15,,3\n16,a,300,9\n":                `3 bad lines, the first at line 5: column "size" has no size`,
+		plain + "soon,c,5\n":                                    `1 bad line, the first at line 5: column "time" has no time`,
+		plain + "14,c,-5\n":                                     `line 5: column "size" has no size`,
+		plain + strings.Repeat("x", 3*table.LongestLine) + "\n": "line 5: the line is longer",
+		"oops\n1 7 300\n2 7 300\n":                              "1 bad line, the first at line 1",
+		access + "cut off [01/Jan":                              "line 7: expected a time",
+		plain + "14,c,0\n":                                      "left out 1 request of no bytes",
+		plain + "14,a,7\n":                                      "size changes in 1 request",
+		plain + "999,a,300\n14,a,300\n":                         "by up to 16m25s at line 6",
+		"time,id\n01/02/24,a\n01/02/24,a\n":                     "read without times",
+		"url\n/a?1\n/b?2\n":                                     "no object is asked for twice",
 	} {
 		log, err := read(strings.NewReader(text), Options{})
 		if err != nil {
@@ -190,22 +200,24 @@ func TestRangesThatAreTakenForOneObjectAreWarnedOf(t *testing.T) {
 }
 
 func TestWhatIsNoLogIsRefused(t *testing.T) {
-	long := gzipped(plain + strings.Repeat("13,a,300\n", longestLine/4))
+	long := gzipped(plain + strings.Repeat("13,a,300\n", table.LongestLine/4))
 	for text, want := range map[string]string{
-		"":                                             "no requests",
-		"time,object,size\n":                           "no requests",
-		"object\n":                                     "no requests",
-		"1 300\n2 500\n1 300\n":                        "set object_column",
-		"1,k,20,300,7,get,0\n2,k,2,3,7,get,0":          "its 7 columns",
-		"wann,was,wieviel\n1,a,3\n":                    "set object_column to wann, was or wieviel",
-		`{"url": "/a", "bytes": 3}`:                    "JSON",
-		"\x01\x02\x00\x00\x00\x07":                     "binary",
-		"\xfd7zXZ\x00":                                 "xz",
-		long[:len(long)-20]:                            "gzip file is damaged",
-		zstdPacked(plain)[:20]:                         "zstd file is damaged",
-		"time,id,size\n1,a,x\n2,a,y\n3,a,4\n":          `2 of 3 lines are bad, the first at line 2`,
-		"4 a 1\n3 b 1\n2 a 1\n1 b 1\n":                 "backwards",
-		strings.Repeat("1 a 1000000000000000\n", 2000): "exabyte",
+		"":                                    "no requests",
+		"time,object,size\n":                  "no requests",
+		"object\n":                            "no requests",
+		"1 300\n2 500\n1 300\n":               "set object_column",
+		"1,k,20,300,7,get,0\n2,k,2,3,7,get,0": "its 7 columns",
+		"wann,was,wieviel\n1,a,3\n":           "set object_column to wann, was or wieviel",
+		`{"name": "emu", "version": 3}`:       "set object_column",
+		`{"log": {"entries": [{"url": "/a"}, {"url"`:       "record 2 is not valid JSON",
+		"go north\nwait\ngo south\nwait a bit\ngo north\n": `format = "ids"`,
+		"\x01\x02\x00\x00\x00\x07":                         "binary",
+		"\xfd7zXZ\x00":                                     "xz",
+		long[:len(long)-20]:                                "gzip file is damaged",
+		zstdPacked(plain)[:20]:                             "zstd file is damaged",
+		"time,id,size\n1,a,x\n2,a,y\n3,a,4\n":              `2 of 3 lines are bad, the first at line 2`,
+		"4 a 1\n3 b 1\n2 a 1\n1 b 1\n":                     "backwards",
+		strings.Repeat("1 a 1000000000000000\n", 2000):     "exabyte",
 	} {
 		if _, err := read(strings.NewReader(text), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80q: got %v, want %q", text, err, want)

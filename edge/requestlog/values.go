@@ -130,3 +130,8 @@ func (d *dates) parse(cell []byte) (int64, bool) {
 	}
 	return 0, false
 }
+
+func isNumber(cell []byte) bool {
+	_, ok := parseNumber(cell, false)
+	return ok
+}

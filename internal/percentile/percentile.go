@@ -10,14 +10,21 @@ import (
 // Of returns the p-th quantile, from 0 to 1, interpolated between the two nearest values.
 // It reorders the values, of which there must be one or more, and none NaN.
 func Of(values []float64, p float64) float64 {
-	place, share := math.Modf(p * float64(len(values)-1))
-	above := min(int(place)+1, len(values)-1)
-	selectRank(values, above)
-	low := values[above]
-	if int(place) < above {
-		low = slices.Max(values[:above])
+	below := int(p * float64(len(values)-1))
+	if below == len(values)-1 {
+		return slices.Max(values)
 	}
-	return low + share*(values[above]-low)
+	selectRank(values, below+1)
+	greatest := slices.Index(values, slices.Max(values[:below+1]))
+	values[below], values[greatest] = values[greatest], values[below]
+	return OfSorted(values, p)
+}
+
+// OfSorted is Of for values that are in order already.
+func OfSorted(sorted []float64, p float64) float64 {
+	place, share := math.Modf(p * float64(len(sorted)-1))
+	i := int(place)
+	return sorted[i] + share*(sorted[min(i+1, len(sorted)-1)]-sorted[i])
 }
 
 // selectRank puts at a rank the value that sorting would, with none greater before it. It is

@@ -17,7 +17,6 @@ var binaries = []struct {
 	{0, "PK\x03\x04", "a ZIP archive or a workbook; unpack it, or save the sheet as CSV"},
 	{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
 	{257, "ustar", "a tar archive; unpack it"},
-	{0, "\x28\xb5\x2f\xfd", "compressed with Zstandard; unpack it"},
 	{0, "\xfd7zXZ\x00", "compressed with xz; unpack it"},
 	{4, "1AY&SY", "compressed with bzip2; unpack it"},
 	{0, "7z\xbc\xaf", "a 7-Zip archive; unpack it"},
@@ -78,6 +77,9 @@ const (
 	alphaRTCTrace = "a throughput trace in AlphaRTC's JSON"
 )
 
+// Script is what Identify calls a program's source, whose lines may pass for a table's or for ids.
+const Script = "a script"
+
 // IsTraceObject reports whether a file is one of the JSON objects that hold a
 // trace, and not the description of a video that it otherwise resembles.
 func IsTraceObject(start []byte) bool {
@@ -108,7 +110,8 @@ var texts = []struct {
 	{regexp.MustCompile(`(?s)^\{\s*"cells"\s*:.*"cell_type"`), "a Jupyter notebook"},
 	{regexp.MustCompile(`(?s)^\{\s*"format"\s*:\s*\d+\s*,.*"(points|kind)"\s*:`), "a result of emu"},
 	{regexp.MustCompile(`(?m)^\s*\[(catalog|access|clients|requests)\]\s*$`), "an experiment file"},
-	{regexp.MustCompile(`(?m)^#!/|^(import \w+|from [\w.]+ import )`), "a script"},
+	{regexp.MustCompile(`(?m)^#!/|^(import \w+|from [\w.]+ import |(export |async )*(function|def) \w+ ?\(` +
+		`|(export )?(const|let|var) \w+ ?=|\s*(sudo )?(tc (qdisc|class|filter) |sleep [\d.]+s?$))`), Script},
 	{regexp.MustCompile(`bytes from .* icmp_seq=`), "ping's output"},
 	{regexp.MustCompile(`(?i)^(40[0-9]|50[0-9]):? +[a-z][a-z ]+$`), "a web server's error message"},
 }

@@ -59,27 +59,6 @@ func TestFilesThatAreNotData(t *testing.T) {
 	}
 }
 
-func TestWholeNumbersMayHaveMarksBetweenThousands(t *testing.T) {
-	for file, want := range map[string]string{
-		"a,b\n1,\"750,000\"\n1,\"1,570,000\"": "[750000 1.57e+06]",
-		"a;b\n1;750.000\n1;1.570.000":         "[750000 1.57e+06]",
-		"a\tb\n1\t750,000\n1\t12":             "[750000 12]",
-		"a,b\n1,750.000":                      "[750]",
-		"a;b\n1,5;750,000":                    "[750]",
-	} {
-		table, err := FindTable([]byte(file), func(head []string) bool { return len(head) == 2 })
-		testenv.Must(t, err)
-		var got []float64
-		for table.Next() {
-			table.Number(0)
-			got = append(got, table.Whole(1))
-		}
-		if fmt.Sprint(got) != want || table.Err() != nil {
-			t.Errorf("%q: got %v, %v; want %s", file, got, table.Err(), want)
-		}
-	}
-}
-
 func TestAPipeCanBeReadTwice(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("a pipe has no path here")

@@ -14,12 +14,18 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 		"UTF-8":             "aé\n",
 		"UTF-8 with a mark": "\ufeffaé\r\n",
 		"UTF-16LE":          "\xff\xfea\x00\xe9\x00\n\x00",
-		"UTF-16BE, no mark": "\x00a\x00\xe9\x00\n",
-		"UTF-32LE":          "\xff\xfe\x00\x00a\x00\x00\x00\xe9\x00\x00\x00\n\x00\x00\x00",
-		"Windows-1252":      "a\xe9\r",
+		"UTF-16BE":          "\xfe\xff\x00a\x00\xe9\x00\r",
 	} {
 		if got, err := Decode([]byte(raw)); err != nil || string(got) != "aé\n" {
 			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+	if got, err := Decode([]byte("a\xe9\r")); err != nil || string(got) != "a\xe9\n" {
+		t.Errorf("Windows-1252: got %q, %v", got, err)
+	}
+	for _, raw := range []string{"\x00a\x00\n", "\xff\xfe\x00\x00a\x00\x00\x00"} { // UTF-16 without a mark, and UTF-32
+		if _, err := Decode([]byte(raw)); err == nil || !strings.Contains(err.Error(), "UTF-8") {
+			t.Errorf("%q: got %v", raw, err)
 		}
 	}
 	if _, err := Decode([]byte("PK\x03\x04\x00\x00")); err == nil {

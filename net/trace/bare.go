@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strconv"
 
-	"dashemu/internal/text"
+	"dashemu/internal/table"
 )
 
 // These formats are bare numbers between spaces, tabs or semicolons.
@@ -35,7 +35,7 @@ func numbers(values []float64, line []byte) (_ []float64, bad []byte) {
 			v, err = strconv.ParseFloat(string(word), 64)
 		}
 		if err != nil || math.IsNaN(v-v) {
-			if len(values) == 0 || !text.IsMissing(string(word)) {
+			if len(values) == 0 || !table.IsMissing(string(word)) {
 				return values, word
 			}
 			v = math.NaN()
@@ -108,15 +108,12 @@ func endsInEmptyCell(line []byte) bool {
 
 // eachRow calls row for each line of so many numbers, below any title.
 func (r *reader) eachRow(data []byte, columns int, row func([]float64) error) error {
-	if err := text.SpreadsheetError(data, 0); err != nil {
-		return err
-	}
 	var values []float64
 	number, started := 0, false
 	for line := range bytes.Lines(data) {
 		number++
 		var bad []byte
-		var err error
+		err := table.SpreadsheetError(line)
 		values, bad = numbers(values[:0], line)
 		if len(values) == 1 && columns == 2 && bad == nil && endsInEmptyCell(line) {
 			values = append(values, math.NaN())

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -16,14 +17,16 @@ import (
 var (
 	timeHeading = regexp.MustCompile(
 		`^(time|timestamp|t|ts|elapsed|elapsedtime|datetime|unixtime|epoch|duration|interval|)` +
-			`(s|sec|secs|seconds?|ms|msec|millis|milliseconds|us|ns|)$`)
+			`(s|sec|secs|seconds?|ms|msec|millis|milliseconds|us|µs|μs|ns|)(?:gmt|utc)?$`)
+	// transferHeading is the time that a download took, unless its cells are dates.
+	transferHeading = regexp.MustCompile(`^(?:delivery|download|transfer|transmission|fetch)(?:time|duration)(\w*)$`)
 	// timeRange is an interval as iperf writes it.
 	timeRange = regexp.MustCompile(`^(\d+\.?\d*) *- *(\d+\.?\d*)(?: *sec)?$`)
 )
 
 // A clock gives each row of a table its time from the first.
 type clock struct {
-	table      *table
+	table      *dataTable
 	column     int           // or −1
 	unit       float64       // seconds; 0 until it is known
 	unitColumn int           // where each row has its own, or −1
@@ -37,11 +40,11 @@ type clock struct {
 	untimed  int // rows without a time
 }
 
-func (r *reader) newClock(t *table, value int) (*clock, error) {
+func (r *reader) newClock(t *dataTable, value int) (*clock, error) {
 	c := &clock{table: t, column: -1, unitColumn: -1, lasts: r.Interval}
 	columns := t.columnsWhere(func(h string) bool {
-		return text.Fold(h) != "" &&
-			timeHeading.MatchString(text.Fold(h))
+		return table.Fold(h) != "" &&
+			timeHeading.MatchString(table.Fold(h))
 	})
 	if r.TimeColumn != "" {
 		columns = []int{t.column(r.TimeColumn)}
@@ -49,6 +52,9 @@ func (r *reader) newClock(t *table, value int) (*clock, error) {
 			return nil, fmt.Errorf("there is no column %q for time_column; %s", r.TimeColumn,
 				text.Suggest(r.TimeColumn, t.Head))
 		}
+	}
+	if len(columns) == 0 && !slices.ContainsFunc(t.sample[:min(len(t.sample), 1)], hasStamp) {
+		columns = t.columnsWhere(func(h string) bool { return transferHeading.MatchString(table.Fold(h)) })
 	}
 	switch {
 	case r.Interval > 0:
@@ -64,9 +70,12 @@ func (r *reader) newClock(t *table, value int) (*clock, error) {
 	c.column = columns[0]
 	heading := t.Head[c.column]
 	c.unit = timeUnit(r.TimeUnit)
-	if m := timeHeading.FindStringSubmatch(text.Fold(heading)); m != nil {
+	if m := timeHeading.FindStringSubmatch(table.Fold(heading)); m != nil {
 		c.unit = cmp.Or(c.unit, timeUnit(m[2]))
 		c.durations = m[1] == "duration" || m[1] == "interval"
+	} else if m := transferHeading.FindStringSubmatch(table.Fold(heading)); m != nil {
+		c.unit = cmp.Or(c.unit, timeUnit(m[1]))
+		c.durations = !hasStamp([]string{t.firstCell(c.column)})
 	} else if parts := words(heading); len(parts) > 1 {
 		c.unit = cmp.Or(c.unit, timeUnit(parts[len(parts)-1]))
 		c.durations = slices.Contains(parts, "duration")
@@ -85,18 +94,26 @@ func (r *reader) newClock(t *table, value int) (*clock, error) {
 	return c, nil
 }
 
+// hasStamp reports whether a row has a date or a Unix time.
+func hasStamp(row []string) bool {
+	return slices.ContainsFunc(row, func(cell string) bool {
+		v, _ := strconv.ParseFloat(cell, 64)
+		return matchStamp(cell) != nil || unixUnit(v) > 0
+	})
+}
+
 // checkNoClock makes sure that a clock under another name does not pass for no clock.
-func (r *reader) checkNoClock(t *table, value int) error {
+func (r *reader) checkNoClock(t *dataTable, value int) error {
 	const advice = "name it with time_column, or give interval"
 	for column, heading := range t.Head {
 		if column == value {
 			continue
 		}
-		name, first := text.Fold(heading), t.firstCell(column)
+		name, first := table.Fold(heading), t.firstCell(column)
 		isStamp := first != "" && (matchStamp(first) != nil || timeRange.MatchString(first))
 		switch rises := t.risesUnevenly(column); {
-		case strings.Contains(name, "time"), strings.Contains(name, "date"), isStamp, rises && t.headless &&
-			column < value:
+		case strings.Contains(name, "time") && !transferHeading.MatchString(name), strings.Contains(name, "date"), isStamp,
+			rises && t.Headless && column < value:
 			return fmt.Errorf("the column %q may be the time; %s", heading, advice)
 		case rises:
 			r.warnf("the column %q rises as a time would, but is not used; %s", heading, advice)
@@ -110,7 +127,7 @@ func (r *reader) checkNoClock(t *table, value int) error {
 }
 
 // risesUnevenly reports whether a column's first rows count upwards by anything but one.
-func (t *table) risesUnevenly(column int) bool {
+func (t *dataTable) risesUnevenly(column int) bool {
 	var previous float64
 	uneven := false
 	for i, row := range t.sample {
@@ -127,7 +144,7 @@ func (t *table) risesUnevenly(column int) bool {
 
 // next returns the time of the table's row, or false if the row is to be skipped.
 func (c *clock) next() (time.Duration, bool) {
-	if c.column >= 0 && text.IsMissing(c.table.Cell(c.column)) {
+	if c.column >= 0 && table.IsMissing(c.table.Cell(c.column)) {
 		c.untimed++
 		return 0, false
 	}
@@ -177,10 +194,13 @@ func (c *clock) read() float64 {
 	if c.unit == 0 {
 		c.unit = unixUnit(v)
 	}
-	if c.unit == 0 {
+	switch {
+	case c.unit == 0 && c.durations:
+		t.Failf("the column %q is how long each row lasts, but has no unit; give time_unit", t.Head[c.column])
+	case c.unit == 0:
 		t.Failf(`the column %q has no unit; add one to its heading, as in "time_s", or give time_unit`,
 			t.Head[c.column])
-	} else if v*c.unit > 1e11 && c.order.rows == 0 && unixUnit(v) > 0 {
+	case v*c.unit > 1e11 && c.order.rows == 0 && unixUnit(v) > 0:
 		t.Failf("%s is a Unix time in %s, not in %s; correct the heading or time_unit", cell, timeName(unixUnit(v)),
 			timeName(c.unit))
 	}
@@ -213,7 +233,7 @@ var groupedByPoints = regexp.MustCompile(`^\d{1,3}(\.\d{3})+(,\d+)?$`)
 
 // eachSpan reads a value from each row, and calls span once it knows how long
 // that holds. A row without a value in the column keeps the one before.
-func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T, time.Duration) error) error {
+func eachSpan[T any](r *reader, t *dataTable, column int, read func() T, span func(T, time.Duration) error) error {
 	clock, err := r.newClock(t, column)
 	if err != nil {
 		return err
@@ -241,7 +261,7 @@ func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T
 			}
 			since = at
 		}
-		if text.IsMissing(t.Cell(column)) {
+		if table.IsMissing(t.Cell(column)) {
 			missing++
 		} else {
 			value, held = read(), true
@@ -266,4 +286,46 @@ func eachSpan[T any](r *reader, t *table, column int, read func() T, span func(T
 		length = time.Second
 	}
 	return span(value, previous-since+cmp.Or(clock.lasts, length, time.Second))
+}
+
+// clockOrder follows a recording's times, in seconds. A phone's clock may be set
+// back a little, and the rows until it has caught up are skipped.
+type clockOrder struct {
+	first, latest float64
+	rows, skipped int
+}
+
+type placement int
+
+const (
+	inOrder placement = iota
+	steppedBack
+	outOfOrder
+)
+
+func (o *clockOrder) place(at float64) placement {
+	const longestStepBack = 5
+	if o.rows == 0 {
+		o.first, o.latest = at, at
+	}
+	o.rows++
+	switch back := o.latest - at; {
+	case back <= 0:
+		o.latest = at
+		return inOrder
+	case back > longestStepBack, at < o.first, at == o.first && back > 1: // more likely another recording
+		return outOfOrder
+	}
+	o.skipped++
+	return steppedBack
+}
+
+func (o *clockOrder) report(r *reader) error {
+	if 3*o.skipped > o.rows {
+		return fmt.Errorf("time runs backwards in %d of %d rows; sort them by time", o.skipped, o.rows)
+	}
+	if o.skipped > 0 {
+		r.warnf("the clock steps back, and %d of %d rows are skipped until it has caught up", o.skipped, o.rows)
+	}
+	return nil
 }

@@ -9,18 +9,18 @@ import (
 	"strconv"
 	"strings"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 )
 
-// A table is a delimited file, with any row of units joined to its header, and
+// A dataTable is a delimited file, with any row of units joined to its header, and
 // narrowed to the rows that the key where chooses.
-type table struct {
-	*text.Table
-	names    []string // the headings without the row of units
-	headless bool
-	sample   [][]string // the first rows
-	where    string
-	wanted   []wantedCell
+type dataTable struct {
+	*table.Table
+	names  []string   // the headings without the row of units
+	sample [][]string // the first rows
+	where  string
+	wanted []wantedCell
 }
 
 type wantedCell struct {
@@ -29,7 +29,7 @@ type wantedCell struct {
 }
 
 // Next moves to the next row that is chosen.
-func (t *table) Next() bool {
+func (t *dataTable) Next() bool {
 	for t.Table.Next() {
 		if !slices.ContainsFunc(t.wanted, func(w wantedCell) bool { return t.Cell(w.column) != w.cell }) {
 			return true
@@ -39,17 +39,17 @@ func (t *table) Next() bool {
 }
 
 // copy returns a table that reads the remaining rows again.
-func (t *table) copy() *table {
+func (t *dataTable) copy() *dataTable {
 	again := *t
 	again.Table = t.Copy()
 	return &again
 }
 
-func (t *table) column(name string) int {
-	return max(text.Column(t.Head, name), text.Column(t.names, name))
+func (t *dataTable) column(name string) int {
+	return max(table.Column(t.Head, name), table.Column(t.names, name))
 }
 
-func (t *table) columnsWhere(is func(heading string) bool) []int { return columnsWhere(t.Head, is) }
+func (t *dataTable) columnsWhere(is func(heading string) bool) []int { return columnsWhere(t.Head, is) }
 
 func columnsWhere(head []string, is func(string) bool) (columns []int) {
 	for i, heading := range head {
@@ -68,18 +68,20 @@ func cellOf(row []string, column int) string {
 }
 
 // firstCell returns a column's first value among the first rows, or "".
-func (t *table) firstCell(column int) string {
+func (t *dataTable) firstCell(column int) string {
 	for _, row := range t.sample {
-		if cell := cellOf(row, column); !text.IsMissing(cell) {
+		if cell := cellOf(row, column); !table.IsMissing(cell) {
 			return cell
 		}
 	}
 	return ""
 }
 
-func (t *table) isGNetTrack() bool { return t.column("DL_bitrate") >= 0 && t.column("Timestamp") >= 0 }
+func (t *dataTable) isGNetTrack() bool {
+	return t.column("DL_bitrate") >= 0 && t.column("Timestamp") >= 0
+}
 
-func (t *table) takeSample() {
+func (t *dataTable) takeSample() {
 	const rows = 100
 	t.sample = nil
 	for again := t.copy(); len(t.sample) < rows && again.Next(); {
@@ -101,9 +103,9 @@ func startsWithDigit(cell string) bool {
 }
 
 // headedTable finds the table whose header, or the row of units under it, accept takes.
-func headedTable(data []byte, accept func(head []string) bool) (*table, error) {
+func headedTable(data []byte, accept func(head []string) bool) (*dataTable, error) {
 	above := map[int][]string{} // the last line of each width
-	found, err := text.FindTable(data, func(head []string) bool {
+	found, err := table.Find(table.Of(data), func(head []string) bool {
 		if accept(head) {
 			return true
 		}
@@ -113,7 +115,7 @@ func headedTable(data []byte, accept func(head []string) bool) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table{Table: found, names: found.Head}
+	t := &dataTable{Table: found, names: found.Head}
 	t.takeSample()
 	switch names := above[len(t.Head)]; {
 	case len(t.sample) > 0 && isUnitRow(t.sample[0]):
@@ -137,7 +139,7 @@ func withUnits(names, row []string) []string {
 	for i, unit := range row {
 		unit = strings.Trim(unit, "()[]")
 		isKnown := rateUnit(unit) > 0 || timeUnit(unit) > 0
-		isRepeated := len(words(names[i])) > 1 && strings.HasSuffix(text.Fold(names[i]), text.Fold(unit))
+		isRepeated := len(words(names[i])) > 1 && strings.HasSuffix(table.Fold(names[i]), table.Fold(unit))
 		if isKnown && !isRepeated {
 			head[i] += " (" + unit + ")"
 		}
@@ -145,24 +147,24 @@ func withUnits(names, row []string) []string {
 	return head
 }
 
-func headlessTable(data []byte) (*table, error) {
-	found, err := text.Headless(data)
+func headlessTable(data []byte) (*dataTable, error) {
+	found, err := table.Headless(table.Of(data))
 	if err != nil {
 		return nil, err
 	}
-	t := &table{Table: found, names: found.Head, headless: true}
+	t := &dataTable{Table: found, names: found.Head}
 	t.takeSample()
 	return t, nil
 }
 
 // findTable finds a table by the column that rate_column names, by a heading
 // that is a rate's, or by cells that have units.
-func (r *reader) findTable(data []byte) (*table, error) {
+func (r *reader) findTable(data []byte) (*dataTable, error) {
 	if _, err := strconv.Atoi(r.RateColumn); err == nil {
 		return headlessTable(data)
 	}
 	if r.RateColumn != "" {
-		t, err := headedTable(data, func(head []string) bool { return text.Column(head, r.RateColumn) >= 0 })
+		t, err := headedTable(data, func(head []string) bool { return table.Column(head, r.RateColumn) >= 0 })
 		if err != nil {
 			return nil, fmt.Errorf("no header has the column %q of rate_column", r.RateColumn)
 		}
@@ -212,7 +214,7 @@ var errNoRate = errors.New(`no header has a rate, such as "throughput_mbps"; nam
 func hasRateCell(row []string) bool {
 	for i, cell := range row {
 		cell, next := strings.TrimSuffix(cell, ","), cellOf(row, i+1)
-		if isRateCell(cell, next) || cell != "" && text.IsMissing(cell) && rateUnit(next) > 0 {
+		if isRateCell(cell, next) || cell != "" && table.IsMissing(cell) && rateUnit(next) > 0 {
 			return true
 		}
 	}
@@ -225,7 +227,7 @@ func isRateCell(cell, next string) bool {
 }
 
 // choose narrows the table to the rows that a key such as "device=a,run=2" names.
-func (t *table) choose(where string) error {
+func (t *dataTable) choose(where string) error {
 	if where == "" {
 		return nil
 	}

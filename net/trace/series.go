@@ -3,14 +3,24 @@ package trace
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 )
 
-var seriesHeading = regexp.MustCompile(`^(device|dev|phone|handset|client|user|ue|imsi|imei|rnti|host|node|station|` +
-	`iface|interface|flow|stream|session|run|trial|trace|test|direction|dir|link|metric|probe|unit|sensor)` +
-	`(id|name|num|number|no|index|)$`)
+var (
+	// viewerHeading tells apart recordings that are never one trace.
+	viewerHeading = regexp.MustCompile(`^(cmcd)?(sid|session|playback|viewer|client|user|device|phone|handset|ue|imsi|` +
+		`imei)(id|uuid|name|num|number|no|index|ip|addr|)$`)
+	// seriesHeading may do so, or may change along one recording, as a cell's node does.
+	seriesHeading = regexp.MustCompile(`^(dev|rnti|host|node|station|iface|interface|flow|stream|run|trial|trace|test|` +
+		`direction|dir|link|metric|probe|unit|sensor)(id|name|num|number|no|index|)$`)
+	// privateValue matches what may be an address, a URL or a user agent, and privateHeading a token's column.
+	privateValue   = regexp.MustCompile(`\d+\.\d+\.\d+\.\d|:.*:|[/?@]`)
+	privateHeading = regexp.MustCompile(`(?i)token|auth|cookie|agent|secret`)
+)
 
 // A split is how a column's values would divide a table's rows into series.
 type split struct {
@@ -19,6 +29,7 @@ type split struct {
 	names    []string
 	last     string
 	switches int  // rows whose value differs from the one before
+	viewers  bool // by its heading
 	ordered  bool // time rises strictly within each series
 }
 
@@ -37,12 +48,12 @@ func (s *split) add(cell string, at float64) bool {
 		s.switches++
 	}
 	s.last = cell
-	return len(s.names) <= mostSeries
+	return len(s.names) <= mostSeries || s.viewers
 }
 
 // checkOneSeries refuses a table in which a column, such as a device's name,
 // tells apart recordings that would be read as one.
-func (r *reader) checkOneSeries(original *table, c clock, value int) error {
+func (r *reader) checkOneSeries(original *dataTable, c clock, value int) error {
 	t := original.copy()
 	c.table = t
 	var splits []*split
@@ -50,7 +61,8 @@ func (r *reader) checkOneSeries(original *table, c clock, value int) error {
 		cell := t.firstCell(column)
 		if column != value && column != c.column && column != c.unitColumn && rateUnit(cell) == 0 &&
 			headingUnit(t.Head[column]) == 0 {
-			splits = append(splits, &split{column: column, latest: map[string]float64{}, ordered: true})
+			splits = append(splits, &split{column: column, latest: map[string]float64{}, ordered: true,
+				viewers: viewerHeading.MatchString(table.Fold(t.Head[column]))})
 		}
 	}
 	timed := c.column >= 0 && !c.durations
@@ -59,7 +71,7 @@ func (r *reader) checkOneSeries(original *table, c clock, value int) error {
 	restarts := false
 	for len(splits) > 0 && t.Next() {
 		at := float64(rows)
-		if timed && text.IsMissing(t.Cell(c.column)) {
+		if timed && table.IsMissing(t.Cell(c.column)) {
 			continue
 		} else if timed {
 			at = c.read()
@@ -86,18 +98,18 @@ func (r *reader) checkOneSeries(original *table, c clock, value int) error {
 }
 
 // judgeSplits looks among the columns for one of series. overlap says that many rows share their times.
-func (r *reader) judgeSplits(t *table, splits []*split, rows int, overlap bool) error {
+func (r *reader) judgeSplits(t *dataTable, splits []*split, rows int, overlap bool) error {
 	var doubtful, certain *split
 	for _, s := range splits {
 		n := len(s.names)
-		named := seriesHeading.MatchString(text.Fold(t.Head[s.column]))
+		named := s.viewers || seriesHeading.MatchString(table.Fold(t.Head[s.column]))
 		if n < 2 || n == rows && (!named || !overlap) {
 			continue
 		}
 		alternates := s.switches >= n && 2*s.switches > rows
 		worded := strings.IndexFunc(s.names[0], isLetter) >= 0
 		switch {
-		case named && (overlap || alternates):
+		case s.viewers, named && (overlap || alternates):
 			return t.severalSeries(s)
 		case overlap && s.ordered && 2*n <= rows && (certain == nil || n < len(certain.names)):
 			certain = s
@@ -116,7 +128,12 @@ func (r *reader) judgeSplits(t *table, splits []*split, rows int, overlap bool) 
 
 func isLetter(c rune) bool { return c >= 'A' && c != 'e' && c != 'E' }
 
-func (t *table) severalSeries(s *split) error {
+func (t *dataTable) severalSeries(s *split) error {
+	if heading := t.Head[s.column]; privateHeading.MatchString(heading) ||
+		slices.ContainsFunc(s.names, privateValue.MatchString) {
+		return fmt.Errorf("the column %q tells %d series apart; choose one with where = %q", heading, len(s.names),
+			heading+"=VALUE")
+	}
 	var shown []string
 	for _, name := range s.names[:min(len(s.names), 3)] {
 		shown = append(shown, fmt.Sprintf("%.40q", name))

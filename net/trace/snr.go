@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -42,24 +43,24 @@ func ReadSNR(path string) (*SNR, error) {
 func snrColumn(head []string) int {
 	column := -1
 	for _, name := range []string{"snr_db", "sinr_db", "snr", "sinr"} {
-		column = max(column, text.Column(head, name))
+		column = max(column, table.Column(head, name))
 	}
 	return column
 }
 
 func parseSNR(data []byte) (*SNR, error) {
-	table, err := headedTable(data, func(head []string) bool { return snrColumn(head) >= 0 })
+	t, err := headedTable(data, func(head []string) bool { return snrColumn(head) >= 0 })
 	if err != nil {
 		return nil, text.Unrecognised(data, "SNR trace", "a table with the columns time_s and snr_db")
 	}
 	r, s := &reader{}, &SNR{}
-	column := snrColumn(table.names)
-	r.notef("the SNR is the column %q, in dB", table.Head[column])
+	column := snrColumn(t.names)
+	r.notef("the SNR is the column %q, in dB", t.Head[column])
 	var end time.Duration
-	err = eachSpan(r, table, column, func() units.Decibels {
-		snr := table.NumberIn(column, strings.TrimSpace(strings.TrimSuffix(table.Cell(column), "dB")))
+	err = eachSpan(r, t, column, func() units.Decibels {
+		snr := t.NumberIn(column, strings.TrimSpace(strings.TrimSuffix(t.Cell(column), "dB")))
 		if math.Abs(snr) > 200 {
-			table.Failf("%s is %g; expected −200 to 200 dB", table.Head[column], snr)
+			t.Failf("%s is %g; expected −200 to 200 dB", t.Head[column], snr)
 		}
 		return units.Decibels(snr)
 	}, func(snr units.Decibels, length time.Duration) error {

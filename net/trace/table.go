@@ -8,13 +8,14 @@ import (
 	"strings"
 	"time"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/net"
 )
 
 var (
-	rateHeading = regexp.MustCompile(`throughput|bandwidth|bitrate|goodput|capacity|^(rate|tput|bw)$`)
+	rateHeading = regexp.MustCompile(`throughput|bandwidth|bitrate|goodput|capacity|deliveryrate|^(rate|tput|bw)$`)
 	downHeading = regexp.MustCompile(`^(dl|down|rx)|downlink|download|dl([kmg]?b(ps|its?)|$)`)
 )
 
@@ -23,7 +24,7 @@ func hasWord(heading string, wanted ...string) bool {
 }
 
 func isDownlink(heading string) bool {
-	return downHeading.MatchString(text.Fold(heading)) || hasWord(heading, "dl", "down", "downstream", "rx")
+	return downHeading.MatchString(table.Fold(heading)) || hasWord(heading, "dl", "down", "downstream", "rx")
 }
 
 func isUplink(heading string) bool {
@@ -32,13 +33,18 @@ func isUplink(heading string) bool {
 
 // rateColumns lists the columns whose headings may be the rate's. Of several, the downlink's is.
 func rateColumns(head []string) []int {
-	named := columnsWhere(head, func(h string) bool { return rateHeading.MatchString(text.Fold(h)) })
+	named := columnsWhere(head, func(h string) bool { return rateHeading.MatchString(table.Fold(h)) })
 	columns := columnsWhere(head, func(h string) bool { return markedUnit(h) > 0 })
 	if columns == nil {
 		columns = columnsWhere(head, func(h string) bool { return headingUnit(h) > 0 })
 	}
 	if !slices.ContainsFunc(columns, func(i int) bool { return !isUplink(head[i]) }) {
 		columns = slices.Compact(slices.Sorted(slices.Values(append(columns, named...))))
+	}
+	if len(columns) == 0 {
+		return columnsWhere(head, func(h string) bool {
+			return slices.Contains([]string{"download", "downlink", "downloadspeed", "downloadrate"}, table.Fold(h))
+		})
 	}
 	down := slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return !isDownlink(head[i]) })
 	if len(down) == 1 {
@@ -48,7 +54,7 @@ func rateColumns(head []string) []int {
 }
 
 // columnsWithUnits lists the columns whose cells end in a unit of rate, or have one beside them.
-func (t *table) columnsWithUnits() (columns []int) {
+func (t *dataTable) columnsWithUnits() (columns []int) {
 	for i := range t.Head {
 		if isRateCell(t.firstCell(i), t.firstCell(i+1)) {
 			columns = append(columns, i)
@@ -60,7 +66,7 @@ func (t *table) columnsWithUnits() (columns []int) {
 // A rateColumn reads a table's rates. A unit in the cell or in a column of units
 // comes before that of the heading or of rate_unit.
 type rateColumn struct {
-	*table
+	*dataTable
 	column     int
 	unit       units.Rate // or 0
 	unitColumn int        // or −1
@@ -70,7 +76,7 @@ type rateColumn struct {
 	overruled int // rows whose own unit differs from unit
 }
 
-func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
+func (r *reader) newRateColumn(t *dataTable) (*rateColumn, error) {
 	columns := rateColumns(t.Head)
 	switch {
 	case r.RateColumn != "":
@@ -90,7 +96,7 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 			t.Head[columns[1]])
 	}
 	heading := t.Head[columns[0]]
-	c := &rateColumn{table: t, column: columns[0], unit: headingUnit(heading), unitColumn: t.unitColumnOf(columns[0])}
+	c := &rateColumn{dataTable: t, column: columns[0], unit: headingUnit(heading), unitColumn: t.unitColumnOf(columns[0])}
 	given, err := r.givenRateUnit()
 	if err != nil || given > 0 && c.unit > 0 && given != c.unit {
 		return nil, fmt.Errorf(`rate_unit is %q; expected a unit such as "Mbps" that agrees with the heading %q`,
@@ -100,6 +106,9 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 	if c.unit == 0 && t.isGNetTrack() {
 		c.unit = units.Kbps
 	}
+	if c.unit == 0 && t.isTCPInfo(c.column) {
+		c.unit = 8 // bits in a byte a second
+	}
 	switch _, suffix := cutUnit(t.firstCell(c.column)); {
 	case c.unitColumn >= 0:
 		r.notef("the rate is the column %q, in each row's unit under %q", heading, t.Head[c.unitColumn])
@@ -107,7 +116,7 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 		r.notef("the rate is the column %q, in each cell's unit", heading)
 	case c.unit > 0:
 		r.notef("the rate is the column %q, in %s", heading, unitName(c.unit))
-	case t.headless:
+	case t.Headless:
 		return nil, fmt.Errorf("column %s has no unit; give rate_unit", heading)
 	default:
 		return nil, fmt.Errorf(`the column %q has no unit; add one to its heading, as in "%[1]s_mbps", `+
@@ -119,8 +128,15 @@ func (r *reader) newRateColumn(t *table) (*rateColumn, error) {
 	return c, nil
 }
 
+// isTCPInfo reports whether a column is the delivery rate of Linux's tcp_info, which counts bytes.
+func (t *dataTable) isTCPInfo(column int) bool {
+	name := table.Fold(t.Head[column])
+	return name == "tcpideliveryrate" || name == "deliveryrate" && max(t.column("cwnd"), t.column("snd_cwnd"),
+		t.column("min_rtt")) >= 0
+}
+
 // unitColumnOf finds the column that holds the units of a column of rates, or returns −1.
-func (t *table) unitColumnOf(rates int) int {
+func (t *dataTable) unitColumnOf(rates int) int {
 	isUnits := func(column int) bool {
 		return column < len(t.Head) && rateUnit(t.firstCell(column)) > 0
 	}
@@ -135,7 +151,7 @@ func (t *table) unitColumnOf(rates int) int {
 			return column
 		}
 		// A column that claims to hold units is not passed over for holding unknown ones.
-		if name := text.Fold(heading); column == rates+1 && (name == "unit" || name == "units") {
+		if name := table.Fold(heading); column == rates+1 && (name == "unit" || name == "units") {
 			return column
 		}
 	}
@@ -170,7 +186,7 @@ func (c *rateColumn) read() units.Rate {
 
 // A latencyColumn reads a table's latency_ms. A row without one keeps the one before.
 type latencyColumn struct {
-	*table
+	*dataTable
 	column  int // or −1
 	last    time.Duration
 	missing int
@@ -180,7 +196,7 @@ func (c *latencyColumn) read() time.Duration {
 	if c.column < 0 {
 		return 0
 	}
-	if text.IsMissing(c.Cell(c.column)) {
+	if table.IsMissing(c.Cell(c.column)) {
 		c.missing++
 		return c.last
 	}
@@ -196,7 +212,7 @@ func (c *latencyColumn) read() time.Duration {
 	return c.last
 }
 
-func (r *reader) readTable(t *table) error {
+func (r *reader) readTable(t *dataTable) error {
 	r.Recording.Format = "csv"
 	state := -1
 	if t.isGNetTrack() {
@@ -209,7 +225,7 @@ func (r *reader) readTable(t *table) error {
 	if err != nil {
 		return err
 	}
-	latencies := &latencyColumn{table: t, column: t.column("latency_ms")}
+	latencies := &latencyColumn{dataTable: t, column: t.column("latency_ms")}
 	var rows, idle int
 	read := func() net.Period {
 		rows++

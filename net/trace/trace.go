@@ -3,8 +3,10 @@ package trace
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -20,7 +22,7 @@ const (
 
 // Options say what a file does not. The zero value recognises the format.
 type Options struct {
-	Format     string        `key:"trace_format" oneof:"sabre mahimahi pensieve drive-log g-nettrack iperf3 alphartc csv" help:"The trace's format. By default recognised by its content"`
+	Format     string        `key:"trace_format" oneof:"sabre mahimahi pensieve drive-log g-nettrack iperf3 nuttcp alphartc csv" help:"The trace's format. By default recognised by its content"`
 	RateColumn string        `key:"rate_column" numbered:"true" help:"In a table, the rate's heading or, without a header, its number from 1"`
 	RateUnit   string        `key:"rate_unit" help:"The rate's unit, such as Mbps, where the file names none"`
 	TimeColumn string        `key:"time_column" numbered:"true" help:"The same for the time"`
@@ -134,13 +136,13 @@ func (r *reader) read(data []byte) error {
 		format = markedFormat(data)
 	}
 	switch {
-	case format == "" && isStructured(data):
+	case format == "" && (isStructured(data) || text.Identify(data) == text.Script):
 		return text.Unrecognised(data, "trace", knownFormats)
 	case format == "" || format == "csv" || format == "g-nettrack":
-		table, err := r.findTable(data)
+		t, err := r.findTable(data)
 		if err == nil {
 			r.builder.Reserve(periodsAtMost(data, '\n', 2))
-			return r.readTable(table)
+			return r.readTable(t)
 		}
 		if format != "" || r.RateColumn != "" {
 			return err
@@ -161,6 +163,8 @@ func (r *reader) read(data []byte) error {
 		return r.readAlphaRTC(data)
 	case "iperf3":
 		return r.readIperf(data)
+	case "nuttcp":
+		return r.readNuttcp(data)
 	case "mahimahi":
 		return r.readMahimahi(data)
 	case "pensieve":
@@ -194,4 +198,45 @@ func (r *reader) checkKeys() error {
 		return fmt.Errorf("the %s format has its own columns and units; remove the keys that name them", format)
 	}
 	return nil
+}
+
+// ErrNotSelected is what Read's error wraps for a sound trace that MinMean,
+// MaxMean or MinRate leaves out.
+var ErrNotSelected = errors.New("the trace is left out")
+
+func (r *reader) unscaled(rate units.Rate) units.Rate { return rate / units.Rate(cmp.Or(r.Scale, 1)) }
+
+func (r *reader) checkSelected() error {
+	const rounding = 1 + 1e-9 // a trace that is just at a bound stays
+	refuse := func(what string, rate units.Rate, how string) error {
+		return fmt.Errorf("%w: its %s of %s kbit/s is %s", ErrNotSelected, what, text.Number(rate.Kbps()), how)
+	}
+	switch mean := r.unscaled(r.Mean()); {
+	case mean*rounding < r.MinMean:
+		return refuse("mean", mean, "below min_mean_rate")
+	case r.MaxMean > 0 && mean > r.MaxMean*rounding:
+		return refuse("mean", mean, "above max_mean_rate")
+	case r.MinRate == 0:
+		return nil
+	}
+	if least := r.unscaled(r.leastRate()); least*rounding < r.MinRate {
+		return refuse("least rate", least, "below min_rate")
+	}
+	return nil
+}
+
+// leastRate is that of a period or, where periods are single packets, of a second.
+func (r *reader) leastRate() units.Rate {
+	least := units.Rate(math.Inf(1))
+	if r.Recording.Format != "mahimahi" {
+		for p := range r.Periods() {
+			least = min(least, p.Rate)
+		}
+		return least
+	}
+	replay := r.Replay(0)
+	for at := time.Second; at <= r.Duration(); at += time.Second {
+		least = min(least, net.Mean(replay, at-time.Second, at))
+	}
+	return min(least, r.Mean())
 }

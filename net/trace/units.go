@@ -82,6 +82,9 @@ func (r *reader) givenRateUnit() (units.Rate, error) {
 }
 
 func unitName(unit units.Rate) string {
+	if unit == 8 {
+		return "bytes a second"
+	}
 	if name := unit.String(); !strings.ContainsAny(name[1:], "0123456789") {
 		return strings.TrimPrefix(name, "1")
 	}

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"dashemu/internal/bisect"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -91,22 +92,13 @@ func Spaced(p Problem, geometric bool) (Design, error) {
 		return Design{}, fmt.Errorf("a budget of %v cannot hold %d rungs; they need over %v",
 			p.Budget, p.Rungs, kilobytes(p.stored(rungs)))
 	}
-	top, _ := bisect(float64(p.Lowest), float64(p.Highest), exceedsBudget)
+	top, _ := bisect.Bracket(float64(p.Lowest), float64(p.Highest), halvings, exceedsBudget)
 	exceedsBudget(top)
 	return p.design(rungs, p.uniformQoE(rungs)), nil
 }
 
-// bisect narrows down where a condition turns true.
-func bisect(low, high float64, turned func(float64) bool) (before, after float64) {
-	for i := 0; i < 100 && high-low > 1e-14*high; i++ {
-		if middle := (low + high) / 2; turned(middle) {
-			high = middle
-		} else {
-			low = middle
-		}
-	}
-	return low, high
-}
+// halvings brings a search for a rate or a price to the precision of a float64.
+const halvings = 56
 
 // Fit finds A1 and A2 by least squares, from opinion scores of the rates up to
 // highest. It also returns the sum of the squared residuals.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"dashemu/internal/bisect"
 	"dashemu/internal/units"
 	"dashemu/origin"
 )
@@ -55,7 +56,7 @@ func (p *Problem) optimum(n int) (Design, bool) {
 			return false
 		}
 		overshoots := func(second float64) bool { return p.shoot(rungs, second, mu) }
-		second, _ := bisect(float64(p.Lowest), float64(p.Highest), overshoots)
+		second, _ := bisect.Bracket(float64(p.Lowest), float64(p.Highest), halvings, overshoots)
 		p.shoot(rungs, second, mu)
 		return true
 	}
@@ -64,7 +65,8 @@ func (p *Problem) optimum(n int) (Design, bool) {
 		return Design{}, false
 	}
 	if !p.fits(rungs) { // Phase II
-		_, mu = bisect(0, float64(p.Highest/p.Lowest), func(mu float64) bool { return !solve(mu) || p.fits(rungs) })
+		_, mu = bisect.Bracket(0, float64(p.Highest/p.Lowest), halvings,
+			func(mu float64) bool { return !solve(mu) || p.fits(rungs) })
 		if !solve(mu) {
 			return Design{}, false
 		}

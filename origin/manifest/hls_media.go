@@ -77,9 +77,10 @@ var errKeyFramesOnly = errors.New("it is an I-frame playlist, for trick modes; n
 type playlist struct {
 	finder
 	*track
-	ended, hasInit, changesInit bool
-	bitrate                     origin.Rate // of EXT-X-BITRATE, which holds until the next
-	nextOffset                  int64       // after the last byte range
+	ended, vod, hasInit, changesInit bool
+	sequence                         uint64      // the first segment's number
+	bitrate                          origin.Rate // of EXT-X-BITRATE, which holds until the next
+	nextOffset                       int64       // after the last byte range
 
 	// These tags are for the next segment only.
 	extinf, subrange string
@@ -103,8 +104,10 @@ func (r *reader) readPlaylist(data []byte, dir string, t *track, levels int) err
 	if p.changesInit {
 		t.forgetFiles()
 	}
-	if !p.ended {
-		r.warnf("there is no #EXT-X-ENDLIST, so this may be a window of a live stream; only the listed segments play")
+	r.Live = r.Live || !p.ended && !p.vod
+	if p.sequence > 1 && p.ended && !p.vod { // packagers count from 0 or from 1
+		r.warnf("the list begins at segment %d, so it may be only the end of the video; "+
+			"FFmpeg keeps the last five segments unless it is given -hls_list_size 0", p.sequence)
 	}
 	return nil
 }
@@ -124,7 +127,9 @@ func (p *playlist) take(line playlistLine) error {
 	case "#EXT-X-ENDLIST":
 		p.ended = true
 	case "#EXT-X-PLAYLIST-TYPE":
-		p.ended = p.ended || strings.TrimSpace(line.value) == "VOD"
+		p.vod = strings.TrimSpace(line.value) == "VOD"
+	case "#EXT-X-MEDIA-SEQUENCE":
+		p.sequence, _ = strconv.ParseUint(strings.TrimSpace(line.value), 10, 64)
 	case "#EXT-X-I-FRAMES-ONLY":
 		return errKeyFramesOnly
 	case "#EXT-X-STREAM-INF":

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"unicode"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -57,7 +58,7 @@ func splitRow(line string) []string {
 }
 
 func parseByteCount(cell string) (count float64, ok bool) {
-	if text.IsMissing(cell) {
+	if table.IsMissing(cell) {
 		return 0, true
 	}
 	if strings.Contains(cell, ",") && groupedNumber.MatchString(cell) {
@@ -76,7 +77,7 @@ func parseRows(data []byte) ([]row, error) {
 	for raw := range bytes.Lines(data) {
 		number++
 		trimmed := bytes.Trim(raw, " \t\n[],;\"")
-		if len(trimmed) == 0 || trimmed[0] == '#' && !text.IsMissing(string(trimmed)) {
+		if len(trimmed) == 0 || trimmed[0] == '#' && !table.IsMissing(string(trimmed)) {
 			continue
 		}
 		cells := splitRow(string(raw))

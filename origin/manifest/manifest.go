@@ -49,6 +49,8 @@ type Manifest struct {
 	Format string
 	// Codec is the video's, as Options name it, or "" if the file does not say.
 	Codec string
+	// Live is whether it is a live stream's: a dynamic MPD, or a playlist that may still grow.
+	Live bool
 	// SizesIncludeAudio is whether the file shows that the video's sizes count its audio too.
 	SizesIncludeAudio bool
 	// Levels says where each level's bytes are, and Audio those of Video.Audio.
@@ -184,7 +186,7 @@ func Recognises(path string, start []byte) bool {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return len(pensieveFiles(path)) > 0
 	}
-	_, err := text.FindTable(start, isSizeHead)
+	_, err := findSizeTable(start)
 	return formatOf(start) != "sizes" || err == nil || pensieveName.MatchString(filepath.Base(path))
 }
 

@@ -109,6 +109,10 @@ func periodsOf(mpd *element) (periods []*period, total time.Duration, err error)
 	return periods, max(0, starts[n]-starts[0]), nil
 }
 
+// ErrEndless is the error for a live MPD that neither declares a length nor is given one.
+var ErrEndless = errors.New("it is a live stream, which emu cannot play yet; " +
+	"to play some of it as a recording, set catalog.live = false and give catalog.length")
+
 func (r *reader) readMPD(data []byte) error {
 	mpd, err := decodeMPD(data)
 	if err != nil {
@@ -118,10 +122,11 @@ func (r *reader) readMPD(data []byte) error {
 	if err != nil {
 		return err
 	}
+	r.Live = mpd.Type == "dynamic"
 	// A live stream that has ended says how long it was.
-	live := mpd.Type == "dynamic" && (declared == 0 || r.Options.Length > 0)
+	live := r.Live && (declared == 0 || r.Options.Length > 0)
 	if live && r.Options.Length == 0 {
-		return errors.New("it is a live stream, which has no length; give catalog.length to play that much of it")
+		return ErrEndless
 	}
 	periods, err := r.periodsToPlay(mpd, all, live)
 	if err != nil {

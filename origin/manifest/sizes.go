@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"dashemu/engine"
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -59,7 +60,7 @@ var (
 )
 
 type sizeTable struct {
-	*text.Table
+	*table.Table
 	index, duration int     // columns, or −1
 	perSecond       float64 // of the durations, or 0 if their unit is not known
 	levels          []sizeColumn
@@ -69,7 +70,7 @@ func (t *sizeTable) readHead(m *Manifest) error {
 	t.index, t.duration = -1, -1
 	for i, heading := range t.Head {
 		c, isLevel := levelColumn(heading)
-		switch name := text.Fold(heading); {
+		switch name := table.Fold(heading); {
 		case slices.Contains(indexNames, name):
 			t.index = i
 		case slices.Contains(durationNames, name) && t.duration < 0:
@@ -95,18 +96,35 @@ func isSizeHead(head []string) bool {
 	// Neither a row of numbers nor a title may pass for the header.
 	known := slices.ContainsFunc(head, func(cell string) bool {
 		c, level := levelColumn(cell)
-		name := text.Fold(cell)
+		name := table.Fold(cell)
 		return level && c.number == 0 && cell != "0" ||
 			name != "" && slices.Contains(indexNames, name) || strings.HasPrefix(name, "duration")
 	})
 	return known && slices.ContainsFunc(head, func(cell string) bool { _, ok := levelColumn(cell); return ok })
 }
 
+// findSizeTable finds a header with levels. A trace's row such as "0,1.2 Mbps" looks like one, but has a rate
+// below its rate.
+func findSizeTable(data []byte) (*table.Table, error) {
+	t, err := table.Find(table.Of(data), isSizeHead)
+	if err != nil {
+		return nil, err
+	}
+	isRate := func(cell string) bool {
+		_, err := withUnit(cell, units.ParseRate)
+		return err == nil
+	}
+	if below := t.Copy(); below.Next() && slices.ContainsFunc(below.Row(), isRate) && slices.ContainsFunc(t.Head, isRate) {
+		return nil, errors.New("the table holds rates")
+	}
+	return t, nil
+}
+
 // readSizes reads sizes in a table under a header, or in a matrix without one.
 func (r *reader) readSizes(data []byte) error {
-	table, err := text.FindTable(data, isSizeHead)
+	t, err := findSizeTable(data)
 	if err == nil && !hasLabelledRows(data) {
-		return r.readTable(&sizeTable{Table: table})
+		return r.readTable(&sizeTable{Table: t})
 	}
 	if len(bytes.TrimSpace(data)) == 0 {
 		return errors.New("the file is empty")
@@ -213,9 +231,9 @@ func (t *sizeTable) takeUnits() bool {
 	hasDigits := func(cell string) bool { return strings.ContainsAny(cell, "0123456789") }
 	hasNoUnit := func(c sizeColumn) bool {
 		_, err := units.ParseSize("1 " + cells[c.place])
-		return err != nil && !text.IsMissing(cells[c.place])
+		return err != nil && !table.IsMissing(cells[c.place])
 	}
-	allMissing := !slices.ContainsFunc(cells, func(cell string) bool { return !text.IsMissing(cell) })
+	allMissing := !slices.ContainsFunc(cells, func(cell string) bool { return !table.IsMissing(cell) })
 	if slices.ContainsFunc(cells, hasDigits) || slices.ContainsFunc(t.levels, hasNoUnit) ||
 		allMissing && t.index < 0 && t.duration < 0 { // that is a segment without sizes
 		return false
@@ -262,7 +280,7 @@ func withUnit[T any](cell string, parse func(string) (T, error)) (value T, err e
 // readSize returns 0 for a cell without a value.
 func (t *sizeTable) readSize(c *sizeColumn) origin.Size {
 	cell := t.Cell(c.place)
-	if text.IsMissing(cell) {
+	if table.IsMissing(cell) {
 		return 0
 	}
 	if size, err := withUnit(cell, units.ParseSize); err == nil && size > 0 {

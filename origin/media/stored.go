@@ -1,7 +1,6 @@
 package media
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"dashemu/internal/mp4"
 	"dashemu/internal/text"
 	"dashemu/origin"
 )
@@ -109,44 +109,17 @@ func probe(init, segment Extent) (start time.Duration, tracks int, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	headers := findBoxes(initialization, "moov", "trak", "mdia", "mdhd")
-	times := findBoxes(fragments, "moof", "traf", "tfdt")
+	headers := mp4.Find(initialization, "moov", "trak", "mdia", "mdhd")
+	times := mp4.Find(fragments, "moof", "traf", "tfdt")
 	if len(headers) == 0 || len(times) == 0 {
 		return 0, 0, fmt.Errorf("%s is not fragmented MP4", segment.Path)
 	}
-	// After the version and flags, version 1 has times of 64 bits where version 0 has 32.
-	header, decodeTime := slices.Concat(headers[0], zeros(24)), slices.Concat(times[0], zeros(12))
-	timescale := binary.BigEndian.Uint32(header[12:])
-	if header[0] == 1 {
-		timescale = binary.BigEndian.Uint32(header[20:])
-	}
-	ticks := uint64(binary.BigEndian.Uint32(decodeTime[4:]))
-	if decodeTime[0] == 1 {
-		ticks = binary.BigEndian.Uint64(decodeTime[4:])
-	}
+	header, decodeTime := mp4.Fields{Rest: headers[0]}, mp4.Fields{Rest: times[0]}
+	timescale, ticks := header.Timescale(), decodeTime.DecodeTime()
 	if timescale == 0 {
 		return 0, 0, fmt.Errorf("%s has no timescale", init.Path)
 	}
 	return time.Duration(float64(ticks) / float64(timescale) * float64(time.Second)), len(headers), nil
-}
-
-// findBoxes returns the bodies of the boxes at a path of nested names. It stops at a box that is cut short.
-func findBoxes(data []byte, path ...string) [][]byte {
-	if len(path) == 0 {
-		return [][]byte{data}
-	}
-	var found [][]byte
-	for len(data) >= boxHeaderSize {
-		size := int64(binary.BigEndian.Uint32(data))
-		if size < boxHeaderSize || size > int64(len(data)) {
-			break
-		}
-		if string(data[4:boxHeaderSize]) == path[0] {
-			found = append(found, findBoxes(data[boxHeaderSize:size], path[1:]...)...)
-		}
-		data = data[size:]
-	}
-	return found
 }
 
 // beginning reads enough of an extent to hold the boxes that describe it.

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -8,9 +9,12 @@ import (
 	"sort"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"dashemu/internal/text"
 )
 
 // A Problem is one mistake in a file.
@@ -44,6 +48,10 @@ func Parse(file string, data []byte) (*Node, []Problem) {
 		if c == '\n' {
 			p.lineEnds = append(p.lineEnds, i)
 		}
+	}
+	if !utf8.Valid(data) {
+		at := Position{file, text.LineAt(data, bytes.IndexRune(data, utf8.RuneError))}
+		return nil, []Problem{{At: at, Message: "TOML must be UTF-8; save the file as that"}}
 	}
 	p.Reset(data)
 	root := NewTable(Position{file, 1})

@@ -161,10 +161,3 @@ func Ratio(a, b []float64, confidence float64) (ratio result.Interval, ok bool) 
 
 // HoldsZero reports whether an interval has bounds, and zero lies within them.
 func HoldsZero(i result.Interval) bool { return i.Low != nil && *i.Low <= 0 && *i.High >= 0 }
-
-// Percentile interpolates linearly in sorted values, which must not be empty.
-func Percentile(sorted []float64, p float64) float64 {
-	place, share := math.Modf(p * float64(len(sorted)-1))
-	i := int(place)
-	return sorted[i] + share*(sorted[min(i+1, len(sorted)-1)]-sorted[i])
-}

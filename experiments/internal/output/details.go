@@ -1,9 +1,9 @@
 package output
 
 import (
-	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/run"
+	"dashemu/internal/percentile"
 )
 
 // Details is what the figures need beyond the summary. It is kept for only a
@@ -49,7 +49,7 @@ func (d *Detail) Distribute(sorted func(metric int) []float64) {
 	for k := range metrics.OfSessions {
 		values, name := sorted(k), metrics.All[k].Name
 		for p := 0; p <= 100 && len(values) > 0; p++ {
-			d.Percentiles[name] = append(d.Percentiles[name], judge.Percentile(values, float64(p)/100))
+			d.Percentiles[name] = append(d.Percentiles[name], percentile.OfSorted(values, float64(p)/100))
 		}
 	}
 }

@@ -250,3 +250,7 @@ func withoutDocuments(p Path, files []string) []string {
 	p.scope.Warnf("passed over %s", text.List(documents, "and"))
 	return data
 }
+
+// ErrLive refuses a live manifest.
+var ErrLive = errors.New("it is a live stream, which emu cannot play yet; " +
+	"to play it as a recording, set catalog.live = false")

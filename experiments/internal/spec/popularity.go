@@ -8,6 +8,7 @@ import (
 
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -98,37 +99,37 @@ var (
 
 func parseWeights(data []byte) ([]float64, error) {
 	column := 0
-	table, err := text.FindTable(data, func(head []string) bool {
+	t, err := table.Find(table.Of(data), func(head []string) bool {
 		column, _ = firstColumn(head, weightColumns...)
 		return column >= 0
 	})
 	if err != nil {
 		column = 0
-		table, err = text.Headless(data)
-		if err != nil || len(table.Head) > 1 {
+		t, err = table.Headless(table.Of(data))
+		if err != nil || len(t.Head) > 1 {
 			return nil, fmt.Errorf("expected one number a line, or a table with a column called %s",
 				text.List(weightColumns, "or"))
 		}
 	}
-	number := table.Number
-	if counts, _ := firstColumn(table.Head, countColumns...); counts == column {
-		number = table.Whole
+	number := t.Number
+	if counts, _ := firstColumn(t.Head, countColumns...); counts == column {
+		number = t.Whole
 	}
 	var weights []float64
-	for table.Next() {
+	for t.Next() {
 		weight := number(column)
 		if weight < 0 || weight > 1e18 {
-			table.Failf("the weight is %g; expected 0 to 1e18", weight)
+			t.Failf("the weight is %g; expected 0 to 1e18", weight)
 		}
 		if len(weights) == maxVideos {
-			table.Failf("there are more than the limit of %d videos", maxVideos)
+			t.Failf("there are more than the limit of %d videos", maxVideos)
 		}
 		weights = append(weights, weight)
 	}
-	if table.Err() == nil && len(weights) == 0 {
+	if t.Err() == nil && len(weights) == 0 {
 		return nil, errors.New("the table has no rows")
 	}
-	return weights, table.Err()
+	return weights, t.Err()
 }
 
 // resolveReleases settles how many new videos there are. duration is the run's, or nil.

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"dashemu/experiments/internal/config"
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -24,13 +25,15 @@ type qualityTable struct {
 func (in *Inputs) quality(s config.Scope, paths Paths) *qualityTable {
 	files := readAll(in, paths, "quality", readQuality, func([][]float64) []string { return nil })
 	q := &qualityTable{levels: slices.Concat(files...)}
+	// The experiment is refused then, but the checks of its other keys still ask what a level is worth.
+	unread := &qualityTable{means: []float64{1}}
 	if !s.OK() || len(q.levels) == 0 {
-		return nil
+		return unread
 	}
 	for _, level := range q.levels {
 		if len(level) != len(q.levels[0]) {
 			s.Failf("one level has %s, and another %d", text.Count(len(q.levels[0]), "segment"), len(level))
-			return nil
+			return unread
 		}
 		q.means = append(q.means, stat.Mean(level, nil))
 	}
@@ -61,7 +64,7 @@ var (
 
 func headingAmong(head, names []string) int {
 	for _, name := range names {
-		if i := slices.IndexFunc(head, func(h string) bool { return text.Fold(h) == name }); i >= 0 {
+		if i := slices.IndexFunc(head, func(h string) bool { return table.Fold(h) == name }); i >= 0 {
 			return i
 		}
 	}
@@ -75,7 +78,7 @@ func isQualityHead(head []string) bool {
 		return err == nil && math.Abs(v) <= 100
 	}
 	return headingAmong(head[:1], segmentHeadings) == 0 && len(head) > 1 ||
-		!slices.ContainsFunc(head, isScore) && !slices.ContainsFunc(head, text.IsMissing)
+		!slices.ContainsFunc(head, isScore) && !slices.ContainsFunc(head, table.IsMissing)
 }
 
 // parseQuality returns each level's scores. A table has a column for each level,
@@ -84,84 +87,84 @@ func parseQuality(data []byte) ([][]float64, error) {
 	if text.Identify(data) != "" {
 		return nil, text.Unrecognised(data, "table of quality", "a row for each segment and a column for each level")
 	}
-	table, err := text.Headless(data)
-	isFirstRow := err == nil && table.Copy().Next()
-	headed, noHeader := text.FindTable(data, isQualityHead)
+	t, err := table.Headless(table.Of(data))
+	isFirstRow := err == nil && t.Copy().Next()
+	headed, noHeader := table.Find(table.Of(data), isQualityHead)
 	switch {
 	case noHeader == nil && headed.Copy().Next():
-		table = headed
+		t = headed
 	case !isFirstRow:
 		return nil, errors.New("expected a table with a row for each segment and a column for each level")
 	}
-	segment := headingAmong(table.Head, segmentHeadings)
-	level, score := headingAmong(table.Head, levelHeadings), headingAmong(table.Head, scoreHeadings)
+	segment := headingAmong(t.Head, segmentHeadings)
+	level, score := headingAmong(t.Head, levelHeadings), headingAmong(t.Head, scoreHeadings)
 	var levels [][]float64
 	if level >= 0 && score >= 0 {
-		levels = qualityByRow(table, segment, level, score)
+		levels = qualityByRow(t, segment, level, score)
 	} else {
-		levels = qualityByColumn(table, segment)
+		levels = qualityByColumn(t, segment)
 	}
-	if table.Err() == nil && len(levels) == 0 {
+	if t.Err() == nil && len(levels) == 0 {
 		return nil, errors.New("the table has no scores")
 	}
-	return levels, table.Err()
+	return levels, t.Err()
 }
 
-func readScore(table *text.Table, column int) float64 {
-	score := table.Number(column)
+func readScore(t *table.Table, column int) float64 {
+	score := t.Number(column)
 	if math.Abs(score) > 1e9 {
-		table.Failf("%s is %g, which is too large for a score", table.Head[column], score)
+		t.Failf("%s is %g, which is too large for a score", t.Head[column], score)
 	}
 	return score
 }
 
 // checkNextSegment makes sure that a level's rows number their segments one after another.
-func checkNextSegment(table *text.Table, column int, previous *float64, isFirst bool) {
+func checkNextSegment(t *table.Table, column int, previous *float64, isFirst bool) {
 	if column < 0 {
 		return
 	}
-	number := table.Number(column)
+	number := t.Number(column)
 	if !isFirst && number != *previous+1 {
-		table.Failf("segment %g follows segment %g; expected every segment, in order", number, *previous)
+		t.Failf("segment %g follows segment %g; expected every segment, in order", number, *previous)
 	}
 	*previous = number
 }
 
-func qualityByColumn(table *text.Table, segment int) [][]float64 {
+func qualityByColumn(t *table.Table, segment int) [][]float64 {
 	var columns []int
-	for i, heading := range table.Head {
-		name := text.Fold(heading)
+	for i, heading := range t.Head {
+		name := table.Fold(heading)
 		if i != segment && !strings.HasPrefix(name, "duration") && !strings.HasPrefix(name, "time") {
 			columns = append(columns, i)
 		}
 	}
 	levels := make([][]float64, len(columns))
 	var previous float64
-	for rows := 0; table.Next(); rows++ {
-		checkNextSegment(table, segment, &previous, rows == 0)
+	for rows := 0; t.Next(); rows++ {
+		checkNextSegment(t, segment, &previous, rows == 0)
 		for level, column := range columns {
-			levels[level] = append(levels[level], readScore(table, column))
+			levels[level] = append(levels[level], readScore(t, column))
 		}
 	}
 	return slices.DeleteFunc(levels, func(scores []float64) bool { return scores == nil })
 }
 
-func qualityByRow(table *text.Table, segment, level, score int) [][]float64 {
+func qualityByRow(t *table.Table, segment, level, score int) [][]float64 {
 	type series struct {
 		scores   []float64
 		previous float64
 	}
 	byLevel := map[float64]*series{}
 	var names []float64
-	for table.Next() {
-		name := table.Number(level)
+	for t.Next() {
+		name := t.Number(level)
 		if byLevel[name] == nil {
 			byLevel[name] = &series{}
 			names = append(names, name)
 		}
 		s := byLevel[name]
-		checkNextSegment(table, segment, &s.previous, s.scores == nil)
-		s.scores = append(s.scores, readScore(table, score))
+		checkNextSegment(t, segment, &s.previous, s.scores == nil)
+		s.scores = append(s.scores, readScore(t, score))
 	}
 	slices.Sort(names)
 	var levels [][]float64

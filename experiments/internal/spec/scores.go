@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -36,7 +37,7 @@ func readScores(path string) ([]score, error) {
 
 func firstColumn(head []string, names ...string) (column, name int) {
 	for i, name := range names {
-		if column := text.Column(head, name); column >= 0 {
+		if column := table.Column(head, name); column >= 0 {
 			return column, i
 		}
 	}
@@ -45,7 +46,7 @@ func firstColumn(head []string, names ...string) (column, name int) {
 
 func parseScores(data []byte) ([]score, error) {
 	var rate, unit, mos int
-	table, err := text.FindTable(data, func(head []string) bool {
+	t, err := table.Find(table.Of(data), func(head []string) bool {
 		rate, unit = firstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps",
 			"rate_mbps")
 		mos, _ = firstColumn(head, "mos", "score")
@@ -54,26 +55,26 @@ func parseScores(data []byte) ([]score, error) {
 	if err != nil {
 		return nil, fmt.Errorf("expected a table with the columns bitrate_kbps and mos: %w", err)
 	}
-	viewport, _ := firstColumn(table.Head, "viewport", "height", "resolution")
+	viewport, _ := firstColumn(t.Head, "viewport", "height", "resolution")
 	var rows []score
-	for table.Next() {
+	for t.Next() {
 		scale := []units.Rate{1, units.Kbps, units.Mbps}[unit%3]
-		row := score{bitrate: units.Rate(table.Number(rate)) * scale, mos: table.Number(mos)}
+		row := score{bitrate: units.Rate(t.Number(rate)) * scale, mos: t.Number(mos)}
 		if row.bitrate <= 0 || row.bitrate > 1e12 || row.mos < 0 || row.mos > 100 {
-			table.Failf("expected a bitrate above zero and a score from 0 to 100")
+			t.Failf("expected a bitrate above zero and a score from 0 to 100")
 		}
 		if viewport >= 0 {
-			cell := strings.ToLower(table.Cell(viewport))
+			cell := strings.ToLower(t.Cell(viewport))
 			row.height, _ = strconv.Atoi(strings.TrimSuffix(cell[strings.Index(cell, "x")+1:], "p"))
 			if row.height <= 0 {
-				table.Failf(`%s is %q; expected a size such as "1280x720" or "720p"`, table.Head[viewport], cell)
+				t.Failf(`%s is %q; expected a size such as "1280x720" or "720p"`, t.Head[viewport], cell)
 			}
 		}
 		rows = append(rows, row)
 	}
-	if table.Err() == nil && len(rows) == 0 {
+	if t.Err() == nil && len(rows) == 0 {
 		return nil, errors.New("the table has no rows")
 	}
 	slices.SortStableFunc(rows, func(a, b score) int { return a.height - b.height })
-	return rows, table.Err()
+	return rows, t.Err()
 }

@@ -114,9 +114,16 @@ func (r *replay) each(visit func(client int, block []requestlog.Request) error) 
 func (r *replay) atOnce() error {
 	r.buildEdges()
 	var atEdge, atParent [logClients]edge.Totals
-	bound := newHitBound(r.spec.Edge.Cache.Capacity, r.spec.Requests.Log.Objects)
+	capacity, log := r.spec.Edge.Cache.Capacity, r.spec.Requests.Log
+	bound := cache.NewHitBound(capacity, log.Objects, capacity.Weight(log.Smallest))
+	var accesses []cache.Access
 	err := r.each(func(client int, block []requestlog.Request) error {
-		bound.add(block, client == MeasuredClient)
+		accesses = accesses[:0]
+		for _, request := range block {
+			accesses = append(accesses,
+				cache.Access{Object: request.Object, Weight: capacity.Weight(request.Size), Counts: client == MeasuredClient})
+		}
+		bound.Add(accesses)
 		for i := range block {
 			request := &block[i]
 			r.logTime = request.At
@@ -128,7 +135,7 @@ func (r *replay) atOnce() error {
 	})
 	r.closeEdges()
 	r.record.End = r.logTime
-	*r.record.Replay = ReplayRecord{atEdge[MeasuredClient], bound.mostHits()}
+	*r.record.Replay = ReplayRecord{atEdge[MeasuredClient], bound.MostHits()}
 	if p := r.record.Parent; p != nil {
 		p.WarmUp, p.Total = atParent[warmUpClient], atParent[MeasuredClient]
 		p.Total.Add(p.WarmUp)
