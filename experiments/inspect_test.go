@@ -137,6 +137,27 @@ func TestEveryCompleteRealManifestRuns(t *testing.T) {
 
 const window = "#EXTM3U\n#EXT-X-MEDIA-SEQUENCE:40\n#EXTINF:2,\n#EXT-X-BYTERANGE:100000@0\nall.ts\n"
 
+func TestALiveManifestPlaysOnlyAsARecording(t *testing.T) {
+	for manifest, length := range map[string]string{
+		window: "",
+		`<MPD type="dynamic"><Period><AdaptationSet contentType="video"><SegmentTemplate duration="2" media="$Number$"/>
+		<Representation id="a" bandwidth="400000"/></AdaptationSet></Period></MPD>`: "length = '2s'",
+	} {
+		file := writeFile(t, manifest, t.TempDir(), "stream")
+		i, err := Inspect(file, Options{})
+		testenv.Must(t, err)
+		if i.Segment != 2 || !strings.Contains(fmt.Sprint(i.Warnings), "live stream") {
+			t.Errorf("inspected segments of %v s, with %q", i.Segment, i.Warnings)
+		}
+		experiment := fmt.Sprintf("access.rate = '5Mbps'\n[catalog]\nmanifest = '%s'\n%s\n", file, length)
+		for live, want := range map[string]string{"": "live = false", "live = true": "live = false", "live = false": "<nil>"} {
+			if _, err := Parse("e", experiment+live, Options{}); !strings.Contains(fmt.Sprint(err), want) {
+				t.Errorf("with %q: got %v, want %s", live, err, want)
+			}
+		}
+	}
+}
+
 func TestInspectTellsFilesThatLookAlikeApart(t *testing.T) {
 	for file, want := range map[string]string{
 		window + "#EXT-X-ENDLIST":                                 "manifest of 2 s [the list begins at segment 40",

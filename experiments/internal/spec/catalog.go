@@ -29,6 +29,7 @@ type VideoKeys struct {
 	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
 	Bitrate  origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
 	Codec    string      `key:"codec" help:"Which of a manifest's codecs to use, such as avc, hevc, vp9 or av1. By default the one with most levels"`
+	Live     *bool       `key:"live" help:"False plays a live manifest as a recording. Otherwise one is refused"`
 
 	Ladder       config.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
 	Videos       int                          `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`

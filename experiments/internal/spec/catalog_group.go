@@ -37,6 +37,9 @@ func (g *VideoGroup) resolve(s config.Scope, inputs *Inputs, duration *time.Dura
 	if table, ok := g.Retention.Value.(tableRetention); ok && s.At("retention").OK() && table.check() != nil {
 		s.At("retention").At("shares").Failf("%v", table.check())
 	}
+	if g.Live != nil && *g.Live {
+		s.At("live").Failf("emu cannot play a live stream yet; live = false plays a live manifest as a recording")
+	}
 	g.lengths = g.stream("lengths")
 	if s.At("manifest").Given() && !s.At("ladder").Given() {
 		g.readManifests(s, inputs)

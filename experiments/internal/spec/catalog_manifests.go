@@ -47,6 +47,9 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	if !s.At("manifest").OK() {
 		return
 	}
+	if g.Live == nil && slices.ContainsFunc(manifests, func(m *manifest.Manifest) bool { return m.Live }) {
+		s.At("manifest").Failf("%v", ErrLive)
+	}
 	g.manifests = manifests
 	for _, m := range manifests {
 		g.ladders = append(g.ladders, m.Video.Levels)
