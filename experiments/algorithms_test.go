@@ -134,8 +134,8 @@ func builtinAlgorithms(t *testing.T) []listedAlgorithm {
 
 const alone = `
 catalog = { bitrates = ["500kbps", "1.5Mbps", "4Mbps"], segment = "2s", length = "12s", vbr = 0.3 }
-access = { rate = "2Mbps", fading = "rayleigh", coherence = "3s", latency = "50ms" }
-clients = { buffer = "6s", arrival = "1s" }
+access = { rate = "2Mbps", fading = "rayleigh", coherence = "3s", latency = "50ms", transport = "fluid" }
+clients = { buffer = "6s", arrival = "1s", abandon = false }
 `
 
 func TestTheOptimumAgainstEveryChoiceOfLevels(t *testing.T) {

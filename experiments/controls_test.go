@@ -28,7 +28,7 @@ clients.abr = { name = "fixed", level = 2 }
 `
 
 func TestAVariantIsComparedWithItsControl(t *testing.T) {
-	s := runTOML(t, levels)
+	s := runTOML(t, levels, "show=[bitrate_kbps]")
 	for i, p := range s.Points {
 		if want := []string{"", "high", "low"}[i%3]; p.Versus != want {
 			t.Errorf("%s is compared with %q, want %q", p.Variant, p.Versus, want)

@@ -37,7 +37,7 @@ func TestTheManualsExamplesLoad(t *testing.T) {
 		text := readFile(t, page)
 		for _, block := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(text, -1) {
 			var set []string
-			if !strings.Contains(block[1], "catalog") {
+			if !strings.Contains(block[1], "catalog") && !strings.Contains(block[1], "requests.log") {
 				set = []string{"catalog.bitrates=[1Mbps, 2Mbps]", "access.rate=5Mbps"}
 			}
 			if _, err := Parse(page, block[1], Options{Set: set}); err != nil && !namesOnlyMissingFiles(err) {

@@ -85,7 +85,8 @@ func TestAnEpisodeIsTheRunAndItsRewardsAddUp(t *testing.T) {
 
 // A segment of 4 s takes 2 s at level 0 and 6 s at level 1.
 const steadyLink = `catalog = { bitrates = ["1Mbps", "3Mbps"], length = "12s" }
-access.rate = "2Mbps"
+access = { rate = "2Mbps", transport = "fluid", latency = "0s" }
+clients.abandon = false
 `
 
 func TestObservationsShowStallsSignalAndHits(t *testing.T) {

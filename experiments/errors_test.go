@@ -74,7 +74,7 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{valid + "[clients]\nbuffer = 3\n[[clients.group]]\n[[clients.group]]", ":6: clients.buffer: expected a duration"},
 		{valid + "[[clients.group]]\n[[clients.group]]\ncount = 0", ":7: clients.group.1.count: expected a whole number from 1"},
 		{valid + "[edge]\ncache = '1MB'\nplacement = 'screencache'", `smaller than any level of any video; edge.cache = "37.5MB" would`},
-		{swap("8Mbps", "900kbps") + "[edge]\ncache = '1GB'\nplacement = 'popularity'", "the slowest has 900kbps, and needs 1Mbps"},
+		{swap("8Mbps", "900kbps") + "[edge]\ncache = '1GB'\nplacement = 'popularity'", "the slowest has 868.8kbps, and needs 1Mbps"},
 		{valid + "[qoe]\nscores = 'flat.csv'", "qoe.scores: the scores do not rise"},
 		{designed("a1 = 1, a2 = 99, budget = '1kB'"), "cannot hold the lowest rung of 1 video; 3.75MB would"},
 		{designed("scores = 'flat.csv', budget = '1GB'"), "cannot be fitted; check the columns, or give a1 and a2"},

@@ -39,7 +39,7 @@ func TestChecksSayWhyTheyFail(t *testing.T) {
 }
 
 func TestWhereAndGroupNarrowACheck(t *testing.T) {
-	s := runTOML(t, `
+	s := runIdeal(t, `
 catalog = { bitrates = ["1Mbps"], length = "4s" }
 sweep.access.rate = ["1Mbps", "2Mbps", "4Mbps"]
 clients.group = [{ name = "plain" }, { rate = "1kbps" }]

@@ -31,7 +31,7 @@ func TestATraceCanBeScaledOffsetAndPlayedOnce(t *testing.T) {
 	trace := writeFile(t, "when;speed\n0;1\n1;0\n2;0,5\n", t.TempDir(), "t.csv")
 	// One segment of 4 Mbit, at 1, 0 and 0.5 Mbit/s for a second each.
 	for set, want := range map[string]float64{"seed=1": 7, "access.scale=8": 0.5, "access.offset=1s": 8.5, "access.loop=false": 2 + 3/0.5} {
-		m := runTOML(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
+		m := runIdeal(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { rate_column = "speed", rate_unit = "Mbps", time_column = "when", time_unit = "s" }`, "access.trace="+trace, set).Points[0].Metrics
 		testenv.Near(t, set, m["startup_s"].Mean, want, 1e-8)
 	}

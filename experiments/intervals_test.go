@@ -13,8 +13,8 @@ import (
 // so the mean startup delay is ∫ 4/r dr / 4 = ln 3.
 const oneSegment = `
 catalog = { bitrates = ["1Mbps"], length = "4s" }
-access.rate = "1Mbps"
-clients = { count = 4, rate = { uniform = ["2Mbps", "6Mbps"] } }
+access = { rate = "1Mbps", transport = "fluid", latency = "0s" }
+clients = { count = 4, arrival = "0s", rate = { uniform = ["2Mbps", "6Mbps"] } }
 `
 
 func warns(t *testing.T, s *result.Summary, want string) {

@@ -13,7 +13,7 @@ runs = 1
 duration = "50s"
 catalog = { bitrates = ["400kbps", "1Mbps", "2.5Mbps"], length = "1m", vbr = 0.2, videos = 300 }
 backhaul = { rate = "60Mbps", shared = true }
-edge.cache = "100MB"
+edge = { cache = "100MB", start = "cold" }
 [[clients.group]]
 count = 400
 arrival = { uniform = ["0s", "5s"] }

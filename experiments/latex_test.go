@@ -11,7 +11,7 @@ func TestLaTeXGivesEveryEstimateAndItsCaveat(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, "mbps\n1\n1\n", dir, "a.csv")
 	trace := writeFile(t, "mbps\n2\n2\n", dir, "b.csv")
-	s := runTOML(t, `runs = 4
+	s := runIdeal(t, `runs = 4
 show = ["startup_s"]
 rank = ["startup_s"]
 catalog = { bitrates = ["1Mbps"], length = "4s" }

@@ -57,7 +57,7 @@ backhaul.rate = "40Mbps"
 edge = { cache = "1GB", prefetch = "same-level" }
 clients.abr = "step"`
 	for cancel, wasted := range map[bool]float64{false: 1, true: 0.5} {
-		m := runTOML(t, world, fmt.Sprint("edge.prefetch.cancel=", cancel)).Points[0].Metrics
+		m := runIdeal(t, world, fmt.Sprint("edge.prefetch.cancel=", cancel)).Points[0].Metrics
 		testenv.Near(t, "waste", m["prefetch_waste_ratio"].Mean, wasted/(4+wasted), 1e-5)
 		testenv.Near(t, "traffic", m["backhaul_bytes"].Mean, (7+wasted)*1e6, 2)
 		testenv.Near(t, "late hits", m["late_hit_ratio"].Mean, 0.5, 0)
@@ -77,7 +77,7 @@ func TestOnHitsTheMeasuredQoEIsThePlannedOne(t *testing.T) {
 	// Each gets the bitrate at its knee, after a wait of 2 s of media at half its rate.
 	want := 0.5*4.5*0.95 + 0.5*(5-0.963*math.Log10(1+5.381))
 	out := t.TempDir()
-	p := mustRun(t, mustParse(t, twoScreens), RunOptions{Out: out}).Points[0]
+	p := mustRun(t, parseIdeal(t, twoScreens), RunOptions{Out: out}).Points[0]
 	for _, name := range []string{"planned_qoe", "planned_qoe_on_hits", "mos_viewport", "mos_viewport_on_hits"} {
 		testenv.Near(t, name, p.Metrics[name].Mean, want, 1e-9)
 	}
@@ -87,8 +87,8 @@ func TestOnHitsTheMeasuredQoEIsThePlannedOne(t *testing.T) {
 	if !strings.Contains(readFile(t, filepath.Join(out, "report.html")), "Planned against measured QoE") {
 		t.Error("the report does not set the two side by side")
 	}
-	testenv.Near(t, "hits when the rule chooses", runTOML(t, twoScreens, "edge.serve=requested").Points[0].Metrics["hit_ratio"].Mean, 0, 0)
-	warns(t, runTOML(t, twoScreens, "clients.group.slow.rate=200kbps"), "some devices are slower than every level")
+	testenv.Near(t, "hits when the rule chooses", runIdeal(t, twoScreens, "edge.serve=requested").Points[0].Metrics["hit_ratio"].Mean, 0, 0)
+	warns(t, runIdeal(t, twoScreens, "clients.group.slow.rate=200kbps"), "some devices are slower than every level")
 }
 
 func TestBetaIsFittedForEachViewport(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 
 func firstSession(t *testing.T, toml string, set ...string) *world.Session {
 	t.Helper()
-	record, err := world.RunInDetail(t.Context(), mustParse(t, toml, set...).loaded.Points[0].World, 1, 0)
+	record, err := world.RunInDetail(t.Context(), parseIdeal(t, toml, set...).loaded.Points[0].World, 1, 0)
 	testenv.Must(t, err)
 	return &record.Sessions[0]
 }
@@ -33,7 +33,7 @@ func TestAudioSharesTheLinkAndTheCache(t *testing.T) {
 		t.Errorf("started after %v", got)
 	}
 	set = append(set, "clients.count=2", `clients.arrival={ every = "1m" }`, "edge.cache=1GB", "backhaul.rate=1Gbps")
-	means := runTOML(t, oneSteadyClient, set...).Points[0].Metrics
+	means := runIdeal(t, oneSteadyClient, set...).Points[0].Metrics
 	testenv.Near(t, "hit_ratio", means["hit_ratio"].Mean, 0.5, 0)
 	testenv.Near(t, "backhaul_bytes", means["backhaul_bytes"].Mean, 20*1.25e6/8, 0)
 }
@@ -108,7 +108,7 @@ for line in sys.stdin:
             answer["pause_s"] = 2
         print(json.dumps(answer), flush=True)
 `
-	e := mustParse(t, oneSteadyClient, python(t, writeFile(t, program, t.TempDir(), "rule.py")),
+	e := parseIdeal(t, oneSteadyClient, python(t, writeFile(t, program, t.TempDir(), "rule.py")),
 		"clients.abr.progress=true", "clients.abandon=true", "clients.replace=rule")
 	dir := t.TempDir()
 	mustRun(t, e, RunOptions{AllowExec: true, Out: dir, Segments: true})

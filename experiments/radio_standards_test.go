@@ -35,7 +35,7 @@ func TestACarrierGivesItsStandardsPeakRate(t *testing.T) {
 		"bandwidth = '1.4MHz'\nlink = 'shannon'":            6 * 0.18 * 4.4,
 		"bandwidth = '10MHz'\nlink = 'cqi'\nlayers = 2":     2 * 36.696 * 49 / 50,
 	} {
-		got := runTOML(t, loneClient+keys).Points[0].Metrics["throughput_kbps"].Mean
+		got := runIdeal(t, loneClient+keys).Points[0].Metrics["throughput_kbps"].Mean
 		testenv.Near(t, keys, got/1000, mbps, 0.001*mbps)
 	}
 }
@@ -72,7 +72,7 @@ clients.distance = "1500m"
 	for _, ghz := range []float64{0.7, 3.5} {
 		loss := 13.54 + 39.08*math.Log10(math.Hypot(1500, 23.5)) + 20*math.Log10(ghz)
 		snr := 43 + 15 - loss + 174 - 10*math.Log10(4.5e6) - 9
-		got := runTOML(t, file, fmt.Sprint("radio.frequency=", ghz, "GHz")).Points[0].Metrics["throughput_kbps"].Mean
+		got := runIdeal(t, file, fmt.Sprint("radio.frequency=", ghz, "GHz")).Points[0].Metrics["throughput_kbps"].Mean
 		testenv.Near(t, "kbit/s", got, 4500*min(4.4, 0.6*math.Log2(1+math.Pow(10, snr/10))), 0.01)
 	}
 }
@@ -92,7 +92,7 @@ clients.count = 14
 }
 
 func TestSectorsShareTheirMastsEdge(t *testing.T) {
-	s := runTOML(t, oneCell, "radio.sectors=3", "edge.cache=1GB", "clients.count=3", `clients.arrival={ every = "60s" }`)
+	s := runIdeal(t, oneCell, "radio.sectors=3", "edge.cache=1GB", "clients.count=3", `clients.arrival={ every = "60s" }`)
 	testenv.Near(t, "hit ratio", s.Points[0].Metrics["hit_ratio"].Mean, 2.0/3, 1e-12)
 	testenv.Near(t, "segments in the last sector", s.Points[0].Cells[2].Segments, 10, 0)
 }
@@ -100,7 +100,7 @@ func TestSectorsShareTheirMastsEdge(t *testing.T) {
 func TestFiguresByCellShowWhereStallsHappen(t *testing.T) {
 	// The cells carry 9.34 and 2.7 Mbit/s, and each client needs 40 s of 4 Mbit/s.
 	out := t.TempDir()
-	e := mustParse(t, oneCell, "radio.cells=2", "clients.count=2", `clients.snr={ cycle = ["10dB", "0dB"] }`,
+	e := parseIdeal(t, oneCell, "radio.cells=2", "clients.count=2", `clients.snr={ cycle = ["10dB", "0dB"] }`,
 		"catalog.bitrates=[4Mbps]")
 	p := mustRun(t, e, RunOptions{Out: out}).Points[0]
 	const stalled = 9 * (16/2.7 - 4)

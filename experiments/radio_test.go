@@ -25,7 +25,7 @@ func TestACellGivesItsShannonRate(t *testing.T) {
 		"radio.calibration=ns-3":   0.64 * math.Log2(1+math.Pow(10, 0.6)),
 		"radio.max_efficiency=1.5": 1.5,
 	} {
-		m := runTOML(t, oneCell, set).Points[0].Metrics
+		m := runIdeal(t, oneCell, set).Points[0].Metrics
 		testenv.Near(t, set, m["throughput_kbps"].Mean, 4500*efficiency, 0.01)
 		testenv.Near(t, set+": blocks in use", m["access_utilization"].Mean, m["busy_s"].Mean/(40+m["startup_s"].Mean), 1e-6)
 	}
@@ -34,7 +34,7 @@ func TestACellGivesItsShannonRate(t *testing.T) {
 func TestAnSNRTraceDrivesAClient(t *testing.T) {
 	// Nothing for 2 s, then 4 Mbit at 19.8 Mbit/s.
 	trace := writeFile(t, "Time (s);SNR (dB)\n100;-20,5\n102;30\n", t.TempDir(), "snr.csv")
-	m := runTOML(t, oneCell, "clients.snr_trace="+trace, "catalog.length=4s").Points[0].Metrics
+	m := runIdeal(t, oneCell, "clients.snr_trace="+trace, "catalog.length=4s").Points[0].Metrics
 	testenv.Near(t, "startup", m["startup_s"].Mean, 2+4/19.8, 1e-6)
 	testenv.Near(t, "out of coverage", m["out_of_coverage_s"].Mean, 2, 0)
 }
@@ -61,12 +61,12 @@ func TestAHandoverMeetsAnotherCache(t *testing.T) {
 	// The second client follows the first through the video, but in its own cell.
 	set := []string{"edge.cache=1GB", "clients.count=2", `clients.arrival={ every = "60s" }`}
 	for cells, want := range map[int]float64{1: 0.5, 2: 0} {
-		testenv.Near(t, "hit ratio", runTOML(t, oneCell, append(set, fmt.Sprint("radio.cells=", cells))...).Points[0].Metrics["hit_ratio"].Mean, want, 0)
+		testenv.Near(t, "hit ratio", runIdeal(t, oneCell, append(set, fmt.Sprint("radio.cells=", cells))...).Points[0].Metrics["hit_ratio"].Mean, want, 0)
 	}
 	// 20 m/s for the 575 s of requests is 23 spacings. A return trip along 10
 	// cells is 20 spacings, with 18 borders.
 	out := t.TempDir()
-	s := mustRun(t, mustParse(t, oneCell, "radio.cells=10", "radio.slot=1s", "catalog.length=10m", "clients.speed=20m/s", "runs=100"), RunOptions{Out: out})
+	s := mustRun(t, parseIdeal(t, oneCell, "radio.cells=10", "radio.slot=1s", "catalog.length=10m", "clients.speed=20m/s", "runs=100"), RunOptions{Out: out})
 	testenv.Near(t, "handovers", s.Points[0].Metrics["handovers"].Mean, 23*0.9, 0.3)
 	if page := readFile(t, filepath.Join(out, "report.html")); !strings.Contains(page, `id="map"`) || !strings.Contains(page, `id="load"`) {
 		t.Error("the report has no map or no load")

@@ -30,7 +30,7 @@ check = [{ metric = "stalled_share", max = 0.02 }, { metric = "stalled_share", m
 }
 
 func TestARareMetricIsUndecidedNearItsBoundAndHoldsFarFromIt(t *testing.T) {
-	s := runTOML(t, rareStalls+`check = [{ metric = "stall_s", max = 0.2 }, { metric = "stall_s", max = 20 }]`, "runs=30")
+	s := runIdeal(t, rareStalls+`check = [{ metric = "stall_s", max = 0.2 }, { metric = "stall_s", max = 20 }]`, "runs=30")
 	if near := s.Checks[0]; near.Verdict != result.Undecided || !strings.Contains(near.Detail, "runs would do") || !s.Checks[1].Passed {
 		t.Errorf("got %+v", s.Checks)
 	}

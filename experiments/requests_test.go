@@ -62,7 +62,7 @@ func TestAReplayFollowsItsKeys(t *testing.T) {
 		slow:                               {"late_hit_ratio": 2.0 / 6, "hit_ratio": 0.5, "backhaul_utilization": 1},
 		slow + "edge.cache=none parent.cache=1kB": {"parent_hit_ratio": 0.5, "backhaul_bytes": 2100},
 	} {
-		s := runTOML(t, experiment, strings.Fields(set)...)
+		s := runIdeal(t, experiment, strings.Fields(set)...)
 		for metric, value := range want {
 			testenv.Near(t, set+": "+metric, meanOf(s, metric), value, 1e-6)
 		}
@@ -173,14 +173,14 @@ func TestTheReportDrawsAMissRatioCurveForEachPolicy(t *testing.T) {
 func TestSavedRequestsReplayToTheSameHits(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "out")
 	world := "runs = 1\n" + strings.Replace(small, "[backhaul]\nrate = \"9Mbps\"\n", "", 1)
-	players := mustRun(t, mustParse(t, world, "clients.count=9", "edge.save_requests=true"), RunOptions{Out: dir})
-	replayed := runTOML(t, replaying(filepath.Join(dir, "requests", "point-0-edge-0.csv")), "edge.cache=20MB")
+	players := mustRun(t, parseIdeal(t, world, "clients.count=9", "edge.save_requests=true"), RunOptions{Out: dir})
+	replayed := runIdeal(t, replaying(filepath.Join(dir, "requests", "point-0-edge-0.csv")), "edge.cache=20MB")
 	for _, metric := range []string{"hit_ratio", "byte_hit_ratio", "cold_miss_ratio", "cache_fill"} {
 		if got, want := meanOf(replayed, metric), meanOf(players, metric); got != want || want == 0 {
 			t.Errorf("%s: got %v, want %v", metric, got, want)
 		}
 	}
-	mustRun(t, mustParse(t, world), RunOptions{Out: dir})
+	mustRun(t, parseIdeal(t, world), RunOptions{Out: dir})
 	if left, _ := filepath.Glob(filepath.Join(dir, "*")); slices.Contains(left, filepath.Join(dir, "requests")) {
 		t.Error("a new result left the old requests")
 	}

@@ -16,7 +16,7 @@ import (
 func TestMetricsOfAWorldThatCanBeWorkedByHand(t *testing.T) {
 	// Five segments of 8 Mbit. The first viewer's take 2 + 4 s each through the
 	// proxy, and so stall for 2 s after the first. The second's are hits of 2 s.
-	p := runTOML(t, `
+	p := runIdeal(t, `
 catalog = { bitrates = ["2Mbps"], resolutions = ["640x360"], length = "20s" }
 access.rate = "4Mbps"
 backhaul.rate = "2Mbps"
@@ -44,7 +44,7 @@ arrival = "100s"`).Points[0]
 
 func TestMetricsThatDoNotApplyAreAbsent(t *testing.T) {
 	p := runTOML(t, "catalog.bitrates = ['1Mbps']\naccess.rate = '2Mbps'").Points[0]
-	for _, name := range []string{"hit_ratio", "height_px", "backhaul_kbps"} {
+	for _, name := range []string{"hit_ratio", "handovers", "backhaul_kbps"} {
 		if _, ok := p.Metrics[name]; ok {
 			t.Errorf("%s is present", name)
 		}
@@ -53,8 +53,8 @@ func TestMetricsThatDoNotApplyAreAbsent(t *testing.T) {
 
 func TestWarmupLeavesOutTheColdCache(t *testing.T) {
 	const world = "catalog = { bitrates = ['1Mbps'], length = '8s' }\naccess.rate = '8Mbps'\nedge.cache = '1GB'\nclients = { count = 4, arrival = { every = '10s' } }"
-	testenv.Near(t, "cold", runTOML(t, world).Points[0].Metrics["hit_ratio"].Mean, 0.75, 0)
-	testenv.Near(t, "warm", runTOML(t, world, "warmup=10s").Points[0].Metrics["hit_ratio"].Mean, 1, 0)
+	testenv.Near(t, "cold", runIdeal(t, world).Points[0].Metrics["hit_ratio"].Mean, 0.75, 0)
+	testenv.Near(t, "warm", runIdeal(t, world, "warmup=10s").Points[0].Metrics["hit_ratio"].Mean, 1, 0)
 }
 
 func TestAnyNumberOfWorkersGivesTheSameBytes(t *testing.T) {
@@ -79,7 +79,7 @@ func TestThePolicyChangesNoArrivalAndNoFade(t *testing.T) {
 	rates, compared := map[fade]float64{}, 0
 	for i, policy := range []string{"lru", "static"} {
 		dir := t.TempDir()
-		s := mustRun(t, mustParse(t, small, "edge.policy="+policy, "edge.proxy=sag", "access.rate=50Mbps"), RunOptions{Out: dir, Segments: true})
+		s := mustRun(t, parseIdeal(t, small, "edge.policy="+policy, "edge.proxy=sag", "access.rate=50Mbps"), RunOptions{Out: dir, Segments: true})
 		hits = append(hits, s.Points[0].Metrics["hit_ratio"].Mean)
 		arrivals = append(arrivals, append(column(t, filepath.Join(dir, "sessions.csv"), "arrival_s"), column(t, filepath.Join(dir, "sessions.csv"), "video")...))
 		for _, row := range testenv.ReadCSV(t, filepath.Join(dir, "segments.csv")) {
@@ -145,7 +145,7 @@ variant = [{ name = "base" }, { name = "top", clients.abr.level = 2 }]
 [sweep]
 access.rate = ["4Mbps", "8Mbps"]
 video = [{ name = "short", catalog.length = "8s" }, { name = "long", catalog.length = "16s" }]`
-	s := runTOML(t, file, "clients.abr.level=1", "access.rate=6Mbps")
+	s := runIdeal(t, file, "clients.abr.level=1", "access.rate=6Mbps")
 	var got []string
 	for _, p := range s.Points {
 		got = append(got, fmt.Sprintf("%s %v %v %v", p.Variant, p.Params["video"], p.Metrics["backhaul_bytes"].Mean/1e6, math.Round(p.Metrics["access_kbps"].Mean)))
@@ -164,6 +164,6 @@ func TestClientsWithRatesOfTheirOwnNeedNoOther(t *testing.T) {
 		"clients = { rate = '2Mbps', group = [{}, { count = 2 }] }": 2,
 		"clients = { rate = '2Mbps', abr = 'planned' }":             2,
 	} {
-		testenv.Near(t, toml, runTOML(t, video+toml).Points[0].Metrics["startup_s"].Mean, startup, 1e-9)
+		testenv.Near(t, toml, runIdeal(t, video+toml).Points[0].Metrics["startup_s"].Mean, startup, 1e-9)
 	}
 }

@@ -17,7 +17,7 @@ func TestSessionsThatAbandonAndReplaceMatchSabre(t *testing.T) {
 	rows := testenv.ReadCSV(t, testenv.Reference(t, "sabre", "abandonment.csv"))
 	agree := 0
 	for _, row := range rows {
-		const file = "catalog.manifest = %q\naccess.trace = %q\n" +
+		const file = "catalog.manifest = %q\naccess = { trace = %q, transport = 'fluid' }\n" +
 			"clients = { abr = %q, buffer = '%ss', abandon = %s, replace = %q }"
 		e := mustParse(t, fmt.Sprintf(file,
 			testenv.Reference(t, "sabre", "movies", row["movie"]), testenv.Reference(t, "sabre", "traces", row["trace"]),

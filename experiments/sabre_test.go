@@ -27,7 +27,8 @@ func TestEverySessionMatchesSabre(t *testing.T) {
 		if level, ok := strings.CutPrefix(row["abr"], "fixed:"); ok {
 			rule = `{ name = "fixed", level = ` + level + ` }`
 		}
-		e := mustParse(t, fmt.Sprintf("catalog.manifest = %q\naccess.trace = %q\nclients = { abr = %s, buffer = '%ss' }",
+		e := mustParse(t, fmt.Sprintf("catalog.manifest = %q\naccess = { trace = %q, transport = 'fluid' }\n"+
+			"clients = { abandon = false, abr = %s, buffer = '%ss' }",
 			testenv.Reference(t, "sabre", "movies", row["movie"]), testenv.Reference(t, "sabre", "traces", row["trace"]), rule, row["max_buffer_s"]))
 		record, err := world.Run(t.Context(), e.loaded.Points[0].World, 1, 0)
 		testenv.Must(t, err)

@@ -10,6 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
@@ -68,12 +69,28 @@ type rig struct {
 	stop     func() ([]result.ServedSession, error)
 }
 
+// idealWorld has cold caches, and fluid links without latency unless the experiment gives them others,
+// so that times follow from rates.
+func idealWorld(t *testing.T, experiment string) *spec.World {
+	t.Helper()
+	root, _ := config.Parse("test.toml", []byte(experiment))
+	set := []string{"edge.start=cold"}
+	for _, link := range []string{"access", "radio", "backhaul"} {
+		for _, key := range [][2]string{{"transport", "fluid"}, {"latency", "0s"}} {
+			if root.Get(link) != nil && root.Get(link).Get(key[0]) == nil {
+				set = append(set, link+"."+key[0]+"="+key[1])
+			}
+		}
+	}
+	loaded, err := load.Load(load.Source{File: "test.toml", Dir: ".", Text: []byte(experiment), Set: set, Kinds: spec.Builtin()})
+	testenv.Must(t, err)
+	return loaded.Points[0].World
+}
+
 // serving runs a test against an experiment. Each change is made to the server's configuration first.
 func serving(t *testing.T, experiment string, test func(*rig), changes ...func(*Config)) {
 	t.Helper()
-	loaded, err := load.Load(load.Source{File: "test.toml", Dir: ".", Text: []byte(experiment), Kinds: spec.Builtin()})
-	testenv.Must(t, err)
-	s := loaded.Points[0].World
+	s := idealWorld(t, experiment)
 	synctest.Test(t, func(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		w, err := world.Build(ctx, s, world.Options{Seed: 1, Endless: true})
