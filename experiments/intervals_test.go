@@ -41,10 +41,11 @@ func TestIntervalsWithAProblemSaySo(t *testing.T) {
 	for i := range 20 { // only the first is too slow
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
 	}
-	rare := runTOML(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir)
+	rare := runTOML(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir,
+		"access.transport=fluid", `check=[{ metric = "stall_s", max = 1 }]`)
 	warns(t, rare, "too rare for a symmetric interval, so its long side is widened; about 400 runs would do")
 	warns(t, rare, "40 runs replay the same traces")
-	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`), "too skewed for a symmetric interval")
+	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`, `check=[{ metric = "startup_s", max = 9 }]`), "too skewed for a symmetric interval")
 	warns(t, runTOML(t, oneSegment, "clients.rate=3Mbps"), "all 10 runs gave the same values")
 	warns(t, runTOML(t, oneSegment, `precision={ metrics = ["startup_s"], absolute = 1e-4, max_runs = 50 }`), "not met in 50 runs; startup_s needs about")
 }

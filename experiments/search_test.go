@@ -15,7 +15,8 @@ import (
 
 // sharing has n clients fetch 4 Mbit each over one link of rate r, so all start after 4n/r.
 const sharing = `catalog = { bitrates = ["1Mbps"], length = "4s" }
-access = { rate = "50Mbps", shared = true }
+access = { rate = "50Mbps", shared = true, transport = "fluid", latency = "0s" }
+clients.arrival = "0s"
 check = [{ metric = "startup_s", max = 3 }]
 `
 
@@ -23,6 +24,7 @@ check = [{ metric = "startup_s", max = 3 }]
 // startup delay is ln 3 s and the latency.
 const luckyRate = `catalog = { bitrates = ["1Mbps"], length = "4s" }
 clients.rate = { uniform = ["2Mbps", "6Mbps"] }
+access = { transport = "fluid", latency = "0s" }
 check = [{ metric = "startup_s", max = 2 }]
 `
 
@@ -44,6 +46,7 @@ func TestSearchFindsClosedFormsInEachUnit(t *testing.T) {
 	// The second of two viewers finds a video of 5 MB whole, or under LRU none of it.
 	const twoViewers = `catalog = { bitrates = ["1Mbps"], length = "40s" }
 access.rate = "9Mbps"
+edge.start = "cold"
 clients = { count = 2, arrival = { every = "1m" } }
 check = [{ metric = "hit_ratio", min = 0.5 }]`
 	for _, c := range []struct {
@@ -94,6 +97,7 @@ sweep = { "access.rate" = ["9Mbps", "1Mbps"], "clients.count" = [1, 2] }`, Searc
 
 func TestAVariantWithItsOwnValueIsTheOtherSideOfACheck(t *testing.T) {
 	s := mustSearch(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
+access = { transport = "fluid", latency = "0s" }
 variant = [{ name = "today", access.rate = "2Mbps" }, { name = "new" }]
 check = [{ metric = "startup_s", versus = "today", relative = true, max = -0.74 }]`, SearchOptions{Smallest: "access.rate=1Mbps..20Mbps"})
 	if len(s.Points) != 1 || s.Points[0].Variant != "new" {

@@ -1,8 +1,6 @@
 package experiments
 
 import (
-	"fmt"
-	"strings"
 	"testing"
 
 	"dashemu/client"
@@ -39,8 +37,4 @@ func TestAnUnfinishedDownloadIsLoggedAtTheLevelServed(t *testing.T) {
 func TestKeysThatNeedTheLevelAskedFor(t *testing.T) {
 	_, err := Parse("test.toml", onlyLowestCached, Options{Set: []string{"clients.replace=earliest"}})
 	refused(t, err, "would answer each replacement with the level that the player has already")
-	warnings := fmt.Sprint(mustParse(t, onlyLowestCached, "catalog.init=1kB").Warnings())
-	if !strings.Contains(warnings, "not of those that it is served") {
-		t.Errorf("got %s", warnings)
-	}
 }

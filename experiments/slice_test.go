@@ -33,7 +33,7 @@ func papersVideo(t *testing.T, set string) []string {
 
 func TestTheReferencePlans(t *testing.T) {
 	for _, c := range referenceSlices {
-		plan := mustParse(t, planned, papersVideo(t, c.set)...).Plan().Points[0].Plan
+		plan := parseIdeal(t, planned, papersVideo(t, c.set)...).Plan().Points[0].Plan
 		if got := fmt.Sprintf("%s %.2f %v", plan.Resolution, *plan.CachedBytes/1e6, plan.Epochs); got != c.plan {
 			t.Errorf("%s: got %s, want %s", c.set, got, c.plan)
 		}
@@ -44,12 +44,17 @@ func TestEveryPlanPlaysWithoutAStallAtConstantRates(t *testing.T) {
 	t.Parallel()
 	played := 0
 	for seed := range 1500 {
+		// Every other case has TCP, whose handshakes and slow start the plan must allow for.
+		links, longestStartup := `transport = "fluid", latency = "0s"`, 10.000001
+		if seed%2 == 1 {
+			links, longestStartup = `transport = { name = "tcp", headers = false }`, 10.5
+		}
 		random := engine.NewStream(12, seed)
 		clients := 1 + random.IntN(2)*random.IntN(4)
 		e, err := Parse("e", planned+fmt.Sprintf(`
 catalog = { bitrates = ["1Mbps", "2Mbps", "4Mbps"], segment = "2s", length = "%ds", vbr = %v, seed = %d, videos = %d }
-access = { rate = "%dkbps", shared = true }
-backhaul.rate = "%dkbps"`, 1+random.IntN(40), random.IntN(2), seed, 1+random.IntN(2), clients*500*(2+random.IntN(16)), clients*250*(1+random.IntN(16))),
+access = { rate = "%dkbps", shared = true, `+links+` }
+backhaul = { rate = "%dkbps", `+links+` }`, 1+random.IntN(40), random.IntN(2), seed, 1+random.IntN(2), clients*500*(2+random.IntN(16)), clients*250*(1+random.IntN(16))),
 			Options{Set: []string{fmt.Sprintf("edge.cache=%dMbit", random.IntN(80)), fmt.Sprint("clients.count=", clients)}})
 		if err != nil {
 			if !strings.Contains(err.Error(), "no level fits") {
@@ -59,7 +64,7 @@ backhaul.rate = "%dkbps"`, 1+random.IntN(40), random.IntN(2), seed, 1+random.Int
 		}
 		played++
 		m, plan := mustRun(t, e, RunOptions{Workers: 1}).Points[0].Metrics, e.Plan().Points[0].Plan
-		if m["stalls"].Mean != 0 || m["startup_s"].Mean > 10.000001 || m["placed_bytes"].Mean != *plan.CachedBytes {
+		if m["stalls"].Mean != 0 || m["startup_s"].Mean > longestStartup || m["placed_bytes"].Mean != *plan.CachedBytes {
 			t.Errorf("case %d with %d clients: %v s of stalls after %v s under %v", seed, clients, m["stall_s"].Mean, m["startup_s"].Mean, plan.Epochs)
 		}
 	}
@@ -74,7 +79,7 @@ func TestThePlanNeedsItsAssumptions(t *testing.T) {
 	table := "duration_s,level 0\n4,1000\n" + strings.Repeat("4,2000000\n", 40)
 	slice := []string{"catalog.manifest=" + writeFile(t, table, t.TempDir(), "sizes.csv"), "access.rate=5Mbps", "backhaul.rate=2Mbps", "edge.cache=42MB"}
 	for set, stalls := range map[string]bool{"seed=1": false, "edge.proxy=sag": true, "clients.requests=single": true, "backhaul.latency=5s": true} {
-		s := runTOML(t, planned, append(slice, set)...)
+		s := runIdeal(t, planned, append(slice, set)...)
 		if got := s.Points[0].Metrics["stalls"].Mean; got > 0 != stalls {
 			t.Errorf("%s: %v stalls", set, got)
 		}
@@ -93,6 +98,7 @@ func TestWhenNoLevelFitsTheAdviceWouldDo(t *testing.T) {
 		"access.rate=9Mbps backhaul.rate=1Mbps edge.cache=1MB backhaul.fading=rayleigh edge.placement=epoch-robust": "the backhaul would cause",
 		"access.rate=1.5Mbps backhaul.rate=9Mbps edge.cache=1GB access.fading=rayleigh edge.placement=epoch-robust": "the access link would",
 	} {
+		set += " access.transport=fluid backhaul.transport=fluid"
 		_, err := Parse("e", video, Options{Set: strings.Fields(set)})
 		if err == nil || !strings.Contains(err.Error(), want) || !advice.MatchString(err.Error()) {
 			t.Fatalf("%s: got %v, want %q with advice", set, err, want)
@@ -107,5 +113,12 @@ func TestWhenNoLevelFitsTheAdviceWouldDo(t *testing.T) {
 				t.Errorf("%s: %s would have done too", set, less)
 			}
 		}
+	}
+}
+
+func TestAPlanThatFitsOnlyTheNominalRateIsStillMade(t *testing.T) {
+	e := mustParse(t, planned+"catalog.bitrates = ['1Mbps']", "access.rate=1Mbps", "edge.cache=1GB")
+	if e.Plan().Points[0].Plan.CachedBytes == nil || e.Warnings() != nil {
+		t.Errorf("got the plan %v, and the warnings %q", e.Plan().Points[0].Plan, e.Warnings())
 	}
 }

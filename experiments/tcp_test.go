@@ -17,13 +17,13 @@ import (
 // windows, which a new connection sends in three rounds and a warm one in one.
 const roundTripsOnly = `
 catalog = { bitrates = ["810.88kbps"], segment = "1s", length = "4s" }
-access = { rate = "100000Gbps", latency = "10ms", transport = "tcp" }
+access = { rate = "100000Gbps", latency = "10ms", transport = { name = "tcp", tls = false } }
 clients.abr = "fixed"
 `
 
 func playOnce(t *testing.T, toml string, set ...string) *world.Record {
 	t.Helper()
-	record, err := world.RunInDetail(t.Context(), mustParse(t, toml, set...).loaded.Points[0].World, 1, 0)
+	record, err := world.RunInDetail(t.Context(), parseIdeal(t, toml, set...).loaded.Points[0].World, 1, 0)
 	testenv.Must(t, err)
 	return record
 }
@@ -37,7 +37,7 @@ func expectMilliseconds(t *testing.T, s *world.Session, want ...float64) {
 }
 
 func TestTCPCountsRoundTrips(t *testing.T) {
-	const backhaul = `backhaul={ rate = "100000Gbps", latency = "100ms", transport = "tcp" }`
+	const backhaul = `backhaul={ rate = "100000Gbps", latency = "100ms", transport = { name = "tcp", tls = false } }`
 	restart := []string{"access.transport.restart=true", "clients.buffer=1s"}
 	for name, c := range map[string]struct {
 		set  []string
@@ -60,7 +60,7 @@ func TestTCPCountsRoundTrips(t *testing.T) {
 }
 
 func TestALaterClientFindsTheEdgesConnectionWarm(t *testing.T) {
-	r := playOnce(t, roundTripsOnly, `backhaul={ rate = "100000Gbps", latency = "100ms", transport = "tcp" }`,
+	r := playOnce(t, roundTripsOnly, `backhaul={ rate = "100000Gbps", latency = "100ms", transport = { name = "tcp", tls = false } }`,
 		"clients.count=2", `clients.arrival={ every = "10s" }`)
 	expectMilliseconds(t, &r.Sessions[1], 40+100, 110)
 }
@@ -96,7 +96,7 @@ clients = { abr = "fixed", buffer = "8s" }
 func TestAHandoverCostsAHandshake(t *testing.T) {
 	s := playOnce(t, `
 catalog = { bitrates = ["1Mbps"], segment = "2s", length = "5m" }
-radio = { cells = 4, latency = "50ms", slot = "100ms", transport = "tcp" }
+radio = { cells = 4, latency = "50ms", slot = "100ms", transport = { name = "tcp", tls = false } }
 clients = { abr = "fixed", speed = "20m/s" }`).Sessions[0]
 	handshakes := 0
 	for _, d := range s.Downloads {
@@ -112,7 +112,7 @@ clients = { abr = "fixed", speed = "20m/s" }`).Sessions[0]
 func TestAbandoningCostsAHandshakeAndAudioTakesASecondConnection(t *testing.T) {
 	const falling = `
 catalog = { bitrates = ["300kbps", "6Mbps"], length = "2m" }
-access = { rate = [["0s", "10Mbps"], ["30s", "500kbps"]], latency = "50ms", transport = "tcp" }
+access = { rate = [["0s", "10Mbps"], ["30s", "500kbps"]], latency = "50ms", transport = { name = "tcp", tls = false } }
 clients = { abr = "throughput", abandon = true }`
 	handshakes := func(s world.Session) (count int) {
 		for _, a := range s.Attempts {
@@ -145,26 +145,23 @@ func TestWithoutLatencyTCPIsAFluidLinkLessHeaders(t *testing.T) {
 	}
 }
 
-func TestTCPWarnsOfWhatItCannotDo(t *testing.T) {
-	const noRoundTrip = ".transport: without a latency"
-	for _, c := range []struct {
-		want string
-		set  []string
-	}{
-		{"", nil},
-		{"access" + noRoundTrip, []string{"access.latency=0s"}},
-		{"", []string{"access.latency=0s", "clients.latency=5ms", `access.background=[{ kind = "tcp" }]`}},
-		{"access" + noRoundTrip, []string{"access.latency=0s", `clients.group=[{ latency = "5ms" }, { count = 1 }]`}},
-		{"radio" + noRoundTrip, []string{"radio.transport=tcp"}},
-		{"backhaul" + noRoundTrip, []string{"backhaul.rate=1Gbps", "backhaul.transport=tcp"}},
-		{"access.latency: ", []string{"clients.latency=5ms"}},
-		{"qoe.optimum: the optimum pays for TCP's headers", []string{"qoe.optimum=true"}},
-		{"plans allow for TCP's headers", []string{"clients.abr=planned"}},
+func TestAPlainLinkHasTCPWithTLSAndTheUsualRoundTrip(t *testing.T) {
+	const plain = `catalog = { bitrates = ["100kbps"], segment = "1s", length = "1s" }` + "\n" // one window
+	dir := t.TempDir()
+	trace := func(name, text string) string { return "access.trace=" + writeFile(t, text, dir, name) }
+	const fast, megabit = "access.rate=100000Gbps ", 0.1
+	for set, want := range map[string]float64{
+		fast:                              3 * 0.04,
+		fast + "backhaul.rate=100000Gbps": 3*0.04 + 3*0.02,
+		fast + "parent.cache=none parent.uplink.rate=100000Gbps": 3*0.04 + 3*0.02,
+		"access.rate=1Mbps":                     3*0.04 + megabit/tcp.Goodput,
+		trace("a.csv", "time_s,mbps\n0,1\n9,1"): 3*0.04 + megabit,
+		trace("a.csv", "time_s,mbps\n0,1\n9,1") + " access.transport.headers=true":         3*0.04 + megabit/tcp.Goodput,
+		trace("b.json", `[{"duration_ms": 9, "bandwidth_kbps": 1000, "latency_ms": 100}]`): 3*0.1 + megabit,
+		trace("c", "12\n24\n") + " access.trace_format=mahimahi":                           3*0.04 + megabit/tcp.Goodput,
 	} {
-		got := strings.Join(mustParse(t, roundTripsOnly, c.set...).Warnings(), "\n")
-		if !strings.Contains(got, c.want) || c.want == "" && got != "" {
-			t.Errorf("%v: the warnings are %q, want %q", c.set, got, c.want)
-		}
+		s := runTOML(t, plain, strings.Fields(set)...)
+		testenv.Near(t, set, meanOf(s, "startup_s"), want, 1e-6)
 	}
 }
 

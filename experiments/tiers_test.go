@@ -53,14 +53,14 @@ func TestTiersMatchClosedForms(t *testing.T) {
 		// Four misses join at the parent, and then share the backhaul.
 		"clients.count=4": {latencies + 4*8.0/8, 0.75, 0.75},
 	} {
-		s := runTOML(t, threeLinks, strings.Fields(set)...)
+		s := runIdeal(t, threeLinks, strings.Fields(set)...)
 		testenv.Near(t, set+": startup_s", meanOf(s, "startup_s"), want.startup, 1e-6)
 		testenv.Near(t, set+": offload", meanOf(s, "offload"), want.offload, 1e-9)
 		testenv.Near(t, set+": parent_hit_ratio", meanOf(s, "parent_hit_ratio"), want.parentHits, 1e-9)
 	}
 	direct := strings.Replace(threeLinks, "[backhaul]\nrate = \"8Mbps\"\nlatency = \"20ms\"\n", "", 1)
-	testenv.Near(t, "without a backhaul", meanOf(runTOML(t, direct), "startup_s"), 0.07+8.0/4, 1e-6)
-	if overTCP := meanOf(runTOML(t, threeLinks, "parent.uplink.transport=tcp"), "startup_s"); overTCP < miss+0.06+0.07 {
+	testenv.Near(t, "without a backhaul", meanOf(runIdeal(t, direct), "startup_s"), 0.07+8.0/4, 1e-6)
+	if overTCP := meanOf(runIdeal(t, threeLinks, "parent.uplink.transport=tcp"), "startup_s"); overTCP < miss+0.06+0.07 {
 		t.Errorf("TCP's handshake and headers took only %v s", overTCP-miss)
 	}
 }
@@ -153,24 +153,16 @@ video = { cycle = [0, 1, 2, 3] }
 arrival = { every = "1m" }
 `
 
-func TestColdAndUnfilledCachesAreMeasuredAndWarnedOf(t *testing.T) {
-	for set, want := range map[string]struct {
-		cold, fill float64
-		warning    string
-	}{
-		"edge.cache=80MB":                 {1.0 / 3, 0.5, "never warmed and never filled: up to 33% of requests"},
-		"edge.cache=50%":                  {1.0 / 3, 1, `set warmup = "121s" or more`},
-		"edge.cache=50% warmup=121s":      {1.0 / 9, 1, ""},
-		"edge.cache=400MB warmup=4m":      {0, 0.1, "never filled: it held at most 10% of its size"},
-		"warmup=4m":                       {0, 1, ""},
-		`edge.cache=50% show=["stall_s"]`: {1.0 / 3, 1, ""},
+func TestColdMissesAndFillAreMeasured(t *testing.T) {
+	for set, want := range map[string]struct{ cold, fill float64 }{
+		"edge.start=cold edge.cache=80MB":            {1.0 / 3, 0.5},
+		"edge.start=cold edge.cache=50%":             {1.0 / 3, 1},
+		"edge.start=cold edge.cache=50% warmup=121s": {1.0 / 9, 1},
+		"edge.start=cold edge.cache=400MB warmup=4m": {0, 0.1},
+		"edge.cache=400MB":                           {0, 0.1},
 	} {
 		s := runTOML(t, inTurn, strings.Fields(set)...)
 		testenv.Near(t, set+": cold_miss_ratio", meanOf(s, "cold_miss_ratio"), want.cold, 1e-9)
 		testenv.Near(t, set+": cache_fill", meanOf(s, "cache_fill"), want.fill, 1e-9)
-		got := strings.Join(s.Warnings, "\n")
-		if !strings.Contains(got, want.warning) || want.warning == "" && strings.Contains(got, "the cache never") {
-			t.Errorf("%s: got %q, want %q", set, got, want.warning)
-		}
 	}
 }

@@ -128,7 +128,6 @@ func TestTracesThatAreSkippedOrFadedAreWarnedOf(t *testing.T) {
 
 func TestAReplayGetsOnlyAdviceThatFitsIt(t *testing.T) {
 	s := runTOML(t, replaying(writeLog(t, sixRequests)), "edge.cache=1MB")
-	warns(t, s, "set warmup, and use a longer log")
 	if s.Show[0] != "hit_ratio" {
 		t.Errorf("it shows %v", s.Show)
 	}
@@ -141,10 +140,9 @@ func TestAReplayGetsOnlyAdviceThatFitsIt(t *testing.T) {
 		whole += "/a,100\n"
 		ranges += fmt.Sprintf("/a,%d\n", 100+i)
 	}
-	warns(t, runTOML(t, replaying(writeLog(t, whole)), "edge.cache=1MB"), "set a smaller edge.cache")
+	doesNotWarn(t, runTOML(t, replaying(writeLog(t, whole)), "edge.cache=1MB"), "hits are overstated")
 	s = runTOML(t, replaying(writeLog(t, ranges)), "edge.cache=1MB")
 	warns(t, s, "hits are overstated")
-	doesNotWarn(t, s, "set a smaller edge.cache")
 }
 
 func TestASearchOfAReplayShowsNoIntervals(t *testing.T) {

@@ -10,8 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"dashemu/experiments/internal/load"
-	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/internal/testenv"
 )
@@ -67,7 +65,7 @@ func TestWhoSharesALink(t *testing.T) {
 		"own links":     {ownLinks, []string{"s/a/v0/1.m4s", "s/b/v0/1.m4s"}, 0.54},
 		"a shared link": {sharedLink + noCompany, []string{"s/a/v0/1.m4s", "s/b/v0/1.m4s"}, 1.04},
 		"simulated clients": {
-			sharedLink + `clients = { count = 3, abr = { name = "fixed", level = 1 } }`, []string{"v0/1.m4s"}, 2.04,
+			sharedLink + `clients = { count = 3, arrival = "0s", abr = { name = "fixed", level = 1 } }`, []string{"v0/1.m4s"}, 2.04,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -102,9 +100,7 @@ func TestDownloadsTakeWhatTheyTakeInARun(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			experiment := ladder + network + "\n" + `clients.abr = { name = "fixed", level = 1 }` + "\n"
-			loaded, err := load.Load(load.Source{Dir: ".", Text: []byte(experiment), Kinds: spec.Builtin()})
-			testenv.Must(t, err)
-			record, err := world.Run(t.Context(), loaded.Points[0].World, 1, 0)
+			record, err := world.Run(t.Context(), idealWorld(t, experiment), 1, 0)
 			testenv.Must(t, err)
 			serving(t, experiment+noCompany, func(r *rig) {
 				for i, download := range record.Sessions[0].Downloads {

@@ -26,11 +26,11 @@ func meanOr(d *Draw[time.Duration], absent time.Duration) time.Duration {
 	if !d.Given() {
 		return absent
 	}
-	var mean time.Duration
+	sum := 0.0
 	for _, value := range d.Values {
-		mean += value / time.Duration(len(d.Values))
+		sum += float64(value)
 	}
-	return mean
+	return time.Duration(sum / float64(len(d.Values)))
 }
 
 // Expects implements config.Custom.

@@ -2,10 +2,12 @@ package spec
 
 import (
 	"slices"
+	"time"
 
 	"dashemu/client/abr"
 	"dashemu/edge/placement"
 	"dashemu/experiments/internal/config"
+	"dashemu/internal/units"
 )
 
 // Plans is what the planners decided for a world.
@@ -35,8 +37,7 @@ func (w *World) plan(s config.Scope) {
 		return
 	}
 	w.Catalog.warnOfUnplanned(key, w.Edge.Placement.Name)
-	problem := w.Problem()
-	plan, err := algorithm.Plan(problem)
+	plan, err := w.solve(algorithm)
 	if err != nil {
 		key.Failf("%v", err)
 		return
@@ -51,13 +52,55 @@ func (w *World) plan(s config.Scope) {
 	}
 	for _, g := range w.Clients.Groups {
 		if follower, ok := g.ABR.Value.(abr.Follower); ok && w.Plans.Schedules == nil {
-			if plan, err = (placement.Epoch{MaxStartup: follower.StartupBound()}).Plan(problem); err != nil {
+			if plan, err = w.solve(placement.Epoch{MaxStartup: follower.StartupBound()}); err != nil {
 				s.At("clients").At("abr").Failf("%v", err)
 				return
 			}
 			w.Plans.Schedules = plan.Schedules
 		}
 	}
+}
+
+// solve plans for the rates that headers and audio leave to video, and delays each schedule by the time that
+// TCP takes to get going. If nothing fits those rates, it plans for the nominal ones, and the runs show the cost.
+func (w *World) solve(algorithm placement.Algorithm) (*placement.Plan, error) {
+	var audio units.Rate
+	for _, video := range w.Catalog.Samples() {
+		if video.Audio != nil {
+			audio = max(audio, video.Audio.Bitrate(0))
+		}
+	}
+	problem := w.Problem()
+	lessAudio := func(rate units.Rate) units.Rate { return max(rate-audio, rate/100) }
+	plan, err := algorithm.Plan(withRates(*problem, lessAudio, lessAudio))
+	if err != nil {
+		backhaul := &TransportKey{}
+		if w.Backhaul != nil {
+			backhaul = &w.Backhaul.TransportKey
+		}
+		var nominalErr error
+		if plan, nominalErr = algorithm.Plan(withRates(*problem, w.ClientTransport().nominal, backhaul.nominal)); nominalErr != nil {
+			return nil, err
+		}
+	}
+	for i := range plan.Schedules {
+		plan.Schedules[i].Delay += w.timeToFullRate(problem)
+	}
+	return plan, nil
+}
+
+// timeToFullRate bounds what handshakes and slow start cost the first request of a client that misses.
+func (w *World) timeToFullRate(p *placement.Problem) time.Duration {
+	var fastest units.Rate
+	for _, device := range p.Devices {
+		fastest = max(fastest, device.Rate)
+	}
+	transport, latency, _ := w.lastHop()
+	total := transport.startCost(fastest, meanOr(latency, clientRoundTrip))
+	if b := w.Backhaul; b != nil {
+		total += b.startCost(p.Backhaul, meanOr(&b.Latency, upstreamRoundTrip))
+	}
+	return total
 }
 
 func (w *World) follows() bool { return slices.ContainsFunc(w.Clients.Groups, Group.Follows) }

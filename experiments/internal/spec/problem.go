@@ -126,15 +126,31 @@ func (s share) samplePath(turn int, random engine.Stream) net.Capacity {
 		return net.Constant(s.mean)
 	}
 	capacity, _ := s.link.Build(turn, s.rate, random)
-	return divided{capacity, units.Rate(s.among)}
+	return mapped{capacity, func(rate units.Rate) units.Rate { return rate / units.Rate(s.among) }}
 }
 
-type divided struct {
-	whole net.Capacity
-	among units.Rate
+// withRates returns a problem whose rates have been through a function for each link.
+func withRates(p placement.Problem, access, backhaul func(units.Rate) units.Rate) *placement.Problem {
+	p.Devices = slices.Clone(p.Devices)
+	for i := range p.Devices {
+		p.Devices[i].Rate = access(p.Devices[i].Rate)
+	}
+	p.Backhaul = backhaul(p.Backhaul)
+	future := p.Future
+	p.Future = func(i int, random engine.Stream) (net.Capacity, net.Capacity) {
+		first, second := future(i, random)
+		return mapped{first, access}, mapped{second, backhaul}
+	}
+	return &p
 }
 
-func (d divided) At(t time.Duration) (units.Rate, time.Duration) {
-	rate, until := d.whole.At(t)
-	return rate / d.among, until
+// mapped is a function of another capacity.
+type mapped struct {
+	of net.Capacity
+	by func(units.Rate) units.Rate
+}
+
+func (m mapped) At(t time.Duration) (units.Rate, time.Duration) {
+	rate, until := m.of.At(t)
+	return m.by(rate), until
 }

@@ -1,12 +1,14 @@
 package spec
 
 import (
+	"math/bits"
 	"slices"
 	"time"
 
 	"dashemu/engine"
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
+	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/net/tcp"
 )
@@ -59,6 +61,23 @@ func (t *TransportKey) shareAfterHeaders(isGoodput bool) float64 {
 	return 1
 }
 
+// nominal undoes goodput, and errs upwards.
+func (t *TransportKey) nominal(rate units.Rate) units.Rate {
+	if t.goodput() == 1 {
+		return rate
+	}
+	return rate / units.Rate(t.goodput()) * (1 + 1e-12)
+}
+
+// startCost bounds how much later a new connection's bits come than at a steady rate.
+func (t *TransportKey) startCost(rate units.Rate, roundTrip time.Duration) time.Duration {
+	const untilFirstByte, firstWindow = 3, 14_480 * units.Byte // TCP, TLS and the request; ten packets
+	if !t.usesTCP() {
+		return 0
+	}
+	return roundTrip * time.Duration(untilFirstByte+bits.Len64(uint64(rate.For(roundTrip)/firstWindow)))
+}
+
 // These are the round trips of links that are given none.
 const (
 	clientRoundTrip   = 40 * time.Millisecond
@@ -69,13 +88,7 @@ const (
 type Latency = Draw[time.Duration]
 
 // meanLatency is the mean of a latency's distribution, or 0 if none is given.
-func meanLatency(l *Latency) time.Duration {
-	var sum time.Duration
-	for _, value := range l.Values {
-		sum += value
-	}
-	return sum / time.Duration(max(1, len(l.Values)))
-}
+func meanLatency(l *Latency) time.Duration { return meanOr(l, 0) }
 
 // drawLatency returns the i-th user's own latency, or nil if it is the same for all.
 func drawLatency(l *Latency, i int, random engine.Stream) net.Delay {
