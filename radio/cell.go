@@ -10,25 +10,26 @@ import (
 	"dashemu/internal/units"
 )
 
-// A cell schedules its blocks at the start of each slot in which someone waits.
+// A cell schedules its blocks at the start of each slot in which a client has data to receive.
 // When a flow starts or ends, it schedules the rest of the slot again, under
 // the same fades, so that a long slot neither delays a request nor idles.
 type cell struct {
 	*Network
-	index     int
-	scheduler Scheduler
-	window    float64
-	allocator allocator // the scheduler, if the cell may take the fast path
-	timer     engine.Timer
+	index      int
+	scheduler  Scheduler
+	window     float64 // of the clients' moving averages, in slots
+	fillsWater bool    // it uses the scheduler's closed form
+	timer      engine.Timer
 
-	waiting    []*Terminal // with flows
-	shuffled   bool        // they are not in order of ID
+	// A client with flows is either listed in waiting, or one of the peers.
+	waiting    []*Terminal
+	peers      peers
+	shuffled   bool // waiting is not in order of ID
 	blocksUsed float64
 	updated    time.Duration
 
 	ending     *Terminal // whose flow ends when the timer fires, if any
 	endingFlow int
-	fastPath
 
 	carried  units.Size
 	busy     time.Duration
@@ -38,38 +39,51 @@ type cell struct {
 
 func newCell(n *Network, index int) *cell {
 	c := &cell{Network: n, index: index, scheduler: n.model.Scheduler.New(), window: defaultWindow}
-	if w, ok := c.scheduler.(interface{ window() float64 }); ok {
-		c.window = w.window()
-	}
-	if n.model.hasLongSlots() && n.model.fading == nil {
-		c.allocator, _ = c.scheduler.(allocator)
+	if w, ok := c.scheduler.(waterFiller); ok {
+		c.window, c.fillsWater = w.window(), n.model.fading == nil
 	}
 	c.timer = n.clock.NewTimer(c.wake)
 	return c
 }
 
+func (c *cell) idle() bool { return len(c.waiting) == 0 && len(c.peers.byEnd) == 0 }
+
+// add takes in a client that had no flows. Its average has decayed meanwhile.
 func (c *cell) add(t *Terminal) {
-	if !c.model.hasLongSlots() { // in a longer one, its average starts level with the others'
-		idleSlots := float64(c.clock.Now()-t.idleSince) / float64(c.model.Slot)
-		t.user.Average *= math.Exp(-idleSlots / c.window)
+	if !c.levelsNewcomers() {
+		t.user.Average *= c.decay(c.clock.Now() - t.idleSince)
 	}
 	t.user.clearGrant()
-	t.place = len(c.waiting)
-	c.waiting, c.shuffled = append(c.waiting, t), true
-	if c.onFastPath {
-		c.addRow(t)
-	}
+	c.list(t)
 }
 
 func (c *cell) remove(t *Terminal) {
-	last := len(c.waiting) - 1
-	if c.onFastPath {
-		c.removeRow(t, c.waiting[last])
-	}
-	c.waiting[t.place], c.waiting[last].place = c.waiting[last], t.place
-	c.waiting, c.shuffled = c.waiting[:last], true
+	c.unlist(t)
 	t.idleSince = c.clock.Now()
 }
+
+func (c *cell) list(t *Terminal) {
+	t.place = len(c.waiting)
+	c.waiting, c.shuffled = append(c.waiting, t), true
+}
+
+func (c *cell) unlist(t *Terminal) {
+	last := len(c.waiting) - 1
+	c.waiting[t.place], c.waiting[last].place = c.waiting[last], t.place
+	c.waiting, c.shuffled = c.waiting[:last], true
+}
+
+// decay is the share of a moving average that is left after a time, by the standard's slots.
+func (c *cell) decay(elapsed time.Duration) float64 {
+	if c.window == 0 {
+		return 0
+	}
+	return math.Exp(-float64(elapsed) / (c.window * float64(c.model.realSlot)))
+}
+
+// levelsNewcomers reports whether a newcomer's average starts level with the others'. It must if
+// long slots are given out block by block, where a head start would last for whole slots.
+func (c *cell) levelsNewcomers() bool { return c.model.hasLongSlots() && !c.fillsWater }
 
 // changed has the cell schedule again once this instant's events are over.
 func (c *cell) changed() {
@@ -82,7 +96,7 @@ func (c *cell) changed() {
 func (c *cell) advance() {
 	from, now := c.updated, c.clock.Now()
 	c.updated = now
-	if from == now || len(c.waiting) == 0 {
+	if from == now || c.idle() {
 		return
 	}
 	elapsed := now - from
@@ -94,9 +108,10 @@ func (c *cell) advance() {
 	}
 	seconds := float64(elapsed) * 1e-9
 	weight := min(1, float64(elapsed)/float64(c.model.Slot)/c.window)
-	if c.onFastPath {
-		c.accountRows(seconds, weight)
-		return
+	if p := &c.peers; c.fillsWater {
+		weight = 1 - c.decay(elapsed)
+		p.count += p.blocks * seconds
+		p.average += weight * (p.blocks - p.average)
 	}
 	for _, t := range c.waiting {
 		t.account(elapsed, seconds, weight)
@@ -106,25 +121,29 @@ func (c *cell) advance() {
 func (c *cell) wake() {
 	c.advance()
 	if t := c.ending; t != nil && c.endingFlow != noFlow {
+		c.leavePeers(t)
 		t.finish(c.endingFlow)
 		return
 	}
 	c.ending = nil
 	now := c.clock.Now()
 	slotEnd := now - now%c.model.Slot + c.model.Slot
-	if c.onFastPath && c.scheduleRows(now, slotEnd) {
-		return
-	}
-	c.leaveFastPath()
+	c.refreshPeers(now)
 	wake := c.listUsers(now, slotEnd)
 	c.blocksUsed = 0
-	if len(c.served) > 0 {
+	switch {
+	case len(c.served)+len(c.peers.byEnd) == 0:
+	case c.fillsWater:
+		wake = c.fillWater(now, slotEnd)
+	default:
 		c.schedule(now)
 		wake = slotEnd
 	}
 	for _, t := range c.waiting {
 		if len(t.flows) > 1 {
 			t.shareGrant()
+		} else if f := &t.flows[0]; f.hasSource && !f.partial {
+			continue // it cannot end before its source, which will say so
 		}
 		flow, seconds := t.firstEnd()
 		if end, sooner := endsBy(now, seconds, wake); sooner {
@@ -132,8 +151,14 @@ func (c *cell) wake() {
 			c.ending, c.endingFlow = t, flow
 		}
 	}
+	if len(c.peers.byEnd) > 0 {
+		t, seconds := c.peers.firstEnd()
+		if end, sooner := endsBy(now, seconds, wake); sooner {
+			wake = end
+			c.ending, c.endingFlow = t, t.firstFlow
+		}
+	}
 	c.timer.At(wake)
-	c.enterFastPath()
 }
 
 // endsBy returns when a flow with so many seconds left ends, if that is by a time.
@@ -144,8 +169,9 @@ func endsBy(now time.Duration, seconds float64, by time.Duration) (end time.Dura
 	return min(by, engine.Later(now, engine.Seconds(seconds))), true
 }
 
+// sort puts the clients in the order in which a Scheduler sees them. The closed form needs none.
 func (c *cell) sort() {
-	if c.shuffled {
+	if c.shuffled && !c.fillsWater {
 		slices.SortFunc(c.waiting, func(a, b *Terminal) int { return cmp.Compare(a.user.ID, b.user.ID) })
 		for i, t := range c.waiting {
 			t.place = i
@@ -157,8 +183,8 @@ func (c *cell) sort() {
 // listUsers lists the waiting clients that are in coverage, and returns when the
 // first of the others may come into it.
 func (c *cell) listUsers(now, slotEnd time.Duration) (retry time.Duration) {
-	served, users := c.served[:0], c.slot.Users[:0]
-	seconds := float64(slotEnd-now) * 1e-9
+	served := c.served[:0]
+	perSecond := 1e9 / float64(slotEnd-now)
 	retry = engine.Never
 	c.sort()
 	for i := 0; i < len(c.waiting); i++ {
@@ -166,8 +192,13 @@ func (c *cell) listUsers(now, slotEnd time.Duration) (retry time.Duration) {
 		t.refresh(now)
 		switch {
 		case t.blockRate > 0:
-			served, users = append(served, t), append(users, &t.user)
-			t.user.demand = t.demand(seconds)
+			u := &t.user
+			if u.BlockRate != t.blockRate && u.BlockRate > 0 && c.model.hasLongSlots() {
+				u.Average *= t.blockRate / u.BlockRate // as it would over the many real slots that one stands for
+			}
+			u.Waiting = u.Waiting && u.BlockRate > 0
+			u.BlockRate, u.demand = t.blockRate, t.demand(perSecond)
+			served = append(served, t)
 		case c.handOverOnLinkFailure(t, now):
 			c.sort()
 			i--
@@ -177,12 +208,9 @@ func (c *cell) listUsers(now, slotEnd time.Duration) (retry time.Duration) {
 			retry = min(retry, t.until)
 		}
 	}
-	c.served, c.slot.Users = served, users
-	if c.model.hasLongSlots() {
-		c.settleAverages()
-	}
-	for _, t := range c.served {
-		t.user.BlockRate = t.blockRate
+	c.served = served
+	if c.levelsNewcomers() {
+		c.levelNewcomers()
 	}
 	return retry
 }
@@ -199,8 +227,9 @@ func (c *cell) handOverOnLinkFailure(t *Terminal, now time.Duration) bool {
 }
 
 // handOver moves a waiting client and its flows to another cell. This one must
-// have advanced, and be off the fast path.
+// have advanced.
 func (c *cell) handOver(t *Terminal, to *cell) {
+	c.leavePeers(t)
 	for i := range t.flows {
 		f := &t.flows[i]
 		c.credit(f, wholeBytes(f.sent))
@@ -218,15 +247,13 @@ func (c *cell) credit(f *transfer, delivered units.Size) {
 	f.credited = delivered
 }
 
-// settleAverages makes up for long slots. Over the many real slots that one
-// stands for, an average would follow a change of SNR, and a newcomer's would
-// rise to the others'. Left alone, either would take whole slots to itself.
-func (c *cell) settleAverages() {
+// levelNewcomers gives the mean average, in blocks, to the clients that are new or could not use
+// all that they were last offered.
+func (c *cell) levelNewcomers() {
 	level, settled := 0.0, 0.0
 	for _, t := range c.served {
-		if u := &t.user; u.BlockRate > 0 && u.Waiting {
-			u.Average *= t.blockRate / u.BlockRate
-			level += u.Average / t.blockRate
+		if u := &t.user; u.Waiting {
+			level += u.Average / u.BlockRate
 			settled++
 		}
 	}
@@ -234,8 +261,8 @@ func (c *cell) settleAverages() {
 		level, settled = float64(c.model.Blocks), float64(len(c.served))
 	}
 	for _, t := range c.served {
-		if t.user.BlockRate == 0 || !t.user.Waiting {
-			t.user.Average = t.blockRate * level / settled
+		if u := &t.user; !u.Waiting {
+			u.Average = u.BlockRate * level / settled
 		}
 	}
 }
@@ -245,8 +272,13 @@ func (m *Model) piecesFor(users int) int {
 	return min(int(m.Slot/m.realSlot), (users+m.Blocks-1)/m.Blocks)
 }
 
+// schedule has the scheduler give out the blocks one by one.
 func (c *cell) schedule(now time.Duration) {
 	m, s := c.model, &c.slot
+	s.Users = s.Users[:0]
+	for _, t := range c.served {
+		s.Users = append(s.Users, &t.user)
+	}
 	if m.fading != nil {
 		c.fade(now)
 	} else {

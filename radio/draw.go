@@ -7,6 +7,9 @@ import (
 	"dashemu/engine"
 )
 
+// lanes is how many users the vector code takes at a time.
+const lanes = 8
+
 // A drawGroup is the users whose fades are drawn together.
 type drawGroup struct {
 	streams   [lanes]engine.Stream
@@ -39,12 +42,9 @@ func (c *cell) drawRates(slot int) {
 // draw makes a slot's draws, and gives each lane one rate on every block. It returns
 // a bit for each user that has a deep fade.
 func (g *drawGroup) draw(slot int, rates []float32, stride int, top float32) (faded uint) {
-	switch {
-	case widest():
-		faded = drawWidest(g, slot, rates, stride, top)
-	case wide():
+	if wide() {
 		faded = drawWide(g, slot, rates, stride, top)
-	default:
+	} else {
 		faded = drawPlain(g, slot, rates, stride, top)
 	}
 	return faded & (1<<g.users - 1)

@@ -7,11 +7,6 @@ package radio
 //go:noescape
 func drawWide(users *drawGroup, slot int, rates []float32, stride int, top float32) (faded uint)
 
-// drawWidest is drawPlain for all the lanes, used or not. There must be a draw.
-//
-//go:noescape
-func drawWidest(users *drawGroup, slot int, rates []float32, stride int, top float32) (faded uint)
-
 // lookUpDrawsWide is lookUpDraws without checks of bounds. There must be a draw.
 //
 //go:noescape

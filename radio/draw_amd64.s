@@ -3,14 +3,6 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The first word of each engine.Stream is its key.
-DATA keyWords<>+0(SB)/8, $0x0e0c0a0806040200
-GLOBL keyWords<>(SB), RODATA|NOPTR, $8
-
-#define CONSTANT(value, register) \
-	MOVQ         $value, AX \
-	VPBROADCASTQ AX, register
-
 #define GOLDEN_GAMMA 0x9e3779b97f4a7c15
 #define FIRST_MULTIPLIER 0xbf58476d1ce4e5b9
 #define SECOND_MULTIPLIER 0x94d049bb133111eb
@@ -30,70 +22,7 @@ GLOBL keyWords<>(SB), RODATA|NOPTR, $8
 	VMOVUPS Y8, (DI)(BX*4)  \
 	ADDQ    R11, DI
 
-// MIX is SplitMix64's finalizer, as in package engine, with its multipliers in Z14 and Z15.
-#define MIX(from, to) \
-	VPSRLQ  $30, from, Z13 \
-	VPXORQ  Z13, from, to  \
-	VPMULLQ Z14, to, to    \
-	VPSRLQ  $27, to, Z13   \
-	VPXORQ  Z13, to, to    \
-	VPMULLQ Z15, to, to    \
-	VPSRLQ  $31, to, Z13   \
-	VPXORQ  Z13, to, to
-
-TEXT ·drawWidest(SB), NOSPLIT, $0-64
-	MOVQ         users+0(FP), SI
-	MOVQ         rates_base+16(FP), DI
-	MOVQ         stride+40(FP), BX
-	VBROADCASTSS top+48(FP), Y8
-	STRIDES
-	CONSTANT(FIRST_MULTIPLIER, Z14)
-	CONSTANT(SECOND_MULTIPLIER, Z15)
-	CONSTANT(const_evenFades, Z10)
-	CONSTANT(const_oddFades, Z11)
-	CONSTANT(const_everyOtherFade, Z9)
-	VPMULLQ      drawGroup_deepFades(SI), Z9, Z9
-	CONSTANT(GOLDEN_GAMMA, Z12)
-
-	// Z0 becomes the key of each stream's At(slot).
-	MOVQ         slot+8(FP), DX
-	INCQ         DX
-	IMULQ        AX, DX
-	VPBROADCASTQ DX, Z1
-	VPMOVZXBQ    keyWords<>(SB), Z0
-	VMOVDQU64    drawGroup_streams(SI), Z2
-	VPERMI2Q     drawGroup_streams+64(SI), Z2, Z0
-	MIX(Z0, Z0)
-	VPADDQ       Z1, Z0, Z0
-	MIX(Z0, Z0)
-
-	MOVQ   drawGroup_draws+8(SI), CX
-	MOVQ   drawGroup_draws(SI), SI
-	VPXORQ Z3, Z3, Z3                // the carries
-
-next:
-	VPADDQ     Z12, Z0, Z0
-	MIX(Z0, Z1)
-	VMOVDQU64  Z1, (SI)
-	VPSRLQ     $const_fadeBits, Z1, Z2
-	VPANDQ     Z10, Z1, Z1
-	VPANDQ     Z11, Z2, Z2
-	VPADDQ     Z9, Z1, Z1
-	VPADDQ     Z9, Z2, Z2
-	VPTERNLOGQ $0xfe, Z1, Z2, Z3
-	FILL_BLOCKS
-	ADDQ       $(8*const_lanes), SI
-	DECQ       CX
-	JNZ        next
-
-	CONSTANT(const_fadeCarries, Z1)
-	VPTESTMQ Z1, Z3, K1
-	KMOVB    K1, AX
-	MOVQ     AX, faded+56(FP)
-	VZEROUPPER
-	RET
-
-#define WIDE_CONSTANT(value, X, Y) \
+#define CONSTANT(value, X, Y) \
 	MOVQ         $value, AX \
 	VMOVQ        AX, X      \
 	VPBROADCASTQ X, Y
@@ -108,8 +37,8 @@ next:
 	VPSLLQ   $32, Y3, Y3  \
 	VPADDQ   Y3, Y, Y
 
-// WIDE_MIX is MIX, with the multipliers' halves in Y12 to Y15.
-#define WIDE_MIX(from, to) \
+// MIX is SplitMix64's finalizer, as in package engine, with the multipliers' halves in Y12 to Y15.
+#define MIX(from, to) \
 	VPSRLQ $30, from, Y2 \
 	VPXOR  Y2, from, to  \
 	TIMES(Y12, Y13, to)  \
@@ -132,14 +61,14 @@ fill:
 	DECQ    CX
 	JNZ     fill
 
-	WIDE_CONSTANT(FIRST_MULTIPLIER, X12, Y12)
-	WIDE_CONSTANT(SECOND_MULTIPLIER, X14, Y14)
+	CONSTANT(FIRST_MULTIPLIER, X12, Y12)
+	CONSTANT(SECOND_MULTIPLIER, X14, Y14)
 	VPSRLQ       $32, Y12, Y13
 	VPSRLQ       $32, Y14, Y15
-	WIDE_CONSTANT(const_evenFades, X10, Y10)
-	WIDE_CONSTANT(const_oddFades, X11, Y11)
-	WIDE_CONSTANT(const_fadeCarries, X6, Y6)
-	WIDE_CONSTANT(GOLDEN_GAMMA, X8, Y8)
+	CONSTANT(const_evenFades, X10, Y10)
+	CONSTANT(const_oddFades, X11, Y11)
+	CONSTANT(const_fadeCarries, X6, Y6)
+	CONSTANT(GOLDEN_GAMMA, X8, Y8)
 	MOVQ         slot+8(FP), DX
 	INCQ         DX
 	IMULQ        AX, DX
@@ -154,9 +83,9 @@ four:
 	VMOVDQU     drawGroup_streams(SI)(AX*8), Y0
 	VPUNPCKLQDQ drawGroup_streams+32(SI)(AX*8), Y0, Y0
 	VPERMQ      $0xd8, Y0, Y0
-	WIDE_MIX(Y0, Y0)
+	MIX(Y0, Y0)
 	VPADDQ      Y7, Y0, Y0
-	WIDE_MIX(Y0, Y0)
+	MIX(Y0, Y0)
 
 	VMOVDQU drawGroup_deepFades(SI)(BX*8), Y9
 	VPSLLQ  $(2*const_fadeBits), Y9, Y2
@@ -169,7 +98,7 @@ four:
 
 next:
 	VPADDQ  Y8, Y0, Y0
-	WIDE_MIX(Y0, Y1)
+	MIX(Y0, Y1)
 	VMOVDQU Y1, (DI)(BX*8)
 	VPSRLQ  $const_fadeBits, Y1, Y2
 	VPAND   Y10, Y1, Y1

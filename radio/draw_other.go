@@ -2,8 +2,7 @@
 
 package radio
 
-func drawWide(*drawGroup, int, []float32, int, float32) uint   { return 0 }
-func drawWidest(*drawGroup, int, []float32, int, float32) uint { return 0 }
+func drawWide(*drawGroup, int, []float32, int, float32) uint { return 0 }
 
 func lookUpDrawsWide([]float32, int, [][lanes]uint64, int, *[fadeLevels]uint16, *[fadeSteps]float32) {
 }

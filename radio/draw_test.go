@@ -36,18 +36,10 @@ func TestASlotsRatesAreThoseOfEachBlocksOwnFade(t *testing.T) {
 	}
 }
 
-// A processor with AVX-512 would otherwise never run the AVX2 code.
 func TestVectorDrawsAreThePlainOnes(t *testing.T) {
 	t.Parallel()
 	type kernel func(g *drawGroup, slot int, rates []float32, stride int, top float32) uint
-	kernels := map[string]kernel{}
-	if wide() {
-		kernels["AVX2"] = drawWide
-	}
-	if widest() {
-		kernels["AVX-512"] = drawWidest
-	}
-	if len(kernels) == 0 {
+	if !wide() {
 		t.Skip("this build has no vector code")
 	}
 	for seed := range 2000 {
@@ -66,11 +58,9 @@ func TestVectorDrawsAreThePlainOnes(t *testing.T) {
 			return faded & (1<<g.users - 1), rates, draws
 		}
 		wantFaded, wantRates, wantDraws := outcome(drawPlain)
-		for name, draw := range kernels {
-			faded, rates, draws := outcome(draw)
-			if faded != wantFaded || !slices.Equal(rates, wantRates) || !slices.Equal(draws, wantDraws) {
-				t.Fatalf("seed %d: %s differs; it finds deep fades for %08b, want %08b", seed, name, faded, wantFaded)
-			}
+		faded, rates, draws := outcome(drawWide)
+		if faded != wantFaded || !slices.Equal(rates, wantRates) || !slices.Equal(draws, wantDraws) {
+			t.Fatalf("seed %d: the vector code finds deep fades for %08b, want %08b", seed, faded, wantFaded)
 		}
 	}
 }

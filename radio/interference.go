@@ -40,7 +40,7 @@ func (a *activity) in(period time.Duration) float64 {
 func (c *cell) loadIn(period time.Duration) float64 {
 	length := c.model.loadPeriod
 	sent := c.activity.in(period)
-	if end := (period + 1) * length; c.updated < end && len(c.waiting) > 0 { // it wakes at this very instant
+	if end := (period + 1) * length; c.updated < end && !c.idle() { // it wakes at this very instant
 		sent += c.blocksUsed / float64(c.model.Blocks) * float64(end-c.updated)
 	}
 	return sent / float64(length)

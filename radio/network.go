@@ -28,11 +28,11 @@ type Network struct {
 	loads     []knownLoad // by cell, under ByLoad
 
 	// These belong to whichever cell is scheduling, so that they stay in the processor's cache.
-	slot      Slot
-	served    []*Terminal // the terminal of each user in slot
-	drawGroup drawGroup
-	claims    []fairshare.Claim[*transfer]
-	scratch   rowScratch
+	slot        Slot
+	served      []*Terminal // the terminal of each user in slot
+	drawGroup   drawGroup
+	claims      []fairshare.Claim[*transfer]
+	blockClaims []claim
 }
 
 // NewNetwork returns idle cells.

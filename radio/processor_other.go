@@ -2,5 +2,4 @@
 
 package radio
 
-func wide() bool   { return false }
-func widest() bool { return false }
+func wide() bool { return false }

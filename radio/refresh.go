@@ -25,6 +25,7 @@ func (t *Terminal) measure(now time.Duration) {
 		efficiency = model.Efficiency(snr)
 	}
 	t.blockRate = model.usable * efficiency
+	t.blocksPerBit = 1 / t.blockRate
 	if model.fading != nil {
 		t.snrStep = stepOf(snr)
 	}

@@ -22,14 +22,5 @@ func (t *turns) Assign(s *Slot) {
 	}
 }
 
-func (t *turns) allocate(c *columns, a *allocation) bool {
-	clients, extras := len(c.ids), int(a.extras)
-	first := c.find(t.next)
-	clear(a.keys)
-	for i := range extras {
-		a.keys[c.byID[(first+i)%clients]] = 1
-	}
-	a.threshold = 0
-	t.next = int(c.ids[(first+extras+clients-1)%clients]) + 1
-	return true
-}
+// window is 0, because round robin has no memory of what a client has had.
+func (*turns) window() float64 { return 0 }

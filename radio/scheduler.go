@@ -108,8 +108,6 @@ func (s *Slot) Open() bool { return s.left > 0 && s.waiting > 0 }
 // Rates is each user's rate on the block on offer.
 func (s *Slot) Rates() []float32 { return s.rates[s.block*s.stride:][:len(s.Users):len(s.Users)] }
 
-func (s *Slot) faded() bool { return s.stride > 0 }
-
 // Give gives the block on offer to a waiting user. What that user cannot fill
 // stays on offer.
 func (s *Slot) Give(user int) {

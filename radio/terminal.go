@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/container"
 	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/radio/internal/doppler"
@@ -27,18 +28,22 @@ type Terminal struct {
 	idleSince  time.Duration
 	departures []departure
 	cell       *cell
-	place      int  // among the cell's waiting
-	keepsFlows bool // while its cell is on the fast path
+	place      int // among the cell's waiting
+
+	peer      container.Node[*Terminal] // its place among the cell's peers
+	joined    float64                   // their count when it joined them
+	firstFlow int                       // that will end while it is one
 
 	// Every slot reads the rest, so it lies together.
-	fading    engine.Stream
-	until     time.Duration // when the next two must be refreshed
-	blockRate float64       // of one block at the mean SNR
-	snrStep   int
-	user      User // its standing with the scheduler
-	unequal   bool // some of its flows cannot use an equal share, so each has its own rate
-	flows     []transfer
-	inline    [1]transfer // holds a lone flow, which spares an allocation
+	fading       engine.Stream
+	until        time.Duration // when the next three must be refreshed
+	blockRate    float64       // of one block at the mean SNR
+	blocksPerBit float64       // its inverse, which spares a division at each event
+	snrStep      int
+	user         User // what the scheduler sees of it
+	unequal      bool // some of its flows cannot use an equal share, so each has its own rate
+	flows        []transfer
+	inline       [1]transfer // holds a lone flow, which spares an allocation
 }
 
 // A departure is a handover away from a cell.
@@ -51,7 +56,7 @@ type departure struct {
 // after that.
 func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
 	*t = Terminal{network: n, fading: fading, user: User{ID: n.terminals}}
-	t.flows = t.inline[:0]
+	t.flows, t.peer.Value = t.inline[:0], t
 	var speed units.Speed
 	speed, t.channel = speedOf(channel)
 	if m := n.model; m.Doppler {
@@ -78,7 +83,6 @@ func (t *Terminal) HandOver() int {
 		return to.index
 	}
 	from.advance()
-	from.leaveFastPath()
 	from.handOver(t, to)
 	from.changed()
 	return to.index
@@ -126,9 +130,7 @@ func (t *Terminal) Start(f *net.Flow) {
 
 func (t *Terminal) activate(f transfer) {
 	t.cell.advance()
-	if len(t.flows) > 0 {
-		t.cell.returnFlow(t)
-	}
+	t.cell.leavePeers(t)
 	f.hasSource = f.sourceOpen
 	t.flows = append(t.flows, f)
 	if len(t.flows) == 1 {
@@ -153,7 +155,7 @@ func (t *Terminal) Grant(flow *net.Flow, total units.Size) {
 	}
 	f := &t.flows[i]
 	t.cell.advance()
-	t.cell.returnFlow(t)
+	t.cell.leavePeers(t)
 	f.setSize(max(size, f.sent))
 	f.hasSource = f.sourceOpen
 	t.cell.changed()
@@ -166,7 +168,7 @@ func (t *Terminal) Freed(f *net.Flow) {
 		t.paused[i].sourceOpen = false
 	}
 	if i := indexOf(t.flows, f); i >= 0 {
-		t.cell.returnFlow(t)
+		t.cell.leavePeers(t)
 		t.flows[i].sourceOpen, t.flows[i].hasSource = false, false
 	}
 	t.cell.changed()
@@ -185,6 +187,7 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 	}
 	delivered := wholeBytes(t.sentByNow(i))
 	t.cell.advance()
+	t.cell.leavePeers(t)
 	t.deactivate(i, delivered)
 	return delivered
 }
@@ -202,13 +205,11 @@ func (t *Terminal) Delivered(f *net.Flow) units.Size {
 
 // sentByNow is what a flow will have sent once its cell has advanced.
 func (t *Terminal) sentByNow(i int) float64 {
-	f, granted := t.flows[i], t.user.Granted
-	if t.cell.onFastPath && !t.keepsFlows {
-		g, row := t.cell.at(t.place)
-		f.sent, granted = g.sent[row], g.granted[row]
-	}
-	if elapsed := t.network.clock.Now() - t.cell.updated; elapsed > 0 {
-		t.deliver(&f, granted, float64(elapsed)*1e-9)
+	f, seconds := t.flows[i], float64(t.network.clock.Now()-t.cell.updated)*1e-9
+	if p := &t.cell.peers; t.peer.InHeap() {
+		t.deliver(&f, t.user.BlockRate, p.count+p.blocks*seconds-t.joined)
+	} else if seconds > 0 {
+		t.deliver(&f, t.user.Granted, seconds)
 	}
 	return f.sent
 }

@@ -33,30 +33,19 @@ func (f *transfer) setSize(size float64) {
 	f.size, f.partial = size, size < float64(f.Size)
 }
 
-// available is how many of its bits the source has brought.
-func (f *transfer) available() float64 {
-	available, _ := f.supply.Read(f.Flow)
-	return available
-}
-
-// loneFlow returns its flow if it has just one, and that has no source. Most terminals are
-// so in most slots, and the methods below have a short way for them.
-func (t *Terminal) loneFlow() *transfer {
-	if len(t.flows) != 1 || t.flows[0].hasSource {
-		return nil
+// waitsForSource reports whether a source may hold back any of its flows.
+func (t *Terminal) waitsForSource() bool {
+	for i := range t.flows {
+		if t.flows[i].hasSource {
+			return true
+		}
 	}
-	return &t.flows[0]
+	return false
 }
 
-// demand is the most rate that its flows can use for the next so many seconds.
-func (t *Terminal) demand(seconds float64) float64 {
-	if t.loneFlow() != nil {
-		return math.Inf(1)
-	}
-	return t.sumDemands(seconds)
-}
-
-func (t *Terminal) sumDemands(seconds float64) (total float64) {
+// demand is the most rate that its flows can use in the rest of the slot, which lasts 1/perSecond
+// seconds. A relay can use its source's rate, and as much more as catches up with it by then.
+func (t *Terminal) demand(perSecond float64) (total float64) {
 	for i := range t.flows {
 		f := &t.flows[i]
 		f.demand = math.Inf(1)
@@ -65,16 +54,13 @@ func (t *Terminal) sumDemands(seconds float64) (total float64) {
 			if f.partial && available >= f.size {
 				f.hasSource = false
 			} else {
-				f.demand = relayDemand(available-f.sent, inflow, seconds)
+				f.demand = inflow + (available-f.sent)*perSecond
 			}
 		}
 		total += f.demand
 	}
 	return total
 }
-
-// relayDemand is the rate at which a flow catches up with its source in so many seconds.
-func relayDemand(behind, inflow, seconds float64) float64 { return inflow + behind/seconds }
 
 // shareGrant divides its rate among several flows. Those that can use less than
 // an equal share take what they can, and the others split the rest.
@@ -107,19 +93,12 @@ func (t *Terminal) shareOf(f *transfer, granted float64) (rate, among float64) {
 }
 
 // account notes what its grant carried in a stretch of time, which has a weight
-// in the average. It must round as columns.deliver does.
+// in the average.
 func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
 	u := &t.user
-	u.Average += float64(weight * (u.Granted - u.Average))
+	u.Average += weight * (u.Granted - u.Average)
 	if u.Blocks == 0 && u.BlockRate == 0 {
 		t.Uncovered += elapsed
-	}
-	if f := t.loneFlow(); f != nil {
-		f.sent += float64(u.Granted * seconds)
-		if f.sent > f.size {
-			f.sent = f.size
-		}
-		return
 	}
 	for i := range t.flows {
 		t.deliver(&t.flows[i], u.Granted, seconds)
@@ -129,13 +108,15 @@ func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
 // deliver adds to a flow what its share of a grant carries in so many seconds.
 func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 	rate, among := t.shareOf(f, granted)
-	bits := float64(rate * seconds)
+	bits := rate * seconds
 	if among > 1 {
 		bits /= among
 	}
 	f.sent += bits
 	if f.hasSource {
-		f.sent = min(f.sent, f.available())
+		if available, _ := f.supply.Read(f.Flow); f.sent > available {
+			f.sent = available
+		}
 	}
 	if f.sent > f.size {
 		f.sent = f.size
@@ -147,13 +128,13 @@ func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 // brought it all. A source's end is announced by Freed, but its reaching a partial
 // grant is not, so if that comes first it is returned, with noFlow.
 func (t *Terminal) firstEnd() (first int, seconds float64) {
-	if f := t.loneFlow(); f != nil && f.sent < f.size {
-		return 0, (f.size - f.sent) * (1 / t.user.Granted)
-	}
 	first, seconds = noFlow, math.Inf(1)
 	for i := range t.flows {
 		f := &t.flows[i]
 		if f.hasSource {
+			if !f.partial {
+				continue
+			}
 			if wait := f.untilAvailable(); wait < seconds {
 				first, seconds = noFlow, wait
 			}
@@ -173,10 +154,8 @@ func (t *Terminal) firstEnd() (first int, seconds float64) {
 
 // untilAvailable is the seconds until the source has brought all of a partial grant.
 func (f *transfer) untilAvailable() float64 {
-	if f.partial {
-		if available, inflow := f.supply.Read(f.Flow); available < f.size {
-			return (f.size-available)/inflow + 1e-9 // a nanosecond late, to be sure of it
-		}
+	if available, inflow := f.supply.Read(f.Flow); available < f.size {
+		return (f.size-available)/inflow + 1e-9 // a nanosecond late, to be sure of it
 	}
 	return math.Inf(1)
 }

@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -10,22 +11,6 @@ import (
 	"dashemu/internal/units"
 	"dashemu/net"
 )
-
-// counted counts the slots that an allocator allocates, and those that it declines.
-type counted struct {
-	allocator
-	allocated, declined int
-}
-
-func (c *counted) allocate(rows *columns, a *allocation) bool {
-	ok := c.allocator.allocate(rows, a)
-	if ok {
-		c.allocated++
-	} else {
-		c.declined++
-	}
-	return ok
-}
 
 func oneOf[T any](random *engine.Stream, values ...T) T { return values[random.IntN(len(values))] }
 
@@ -102,15 +87,6 @@ func (s *scene) play() []float64 {
 	return append(s.log, float64(usage.Carried), float64(usage.Busy), usage.Offered)
 }
 
-// playScene plays the world of a seed, with each cell's allocator replaced.
-func playScene(seed int, replace func(allocator) allocator) []float64 {
-	s := newScene(seed)
-	for _, cell := range s.cells {
-		cell.allocator = replace(cell.allocator)
-	}
-	return s.play()
-}
-
 // choke has other traffic take most of the backhaul now and then, unknown to the cells.
 func (s *scene) choke(every time.Duration) {
 	flows := make([]net.Flow, 200)
@@ -173,35 +149,7 @@ func (s *scene) download(t *Terminal, random engine.Stream) {
 	next.At(0)
 }
 
-func TestTheFastPathChangesNoBit(t *testing.T) {
-	t.Parallel()
-	scenes := 400
-	onFastPath, declined := 0, 0
-	if !testenv.Thorough() {
-		scenes = 100
-	}
-	for seed := range scenes {
-		var count *counted
-		got := playScene(seed, func(a allocator) allocator {
-			count = &counted{allocator: a}
-			return count
-		})
-		want := playScene(seed, func(allocator) allocator { return nil })
-		if !slices.Equal(got, want) {
-			t.Fatalf("scene %d differs from the same one scheduled piece by piece", seed)
-		}
-		declined += count.declined
-		if count.allocated > 100 {
-			onFastPath++
-		}
-	}
-	t.Logf("%d of %d scenes took the fast path, and %d allocations were declined", onFastPath, scenes, declined)
-	if onFastPath < scenes/4 || declined == 0 {
-		t.Error("that is too few to tell")
-	}
-}
-
-func TestFlowsThatEndTogetherDoSoEvenIfNewcomersTakeEveryPiece(t *testing.T) {
+func TestFlowsThatEndTogetherDoSoEvenIfNewcomersTakeEveryBlock(t *testing.T) {
 	r := newRig(config(roundRobin{}, 2*realSlot, false))
 	var ends []time.Duration
 	for range 25 {
@@ -219,44 +167,114 @@ func TestFlowsThatEndTogetherDoSoEvenIfNewcomersTakeEveryPiece(t *testing.T) {
 	}
 }
 
-// An allocation must be right or declined, however far apart the averages are.
-func TestAnAllocationIsWhatTheSchedulerWouldGive(t *testing.T) {
-	t.Parallel()
-	allocated := 0
-	const slots = 20000
-	for seed := range slots {
-		random := engine.NewStream(7, seed)
-		users, blocks := 1+random.IntN(70), 1+random.IntN(50)
-		window := oneOf(&random, 2, 100, 100000)
-		pieces := (users + blocks - 1) / blocks
-		// Few distinct values make ties, and standings a whole piece apart, common.
-		spread := oneOf(&random, 0.01, 1, 2, 3) / float64(pieces*(window-1))
-		values := 1 + random.IntN(1<<random.IntN(10))
-		var s Slot
-		var rows columns
-		for id := range users {
-			rate := oneOf(&random, 792e3, 1e4+7e5*random.Float64())
-			average := rate * (1 + spread*float64(random.IntN(values))/float64(values))
-			s.Users = append(s.Users, &User{ID: id, Average: average, demand: 1e300})
-			s.rates = append(s.rates, float32(rate))
-			g, i := rows.push(id)
-			g.average[i], g.rate[i] = average, rate
-		}
-		scheduler, a := &fairScheduler{past: float64(window - 1)}, &allocation{}
-		a.begin(users, blocks, pieces)
-		if !scheduler.allocate(&rows, a) {
-			continue
-		}
-		allocated++
-		s.begin(blocks, pieces)
-		scheduler.Assign(&s)
-		for row, u := range s.Users {
-			if a.blocks(row) != u.Blocks {
-				t.Fatalf("slot %d: user %d is allocated %v blocks, want %v", seed, row, a.blocks(row), u.Blocks)
+// blockByBlock hides a scheduler's closed form, so that its Assign gives out every block.
+type blockByBlock struct{ Algorithm }
+
+func (b blockByBlock) New() Scheduler { return struct{ Scheduler }{b.Algorithm.New()} }
+
+// burstEnds has clients fetch files at fixed times, some through links of their own and some in
+// growing rounds as in TCP's slow start. It returns how long each download took.
+func burstEnds(seed int, scheduler Algorithm, slot time.Duration, withSources bool) (seconds []float64) {
+	random, r := engine.NewStream(7, seed), newRig(config(scheduler, slot, false))
+	clients := 2 + random.IntN(12)
+	seconds = make([]float64, 3*clients)
+	for client := range clients {
+		t := r.pinned(0, units.Decibels(20*random.Float64()))
+		for i := 3 * client; i < 3*client+3; i++ {
+			start := engine.Seconds(6 * random.Float64())
+			flow := &net.Flow{Size: units.Size((0.2 + random.Float64()) * 2e7 / float64(clients))}
+			flow.Done = func() { seconds[i] = (r.Now() - start).Seconds() }
+			sourceRate, rounds := oneOf(&random, 0, 0, 0, 5e5, 2e6, 1e8), oneOf(&random, 0, 4)
+			r.at(start, func() {
+				// Block by block, round robin counts the scrap of a block that a relay leaves as the next
+				// client's whole turn. That makes it no oracle for a fair share beside slow sources.
+				if sourceRate > 0 && withSources {
+					flow.Source = &net.Flow{Size: flow.Size, Done: func() { t.Freed(flow) }}
+					new(net.Link).Open(&r.Clock, net.Constant(sourceRate), net.FixedDelay(0)).Start(flow.Source)
+				}
+				t.Start(flow)
+			})
+			for round := range rounds + 1 {
+				r.at(start+time.Duration(round)*40*time.Millisecond, func() { t.Grant(flow, flow.Size>>(rounds-round)) })
 			}
 		}
 	}
-	if allocated < slots/4 || allocated > slots*9/10 {
-		t.Errorf("%d of %d slots were allocated, which tests only one side", allocated, slots)
+	r.run(engine.Never)
+	return seconds
+}
+
+func TestWaterFillingAgreesWithGivingOutEveryBlockOfEverySlot(t *testing.T) {
+	t.Parallel()
+	worlds := 20
+	if testenv.Thorough() {
+		worlds = 200
+	}
+	for _, scheduler := range []Algorithm{fair, roundRobin{}} {
+		var oracle [][]float64
+		for seed := range worlds {
+			oracle = append(oracle, burstEnds(seed, blockByBlock{scheduler}, realSlot, scheduler == fair))
+		}
+		for slot, tolerance := range map[time.Duration]float64{realSlot: 0.002, 100 * realSlot: 0.01, time.Second: 0.03} {
+			var errors []float64
+			for seed, want := range oracle {
+				for i, got := range burstEnds(seed, scheduler, slot, scheduler == fair) {
+					errors = append(errors, math.Abs(got/want[i]-1))
+				}
+			}
+			mean := sum(errors) / float64(len(errors))
+			t.Logf("%T, %v slots: downloads differ by %.2f%% on average, and %.1f%% at most",
+				scheduler, slot, 100*mean, 100*slices.Max(errors))
+			if !(mean <= tolerance) {
+				t.Errorf("that is more than %v on average", tolerance)
+			}
+		}
+	}
+}
+
+func TestWaterFillingGivesANewcomerTheWholeCellUntilItIsLevel(t *testing.T) {
+	// Two clients have half each, and decay from there while the third rises from 0. With a window
+	// of τ = 100 ms they meet when ½·e^(−t/τ) = 1 − e^(−t/τ), which is after τ·ln 1.5.
+	capacity, level := cellHz*shannon(10), 0.1*math.Log(1.5)
+	for _, slot := range []time.Duration{100 * realSlot, time.Second} {
+		r := newRig(config(fair, slot, false))
+		r.pinned(0, 0).Start(&net.Flow{Size: 1e15})
+		r.pinned(0, 20).Start(&net.Flow{Size: 1e15})
+		r.run(5 * time.Second)
+		newcomer, flow := r.pinned(0, 10), &net.Flow{Size: 1e15}
+		newcomer.Start(flow)
+		r.run(5*time.Second + 30*time.Millisecond)
+		testenv.Near(t, "bits after 30 ms", float64(newcomer.Delivered(flow)), capacity*0.03, 10)
+		r.run(6 * time.Second)
+		testenv.Near(t, "bits after 1 s", float64(newcomer.Delivered(flow)), capacity*(level+(1-level)/3), 10)
+	}
+}
+
+func TestWaterFillingFindsTheLevelThatBisectionDoes(t *testing.T) {
+	t.Parallel()
+	for seed := range 3000 {
+		random := engine.NewStream(8, seed)
+		claims, past := make([]claim, 1+random.IntN(30)), oneOf(&random, 0, 0.6, 99)
+		for i := range claims {
+			most := oneOf(&random, 0, random.Float64(), 10*random.Float64(), oneOf(&random, 0.1, math.Inf(1)))
+			claims[i] = claim{clients: oneOf(&random, 1.0, 1, 7), average: 3 * random.Float64(), most: most}
+		}
+		share := func(c claim, level float64) float64 { return min(max(level-past*c.average, 0), c.most) }
+		low, high, total := 0.0, 1e3, 0.0
+		for range 60 {
+			level := (low + high) / 2
+			total = 0
+			for _, c := range claims {
+				total += c.clients * share(c, level)
+			}
+			if total < 25 {
+				low = level
+			} else {
+				high = level
+			}
+		}
+		testenv.Near(t, "blocks in use", solve(claims, 25, past), total, 1e-9)
+		for _, c := range claims {
+			testenv.Near(t, "a claim's blocks", c.blocks, share(c, high), 1e-9)
+		}
 	}
 }

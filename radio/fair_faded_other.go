@@ -1,5 +1,0 @@
-//go:build !amd64 || purego
-
-package radio
-
-func giveWide([]int32, []*User, []float32, []float32, float64, float64) int { return 0 }
