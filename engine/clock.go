@@ -4,8 +4,11 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"time"
+
+	"dashemu/internal/container"
 )
 
 // Never is later than any event. A timer set for it does not fire.
@@ -17,14 +20,10 @@ const eventsBetweenPolls = 64
 // A Clock holds emulated time and fires timers in order of time, then of
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
-	now       time.Duration
-	callbacks []func() // by timer
-	queue     queue
-	// Timers that are set for the present instant skip the queue. They were set
-	// after all that it holds for this instant, and so fire after those.
-	due     []int32
-	fired   int // of due
-	stopped bool
+	now      time.Duration
+	queue    container.Heap[time.Duration, func()] // the timers that are set
+	settings uint64                                // how many there have been, which orders the timers of one instant
+	stopped  bool
 }
 
 // Now is the time since the run began.
@@ -44,11 +43,11 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 				return err
 			}
 		}
-		timer := c.pop(until)
-		if timer == unset {
+		if len(c.queue) == 0 || c.queue[0].Key > until {
 			break
 		}
-		c.callbacks[timer]()
+		c.now = c.queue[0].Key
+		c.queue.Pop()()
 		if c.stopped {
 			return nil
 		}
@@ -61,48 +60,45 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 
 // Next is the time of the next event, or Never if no timer is set.
 func (c *Clock) Next() time.Duration {
-	for i := c.fired; i < len(c.due); i++ {
-		if c.stillDue(i) {
-			return c.now
-		}
+	if len(c.queue) == 0 {
+		return Never
 	}
-	return c.queue.earliest().at
+	return c.queue[0].Key
 }
 
-// pop takes the next timer to fire, or unset, and moves the clock to its time.
-func (c *Clock) pop(until time.Duration) int32 {
-	q := &c.queue
-	if last := len(q.short) - 1; last >= 0 && len(c.due) == 0 && q.short[last].at <= until { // the commonest case
-		first := q.short[last]
-		q.short = q.short[:last]
-		q.places[first.timer] = unset
-		c.now = first.at
-		return first.timer
-	}
-	first := c.queue.earliest()
-	if len(c.due) > 0 && first.at > c.now {
-		for c.fired < len(c.due) {
-			i := c.fired
-			c.fired++
-			if c.stillDue(i) {
-				c.queue.places[c.due[i]] = unset
-				return c.due[i]
-			}
-		}
-		c.due, c.fired = c.due[:0], 0
-	}
-	if first.at > until || first.at == Never {
-		return unset
-	}
-	c.queue.cancel(first.timer)
-	c.now = first.at
-	return first.timer
+// A Timer calls one function at the time it was last set for. An agent makes
+// its timers once and sets them again and again, so events allocate nothing.
+// Copies of a Timer are the same timer.
+type Timer struct {
+	clock *Clock
+	node  *container.Node[func()]
 }
 
-// stillDue reports whether the i-th of due has been neither cancelled nor set again.
-func (c *Clock) stillDue(i int) bool { return c.queue.places[c.due[i]] == placeInDue(i) }
+// NewTimer returns a timer that is not yet set.
+func (c *Clock) NewTimer(fire func()) Timer { return Timer{c, &container.Node[func()]{Value: fire}} }
 
-func placeInDue(i int) int32 { return int32(unset - 1 - i) }
+// At sets the timer, replacing any earlier setting. A time in the past panics.
+func (t Timer) At(at time.Duration) {
+	switch c := t.clock; {
+	case at < c.now:
+		panic(fmt.Sprintf("engine: timer set for %v, but it is already %v", at, c.now))
+	case at == Never:
+		t.Cancel()
+	default:
+		c.settings++
+		c.queue.SetOrdered(t.node, at, c.settings)
+	}
+}
+
+// After sets the timer for d from now.
+func (t Timer) After(d time.Duration) { t.At(Later(t.clock.now, d)) }
+
+// Cancel unsets the timer. It does nothing if the timer is not set.
+func (t Timer) Cancel() {
+	if t.node.InHeap() {
+		t.clock.queue.Remove(t.node)
+	}
+}
 
 // Later returns t + d, or Never where the sum would overflow.
 func Later(t, d time.Duration) time.Duration {

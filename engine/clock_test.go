@@ -19,17 +19,6 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 			id int
 		}
 		var c Clock
-		switch rapid.SampledFrom([]string{"short list", "outgrowing it", "heap", "wheel"}).Draw(t, "queue") {
-		case "outgrowing it":
-			for range shortLimit - 20 {
-				c.NewTimer(func() {}).At(time.Hour)
-			}
-		case "heap":
-			c.queue.leaveShortList()
-		case "wheel":
-			enlarge(&c)
-		}
-		c.queue.order = lastOrder - uint32(rapid.IntRange(0, 200).Draw(t, "orders left"))
 		var live []setting // in the order of setting
 		timers, steps := make([]Timer, 60), 400
 		change := func(n int) {
@@ -68,6 +57,23 @@ func TestRunEndsAtItsLimit(t *testing.T) {
 	c.NewTimer(func() { fired++ }).At(7)
 	if err := c.Run(t.Context(), 6); err != nil || fired != 1 || c.Now() != 6 {
 		t.Errorf("fired %d by %v (%v), want 1 by 6ns", fired, c.Now(), err)
+	}
+}
+
+func TestNextIsTheTimeOfTheNextEvent(t *testing.T) {
+	var c Clock
+	now, soon, late := c.NewTimer(func() {}), c.NewTimer(func() {}), c.NewTimer(func() {})
+	now.At(0)
+	soon.At(5)
+	late.At(9)
+	for _, step := range []struct {
+		want   time.Duration
+		cancel Timer
+	}{{0, now}, {5, soon}, {9, late}, {Never, late}} {
+		if got := c.Next(); got != step.want {
+			t.Errorf("got %v, want %v", got, step.want)
+		}
+		step.cancel.Cancel()
 	}
 }
 
@@ -121,7 +127,7 @@ func churn(pending int) func(n int) {
 }
 
 func TestEventsAllocateNothing(t *testing.T) {
-	for _, pending := range []int{100, 2 * largeFrom} {
+	for _, pending := range []int{100, 8000} {
 		fire := churn(pending)
 		fire(1_000_000) // by when the queue has all the room that it needs
 		if n := testing.AllocsPerRun(10, func() { fire(10_000) }); n != 0 {

@@ -3,6 +3,7 @@ package net
 import (
 	"time"
 
+	"dashemu/internal/container"
 	"dashemu/internal/units"
 )
 
@@ -30,7 +31,7 @@ type Flow struct {
 	rate float64
 
 	pool   *pool
-	cohort *cohort // which is to a relay what a pool is to other flows
+	cohort *cohort // does its accounts in place of a pool, if it is an indexed relay
 	scale  float64 // its rate over the pool's speed
 	joined float64 // the pool's count at which it had sent nothing
 	byEnd  node    // in the pool's heap
@@ -39,6 +40,12 @@ type Flow struct {
 	watched *flowHeap // where its source's link keeps it
 	byLevel node      // in that heap, or in one of a limitIndex
 }
+
+// A flowHeap has the flow with the lowest key first, and a node is a flow's place in one.
+type (
+	flowHeap = container.Heap[float64, *Flow]
+	node     = container.Node[*Flow]
+)
 
 // A flowState says how a link keeps a flow that is under way.
 type flowState uint8

@@ -1,8 +1,7 @@
 package net
 
 // maxListed is how many flows a link lists before it indexes those that have a
-// limit. Every event visits the list. The two ways round differently, so a
-// change to this number can move an event by a nanosecond.
+// limit. Every event visits the list.
 const maxListed = 32
 
 // A limitIndex holds flows that have a limit and no source. An event touches
@@ -35,19 +34,19 @@ func (l *Link) indexLimitedFlows() {
 func (x *limitIndex) addAtShare(f *Flow) {
 	f.state = indexed
 	x.atShare.add(f, f.weight())
-	x.lowest.push(&f.byLevel, float64(f.limit)/f.weight())
+	x.lowest.Set(&f.byLevel, float64(f.limit)/f.weight())
 }
 
 func (x *limitIndex) addAtLimit(f *Flow) {
 	x.atLimit.add(f, float64(f.limit))
-	x.highest.push(&f.byLevel, -float64(f.limit)/f.weight())
+	x.highest.Set(&f.byLevel, -float64(f.limit)/f.weight())
 }
 
 func (x *limitIndex) remove(f *Flow) {
 	if f.pool == &x.atLimit {
-		x.highest.remove(&f.byLevel)
+		x.highest.Remove(&f.byLevel)
 	} else {
-		x.lowest.remove(&f.byLevel)
+		x.lowest.Remove(&f.byLevel)
 	}
 	f.sent = f.pool.sent(f, 0)
 	f.pool.remove(f)
@@ -59,14 +58,14 @@ func (x *limitIndex) remove(f *Flow) {
 // only make the level too low, so every move raises it.
 func (x *limitIndex) settle(divide func(taken, weight float64) float64) float64 {
 	level := divide(x.atLimit.total, x.atShare.total)
-	for len(x.highest) > 0 && -x.highest[0].key > level {
-		f := x.highest[0].flow
+	for len(x.highest) > 0 && -x.highest[0].Key > level {
+		f := x.highest[0].Value
 		x.remove(f)
 		x.addAtShare(f)
 		level = divide(x.atLimit.total, x.atShare.total)
 	}
-	for len(x.lowest) > 0 && x.lowest[0].key < level {
-		f := x.lowest[0].flow
+	for len(x.lowest) > 0 && x.lowest[0].Key < level {
+		f := x.lowest[0].Value
 		x.remove(f)
 		x.addAtLimit(f)
 		level = divide(x.atLimit.total, x.atShare.total)

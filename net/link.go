@@ -90,7 +90,7 @@ func (l *Link) StartGranted(f *Flow, total units.Size) {
 	l.advance()
 	f.link = l
 	f.sent, f.granted = 0, float64(min(total, f.Size))
-	f.byEnd.flow, f.byLevel.flow = f, f
+	f.byEnd.Value, f.byLevel.Value = f, f
 	if !f.background {
 		l.videoFlows++
 	}

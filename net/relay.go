@@ -39,11 +39,11 @@ func (l *Link) addRelay(f *Flow) {
 // watchIn moves a relay to one of a relayWatch's heaps, or with nil to none.
 func (f *Flow) watchIn(heap *flowHeap, key float64) {
 	if f.watched != nil {
-		f.watched.remove(&f.byLevel)
+		f.watched.Remove(&f.byLevel)
 	}
 	f.watched = heap
 	if heap != nil {
-		heap.push(&f.byLevel, key)
+		heap.Set(&f.byLevel, key)
 	}
 }
 
@@ -84,17 +84,17 @@ func (f *Flow) watchSource() {
 
 // sourcesChanged follows each sharing out of the link.
 func (w *relayWatch) sourcesChanged(level float64) {
-	for len(w.faster) > 0 && w.faster[0].key <= level {
+	for len(w.faster) > 0 && w.faster[0].Key <= level {
 		top := w.faster[0]
-		top.flow.link.advance()
-		top.flow.watchIn(&w.slower, -top.key)
+		top.Value.link.advance()
+		top.Value.watchIn(&w.slower, -top.Key)
 	}
-	for len(w.slower) > 0 && -w.slower[0].key > level {
+	for len(w.slower) > 0 && -w.slower[0].Key > level {
 		top := w.slower[0]
-		top.flow.watchIn(&w.faster, -top.key)
+		top.Value.watchIn(&w.faster, -top.Key)
 	}
 	for _, e := range w.always {
-		if l := e.flow.link; !l.stale {
+		if l := e.Value.link; !l.stale {
 			l.stale = true
 			w.stale = append(w.stale, l)
 		}
@@ -106,3 +106,37 @@ func (w *relayWatch) sourcesChanged(level float64) {
 	}
 	w.stale = w.stale[:0]
 }
+
+// A Supply reads how far a relay's source has got. A carrier that asks this of many flows
+// at every event keeps one beside each. It then mostly reads the source's link alone, and
+// neither flow, which would miss the processor's cache. The zero value is ready, and serves
+// one relay from its start to its end.
+type Supply struct {
+	link       *Link // nil unless the source was at its fair share, with a weight of 1
+	joined     float64
+	nearEnd    float64 // bits from which the source may have left its pool
+	generation uint64  // of that pool
+}
+
+// Read returns exactly what a relay's Available and Inflow do.
+func (s *Supply) Read(relay *Flow) (available, inflow float64) {
+	if l := s.link; l != nil && !l.skipping && l.fairShare.generation == s.generation {
+		p := &l.fairShare
+		if sent := p.countAfter(seconds(l.clock.Now()-l.updated)) - s.joined; sent < s.nearEnd {
+			return sent, p.speed
+		}
+	}
+	return s.visit(relay)
+}
+
+func (s *Supply) visit(relay *Flow) (available, inflow float64) {
+	s.link = nil
+	if source := relay.Source; relay.hasSource() && source.pool == &source.link.fairShare && source.scale == 1 {
+		*s = Supply{source.link, source.joined, source.nearEnd(), source.pool.generation}
+	}
+	return relay.Available(), relay.Inflow()
+}
+
+// nearEnd is a little short of what a flow is granted: by more than a link carries in the
+// nanosecond to which an end is rounded, or else its end only costs every Supply a visit.
+func (f *Flow) nearEnd() float64 { return f.granted - 100 }

@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/container"
 )
 
 // maxListedRelays is how many flows a link lists before it indexes the relays among them.
 const maxListedRelays = 16
 
 // A relayIndex holds the relays of one other link, so that an event need not visit
-// them all. Its plain twin is the link's list, which every event does visit.
+// them all. A link with few relays keeps them in its list, which every event does visit.
 //
 // A relay here has no limit, and its source is either paused or has its fair share. So a relay
 // that has caught up runs at the level of the source's link, times its ratio, and one that is behind
@@ -33,7 +34,7 @@ type relayIndex struct {
 
 	waiting flowHeap // in any order
 	size    int
-	idle    []*cohort
+	idle    container.FreeList[cohort]
 }
 
 func (x *relayIndex) empty() bool { return x == nil || x.size == 0 }
@@ -42,7 +43,7 @@ func (x *relayIndex) empty() bool { return x == nil || x.size == 0 }
 func (l *Link) indexRelays() {
 	if l.relayed == nil {
 		l.relayed = &relayIndex{watcher: Flow{link: l}, caughtUp: map[float64]*cohort{}}
-		l.relayed.watcher.byLevel.flow = &l.relayed.watcher
+		l.relayed.watcher.byLevel.Value = &l.relayed.watcher
 	}
 	x := l.relayed
 	others := l.listed[:0]
@@ -96,7 +97,7 @@ func (x *relayIndex) add(f *Flow) {
 	x.size++
 	f.state = inCohort
 	f.watchIn(nil, 0)
-	c := x.idleCohort()
+	c, _ := x.idle.Get()
 	c.begin(f, f.stop())
 	if f.Source.state == paused { // it stops where it would catch up
 		c.ratio = 0
@@ -123,7 +124,7 @@ func (f *Flow) stop() float64 {
 // remove takes a relay out, with its count as it is. The link must have been advanced.
 func (x *relayIndex) remove(f *Flow) {
 	if f.state == waiting {
-		x.waiting.remove(&f.byEnd)
+		x.waiting.Remove(&f.byEnd)
 	} else {
 		f.sent = f.cohort.sent(f, 0)
 		x.leaveCohort(f)
@@ -138,11 +139,11 @@ func (x *relayIndex) remove(f *Flow) {
 func (x *relayIndex) only() *Flow {
 	switch {
 	case !x.atSource.empty():
-		return x.atSource.stops[0].flow
+		return x.atSource.stops[0].Value
 	case !x.atShare.empty():
-		return x.atShare.stops[0].flow
+		return x.atShare.stops[0].Value
 	default:
-		return x.waiting[0].flow
+		return x.waiting[0].Value
 	}
 }
 
@@ -151,21 +152,12 @@ func (x *relayIndex) leaveCohort(f *Flow) {
 	if len(c.relays) == 1 {
 		x.removeCohort(c)
 		c.remove(f)
-		x.idle = append(x.idle, c)
+		x.idle.Put(c)
 		return
 	}
 	c.counter.remove(c)
 	c.remove(f)
 	c.counter.add(c)
-}
-
-func (x *relayIndex) idleCohort() *cohort {
-	if last := len(x.idle) - 1; last >= 0 {
-		c := x.idle[last]
-		x.idle = x.idle[:last]
-		return c
-	}
-	return &cohort{}
 }
 
 func (x *relayIndex) addBehind(c *cohort, position, lag float64) {
@@ -183,10 +175,10 @@ func (x *relayIndex) addCaughtUp(c *cohort, position float64) {
 			c, other = other, c
 		}
 		c.absorb(other)
-		x.idle = append(x.idle, other)
+		x.idle.Put(other)
 	}
 	x.atSource.add(c)
-	x.highest.push(&c.byRatio, -c.ratio)
+	x.highest.Set(&c.byRatio, -c.ratio)
 	x.caughtUp[c.ratio] = c
 }
 
@@ -196,7 +188,7 @@ func (x *relayIndex) removeCohort(c *cohort) {
 		x.behind.remove(c)
 		return
 	}
-	x.highest.remove(&c.byRatio)
+	x.highest.Remove(&c.byRatio)
 	delete(x.caughtUp, c.ratio)
 }
 
@@ -222,8 +214,8 @@ func (x *relayIndex) settle(rate float64, fill func(rate, weight float64) float6
 	x.atSource.speed = x.source.fairShare.speed
 	left := func() float64 { return rate - x.atSource.total*x.atSource.speed }
 	level := fill(left(), x.atShare.total)
-	for len(x.highest) > 0 && -x.highest[0].key*x.atSource.speed > level {
-		c := x.highest[0].flow.cohort
+	for len(x.highest) > 0 && -x.highest[0].Key*x.atSource.speed > level {
+		c := x.highest[0].Value.cohort
 		x.removeCohort(c)
 		x.addBehind(c, c.position(), 0)
 		level = fill(left(), x.atShare.total)
@@ -244,11 +236,11 @@ func (x *relayIndex) settle(rate float64, fill func(rate, weight float64) float6
 // stopRelays has those of a counter wait that have sent all that they may.
 func (x *relayIndex) stopRelays(k *counter) {
 	for k.toStop() <= slack {
-		f := k.stops[0].flow
+		f := k.stops[0].Value
 		x.leaveCohort(f)
 		f.state = waiting
 		f.sent, f.rate = f.stop(), 0
-		x.waiting.push(&f.byEnd, 0)
+		x.waiting.Set(&f.byEnd, 0)
 	}
 }
 
@@ -260,3 +252,101 @@ func (x *relayIndex) untilChange() time.Duration {
 	}
 	return min(wait, engine.Seconds((x.behind.final().until-x.atSource.count)/x.atSource.speed))
 }
+
+// A cohort is a group of indexed relays that are equally far behind their sources, per unit of weight,
+// and have the same ratio of the source's weight to their own. They fall behind and catch up at the
+// same instants, so the index handles the whole group as one.
+type cohort struct {
+	ratio  float64
+	weight float64
+	relays flowHeap // keyed by the position at which a relay must wait, which may be infinite
+
+	// Its position, in bits for a unit of weight, is scale·count + offset.
+	counter       *counter
+	scale, offset float64
+
+	// These nodes name the first of its relays.
+	byStop  node // in its counter
+	byRatio node // while it has caught up
+	leaf    int  // in a tournament, while it is behind
+}
+
+func (c *cohort) position() float64 { return c.scale*c.counter.count + c.offset }
+
+func (c *cohort) speed() float64 { return c.scale * c.counter.speed }
+
+// sent is what a relay has sent, so many seconds after the count was taken.
+func (c *cohort) sent(f *Flow, elapsed float64) float64 {
+	return min((c.position()+c.speed()*elapsed-f.joined)*f.scale, f.granted, f.Available())
+}
+
+// begin makes a cohort of one relay, at position 0. The relay must wait when it has sent stop.
+func (c *cohort) begin(f *Flow, stop float64) {
+	f.cohort, f.scale = c, f.weight()
+	f.joined = -f.sent / f.scale
+	c.weight = f.scale
+	c.relays.Set(&f.byEnd, f.joined+stop/f.scale)
+}
+
+func (c *cohort) remove(f *Flow) {
+	f.cohort = nil
+	c.weight -= f.scale
+	c.relays.Remove(&f.byEnd)
+}
+
+// absorb moves all relays of another cohort to this one.
+func (c *cohort) absorb(other *cohort) {
+	shift := c.position() - other.position()
+	for len(other.relays) > 0 {
+		e := other.relays[len(other.relays)-1]
+		other.relays.Remove(e.Node)
+		e.Value.cohort = c
+		e.Value.joined += shift
+		c.relays.Set(e.Node, e.Key+shift)
+	}
+	c.weight += other.weight
+}
+
+// A counter is the virtual time of the cohorts that run at one link's level: the bits that a flow
+// of weight 1 has had there. Each cohort works out its position from it, so advancing the counter
+// advances them all.
+type counter struct {
+	stops flowHeap // keyed by the count at which the first relay of a cohort must wait
+	speed float64  // of the count, per second
+	count float64
+	total float64 // the cohorts' rate over the speed
+}
+
+func (k *counter) empty() bool { return len(k.stops) == 0 }
+
+// run has a cohort go on from a position, at so many times the counter's speed.
+func (k *counter) run(c *cohort, position, scale float64) {
+	c.counter, c.scale = k, scale
+	c.offset = position - scale*k.count
+}
+
+// add includes a cohort that runs on the counter. It must be removed while its relays change.
+func (k *counter) add(c *cohort) {
+	first := c.relays[0]
+	c.byStop.Value, c.byRatio.Value = first.Value, first.Value
+	k.stops.Set(&c.byStop, (first.Key-c.offset)/c.scale)
+	k.total += c.scale * c.weight
+}
+
+func (k *counter) remove(c *cohort) {
+	k.stops.Remove(&c.byStop)
+	k.total -= c.scale * c.weight
+	if k.empty() {
+		k.total = 0 // sheds the rounding that the sum has gathered
+	}
+}
+
+// toStop is how far the count must go until a relay must wait.
+func (k *counter) toStop() float64 {
+	if k.empty() {
+		return math.Inf(1)
+	}
+	return k.stops[0].Key - k.count
+}
+
+func (k *counter) untilStop() time.Duration { return timeFor(k.toStop(), k.speed) }

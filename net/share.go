@@ -179,3 +179,102 @@ func timeFor(bits, rate float64) time.Duration {
 	}
 	return engine.Seconds(bits / rate)
 }
+
+// A pool does the accounts of flows whose rates keep a fixed proportion: each has the pool's
+// speed times a scale of its own, such as its weight. The count is the integral of that speed,
+// which fair queueing calls virtual time. A flow's progress follows from the count at which it
+// joined, so a change of rate touches no flow, and an event costs O(log n).
+type pool struct {
+	ends  flowHeap // keyed by the count at which a flow has sent what it is granted
+	speed float64  // of the count, per second
+	count float64
+	total float64 // of the flows' scales
+
+	// generation changes when a Supply could not otherwise tell that its flow has left.
+	generation uint64
+}
+
+func (p *pool) empty() bool { return len(p.ends) == 0 }
+
+func (p *pool) add(f *Flow, scale float64) {
+	if p.empty() {
+		p.count = 0 // keeps it small, and so precise
+		p.generation++
+	}
+	f.pool, f.scale = p, scale
+	f.joined = p.count - f.sent/scale
+	p.total += scale
+	p.ends.Set(&f.byEnd, f.joined+f.granted/scale)
+}
+
+func (p *pool) remove(f *Flow) {
+	if p.count-f.joined < f.nearEnd() {
+		p.generation++
+	}
+	f.pool = nil
+	p.ends.Remove(&f.byEnd)
+	switch len(p.ends) { // the first two cases shed the rounding that the sum has gathered
+	case 0:
+		p.total = 0
+	case 1:
+		p.total = p.ends[0].Value.scale
+	default:
+		p.total -= f.scale
+	}
+}
+
+// sent is what a flow has sent, so many seconds after the count was taken.
+func (p *pool) sent(f *Flow, elapsed float64) float64 {
+	return min(f.granted, (p.countAfter(elapsed)-f.joined)*f.scale)
+}
+
+func (p *pool) countAfter(elapsed float64) float64 { return p.count + p.speed*elapsed }
+
+// first returns the flow that will be the first to have sent what it is granted, and the bits that it has left.
+func (p *pool) first() (f *Flow, left float64) {
+	top := p.ends[0]
+	return top.Value, (top.Key - p.count) * top.Value.scale
+}
+
+// A download on a trace may span many changes of capacity. While it has the
+// link to itself and no relay on another link, nothing waits on those. So the
+// link looks ahead for the download's end, and has no event for each change.
+
+// Looking further would waste more when another flow interrupts.
+const changesAhead = 16
+
+// skipRateChanges returns when the timer must next fire, and sets next if the
+// flow has then sent what it is granted.
+func (l *Link) skipRateChanges() time.Duration {
+	l.skipping = true
+	f := l.fairShare.ends[0].Value
+	target := l.fairShare.ends[0].Key * f.scale // in bits, as is count
+	count, rate := l.fairShare.count*f.scale, l.rate
+	from, until := l.updated, l.until
+	for ahead := 0; ; ahead++ {
+		carried := rate * seconds(until-from)
+		if left := target - count; left <= 1.001*carried+rate*1e-9+1 { // else the division can be spared
+			if end := engine.Later(from, timeFor(left, rate)); end <= until && end != engine.Never {
+				l.next, f.rate = f, rate
+				return end
+			}
+		}
+		if until == engine.Never || ahead == changesAhead {
+			return until
+		}
+		next, nextUntil := l.capacity.At(until)
+		count, rate = count+carried, float64(next)
+		from, until = until, nextUntil
+	}
+}
+
+// applySkippedChanges takes in the changes of capacity up to now. The sums come
+// out the same whenever it is called, so a look at a flow changes no result.
+func (l *Link) applySkippedChanges() {
+	for l.skipping && l.until <= l.clock.Now() {
+		l.count(l.until)
+		rate, until := l.capacity.At(l.until)
+		l.rate, l.until = float64(rate), until
+		l.fairShare.speed = l.rate / l.fairShare.total
+	}
+}

@@ -68,17 +68,17 @@ func distanceAt(loss units.Decibels) units.Distance {
 
 // Moving returns the channel of a client on a route. random is for shadowing.
 func (m *Model) Moving(route *Route, random engine.Stream) Channel {
-	if m.needsGeometry() {
+	switch neighbours := m.Interference != 0 || m.Shadowing != 0; {
+	case m.needsGeometry() || neighbours && !canForecast():
 		return newGeometric(m, route, random)
-	}
-	if (m.Interference != 0 || m.Shadowing != 0) && canForecast() {
+	case neighbours:
 		return newForecast(m, route, random)
 	}
-	return newMoving(m, route, random)
+	return newMoving(m, route)
 }
 
-// moving is the channel among masts without sectors, under TR 36.942's path loss. It
-// looks only at the masts that matter, which without interference or shadowing is one.
+// moving is the channel from the nearest site alone, under TR 36.942's path loss. That is
+// all that matters without sectors, interference and shadowing.
 type moving struct {
 	*Model
 	speed    float64
@@ -86,17 +86,11 @@ type moving struct {
 	position Point
 	nearest  int
 	leg      leg
-
-	route  *Route
-	shadow *shadow // if there is any
+	route    *Route
 }
 
-func newMoving(m *Model, route *Route, random engine.Stream) *moving {
-	c := &moving{Model: m, route: route, speed: route.speed, located: -1}
-	if m.Shadowing != 0 {
-		c.shadow = &shadow{random: random, drawn: make([]variates, 0, min(mostDrawn, len(m.Layout.Sites)))}
-	}
-	return c
+func newMoving(m *Model, route *Route) *moving {
+	return &moving{Model: m, route: route, speed: route.speed, located: -1}
 }
 
 // stretch returns the times between which a client at a speed keeps the position that it has at t.
@@ -116,9 +110,6 @@ func (c *moving) locate(t time.Duration) (until time.Duration) {
 		travelled := c.speed * t.Seconds()
 		c.located, c.position = t, c.route.follow(&c.leg, travelled)
 		c.nearest = c.Layout.nearest(c.position, c.nearest)
-		if c.shadow != nil {
-			c.shadow.moveTo(travelled / float64(c.Correlation))
-		}
 	}
 	return until
 }
@@ -133,39 +124,12 @@ func (c *moving) staysWithin(cell int, distance units.Distance) time.Duration {
 	return engine.Later(c.located, engine.Seconds(distanceLeft/c.speed))
 }
 
-// overNoise is a cell's signal over the noise, at the present position.
-func (c *moving) overNoise(cell int) units.Decibels {
-	signal := c.budget - pathLoss(c.position.squaredDistance(c.Layout.Sites[cell]))
-	if c.shadow == nil {
-		return signal
-	}
-	return signal + c.Shadowing*units.Decibels(c.shadow.from(cell))
-}
-
 func (c *moving) Strongest(t time.Duration) int {
 	c.locate(t)
-	if c.shadow == nil {
-		return c.nearest
-	}
-	best, most := c.nearest, units.Decibels(math.Inf(-1))
-	for _, cell := range c.Layout.around[c.nearest] {
-		if signal := c.overNoise(int(cell)); signal > most {
-			best, most = int(cell), signal
-		}
-	}
-	return best
+	return c.nearest
 }
 
 func (c *moving) SNR(cell int, t time.Duration) (units.Decibels, time.Duration) {
 	until := c.locate(t)
-	if c.Interference == 0 {
-		return c.overNoise(cell), until
-	}
-	noise := 1.0
-	for _, other := range c.Layout.around[c.nearest] {
-		if int(other) != cell {
-			noise += c.Interference * c.overNoise(int(other)).Ratio()
-		}
-	}
-	return c.overNoise(cell) - units.Decibels(10*math.Log10(noise)), until
+	return c.budget - pathLoss(c.position.squaredDistance(c.Layout.Sites[cell])), until
 }

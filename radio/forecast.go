@@ -9,8 +9,8 @@ import (
 	"dashemu/radio/internal/vecmath"
 )
 
-// A forecast is a faster form of moving, for when every mast around a client matters.
-// It changes no bit of any result.
+// A forecast is the geometric channel in vector code, for sites without sectors under TR 36.942's
+// path loss and a fixed share of interference.
 //
 // A client that waits is asked for its SNR at each position in turn. So a forecast works
 // out the next few positions at once, one in each lane of a vector, and keeps the answers.
@@ -22,11 +22,12 @@ type forecast struct {
 	snr         lanesOf[units.Decibels]
 	strongest   lanesOf[int32]
 
-	moving // at the first position
+	moving         // at the first position
+	shadow *shadow // if there is any
 }
 
 func newForecast(m *Model, route *Route, random engine.Stream) *forecast {
-	plain := moving{Model: m, route: route, speed: route.speed, located: -1}
+	plain := *newMoving(m, route)
 	if m.Shadowing == 0 {
 		return &forecast{moving: plain}
 	}
@@ -36,8 +37,7 @@ func newForecast(m *Model, route *Route, random engine.Stream) *forecast {
 		drawn    [mostDrawn]variates
 	}
 	together.shadow = shadow{random: random, drawn: together.drawn[:0]}
-	plain.shadow = &together.shadow
-	together.forecast.moving = plain
+	together.forecast = forecast{moving: plain, shadow: &together.shadow}
 	return &together.forecast
 }
 
@@ -112,8 +112,8 @@ func (f *forecast) compute(cell int, t time.Duration) {
 			return
 		}
 	}
-	f.snr[0], f.until = f.moving.SNR(cell, t) // a cell that the client has left far behind
-	f.efficiency[0] = f.Efficiency(f.snr[0])
+	// The client has left the cell so far behind that it no longer hears it.
+	f.snr[0], f.efficiency[0], f.until = units.Decibels(math.Inf(-1)), 0, f.from+f.step
 }
 
 // lookAhead moves to a time, and finds the positions from there on. They end before
@@ -122,6 +122,9 @@ func (f *forecast) compute(cell int, t time.Duration) {
 func (f *forecast) lookAhead(t time.Duration, at *positions) {
 	f.until = f.locate(t)
 	f.from, f.step = f.located, f.until-f.located
+	if f.shadow != nil {
+		f.shadow.moveTo(f.speed * f.from.Seconds() / float64(f.Correlation))
+	}
 	for lane := range vecmath.Lanes {
 		at.x[lane], at.y[lane] = f.position.X, f.position.Y
 		if f.shadow != nil {
@@ -150,7 +153,7 @@ func (f *forecast) lookAhead(t time.Duration, at *positions) {
 	}
 }
 
-// findLevels is moving.overNoise for each mast, and moving.Strongest.
+// findLevels finds each site's signal over the noise, and the strongest.
 func (f *forecast) findLevels(levels *byMast, at *positions, around []int32) {
 	blocks := levels.blocks(len(around))
 	for i := len(around) * vecmath.Lanes; i < len(blocks); i++ {
@@ -167,7 +170,7 @@ func (f *forecast) findLevels(levels *byMast, at *positions, around []int32) {
 	}
 }
 
-// findSNR is moving.SNR from one of some masts. It uses up their levels.
+// findSNR finds the SINR from one of some masts. It uses up their levels.
 func (f *forecast) findSNR(levels *byMast, serving, masts int) {
 	for lane, level := range levels.at(serving) {
 		f.snr[lane] = units.Decibels(level)

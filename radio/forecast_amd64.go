@@ -1,4 +1,4 @@
-//go:build !purego && !amd64.v3
+//go:build !purego
 
 package radio
 
@@ -8,8 +8,6 @@ import (
 )
 
 // canForecast reports whether the functions below can run. They need at least one mast.
-// From GOAMD64=v3 on they are left out, since the compiler then fuses moving's products
-// with its sums, which rounds differently.
 func canForecast() bool { return vecmath.Wide() }
 
 // squareKilometresWide finds what pathLoss takes the logarithm of, for some of the sites.

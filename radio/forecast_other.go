@@ -1,4 +1,4 @@
-//go:build !amd64 || purego || amd64.v3
+//go:build !amd64 || purego
 
 package radio
 

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"dashemu/edge/internal/segments"
+	"dashemu/internal/container"
 	"dashemu/origin"
 )
 
@@ -20,22 +21,22 @@ type ranked struct {
 	urgency func(origin.Segment) (value float64, soon bool) // if set, it may replace a chance with more
 
 	stored     segments.Map[*rank]
-	heap       rankHeap
-	dependents map[int]*[]dependent // by video, the segments that have been valued
-	stale      []*rank              // the segments whose bounds may not hold
-	lowValue   float64              // the latest lowest value, which a bound should reach
-	inserted   int
+	heap       container.Heap[float64, *rank] // by value, and of equals the one that was stored first
+	dependents map[int]*[]dependent           // by video, the segments that have been valued
+	stale      []*rank                        // the segments whose bounds may not hold
+	lowValue   float64                        // the latest lowest value, which a bound should reach
+	inserted   uint64
 
 	passed []valued // kept for their memory
-	idle   []*rank
+	idle   container.FreeList[rank]
 }
 
 // A rank is a stored segment.
 type rank struct {
 	Item
 	target  target
-	order   int
-	place   int          // in the heap
+	order   uint64
+	node    container.Node[*rank]
 	list    *[]dependent // its video's, once it has been valued
 	slot    int          // in that list
 	viewers int          // how many of the latest its bound is from
@@ -122,14 +123,22 @@ func (r *ranked) bound(k *rank, viewers int) {
 		if value >= r.lowValue {
 			k.state, k.viewers = bounded, viewers
 			(*k.list)[k.slot].since = firstArrival(latest)
-			r.heap.set(k, value)
+			r.setValue(k, value)
 			return
 		}
 	}
 	k.state = exact
 	(*k.list)[k.slot].since = 0
-	r.heap.set(k, 1-k.target.nobody(present))
+	r.setValue(k, 1-k.target.nobody(present))
 }
+
+// valued is a segment with its value in the heap.
+type valued struct {
+	value float64
+	*rank
+}
+
+func (r *ranked) setValue(k *rank, value float64) { r.heap.SetOrdered(&k.node, value, k.order) }
 
 func firstArrival(viewers []*viewer) int {
 	first := noViewer
@@ -162,7 +171,7 @@ func (k *rank) removeDependent() {
 // lowest returns the segment of lowest value.
 func (r *ranked) lowest() valued {
 	for {
-		top := r.heap[0]
+		top := valued{r.heap[0].Key, r.heap[0].Value}
 		switch {
 		case top.state == bounded:
 			r.bound(top.rank, 2*top.viewers)
@@ -179,7 +188,7 @@ func (r *ranked) raiseIfUrgent(k *rank) bool {
 	}
 	value, soon := r.urgency(k.Segment)
 	if soon {
-		r.heap.set(k, value)
+		r.setValue(k, value)
 		r.makeStale(k)
 	}
 	return soon
@@ -218,10 +227,10 @@ func (r *ranked) Admit(item Item, shortfall int64) bool {
 			break
 		}
 		r.passed = append(r.passed, low)
-		r.heap.remove(low.rank)
+		r.heap.Remove(&low.node)
 	}
 	for _, v := range r.passed {
-		r.heap.push(v)
+		r.setValue(v.rank, v.value)
 	}
 	r.passed = r.passed[:0]
 	return shortfall <= 0
@@ -234,21 +243,13 @@ func (r *ranked) Evict() origin.Segment {
 }
 
 func (r *ranked) Insert(item Item) {
-	k := r.idleRank()
+	k, _ := r.idle.Get()
 	r.inserted++
 	*k = rank{Item: item, order: r.inserted, queued: k.queued}
 	r.stored.Set(item.Segment, k)
-	r.heap.push(valued{math.Inf(1), k})
+	k.node.Value = k
+	r.setValue(k, math.Inf(1))
 	r.makeStale(k)
-}
-
-func (r *ranked) idleRank() *rank {
-	if last := len(r.idle) - 1; last >= 0 {
-		k := r.idle[last]
-		r.idle = r.idle[:last]
-		return k
-	}
-	return &rank{}
 }
 
 func (*ranked) Hit(origin.Segment) {}
@@ -258,10 +259,10 @@ func (r *ranked) Remove(s origin.Segment) {
 	if k == nil {
 		return
 	}
-	r.heap.remove(k)
+	r.heap.Remove(&k.node)
 	if k.list != nil {
 		k.removeDependent()
 	}
 	k.state = gone
-	r.idle = append(r.idle, k)
+	r.idle.Put(k)
 }
