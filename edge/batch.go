@@ -31,7 +31,7 @@ func (c *Connection) SendAll(requests []origin.Request, concurrent bool, handler
 	c.batches = append(c.batches, b)
 	calls := make([]origin.Call, len(requests))
 	for i, request := range requests {
-		d := e.newDelivery()
+		d := new(delivery).open(e)
 		d.batch = b
 		d.begin(c, carrier, request, handler)
 		b.deliveries = append(b.deliveries, d)

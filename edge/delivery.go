@@ -44,27 +44,24 @@ type delivery struct {
 	response    origin.Response
 }
 
-func (e *Edge) newDelivery() *delivery {
-	d := &delivery{edge: e}
-	d.flow.Done = d.finish
+// open readies a zero delivery for use, and returns it.
+func (d *delivery) open(e *Edge) *delivery {
+	d.edge, d.flow.Done = e, d.finish
 	return d
 }
 
 // idleDelivery returns a delivery for a single request.
 func (e *Edge) idleDelivery() *delivery {
-	if last := len(e.idleDeliveries) - 1; last >= 0 {
-		d := e.idleDeliveries[last]
-		e.idleDeliveries = e.idleDeliveries[:last]
-		return d
+	d, fresh := e.idleDeliveries.Get()
+	if fresh {
+		d.open(e).latency = e.clock.NewTimer(d.reachEdge)
 	}
-	d := e.newDelivery()
-	d.latency = e.clock.NewTimer(d.reachEdge)
 	return d
 }
 
 func (d *delivery) recycle() {
 	if d.batch == nil {
-		d.edge.idleDeliveries = append(d.edge.idleDeliveries, d)
+		d.edge.idleDeliveries.Put(d)
 	}
 }
 

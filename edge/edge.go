@@ -8,6 +8,7 @@ import (
 	"dashemu/edge/internal/segments"
 	"dashemu/edge/steering"
 	"dashemu/engine"
+	"dashemu/internal/container"
 	"dashemu/origin"
 )
 
@@ -57,8 +58,8 @@ type Edge struct {
 
 	// Fetches and deliveries are reused, so that a request allocates nothing.
 	allFetches     []*fetch
-	idleFetches    []*fetch
-	idleDeliveries []*delivery
+	idleFetches    container.FreeList[fetch]
+	idleDeliveries container.FreeList[delivery]
 
 	inTransit, peakTransit origin.Size
 }

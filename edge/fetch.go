@@ -24,7 +24,10 @@ type fetch struct {
 }
 
 func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch {
-	f := e.idleFetch()
+	f, fresh := e.idleFetches.Get()
+	if fresh {
+		e.allFetches = append(e.allFetches, f)
+	}
 	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
 	f.isPart = request.Part > 0
 	f.sent = e.clock.Now()
@@ -32,17 +35,6 @@ func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch 
 		e.underWay.Set(f.segment, f)
 	}
 	f.call = e.upstream().Send(request, f)
-	return f
-}
-
-func (e *Edge) idleFetch() *fetch {
-	if last := len(e.idleFetches) - 1; last >= 0 {
-		f := e.idleFetches[last]
-		e.idleFetches = e.idleFetches[:last]
-		return f
-	}
-	f := &fetch{}
-	e.allFetches = append(e.allFetches, f)
 	return f
 }
 
@@ -106,5 +98,5 @@ func (f *fetch) end(received origin.Size) {
 	if !f.isPart {
 		f.edge.underWay.Take(f.segment)
 	}
-	f.edge.idleFetches = append(f.edge.idleFetches, f)
+	f.edge.idleFetches.Put(f)
 }

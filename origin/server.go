@@ -2,6 +2,7 @@ package origin
 
 import (
 	"dashemu/engine"
+	"dashemu/internal/container"
 	"dashemu/net"
 )
 
@@ -13,29 +14,21 @@ type Server struct {
 	// Carrier, if set, stands in for Backhaul. It is how TCP runs over the link.
 	Carrier net.Carrier
 
-	idle []*serverCall
+	idle container.FreeList[serverCall]
 }
 
 // Send implements Transport. The call is Relayable.
 func (s *Server) Send(request Request, handler Handler) Call {
-	call := s.idleCall()
+	call, fresh := s.idle.Get()
+	if fresh {
+		call.transfer.Open(s, call.began, call.done)
+	}
 	call.handler = handler
 	call.response = Response{Segment: request.Segment}
 	call.transfer.Fetch(request.Segment, request.Pipelined)
 	if request.Part > 0 {
 		call.transfer.Flow.Size = request.Part
 	}
-	return call
-}
-
-func (s *Server) idleCall() *serverCall {
-	if last := len(s.idle) - 1; last >= 0 {
-		call := s.idle[last]
-		s.idle = s.idle[:last]
-		return call
-	}
-	call := &serverCall{}
-	call.transfer.Open(s, call.began, call.done)
 	return call
 }
 
@@ -64,8 +57,7 @@ func (c *serverCall) done() {
 }
 
 func (c *serverCall) recycle() {
-	server := c.transfer.server
-	server.idle = append(server.idle, c)
+	c.transfer.server.idle.Put(c)
 }
 
 // Flow implements Relayable.

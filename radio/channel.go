@@ -115,7 +115,7 @@ func (c *moving) locate(t time.Duration) (until time.Duration) {
 }
 
 // staysWithin is a time before which the client cannot have gone further than a
-// distance from a mast. It is no later than the present position's if it already has.
+// distance from a base station. It is no later than the present position's if it already has.
 func (c *moving) staysWithin(cell int, distance units.Distance) time.Duration {
 	distanceLeft := float64(distance) - math.Sqrt(c.position.squaredDistance(c.Layout.Sites[cell]))
 	if distanceLeft <= 0 {

@@ -24,9 +24,9 @@ func TestTheLinkBudget(t *testing.T) {
 	noise := -174 + 10*math.Log10(4.5e6) + 9
 	testenv.Near(t, "at 1 km", snrAt(c, Point{Y: 1000}), 43+15-128.1-noise, 1e-9)
 	testenv.Near(t, "at 100 m", snrAt(c, Point{X: 100}), 43+15-128.1+37.6-noise, 1e-9)
-	testenv.Near(t, "under the mast", snrAt(c, Point{}), snrAt(c, Point{X: 35}), 0)
+	testenv.Near(t, "under the station", snrAt(c, Point{}), snrAt(c, Point{X: 35}), 0)
 
-	// Halfway between two masts, half the neighbour's power is 3 dB down.
+	// Halfway between two base stations, half the neighbour's power is 3 dB down.
 	c.Layout, c.Interference = Line(2, 500), 0.5
 	testenv.Near(t, "at the border", snrAt(c, Point{X: 250}), 10*math.Log10(2), 0.001)
 	c.Layout, c.Interference = Grid(7, 500), 1
@@ -77,7 +77,7 @@ func TestShadowingDependsOnTimeAloneWhateverWasAskedBefore(t *testing.T) {
 	}
 }
 
-func TestRoutesKeepTheirSpeedAndAreaAndFindTheNearestMast(t *testing.T) {
+func TestRoutesKeepTheirSpeedAndAreaAndFindTheNearestStation(t *testing.T) {
 	for _, l := range []*Layout{Line(1, 500), Line(10, 500), Grid(1, 500), Grid(10, 500), Grid(200, 300)} {
 		for seed := range 20 {
 			random := engine.NewStream(3, seed)
@@ -130,7 +130,7 @@ func TestAClientKeepsItsCellUntilItLosesCoverage(t *testing.T) {
 	}
 }
 
-func TestAClientNearAMastKeepsItsRateForAsLongAsItIsNotLookedAt(t *testing.T) {
+func TestAClientNearAStationKeepsItsRateForAsLongAsItIsNotLookedAt(t *testing.T) {
 	t.Parallel()
 	spared := 0
 	for seed := range 200 {

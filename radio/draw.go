@@ -42,8 +42,8 @@ func (c *cell) drawRates(slot int) {
 // draw makes a slot's draws, and gives each lane one rate on every block. It returns
 // a bit for each user that has a deep fade.
 func (g *drawGroup) draw(slot int, rates []float32, stride int, top float32) (faded uint) {
-	if wide() {
-		faded = drawWide(g, slot, rates, stride, top)
+	if hasAVX2() {
+		faded = drawAVX2(g, slot, rates, stride, top)
 	} else {
 		faded = drawPlain(g, slot, rates, stride, top)
 	}
@@ -109,8 +109,8 @@ func addToFades(draw, number uint64) uint64 {
 
 // lookUpDraws writes one lane's rate on each block, so many places apart.
 func (f *fading) lookUpDraws(rates []float32, stride int, draws [][lanes]uint64, lane int, byFade *[fadeSteps]float32) {
-	if wide() {
-		lookUpDrawsWide(rates, stride, draws, lane, &f.fades, byFade)
+	if hasAVX2() {
+		lookUpDrawsAVX2(rates, stride, draws, lane, &f.fades, byFade)
 		return
 	}
 	at := 0

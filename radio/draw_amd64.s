@@ -48,7 +48,7 @@
 	VPSRLQ $31, to, Y2   \
 	VPXOR  Y2, to, to
 
-TEXT ·drawWide(SB), NOSPLIT, $0-64
+TEXT ·drawAVX2(SB), NOSPLIT, $0-64
 	MOVQ         users+0(FP), SI
 	MOVQ         rates_base+16(FP), DI
 	MOVQ         stride+40(FP), BX
@@ -133,7 +133,7 @@ next:
 	MOVL    (R9)(DX*4), DX              \
 	MOVL    DX, out
 
-TEXT ·lookUpDrawsWide(SB), NOSPLIT, $0-80
+TEXT ·lookUpDrawsAVX2(SB), NOSPLIT, $0-80
 	MOVQ rates_base+0(FP), DI
 	MOVQ stride+24(FP), BX
 	MOVQ draws_base+32(FP), SI

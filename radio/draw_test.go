@@ -39,7 +39,7 @@ func TestASlotsRatesAreThoseOfEachBlocksOwnFade(t *testing.T) {
 func TestVectorDrawsAreThePlainOnes(t *testing.T) {
 	t.Parallel()
 	type kernel func(g *drawGroup, slot int, rates []float32, stride int, top float32) uint
-	if !wide() {
+	if !hasAVX2() {
 		t.Skip("this build has no vector code")
 	}
 	for seed := range 2000 {
@@ -58,7 +58,7 @@ func TestVectorDrawsAreThePlainOnes(t *testing.T) {
 			return faded & (1<<g.users - 1), rates, draws
 		}
 		wantFaded, wantRates, wantDraws := outcome(drawPlain)
-		faded, rates, draws := outcome(drawWide)
+		faded, rates, draws := outcome(drawAVX2)
 		if faded != wantFaded || !slices.Equal(rates, wantRates) || !slices.Equal(draws, wantDraws) {
 			t.Fatalf("seed %d: the vector code finds deep fades for %08b, want %08b", seed, faded, wantFaded)
 		}

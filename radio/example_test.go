@@ -10,7 +10,7 @@ import (
 	"dashemu/radio"
 )
 
-// Two clients share a 5 MHz cell. The one near the mast has its megabyte sooner.
+// Two clients share a 5 MHz cell. The one near the base station has its megabyte sooner.
 func Example() {
 	model := radio.NewModel(radio.Config{
 		Layout: radio.Line(1, 500), Blocks: 25, BlockBandwidth: 180e3, Slot: time.Millisecond,

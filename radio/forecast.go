@@ -47,14 +47,16 @@ type lanesOf[T any] = [vecmath.Lanes]T
 // positions are where a client is in each lane, with the weights of its shadowing.
 type positions struct{ x, y, sin, cos lanesOf[float64] }
 
-// byMast holds a vector for each mast around a client, and room to fill up the last block.
-type byMast [(mostAround*vecmath.Lanes + vecmath.Block - 1) / vecmath.Block * vecmath.Block]float64
+// byStation holds a vector for each base station around a client, and room to fill up the last block.
+type byStation [(mostAround*vecmath.Lanes + vecmath.Block - 1) / vecmath.Block * vecmath.Block]float64
 
-func (v *byMast) at(mast int) *lanesOf[float64] { return (*lanesOf[float64])(v[mast*vecmath.Lanes:]) }
+func (v *byStation) at(station int) *lanesOf[float64] {
+	return (*lanesOf[float64])(v[station*vecmath.Lanes:])
+}
 
-// blocks returns the whole blocks that hold the vectors of some masts.
-func (v *byMast) blocks(masts int) []float64 {
-	return v[:(masts*vecmath.Lanes+vecmath.Block-1)/vecmath.Block*vecmath.Block]
+// blocks returns the whole blocks that hold the vectors of some base stations.
+func (v *byStation) blocks(stations int) []float64 {
+	return v[:(stations*vecmath.Lanes+vecmath.Block-1)/vecmath.Block*vecmath.Block]
 }
 
 // strongestCell stands for whichever that is at the first position.
@@ -99,15 +101,15 @@ func (f *forecast) compute(cell int, t time.Duration) {
 	var at positions
 	f.lookAhead(t, &at)
 	around := f.Layout.around[f.nearest]
-	var levels byMast
+	var levels byStation
 	f.findLevels(&levels, &at, around)
 	if cell == strongestCell {
 		cell = int(f.strongest[0])
 	}
 	f.cell = cell
-	for mast, site := range around {
+	for station, site := range around {
 		if int(site) == cell {
-			f.findSNR(&levels, mast, len(around))
+			f.findSNR(&levels, station, len(around))
 			f.findEfficiency()
 			return
 		}
@@ -117,7 +119,7 @@ func (f *forecast) compute(cell int, t time.Duration) {
 }
 
 // lookAhead moves to a time, and finds the positions from there on. They end before
-// the leg, the nearest mast or the shadow's knot changes, so that a look at any of them
+// the leg, the nearest base station or the shadow's knot changes, so that a look at any of them
 // would leave those as they are. Spare lanes repeat the first position.
 func (f *forecast) lookAhead(t time.Duration, at *positions) {
 	f.until = f.locate(t)
@@ -154,34 +156,34 @@ func (f *forecast) lookAhead(t time.Duration, at *positions) {
 }
 
 // findLevels finds each site's signal over the noise, and the strongest.
-func (f *forecast) findLevels(levels *byMast, at *positions, around []int32) {
+func (f *forecast) findLevels(levels *byStation, at *positions, around []int32) {
 	blocks := levels.blocks(len(around))
 	for i := len(around) * vecmath.Lanes; i < len(blocks); i++ {
 		blocks[i] = 1 // which has a logarithm
 	}
-	squareKilometresWide(levels, at, f.Layout.Sites, around)
+	squareKilometresAVX2(levels, at, f.Layout.Sites, around)
 	vecmath.Log(blocks)
-	levelsWide(levels, len(around), f.budget)
+	levelsAVX2(levels, len(around), f.budget)
 	for lane := range f.strongest {
 		f.strongest[lane] = int32(f.nearest)
 	}
 	if f.shadow != nil {
-		shadeWide(levels, at, f.shadow.variatesOfAll(around), f.Shadowing, &f.strongest)
+		shadeAVX2(levels, at, f.shadow.variatesOfAll(around), f.Shadowing, &f.strongest)
 	}
 }
 
-// findSNR finds the SINR from one of some masts. It uses up their levels.
-func (f *forecast) findSNR(levels *byMast, serving, masts int) {
+// findSNR finds the SINR from one of some base stations. It uses up their levels.
+func (f *forecast) findSNR(levels *byStation, serving, stations int) {
 	for lane, level := range levels.at(serving) {
 		f.snr[lane] = units.Decibels(level)
 	}
 	if f.Interference == 0 {
 		return
 	}
-	exponentsWide(levels, masts)
-	vecmath.Exp(levels.blocks(masts))
+	exponentsAVX2(levels, stations)
+	vecmath.Exp(levels.blocks(stations))
 	var noise lanesOf[float64]
-	noiseWide(&noise, levels, masts, serving, f.Interference)
+	noiseAVX2(&noise, levels, stations, serving, f.Interference)
 	vecmath.Log(noise[:])
 	for lane, log := range noise {
 		f.snr[lane] -= units.Decibels(10 * (log * (1 / math.Ln10)))

@@ -7,30 +7,30 @@ import (
 	"dashemu/radio/internal/vecmath"
 )
 
-// canForecast reports whether the functions below can run. They need at least one mast.
-func canForecast() bool { return vecmath.Wide() }
+// canForecast reports whether the functions below can run. They need at least one base station.
+func canForecast() bool { return vecmath.HasAVX2() }
 
-// squareKilometresWide finds what pathLoss takes the logarithm of, for some of the sites.
+// squareKilometresAVX2 finds what pathLoss takes the logarithm of, for some of the sites.
 //
 //go:noescape
-func squareKilometresWide(v *byMast, at *positions, sites []Point, around []int32)
+func squareKilometresAVX2(v *byStation, at *positions, sites []Point, around []int32)
 
-// levelsWide turns the natural logarithms of those into the budget less the path loss.
+// levelsAVX2 turns the natural logarithms of those into the budget less the path loss.
 //
 //go:noescape
-func levelsWide(v *byMast, masts int, budget units.Decibels)
+func levelsAVX2(v *byStation, stations int, budget units.Decibels)
 
-// shadeWide adds each mast's shadowing to its level, and finds the first cell with the highest.
+// shadeAVX2 adds each base station's shadowing to its level, and finds the first cell with the highest.
 //
 //go:noescape
-func shadeWide(v *byMast, at *positions, drawn []variates, spread units.Decibels, strongest *[4]int32)
+func shadeAVX2(v *byStation, at *positions, drawn []variates, spread units.Decibels, strongest *[4]int32)
 
-// exponentsWide turns decibels into the natural logarithms of their ratios.
+// exponentsAVX2 turns decibels into the natural logarithms of their ratios.
 //
 //go:noescape
-func exponentsWide(v *byMast, masts int)
+func exponentsAVX2(v *byStation, stations int)
 
-// noiseWide adds to 1 a share of each mast's ratio in turn, apart from the serving one's.
+// noiseAVX2 adds to 1 a share of each base station's ratio in turn, apart from the serving one's.
 //
 //go:noescape
-func noiseWide(noise *[4]float64, v *byMast, masts, serving int, share float64)
+func noiseAVX2(noise *[4]float64, v *byStation, stations, serving int, share float64)

@@ -4,7 +4,7 @@
 #include "textflag.h"
 
 // AVX2 forms of the arithmetic in channel.go, with its order of roundings. DI is a
-// mast's vector, and CX counts masts down.
+// station's vector, and CX counts base stations down.
 
 #define CONSTANT(name, value) \
 	DATA  name<>(SB)/8, value \
@@ -26,7 +26,7 @@ CONSTANT(minusInfinity, $0xfff0000000000000)
 	DECQ CX      \
 	JNZ  next
 
-TEXT ·squareKilometresWide(SB), NOSPLIT, $0-64
+TEXT ·squareKilometresAVX2(SB), NOSPLIT, $0-64
 	MOVQ         v+0(FP), DI
 	MOVQ         at+8(FP), AX
 	MOVQ         sites_base+16(FP), BX
@@ -55,9 +55,9 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·levelsWide(SB), NOSPLIT, $0-24
+TEXT ·levelsAVX2(SB), NOSPLIT, $0-24
 	MOVQ         v+0(FP), DI
-	MOVQ         masts+8(FP), CX
+	MOVQ         stations+8(FP), CX
 	VBROADCASTSD budget+16(FP), Y8
 	VBROADCASTSD log10E<>(SB), Y9
 	VBROADCASTSD lossPerDecade<>(SB), Y10
@@ -74,7 +74,7 @@ next:
 	RET
 
 // Y11 is the highest level so far, and Y12 its cell.
-TEXT ·shadeWide(SB), NOSPLIT, $0-56
+TEXT ·shadeAVX2(SB), NOSPLIT, $0-56
 	MOVQ         v+0(FP), DI
 	MOVQ         at+8(FP), AX
 	MOVQ         drawn_base+16(FP), SI
@@ -107,9 +107,9 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·exponentsWide(SB), NOSPLIT, $0-16
+TEXT ·exponentsAVX2(SB), NOSPLIT, $0-16
 	MOVQ         v+0(FP), DI
-	MOVQ         masts+8(FP), CX
+	MOVQ         stations+8(FP), CX
 	VBROADCASTSD tenthOfLn10<>(SB), Y8
 
 next:
@@ -119,9 +119,9 @@ next:
 	VZEROUPPER
 	RET
 
-TEXT ·noiseWide(SB), NOSPLIT, $0-40
+TEXT ·noiseAVX2(SB), NOSPLIT, $0-40
 	MOVQ         v+8(FP), DI
-	MOVQ         masts+16(FP), CX
+	MOVQ         stations+16(FP), CX
 	MOVQ         serving+24(FP), AX
 	VBROADCASTSD share+32(FP), Y8
 	VBROADCASTSD one<>(SB), Y9

@@ -6,8 +6,8 @@ import "dashemu/internal/units"
 
 func canForecast() bool { return false }
 
-func squareKilometresWide(*byMast, *positions, []Point, []int32)           {}
-func levelsWide(*byMast, int, units.Decibels)                              {}
-func shadeWide(*byMast, *positions, []variates, units.Decibels, *[4]int32) {}
-func exponentsWide(*byMast, int)                                           {}
-func noiseWide(*[4]float64, *byMast, int, int, float64)                    {}
+func squareKilometresAVX2(*byStation, *positions, []Point, []int32)           {}
+func levelsAVX2(*byStation, int, units.Decibels)                              {}
+func shadeAVX2(*byStation, *positions, []variates, units.Decibels, *[4]int32) {}
+func exponentsAVX2(*byStation, int)                                           {}
+func noiseAVX2(*[4]float64, *byStation, int, int, float64)                    {}

@@ -9,7 +9,7 @@ import (
 	"dashemu/internal/units"
 )
 
-// anyPropagation draws a model in which the masts around a client matter.
+// anyPropagation draws a model in which the base stations around a client matter.
 func anyPropagation(random *engine.Stream) *Model {
 	c := config(fair, time.Second, false)
 	c.Layout = oneOf(random, Line(1, 500), Line(6, 500), Grid(7, 500), Grid(12, 60), Grid(80, 200), Grid(19, 5000))
@@ -25,7 +25,7 @@ func anyPropagation(random *engine.Stream) *Model {
 	return NewModel(c)
 }
 
-// anyRoute draws a route. One kind stops exactly halfway between a line's masts, where the
+// anyRoute draws a route. One kind stops exactly halfway between a line's base stations, where the
 // nearest is the one that was so before.
 func anyRoute(l *Layout, random engine.Stream) *Route {
 	start, speed := l.Anywhere(&random), oneOf[units.Speed](&random, 1.4, 30, 400)
@@ -54,7 +54,9 @@ func TestAForecastAgreesWithTheGeometricChannel(t *testing.T) {
 				cell = random.IntN(m.Cells())
 			case 1, 2, 3:
 				cell = plain.Strongest(now)
-				if got := fast.Strongest(now); got != cell {
+				got := fast.Strongest(now)
+				best, _ := plain.SNR(cell, now)
+				if its, _ := plain.SNR(got, now); its < best-1e-6 { // sites within 35 m are equally strong
 					t.Fatalf("case %d at %v: the strongest is %d, want %d", seed, now, got, cell)
 				}
 			}
@@ -74,13 +76,13 @@ func TestAForecastAgreesWithTheGeometricChannel(t *testing.T) {
 	}
 }
 
-// BenchmarkSINR times one position of a client that drives among masts and waits throughout.
+// BenchmarkSINR times one position of a client that drives among base stations and waits throughout.
 func BenchmarkSINR(b *testing.B) {
 	for _, kind := range []struct {
 		name string
 		set  func(*Config)
 	}{
-		{"7 masts", func(c *Config) { c.Layout = Grid(7, 500) }},
+		{"7 stations", func(c *Config) { c.Layout = Grid(7, 500) }},
 		{"shadowing", func(c *Config) { c.Shadowing = 8 }},
 		{"sectors", func(c *Config) { c.Shadowing, c.Sectors = 8, 3 }},
 		{"TR 38.901", func(c *Config) {

@@ -13,7 +13,7 @@ import (
 // A Scenario is one of TR 38.901's kinds of surroundings.
 type Scenario int
 
-// The scenarios, with masts 25, 10 and 35 m high.
+// The scenarios, with base stations 25, 10 and 35 m high.
 const (
 	UrbanMacro = Scenario(tr38901.UrbanMacro)
 	UrbanMicro = Scenario(tr38901.UrbanMicro)
@@ -23,7 +23,7 @@ const (
 // TR38901 is propagation after 3GPP TR 38.901.
 type TR38901 struct {
 	Scenario Scenario
-	// LineOfSight, if set, says whether there is one. Otherwise it is drawn for each mast.
+	// LineOfSight, if set, says whether there is one. Otherwise it is drawn for each base station.
 	LineOfSight *bool
 	// Shadowing takes the scenario's own, in place of Propagation.Shadowing.
 	Shadowing bool
@@ -97,37 +97,37 @@ func (c *geometric) locate(t time.Duration) (until time.Duration) {
 	c.shadow.moveTo(travelled)
 	c.sight.moveTo(travelled)
 
-	var inline [mostAround]mast
-	var masts []mast
-	masts, c.near = c.Layout.mastsAround(inline[:0], position, c.near)
-	c.findSignals(masts, position)
+	var inline [mostAround]station
+	var stations []station
+	stations, c.near = c.Layout.stationsAround(inline[:0], position, c.near)
+	c.findSignals(stations, position)
 	return until
 }
 
-// findSignals works out those of some masts' cells, for a client at a position.
-func (c *geometric) findSignals(masts []mast, position Point) {
+// findSignals works out those of some base stations' cells, for a client at a position.
+func (c *geometric) findSignals(stations []station, position Point) {
 	var distances, peaks [mostAround]float64
-	for i, m := range masts {
+	for i, m := range stations {
 		distances[i] = math.Sqrt(position.squaredDistance(m.Point))
 		if c.TR38901 != nil {
 			distances[i] = max(distances[i], c.scenario.Closest()+c.place.Depth)
 		}
 		peaks[i] = float64(c.levelFrom(m, distances[i]))
 	}
-	vecmath.Ratios(peaks[:len(masts)])
+	vecmath.Ratios(peaks[:len(stations)])
 	c.signals = c.signals[:0]
 	if c.Sectors == 1 {
-		for i, m := range masts {
+		for i, m := range stations {
 			c.signals = append(c.signals, signal{m.site, peaks[i]})
 		}
 		return
 	}
 	const room = 6 * mostAround // for as many sectors as an experiment can have
 	angles := make([]tr38901.Angles, 0, room)
-	for i, m := range masts {
+	for i, m := range stations {
 		below := 0.0 // TR 36.942 has no heights
 		if c.TR38901 != nil {
-			below = math.Atan((c.scenario.MastHeight() - c.place.Height) / distances[i])
+			below = math.Atan((c.scenario.StationHeight() - c.place.Height) / distances[i])
 			peaks[i] *= tr38901.ColumnGain(below, c.TR38901.Downtilt*degree)
 		}
 		bearing := math.Atan2(position.Y-m.Y, position.X-m.X)
@@ -143,16 +143,16 @@ func (c *geometric) findSignals(masts []mast, position Point) {
 	}
 }
 
-// levelFrom is a mast's signal over the noise, at the peak of its antenna.
-func (c *geometric) levelFrom(m mast, distance float64) units.Decibels {
+// levelFrom is a base station's signal over the noise, at the peak of its antenna.
+func (c *geometric) levelFrom(m station, distance float64) units.Decibels {
 	if c.TR38901 == nil {
 		return c.budget - pathLoss(distance*distance) + c.shadowing(m, c.Shadowing)
 	}
 	return c.budget - c.lossFrom(m, distance)
 }
 
-// lossFrom is all that TR 38.901 takes off a mast's signal, apart from its antenna.
-func (c *geometric) lossFrom(m mast, distance float64) units.Decibels {
+// lossFrom is all that TR 38.901 takes off a base station's signal, apart from its antenna.
+func (c *geometric) lossFrom(m station, distance float64) units.Decibels {
 	var inSight bool
 	if given := c.TR38901.LineOfSight; given != nil {
 		inSight = *given
@@ -167,7 +167,7 @@ func (c *geometric) lossFrom(m mast, distance float64) units.Decibels {
 	return c.pathLoss.At(distance, inSight) + c.place.Loss - c.shadowing(m, spread)
 }
 
-func (c *geometric) shadowing(m mast, spread units.Decibels) units.Decibels {
+func (c *geometric) shadowing(m station, spread units.Decibels) units.Decibels {
 	if spread == 0 {
 		return 0
 	}

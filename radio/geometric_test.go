@@ -20,7 +20,7 @@ func wrapped(t testing.TB, l *Layout) *Layout {
 
 func TestBothChannelsAgreeWhereBothApply(t *testing.T) {
 	c := config(fair, realSlot, false)
-	c.Layout, c.Interference, c.Shadowing = Grid(30, 400), 0.6, 7
+	c.Layout = Grid(30, 400)
 	m, random := NewModel(c), engine.NewStream(1, 0)
 	route := c.Layout.Waypoints(Point{}, 20, random)
 	simple, general := m.Moving(route, random.At(1)), newGeometric(m, route, random.At(1))
@@ -146,7 +146,7 @@ func TestSectorsServeWhereTheyPoint(t *testing.T) {
 	}
 }
 
-// The client is 200 m from its mast and 300 m from the other, whose own client is held
+// The client is 200 m from its base station and 300 m from the other, whose own client is held
 // to a share of the blocks by a slow source.
 func TestANeighbourInterferesAsMuchAsItSends(t *testing.T) {
 	for _, slot := range []time.Duration{realSlot, 100 * realSlot} {

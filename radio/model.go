@@ -24,7 +24,7 @@ type Config struct {
 	// Goodput is the share of every rate that is left for the flows by headers and by
 	// any slots of the uplink. 0 stands for 1.
 	Goodput float64
-	// Sectors is the number of cells at each mast, and 0 stands for 1. Cell i is at
+	// Sectors is the number of cells at each base station, and 0 stands for 1. Cell i is at
 	// site i/Sectors.
 	Sectors int
 	// NR makes the cells 5G. The standard's slot is then shorter for wider blocks.
@@ -50,7 +50,7 @@ type Model struct {
 	usable     float64        // hertz of a block, times Goodput
 	steps      link.Table     // under CQI
 	fading     *fading        // or nil
-	// Within this distance of a mast, if any, a client has the top rate at all times.
+	// Within this distance of a base station, if any, a client has the top rate at all times.
 	topRateWithin units.Distance
 }
 
@@ -98,4 +98,42 @@ func (m *Model) Efficiency(sinr units.Decibels) float64 {
 		best = max(best, float64(layers)*m.Bound.Efficiency(link.PerLayer(sinr, layers)))
 	}
 	return best
+}
+
+// A Bound is the attenuated and truncated Shannon bound of 3GPP TR 36.942,
+// which turns an SNR into bit/s/Hz.
+type Bound struct {
+	Attenuation   float64
+	MaxEfficiency float64
+	MinSNR        units.Decibels // below which nothing is received
+	Gap           units.Decibels // taken off the SNR inside the logarithm
+}
+
+// StandardBound has the values of TR 36.942 for the downlink.
+func StandardBound() Bound { return Bound{Attenuation: 0.6, MaxEfficiency: 4.4, MinSNR: -10} }
+
+// NS3Bound is fitted to the LTE module of ns-3.
+func NS3Bound() Bound { return Bound{Attenuation: 0.64, MaxEfficiency: 3.97, MinSNR: -10, Gap: 4} }
+
+// NRBound is StandardBound up to NR's peak efficiency for one layer on a carrier frequency.
+func NRBound(carrier units.Frequency) Bound {
+	b, steps := StandardBound(), link.NR(1, carrier >= millimetreWaves)
+	b.MaxEfficiency = steps[len(steps)-1].Rate
+	return b
+}
+
+// millimetreWaves is where NR's second frequency range begins.
+const millimetreWaves units.Frequency = 24.25e9
+
+// Efficiency is the spectral efficiency at an SNR.
+func (b Bound) Efficiency(snr units.Decibels) float64 {
+	if snr < b.MinSNR {
+		return 0
+	}
+	return min(b.MaxEfficiency, b.Attenuation*math.Log2E*math.Log(1+(snr-b.Gap).Ratio()))
+}
+
+// topFrom is the SNR from which the efficiency is the highest.
+func (b Bound) topFrom() units.Decibels {
+	return max(b.MinSNR, b.Gap+units.Decibels(10*math.Log10(math.Exp2(b.MaxEfficiency/b.Attenuation)-1)))
 }

@@ -3,7 +3,7 @@
 //
 // A client's rate comes about in steps, each with files of its own:
 //
-//   - Geometry (Layout, Route): where the masts and the client are.
+//   - Geometry (Layout, Route): where the base stations and the client are.
 //   - Propagation (Channel): the mean SINR there, with the neighbours' interference.
 //   - Fading: how each block departs from that mean in each slot.
 //   - Link adaptation (Model.Efficiency): the bits that a block carries at an SINR.
@@ -75,4 +75,44 @@ func (n *Network) Carried(cell int) units.Size { return n.cells[cell].carried }
 // MeanLoad is the share of a cell's blocks that has been in use.
 func (n *Network) MeanLoad(cell int) float64 {
 	return n.cells[cell].load.total / max(n.clock.Now(), 1).Seconds()
+}
+
+// load records a cell's use over time. Its spans double as the run goes on, so
+// that it stays small.
+type load struct {
+	total   float64 // seconds of the whole cell
+	span    time.Duration
+	seconds [128]float64
+}
+
+func (l *load) reach(t time.Duration) {
+	l.span = max(l.span, time.Second)
+	for t > l.span*time.Duration(len(l.seconds)) {
+		l.span *= 2
+		half := len(l.seconds) / 2
+		for i := range half {
+			l.seconds[i] = l.seconds[2*i] + l.seconds[2*i+1]
+		}
+		clear(l.seconds[half:])
+	}
+}
+
+func (l *load) add(from, to time.Duration, share float64) {
+	l.reach(to)
+	for from < to {
+		i := from / l.span
+		end := min(to, (i+1)*l.span)
+		used := share * float64(end-from) * 1e-9
+		l.seconds[i] += used
+		l.total += used
+		from = end
+	}
+}
+
+func (l *load) shares(end time.Duration) (shares []float64, span time.Duration) {
+	l.reach(end)
+	for from := time.Duration(0); from < end; from += l.span {
+		shares = append(shares, l.seconds[from/l.span]/min(l.span, end-from).Seconds())
+	}
+	return shares, l.span
 }

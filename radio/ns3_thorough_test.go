@@ -113,8 +113,8 @@ func (p peer) comparePathLoss(t *testing.T) {
 	} {
 		for _, carrier := range []float64{700e6, 3.5e9, 28e9} {
 			ours := s.PathLoss(units.Frequency(carrier), tr38901.StreetLevel)
-			mast := fmt.Sprint(s.MastHeight())
-			theirs := p.run(t, "loss", name, fmt.Sprint(carrier), mast, "40", "200", "1000", "4500")
+			station := fmt.Sprint(s.StationHeight())
+			theirs := p.run(t, "loss", name, fmt.Sprint(carrier), station, "40", "200", "1000", "4500")
 			for i, distance := range []float64{40, 200, 1000, 4500} {
 				what := fmt.Sprint(name, " at ", carrier, " Hz and ", distance, " m")
 				testenv.Near(t, what+", in sight", float64(ours.At(distance, true)), theirs[i][0], 0.01)

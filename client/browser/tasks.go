@@ -1,17 +1,16 @@
 package browser
 
 import (
-	"container/heap"
 	"time"
 
 	"dashemu/engine"
+	"dashemu/internal/container"
 )
 
 // A task is one turn of the page's event loop.
 type task struct {
-	at    time.Duration
-	order int
-	run   func() // nil once it is cancelled
+	node container.Node[*task]
+	run  func() // nil once it is cancelled
 }
 
 // cancel may be called on a task that has run, or on nil.
@@ -25,8 +24,8 @@ func (t *task) cancel() {
 type eventLoop struct {
 	clock   *engine.Clock
 	timer   engine.Timer
-	queue   taskHeap
-	posted  int
+	queue   container.Heap[time.Duration, *task]
+	posted  uint64
 	closed  bool
 	running bool
 
@@ -46,13 +45,14 @@ func newEventLoop(clock *engine.Clock, stuck func()) *eventLoop {
 
 func (l *eventLoop) after(delay time.Duration, run func()) *task {
 	l.posted++
-	t := &task{at: engine.Later(l.clock.Now(), max(delay, 0)), order: l.posted, run: run}
+	t, at := &task{run: run}, engine.Later(l.clock.Now(), max(delay, 0))
 	if l.closed {
 		return t
 	}
-	heap.Push(&l.queue, t)
-	if !l.running && l.queue[0] == t {
-		l.timer.At(t.at)
+	t.node.Value = t
+	l.queue.SetOrdered(&t.node, at, l.posted)
+	if !l.running && l.queue[0].Value == t {
+		l.timer.At(at)
 	}
 	return t
 }
@@ -63,8 +63,8 @@ func (l *eventLoop) runDueTasks() {
 		l.instant, l.atInstant = now, 0
 	}
 	l.running = true
-	for len(l.queue) > 0 && (l.queue[0].at <= now || l.queue[0].run == nil) {
-		t := heap.Pop(&l.queue).(*task)
+	for len(l.queue) > 0 && (l.queue[0].Key <= now || l.queue[0].Value.run == nil) {
+		t := l.queue.Pop()
 		if t.run == nil {
 			continue
 		}
@@ -76,7 +76,7 @@ func (l *eventLoop) runDueTasks() {
 	}
 	l.running = false
 	if len(l.queue) > 0 {
-		l.timer.At(l.queue[0].at)
+		l.timer.At(l.queue[0].Key)
 	}
 }
 
@@ -92,22 +92,4 @@ func (l *eventLoop) close() {
 	l.closed = true
 	l.queue = nil
 	l.timer.Cancel()
-}
-
-type taskHeap []*task
-
-func (h taskHeap) Len() int      { return len(h) }
-func (h taskHeap) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *taskHeap) Push(t any)   { *h = append(*h, t.(*task)) }
-
-func (h taskHeap) Less(i, j int) bool {
-	return h[i].at < h[j].at || h[i].at == h[j].at && h[i].order < h[j].order
-}
-
-func (h *taskHeap) Pop() any {
-	last := len(*h) - 1
-	t := (*h)[last]
-	(*h)[last] = nil
-	*h = (*h)[:last]
-	return t
 }

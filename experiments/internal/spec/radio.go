@@ -11,14 +11,14 @@ import (
 	"dashemu/radio"
 )
 
-// Radio describes cells, with an edge at each mast. A key whose default depends on
+// Radio describes cells, with an edge at each site. A key whose default depends on
 // others has its zero value until resolve has run.
 type Radio struct {
 	Cells   int            `key:"cells" default:"1" follows:"sites sectors" min:"1" max:"100000" help:"How many cells there are, every sector counted"`
-	Sites   int            `key:"sites" min:"1" max:"100000" help:"How many masts there are, in place of cells"`
-	Sectors int            `key:"sectors" min:"1" max:"6" help:"Cells at each mast, which share its edge. By default one, that sends all round"`
-	Layout  string         `key:"layout" default:"'line'" oneof:"line grid" help:"A line of masts, or a hexagonal grid"`
-	Spacing units.Distance `key:"spacing" default:"'500m'" min:"10m" max:"1000km" help:"The distance between neighbouring masts"`
+	Sites   int            `key:"sites" min:"1" max:"100000" help:"How many base stations there are, in place of cells"`
+	Sectors int            `key:"sectors" min:"1" max:"6" help:"Cells at each site, which share its edge. By default one, that sends all round"`
+	Layout  string         `key:"layout" default:"'line'" oneof:"line grid" help:"A line of sites, or a hexagonal grid"`
+	Spacing units.Distance `key:"spacing" default:"'500m'" min:"10m" max:"1000km" help:"The distance between neighbouring sites"`
 	Wrap    bool           `key:"wrap" help:"Whether the area wraps around, so that every cell has all its neighbours"`
 
 	RadioCarrier
@@ -73,7 +73,7 @@ func (r *Radio) countCells(s config.Scope) {
 	case r.Cells > 0 && r.Sites > 0 && r.Cells != r.Sites*r.Sectors:
 		s.At("cells").Failf("%d sites have %d cells, not %d; give only sites", r.Sites, r.Sites*r.Sectors, r.Cells)
 	case r.Cells%r.Sectors != 0:
-		s.At("cells").Failf("%d cells do not make whole sites of %d sectors; to count masts, write sites = %[1]d",
+		s.At("cells").Failf("%d cells do not make whole sites of %d sectors; to count sites, write sites = %[1]d",
 			r.Cells, r.Sectors)
 	case r.Sites*r.Sectors > mostCells:
 		s.At("sites").Failf("with their sectors, these are more than %d cells", mostCells)
@@ -115,7 +115,7 @@ func (r *Radio) EdgeOf(cell int) int { return cell / r.Sectors }
 type InCell struct {
 	Speed    Draw[units.Speed]    `key:"speed" min:"0m/s" max:"1000km/h" help:"How fast the client moves. By default it is static. Beside an SNR, it is the speed of doppler fading"`
 	Mobility string               `key:"mobility" oneof:"static linear random-waypoint" help:"How it moves. By default linear"`
-	Distance Draw[units.Distance] `key:"distance" min:"0m" max:"1000km" help:"How far from a mast it starts. By default it starts anywhere"`
+	Distance Draw[units.Distance] `key:"distance" min:"0m" max:"1000km" help:"How far from a site it starts. By default it starts anywhere"`
 	SNR      Draw[units.Decibels] `key:"snr" min:"-200dB" max:"200dB" help:"A fixed mean SNR, in place of a position"`
 	SNRTrace Paths                `key:"snr_trace" help:"Recorded SNR, in place of a position. It loops"`
 

@@ -12,7 +12,7 @@ import (
 // RadioPropagation holds the keys of [radio] that lead from a position to an SINR.
 type RadioPropagation struct {
 	PathLoss    string   `key:"path_loss" oneof:"tr-36.942 urban-macro urban-micro rural-macro" help:"By default tr-36.942, which is for 2GHz, and with a frequency or under nr TR 38.901's urban-macro"`
-	LineOfSight string   `key:"line_of_sight" oneof:"random always never" help:"Under TR 38.901, whether a client sees a mast. By default random, by the distance"`
+	LineOfSight string   `key:"line_of_sight" oneof:"random always never" help:"Under TR 38.901, whether a client sees a site. By default random, by the distance"`
 	Indoor      float64  `key:"indoor" min:"0" max:"1" help:"Under TR 38.901, the share of clients that are in buildings. By default 0"`
 	Downtilt    *float64 `key:"downtilt" min:"0" max:"45" help:"Under TR 38.901, the degrees below the horizon at which sectors point. By default 12, and 6 for rural-macro"`
 

@@ -42,7 +42,7 @@ func (w *World) noteUnusedInPropagation(s config.Scope) {
 	unusedIf(r.Shadowing == 0 && !varies, s, "shadowing_distance", "without radio.shadowing")
 	unusedIf(noMovement, s, "shadowing_distance position_update", "while no client moves; set clients.speed")
 	if r.Wrap && !noPositions && r.Sites < map[string]int{"line": 3, "grid": 7}[r.Layout] {
-		s.At("wrap").Warnf("a cell's own copies do not interfere with it, so with so few masts it still lacks " +
+		s.At("wrap").Warnf("a cell's own copies do not interfere with it, so with so few sites it still lacks " +
 			"neighbours; take 7 or more on a grid, and 3 or more on a line")
 	}
 }

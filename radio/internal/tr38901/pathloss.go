@@ -22,10 +22,10 @@ const (
 // StreetLevel is the height of a client outdoors.
 const StreetLevel = 1.5
 
-// MastHeight is the height of a cell's antenna.
-func (s Scenario) MastHeight() float64 { return [...]float64{25, 10, 35}[s] }
+// StationHeight is the height of a cell's antenna.
+func (s Scenario) StationHeight() float64 { return [...]float64{25, 10, 35}[s] }
 
-// Closest is the least distance from a mast at which the scenario has clients.
+// Closest is the least distance from a base station at which the scenario has clients.
 func (s Scenario) Closest() float64 { return [...]float64{35, 10, 35}[s] }
 
 // A PathLoss holds the terms of table 7.4.1-1 for one carrier and one client's height.
@@ -34,7 +34,7 @@ type PathLoss struct {
 	near, far, blocked line
 	perMetre           float64 // added to near
 	breakpoint         float64 // where far takes over, on the ground
-	drop               float64 // from the mast to the client
+	drop               float64 // from the base station to the client
 }
 
 type line struct{ intercept, slope float64 }
@@ -44,8 +44,8 @@ func (l line) at(logDistance float64) float64 { return l.intercept + l.slope*log
 // PathLoss prepares the model for a client at a height.
 func (s Scenario) PathLoss(carrier units.Frequency, height float64) PathLoss {
 	const light = 3e8
-	mast, logGHz := s.MastHeight(), math.Log10(float64(carrier)/1e9)
-	p := PathLoss{drop: mast - height, breakpoint: 4 * (mast - 1) * (height - 1) * float64(carrier) / light}
+	station, logGHz := s.StationHeight(), math.Log10(float64(carrier)/1e9)
+	p := PathLoss{drop: station - height, breakpoint: 4 * (station - 1) * (height - 1) * float64(carrier) / light}
 	logCorner := math.Log10(p.breakpoint*p.breakpoint + p.drop*p.drop)
 	switch s {
 	case UrbanMacro:
@@ -59,14 +59,14 @@ func (s Scenario) PathLoss(carrier units.Frequency, height float64) PathLoss {
 	case RuralMacro:
 		const roofs, street = 5.0, 20.0
 		clutter := math.Pow(roofs, 1.72)
-		p.breakpoint = 2 * math.Pi * mast * height * float64(carrier) / light
+		p.breakpoint = 2 * math.Pi * station * height * float64(carrier) / light
 		p.near = line{20*math.Log10(40*math.Pi/3) + 20*logGHz - 0.044*clutter, 20 + 0.03*clutter}
 		p.perMetre = 0.002 * math.Log10(roofs)
 		logBreak := math.Log10(p.breakpoint)
 		p.far = line{p.near.at(logBreak) + p.perMetre*p.breakpoint - 40*logBreak, 40}
-		slope := 43.42 - 3.1*math.Log10(mast)
+		slope := 43.42 - 3.1*math.Log10(station)
 		buildings := 161.04 - 7.1*math.Log10(street) + 7.5*math.Log10(roofs)
-		mastGain := (24.37 - 3.7*(roofs/mast)*(roofs/mast)) * math.Log10(mast)
+		mastGain := (24.37 - 3.7*(roofs/station)*(roofs/station)) * math.Log10(station)
 		heightGain := 3.2*math.Pow(math.Log10(11.75*height), 2) - 4.97
 		p.blocked = line{buildings - mastGain - 3*slope + 20*logGHz - heightGain, slope}
 	}

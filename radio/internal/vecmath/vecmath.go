@@ -16,8 +16,8 @@ const (
 // Log replaces each number by its math.Log.
 func Log(x []float64) {
 	done := 0
-	if Wide() {
-		done = logWide(x)
+	if HasAVX2() {
+		done = logAVX2(x)
 	}
 	for i := done; i < len(x); i++ {
 		x[i] = math.Log(x[i])
@@ -27,8 +27,8 @@ func Log(x []float64) {
 // Exp replaces each number by its math.Exp.
 func Exp(x []float64) {
 	done := 0
-	if Wide() {
-		done = expWide(x)
+	if HasAVX2() {
+		done = expAVX2(x)
 	}
 	for i := done; i < len(x); i++ {
 		x[i] = math.Exp(x[i])

@@ -125,7 +125,7 @@ CONSTANT(l7, $0x3fc2f112df3e5244)
 	each(LOG_SERIES) \
 	each(LOG_FINISH)
 
-TEXT ·logWide(SB), NOSPLIT, $0-32
+TEXT ·logAVX2(SB), NOSPLIT, $0-32
 	MOVQ x_base+0(FP), SI
 	MOVQ x_len+8(FP), CX
 	XORL AX, AX
@@ -207,7 +207,7 @@ CONSTANT(over8Factorial, $2.4801587301587301587e-5)
 	each(EXP_SQUARE)       \
 	each(EXP_FINISH)
 
-TEXT ·expWide(SB), NOSPLIT, $0-32
+TEXT ·expAVX2(SB), NOSPLIT, $0-32
 	MOVQ x_base+0(FP), SI
 	MOVQ x_len+8(FP), CX
 	XORL AX, AX

@@ -2,8 +2,8 @@
 
 package vecmath
 
-// Wide reports whether AVX2 is in use.
-func Wide() bool { return false }
+// HasAVX2 reports whether AVX2 is in use.
+func HasAVX2() bool { return false }
 
-func logWide([]float64) int { return 0 }
-func expWide([]float64) int { return 0 }
+func logAVX2([]float64) int { return 0 }
+func expAVX2([]float64) int { return 0 }
