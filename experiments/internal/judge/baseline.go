@@ -202,17 +202,20 @@ func samplesOf(m result.Measures, metric string) []float64 {
 // test completes and adds a change. Whether it is worse is decided later, along
 // with all the others.
 func (c *comparer) test(change result.Change, was, now []float64, certain, noStalls bool) {
-	difference, wide := c.difference(was, now)
-	change.Difference = wide
-
-	loss, limit := difference, wide.High
+	loss, interval := c.difference(was, now, c.Confidence)
+	change.Difference = interval
+	worstOf := func(i result.Interval) *float64 { return i.High }
 	if metrics.Named(change.Metric).Better == metrics.Higher {
-		loss = difference.Negated()
-		if wide.Low != nil {
-			limit = new(0 - *wide.Low)
-		}
+		loss = loss.Negated()
+		worstOf = func(i result.Interval) *float64 { return negatedLimit(i.Low) }
 	}
-	change.WorstCase = limit
+	change.WorstCase = worstOf(interval)
+	limit := change.WorstCase
+	if change.Margin != nil && !c.Strict {
+		// A loss can only be missed on one side, so that side gets all of the risk.
+		_, oneSided := c.difference(was, now, 2*c.Confidence-1)
+		limit = worstOf(oneSided)
+	}
 	allowed := change.Tolerance * math.Abs(change.Before)
 	runsForNoStalls := leastRunsWithoutStalls
 	if c.Strict {
@@ -229,7 +232,7 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 		// More runs tell either way: by ruling out the margin, or by showing more than the tolerance.
 		runs := RunsFor(loss.N, *limit-loss.Mean, max(*margin-loss.Mean, loss.Mean-allowed))
 		change.Note = fmt.Sprintf("it may be worse by %s, and must be shown to be within %s; "+
-			"about %d runs on both sides would tell", worstCase(&change), amount(&change, *margin), max(runs, loss.N+1))
+			"about %d runs on both sides would tell", describeLoss(&change, *limit), amount(&change, *margin), max(runs, loss.N+1))
 	case noStalls && !certain && loss.Mean == 0 && loss.N < runsForNoStalls:
 		change.Note = fmt.Sprintf("no run stalled, and it takes %d runs on both sides to show that few would",
 			runsForNoStalls)
@@ -241,14 +244,21 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 	c.better = append(c.better, loss.Negated().Above(allowed))
 }
 
+func negatedLimit(limit *float64) *float64 {
+	if limit == nil {
+		return nil
+	}
+	return new(0 - *limit) // 0 − 0 has no minus sign
+}
+
 // difference estimates now − was. Its second result is the interval, widened where
 // the runs are rare or skewed.
-func (c *comparer) difference(was, now []float64) (Estimate, result.Interval) {
+func (c *comparer) difference(was, now []float64, confidence float64) (Estimate, result.Interval) {
 	if paired := NewSample(Differences(now, was)); c.Paired && paired.N > 0 {
-		return paired.Estimate, paired.Interval(c.Confidence)
+		return paired.Estimate, paired.Interval(confidence)
 	}
 	old, current := NewSample(was), NewSample(now)
-	return Welch(current.Estimate, old.Estimate), WidenedWelch(current, old, c.Confidence)
+	return Welch(current.Estimate, old.Estimate), WidenedWelch(current, old, confidence)
 }
 
 // Holm says which p-values are significant, such that the chance of any false

@@ -209,17 +209,17 @@ func couldHaveMissed(c *result.Comparison) string {
 
 func stillAllowed(changes []*result.Change) string {
 	worst := slices.MaxFunc(changes, func(a, b *result.Change) int { return cmp.Compare(worstShare(a), worstShare(b)) })
-	return fmt.Sprintf("the intervals still allow %s to be worse by %s", subject(worst), worstCase(worst))
+	return fmt.Sprintf("the intervals still allow %s to be worse by %s", subject(worst), describeLoss(worst, *worst.WorstCase))
 }
 
 // worstShare is infinite for a metric that was zero.
 func worstShare(c *result.Change) float64 { return *c.WorstCase / math.Abs(c.Before) }
 
-func worstCase(c *result.Change) string {
+func describeLoss(c *result.Change, loss float64) string {
 	if c.Before == 0 {
-		return amount(c, *c.WorstCase) + " (from zero)"
+		return amount(c, loss) + " (from zero)"
 	}
-	return text.Percent(worstShare(c)) + " (" + amount(c, *c.WorstCase) + ")"
+	return text.Percent(loss/math.Abs(c.Before)) + " (" + amount(c, loss) + ")"
 }
 
 func amount(c *result.Change, v float64) string { return metrics.ScaleOf(c.Metric, v).Quantity(v) }

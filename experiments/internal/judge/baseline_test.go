@@ -22,10 +22,10 @@ func summaryOf(seed int64, variants ...samples) *result.Summary {
 
 func constant(v float64) result.Samples { return slices.Repeat(result.Samples{v}, 10) }
 
-// around is ten runs whose 95% interval is mean ± half: their standard error is a third of their distance from
-// the mean, and t is 2.2622.
+// around is ten runs whose one-sided 95% limits are mean ± half: their standard error is a third of their distance from
+// the mean, and t is 1.8331.
 func around(mean, half float64) result.Samples {
-	d := half * 3 / 2.2622
+	d := half * 3 / 1.8331
 	return slices.Repeat(result.Samples{mean - d, mean + d}, 5)
 }
 
@@ -51,7 +51,7 @@ func TestABaselinePassesOnlyIfALossThatMattersIsRuledOut(t *testing.T) {
 
 func TestWhichMetricsNeedALossRuledOut(t *testing.T) {
 	before := summaryOf(1, samples{"switches": constant(10), "bitrate_kbps": constant(1000)})
-	after := summaryOf(2, samples{"switches": around(10, 2), "bitrate_kbps": around(1000, 150)})
+	after := summaryOf(2, samples{"switches": around(10, 2), "bitrate_kbps": around(1000, 120)})
 	for name, c := range map[string]struct {
 		gate      Gate
 		undecided string
