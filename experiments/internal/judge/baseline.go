@@ -67,11 +67,11 @@ func Compare(before, after *result.Summary, gate Gate) *result.Comparison {
 	c.points(before, after)
 	for _, name := range slices.Sorted(maps.Keys(gate.Metrics)) {
 		if !Has(before, name) && !(slices.Contains(lossMetrics, name) && Has(before, "startup_s")) {
-			c.mismatch("the baseline has no %s to gate on%s", name, WhichNeeds(before, name))
+			c.mismatch("the baseline has no %s to gate on%s", name, whichNeeds(before, name))
 		}
 	}
 
-	worse, better := Holm(c.worse, 1-c.Confidence), Holm(c.better, 1-c.Confidence)
+	worse, better := holm(c.worse, 1-c.Confidence), holm(c.better, 1-c.Confidence)
 	c.Passed = len(c.Mismatches) == 0
 	for i := range c.Changes {
 		change := &c.Changes[i]
@@ -168,7 +168,7 @@ func (c *comparer) measures(at place, before, after result.Measures) {
 		case Mean(now).N == 0:
 			lost = append(lost, metric.Name)
 		default:
-			noStalls := FollowsStalls(metric.Name) && Mean(after.Samples["stall_s"]).Mean == 0
+			noStalls := followsStalls(metric.Name) && Mean(after.Samples["stall_s"]).Mean == 0
 			change := result.Change{Point: at.point, Group: at.group, Metric: metric.Name, Tolerance: tolerance}
 			change.Before, change.After = Mean(was).Mean, Mean(now).Mean
 			if allowed := tolerance * math.Abs(change.Before); c.Strict {
@@ -230,7 +230,7 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 		change.Note = fmt.Sprintf("one run rules nothing out; use at least %d runs on both sides", leastRunsWithoutStalls)
 	case *limit > *margin:
 		// More runs tell either way: by ruling out the margin, or by showing more than the tolerance.
-		runs := RunsFor(loss.N, *limit-loss.Mean, max(*margin-loss.Mean, loss.Mean-allowed))
+		runs := runsFor(loss.N, *limit-loss.Mean, max(*margin-loss.Mean, loss.Mean-allowed))
 		change.Note = fmt.Sprintf("it may be worse by %s, and must be shown to be within %s; "+
 			"about %d runs on both sides would tell", describeLoss(&change, *limit), amount(&change, *margin), max(runs, loss.N+1))
 	case noStalls && !certain && loss.Mean == 0 && loss.N < runsForNoStalls:
@@ -258,12 +258,12 @@ func (c *comparer) difference(was, now []float64, confidence float64) (Estimate,
 		return paired.Estimate, paired.Interval(confidence)
 	}
 	old, current := NewSample(was), NewSample(now)
-	return Welch(current.Estimate, old.Estimate), WidenedWelch(current, old, confidence)
+	return welch(current.Estimate, old.Estimate), widenedWelch(current, old, confidence)
 }
 
-// Holm says which p-values are significant, such that the chance of any false
+// holm says which p-values are significant, such that the chance of any false
 // alarm among them is at most alpha, however they depend on each other.
-func Holm(p []float64, alpha float64) []bool {
+func holm(p []float64, alpha float64) []bool {
 	order := make([]int, len(p))
 	for i := range order {
 		order[i] = i

@@ -45,8 +45,8 @@ func Samples(c *load.Selection, pair load.Pair, s *result.Summary) (own, other [
 	return own, other
 }
 
-// FollowsStalls reports whether a metric only moves when a session stalls.
-func FollowsStalls(metric string) bool {
+// followsStalls reports whether a metric only moves when a session stalls.
+func followsStalls(metric string) bool {
 	return metrics.Named(metric).Stalling || metric == "mos_stall"
 }
 
@@ -73,7 +73,7 @@ func gather(c *load.Selection, pair load.Pair, s *result.Summary, confidence flo
 		e.noEvent = e.sample.Problem == NoEvent
 		if e.sample.Problem == NoEvent && e.interval.High != nil && *e.interval.High > e.interval.Mean {
 			// A share of zero can only err on one side, so that gets all of the risk.
-			*e.interval.High = ZeroEventUpperBound(e.sample.N, confidence)
+			*e.interval.High = zeroEventUpperBound(e.sample.N, confidence)
 		}
 		return e, ""
 	}
@@ -90,7 +90,7 @@ func gather(c *load.Selection, pair load.Pair, s *result.Summary, confidence flo
 	}
 	if c.Relative {
 		var ok bool
-		if e.interval, ok = WidenedRatio(differences, other, confidence); !ok {
+		if e.interval, ok = widenedRatio(differences, other, confidence); !ok {
 			return e, c.Versus + " has a mean of zero, of which there is no share"
 		}
 	}
@@ -169,9 +169,9 @@ func (e *evidence) advice(c *load.Check, confidence float64) string {
 	case margin == 0:
 		return "the mean lies on the bound"
 	case e.sample.Problem == NoEvent:
-		return fmt.Sprintf("%d runs like these would do", RunsToExclude(margin, confidence))
+		return fmt.Sprintf("%d runs like these would do", runsToExclude(margin, confidence))
 	case c.Relative || e.sample.Symmetric():
-		runs = RunsFor(e.sample.N, (*e.interval.High-*e.interval.Low)/2, margin)
+		runs = runsFor(e.sample.N, (*e.interval.High-*e.interval.Low)/2, margin)
 	default:
 		runs = e.sample.RunsUntil(confidence, func(i result.Interval) bool { return b.verdict(i) != result.Undecided })
 	}

@@ -172,7 +172,7 @@ func (c *Collector) runsForPrecision(s Sample) int {
 	switch {
 	case s.Symmetric():
 		if have := s.HalfWidth(confidence); have > want {
-			return RunsFor(c.runs(), have, want)
+			return runsFor(c.runs(), have, want)
 		}
 	case want > 0: // no interval is narrow beside a mean of zero
 		needed = s.RunsUntil(confidence, narrow)

@@ -17,14 +17,14 @@ type Estimate struct {
 	Freedom     float64
 }
 
-// Present returns the values that are not NaN.
-func Present(values []float64) []float64 {
+// present returns the values that are not NaN.
+func present(values []float64) []float64 {
 	return slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 }
 
 // Mean estimates the mean of the values' distribution.
 func Mean(values []float64) Estimate {
-	x := Present(values)
+	x := present(values)
 	switch {
 	case len(x) == 0:
 		return Estimate{}
@@ -71,8 +71,8 @@ func Averages(series [][]float64) []float64 {
 	return out
 }
 
-// Welch estimates the difference of two independent means.
-func Welch(a, b Estimate) Estimate {
+// welch estimates the difference of two independent means.
+func welch(a, b Estimate) Estimate {
 	e := Estimate{N: min(a.N, b.N), Mean: a.Mean - b.Mean, Freedom: min(a.Freedom, b.Freedom)}
 	if va, vb := a.Error*a.Error, b.Error*b.Error; e.Freedom > 0 && va+vb > 0 {
 		e.Error, e.Freedom = math.Sqrt(va+vb), (va+vb)*(va+vb)/(va*va/a.Freedom+vb*vb/b.Freedom)
@@ -118,8 +118,8 @@ func (e Estimate) Negated() Estimate {
 	return e
 }
 
-// RunsFor is how many runs would narrow a half-width from have to want.
-func RunsFor(n int, have, want float64) int {
+// runsFor is how many runs would narrow a half-width from have to want.
+func runsFor(n int, have, want float64) int {
 	return int(min(math.Ceil(float64(n)*(have/want)*(have/want)), MostRuns))
 }
 

@@ -21,14 +21,14 @@ func TestStudentInterval(t *testing.T) {
 
 func TestWelch(t *testing.T) {
 	// The squared errors are 1/3 and 4, with 2 and 1 degrees of freedom.
-	e := Welch(Mean([]float64{1, 2, 3}), Mean([]float64{4, 8}))
+	e := welch(Mean([]float64{1, 2, 3}), Mean([]float64{4, 8}))
 	testenv.Near(t, "error", e.Error, math.Sqrt(13.0/3), 1e-12)
 	testenv.Near(t, "freedom", e.Freedom, (169.0/9)/(1.0/18+16), 1e-12)
 }
 
 func TestHolmStepsDown(t *testing.T) {
 	// The thresholds are 0.0125, 0.0167, 0.025 and 0.05.
-	if got := Holm([]float64{0.04, 0.012, 0.03, 0.016}, 0.05); !slices.Equal(got, []bool{false, true, false, true}) {
+	if got := holm([]float64{0.04, 0.012, 0.03, 0.016}, 0.05); !slices.Equal(got, []bool{false, true, false, true}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -56,19 +56,19 @@ func TestCheckInterval(t *testing.T) {
 	}
 	for _, c := range []struct {
 		values  []float64
-		problem IntervalProblem
+		problem intervalProblem
 		runs    int
 	}{
 		{with(0), NoEvent, 0}, {with(0, 1, 2), Rare, 300}, {with(3), NoProblem, 0},
 		{with(3, 1, 2, 3.5, 4, 4.5), NoProblem, 0},
 		{with(1, 50), Skewed, 750}, // one outlier in n has a skew of √n
 	} {
-		if problem, runs := CheckInterval(c.values, 0); problem != c.problem || max(runs-c.runs, c.runs-runs) > 1 {
+		if problem, runs := checkInterval(c.values, 0); problem != c.problem || max(runs-c.runs, c.runs-runs) > 1 {
 			t.Errorf("%v: problem %d and %d runs, want %d and %d", c.values, problem, runs, c.problem, c.runs)
 		}
 	}
-	testenv.Near(t, "the chance of missing it", math.Pow(1-ZeroEventUpperBound(30, 0.95), 30), 0.05, 1e-12)
-	if n := RunsToExclude(0.01, 0.95); ZeroEventUpperBound(n, 0.95) > 0.01 || ZeroEventUpperBound(n-1, 0.95) <= 0.01 {
+	testenv.Near(t, "the chance of missing it", math.Pow(1-zeroEventUpperBound(30, 0.95), 30), 0.05, 1e-12)
+	if n := runsToExclude(0.01, 0.95); zeroEventUpperBound(n, 0.95) > 0.01 || zeroEventUpperBound(n-1, 0.95) <= 0.01 {
 		t.Errorf("%d runs", n)
 	}
 }

@@ -20,7 +20,7 @@ const MostRuns = 1_000_000_000
 // them. docs/statistics.md gives the formulas.
 type Sample struct {
 	Estimate
-	Problem IntervalProblem
+	Problem intervalProblem
 	// RunsToMend is how many runs would end a Rare or Skewed problem.
 	RunsToMend int
 
@@ -35,15 +35,15 @@ type Sample struct {
 func NewSample(values []float64) Sample { return newSample(values, 0) }
 
 func newSample(values []float64, noEvent float64) Sample {
-	s := Sample{Estimate: Mean(values), values: Present(values), noEvent: noEvent}
-	s.Problem, s.RunsToMend = CheckInterval(values, noEvent)
+	s := Sample{Estimate: Mean(values), values: present(values), noEvent: noEvent}
+	s.Problem, s.RunsToMend = checkInterval(values, noEvent)
 	return s
 }
 
-// NewShare takes values from 0 to 1. Their interval is valid whatever their
+// newShare takes values from 0 to 1. Their interval is valid whatever their
 // distribution, so they are never too rare or too skewed.
-func NewShare(values []float64) Sample {
-	s := Sample{Estimate: Mean(values), values: Present(values), bounded: true}
+func newShare(values []float64) Sample {
+	s := Sample{Estimate: Mean(values), values: present(values), bounded: true}
 	if s.N > 0 && s.Mean == 0 {
 		s.Problem = NoEvent
 	}
@@ -57,7 +57,7 @@ func ForMetric(name string, values []float64, exact bool) Sample {
 	case exact:
 		return Sample{Estimate: Mean(values)}
 	case strings.HasSuffix(name, "_share"):
-		return NewShare(values)
+		return newShare(values)
 	case name == "mos_stall":
 		return newSample(values, 5) // the score without a stall
 	}
@@ -78,7 +78,7 @@ func (s Sample) Note(confidence float64) string {
 	case s.N < 2:
 	case s.Problem == NoEvent && s.noEvent == 0:
 		return fmt.Sprintf("zero in all %d runs, which only shows that under %s of runs would differ",
-			s.N, text.Percent(ZeroEventUpperBound(s.N, confidence)))
+			s.N, text.Percent(zeroEventUpperBound(s.N, confidence)))
 	case s.Widened():
 		return fmt.Sprintf("too %v for a symmetric interval under about %d runs, so its long side is widened",
 			s.Problem, s.RunsToMend)
@@ -184,9 +184,9 @@ func negated(x []float64) []float64 {
 // HalfWidth is the distance from an interval's mean to its farther end.
 func HalfWidth(i result.Interval) float64 { return max(*i.High-i.Mean, i.Mean-*i.Low) }
 
-// WidenedRatio is Ratio, widened on the long side if what a has beyond its share
+// widenedRatio is Ratio, widened on the long side if what a has beyond its share
 // of b is rare or skewed.
-func WidenedRatio(a, b []float64, confidence float64) (ratio result.Interval, ok bool) {
+func widenedRatio(a, b []float64, confidence float64) (ratio result.Interval, ok bool) {
 	ratio, ok = Ratio(a, b, confidence)
 	if !ok || ratio.Low == nil || !NewSample(a).Widened() {
 		return ratio, ok
@@ -204,10 +204,10 @@ func WidenedRatio(a, b []float64, confidence float64) (ratio result.Interval, ok
 	return ratio, true
 }
 
-// WidenedWelch is the interval of a − b for independent samples. Where one is rare
+// widenedWelch is the interval of a − b for independent samples. Where one is rare
 // or skewed, each side joins the two distances that push it out.
-func WidenedWelch(a, b Sample, confidence float64) result.Interval {
-	interval := Welch(a.Estimate, b.Estimate).Interval(confidence)
+func widenedWelch(a, b Sample, confidence float64) result.Interval {
+	interval := welch(a.Estimate, b.Estimate).Interval(confidence)
 	if interval.Low == nil || !a.Widened() && !b.Widened() {
 		return interval
 	}
@@ -216,3 +216,78 @@ func WidenedWelch(a, b Sample, confidence float64) result.Interval {
 	*interval.High = max(*interval.High, interval.Mean+math.Hypot(*x.High-x.Mean, y.Mean-*y.Low))
 	return interval
 }
+
+// intervalProblem is a reason not to use Student's t for a mean.
+type intervalProblem int
+
+// The problems that checkInterval finds.
+const (
+	NoProblem intervalProblem = iota
+	NoEvent                   // the interval has no width, though a rare event may have been missed
+	Rare                      // a handful of runs make the whole mean
+	Skewed
+)
+
+func (p intervalProblem) String() string { return [...]string{"sound", "zero", "rare", "skewed"}[p] }
+
+// checkInterval looks for a problem with the t interval of the values' mean, and
+// says how many runs would mend it where that can be told. A run in which nothing
+// happens has the value noEvent, which for most metrics is zero.
+func checkInterval(values []float64, noEvent float64) (problem intervalProblem, runs int) {
+	x := present(values)
+	if len(x) == 0 {
+		return NoProblem, 0
+	}
+	const few, enough = 5, 20
+	n := float64(len(x))
+	switch events := countEvents(x, noEvent); {
+	case events == 0:
+		return NoEvent, 0
+	case events < few && 2*events < len(x):
+		return Rare, int(math.Ceil(enough * n / float64(events)))
+	}
+	// Cochran's rule, n > 25·skew², once the skew is clear of its own noise.
+	skew := skewness(x)
+	noise := math.Sqrt(6 * n * (n - 1) / ((n - 2) * (n + 1) * (n + 3)))
+	if wanted := 25 * skew * skew; wanted > n && math.Abs(skew) > 3*noise {
+		return Skewed, int(math.Ceil(wanted))
+	}
+	return NoProblem, 0
+}
+
+func countEvents(x []float64, noEvent float64) (events int) {
+	for _, v := range x {
+		if v != noEvent {
+			events++
+		}
+	}
+	return events
+}
+
+// skewness is zero for values that are too few, or equal but for rounding.
+func skewness(x []float64) float64 {
+	e, n := Mean(x), float64(len(x))
+	if n < 3 || e.Error <= 1e-9*math.Abs(e.Mean) {
+		return 0
+	}
+	cubes := 0.0
+	for _, v := range x {
+		z := (v - e.Mean) / (e.Error * math.Sqrt(n))
+		cubes += z * z * z
+	}
+	return cubes * n / (n - 1) / (n - 2)
+}
+
+// zeroEventUpperBound is the highest chance per run of an event that n runs could
+// all have missed, at a confidence: the exact form of the rule of three.
+func zeroEventUpperBound(n int, confidence float64) float64 {
+	return 1 - math.Pow(1-confidence, 1/float64(n))
+}
+
+// runsToExclude is how many runs without an event show that its chance is below p.
+func runsToExclude(p, confidence float64) int {
+	return int(min(math.Ceil(math.Log(1-confidence)/math.Log1p(-p)), MostRuns))
+}
+
+// RunsToTrustZero is how many runs, all zero, show that under 1% would differ.
+func RunsToTrustZero(confidence float64) int { return runsToExclude(0.01, confidence) }

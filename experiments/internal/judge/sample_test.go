@@ -21,7 +21,7 @@ func padded(n int, values ...float64) []float64 {
 func TestSharesOfZerosAndOnesHaveClopperAndPearsonsInterval(t *testing.T) {
 	for n, tolerance := range map[int]float64{2: 1e-9, 30: 1e-9, 100: 1e-9, 101: 0.005, 5000: 0.005} {
 		for _, k := range []int{0, 1, 2, n / 2, n} {
-			got := NewShare(padded(n, slices.Repeat([]float64{1}, k)...)).Interval(0.95)
+			got := newShare(padded(n, slices.Repeat([]float64{1}, k)...)).Interval(0.95)
 			low, high := 0.0, 1.0
 			if k > 0 {
 				low = distuv.Beta{Alpha: float64(k), Beta: float64(n - k + 1)}.Quantile(0.025)
@@ -43,7 +43,7 @@ func TestAShareErrsAtMostItsTailOnEachSide(t *testing.T) {
 		for a := range n + 1 {
 			for b := range n - a + 1 {
 				runs := slices.Concat(slices.Repeat(values[:1], a), slices.Repeat(values[1:2], b), slices.Repeat(values[2:], n-a-b))
-				intervals[[3]int{a, b, n - a - b}] = NewShare(runs).Interval(0.95)
+				intervals[[3]int{a, b, n - a - b}] = newShare(runs).Interval(0.95)
 			}
 		}
 		for i := range 21 {
@@ -79,7 +79,7 @@ func TestMoreStallsNeverLowerAnUpperLimit(t *testing.T) {
 			i := random.IntN(n)
 			shares[i] = min(1, shares[i]+random.Exp()/10)
 			seconds[i%min(4, n/3)] += random.Exp()
-			share, stalled := *NewShare(shares).Interval(0.95).High, *NewSample(seconds).Interval(0.95).High
+			share, stalled := *newShare(shares).Interval(0.95).High, *NewSample(seconds).Interval(0.95).High
 			if share < lastShare || stalled < lastSeconds {
 				t.Fatalf("%d runs: %v and %v became %v and %v", n, lastShare, lastSeconds, share, stalled)
 			}
@@ -94,7 +94,7 @@ func TestAShareOfManyRunsIsAboutAsNarrowAsStudents(t *testing.T) {
 	for i := range values {
 		values[i] = random.Float64()
 	}
-	testenv.Near(t, "ratio", HalfWidth(NewShare(values).Interval(0.95))/Mean(values).HalfWidth(0.95), 1, 0.05)
+	testenv.Near(t, "ratio", HalfWidth(newShare(values).Interval(0.95))/Mean(values).HalfWidth(0.95), 1, 0.05)
 }
 
 // The factor in longSideLimit was chosen for exponential sizes, so these have others too.
@@ -144,7 +144,7 @@ func TestAWidenedIntervalStopsAtZeroUnlessItsMetricCanBeNegative(t *testing.T) {
 }
 
 func TestRunsUntil(t *testing.T) {
-	got := NewShare(make([]float64, 10)).RunsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0.01 })
+	got := newShare(make([]float64, 10)).RunsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0.01 })
 	testenv.Near(t, "runs", float64(got), math.Log(0.025)/math.Log(0.99), 3)
 	if got := NewSample(padded(30, 1)).RunsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0 }); got != MostRuns {
 		t.Errorf("a limit below the mean takes %d runs", got)

@@ -32,7 +32,7 @@ func (b *batch) begin(ctx context.Context, s *slot) {
 	for range mostTries {
 		s.episode, s.err = b.env.Reset(ctx, b.seed, s.nextRun)
 		s.nextRun += len(b.slots)
-		if !errors.Is(s.err, ErrNoDecision) {
+		if !errors.Is(s.err, errNoDecision) {
 			return
 		}
 	}

@@ -31,8 +31,8 @@ func (m Mistake) Unwrap() error { return m.error }
 
 func mistakef(format string, args ...any) error { return Mistake{fmt.Errorf(format, args...)} }
 
-// ErrNoDecision is the error for a run in which the client has nothing to decide.
-var ErrNoDecision = errors.New("the client makes no decision, since it arrives too late or leaves too soon")
+// errNoDecision is the error for a run in which the client has nothing to decide.
+var errNoDecision = errors.New("the client makes no decision, since it arrives too late or leaves too soon")
 
 // An Episode is the client's session in one run. The world runs in a coroutine,
 // which waits inside the rule's Choose while the learner thinks.
@@ -76,7 +76,7 @@ func (env *Environment) Reset(ctx context.Context, seed int64, run int) (*Episod
 	if err := e.finish(); err != nil {
 		return nil, err
 	}
-	return nil, mistakef("run %d: %w", run, ErrNoDecision)
+	return nil, mistakef("run %d: %w", run, errNoDecision)
 }
 
 func (e *Episode) newRule(client int, session abr.Session) abr.Rule {

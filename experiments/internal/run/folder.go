@@ -2,8 +2,10 @@ package run
 
 import (
 	"bufio"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash"
@@ -15,7 +17,9 @@ import (
 	"slices"
 	"strings"
 
+	"dashemu/experiments/result"
 	"dashemu/internal/text"
+	"dashemu/internal/version"
 )
 
 // The files of a folder of results.
@@ -202,4 +206,80 @@ func (f *Folder) Discard() {
 	if f.created {
 		_ = os.Remove(f.dir)
 	}
+}
+
+// WriteFile replaces one file, or on failure leaves it as it was.
+func WriteFile(path string, data []byte) error {
+	if err := writeFile(path, data); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, text.Cause(err))
+	}
+	return nil
+}
+
+func writeFile(path string, data []byte) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		// Renaming would replace a link or a device, not write through it.
+		return os.WriteFile(path, data, 0o666)
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	aside := filepath.Join(filepath.Dir(path), stagingPrefix+rand.Text())
+	f, err := openFile(aside)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(aside) }()
+	_, err = f.Write(data)
+	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+		return err
+	}
+	return os.Rename(aside, path)
+}
+
+// Provenance says what made a result. Hashes are SHA-256, by file name.
+type Provenance struct {
+	Format  int               `json:"format"`
+	Version string            `json:"emu_version"`
+	Inputs  map[string]string `json:"inputs"`
+	Files   map[string]string `json:"files"`
+}
+
+func newProvenance() Provenance {
+	return Provenance{result.Format, version.String(), map[string]string{}, map[string]string{}}
+}
+
+// Whole reports whether every file of the result is still in dir.
+func (p Provenance) Whole(dir string) bool {
+	for name := range p.Files {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			return false
+		}
+	}
+	return true
+}
+
+// ReadProvenance reads that of the result in dir.
+func ReadProvenance(dir string) (Provenance, error) {
+	var p Provenance
+	data, err := os.ReadFile(filepath.Join(dir, provenanceFile))
+	if err != nil {
+		return p, fmt.Errorf("%s: %w", provenanceFile, text.Cause(err))
+	}
+	if json.Unmarshal(data, &p) != nil || p.Version == "" || p.Files == nil {
+		return Provenance{}, errors.New("its " + provenanceFile + " is damaged, or is not emu's")
+	}
+	return p, nil
+}
+
+// HashFile returns a file's SHA-256.
+func HashFile(path string) (string, error) {
+	f, err := text.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = f.Close() }()
+	sum := sha256.New()
+	_, err = io.Copy(sum, f)
+	return hex.EncodeToString(sum.Sum(nil)), err
 }

@@ -8,15 +8,18 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
+	"dashemu/client/external"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/world"
+	"dashemu/experiments/result"
 )
 
 // A Journal keeps runs as they end. It is called from many goroutines.
@@ -186,4 +189,46 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	o.Requests = record.SavedRequests()
 	record.Recycle()
 	return nil
+}
+
+// An Outcome is one run of one point.
+type Outcome struct {
+	Point, Run int
+	metrics.Measures
+	PerCell []result.Cell
+
+	// These are only there if they were asked for.
+	Timeline *Timeline
+	Cells    *Cells
+	Segments string // a line of CSV for each request
+	Curve    Curve
+	Requests map[string]string // a log in CSV, by the name of its edge
+}
+
+// describer returns what tells a run's outside rules of their sessions' results, or nil if there are none.
+func (r *Runner) describer(p *load.Point, run int) func(*world.Session) *external.Ending {
+	if len(r.Experiment.Inputs.Commands) == 0 {
+		return nil
+	}
+	sweep := map[string]string{}
+	for _, key := range r.Experiment.Axes {
+		sweep[key] = fmt.Sprint(p.Params[key])
+	}
+	return func(s *world.Session) *external.Ending {
+		return &external.Ending{
+			Variant: p.Variant, Sweep: sweep, Run: run, Client: s.Client, Group: p.World.Clients.Groups[s.Group].Name,
+			Video: s.Video.ID, Metrics: metrics.OfSession(p.World, s),
+		}
+	}
+}
+
+const clientsInALargeWorld = 5000
+
+// collect frees large worlds as they end. Left alone, Go would build the next
+// beside them, in twice the memory. It is done once for all workers, because
+// each collection reads the worlds that are still playing.
+func (r *Runner) collect(p *load.Point) {
+	if p.World.Clients.Total >= clientsInALargeWorld && r.large.Add(1)%int64(r.Workers) == 0 {
+		runtime.GC()
+	}
 }

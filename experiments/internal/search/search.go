@@ -3,9 +3,11 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/load"
@@ -154,4 +156,106 @@ func (s *Search) warn(warning string) {
 	if !slices.Contains(s.warnings, warning) {
 		s.warnings = append(s.warnings, warning)
 	}
+}
+
+// A search always tries the same values in the same order, so its journal needs no
+// values: it has a point for each variant, at each turn, at each point that is searched.
+
+// Outline describes the search to its journal. The text ends with the question.
+func (s *Search) Outline() *load.Outline {
+	whole := s.experiment.Outline()
+	o := *whole
+	o.Text += fmt.Sprintf("\n# search = --%s %s=%s..%s --max-runs %d --resolution %v\n",
+		s.goal(), s.Key, s.Low, s.High, s.MaxRuns, s.Resolution)
+	o.Runs, o.MostRuns = s.batches[0], s.MaxRuns
+	o.Checks, o.Points = nil, nil
+	for _, point := range s.points {
+		first := point - point%len(o.Variants)
+		o.Points = append(o.Points, slices.Repeat(whole.Points[first:first+len(o.Variants)], s.scale.mostValues())...)
+	}
+	return &o
+}
+
+// A trialJournal is one trial's part of the journal.
+type trialJournal struct {
+	whole  run.Journal
+	points []int // of the whole, for each of the trial's
+}
+
+func (s *Search) journalFor(point, turn int, e *load.Experiment) run.Journal {
+	variants := s.experiment.Variants
+	first := (slices.Index(s.points, point)*s.scale.mostValues() + turn) * len(variants)
+	j := trialJournal{whole: s.Journal}
+	for _, variant := range e.Variants {
+		j.points = append(j.points, first+slices.Index(variants, variant))
+	}
+	return j
+}
+
+func (trialJournal) Takes(_, _ int) bool { return true }
+
+func (j trialJournal) Find(point, run int) (*run.Outcome, error) {
+	o, err := j.whole.Find(j.points[point], run)
+	if o != nil {
+		o.Point = point
+	}
+	return o, err
+}
+
+func (j trialJournal) Save(o *run.Outcome) error {
+	saved := withOneSession(o)
+	saved.Point = j.points[o.Point]
+	return j.whole.Save(saved)
+}
+
+// warnAbout says what a reader of one point's answer should know. where names the point.
+func (s *Search) warnAbout(p *result.SearchPoint, trials []*trial, where string) {
+	warnf := func(format string, args ...any) { s.warn(where + fmt.Sprintf(format, args...)) }
+	safest, boldest := &p.Trials[0], &p.Trials[len(p.Trials)-1]
+	other := "smallest"
+	if !s.Largest {
+		safest, boldest = boldest, safest
+		other = "largest"
+	}
+	best := p.Trial(p.Value)
+	switch {
+	case best == nil:
+		failed := safest.Checks[slices.IndexFunc(safest.Checks, func(c result.Check) bool { return !c.Passed })]
+		warnf("no value is shown to hold; at %s, %s: %s", safest.Setting, failed.Text, failed.Detail)
+	case !p.Monotonic:
+		advice := "do not take the values between to hold"
+		if best == boldest && safest.Verdict == result.Broken {
+			advice = "did you mean --" + other + "?"
+		}
+		warnf("the outcome is not monotonic: %s holds, but not %s; %s",
+			best.Setting, text.List(s.failingBefore(p), "or"), advice)
+	case best == boldest:
+		warnf("the checks still hold at %s, the end of the range; widen it to find their limit", best.Setting)
+	}
+	// Without an answer, the runs at the safest value are the ones that may say why.
+	reported := cmp.Or(best, safest)
+	t := trials[slices.IndexFunc(trials, func(t *trial) bool { return t.Value == reported.Value })]
+	if t.unproven {
+		warnf("%s holds on runs with few events or none, and it takes %d to show that under 1%% would differ; "+
+			"raise --max-runs",
+			reported.Setting, judge.RunsToTrustZero(s.experiment.Confidence))
+	}
+	for _, warning := range t.warnings {
+		if slices.Contains(s.experiment.Warnings, warning) {
+			s.warn(warning)
+		} else if !slices.Contains(t.experiment.Warnings, warning) || !strings.Contains(warning, "no effect") {
+			warnf("at %s, %s", reported.Setting, warning)
+		}
+	}
+}
+
+// failingBefore lists the values that fail, though they are less extreme than the answer.
+func (s *Search) failingBefore(p *result.SearchPoint) []string {
+	var settings []string
+	for _, t := range p.Trials {
+		if t.Verdict == result.Broken && (t.Value < *p.Value) == s.Largest {
+			settings = append(settings, t.Setting)
+		}
+	}
+	return settings
 }
