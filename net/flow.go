@@ -67,8 +67,8 @@ func (f *Flow) Available() float64 {
 	return float64(f.Size)
 }
 
-// Inflow returns the rate at which the flow's source is bringing it bits.
-func (f *Flow) Inflow() float64 {
+// inflow returns the rate at which the flow's source is bringing it bits.
+func (f *Flow) inflow() float64 {
 	if f.hasSource() {
 		return f.Source.speed()
 	}

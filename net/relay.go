@@ -118,7 +118,7 @@ type Supply struct {
 	generation uint64  // of that pool
 }
 
-// Read returns exactly what a relay's Available and Inflow do.
+// Read returns exactly what a relay's Available and inflow do.
 func (s *Supply) Read(relay *Flow) (available, inflow float64) {
 	if l := s.link; l != nil && !l.skipping && l.fairShare.generation == s.generation {
 		p := &l.fairShare
@@ -134,7 +134,7 @@ func (s *Supply) visit(relay *Flow) (available, inflow float64) {
 	if source := relay.Source; relay.hasSource() && source.pool == &source.link.fairShare && source.scale == 1 {
 		*s = Supply{source.link, source.joined, source.nearEnd(), source.pool.generation}
 	}
-	return relay.Available(), relay.Inflow()
+	return relay.Available(), relay.inflow()
 }
 
 // nearEnd is a little short of what a flow is granted: by more than a link carries in the

@@ -140,7 +140,7 @@ func TestThousandsOfRelaysFallBehindAndCatchUpTogether(t *testing.T) {
 		}
 		for _, relay := range relays {
 			reader := Flow{Size: relay.Size, Source: relay}
-			if sent, speed := reader.Available(), reader.Inflow(); math.Abs(sent-want.sent) > slack || speed != want.speed {
+			if sent, speed := reader.Available(), reader.inflow(); math.Abs(sent-want.sent) > slack || speed != want.speed {
 				t.Fatalf("a relay has sent %v and has the rate %v, want %+v", sent, speed, want)
 			}
 		}
@@ -172,7 +172,7 @@ func TestTheLastOfManyRelaysIsASoleRelay(t *testing.T) {
 	for _, relay := range relays[1:] {
 		access.Cancel(relay)
 	}
-	if got := (&Flow{Source: relays[0]}).Inflow(); got != 1000e6 {
+	if got := (&Flow{Source: relays[0]}).inflow(); got != 1000e6 {
 		t.Errorf("its rate is %v, want the capacity", got)
 	}
 }

@@ -31,8 +31,8 @@ func TestASupplyReadsWhatTheFlowsSay(t *testing.T) {
 				}
 				before := supplies[i]
 				available, inflow := supplies[i].Read(&relays[i])
-				if f := &relays[i]; available != f.Available() || inflow != f.Inflow() {
-					t.Fatalf("seed %d: read %v at %v, want %v at %v", seed, available, inflow, f.Available(), f.Inflow())
+				if f := &relays[i]; available != f.Available() || inflow != f.inflow() {
+					t.Fatalf("seed %d: read %v at %v, want %v at %v", seed, available, inflow, f.Available(), f.inflow())
 				}
 				reads++
 				if before.link != nil && before == supplies[i] {

@@ -18,8 +18,7 @@ type Terminal struct {
 	// Handovers counts changes of cell.
 	Handovers int
 	// Uncovered is the time for which it had data to receive and no coverage.
-	Uncovered   time.Duration
-	OwnersTimer engine.Timer
+	Uncovered time.Duration
 
 	network    *Network
 	channel    Channel

@@ -4,7 +4,7 @@ package result
 // Throughput cover whole runs, and the others the measured sessions.
 type Cell struct {
 	Cell int `json:"cell"`
-	Site int `json:"site"` // the mast, and so the edge
+	Site int `json:"site"` // the base station, and so the edge
 	// Load is the share of its blocks in use.
 	Load float64 `json:"load"`
 	// Throughput is what it delivered over the run's length, in kbit/s.

@@ -18,11 +18,11 @@ func (c cellMap) mapFigure(run string) *Figure {
 	p := newPlot("East (km)", "North (km)")
 	f := &Figure{Name: "map", section: "Cells", width: pageWidth, panels: []*plot.Plot{p}}
 	f.Caption = fmt.Sprintf("Cells, and the routes of %s in %s", text.Count(len(c.Routes), "client"), run)
-	mast := look{marker: draw.GlyphStyle{Color: color.Black, Radius: 3.5, Shape: draw.PyramidGlyph{}}}
+	station := look{marker: draw.GlyphStyle{Color: color.Black, Radius: 3.5, Shape: draw.PyramidGlyph{}}}
 	route := look{lookOf(2).solid(), lookOf(2).marker}
 	route.marker.Radius, route.marker.Shape = 1.6, draw.CircleGlyph{}
 	stall := look{marker: draw.GlyphStyle{Color: rgb(0xD55E00), Radius: 3, Shape: draw.CrossGlyph{}}}
-	f.legend = []legendEntry{{label: "mast", look: mast}, {label: "route and its start", look: route}}
+	f.legend = []legendEntry{{label: "base station", look: station}, {label: "route and its start", look: route}}
 
 	if c.Spacing > 0 && len(c.Azimuths) > 0 && len(c.MeanLoad) == len(c.Sites)*len(c.Azimuths) {
 		f.Caption = fmt.Sprintf("Cells by their load, %s, and the routes of %s, in %s",
@@ -45,7 +45,7 @@ func (c cellMap) mapFigure(run string) *Figure {
 		addMarkers(p, kilometres(places[:min(len(places), 1)]), route.marker)
 	}
 	sites := kilometres(c.Sites)
-	addMarkers(p, sites, mast.marker)
+	addMarkers(p, sites, station.marker)
 	for i := 0; i < len(sites) && len(sites) <= 40; i++ {
 		addLabel(p, sites[i], fmt.Sprint(i))
 	}
@@ -57,24 +57,24 @@ func (c cellMap) mapFigure(run string) *Figure {
 // mapShade stays light enough for black marks to show on it.
 func mapShade(load float64) color.Color { return shade(0.06 + 0.56*load) }
 
-// outline is the border of a cell's nominal area: its sector of the hexagon or square round its mast.
+// outline is the border of a cell's nominal area: its sector of the hexagon or square round its station.
 func (c cellMap) outline(cell int) [][2]float64 {
 	const degree, step = math.Pi / 180, 15.0 // every corner is at a multiple of the step
 	sectors, side := len(c.Azimuths), 90.0
 	if c.Grid {
 		side = 60
 	}
-	mast, width := c.Sites[cell/sectors], 360/float64(sectors)
+	station, width := c.Sites[cell/sectors], 360/float64(sectors)
 	var places [][2]float64
 	if sectors > 1 {
-		places = append(places, mast)
+		places = append(places, station)
 	}
 	first, steps := c.Azimuths[cell%sectors]-width/2, math.Round(width/step)
 	for i := 0.0; i <= steps; i++ {
 		angle := first + width*i/steps
 		reach := c.Spacing / 2 / math.Cos(math.Remainder(angle, side)*degree)
 		sin, cos := math.Sincos(angle * degree)
-		places = append(places, [2]float64{mast[0] + reach*cos, mast[1] + reach*sin})
+		places = append(places, [2]float64{station[0] + reach*cos, station[1] + reach*sin})
 	}
 	return places
 }

@@ -69,7 +69,7 @@ func (c *Cells) addRoute(s *world.Session) {
 	c.Routes = append(c.Routes, route)
 }
 
-// addStalls puts those of a client without a position at its mast.
+// addStalls puts those of a client without a position at its base station.
 func (c *Cells) addStalls(r *spec.Radio, s *world.Session) {
 	for _, stall := range s.Stalls[:min(len(s.Stalls), mostStalls-len(c.Stalls))] {
 		place := r.Model.Layout.Sites[r.EdgeOf(s.Terminal.CellAt(stall.At))]
