@@ -65,7 +65,7 @@ func (w *World) openHistory() (err error) {
 	} else {
 		a := w.options.pilot
 		if a == nil {
-			if a, err = audienceOf(w.ctx, w.spec); err != nil {
+			if a, err = audienceOf(w.ctx, w.spec, w.options.Describe); err != nil {
 				return err
 			}
 		}

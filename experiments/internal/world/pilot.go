@@ -7,6 +7,7 @@ import (
 	"sort"
 	"time"
 
+	"dashemu/client/external"
 	"dashemu/edge"
 	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
@@ -20,11 +21,20 @@ import (
 // So the pilots come in generations. The first starts cold, and each later one is warmed
 // with the scripts of those before.
 type audience struct {
-	spec   *spec.World
-	groups []pastGroup
-	period time.Duration // after which viewers with times of their own come again
-	span   time.Duration // of a history
-	pilots int           // played so far
+	spec     *spec.World
+	groups   []pastGroup
+	period   time.Duration // after which viewers with times of their own come again
+	span     time.Duration // of a history
+	pilots   int           // played so far
+	describe describer
+}
+
+// A describer tells an outside rule how a session went.
+type describer = func(*Session) *external.Ending
+
+// nextPilot returns the options of the next pilot. It takes over a history, if there is one.
+func (a *audience) nextPilot(h *history) Options {
+	return Options{Run: a.pilots, Describe: a.describe, rehearsing: true, pilot: a, history: h}
 }
 
 // A pastGroup is what is known of one group of clients.
@@ -50,7 +60,7 @@ type step struct {
 }
 
 // audienceOf plays a world's pilots, unless that has been done. Their seed is none of any run's.
-func audienceOf(ctx context.Context, s *spec.World) (*audience, error) {
+func audienceOf(ctx context.Context, s *spec.World, describe describer) (*audience, error) {
 	s.Pilots.Lock()
 	defer s.Pilots.Unlock()
 	if a, ok := s.Pilots.Result.(*audience); ok {
@@ -58,6 +68,13 @@ func audienceOf(ctx context.Context, s *spec.World) (*audience, error) {
 	}
 	s = s.Pilots.Of
 	a := &audience{spec: s}
+	if describe != nil {
+		a.describe = func(session *Session) *external.Ending {
+			ending := describe(session)
+			ending.Run = -1
+			return ending
+		}
+	}
 	var earlier [][]*script
 	for generation, generations := 0, 1; generation < generations; generation++ {
 		scripts, err := a.playGeneration(ctx)
@@ -120,7 +137,7 @@ func (a *audience) playGeneration(ctx context.Context) ([][]*script, error) {
 			return scripts, nil
 		}
 		w.history.start += w.clock.Now()
-		w, err = Build(ctx, a.spec, Options{Run: a.pilots, rehearsing: true, pilot: a, history: w.history})
+		w, err = Build(ctx, a.spec, a.nextPilot(w.history))
 	}
 	return nil, err
 }
@@ -152,7 +169,7 @@ func (w *World) discard() error {
 // settle doubles the span until a history leaves the caches settled, and returns a pilot that has that history.
 func (a *audience) settle(ctx context.Context) (*World, error) {
 	for ; ; a.span *= 2 {
-		w, err := Build(ctx, a.spec, Options{Run: a.pilots, rehearsing: true, pilot: a})
+		w, err := Build(ctx, a.spec, a.nextPilot(nil))
 		if err != nil || w.settled() {
 			return w, err
 		}
@@ -200,7 +217,7 @@ func turnovers(policy string) float64 {
 	case "lru", "fifo":
 		return 2
 	}
-	return 16
+	return 64
 }
 
 // learn takes the scripts of the last two generations, and from them the pace of the arrivals.
