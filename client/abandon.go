@@ -32,7 +32,7 @@ type progressMonitor struct {
 }
 
 func newProgressMonitor(t *videoTrack) *progressMonitor {
-	m := &progressMonitor{track: t, levelCap: t.video.Top()}
+	m := &progressMonitor{track: t, levelCap: t.media.Top()}
 	m.rule, _ = t.player.config.Rule.(abr.Abandoner)
 	m.timer = t.player.clock.NewTimer(m.check)
 	return m
@@ -42,14 +42,14 @@ func newProgressMonitor(t *videoTrack) *progressMonitor {
 func (m *progressMonitor) start() {
 	t := m.track
 	r := &t.request
-	if t.index == 0 || t.level == 0 && !t.replacing() {
+	if t.isFirst(t.index) || t.level == 0 && !t.replacing() {
 		return
 	}
-	if r.segment.Level != t.level { // the edge chose the level, and would choose it again
+	if r.Segment.Level != t.level { // the edge chose the level, and would choose it again
 		return
 	}
-	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.firstByte - r.sent}
-	m.timer.At(max(r.sent+checkInterval, r.firstByte))
+	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.FirstByte - r.Requested}
+	m.timer.At(max(r.Requested+checkInterval, r.FirstByte))
 }
 
 func (m *progressMonitor) stop() { m.timer.Cancel() }
@@ -62,10 +62,10 @@ func (m *progressMonitor) check() {
 		m.waitFor(due)
 		return
 	}
-	position := t.player.playback.position(now)
+	position := t.player.position()
 	m.progress.Received = received
-	m.progress.Elapsed = now - t.request.sent
-	m.progress.Buffer = t.player.playback.video - position
+	m.progress.Elapsed = now - t.request.Requested
+	m.progress.Buffer = t.buffer()
 	if received < m.progress.Size && m.shouldAbandon(position) {
 		t.abandon()
 	} else {
@@ -85,10 +85,10 @@ func (m *progressMonitor) waitFor(size origin.Size) {
 func (m *progressMonitor) shouldAbandon(position time.Duration) bool {
 	t := m.track
 	if t.replacing() {
-		return position >= t.video.Start(t.index)
+		return position >= t.media.Start(t.index)
 	}
 	if m.rule == nil {
-		level, tooSlow := m.progress.TooSlow(t.video)
+		level, tooSlow := m.progress.TooSlow(t.media)
 		if tooSlow {
 			m.levelCap = level
 		}
@@ -103,6 +103,6 @@ func (m *progressMonitor) shouldAbandon(position time.Duration) bool {
 // capLevel applies, once, the level for which the last download was given up.
 func (m *progressMonitor) capLevel(level int) int {
 	level = min(level, m.levelCap)
-	m.levelCap = m.track.video.Top()
+	m.levelCap = m.track.media.Top()
 	return level
 }

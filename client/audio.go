@@ -4,46 +4,42 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/origin"
 )
 
 // An audioTrack fetches the audio's segments in order, up to the same limit of buffer as the video's.
 type audioTrack struct {
-	player     *Player
-	audio      *origin.Video
-	request    request
-	spaceTimer spaceTimer
-	hasInit    bool
-	next       int // the segment to ask for
+	track
+	hasInit bool
 }
 
 func startAudio(p *Player) *audioTrack {
-	t := &audioTrack{player: p, audio: p.config.Video.Audio}
-	t.hasInit = t.audio.Init == nil
-	t.request = request{player: p, owner: t}
-	t.spaceTimer = spaceTimer{Timer: p.clock.NewTimer(t.requestNext), player: p}
-	t.spaceTimer.After(0)
+	t := &audioTrack{hasInit: p.config.Video.Audio.Init == nil}
+	t.open(p, p.config.Video.Audio, t, t.requestNext)
 	return t
 }
 
-func (t *audioTrack) requestNext() {
-	p := t.player
-	now := p.update()
-	if excess := t.excess(); excess > 0 {
-		t.spaceTimer.afterPlaying(excess)
-		return
+// loaded is the position up to which there is sound. Audio that is shorter than the video does not hold it up.
+func (t *audioTrack) loaded() time.Duration {
+	if t.complete() {
+		return engine.Never
 	}
-	if p.openRequests == 0 {
-		p.waitingSince = now
-	}
-	if t.hasInit {
-		t.request.send(AudioTrack, t.audio, t.next, 0, 0)
-	} else {
-		t.request.send(AudioInit, t.audio.Init, 0, 0, 0)
-	}
+	return t.media.Start(t.next)
 }
 
-func (t *audioTrack) buffer() time.Duration { return t.player.playback.audio - t.player.session.Played }
+// finished reports whether the rest of the audio, if any, lies beyond the video's end.
+func (t *audioTrack) finished() bool { return t.loaded() >= t.player.config.Video.Length() }
+
+func (t *audioTrack) requestNext() {
+	t.wakeAt = engine.Never
+	switch excess := t.excess(); {
+	case excess > 0:
+		t.sleep(excess)
+	case t.hasInit:
+		t.request.send(AudioTrack, t.media, t.next, 0, 0)
+	default:
+		t.request.send(AudioInit, t.media.Init, 0, 0, 0)
+	}
+}
 
 // excess is the media that must play before the next segment fits. An empty buffer takes any segment.
 func (t *audioTrack) excess() time.Duration {
@@ -51,44 +47,40 @@ func (t *audioTrack) excess() time.Duration {
 	if config.Requests != Single {
 		return 0
 	}
-	return t.buffer() - max(0, config.Buffer-t.audio.Duration(t.next))
+	return t.loaded() - t.player.position() - max(0, config.Buffer-t.media.Duration(t.next))
 }
-
-func (t *audioTrack) complete() bool { return t.player.playback.audio == engine.Never }
 
 // hasBuffered reports whether there is so much audio to play, or as much as there can be.
 func (t *audioTrack) hasBuffered(media time.Duration) bool {
-	return t.complete() || t.buffer() >= max(media, 1) || t.excess() > 0
+	if t.finished() || t.excess() > 0 {
+		return true
+	}
+	if t.player.record.seeking {
+		return t.track.hasBuffered(1, media)
+	}
+	return t.loaded()-t.player.position() >= max(media, 1)
 }
 
 func (t *audioTrack) began() {}
 
-func (t *audioTrack) arrived(response *origin.Response) {
-	p := t.player
-	if t.request.track == AudioInit {
+func (t *audioTrack) arrived() {
+	if t.request.Track == AudioInit {
 		t.hasInit = true
-		p.session.Ancillary += response.Size
 	} else {
 		t.next++
-		p.playback.audio = t.audio.Start(t.next)
-		if t.next == t.audio.Segments() || p.playback.audio >= p.config.Video.Length() {
-			p.playback.audio = engine.Never
-		}
 	}
-	t.request.log(response, Kept)
-	p.bufferGrew()
-	if t.complete() {
-		p.closeIfComplete()
+	t.request.record(Kept, t.request.Size)
+	t.player.bufferGrew()
+	if t.finished() {
+		t.player.closeIfComplete()
 	} else {
 		t.requestNext()
 	}
 }
 
-func (t *audioTrack) stop() {
-	t.spaceTimer.Cancel()
-	t.request.cancel(Unfinished)
-	s := &t.player.session
-	for i := 0; i < t.next && t.audio.Start(i) < s.Played; i++ {
-		s.Ancillary += t.audio.Size(i, 0)
+func (t *audioTrack) seek(from, to time.Duration) {
+	if !t.holds(from, to) {
+		t.stop(Cancelled)
+		t.restart(to)
 	}
 }

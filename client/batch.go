@@ -13,21 +13,14 @@ type batch struct {
 	requests []origin.Request
 	calls    []origin.Call // by segment; nil once it has arrived
 	sent     time.Duration
-	early    map[int]earlyArrival // segments that have overtaken others
-}
-
-type earlyArrival struct {
-	response origin.Response
-	at       time.Duration
 }
 
 func (b *batch) start() {
 	t := b.track
-	b.requests = make([]origin.Request, t.video.Segments())
+	b.requests = make([]origin.Request, t.media.Segments())
 	for index := range b.requests {
-		b.requests[index].Segment = origin.Segment{Video: t.video.ID, Index: index, Level: t.choose(index)}
+		b.requests[index].Segment = origin.Segment{Video: t.media.ID, Index: index, Level: t.choose(index)}
 	}
-	b.early = map[int]earlyArrival{}
 	b.send()
 }
 
@@ -40,74 +33,56 @@ func (b *batch) send() {
 		}
 	}
 	b.sent = p.clock.Now()
-	p.requestOpened()
+	p.record.Opened(b.sent)
 	b.calls = p.connection.(origin.Batcher).SendAll(b.requests, p.config.Requests == Concurrent, b)
 }
 
 // Began implements origin.Handler.
 func (*batch) Began(origin.Call) {}
 
-// Done implements origin.Handler.
+// Done implements origin.Handler. A segment that has overtaken others cannot be played before they arrive.
 func (b *batch) Done(_ origin.Call, response origin.Response) {
 	t := b.track
 	p := t.player
-	now := p.update()
-	p.waitingSince = now
-	p.session.Received += response.Size
+	p.stallIfDry()
 	b.calls[response.Segment.Index] = nil
-	b.early[response.Segment.Index] = earlyArrival{response, now}
-	grew := b.addInOrder()
-	switch {
-	case t.complete():
-		p.requestClosed()
-		t.finish()
-	case grew:
-		p.bufferGrew()
+	for !t.complete() && b.calls[t.next] == nil {
+		t.next++
+	}
+	b.record(response, Kept, response.Size)
+	p.bufferGrew()
+	if t.complete() {
+		p.record.Closed(p.clock.Now())
+		p.closeIfComplete()
 	}
 }
 
-// addInOrder moves to the buffer the segments that wait for no earlier one, and reports whether there were any.
-func (b *batch) addInOrder() (grew bool) {
-	for {
-		next, ok := b.early[b.track.next()]
-		if !ok {
-			return grew
+func (b *batch) received() (size origin.Size) {
+	for _, call := range b.calls {
+		if call != nil {
+			size += call.Received()
 		}
-		delete(b.early, b.track.next())
-		b.track.addToBuffer(&next.response, b.sent, next.at)
-		b.log(&next.response, Kept, next.at, next.response.Size)
-		grew = true
 	}
+	return size
 }
 
 // stop cancels what is open, from the last on, so that no answer begins in another's place.
 func (b *batch) stop() {
 	t := b.track
-	p := t.player
 	if b.calls == nil || t.complete() {
 		return
 	}
-	p.requestClosed()
-	received := make([]origin.Size, len(b.calls))
+	t.player.record.Closed(t.player.clock.Now())
 	for index, call := range slices.Backward(b.calls) {
-		if call != nil {
-			received[index] = call.Cancel()
-			p.session.Received += received[index]
+		if segment := b.requests[index].Segment; call != nil {
+			b.record(origin.Response{Segment: segment, Size: t.media.Size(index, segment.Level)}, Unfinished, call.Cancel())
 		}
-	}
-	for index := t.next(); index < len(b.calls) && p.config.Detailed; index++ {
-		if early, ok := b.early[index]; ok {
-			b.log(&early.response, Unfinished, early.at, early.response.Size)
-			continue
-		}
-		segment := b.requests[index].Segment
-		response := origin.Response{Segment: segment, Size: t.video.Size(index, segment.Level)}
-		b.log(&response, Unfinished, p.clock.Now(), received[index])
 	}
 }
 
-func (b *batch) log(response *origin.Response, result Result, ended time.Duration, received origin.Size) {
-	if p := b.track.player; p.config.Detailed {
-		p.logAttempt(Attempt{Response: *response, Result: result, Requested: b.sent, Ended: ended, Received: received})
-	}
+func (b *batch) record(response origin.Response, result Result, received origin.Size) {
+	p := b.track.player
+	p.record.Add(&Attempt{
+		Response: response, Result: result, Requested: b.sent, Ended: p.clock.Now(), Received: received, Buffer: p.buffer(),
+	})
 }

@@ -36,7 +36,7 @@ const (
 	ReplaceByRule           // the one that the rule names; it must be an abr.Replacer
 )
 
-// Config describes a player and its viewer.
+// Config describes a model player.
 type Config struct {
 	// Video is played with its Audio and Init, if it has them.
 	Video  *origin.Video
@@ -45,8 +45,8 @@ type Config struct {
 	// BufferSize, if set, stands in for Buffer: the player waits while it holds
 	// more video than this.
 	BufferSize origin.Size
-	// Startup and Resume are the segments to hold before playback starts, and
-	// restarts after a stall. A full buffer is always enough.
+	// Startup and Resume are the segments to hold before playback starts or follows a seek, and
+	// before it restarts after a stall. A full buffer is always enough.
 	Startup, Resume int
 	// StartupTime and ResumeTime are the media to hold as well.
 	StartupTime, ResumeTime time.Duration
@@ -65,12 +65,11 @@ type Config struct {
 	Replace Replace
 	// Reports makes each request carry the recent throughput.
 	Reports bool
-	// Detailed fills the session's Details and Attempts.
+	// Seeks says that the viewer may seek, so the player keeps its connection although it has the last segment.
+	// It needs single requests.
+	Seeks bool
+	// Detailed keeps the session's Attempts.
 	Detailed bool
 	// Room, if set, holds the session's downloads for as long as they fit.
 	Room []abr.Download
-
-	Watch    time.Duration // the viewer leaves at this position
-	Stay     time.Duration // or this long after arriving
-	Patience time.Duration // the player gives up after waiting this long for a segment
 }

@@ -48,13 +48,12 @@ func Example() {
 		Video:  origin.NewVideo([]origin.Level{{Bitrate: 1e6}}, origin.Cut(16*time.Second, 4*time.Second), nil),
 		Rule:   lowestLevel{},
 		Buffer: 25 * time.Second,
-		Watch:  engine.Never, Stay: engine.Never, Patience: engine.Never,
 	}, func() { fmt.Println("ended at", clock.Now()) })
 	if err := clock.Run(context.Background(), engine.Never); err != nil {
 		log.Fatal(err)
 	}
-	session := player.Session()
-	fmt.Println("started after", session.Startup, "and stalled for", session.Stalled())
+	session := player.Record()
+	fmt.Println("started after", session.Startup(), "and stalled for", session.Stalled())
 	// Output:
 	// ended at 24s
 	// started after 5s and stalled for 3s

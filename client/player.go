@@ -1,157 +1,196 @@
-// Package client is the DASH player: it asks for segments, keeps
-// a buffer, and records what the viewer sees.
+// Package client has the model player, which asks for segments and keeps a buffer,
+// and the record of a session, which is the same for every kind of player.
 package client
 
 import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/origin"
 )
 
-// A Player runs one session. Its tracks fill the buffers, each with one request
-// at a time, and the player itself decides when playback runs and when it is over.
+// A Player is the model player of one session. Its tracks fill the buffers, each with one request
+// at a time, and the player itself decides when playback runs. A viewer may pause, seek or end it.
 type Player struct {
 	config     Config
 	clock      *engine.Clock
 	connection Connection
 	ended      func()
 
-	session  Session
-	playback playback
-	video    videoTrack
-	audio    *audioTrack // nil if the video has none
+	record Recorder
+	video  videoTrack
+	audio  *audioTrack // nil if the video has none
 
-	openRequests int
-	busySince    time.Duration
-	waitingSince time.Duration // the last arrival, or the first request after it
-
-	delayedStart, leaving, patience engine.Timer
+	// ready says that there is media to play. The playhead then moves, unless the viewer has paused.
+	ready bool
+	// runOut fires when the playhead may have reached the end of the buffer. It is not moved as segments
+	// arrive, but looks again when it fires, which takes far fewer events. It also ends a Config.Delay.
+	runOut engine.Timer
 }
 
 // Play begins a session now. ended is called, once, when it is over. The
 // player must not be copied after that.
 func (p *Player) Play(clock *engine.Clock, connection Connection, config Config, ended func()) {
 	*p = Player{config: config, clock: clock, connection: connection, ended: ended}
-	p.config.Watch = min(config.Watch, config.Video.Length())
-	p.session = Session{Video: config.Video, Arrival: clock.Now(), Downloads: config.Room[:0]}
-	p.playback = playback{session: &p.session, updated: clock.Now(), audio: engine.Never}
-	p.delayedStart = clock.NewTimer(p.startPlayback)
-	p.leaving = clock.NewTimer(func() { p.End(Finished) })
-	p.leaving.After(config.Stay)
-	p.patience = clock.NewTimer(p.checkPatience)
-	p.patience.After(config.Patience)
+	p.record.Begin(config.Video, clock.Now(), config.Detailed, config.Room)
+	p.runOut = clock.NewTimer(p.update)
 	p.video.start(p)
 	if config.Video.Audio != nil {
-		p.playback.audio = 0
 		p.audio = startAudio(p)
 	}
 }
 
-// Session returns the record, which is complete once the session has ended.
-func (p *Player) Session() *Session { return &p.session }
+// Record returns the recorder, whose Session is complete once the session has ended.
+func (p *Player) Record() *Recorder { return &p.record }
 
 // InRule reports whether the player is in a call of its rule. After a panic, that says whose fault it was.
 func (p *Player) InRule() bool { return p.video.inRule }
 
-// End ends the session now, unless it is already over.
-func (p *Player) End(why Ending) {
-	if p.session.Ending != Open {
+// Loading reports whether the player wants bytes, and how many bits it has had so far.
+func (p *Player) Loading() (wants bool, received origin.Size) {
+	received = p.record.Received + p.video.request.received()
+	if p.audio != nil {
+		received += p.audio.request.received()
+	}
+	if p.video.batch != nil {
+		received += p.video.batch.received()
+	}
+	return p.record.open > 0, received
+}
+
+// SetPaused pauses or resumes. A paused player goes on filling its buffer.
+func (p *Player) SetPaused(paused bool) {
+	p.stallIfDry()
+	p.record.SetPaused(p.clock.Now(), paused)
+	p.playheadChanged()
+}
+
+// backBuffer is the media that the player keeps behind the playhead, as Shaka Player does by default.
+const backBuffer = 30 * time.Second
+
+// Seek moves the playhead. Each track keeps its buffer and its request if it holds the new position,
+// and otherwise drops both, as dash.js and Shaka Player do. So a buffer is always one range.
+func (p *Player) Seek(to time.Duration) {
+	p.stallIfDry()
+	from := p.position()
+	p.record.Seek(p.clock.Now(), min(to, p.config.Video.Length()))
+	p.ready = false
+	if to >= p.config.Video.Length() {
+		p.End(Finished)
 		return
 	}
-	now := p.update()
-	p.session.End = now
-	p.session.Ending = why
-	p.video.stop()
+	p.video.seek(from, to)
 	if p.audio != nil {
-		p.audio.stop()
+		p.audio.seek(from, to)
 	}
-	p.delayedStart.Cancel()
-	p.leaving.Cancel()
-	p.patience.Cancel()
+	p.playheadChanged()
+	p.update()
+}
+
+// End ends the session now, unless it is already over.
+func (p *Player) End(why Ending) {
+	if p.record.Ending != Open {
+		return
+	}
+	p.stallIfDry()
+	p.video.stop(Unfinished)
+	if p.audio != nil {
+		p.audio.stop(Unfinished)
+	}
+	p.runOut.Cancel()
+	p.record.Finish(p.clock.Now(), why)
 	p.connection.Close()
 	p.ended()
 }
 
-// update brings playback up to now, and returns the time.
-func (p *Player) update() time.Duration {
-	now := p.clock.Now()
-	p.playback.advance(now)
-	return now
-}
+func (p *Player) moving() bool { return p.ready && !p.record.paused }
 
-func (p *Player) requestOpened() {
-	if p.openRequests == 0 {
-		p.busySince = p.clock.Now()
+func (p *Player) position() time.Duration {
+	if p.moving() {
+		return min(p.record.Position(p.clock.Now()), p.loaded())
 	}
-	p.openRequests++
+	return p.record.position
 }
 
-func (p *Player) requestClosed() {
-	p.openRequests--
-	if p.openRequests == 0 {
-		p.session.Busy += p.clock.Now() - p.busySince
+// loaded is the position up to which both tracks have arrived.
+func (p *Player) loaded() time.Duration {
+	if p.audio != nil {
+		return min(p.video.loaded(), p.audio.loaded())
+	}
+	return p.video.loaded()
+}
+
+// buffer is the media that is ready to play.
+func (p *Player) buffer() time.Duration { return max(0, p.loaded()-p.position()) }
+
+// stallIfDry stops a playhead that has passed the end of the buffer. It must come before a buffer grows.
+func (p *Player) stallIfDry() {
+	now := p.clock.Now()
+	if overrun := p.record.Position(now) - p.loaded(); overrun > 0 && p.moving() {
+		p.ready = false
+		p.record.Move(now-overrun, 0)
+		p.playheadChanged()
+	}
+}
+
+// update starts, stalls or ends playback as the buffer requires.
+func (p *Player) update() {
+	p.stallIfDry()
+	switch now := p.clock.Now(); {
+	case p.moving() && p.position() == p.config.Video.Length():
+		p.End(Finished)
+	case p.ready:
+		p.planRunOut()
+	case !p.hasEnoughToPlay():
+	case p.record.Arrival+p.config.Delay > now:
+		p.runOut.At(p.record.Arrival + p.config.Delay)
+	default:
+		p.ready = true
+		p.record.Move(now, 1)
+		p.playheadChanged()
 	}
 }
 
 // bufferGrew follows the arrival of a segment of either track.
 func (p *Player) bufferGrew() {
-	switch {
-	case p.playback.playing:
-		p.planLeaving()
-	case !p.hasEnoughToPlay():
-	case p.earliestStart() > p.clock.Now():
-		p.delayedStart.At(p.earliestStart())
-	default:
-		p.startPlayback()
+	if !p.ready {
+		p.update()
+	} else if p.loaded() == p.config.Video.Length() {
+		p.planRunOut()
 	}
 }
 
-func (p *Player) earliestStart() time.Duration { return p.session.Arrival + p.config.Delay }
-
 func (p *Player) hasEnoughToPlay() bool {
-	segments, media := p.config.Startup, p.config.StartupTime
-	if p.playback.started {
-		segments, media = p.config.Resume, p.config.ResumeTime
+	segments, media := p.config.Resume, p.config.ResumeTime
+	if p.record.played == 0 || p.record.seeking {
+		segments, media = p.config.Startup, p.config.StartupTime
 	}
 	return p.video.hasBuffered(segments, media) && (p.audio == nil || p.audio.hasBuffered(media))
 }
 
-func (p *Player) startPlayback() {
-	p.delayedStart.Cancel()
-	p.update()
-	p.playback.play()
-	p.planLeaving()
-	p.video.spaceTimer.playbackStarted()
+// playheadChanged sets the timers that depend on where the playhead is and whether it moves.
+func (p *Player) playheadChanged() {
+	p.planRunOut()
+	p.video.planWake()
 	if p.audio != nil {
-		p.audio.spaceTimer.playbackStarted()
+		p.audio.planWake()
 	}
 }
 
-// planLeaving follows every arrival during playback, and every start of it.
-func (p *Player) planLeaving() {
-	if p.playback.loaded() >= p.config.Watch {
-		watched := p.clock.Now() + p.config.Watch - p.session.Played
-		p.leaving.At(min(watched, engine.Later(p.session.Arrival, p.config.Stay)))
-	}
-}
-
-// closeIfComplete gives the connection up once both tracks have all their segments.
-func (p *Player) closeIfComplete() {
-	if p.video.complete() && p.playback.audio == engine.Never {
-		p.connection.Close()
-	}
-}
-
-// checkPatience looks at the open requests when they might have grown too old,
-// which is cheaper than setting a timer for each.
-func (p *Player) checkPatience() {
-	deadline := engine.Later(p.waitingSince, p.config.Patience)
+func (p *Player) planRunOut() {
 	switch {
-	case p.openRequests == 0:
-		p.patience.After(p.config.Patience)
-	case deadline > p.clock.Now():
-		p.patience.At(deadline)
+	case !p.moving():
+		p.runOut.Cancel()
+	case p.loaded() == p.config.Video.Length():
+		p.runOut.After(p.buffer())
 	default:
-		p.End(GaveUp)
+		p.runOut.After(p.buffer() + 1) // a segment that comes at the last instant is in time
+	}
+}
+
+// closeIfComplete gives the connection up once no more will be asked for.
+func (p *Player) closeIfComplete() {
+	if p.loaded() == p.config.Video.Length() && !p.config.Seeks {
+		p.connection.Close()
 	}
 }

@@ -54,12 +54,12 @@ func (alternating) Choose(state *abr.State) int { return state.Index % 2 }
 func watch(change func(*Config), delays ...time.Duration) *Session {
 	var clock engine.Clock
 	video := origin.NewVideo([]origin.Level{{Bitrate: 1e6}, {Bitrate: 3e6}}, slices.Repeat([]time.Duration{4 * s}, len(delays)), nil)
-	config := Config{Video: video, Rule: alternating{}, Buffer: 12 * s, Startup: 1, Resume: 1, Watch: engine.Never, Stay: engine.Never, Patience: time.Hour}
+	config := Config{Video: video, Rule: alternating{}, Buffer: 12 * s, Startup: 1, Resume: 1}
 	change(&config)
 	var player Player
 	player.Play(&clock, &scripted{clock: &clock, delays: delays}, config, func() {})
 	_ = clock.Run(context.Background(), engine.Never)
-	return player.Session()
+	return &player.Record().Session
 }
 
 func TestTimelines(t *testing.T) {
@@ -71,21 +71,17 @@ func TestTimelines(t *testing.T) {
 		ending               Ending
 	}{
 		"a segment just in time": {func(*Config) {}, []time.Duration{s, 4 * s}, s, 8 * s, 9 * s, nil, Finished},
-		"a late segment":         {func(*Config) {}, []time.Duration{s, 6 * s}, s, 8 * s, 11 * s, []Stall{{5 * s, 4 * s, 2 * s}}, Finished},
+		"a late segment":         {func(*Config) {}, []time.Duration{s, 6 * s}, s, 8 * s, 11 * s, []Stall{{At: 5 * s, Length: 2 * s, After: 4 * s}}, Finished},
 		"starting on two":        {func(c *Config) { c.Startup = 2 }, []time.Duration{s, 6 * s, s}, 7 * s, 12 * s, 19 * s, nil, Finished},
 		"starting when full":     {func(c *Config) { c.Startup = 99 }, []time.Duration{s, s, s, s}, 3 * s, 16 * s, 19 * s, nil, Finished},
-		"resuming on two":        {func(c *Config) { c.Resume = 2 }, []time.Duration{s, 6 * s, 3 * s, s}, s, 16 * s, 22 * s, []Stall{{5 * s, 4 * s, 5 * s}}, Finished},
-		"leaving at a position":  {func(c *Config) { c.Watch = 6 * s }, []time.Duration{s, s, 60 * s}, s, 6 * s, 7 * s, nil, Finished},
-		"leaving in a stall":     {func(c *Config) { c.Stay = 8 * s }, []time.Duration{s, 60 * s}, s, 4 * s, 8 * s, []Stall{{5 * s, 4 * s, 3 * s}}, Finished},
-		"giving up":              {func(c *Config) { c.Patience = 10 * s }, []time.Duration{s, engine.Never}, s, 4 * s, 11 * s, []Stall{{5 * s, 4 * s, 6 * s}}, GaveUp},
-		"a nanosecond late":      {func(*Config) {}, []time.Duration{s, 4*s + 1}, s + 1, 8 * s, 9*s + 1, nil, Finished},
+		"resuming on two":        {func(c *Config) { c.Resume = 2 }, []time.Duration{s, 6 * s, 3 * s, s}, s, 16 * s, 22 * s, []Stall{{At: 5 * s, Length: 5 * s, After: 4 * s}}, Finished},
+		"a nanosecond late":      {func(*Config) {}, []time.Duration{s, 4*s + 1}, s, 8 * s, 9*s + 1, nil, Finished},
 		"held back":              {func(c *Config) { c.Delay = 5 * s }, []time.Duration{s, s, s, s}, 5 * s, 16 * s, 21 * s, nil, Finished},
-		"overtaken":              {func(c *Config) { c.Requests = Concurrent }, []time.Duration{2 * s, 9 * s, s, 3 * s}, 2 * s, 16 * s, 21 * s, []Stall{{6 * s, 4 * s, 3 * s}}, Finished},
-		"never starting":         {func(c *Config) { c.Stay = 3 * s }, []time.Duration{9 * s}, 3 * s, 0, 3 * s, nil, Finished},
+		"overtaken":              {func(c *Config) { c.Requests = Concurrent }, []time.Duration{2 * s, 9 * s, s, 3 * s}, 2 * s, 16 * s, 21 * s, []Stall{{At: 6 * s, Length: 3 * s, After: 4 * s}}, Finished},
 	} {
 		got := watch(c.change, c.delays...)
-		if got.Startup != c.startup || got.Played != c.played || got.End != c.end || !slices.Equal(got.Stalls, c.stalls) || got.Ending != c.ending {
-			t.Errorf("%s: started after %v, played %v, stalled %v, ended at %v (%v)", name, got.Startup, got.Played, got.Stalls, got.End, got.Ending)
+		if got.Startup() != c.startup || got.Played() != c.played || got.End != c.end || !slices.Equal(got.Stalls(), c.stalls) || got.Ending != c.ending {
+			t.Errorf("%s: started after %v, played %v, stalled %v, ended at %v (%v)", name, got.Startup(), got.Played(), got.Stalls(), got.End, got.Ending)
 		}
 	}
 }
@@ -97,19 +93,11 @@ func TestAFullBufferDelaysTheNextRequest(t *testing.T) {
 	}
 }
 
-func TestOnlyWhatWasPlayedCounts(t *testing.T) {
-	session := watch(func(c *Config) { c.Watch = 5 * s }, s, s, s)
-	count, size := session.Seen().Switches, session.Seen().Switched
-	if len(session.Downloads) != 3 || session.Bitrate() != (4*1e6+3e6)/5 || count != 1 || size != 2e6 {
-		t.Errorf("%v with %d switches of %v", session.Bitrate(), count, size)
-	}
-}
-
 func TestABufferInBitsWaitsWhileItHoldsMore(t *testing.T) {
 	// Segments of 4, 12 and 4 Mbit. The first two pass 14 Mbit at 2 s, and are
 	// down to it after 2 s of the first.
 	session := watch(func(c *Config) { c.BufferSize, c.Startup = 14e6, 99 }, s, s, s)
-	if got := session.Downloads[2].Requested; session.Startup != 2*s || got != 4*s {
-		t.Errorf("started at %v, and asked again at %v", session.Startup, got)
+	if got := session.Downloads[2].Requested; session.Startup() != 2*s || got != 4*s {
+		t.Errorf("started at %v, and asked again at %v", session.Startup(), got)
 	}
 }

@@ -61,13 +61,12 @@ func playOver(video *origin.Video, rule abr.Rule, rate func(origin.Request) orig
 	transport := &steady{&clock, map[int]*origin.Video{0: video, 1: video.Audio, 2: video.Init}, rate}
 	config := Config{
 		Video: video, Rule: rule, Buffer: 40 * s, Detailed: true,
-		Watch: engine.Never, Stay: engine.Never, Patience: time.Hour,
 	}
 	change(&config)
 	var player Player
 	player.Play(&clock, transport, config, func() {})
 	_ = clock.Run(context.Background(), engine.Never)
-	return player.Session()
+	return &player.Record().Session
 }
 
 func always(rate origin.Rate) func(origin.Request) origin.Rate {
@@ -109,12 +108,12 @@ func TestPlaybackNeedsBothBuffers(t *testing.T) {
 		return 2e5
 	}
 	got := playOver(withAudio(film(5)), lowest, rate, func(c *Config) { c.Buffer = 8 * s })
-	if want := []Stall{{6 * s, 4 * s, 6 * s}}; got.Startup != 2*s || !slices.Equal(got.Stalls, want) || got.End != 28*s {
-		t.Errorf("started after %v, stalled %v, ended at %v", got.Startup, got.Stalls, got.End)
+	if want := []Stall{{At: 6 * s, Length: 6 * s, After: 4 * s}}; got.Startup() != 2*s || !slices.Equal(got.Stalls(), want) || got.End != 28*s {
+		t.Errorf("started after %v, stalled %v, ended at %v", got.Startup(), got.Stalls(), got.End)
 	}
 	// The fourth video segment fits once 8 s have played, which the stall puts off until 16 s.
-	if got.Downloads[3].Requested != 16*s || got.Wasted() != 0 || got.Received != 5*(4e6+4e5) {
-		t.Errorf("asked at %v, and wasted %v of %v", got.Downloads[3].Requested, got.Wasted(), got.Received)
+	if got.Downloads[3].Requested != 16*s || got.Wasted != 0 || got.Received != 5*(4e6+4e5) {
+		t.Errorf("asked at %v, and wasted %v of %v", got.Downloads[3].Requested, got.Wasted, got.Received)
 	}
 }
 
@@ -130,8 +129,8 @@ func TestEachLevelsInitializationSegmentIsFetchedOnce(t *testing.T) {
 func TestThresholdsInSecondsAndAFirstLevel(t *testing.T) {
 	first := 1
 	got := playOver(film(4), lowest, always(4e6), func(c *Config) { c.StartupTime, c.FirstLevel = 9*s, &first })
-	if got.Startup != (3+1+1)*s || got.Downloads[0].Level != 1 || got.Downloads[1].Level != 0 {
-		t.Errorf("started after %v with %+v", got.Startup, got.Downloads)
+	if got.Startup() != (3+1+1)*s || got.Downloads[0].Level != 1 || got.Downloads[1].Level != 0 {
+		t.Errorf("started after %v with %+v", got.Startup(), got.Downloads)
 	}
 }
 
@@ -150,8 +149,8 @@ func (impatient) Choose(state *abr.State) int {
 func TestARuleAbandonsAndIsAskedAgain(t *testing.T) {
 	got := playOver(film(2), impatient{}, always(4e6), func(c *Config) { c.Abandon = true })
 	expectAttempts(t, got, "video 0/1 0s-3s kept", "video 1/1 3s-4s abandoned", "video 1/0 4s-5s kept")
-	if got.Abandoned != 1 || got.Wasted() != 4e6 {
-		t.Errorf("abandoned %d, and wasted %v", got.Abandoned, got.Wasted())
+	if got.Abandoned != 1 || got.Wasted != 4e6 {
+		t.Errorf("abandoned %d, and wasted %v", got.Abandoned, got.Wasted)
 	}
 }
 
@@ -159,17 +158,6 @@ func TestARuleWithoutATestIsCappedAfterAnAbandonment(t *testing.T) {
 	// 12 Mbit would take 12 s, which is over 1.8 segments, as shows once the grace of 0.5 s is over.
 	expectAttempts(t, playOver(film(2), highest, always(1e6), func(c *Config) { c.Abandon = true }),
 		"video 0/1 0s-12s kept", "video 1/1 12s-12.5s abandoned", "video 1/0 12.5s-16.5s kept")
-}
-
-func TestARuleThatAlwaysAbandonsRunsOutOfPatience(t *testing.T) {
-	rule := struct {
-		abr.Rule
-		abr.Abandoner
-	}{highest, impatient{}}
-	got := playOver(film(2), rule, always(4e6), func(c *Config) { c.Abandon, c.Patience = true, 10500*ms })
-	if got.Ending != GaveUp || got.End != 13500*ms || got.Abandoned != 10 {
-		t.Errorf("ended at %v (%v) after %d abandonments", got.End, got.Ending, got.Abandoned)
-	}
 }
 
 // lateRiser takes the lowest level for the first four segments.
@@ -181,8 +169,8 @@ func TestReplacementTakesSegmentsFarEnoughAhead(t *testing.T) {
 	got := playOver(film(5), lateRiser, always(8e6), func(c *Config) { c.Replace = ReplaceEarliest })
 	expectAttempts(t, got, append(start, "video 2/0 1s-1.5s replaced", "video 3/0 1.5s-2s replaced",
 		"video 2/1 2s-3.5s kept", "video 3/1 3.5s-5s kept", "video 4/1 5s-6.5s kept")...)
-	if got.Replaced() != 2 || got.Wasted() != 8e6 || got.Bitrate() != (2*1e6+3*3e6)/5 {
-		t.Errorf("replaced %d, wasted %v, played %v", got.Replaced(), got.Wasted(), got.Bitrate())
+	if got.Replaced != 2 || got.Wasted != 8e6 || got.Bitrate() != (2*1e6+3*3e6)/5 {
+		t.Errorf("replaced %d, wasted %v, played %v", got.Replaced, got.Wasted, got.Bitrate())
 	}
 	expectAttempts(t, playOver(film(5), lateRiser, always(8e6), func(c *Config) { c.Replace = ReplaceLatest }),
 		append(start, "video 2/0 1s-1.5s kept", "video 3/0 1.5s-2s replaced", "video 3/1 2s-3.5s kept", "video 4/1 3.5s-5s kept")...)
@@ -199,8 +187,8 @@ func TestALateReplacementIsAbandonedOrWasted(t *testing.T) {
 	for abandon, want := range map[bool]Attempt{true: {Result: Abandoned, Ended: 12500 * ms}, false: {Result: TooLate, Ended: 14 * s}} {
 		got := playOver(film(5), lateRiser, rate, func(c *Config) { c.Replace, c.Abandon = ReplaceLatest, abandon })
 		a := got.Attempts[4]
-		if a.Result != want.Result || a.Ended != want.Ended || got.Replaced() != 0 || got.Wasted() != a.Received {
-			t.Errorf("abandon = %v: %+v, and %v wasted", abandon, a, got.Wasted())
+		if a.Result != want.Result || a.Ended != want.Ended || got.Replaced != 0 || got.Wasted != a.Received {
+			t.Errorf("abandon = %v: %+v, and %v wasted", abandon, a, got.Wasted)
 		}
 	}
 }

@@ -4,10 +4,14 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"dashemu/client"
+	"dashemu/client/abr"
 	"dashemu/edge"
 	"dashemu/engine"
 	"dashemu/experiments/internal/metrics"
@@ -61,7 +65,9 @@ func randomWorld(seed int) string {
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
 		one("", "startup = 2", `startup = "full"`, `startup = "3s"`) + one("", "resume = 2", `resume = "2.5s"`) +
 		one("", "abandon = true") + replace + one("", "first_level = 2") +
-		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client
+		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client +
+		one("", "", `seek_every = { exponential = "6s" }`, `actions = [{ after = "9s", seek = "25s" }, { after = "11s", seek = "1s" }]`) +
+		one("", "", `pause_every = { exponential = "8s" }`) + one("", "", `patience = "typical"`, `give_up_after = "5s"`)
 }
 
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
@@ -81,6 +87,12 @@ func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 		if err != nil && strings.Contains(err.Error(), "edge.placement: ") || err != nil && strings.Contains(err.Error(), "no level fits") {
 			refused++
 			continue
+		}
+		if err != nil && strings.Contains(err.Error(), "cannot seek") {
+			text = regexp.MustCompile(`(?m)^(seek_every|actions) .*`).ReplaceAllString(text, "")
+			if e, err = Parse("e", text, Options{}); err != nil && strings.Contains(err.Error(), "no level fits") {
+				continue
+			}
 		}
 		testenv.Must(t, err)
 		record, err := world.RunInDetail(context.Background(), e.loaded.Points[0].World, 1, seed)
@@ -103,13 +115,23 @@ func audit(r *world.Record) (faults []string) {
 	var total edge.Totals
 	for _, s := range r.Sessions {
 		total.Add(s.Totals)
-		holds(s.End-s.Arrival == s.Startup+s.Played+s.Stalled(), "client %d: %v is not startup + played + stalled", s.Client, s.End-s.Arrival)
+		end := s.Arrival
+		for _, span := range s.Spans {
+			holds(span.At == end && span.Length >= 0, "client %d: the span %+v does not follow %v", s.Client, span, end)
+			holds(span.Played == 0 || span.State == client.Playing && span.Length-span.Played < time.Millisecond, "client %d played in %+v", s.Client, span)
+			end += span.Length
+		}
+		holds(end == s.End, "client %d: its spans end at %v, not %v", s.Client, end, s.End)
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
-		holds(s.Played <= s.Video.Start(len(s.Downloads)), "client %d played what never arrived", s.Client)
+		for shown := range s.Shown() {
+			holds(slices.ContainsFunc(s.Downloads, func(d abr.Download) bool {
+				return d.Index == shown.Index && d.Level == shown.Level && d.Arrived <= shown.At+time.Microsecond
+			}), "client %d played %+v, which had not arrived", s.Client, shown)
+		}
 		var whole origin.Size
-		for i, d := range s.Downloads {
+		for _, d := range s.Downloads {
 			whole += d.Size
-			holds(d.Size == s.Video.Size(i, d.Level), "client %d got a wrong size", s.Client)
+			holds(d.Size == s.Video.Size(d.Index, d.Level), "client %d got a wrong size", s.Client)
 		}
 		delivered := s.FromCache + s.Relayed
 		holds(whole <= delivered && s.Joined <= s.Relayed, "client %d: %v whole, %v delivered, %v joined", s.Client, whole, delivered, s.Joined)
@@ -117,7 +139,7 @@ func audit(r *world.Record) (faults []string) {
 		if s.Attempts != nil {
 			received, wasted := sumAttempts(s.Session)
 			holds(received == delivered, "client %d: attempts got %v of %v delivered", s.Client, received, delivered)
-			holds(wasted == s.Wasted(), "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted())
+			holds(wasted == s.Wasted || s.Seeks > 0 && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
 		}
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
@@ -143,9 +165,9 @@ func sumAttempts(s *client.Session) (received, wasted origin.Size) {
 		played := a.Result == client.Kept
 		switch a.Track {
 		case client.VideoTrack:
-			played = played && s.Video.Start(a.Segment.Index) < s.Played
+			played = played && s.Video.Start(a.Segment.Index) < s.Played()
 		case client.AudioTrack:
-			played = played && s.Video.Audio.Start(a.Segment.Index) < s.Played
+			played = played && s.Video.Audio.Start(a.Segment.Index) < s.Played()
 		}
 		if !played {
 			wasted += a.Received

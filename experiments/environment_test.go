@@ -71,7 +71,7 @@ func TestAnEpisodeIsTheRunAndItsRewardsAddUp(t *testing.T) {
 				total += reward
 				stalled += episode.Observation().LastStall
 			}
-			testenv.Near(t, set+": rewards", total, want["qoe_linear"]*float64(session.Seen().Segments), 1e-9)
+			testenv.Near(t, set+": rewards", total, want["qoe_linear"]*float64(len(slices.Collect(session.Shown()))), 1e-9)
 			testenv.Near(t, set+": stalls", stalled, want["stall_s"], 1e-5)
 			if got := episode.Metrics(); fmt.Sprint(got) != fmt.Sprint(want) {
 				t.Errorf("%s: got\n%v, want\n%v", set, got, want)

@@ -29,7 +29,7 @@ access.rate = "4Mbps"
 func TestAudioSharesTheLinkAndTheCache(t *testing.T) {
 	// One audio segment follows another, so the first 4 Mbit of video have half of the 4 Mbit/s.
 	set := []string{"catalog.audio=250kbps", "clients.abr=fixed"}
-	if got := firstSession(t, oneSteadyClient, set...).Startup; got != 2*time.Second {
+	if got := firstSession(t, oneSteadyClient, set...).Startup(); got != 2*time.Second {
 		t.Errorf("started after %v", got)
 	}
 	set = append(set, "clients.count=2", `clients.arrival={ every = "1m" }`, "edge.cache=1GB", "backhaul.rate=1Gbps")

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"dashemu/client"
 	"dashemu/experiments/internal/world"
 	"dashemu/internal/testenv"
 )
@@ -22,14 +23,20 @@ func TestSessionsThatAbandonAndReplaceMatchSabre(t *testing.T) {
 		e := mustParse(t, fmt.Sprintf(file,
 			testenv.Reference(t, "sabre", "movies", row["movie"]), testenv.Reference(t, "sabre", "traces", row["trace"]),
 			rules[row["abr"]], row["max_buffer_s"], row["abandon"], strategies[row["replace"]]))
-		record, err := world.Run(t.Context(), e.loaded.Points[0].World, 1, 0)
+		record, err := world.RunInDetail(t.Context(), e.loaded.Points[0].World, 1, 0)
 		testenv.Must(t, err)
 		s := record.Sessions[0]
 		levels := ""
-		for _, d := range s.Downloads {
+		for d := range s.Shown() {
 			levels += fmt.Sprint(d.Level)
 		}
-		counts := fmt.Sprint(s.Abandoned, len(s.Replacements))
+		replaced := 0
+		for _, a := range s.Attempts {
+			if a.Result == client.Replaced {
+				replaced++
+			}
+		}
+		counts := fmt.Sprint(s.Abandoned, replaced)
 		stalled := s.Stalled().Seconds()
 		if levels == row["qualities"] && math.Abs(stalled-row.Number("stall_s")) <= 0.01 &&
 			counts == row["abandoned"]+" "+row["replaced"] {

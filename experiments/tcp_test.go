@@ -139,9 +139,9 @@ func TestWithoutLatencyTCPIsAFluidLinkLessHeaders(t *testing.T) {
 		if !slices.Equal(without.Sessions[i].Downloads, fluid.Sessions[i].Downloads) {
 			t.Errorf("client %d: without headers, its downloads are not those of a fluid link", i)
 		}
-		_, got := withHeaders.Sessions[i].Fetched()
-		_, want := slower.Sessions[i].Fetched()
-		testenv.Near(t, "seconds of downloading", got, want, 1e-6)
+		for k, d := range withHeaders.Sessions[i].Downloads {
+			testenv.Near(t, "seconds of downloading", d.Elapsed().Seconds(), slower.Sessions[i].Downloads[k].Elapsed().Seconds(), 1e-6)
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/output"
 	"dashemu/experiments/result"
@@ -60,6 +61,7 @@ func (w Writer) Summary(s *result.Summary) error {
 	} else if slices.Contains(show, "all") {
 		show = output.Measured(s)
 	}
+	show = judge.WithLostViewers(show, s.Points)
 	return w.write(s, func(p *output.Page) { p.Summary(s, show, w.Tails) })
 }
 

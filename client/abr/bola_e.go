@@ -58,6 +58,8 @@ func (r *bolaERule) observe(s *State) {
 	last := &s.Last
 	buffer := milliseconds(s.Buffer + s.Idle) // when that request ended
 	switch {
+	case s.Sought: // start again from the level that the throughput sustains
+		r.started = false
 	case last.Replacement && last.Abandoned:
 	case last.Replacement:
 		r.placeholder += milliseconds(r.estimate.video.TypicalDuration())

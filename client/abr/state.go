@@ -40,12 +40,15 @@ type State struct {
 	Buffer  time.Duration // video that is ready to play
 	History []Download    // the segments that have arrived, oldest first, replacements included
 	// Segments has the version that the player holds or has played of each segment
-	// before Index. It differs from History only once a segment has been replaced.
+	// before Index. It differs from History only after a replacement or a seek, and
+	// a segment that the viewer skipped has the zero Download.
 	Segments []Download
 	// Last is the request for video that ended last.
 	Last LastRequest
 	// Idle is how long the player has waited since then for room in its buffer.
 	Idle time.Duration
+	// Sought marks the first decision after a seek that emptied the buffer. Index has then jumped.
+	Sought bool
 }
 
 // LastRequest says how a request ended, even one that left no Download.
@@ -93,6 +96,7 @@ func (s *State) BufferedSize(video *origin.Video) origin.Size {
 
 // A Download is one segment's journey to the player.
 type Download struct {
+	Index     int // of the segment
 	Level     int
 	Size      origin.Size
 	Requested time.Duration

@@ -2,12 +2,14 @@ package browser
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/dop251/goja"
 
 	"dashemu/client"
+	"dashemu/client/abr"
 	"dashemu/internal/units"
 	"dashemu/origin"
 	"dashemu/origin/media"
@@ -18,6 +20,8 @@ const (
 	pageAddress = "https://" + pageHost + "/"
 	// packet is the fewest bytes that make progress, since a network delivers no less at a time.
 	packet = 1460
+	// seekReaction is how soon after a seek a player drops the requests that it no longer needs.
+	seekReaction = 500 * time.Millisecond
 )
 
 // A download is one request of a page, on its way through the transport. Scripts see the exported members.
@@ -74,10 +78,11 @@ func (d *download) send() {
 	if !d.file.InCatalog {
 		request = origin.Request{Body: origin.Size(d.Size) * units.Byte}
 	} else if p.config.Reports {
-		request.Throughput = p.record.throughput()
+		request.Throughput = (&abr.State{History: p.record.Downloads}).Throughput()
 	}
 	d.requested = p.clock.Now()
-	p.opened(d)
+	p.record.Opened(d.requested)
+	p.downloads = append(p.downloads, d)
 	d.call = p.transport.Send(request, (*responseHandler)(d))
 }
 
@@ -118,8 +123,9 @@ func (d *download) Body() goja.ArrayBuffer { return d.player.page.vm.NewArrayBuf
 func (d *download) Abort() {
 	d.listener = nil
 	d.next.cancel()
-	if d.call != nil {
-		d.player.activity.aborted = true
+	if p := d.player; d.call != nil && d.requested < p.soughtAt && p.clock.Now() < p.soughtAt+seekReaction {
+		d.cancel(client.Cancelled)
+	} else if d.call != nil {
 		d.cancel(client.Abandoned)
 	}
 }
@@ -133,9 +139,13 @@ func (d *download) close(result client.Result, response origin.Response, receive
 	p := d.player
 	d.call = nil
 	d.next.cancel()
-	p.closed(d, result)
+	p.downloads = slices.DeleteFunc(p.downloads, func(other *download) bool { return other == d })
+	p.record.Closed(p.clock.Now())
+	if result == client.Kept && d.file.InCatalog && d.file.Kind == media.Media && !d.file.Audio {
+		p.gaveUp.cancel() // it has recovered
+	}
 	if d.file.InCatalog {
-		p.record.add(client.Attempt{
+		p.record.Add(&client.Attempt{
 			Response:  response,
 			Track:     trackOf(d.file),
 			Result:    result,

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dashemu/client"
+	"dashemu/client/viewer"
 	"dashemu/engine"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
@@ -96,6 +97,7 @@ func megabits(n float64) origin.Size { return origin.Size(n * 1e6 / 8 * float64(
 // A trial is one session on a wire.
 type trial struct {
 	Config
+	viewer  viewer.Config
 	latency time.Duration
 	rate    func(now time.Duration) origin.Rate
 	until   time.Duration
@@ -110,17 +112,19 @@ func newTrial(t testing.TB, library Library, script *Script) *trial {
 		Config: Config{
 			Library: library, Script: script, Video: newVideo(12*time.Second, mbps, 2*mbps),
 			Random: engine.NewStream(1, 0), Timeout: time.Minute, Context: t.Context(), Detailed: true,
-			Watch: engine.Never, Stay: engine.Never, Patience: time.Hour,
 		},
-		rate:  func(time.Duration) origin.Rate { return 4 * mbps },
-		until: engine.Never,
+		viewer: viewer.Config{Watch: engine.Never, Stay: engine.Never, Patience: viewer.Endless, GiveUpAfter: time.Minute},
+		rate:   func(time.Duration) origin.Rate { return 4 * mbps },
+		until:  engine.Never,
 	}
 }
 
 func (tr *trial) start(clock *engine.Clock, ended func()) *Player {
 	tr.wire = &wire{clock: clock, video: tr.Video, latency: tr.latency, rate: tr.rate}
 	tr.Log = func(line string) { tr.console = append(tr.console, line) }
-	return Start(clock, tr.wire, tr.Config, ended)
+	p := Start(clock, tr.wire, tr.Config, ended)
+	new(viewer.Viewer).Watch(clock, p, tr.viewer)
+	return p
 }
 
 // play also checks the session's accounts.
@@ -131,15 +135,15 @@ func (tr *trial) play(t testing.TB) *Player {
 	p := tr.start(&clock, func() { endings++ })
 	testenv.Must(t, clock.Run(t.Context(), tr.until))
 	p.End(client.CutOff)
-	s := p.Session()
+	s := &p.Record().Session
 	if endings != 1 || tr.wire.open != 0 || clock.Next() != engine.Never {
 		t.Errorf("it ended %d times, with %d requests open and an event due at %v", endings, tr.wire.open, clock.Next())
 	}
-	if s.Received != tr.wire.delivered || s.Wasted() < 0 {
-		t.Errorf("it received %v and wasted %v, but %v were delivered", s.Received, s.Wasted(), tr.wire.delivered)
+	if s.Received != tr.wire.delivered || s.Wasted < 0 {
+		t.Errorf("it received %v and wasted %v, but %v were delivered", s.Received, s.Wasted, tr.wire.delivered)
 	}
-	if sum := s.Startup + s.Played + s.Stalled(); sum != s.End-s.Arrival {
-		t.Errorf("startup, playing and stalls take %v of a session of %v", sum, s.End-s.Arrival)
+	if sum := s.Startup() + s.Time(client.Playing) + s.Stalled() + s.Time(client.Seeking) + s.Time(client.Paused); sum != s.End-s.Arrival {
+		t.Errorf("the spans take %v of a session of %v", sum, s.End-s.Arrival)
 	}
 	return p
 }
@@ -151,7 +155,7 @@ func (tr *trial) mustPlay(t testing.TB) *client.Session {
 	if len(p.Notes()) > 0 {
 		t.Error(strings.Join(p.Notes(), "\n"))
 	}
-	return p.Session()
+	return &p.Record().Session
 }
 
 func mustCompile(t testing.TB, name, source string) *Script {
@@ -199,8 +203,8 @@ func realTrial(t testing.TB, name string, length time.Duration) *trial {
 
 func levels(s *client.Session) string {
 	var digits []byte
-	for _, d := range s.Downloads {
-		digits = append(digits, byte('0'+d.Level))
+	for shown := range s.Shown() {
+		digits = append(digits, byte('0'+shown.Level))
 	}
 	return string(digits)
 }

@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
@@ -122,7 +123,7 @@ func (h *host) CompileWorker(source string) (goja.Value, error) {
 // Fail ends the experiment with what a script threw.
 func (h *host) Fail(thrown goja.Value) { h.player.fail(describe(thrown)) }
 
-// GiveUp says that the player has stopped loading because of the network.
+// GiveUp says that the player has met an error that it calls fatal.
 func (h *host) GiveUp(reason string) { h.player.giveUp(reason) }
 
 // Lacks reports something that a script reached for and the stand-in does not have.
@@ -168,6 +169,22 @@ func (*host) Resolve(address, base string) ([]string, error) {
 		path = "/"
 	}
 	return []string{u.Scheme + ":", strings.ToLower(u.Host), path, u.RawQuery, u.EscapedFragment()}, nil
+}
+
+// Nesting is how deep the brackets of a JSON text go, up to its first mistake.
+func (*host) Nesting(text string) (deepest int) {
+	const enough = 1 << 16
+	decoder, depth := json.NewDecoder(strings.NewReader(text)), 0
+	for token, err := decoder.Token(); err == nil && depth < enough; token, err = decoder.Token() {
+		switch token {
+		case json.Delim('['), json.Delim('{'):
+			depth++
+			deepest = max(deepest, depth)
+		case json.Delim(']'), json.Delim('}'):
+			depth--
+		}
+	}
+	return deepest
 }
 
 // Decode reads UTF-8.

@@ -125,6 +125,13 @@ func (g *page) run(enter func() error) {
 	g.rejected = nil
 }
 
+// isRunning reports whether a script, which may be nil, is among the callers of the running function.
+func (g *page) isRunning(script *Script) bool {
+	return script != nil && slices.ContainsFunc(g.vm.CaptureCallStack(0, nil), func(frame goja.StackFrame) bool {
+		return frame.SrcName() == script.name
+	})
+}
+
 // call runs a script's function as a task's whole work.
 func (g *page) call(function goja.Callable, arguments ...any) {
 	values := make([]goja.Value, len(arguments))

@@ -25,8 +25,9 @@ const (
 
 // A watcher hears what the viewer would see.
 type watcher interface {
-	// moved says that from now on the playhead moves at a rate, which may be 0.
-	moved(rate float64)
+	// moved says that from now on the playhead moves from a position at a rate, which may be 0.
+	moved(position time.Duration, rate float64)
+	paused(bool)
 	sought(to time.Duration)
 	appended(appended)
 	reachedEnd()
@@ -37,15 +38,15 @@ type appended struct {
 	span   // in the file, before any offset
 	video  bool
 	height int
-	late   bool // the playhead has been there
 }
 
 type unwatched struct{}
 
-func (unwatched) moved(float64)        {}
-func (unwatched) sought(time.Duration) {}
-func (unwatched) appended(appended)    {}
-func (unwatched) reachedEnd()          {}
+func (unwatched) moved(time.Duration, float64) {}
+func (unwatched) paused(bool)                  {}
+func (unwatched) sought(time.Duration)         {}
+func (unwatched) appended(appended)            {}
+func (unwatched) reachedEnd()                  {}
 
 // A playback is the state of a media element, after HTML's "Media elements" and Media Source Extensions.
 // Scripts see the exported members, and must change them only through the methods.
@@ -125,6 +126,7 @@ func (p *playback) SetAutoplay(autoplay bool) { p.autoplay = autoplay }
 
 // Play unpauses.
 func (p *playback) Play() {
+	p.watcher.paused(false)
 	if !p.Paused {
 		return
 	}
@@ -140,6 +142,7 @@ func (p *playback) Play() {
 
 // Pause stops the playhead.
 func (p *playback) Pause() {
+	p.watcher.paused(true)
 	p.autoplay = false
 	if p.Paused {
 		return
@@ -342,10 +345,10 @@ func (p *playback) update() {
 	p.moving = !p.Paused && p.ReadyState == haveEnoughData && p.Rate > 0
 	p.nextChange.cancel()
 	if !p.moving {
-		p.watcher.moved(0)
+		p.watcher.moved(p.position, 0)
 		return
 	}
-	p.watcher.moved(p.Rate)
+	p.watcher.moved(p.position, p.Rate)
 	p.nextChange = p.loop.after(time.Duration(math.Ceil(float64(ahead)/p.Rate)), p.update)
 	if p.timeUpdate == nil {
 		p.timeUpdate = p.loop.after(timeUpdateInterval, p.tick)

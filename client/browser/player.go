@@ -42,8 +42,7 @@ type Config struct {
 	Log func(line string)
 
 	// The rest are as in client.Config.
-	Reports, Detailed     bool
-	Watch, Stay, Patience time.Duration
+	Reports, Detailed bool
 }
 
 // A Player runs one session.
@@ -54,7 +53,7 @@ type Player struct {
 	ended        func()
 	presentation *media.Presentation
 	device       device
-	record       *record
+	record       client.Recorder
 	notes        []string
 	err          error
 
@@ -64,18 +63,15 @@ type Player struct {
 	playback  *playback
 	downloads []*download // that are open
 
-	activity activity
-	skipped  time.Duration // by seeks, forwards less backwards
-
-	watched *task // at which the viewer has seen enough
+	soughtAt time.Duration // when the viewer last sought
+	// gaveUp fires if the player has reported a fatal error, and has neither played nor asked for anything since.
+	gaveUp *task
+	// ending fires when the playhead reaches the video's end.
+	ending *task
 }
-
-// longestSeek is more than players jump to get over a stall or a gap.
-const longestSeek = time.Second
 
 // Start begins a session now. ended is called, once, when it is over.
 func Start(clock *engine.Clock, transport origin.Transport, config Config, ended func()) *Player {
-	config.Watch = min(config.Watch, config.Video.Length())
 	if config.Viewport.Pixels() == 0 {
 		config.Viewport = origin.Resolution{Width: 1920, Height: 1080}
 	}
@@ -86,13 +82,10 @@ func Start(clock *engine.Clock, transport origin.Transport, config Config, ended
 		ended:        ended,
 		presentation: media.New(config.Video),
 		device:       device{config.Lag, config.Random.Named("lag")},
-		record:       newRecord(config.Video, clock.Now()),
-		activity:     activity{progress: clock.Now(), idleSince: clock.Now()},
 	}
+	p.record.Begin(config.Video, clock.Now(), config.Detailed, nil)
 	p.loop = newEventLoop(clock, func() { p.fail(errors.New("the script posts tasks without end, so no time passes")) })
 	p.loop.after(0, p.load)
-	p.loop.after(config.Stay, func() { p.End(client.Finished) })
-	p.loop.after(time.Second, p.checkProgress)
 	return p
 }
 
@@ -134,8 +127,46 @@ func (p *Player) load() {
 	}
 }
 
-// Session returns the record, which is complete once the session has ended.
-func (p *Player) Session() *client.Session { return &p.record.Session }
+// Record returns the recorder, whose Session is complete once the session has ended. It is written
+// from what passes over the network and the screen, and never from the player's own reports.
+func (p *Player) Record() *client.Recorder { return &p.record }
+
+// Loading reports whether the player wants bytes, and how many bits of media it has had so far.
+// One that keeps its viewer waiting does, even if it asks for nothing.
+func (p *Player) Loading() (wants bool, received origin.Size) {
+	received = p.record.Received
+	for _, d := range p.downloads {
+		if d.file.InCatalog {
+			received += d.call.Received()
+		}
+	}
+	return len(p.downloads) > 0 || p.record.State().Waiting(), received
+}
+
+// SetPaused presses the video element's own button.
+func (p *Player) SetPaused(paused bool) {
+	if paused {
+		p.record.SetPaused(p.clock.Now(), true)
+		p.playback.Pause()
+	} else {
+		p.playback.Play()
+	}
+}
+
+// Seek drags the video element's own slider.
+func (p *Player) Seek(to time.Duration) {
+	p.recordSeek(to)
+	if to >= p.config.Video.Length() {
+		p.End(client.Finished)
+	} else {
+		p.playback.Seek(to.Seconds())
+	}
+}
+
+func (p *Player) recordSeek(to time.Duration) {
+	p.soughtAt = p.clock.Now()
+	p.record.Seek(p.soughtAt, min(to, p.config.Video.Length()))
+}
 
 // Err says why the script could not go on, once the session has ended. The record then means nothing.
 func (p *Player) Err() error { return p.err }
@@ -151,11 +182,14 @@ func (p *Player) End(why client.Ending) {
 	for len(p.downloads) > 0 {
 		p.downloads[0].cancel(client.Unfinished)
 	}
-	p.record.finish(p.clock.Now(), why, p.config.Detailed)
+	if why == client.Failed && p.record.State() == client.Starting && p.record.Received == 0 && len(p.host.console) > 0 {
+		p.note("never started; its last warning was: %.150s", p.host.console[len(p.host.console)-1])
+	}
+	p.record.Finish(p.clock.Now(), why)
 	p.loop.close()
 	// A world keeps its players to the end, and a realm takes megabytes.
 	p.page, p.host = nil, nil
-	p.playback, p.watched = nil, nil
+	p.playback, p.ending, p.gaveUp = nil, nil, nil
 	p.downloads = nil
 	p.ended()
 }
@@ -173,7 +207,24 @@ func (p *Player) fail(err error) {
 	if len(p.notes) > 0 {
 		p.err = fmt.Errorf("%w\n  before that:\n    %s", p.err, strings.Join(p.notes, "\n    "))
 	}
-	p.loop.closeAfter(0, func() { p.End(client.GaveUp) })
+	p.loop.closeAfter(0, func() { p.End(client.Failed) })
+}
+
+// recoveryTime is how long a page has to recover from a fatal error, as by calling hls.js's startLoad.
+const recoveryTime = 2 * time.Second
+
+// giveUp hears of an error that the player calls fatal. The session fails once the buffer has run out,
+// unless the player has asked for something again by then.
+func (p *Player) giveUp(reason string) {
+	p.gaveUp.cancel()
+	p.gaveUp = p.loop.after(recoveryTime, func() {
+		if len(p.downloads) > 0 || !p.record.State().Waiting() {
+			p.giveUp(reason)
+			return
+		}
+		p.note("gave up, with the error %.150s", reason)
+		p.End(client.Failed)
+	})
 }
 
 func (p *Player) note(format string, args ...any) {
@@ -188,28 +239,46 @@ func (p *Player) lacks(name string) {
 	p.note("looked for %.100s, which Chromium has and emu lacks, so it may behave differently", name)
 }
 
-// The remaining methods implement watcher.
+// The remaining methods implement watcher. What a setup script does to playback, it does for the viewer.
+// A player's own pauses and jumps are its ways to stall and to get over gaps, so they hide no stall.
 
-func (p *Player) moved(rate float64) {
-	r := p.record
-	r.advance(p.clock.Now())
-	r.rate = rate
-	p.watched.cancel()
+func (p *Player) moved(position time.Duration, rate float64) {
+	now := p.clock.Now()
+	if rate > 0 && (p.record.Position(now)-position).Abs() > rounding {
+		p.record.Jump(now, position)
+	}
+	p.record.Move(now, rate)
+	p.ending.cancel()
 	if rate > 0 {
-		left := time.Duration(math.Ceil(float64(p.config.Watch-r.Played) / rate))
-		p.watched = p.loop.after(left, func() { p.End(client.Finished) })
+		p.ending = p.loop.after(time.Duration(math.Ceil(float64(p.config.Video.Length()-position)/rate)), p.reachedEnd)
+	}
+}
+
+func (p *Player) paused(paused bool) {
+	if !paused || p.page.isRunning(p.config.Setup) {
+		p.record.SetPaused(p.clock.Now(), paused)
 	}
 }
 
 func (p *Player) sought(to time.Duration) {
-	p.record.advance(p.clock.Now())
-	// A player that attaches its media afresh starts from 0, and at once seeks back to where it was.
-	if (to - p.record.Played - p.skipped).Abs() > longestSeek {
-		p.note("seeked by over %v, but the metrics take the segments to be played in order", longestSeek)
+	if p.page.isRunning(p.config.Setup) {
+		p.recordSeek(to)
 	}
-	p.skipped = to - p.record.Played
 }
 
-func (p *Player) appended(frames appended) { p.record.appended(frames, p.playback.buffer()) }
+// appended finds the download from which frames came, by their time and their picture's size.
+func (p *Player) appended(frames appended) {
+	video, track, level := p.config.Video, client.VideoTrack, 0
+	if !frames.video {
+		video, track = video.Audio, client.AudioTrack
+	}
+	if video == nil {
+		return
+	}
+	for frames.video && level < video.Top() && media.Picture(level).Height != frames.height {
+		level++
+	}
+	p.record.Buffered(p.clock.Now(), track, video.IndexAt((frames.start+frames.end)/2), level, p.playback.buffer())
+}
 
 func (p *Player) reachedEnd() { p.End(client.Finished) }

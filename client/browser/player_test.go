@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"dashemu/client"
+	"dashemu/client/viewer"
 	"dashemu/engine"
 	"dashemu/internal/testenv"
 	"dashemu/origin"
@@ -20,11 +21,11 @@ var scriptedSource string
 
 func TestSessionWithoutStalls(t *testing.T) {
 	s := scripted(t, "v0/1 v1/2 v0/3 end").mustPlay(t)
-	near(t, "startup", s.Startup, 1)
+	near(t, "startup", s.Startup(), 1)
 	near(t, "end", s.End, 13)
 	near(t, "busy", s.Busy, 4.005)
-	near(t, "the buffer after segment 2", s.Details[1].Buffer, 6)
-	if s.Ending != client.Finished || s.Played != 12*time.Second || len(s.Stalls) > 0 || levels(s) != "010" {
+	near(t, "the buffer after segment 2", s.Attempts[1].Buffer, 6)
+	if s.Ending != client.Finished || s.Played() != 12*time.Second || len(s.Stalls()) > 0 || levels(s) != "010" {
 		t.Errorf("got %+v", s)
 	}
 }
@@ -40,25 +41,25 @@ func TestTheElementIsResizedAsEachLevelIsShown(t *testing.T) {
 
 func TestStallBeginsJustBeforeTheBufferEnds(t *testing.T) {
 	s := scripted(t, "v0/1 6 v0/2 v0/3 end").mustPlay(t)
-	if len(s.Stalls) != 1 {
-		t.Fatal(s.Stalls)
+	if len(s.Stalls()) != 1 {
+		t.Fatal(s.Stalls())
 	}
-	near(t, "position", s.Stalls[0].Position, 4-0.05)
-	near(t, "time", s.Stalls[0].At, 5-0.05)
-	near(t, "length", s.Stalls[0].Length, 3+0.05)
+	near(t, "position", s.Stalls()[0].After, 4-0.05)
+	near(t, "time", s.Stalls()[0].At, 5-0.05)
+	near(t, "length", s.Stalls()[0].Length, 3+0.05)
 }
 
 func TestReplacement(t *testing.T) {
 	for _, c := range []struct {
 		name, steps, levels string
 		results             []client.Result
-		replaced            []int
+		replaced            int
 		wasted              float64 // Mbit
 	}{
-		{"in time", "v0/1 v0/2 v1/2 v0/3 end", "010", []client.Result{0, client.Replaced, 0, 0}, []int{1}, 4},
-		{"while it plays", "v0/1 v1/1 v0/2 v0/3 end", "000", []client.Result{0, client.TooLate, 0, 0}, nil, 8},
-		{"after it played", "v0/1 v0/2 v0/3 3 v1/1 end", "000", []client.Result{0, 0, 0, client.TooLate}, nil, 8},
-		{"abandoned", "v0/1 v1/2x1.5 v0/2 v0/3 end", "000", []client.Result{0, client.Abandoned, 0, 0}, nil, 6},
+		{"in time", "v0/1 v0/2 v1/2 v0/3 end", "010", []client.Result{0, client.Replaced, 0, 0}, 1, 4},
+		{"while it plays", "v0/1 v1/1 v0/2 v0/3 end", "000", []client.Result{0, client.TooLate, 0, 0}, 0, 8},
+		{"after it played", "v0/1 v0/2 v0/3 3 v1/1 end", "000", []client.Result{0, 0, 0, client.TooLate}, 0, 8},
+		{"abandoned", "v0/1 v1/2x1.5 v0/2 v0/3 end", "000", []client.Result{0, client.Abandoned, 0, 0}, 0, 6},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := scripted(t, c.steps).mustPlay(t)
@@ -66,13 +67,13 @@ func TestReplacement(t *testing.T) {
 			for _, a := range s.Attempts {
 				results = append(results, a.Result)
 			}
-			if levels(s) != c.levels || !slices.Equal(results, c.results) || !slices.Equal(s.Replacements, c.replaced) {
-				t.Errorf("got levels %s, results %v and replacements %v", levels(s), results, s.Replacements)
+			if levels(s) != c.levels || !slices.Equal(results, c.results) || s.Replaced != c.replaced {
+				t.Errorf("got levels %s, results %v and replacements %v", levels(s), results, s.Replaced)
 			}
 			if abandoned := slices.Contains(c.results, client.Abandoned); (s.Abandoned == 1) != abandoned {
 				t.Errorf("%d were abandoned", s.Abandoned)
 			}
-			testenv.Near(t, "wasted", float64(s.Wasted()), float64(megabits(c.wasted)), 8)
+			testenv.Near(t, "wasted", float64(s.Wasted), float64(megabits(c.wasted)), 8)
 		})
 	}
 }
@@ -84,12 +85,12 @@ func TestSoundPlaysOnForThreeSecondsWithoutPictures(t *testing.T) {
 	tr.Setup = mustCompile(t, "setup.js", `video.addEventListener('playing',
 		() => console.log(video.getVideoPlaybackQuality().droppedVideoFrames))`)
 	s := tr.mustPlay(t)
-	if len(s.Stalls) != 1 || fmt.Sprint(tr.console) != "[0 73]" {
-		t.Fatal(s.Stalls, tr.console)
+	if len(s.Stalls()) != 1 || fmt.Sprint(tr.console) != "[0 73]" {
+		t.Fatal(s.Stalls(), tr.console)
 	}
-	near(t, "position", s.Stalls[0].Position, 4+3-0.05)
-	if s.Ancillary != megabits(1.2) || s.Wasted() != 0 {
-		t.Errorf("%v of audio, and %v wasted", s.Ancillary, s.Wasted())
+	near(t, "position", s.Stalls()[0].After, 4+3-0.05)
+	if s.Received != megabits(12+1.2) || s.Wasted != 0 {
+		t.Errorf("%v received, and %v wasted", s.Received, s.Wasted)
 	}
 }
 
@@ -98,7 +99,7 @@ func TestPicturesThatNeverCameAreNotPlayed(t *testing.T) {
 	withAudio(tr.Video)
 	tr.until = 11 * time.Second
 	s := tr.mustPlay(t)
-	if s.Played != 4*time.Second || len(s.Stalls) != 1 || s.Stalls[0].At != s.Startup+s.Played || s.Bitrate() != mbps {
+	if s.Played() != 4*time.Second || len(s.Stalls()) != 1 || s.Stalls()[0].At != s.Startup()+s.Played() || s.Bitrate() != mbps {
 		t.Errorf("got %+v", s)
 	}
 }
@@ -109,10 +110,11 @@ func TestViewerLeaves(t *testing.T) {
 		ending client.Ending
 		end    float64
 	}{
-		"watch":    {func(tr *trial) { tr.Watch = 2 * time.Second }, client.Finished, 3},
-		"stay":     {func(tr *trial) { tr.Stay = 7 * time.Second }, client.Finished, 7},
+		"watch":    {func(tr *trial) { tr.viewer.Watch = 2 * time.Second }, client.Finished, 3},
+		"stay":     {func(tr *trial) { tr.viewer.Stay = 7 * time.Second }, client.Finished, 7},
 		"cut off":  {func(tr *trial) { tr.until = 500 * time.Millisecond }, client.CutOff, 0.5},
-		"patience": {func(tr *trial) { tr.Patience = 20 * time.Second }, client.GaveUp, 24},
+		"quitting": {func(tr *trial) { tr.viewer.Patience.Stall = 2 * time.Second }, client.Quit, 6.95},
+		"no byte":  {func(tr *trial) { tr.viewer.GiveUpAfter = 30 * time.Second }, client.Failed, 34},
 	} {
 		t.Run(name, func(t *testing.T) {
 			tr := scripted(t, "v0/1")
@@ -129,7 +131,7 @@ func TestViewerLeaves(t *testing.T) {
 func TestSlowNetworkIsNoFailureToStart(t *testing.T) {
 	tr := scripted(t, "v0/1 v0/2 v0/3 end")
 	tr.rate = func(time.Duration) origin.Rate { return 0.1 * mbps }
-	if s := tr.mustPlay(t); s.Startup < 40*time.Second || s.Played != 12*time.Second {
+	if s := tr.mustPlay(t); s.Startup() < 40*time.Second || s.Played() != 12*time.Second {
 		t.Errorf("got %+v", s)
 	}
 }
@@ -139,9 +141,9 @@ func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
 	const runs, lag = 30, 0.2
 	startup := func(run int) time.Duration {
 		tr := scripted(t, "v0/1")
-		tr.Lag.Append, tr.Watch = engine.Seconds(lag), time.Millisecond
+		tr.Lag.Append, tr.viewer.Watch = engine.Seconds(lag), time.Millisecond
 		tr.Random = engine.NewStream(1, run)
-		return tr.mustPlay(t).Startup
+		return tr.mustPlay(t).Startup()
 	}
 	var sum time.Duration
 	for run := range runs {
@@ -154,11 +156,59 @@ func TestLagHasItsMeanAndFollowsTheSeed(t *testing.T) {
 	}
 }
 
-func TestAFatalErrorIsAStallUntilTheViewerLeaves(t *testing.T) {
-	tr := scripted(t, "v0/1 v0/2x0.5 fatal")
-	tr.Stay = 10 * time.Minute
-	p := tr.play(t)
+// It gives up at 1.5 s, and is looked at every 2 s. Its buffer runs out at 4.95 s.
+func TestAPlayerThatGivesUpFailsOnceItsBufferHasRunOut(t *testing.T) {
+	p := scripted(t, "v0/1 v0/2x0.5 fatal").play(t)
 	testenv.Must(t, p.Err())
-	near(t, "stall", p.Session().Stalled(), 600-1-3.95)
-	wantAll(t, fmt.Sprint(p.Notes()), "fatal network error (timeout)")
+	near(t, "end", p.Record().End, 5.5)
+	wantAll(t, fmt.Sprint(p.Record().Ending, p.Notes()), "failed", "gave up, with the error timeout")
+}
+
+func TestAPlayerThatRecoversFromAFatalErrorDoesNotFail(t *testing.T) {
+	if s := scripted(t, "v0/1 v0/2x0.5 fatal 1 v0/2 9 v0/3 end").mustPlay(t); s.Ending != client.Finished {
+		t.Error(s.Ending)
+	}
+}
+
+func TestAPlayerThatNeverStartsFails(t *testing.T) {
+	for _, setup := range []string{"settings.steps = ''", "settings.steps = 'fatal'", "video.autoplay = false"} {
+		tr := scripted(t, "v0/1")
+		tr.Setup = mustCompile(t, "setup.js", setup)
+		p := tr.play(t)
+		testenv.Must(t, p.Err())
+		if s := p.Record(); s.Ending != client.Failed || s.Played() > 0 || s.End > 62*time.Second {
+			t.Errorf("%s: got %+v", setup, s.Session)
+		}
+	}
+}
+
+func TestPausesAndSeeksAreTheSameFromTheViewerAndFromASetupScript(t *testing.T) {
+	// The third segment arrives at 14 s. The pause is from 3 s to 8 s, and the seek at 9 s.
+	const steps = "v0/1 v0/2 10 v1/3 end"
+	byViewer, byScript := scripted(t, steps), scripted(t, steps)
+	byViewer.viewer.Actions = viewer.Habits{Listed: []viewer.Action{
+		{After: 2 * time.Second, Pause: 5 * time.Second}, {After: 3 * time.Second, Seek: 8 * time.Second},
+	}}.Actions()
+	byScript.Setup = mustCompile(t, "setup.js", `setTimeout(() => video.pause(), 3000);
+		setTimeout(() => video.play(), 8000); setTimeout(() => { video.currentTime = 8; }, 9000)`)
+	for _, tr := range []*trial{byViewer, byScript} {
+		s := tr.mustPlay(t)
+		near(t, "paused", s.Time(client.Paused), 5)
+		near(t, "seeking", s.Time(client.Seeking), 14-9)
+		near(t, "played", s.Played(), 3+4)
+		if s.Seeks != 1 || len(s.Stalls()) > 0 || levels(s) != "01" || s.Wasted != megabits(4) {
+			t.Errorf("got %+v", s)
+		}
+	}
+}
+
+func TestAPlayersOwnPauseOrJumpHidesNoStall(t *testing.T) {
+	tr := scripted(t, "v0/1 v0/2 10 v0/3 end")
+	tr.Script = mustCompile(t, "scripted.js", scriptedSource+`setTimeout(() => video.pause(), 3000);
+		setTimeout(() => video.play(), 8000); setTimeout(() => { video.currentTime = 8; }, 9000)`)
+	s := tr.mustPlay(t)
+	near(t, "stalled", s.Stalled(), 5+13-9)
+	if s.Seeks != 0 || len(s.Stalls()) != 2 || levels(s) != "00" {
+		t.Errorf("got %+v", s)
+	}
 }

@@ -5,11 +5,13 @@ package browser
 import (
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"dashemu/client"
+	"dashemu/client/viewer"
 	"dashemu/engine"
 	"dashemu/internal/testenv"
 	"dashemu/origin"
@@ -30,8 +32,8 @@ func TestThoroughRealPlayersPlayToTheEndTheSameEachTime(t *testing.T) {
 			return tr.mustPlay(t)
 		}
 		s := play()
-		if s.Ending != client.Finished || s.Played != 22*time.Second || !strings.ContainsAny(levels(s)[5:], "23") {
-			t.Errorf("it ended with %v after %v, at the levels %s", s.Ending, s.Played, levels(s))
+		if s.Ending != client.Finished || s.Played() != 22*time.Second || !strings.ContainsAny(levels(s)[5:], "23") {
+			t.Errorf("it ended with %v after %v, at the levels %s", s.Ending, s.Played(), levels(s))
 		}
 		if again := play(); !reflect.DeepEqual(s.Attempts, again.Attempts) || s.End != again.End {
 			t.Error("a second session was different")
@@ -83,21 +85,41 @@ func TestThoroughTheManualsCustomRule(t *testing.T) {
 	}
 }
 
-func TestThoroughRealPlayersOutlastAnOutage(t *testing.T) {
+func TestThoroughRealPlayersFailOnADeadLink(t *testing.T) {
 	forEachPlayer(t, func(t *testing.T, name string) {
 		tr := realTrial(t, name, time.Minute)
 		tr.rate = func(now time.Duration) origin.Rate {
 			if now < time.Second {
 				return 4 * mbps
 			}
-			return 1
+			return 0.01
 		}
 		tr.until = 5 * time.Minute
 		p := tr.play(t)
 		testenv.Must(t, p.Err())
-		if s := p.Session(); s.Ending != client.CutOff || s.Stalled()+s.Startup < 4*time.Minute {
+		if s := &p.Record().Session; s.Ending != client.Failed || s.End > 5*time.Minute-time.Second {
 			t.Errorf("it ended with %v after stalls of %v", s.Ending, s.Stalled())
 		}
 		t.Log(p.Notes())
+	})
+}
+
+func TestThoroughRealPlayersPauseAndSeek(t *testing.T) {
+	forEachPlayer(t, func(t *testing.T, name string) {
+		tr := realTrial(t, name, 5*time.Minute)
+		tr.Video, tr.viewer.Watch = withAudio(tr.Video), 20*time.Second
+		tr.viewer.Actions = viewer.Habits{Listed: []viewer.Action{
+			{After: 5 * time.Second, Pause: 7 * time.Second}, {After: 10 * time.Second, Seek: 200 * time.Second}, {After: 15 * time.Second, Seek: 0},
+		}}.Actions()
+		s := tr.mustPlay(t)
+		near(t, "paused", s.Time(client.Paused), 7)
+		near(t, "played", s.Played(), 20)
+		var shown []int
+		for segment := range s.Shown() {
+			shown = append(shown, segment.Index)
+		}
+		if s.Seeks != 2 || s.Time(client.Seeking) == 0 || !slices.Equal(shown, []int{0, 1, 2, 50, 51, 0, 1}) {
+			t.Errorf("it showed %v in %+v", shown, s.Spans)
+		}
 	})
 }

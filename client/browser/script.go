@@ -35,6 +35,7 @@ func Libraries() []Library {
 
 // A Script is JavaScript that has been compiled. Any number of sessions and goroutines may share it.
 type Script struct {
+	name    string
 	program *goja.Program
 
 	mutex   sync.Mutex
@@ -47,7 +48,7 @@ func Compile(name, source string) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Script{program: program, workers: map[string]*goja.Program{}}, nil
+	return &Script{name: name, program: program, workers: map[string]*goja.Program{}}, nil
 }
 
 // noSourceMaps keeps the parser from reading the file that a script names as its source map.

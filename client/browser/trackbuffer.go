@@ -51,7 +51,7 @@ func (t *trackBuffer) insert(r run, original span) {
 	// The decoder finishes the group of pictures that it has begun.
 	current := t.runAt(p.position)
 	begun := current != nil && current.start < p.position && (current.start-r.start).Abs() < rounding
-	arrival := appended{video: t.isVideo(), span: original, height: r.height, late: begun || r.end <= p.position}
+	arrival := appended{video: t.isVideo(), span: original, height: r.height}
 	if begun {
 		r.height = current.height
 	} else if t.isVideo() {

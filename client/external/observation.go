@@ -14,7 +14,8 @@ type Observation struct {
 	History   []PastDownload    `json:"history"` // oldest first
 	Coming    []ComingSegment   `json:"coming"`  // this one first
 	Buffered  []BufferedSegment `json:"buffered"`
-	Abandoned bool              `json:"abandoned"` // the last download was given up
+	Abandoned bool              `json:"abandoned"`        // the last download was given up
+	Sought    bool              `json:"sought,omitempty"` // a seek has just emptied the buffer
 
 	Stall     float64 `json:"stall_s"`      // in the session so far
 	LastStall float64 `json:"last_stall_s"` // since the last decision

@@ -12,7 +12,7 @@ import (
 // A Probe is an abr.Network that also shows what a rule's State leaves out.
 type Probe interface {
 	// Record is the session so far.
-	Record() *client.Session
+	Record() *client.Recorder
 	// SNR is the signal now, if there is a radio.
 	SNR() (units.Decibels, bool)
 	// CanHit reports whether the edge may hold a segment before it is asked for.
@@ -39,11 +39,11 @@ func NewObserver(session abr.Session, client int) *Observer {
 }
 
 // Record is the session so far.
-func (o *Observer) Record() *client.Session { return o.probe.Record() }
+func (o *Observer) Record() *client.Recorder { return o.probe.Record() }
 
 // Advance moves to the next decision. The state must not change while it is being described.
 func (o *Observer) Advance(state *abr.State) {
-	stalled := o.probe.Record().Stalled()
+	stalled := o.probe.Record().TimeBy(client.Stalled, state.Now)
 	o.state = state
 	o.stalled, o.lastStall = stalled, max(stalled-o.stalled, 0)
 	snr, ok := o.probe.SNR()
@@ -61,7 +61,7 @@ func (o *Observer) Describe(out *Observation, history, coming int) {
 	s, video := o.state, o.session.Video
 	*out = Observation{
 		Session: o.client, Seed: o.seed, Segments: video.Segments(), MaxBuffer: o.session.MaxBuffer.Seconds(),
-		Segment: s.Index, Time: s.Now.Seconds(), Buffer: s.Buffer.Seconds(), Abandoned: s.Last.Abandoned,
+		Segment: s.Index, Time: s.Now.Seconds(), Buffer: s.Buffer.Seconds(), Abandoned: s.Last.Abandoned, Sought: s.Sought,
 		Stall: o.stalled.Seconds(), LastStall: o.lastStall.Seconds(),
 		Bitrates: emptied(out.Bitrates), History: emptied(out.History),
 		Coming: emptied(out.Coming), Buffered: emptied(out.Buffered),
@@ -87,7 +87,7 @@ func (o *Observer) Describe(out *Observation, history, coming int) {
 		}
 		out.Coming = append(out.Coming, ComingSegment{Duration: video.Duration(index).Seconds(), Bytes: sizes})
 	}
-	position := video.Start(len(s.Segments)) - s.Buffer
+	position := o.Record().Position(s.Now)
 	for index := video.IndexAt(position); index < len(s.Segments); index++ {
 		if video.Start(index) >= position {
 			out.Buffered = append(out.Buffered, BufferedSegment{Segment: index, Level: s.Segments[index].Level})

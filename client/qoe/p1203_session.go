@@ -7,52 +7,70 @@ import (
 
 	"dashemu/client"
 	"dashemu/internal/percentile"
-	"dashemu/origin"
 )
 
-// SegmentMOS returns P.1203's O.22, the picture quality from 1 to 5, of each
-// segment played, at its real bitrate and its level's frame rate. Every
-// level must have a resolution.
-func SegmentMOS(s *client.Session, screen Screen) []float64 {
+// A Picture is P.1203's O.22, the picture quality from 1 to 5, of each segment that was played.
+type Picture struct {
+	Shown  []client.Showing
+	Scores []float64
+}
+
+// Rate scores a session's segments at their real bitrates and their levels' frame rates, in place of whatever
+// the picture held before. Every level must have a resolution.
+func (p *Picture) Rate(s *client.Session, screen Screen) {
 	video := s.Video
 	formats := make([]format, len(video.Levels))
-	scores := slices.Grow([]float64(nil), len(s.Downloads))
-	for level := range s.Watched() {
-		i := len(scores)
-		download := &s.Downloads[i]
-		scores = append(scores, download.Size.Over(video.Duration(i)).Kbps())
-		if formats[download.Level] != (format{}) {
+	p.Shown, p.Scores = p.Shown[:0], p.Scores[:0]
+	for shown := range s.Shown() {
+		p.Shown = append(p.Shown, shown)
+		p.Scores = append(p.Scores, video.Size(shown.Index, shown.Level).Over(video.Duration(shown.Index)).Kbps())
+		if formats[shown.Level] != (format{}) {
 			continue
 		}
 		frameRate := video.FrameRate
 		if video.FrameRates != nil {
-			frameRate = video.FrameRates[download.Level]
+			frameRate = video.FrameRates[shown.Level]
 		}
-		formats[download.Level] = newFormat(level.Resolution, frameRate, screen)
+		formats[shown.Level] = newFormat(video.Levels[shown.Level].Resolution, frameRate, screen)
 	}
-	videoMOS(scores, func(i int) *format { return &formats[s.Downloads[i].Level] })
-	return scores
+	videoMOS(p.Scores, func(i int) *format { return &formats[p.Shown[i].Level] })
 }
 
-// bySecond repeats segments' scores for each of the first seconds.
-func bySecond(seconds []float64, video *origin.Video, segments []float64) {
+func (p *Picture) played() (total time.Duration) {
+	for i := range p.Shown {
+		total += p.Shown[i].Played
+	}
+	return total
+}
+
+// Mean averages the scores over the time played.
+func (p *Picture) Mean() float64 {
+	sum := 0.0
+	for i, score := range p.Scores {
+		sum += score * float64(p.Shown[i].Played)
+	}
+	return sum / float64(p.played())
+}
+
+// bySecond gives each second of playing the score of the segment in which it begins.
+func (p *Picture) bySecond(seconds []float64) {
+	var played time.Duration
 	for t, i := 0, 0; t < len(seconds); i++ {
-		end := min(int((video.Start(i+1)+time.Second-1)/time.Second), len(seconds))
-		for ; t < end; t++ {
-			seconds[t] = segments[i]
+		played += p.Shown[i].Played
+		for end := min(int((played+time.Second-1)/time.Second), len(seconds)); t < end; t++ {
+			seconds[t] = p.Scores[i]
 		}
 	}
 }
 
-// SessionMOS is P.1203's O.35, from the scores that SegmentMOS gave. It weighs
-// bad and late seconds more, and charges for switching but not for stalls. The
-// session must have played something.
-func SessionMOS(s *client.Session, segments []float64, sound Audio) float64 {
+// SessionMOS is P.1203's O.35. It weighs bad and late seconds more, and charges for
+// switching but not for stalls. The session must have played something.
+func (p *Picture) SessionMOS(sound Audio) float64 {
 	const usualSeconds = 600 // which need no allocation
-	seconds := max(1, int(s.Played/time.Second))
+	seconds := max(1, int(p.played()/time.Second))
 	both := slices.Grow(make([]float64, 0, 2*usualSeconds), 2*seconds)
 	video, scores := both[:seconds], both[seconds:2*seconds]
-	bySecond(video, s.Video, segments)
+	p.bySecond(video)
 	audio, length := sound.mos(), float64(seconds)
 	var sum, weights float64
 	recency, growth := 1.0, math.Exp(1/length/0.156497800436237)
@@ -124,14 +142,15 @@ func turning(video []float64) (turns, longest float64) {
 }
 
 // BufferingMOS is P.1203's O.23, for a session's stalls. The startup delay
-// counts as a stall at position 0.
+// counts as a stall at position 0. P.1203 scores whole seconds, so a stall after the last of them,
+// as when playback never resumes, is placed at their end.
 func BufferingMOS(s *client.Session) float64 {
-	seconds := max(1, math.Floor(s.Played.Seconds()))
-	stalls := append([]client.Stall{{Length: s.Startup}}, s.Stalls...)
+	seconds := max(1, math.Floor(s.Played().Seconds()))
+	stalls := append([]client.Stall{{Length: s.Startup()}}, s.Stalls()...)
 	var count, weighted, first, gap float64
 	for _, stall := range stalls {
-		position := stall.Position.Seconds()
-		if stall.Length == 0 || position > seconds {
+		position := min(stall.After.Seconds(), seconds)
+		if stall.Length == 0 {
 			continue
 		}
 		count++

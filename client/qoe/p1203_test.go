@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"dashemu/client"
-	"dashemu/client/abr"
 	"dashemu/engine"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
@@ -58,25 +57,38 @@ func TestSessionsMatchTheReference(t *testing.T) {
 		s := &client.Session{}
 		var levels []origin.Level
 		var durations []time.Duration
+		var sizes [][]origin.Size
 		for i, segment := range input.I13.Segments {
 			resolution, _ := units.ParseResolution(segment.Resolution)
 			levels, durations = append(levels, origin.Level{Resolution: resolution}), append(durations, engine.Seconds(segment.Duration))
-			s.Downloads = append(s.Downloads, abr.Download{Level: i, Size: origin.Size(segment.Bitrate * 1000 * segment.Duration)})
+			sizes = append(sizes, make([]origin.Size, i+1))
+			sizes[i][i] = origin.Size(segment.Bitrate * 1000 * segment.Duration)
 		}
-		s.Video = origin.NewVideo(levels, durations, nil)
-		s.Played, s.Video.FrameRate = s.Video.Length(), input.I13.Segments[0].FPS
+		s.Video = origin.NewVideo(levels, durations, sizes)
+		s.Video.FrameRate = input.I13.Segments[0].FPS
+		var position time.Duration
+		playTo := func(end time.Duration) {
+			for position < end {
+				i := s.Video.IndexAt(position)
+				length := min(end, s.Video.Start(i+1)) - position
+				s.Spans, position = append(s.Spans, playing(position, length, i)), position+length
+			}
+		}
 		for _, stall := range input.I23.Stalling {
-			s.Stalls = append(s.Stalls, client.Stall{Position: engine.Seconds(stall[0]), Length: engine.Seconds(stall[1])})
+			playTo(engine.Seconds(stall[0]))
+			s.Spans = append(s.Spans, client.Span{State: client.Stalled, Position: position, Length: engine.Seconds(stall[1])})
 		}
+		playTo(s.Video.Length())
 		var audio Audio
 		for _, segment := range input.I11.Segments {
 			audio = Audio{codecs[segment.Codec], origin.Rate(segment.Bitrate * 1000)}
 		}
 		display, _ := units.ParseResolution(input.IGen.DisplaySize)
-		segments := SegmentMOS(s, Screen{display, input.IGen.Device == "mobile"})
-		testenv.Near(t, row["session"]+": O.35", SessionMOS(s, segments, audio), row.Number("o35"), tolerance)
+		var picture Picture
+		picture.Rate(s, Screen{display, input.IGen.Device == "mobile"})
+		testenv.Near(t, row["session"]+": O.35", picture.SessionMOS(audio), row.Number("o35"), tolerance)
 		testenv.Near(t, row["session"]+": O.23", BufferingMOS(s), row.Number("o23"), tolerance)
-		overall := OverallMOS(SessionMOS(s, segments, audio), BufferingMOS(s))
+		overall := OverallMOS(picture.SessionMOS(audio), BufferingMOS(s))
 		testenv.Near(t, row["session"]+": overall", overall, row.Number("parametric_mos"), tolerance)
 	}
 }

@@ -15,30 +15,27 @@ func StallMOS(stalls int, meanLength time.Duration) float64 {
 	return 3.5*math.Exp(-(0.15*meanLength.Seconds()+0.19)*float64(stalls)) + 1.5
 }
 
-// Linear is the played segments' bitrates, less the sizes of the switches
-// (both in Mbit/s) and a penalty for each second stalled, per segment (Yin et
-// al., 2015). The session must have played something.
-func Linear(s *client.Session, stallPenalty float64) float64 {
-	seen := s.Seen()
-	return ((seen.Bitrates - seen.Switched).Mbps() - stallPenalty*s.Stalled().Seconds()) / float64(seen.Segments)
+// Linear is the played segments' utilities, less the changes between them and penalties for each second of stalling and
+// of startup, per segment (Yin et al., 2015). With no scoring, a utility is a bitrate in Mbit/s. The session must have
+// played something.
+func Linear(s *client.Session, stallPenalty float64, scoring *abr.Scoring) float64 {
+	total, segments := LinearTotal(s, stallPenalty, scoring)
+	return total / float64(segments)
 }
 
-// LinearWith is Linear with other utilities and penalties.
-func LinearWith(s *client.Session, stallPenalty float64, scoring *abr.Scoring) float64 {
-	if scoring == nil {
-		return Linear(s, stallPenalty)
-	}
+// LinearTotal is Linear before it is divided by the number of segments.
+func LinearTotal(s *client.Session, stallPenalty float64, scoring *abr.Scoring) (total float64, segments int) {
 	switchPenalty, startupPenalty := scoring.Penalties()
-	total := -stallPenalty*s.Stalled().Seconds() - startupPenalty*s.Startup.Seconds()
-	segments := s.Seen().Segments
+	total = -stallPenalty*s.Stalled().Seconds() - startupPenalty*s.Startup().Seconds()
 	var previous float64
-	for index := range segments {
-		utility := scoring.UtilityOf(s.Video, index, s.Downloads[index].Level)
+	for shown := range s.Shown() {
+		utility := scoring.UtilityOf(s.Video, shown.Index, shown.Level)
 		total += utility
-		if index > 0 {
+		if segments > 0 {
 			total -= switchPenalty * math.Abs(utility-previous)
 		}
 		previous = utility
+		segments++
 	}
-	return total / float64(segments)
+	return total, segments
 }

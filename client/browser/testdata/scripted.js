@@ -11,7 +11,7 @@
 globalThis.Hls = class {
   static DefaultConfig = { steps: '', nested: { number: 1, flag: true } };
   static Events = {};
-  static ErrorDetails = {};
+  static ErrorDetails = { INTERNAL_EXCEPTION: 'exception' };
   static ErrorTypes = { NETWORK_ERROR: 'network' };
 
   #steps;

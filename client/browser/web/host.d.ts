@@ -79,6 +79,7 @@ declare namespace host {
   function watch(object: object, name: string): void;
   function log(level: string, line: string): void;
   function resolve(url: string, base: string): [string, string, string, string, string];
+  function nesting(json: string): number;
   function decode(bytes: Uint8Array): string;
   function encode(text: string): ArrayBuffer;
 }

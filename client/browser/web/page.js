@@ -2,6 +2,7 @@
 // The page: a video element, and a player for it. Go calls prepare after the player's script has run,
 // and play after the user's setup script.
 
+require('./limits.js');
 const { HTMLVideoElement } = require('./media-element.js');
 const start = require('./players/start.js');
 const { document } = require('./window.js');

@@ -93,6 +93,14 @@ Object.assign(globalThis, watched, timers, {
   innerWidth: host.width,
   innerHeight: host.height,
   isSecureContext: true,
+  // Scripts that mean a variable of their own, and have none, get these without an error.
+  name: '',
+  status: '',
+  length: 0,
+  closed: false,
+  opener: null,
+  event: undefined,
+  origin: document.location.origin,
 
   addEventListener: events.addEventListener.bind(events),
   removeEventListener: events.removeEventListener.bind(events),

@@ -57,7 +57,9 @@ type console struct {
 }
 
 func (c *console) notef(format string, args ...any) {
-	_, _ = fmt.Fprintf(c.stderr, format+"\n", args...)
+	for line := range strings.SplitSeq(fmt.Sprintf(format, args...), "\n") {
+		_, _ = fmt.Fprintln(c.stderr, text.OneLine(line)) // it may quote a file or a script
+	}
 }
 
 func (c *console) warn(warnings []string) {

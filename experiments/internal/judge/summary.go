@@ -42,9 +42,24 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 		out.Cells = p.cells.Cells()
 		s.Points = append(s.Points, out)
 	}
-	s.Show = show(e.Show, s.Points, c.ofLogs())
+	s.Show = WithLostViewers(show(e.Show, s.Points, c.ofLogs()), s.Points)
 	s.Warnings = append(append([]string{}, e.Warnings...), c.warnings(s, shown, gated)...)
 	return s
+}
+
+// WithLostViewers adds the shares of sessions that failed or were quit to a table's metrics, unless they are zero.
+// Without them, the other means would look better for every viewer who is lost.
+func WithLostViewers(shown []string, points []result.Point) []string {
+	for _, name := range []string{"failed_share", "quit_share"} {
+		if !slices.Contains(shown, name) && occurs(name, points) {
+			shown = append(slices.Clip(shown), name)
+		}
+	}
+	return shown
+}
+
+func occurs(metric string, points []result.Point) bool {
+	return slices.ContainsFunc(points, func(p result.Point) bool { return p.Metrics[metric].Mean > 0 })
 }
 
 func show(chosen []string, points []result.Point, ofLogs bool) []string {
@@ -59,6 +74,9 @@ func show(chosen []string, points []result.Point, ofLogs bool) []string {
 	}
 	if slices.ContainsFunc(points, func(p result.Point) bool { return p.Samples["parent_hit_ratio"] != nil }) {
 		usual = append(usual, "parent_hit_ratio", "offload")
+	}
+	if occurs("seeks", points) {
+		usual = append(usual, "seek_s")
 	}
 	return slices.DeleteFunc(usual, func(name string) bool {
 		return !slices.ContainsFunc(points, func(p result.Point) bool { return p.Samples[name] != nil })

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"dashemu/client"
 	"dashemu/client/abr"
@@ -126,12 +127,12 @@ func (e *Episode) Step(level int) (reward float64, err error) {
 	e.level = level
 	record := e.observer.Record()
 	if _, deciding := e.resume(); deciding {
-		return e.ledger.settle(record, len(record.Downloads)), nil
+		return e.ledger.settle(record, e.state), nil
 	}
 	if err := e.finish(); err != nil {
 		return 0, err
 	}
-	return e.ledger.settle(record, record.Seen().Segments), nil
+	return e.ledger.close(&record.Session), nil
 }
 
 // finish ends the world, and describes the session's last moment.
@@ -151,10 +152,12 @@ func (e *Episode) finish() error {
 	}
 	s := e.observer.Record()
 	e.truncated = s.Ending == client.CutOff
-	last := abr.State{
-		Now: s.End, Index: len(s.Downloads), Buffer: s.Video.Start(len(s.Downloads)) - s.Played,
-		History: s.Downloads, Segments: s.Downloads, Last: e.state.Last,
+	last := abr.State{Now: s.End, History: s.Downloads, Last: e.state.Last, Segments: slices.Clone(e.state.Segments)}
+	if n := len(s.Downloads); n > 0 && s.Downloads[n-1].Index == len(last.Segments) {
+		last.Segments = append(last.Segments, s.Downloads[n-1])
 	}
+	last.Index = len(last.Segments)
+	last.Buffer = max(0, s.Video.Start(last.Index)-s.Position(s.End))
 	e.observer.Advance(&last)
 	return nil
 }

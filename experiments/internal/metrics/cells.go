@@ -51,7 +51,7 @@ func addSession(cells []result.Cell, s *world.Session) {
 		c.Segments++
 		c.Bitrate += s.Video.Bitrate(d.Level).Kbps()
 	}
-	for _, stall := range s.Stalls {
+	for _, stall := range s.Stalls() {
 		c := &cells[s.Terminal.CellAt(stall.At)]
 		c.Stalls++
 		c.Stalled += stall.Length.Seconds()

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"dashemu/client"
+	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 )
 
@@ -14,7 +14,7 @@ type Measures struct {
 	Values   []float64   // in the order of All
 	Groups   [][]float64 // by group, in the order of OfSessions; nil for a group without a name
 	Sessions []Session   // those that arrived after the warm-up
-	GaveUp   int         // sessions that ran out of patience
+	GaveUp   int         // sessions that were cut off after an hour's wait, which only a stored run of an earlier release has
 	Notes    []string    // of real players, sorted
 	Absent   int         // clients that the run ended without
 	WarmUp   int         // sessions that arrived during the warm-up
@@ -33,27 +33,17 @@ func Measure(record *world.Record) Measures {
 	w := record.Spec
 	m := Measures{Absent: w.Clients.Total - len(record.Sessions), Sessions: make([]Session, 0, len(record.Sessions))}
 	r := &run{Record: record}
-	applies := make([]bool, len(All))
-	for i := range All {
-		applies[i] = All[i].AppliesTo(w)
-	}
+	applies := applicable(w)
+	var scratch session
 	for i := range record.Sessions {
 		s := &record.Sessions[i]
 		m.Notes = MergeNotes(m.Notes, s.Notes)
-		if s.Ending == client.GaveUp {
-			m.GaveUp++
-		}
 		if s.Arrival < w.Warmup {
 			continue
 		}
 		r.measured = append(r.measured, s)
 		r.totals.Add(s.Totals)
-		values := slices.Repeat([]float64{absent}, len(OfSessions))
-		for k := range OfSessions {
-			if applies[k] {
-				values[k] = All[k].session(w, s)
-			}
-		}
+		values := scratch.measure(s, &w.QoE, applies)
 		m.Sessions = append(m.Sessions, Session{s.Client, s.Group, s.Video.ID, s.Arrival, values})
 	}
 
@@ -73,6 +63,38 @@ func Measure(record *world.Record) Measures {
 		}
 	}
 	return m
+}
+
+func applicable(w *spec.World) []bool {
+	applies := make([]bool, len(All))
+	for i := range All {
+		applies[i] = All[i].AppliesTo(w)
+	}
+	return applies
+}
+
+// OfSession returns, by name, the metrics that a session has once it has ended. They
+// lack origin_bytes, since a fetch may outlive the session that began it.
+func OfSession(w *spec.World, s *world.Session) map[string]float64 {
+	named := make(map[string]float64, len(OfSessions))
+	for k, value := range new(session).measure(s, &w.QoE, applicable(w)) {
+		if name := OfSessions[k].Name; name != "origin_bytes" && !math.IsNaN(value) && !math.IsInf(value, 0) {
+			named[name] = value
+		}
+	}
+	return named
+}
+
+// MergeNotes adds real players' notes to a sorted list of distinct ones. It keeps the first few in that order,
+// which are the same in whatever order they come.
+func MergeNotes(notes, more []string) []string {
+	const mostNotes = 20
+	for _, note := range more {
+		if at, found := slices.BinarySearch(notes, note); !found {
+			notes = slices.Insert(notes, at, note)
+		}
+	}
+	return notes[:min(len(notes), mostNotes)]
 }
 
 // means averages over one group's sessions, or with −1 over all.

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"dashemu/experiments/internal/spec"
-	"dashemu/experiments/internal/world"
 )
 
 // Better is the direction in which a metric improves.
@@ -34,12 +33,20 @@ type Metric struct {
 	Stalling bool
 	Needs    Need
 
-	session func(*spec.World, *world.Session) float64
+	// ofEverySession marks a session metric that is also measured where nothing was played.
+	ofEverySession bool
+
+	session func(*session) float64
 	run     func(*run) float64
 }
 
 // PerSession reports whether the metric is measured on each session.
 func (m *Metric) PerSession() bool { return m.session != nil }
+
+// NeedsPicture reports whether a metric leaves out sessions that never start.
+func (m *Metric) NeedsPicture() bool {
+	return m.Name == "fairness" || m.PerSession() && !m.ofEverySession
+}
 
 // HasTails reports whether a metric's percentiles over sessions say more than its mean,
 // as they do not where each session has 0 or 1.

@@ -29,6 +29,17 @@ func carryingKbps(u net.Usage) float64 { return ratio(u.Carried, u.Busy.Seconds(
 
 var runMetrics = []Metric{
 	{
+		Name: "rebuffer_ratio", Label: "Rebuffering ratio", Unit: "share of watched time", Better: Lower, Stalling: true,
+		Help: "All stall time over all watched time, which is the sessions' time less their pauses, as in CTA-2066",
+		run: func(r *run) float64 {
+			var stalled, watched float64
+			for _, s := range r.measured {
+				stalled, watched = stalled+s.Stalled().Seconds(), watched+s.Watched().Seconds()
+			}
+			return ratio(stalled, watched)
+		},
+	},
+	{
 		Name: "hit_ratio", Label: "Hit ratio", Unit: "share of requests", Better: Higher, Needs: aCache,
 		Help: "Client requests that made the edge begin no new fetch",
 		run:  func(r *run) float64 { return share(r.totals.Requests, origin.Hit, origin.LateHit) },
@@ -116,7 +127,7 @@ var runMetrics = []Metric{
 		run: func(r *run) float64 {
 			var n, sum, squares float64
 			for _, s := range r.measured {
-				if s.Played > 0 {
+				if s.Played() > 0 {
 					x := s.Bitrate().Kbps()
 					n++
 					sum += x
@@ -139,15 +150,15 @@ var runMetrics = []Metric{
 	},
 	{
 		Name: "unfinished", Label: "Sessions cut off", Unit: "per run", Better: Lower,
-		Help: "Sessions cut off by duration, or by an hour's wait for one segment",
+		Help: "Sessions cut off by duration",
 		run: func(r *run) float64 {
-			return r.count(func(s *world.Session) bool { return s.Ending != client.Finished })
+			return r.count(func(s *world.Session) bool { return s.Ending == client.CutOff })
 		},
 	},
 	{
 		Name: "never_started", Label: "Sessions without a picture", Unit: "per run", Better: Lower,
 		Help: "Sessions that ended before their first frame. They have no bitrate, stalls or scores",
-		run:  func(r *run) float64 { return r.count(func(s *world.Session) bool { return s.Played == 0 }) },
+		run:  func(r *run) float64 { return r.count(func(s *world.Session) bool { return s.Played() == 0 }) },
 	},
 	{
 		Name: "out_of_coverage", Label: "Sessions that lose coverage", Unit: "per run", Better: Lower, Needs: cells,

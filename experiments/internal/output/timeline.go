@@ -40,6 +40,12 @@ func timelines(s *result.Summary, details *Details) []*Figure {
 		t.drawBuffer(f.panel(t, "Buffer (s)"))
 		f.legend = append(f.legend, t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))...)
 		f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
+		if len(t.Seeks) > 0 {
+			f.legend = append(f.legend, legendEntry{label: "seek", fill: seekShade})
+		}
+		if len(t.Pauses) > 0 {
+			f.legend = append(f.legend, legendEntry{label: "pause", fill: pauseShade})
+		}
 		f.legend = append(f.legend, t.drawLinks(f.panel(t, "Links (Mbit/s)"))...)
 		f.legend = append(f.legend, t.drawScores(f.panel(t, "MOS"))...)
 		for _, p := range f.panels {
@@ -57,6 +63,8 @@ func timelines(s *result.Summary, details *Details) []*Figure {
 var (
 	startupShade = color.NRGBA{0, 0, 0, 0x1c}
 	stallShade   = color.NRGBA{0xD5, 0x5E, 0x00, 0x70}
+	seekShade    = color.NRGBA{0x5B, 0x3C, 0xA8, 0x60}
+	pauseShade   = color.NRGBA{0xF0, 0xE4, 0x42, 0x60}
 
 	downloadFill  = rgb(0x56B4E9)
 	discardedFill = rgb(0xCC79A7)
@@ -65,6 +73,7 @@ var (
 func (f *Figure) panel(t sessionPlot, label string) *plot.Plot {
 	p := newPlot("", label)
 	p.Add(shading{[][2]float64{{0, t.Startup}}, startupShade}, shading{t.Stalls, stallShade})
+	p.Add(shading{t.Pauses, pauseShade}, shading{t.Seeks, seekShade})
 	f.panels = append(f.panels, p)
 	return p
 }

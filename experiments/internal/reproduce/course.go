@@ -1,6 +1,7 @@
 package reproduce
 
 import (
+	"slices"
 	"time"
 
 	"dashemu/client"
@@ -21,7 +22,7 @@ var courses = map[string]course{
 		var total float64
 		var latest time.Duration
 		add(0, 0)
-		for _, d := range s.Downloads {
+		for _, d := range inOrder(s) {
 			latest = max(latest, d.Arrived-s.Arrival)
 			add(latest.Seconds(), total)
 			total += d.Size.Bytes() / 1e6
@@ -41,23 +42,22 @@ var courses = map[string]course{
 
 func bySegment(label string, value func(*client.Session, abr.Download) float64) course {
 	return course{"Segment", label, func(s *client.Session, add func(x, y float64)) {
-		for i, d := range s.Downloads {
+		for i, d := range inOrder(s) {
 			add(float64(i+1), value(s, d))
 		}
 	}}
 }
 
+func inOrder(s *client.Session) []abr.Download {
+	return slices.SortedStableFunc(slices.Values(s.Downloads), func(a, b abr.Download) int { return a.Index - b.Index })
+}
+
 // played rises while the video plays, and is level during the startup and the stalls.
 func played(s *client.Session, add func(x, y float64)) {
-	waited := s.Startup
 	add(0, 0)
-	add(waited.Seconds(), 0)
-	for _, stall := range s.Stalls {
-		add((waited + stall.Position).Seconds(), stall.Position.Seconds())
-		waited += stall.Length
-		add((waited + stall.Position).Seconds(), stall.Position.Seconds())
+	for _, span := range s.Spans {
+		add((span.At + span.Length - s.Arrival).Seconds(), (span.Position + span.Played).Seconds())
 	}
-	add((waited + s.Played).Seconds(), s.Played.Seconds())
 }
 
 func (c course) draw(chart *output.Chart, series string, s *client.Session) {

@@ -71,7 +71,8 @@ func (c *Cells) addRoute(s *world.Session) {
 
 // addStalls puts those of a client without a position at its base station.
 func (c *Cells) addStalls(r *spec.Radio, s *world.Session) {
-	for _, stall := range s.Stalls[:min(len(s.Stalls), mostStalls-len(c.Stalls))] {
+	stalls := s.Stalls()
+	for _, stall := range stalls[:min(len(stalls), mostStalls-len(c.Stalls))] {
 		place := r.Model.Layout.Sites[r.EdgeOf(s.Terminal.CellAt(stall.At))]
 		if s.Route != nil {
 			place = s.Route.At(stall.At)

@@ -18,13 +18,9 @@ func segmentLines(record *world.Record) string {
 	var lines strings.Builder
 	for i := range record.Sessions {
 		s := &record.Sessions[i]
-		// Scripts take each row of a plain player for a segment that arrived.
-		plain := s.Rule != nil && record.Spec.Clients.Groups[s.Group].OnlyFetchesVideo(s.Video)
 		for k := range s.Attempts {
-			if a := &s.Attempts[k]; a.Whole() || !plain {
-				lines.WriteString(strings.Join(segmentCells(s, a), ","))
-				lines.WriteByte('\n')
-			}
+			lines.WriteString(strings.Join(segmentCells(s, &s.Attempts[k]), ","))
+			lines.WriteByte('\n')
 		}
 	}
 	return lines.String()

@@ -19,6 +19,8 @@ type Timeline struct {
 	Startup float64      `json:"startup_s"`
 	End     float64      `json:"end_s"`
 	Stalls  [][2]float64 `json:"stalls_s"` // start and end
+	Seeks   [][2]float64 `json:"seeks_s,omitempty"`
+	Pauses  [][2]float64 `json:"pauses_s,omitempty"`
 
 	// These have an entry for each download of video that arrived.
 	Requested  []float64 `json:"requested_s"`
@@ -55,7 +57,7 @@ type Discarded struct {
 
 func newTimeline(w *spec.World, s *world.Session) *Timeline {
 	const mostAttempts, spans = 2000, 200
-	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup), Access: make([]float64, spans)}
+	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup()), Access: make([]float64, spans)}
 	attempts, end := s.Attempts, s.End
 	if len(attempts) > mostAttempts {
 		attempts, end = attempts[:mostAttempts], attempts[mostAttempts].Ended
@@ -72,6 +74,7 @@ func newTimeline(w *spec.World, s *world.Session) *Timeline {
 	}
 	t.Buffered = bufferCurve(s.Session, attempts, end)
 	t.Capacity = meanCapacities(s, end, spans)
+	t.addSpans(s.Session)
 	t.addScores(w, s)
 	return t
 }
@@ -134,68 +137,60 @@ func (t *Timeline) spread(kbps []float64, size origin.Size, from, to float64) {
 	}
 }
 
+func (t *Timeline) addSpans(s *client.Session) {
+	lists := map[client.State]*[][2]float64{client.Stalled: &t.Stalls, client.Seeking: &t.Seeks, client.Paused: &t.Pauses}
+	for _, span := range s.Spans {
+		if list, from := lists[span.State], seconds(span.At-s.Arrival); list != nil && from < t.End {
+			*list = append(*list, [2]float64{from, seconds(span.At + span.Length - s.Arrival)})
+		}
+	}
+}
+
 func (t *Timeline) addScores(w *spec.World, s *world.Session) {
 	t.StallMOS = [][2]float64{{0, qoe.StallMOS(0, 0)}}
 	var stalled time.Duration
-	for i, stall := range s.Stalls {
-		from, to := seconds(stall.At-s.Arrival), seconds(stall.At+stall.Length-s.Arrival)
+	for i, stall := range s.Stalls() {
 		stalled += stall.Length
-		if from < t.End {
-			t.Stalls = append(t.Stalls, [2]float64{from, to})
-			t.StallMOS = append(t.StallMOS, [2]float64{to, qoe.StallMOS(i+1, stalled/time.Duration(i+1))})
+		if seconds(stall.At-s.Arrival) < t.End {
+			score := qoe.StallMOS(i+1, stalled/time.Duration(i+1))
+			t.StallMOS = append(t.StallMOS, [2]float64{seconds(stall.At + stall.Length - s.Arrival), score})
 		}
 	}
-	waited, stalls := s.Startup, s.Stalls
-	for i, score := range s.SegmentMOS(w) {
-		for ; len(stalls) > 0 && stalls[0].Position <= s.Video.Start(i); stalls = stalls[1:] {
-			waited += stalls[0].Length
-		}
-		if at := seconds(waited + s.Video.Start(i)); at < t.End {
-			t.VideoMOS = append(t.VideoMOS, [2]float64{at, score})
+	var picture qoe.Picture
+	picture.Rate(s.Session, w.QoE.Screen(s.Display))
+	for i, shown := range picture.Shown {
+		if at := seconds(shown.At - s.Arrival); at < t.End {
+			t.VideoMOS = append(t.VideoMOS, [2]float64{at, picture.Scores[i]})
 		}
 	}
 }
 
-// bufferCurve returns the corners of a session's buffer level, in seconds since it began.
-// The level is what has arrived less what has played, so it bends or jumps only when
-// a request ends, or playback starts or stops.
-func bufferCurve(s *client.Session, attempts []client.Attempt, end time.Duration) [][2]float64 {
-	times := []time.Duration{s.Arrival, s.Arrival + s.Startup, end}
-	for _, stall := range s.Stalls {
-		times = append(times, stall.At, stall.At+stall.Length)
-	}
-	loadedAt := map[time.Duration]time.Duration{}
-	var latest time.Duration // a segment that overtook another counts from when that one arrived
-	for _, a := range attempts {
-		latest = max(latest, a.Ended)
-		loadedAt[latest] = a.Buffer + playedBy(s, latest)
-		times = append(times, latest)
-	}
-	slices.Sort(times)
-
-	var corners [][2]float64
+// bufferCurve returns the corners of a session's buffer level, in seconds since it began. The level is the
+// distance from the playhead to the end of what has arrived, so it bends or jumps only when a request or a span ends.
+func bufferCurve(s *client.Session, attempts []client.Attempt, end time.Duration) (corners [][2]float64) {
 	var loaded time.Duration
-	for _, at := range slices.Compact(times) {
-		if at > end {
-			break
-		}
-		played := playedBy(s, at)
-		corners = append(corners, [2]float64{seconds(at - s.Arrival), seconds(max(0, loaded-played))})
-		if now, ok := loadedAt[at]; ok && now != loaded {
-			loaded = now
-			corners = append(corners, [2]float64{seconds(at - s.Arrival), seconds(loaded - played)})
+	corner := func(at, position time.Duration) {
+		if at <= end {
+			corners = append(corners, [2]float64{seconds(at - s.Arrival), seconds(max(0, loaded-position))})
 		}
 	}
-	return corners
-}
-
-// playedBy is the position of the playhead at a time.
-func playedBy(s *client.Session, at time.Duration) time.Duration {
-	played := at - s.Arrival - s.Startup
-	for _, stall := range s.Stalls {
-		played -= min(stall.Length, max(0, at-stall.At))
+	for _, span := range s.Spans {
+		if span.State == client.Seeking && span.Length > 0 {
+			loaded = span.Position // the seek left the buffer
+		}
+		corner(span.At, span.Position)
+		for ; len(attempts) > 0 && attempts[0].Ended <= span.At+span.Length; attempts = attempts[1:] {
+			a := &attempts[0]
+			position := span.Position + time.Duration(float64(a.Ended-span.At)*span.Rate())
+			if a.Whole() {
+				corner(a.Ended, position)
+				loaded = position + a.Buffer
+				corner(a.Ended, position)
+			}
+		}
+		corner(span.At+span.Length, span.Position+span.Played)
 	}
-	return max(0, played)
+	return slices.Compact(corners)
 }
 
 // observe takes any cells from a run, and the timeline of the middle measured

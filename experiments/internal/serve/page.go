@@ -98,7 +98,7 @@ func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
 		status.Time = now.Seconds()
 		if session := s.sessions.byName[r.PathValue("session")]; session != nil && session.client != nil {
 			status.Capacity = session.client.Capacity().Kbps()
-			status.Level = session.playback.levelAt(index, now)
+			status.Level = session.playback.level(index)
 		}
 	})
 	writeJSON(w, status)

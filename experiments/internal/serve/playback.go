@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/client"
 	"dashemu/experiments/result"
 	"dashemu/origin"
 	"dashemu/origin/media"
@@ -13,46 +14,42 @@ import (
 // playback estimates what a viewer saw from what their player fetched, which is all that a server knows.
 type playback struct {
 	video    *origin.Video
-	versions map[int][]version     // of each segment of the video, in order of arrival
-	sound    map[int]time.Duration // when each segment of the audio first arrived
-}
-
-type version struct {
-	at    time.Duration
-	level int
+	pictures map[int]time.Duration // when each segment of the video first arrived
+	sound    map[int]time.Duration // the same for the audio
+	// downloads has the first arrival of each segment of the video at each level, in order.
+	downloads []client.Attempt
 }
 
 func (p *playback) arrived(file media.File, now time.Duration) {
-	if p.versions == nil {
-		p.versions = map[int][]version{}
-		p.sound = map[int]time.Duration{}
+	if p.pictures == nil {
+		p.pictures, p.sound = map[int]time.Duration{}, map[int]time.Duration{}
 	}
+	first := p.pictures
 	if file.Audio {
-		if _, again := p.sound[file.Index]; !again {
-			p.sound[file.Index] = now
-		}
-		return
+		first = p.sound
 	}
-	versions := p.versions[file.Index]
-	if !slices.ContainsFunc(versions, func(v version) bool { return v.level == file.Level }) {
-		p.versions[file.Index] = append(versions, version{now, file.Level})
+	if _, again := first[file.Index]; !again {
+		first[file.Index] = now
+	}
+	segment := origin.Segment{Index: file.Index, Level: file.Level}
+	if !file.Audio && !slices.ContainsFunc(p.downloads, func(a client.Attempt) bool { return a.Segment == segment }) {
+		p.downloads = append(p.downloads, client.Attempt{Response: origin.Response{Segment: segment}, Ended: now})
 	}
 }
 
-// levelAt is the level of the latest version of a segment that had arrived by a time, or -1.
-func (p *playback) levelAt(index int, t time.Duration) int {
-	level := -1
-	for _, v := range p.versions[index] {
-		if v.at <= t {
-			level = v.level
+// level is that of the latest version of a segment, or -1.
+func (p *playback) level(index int) int {
+	for _, a := range slices.Backward(p.downloads) {
+		if a.Segment.Index == index {
+			return a.Segment.Level
 		}
 	}
-	return level
+	return -1
 }
 
 // ready is when a segment could first be played: it had arrived, and so had the sound at its middle, if that ever did.
 func (p *playback) ready(index int) time.Duration {
-	at := p.versions[index][0].at
+	at := p.pictures[index]
 	if audio := p.video.Audio; audio != nil {
 		at = max(at, p.sound[audio.IndexAt(p.video.Start(index)+p.video.Duration(index)/2)])
 	}
@@ -62,36 +59,30 @@ func (p *playback) ready(index int) time.Duration {
 // estimate plays the segments in order, each as soon as it is ready and the one before has ended. A wait that is
 // still going on at the session's end counts as a stall. It returns nil if no segment arrived.
 func (p *playback) estimate(start, end time.Duration) *result.ServedPlayback {
-	indexes := slices.Sorted(maps.Keys(p.versions))
+	indexes := slices.Sorted(maps.Keys(p.pictures))
 	if len(indexes) == 0 {
 		return nil
 	}
-	now := p.ready(indexes[0])
-	e := &result.ServedPlayback{Segments: len(indexes), Startup: (now - start).Seconds()}
-	waitUntil := func(t time.Duration) {
-		if t > now {
-			e.Stalls++
-			e.Stalled += (t - now).Seconds()
-			now = t
-		}
+	var r client.Recorder
+	r.Begin(p.video, start, false, nil)
+	for i := range p.downloads {
+		r.Add(&p.downloads[i])
 	}
-	var kilobits, seconds float64
-	previous := p.levelAt(indexes[0], now)
+	now := start
 	for _, index := range indexes {
-		waitUntil(p.ready(index))
-		level := p.levelAt(index, now)
-		if level != previous {
-			e.Switches++
-		}
-		previous = level
-		duration := p.video.Duration(index)
-		kilobits += p.video.Bitrate(level).Kbps() * duration.Seconds()
-		seconds += duration.Seconds()
-		now += duration
+		r.Jump(now, p.video.Start(index))
+		now = max(now, p.ready(index))
+		r.Move(now, 1)
+		now += p.video.Duration(index)
+		r.Move(now, 0)
 	}
 	if indexes[len(indexes)-1] < p.video.Segments()-1 {
-		waitUntil(end)
+		now = max(now, end)
 	}
-	e.BitrateKbps = kilobits / seconds
-	return e
+	r.Finish(now, client.Finished)
+	switches, _ := r.Switches()
+	return &result.ServedPlayback{
+		Segments: len(indexes), Startup: r.Startup().Seconds(), Stalls: len(r.Stalls()), Stalled: r.Stalled().Seconds(),
+		Switches: switches, BitrateKbps: r.Bitrate().Kbps(),
+	}
 }

@@ -2,7 +2,6 @@ package spec
 
 import (
 	"slices"
-	"time"
 
 	"dashemu/client"
 	"dashemu/client/abr"
@@ -28,10 +27,9 @@ type Client struct {
 	Viewport   Draw[units.Resolution]          `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
 	Arrival    Arrival                         `key:"arrival" help:"When sessions begin. By default the first at 0s, and the others at random within a minute, or within a quarter of a session if that is less"`
 	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
-	Watch      Draw[time.Duration]             `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
-	Stay       Draw[time.Duration]             `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
 	Rate       Draw[units.Rate]                `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	Latency    Latency                         `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
+	Viewer
 	InCell
 
 	Command *external.Command // of an external rule
@@ -116,6 +114,7 @@ func (c *Client) check(s config.Scope, w *World, inputs *Inputs) {
 		s.At("video").Failf("video %d does not exist; expected 0 to %d, or more under catalog.videos",
 			slices.Max(c.Video.Values), last)
 	}
+	c.checkViewer(s, w)
 	if c.Player.Real != nil {
 		return
 	}

@@ -92,14 +92,14 @@ func (w *World) checkUtilities(s config.Scope) {
 				id, levels, text.Count(video.Segments(), "segment"))
 		}
 	}
-	if s.OK() && l.StallPenalty == nil && w.StallPenalty(catalog.Video(0)) <= 0 {
+	if s.OK() && l.StallPenalty == nil && l.StallCost(catalog.Video(0)) <= 0 {
 		s.At("stall_penalty").Failf("missing; the top level's utility is not above zero, so it cannot stand in")
 	}
 }
 
-// StallPenalty is what a second of stalling costs in a video's qoe_linear.
-func (w *World) StallPenalty(video *origin.Video) float64 {
-	switch l := &w.QoE.Linear; {
+// StallCost is what a second of stalling costs in a video's qoe_linear.
+func (l *Linear) StallCost(video *origin.Video) float64 {
+	switch {
 	case l.StallPenalty != nil:
 		return *l.StallPenalty
 	case l.quality != nil:
@@ -113,7 +113,7 @@ func (w *World) StallPenalty(video *origin.Video) float64 {
 	}
 }
 
-// LinearQoE is a session's qoe_linear. It must have played something.
-func (w *World) LinearQoE(s *client.Session) float64 {
-	return qoe.LinearWith(s, w.StallPenalty(s.Video), w.QoE.Scoring)
+// Score is a session's qoe_linear. It must have played something.
+func (l *Linear) Score(s *client.Session) float64 {
+	return qoe.Linear(s, l.StallCost(s.Video), l.Scoring)
 }

@@ -92,7 +92,7 @@ func (c *Client) checkVideo(s config.Scope, w *World, video *origin.Video) {
 		c.Resume.check(s.At("resume"), buffer, video)
 	}
 	if checker, ok := c.ABR.Value.(abr.Checker); ok && s.At("abr").OK() {
-		err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.StallPenalty(video)})
+		err := checker.Check(abr.Session{Video: video, MaxBuffer: buffer, StallPenalty: w.QoE.StallCost(video)})
 		_, mild := errors.AsType[abr.Warning](err)
 		switch {
 		case mild && !c.warnedOfRule:
@@ -119,10 +119,4 @@ func (t Threshold) check(s config.Scope, buffer time.Duration, video *origin.Vid
 // playsOnOneSegment reports whether one segment is enough to start and to resume.
 func (c *Client) playsOnOneSegment() bool {
 	return c.Startup == Threshold{Segments: 1} && c.Resume == Threshold{Segments: 1}
-}
-
-// OnlyFetchesVideo reports whether the model player asks for each of a video's segments once, and for nothing else.
-func (c *Client) OnlyFetchesVideo(video *origin.Video) bool {
-	config := &c.playerConfig
-	return !config.Abandon && config.Replace == client.ReplaceNone && video.Audio == nil && video.Init == nil
 }

@@ -120,7 +120,7 @@ func (w *World) checkOptimum(s config.Scope) {
 	}):
 		s.Failf(`it needs requests = "single", startup = 1, resume = 1, and a buffer in seconds`)
 	case w.Duration != nil || !w.Catalog.PlaysToTheEnd() ||
-		some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() }):
-		s.Failf("it needs sessions that play to the end; remove duration, retention, watch and stay")
+		some(func(g Group) bool { return g.Watch.Given() || g.Stay.Given() || g.Patience.Given() || g.Acts() }):
+		s.Failf("it needs sessions that play straight to the end; remove duration, retention, watch, stay, patience, pauses and seeks")
 	}
 }

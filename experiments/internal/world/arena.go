@@ -5,6 +5,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
+	person "dashemu/client/viewer"
 	"dashemu/engine"
 )
 
@@ -38,10 +39,10 @@ func (a *arena) reset() {
 }
 
 // allocateDownloads returns space for as many downloads as a session that begins now is likely to make.
-func (w *World) allocateDownloads(c *client.Config) []abr.Download {
+func (w *World) allocateDownloads(c *client.Config, viewing *person.Config) []abr.Download {
 	const most = 1024 // beyond which growing by itself costs a session little
-	stay := min(c.Stay, w.end()-w.clock.Now())
-	reach := engine.Later(min(stay, c.Watch), c.Buffer)
+	stay := min(viewing.Stay, w.end()-w.clock.Now())
+	reach := engine.Later(min(stay, viewing.Watch), c.Buffer)
 	n := min(c.Video.IndexAt(reach)+1, c.Video.Segments(), most)
 	return w.record.arena.allocate(n, n*(len(w.viewers)-w.arrived+1))
 }

@@ -11,13 +11,14 @@ import (
 	"dashemu/origin"
 )
 
-// A connection is the client.Connection that an agent sends its requests through.
+// A connection is the client.Connection that a player sends its requests through.
 // It passes them to the edges, and keeps the coordinator up to date.
 type connection struct {
-	viewer *viewer
-	edges  edge.Connection
-	opened time.Duration
-	entry  coordinator.Client // what the coordinator knows of this client
+	viewer     *viewer
+	edges      edge.Connection
+	opened     time.Duration
+	prefetcher prefetch.Prefetcher // nil without one
+	entry      coordinator.Client  // what the coordinator knows of this client
 }
 
 func (c *connection) open(v *viewer) {
@@ -27,7 +28,7 @@ func (c *connection) open(v *viewer) {
 	c.entry = w.coordinator.Join(v.access.carrier, v.video.Bitrate(0))
 	c.edges.Open(&w.clock, w.firstClient+v.ID, c)
 	c.edges.Video = v.video
-	v.observed.Prefetcher = c.addPrefetcher()
+	c.prefetcher = c.addPrefetcher()
 	if w.spec.Edge.Serve == "cached" {
 		c.edges.Preferred = w.spec.Preferred(&v.Member, v.video)
 	}

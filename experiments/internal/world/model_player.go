@@ -6,9 +6,10 @@ import (
 	"dashemu/client"
 	"dashemu/client/abr"
 	"dashemu/client/external"
+	person "dashemu/client/viewer"
 )
 
-// A modelPlayer is the agent that plays by an ABR rule.
+// A modelPlayer is a player that plays by an ABR rule.
 type modelPlayer struct {
 	client.Player
 	viewer  *viewer
@@ -16,21 +17,19 @@ type modelPlayer struct {
 	outside *external.Rule // the same rule, if it is another program
 }
 
-func (v *viewer) startModelPlayer() *modelPlayer {
+func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	w := v.world
 	config := v.PlayerConfig()
 	config.Video = v.video
 	config.Buffer = v.maxBuffer()
-	config.Watch = v.watch()
-	config.Stay = v.stay()
-	config.Patience = v.patience()
-	config.Reports = v.observed.Prefetcher != nil
+	config.Seeks = v.Seeks()
+	config.Reports = v.connection.prefetcher != nil
 	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed
-	config.Room = w.allocateDownloads(&config)
+	config.Room = w.allocateDownloads(&config, viewing)
 	session := abr.Session{
 		Video: v.video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: networkView{&v.connection},
-		StallPenalty: w.spec.StallPenalty(v.video), Scoring: w.spec.QoE.Scoring, Random: v.stream("abr"),
+		StallPenalty: w.spec.QoE.StallCost(v.video), Scoring: w.spec.QoE.Scoring, Random: v.stream("abr"),
 	}
 	if v.Follows() {
 		schedule := w.spec.Plans.Schedules[v.video.ID]

@@ -15,7 +15,7 @@ func RunWith(ctx context.Context, s *spec.World, options Options) (*Record, erro
 }
 
 // Record implements external.Probe.
-func (n networkView) Record() *client.Session { return n.viewer.agent.Session() }
+func (n networkView) Record() *client.Recorder { return n.viewer.model.Record() }
 
 // SNR implements external.Probe.
 func (n networkView) SNR() (units.Decibels, bool) {
@@ -29,7 +29,7 @@ func (n networkView) SNR() (units.Decibels, bool) {
 
 // CanHit implements external.Probe.
 func (n networkView) CanHit() bool {
-	return n.viewer.world.spec.Edge.Cache.Present || n.viewer.observed.Prefetcher != nil
+	return n.viewer.world.spec.Edge.Cache.Present || n.prefetcher != nil
 }
 
 // reportEnd tells those outside the world that the player's session is over.

@@ -13,7 +13,7 @@ func (w *World) addOptimum(s *Session) {
 	v := &w.viewers[s.Client]
 	problem := optimum.Problem{
 		Video: s.Video, Arrival: s.Arrival, Buffer: v.maxBuffer(),
-		StallPenalty: w.spec.StallPenalty(s.Video), Scoring: w.spec.QoE.Scoring, Step: w.spec.QoE.OptimumStep,
+		StallPenalty: w.spec.QoE.StallCost(s.Video), Scoring: w.spec.QoE.Scoring, Step: w.spec.QoE.OptimumStep,
 	}
 	at, rate := w.accessPlace(&v.Member)
 	problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)

@@ -34,7 +34,7 @@ func (w *World) panicToError(err *error) {
 // leave a mark, so they are known by the innermost function of ours, which lies in their package.
 func (w *World) culprit(caller string) algorithm {
 	for v := range w.arrivedViewers {
-		if p, ok := v.agent.(*modelPlayer); ok && p.InRule() {
+		if v.model.InRule() {
 			return v.ruleName()
 		}
 	}

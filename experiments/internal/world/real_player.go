@@ -21,11 +21,8 @@ func (v *viewer) startRealPlayer() *browser.Player {
 		Random:   v.stream("browser"),
 		Timeout:  spec.Timeout,
 		Context:  w.ctx,
-		Reports:  v.observed.Prefetcher != nil,
+		Reports:  v.connection.prefetcher != nil,
 		Detailed: w.options.Detailed,
-		Watch:    v.watch(),
-		Stay:     v.stay(),
-		Patience: v.patience(),
 	}
 	if show := external.ErrorOutput(w.ctx); show != nil && spec.Console && !w.options.rehearsing {
 		config.Log = func(line string) {
@@ -36,8 +33,8 @@ func (v *viewer) startRealPlayer() *browser.Player {
 	player = browser.Start(&w.clock, &v.connection, config, func() {
 		v.connection.Close()
 		v.observed.Notes = player.Notes()
-		if err := player.Err(); err != nil && w.scriptFailure == nil {
-			w.scriptFailure = fmt.Errorf("client %d: %w", v.ID, err)
+		if err := player.Err(); err != nil && w.failure == nil {
+			w.failure = fmt.Errorf("client %d: %w", v.ID, err)
 			w.clock.Stop()
 		}
 		v.leave()

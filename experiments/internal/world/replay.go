@@ -183,7 +183,7 @@ func (r *replay) overLinks() error {
 	})
 	if err == nil {
 		open.last = true
-		err = r.clock.Run(r.ctx, min(r.end(), engine.Later(r.clock.Now(), Patience)))
+		err = r.clock.Run(r.ctx, min(r.end(), engine.Later(r.clock.Now(), longestWait)))
 	}
 	r.record.End = r.clock.Now()
 	if err == nil && open.count > 0 && r.record.End < r.end() {

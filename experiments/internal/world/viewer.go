@@ -1,24 +1,18 @@
 package world
 
 import (
+	"fmt"
+	"math"
 	"time"
 
 	"dashemu/client"
+	person "dashemu/client/viewer"
 	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
 	"dashemu/origin"
 )
 
-// An agent is a source of requests, such as the model player. It begins when its
-// viewer arrives, and calls the viewer's leave once when it ends.
-type agent interface {
-	// End ends the session now, unless it is already over.
-	End(why client.Ending)
-	// Session returns the record, which is complete once the session has ended.
-	Session() *client.Session
-}
-
-// A viewer is one client of the experiment. It arrives, picks a video, has an agent play it, and leaves.
+// A viewer is one client of the experiment. It arrives, picks a video, has a player play it, and leaves.
 // It holds its parts by value, which in a large world saves much waiting for memory.
 type viewer struct {
 	spec.Member
@@ -29,8 +23,10 @@ type viewer struct {
 	// These are set when it arrives.
 	video      *origin.Video
 	connection connection
-	agent      agent
-	model      modelPlayer // the agent, unless that is a real player
+	player     person.Player
+	model      modelPlayer // the player, unless that is a real one
+	person     person.Viewer
+	unbounded  bool // nothing but longestWait would end a wait
 	observed   Observed
 }
 
@@ -63,7 +59,7 @@ func (v *viewer) build(w *World, id, group, number int) {
 // arrivedViewers yields the viewers whose sessions have begun.
 func (w *World) arrivedViewers(yield func(*viewer) bool) {
 	for i := range w.viewers {
-		if v := &w.viewers[i]; v.agent != nil && !yield(v) {
+		if v := &w.viewers[i]; v.player != nil && !yield(v) {
 			return
 		}
 	}
@@ -74,7 +70,16 @@ func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(pu
 func (v *viewer) arrive() {
 	v.world.arrived++
 	v.connect(v.pickVideo())
-	v.agent = v.startAgent()
+	config := v.ViewerConfig(v.video)
+	if config.GiveUpAfter == engine.Never && v.world.spec.Duration == nil && config.Stay == engine.Never {
+		config.GiveUpAfter, v.unbounded = longestWait, true
+	}
+	if v.Player.Real != nil {
+		v.player = v.startRealPlayer()
+	} else {
+		v.player = v.startModelPlayer(&config)
+	}
+	v.person.Watch(&v.world.clock, v.player, config)
 }
 
 func (v *viewer) pickVideo() *origin.Video {
@@ -91,38 +96,17 @@ func (v *viewer) connect(video *origin.Video) {
 	v.connection.open(v)
 }
 
-// startAgent begins the session with the player that the viewer's group has.
-func (v *viewer) startAgent() agent {
-	if v.Player.Real != nil {
-		return v.startRealPlayer()
-	}
-	return v.startModelPlayer()
-}
+// longestWait ends a run that nothing else would end: one without a duration, in which something waits for ever.
+const longestWait = time.Hour
 
-// watch is the position in the video at which the viewer leaves.
-func (v *viewer) watch() time.Duration {
-	retention := v.stream("retention")
-	return min(spec.Drawn(&v.Member, "watch", &v.Watch, engine.Never), v.video.LeavesAt(retention.Float64()))
-}
-
-// stay is how long after arriving the viewer leaves at the latest.
-func (v *viewer) stay() time.Duration { return spec.Drawn(&v.Member, "stay", &v.Stay, engine.Never) }
-
-// Patience is how long a player waits for one segment in a run that has no
-// duration. It ends worlds that could otherwise go on for ever.
-const Patience = time.Hour
-
-func (v *viewer) patience() time.Duration {
-	if v.world.spec.Duration != nil {
-		return engine.Never
-	}
-	return Patience
-}
-
-// leave follows the end of the agent's session.
+// leave follows the end of the session.
 func (v *viewer) leave() {
-	w := v.world
-	v.access.close(v.agent.Session().Arrival, &v.observed)
+	w, record := v.world, v.player.Record()
+	v.access.close(record.Arrival, &v.observed)
+	if v.unbounded && record.Ending == client.Failed && record.End-record.Arrival >= longestWait && w.failure == nil {
+		w.failure = fmt.Errorf(`client %d got nothing for an hour, and with give_up_after = "never" the run would not end; set a duration`, v.ID)
+		w.clock.Stop()
+	}
 	w.watching--
 	if w.watching == 0 && !w.options.Endless {
 		w.allLeft = true
@@ -132,11 +116,15 @@ func (v *viewer) leave() {
 
 func (v *viewer) session() Session {
 	s := Session{
-		Session: v.agent.Session(), Totals: v.connection.edges.Totals(), Observed: v.observed,
+		Session: &v.player.Record().Session, Totals: v.connection.edges.Totals(), Observed: v.observed,
 		Client: v.ID, Group: v.group,
 	}
-	if p, ok := v.agent.(*modelPlayer); ok {
-		s.Rule = p.rule
+	s.Utility, s.ForecastError = math.NaN(), math.NaN()
+	if rule, ok := v.model.rule.(interface{ Utility() float64 }); ok {
+		s.Utility = rule.Utility()
+	}
+	if p, ok := v.connection.prefetcher.(interface{ ForecastError() float64 }); ok {
+		s.ForecastError = p.ForecastError()
 	}
 	if v.world.options.Detailed {
 		s.Capacity = v.capacityOverTime

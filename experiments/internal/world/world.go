@@ -23,7 +23,7 @@ import (
 type Options struct {
 	Seed int64
 	Run  int
-	// Detailed records each session's Details and Attempts.
+	// Detailed records each session's Attempts.
 	Detailed bool
 	// Endless keeps the world going after its duration and its last session, for clients that Join.
 	Endless bool
@@ -68,7 +68,7 @@ type World struct {
 
 	lease            *external.Lease
 	runningAlgorithm algorithm // while the world itself is in a call of one
-	scriptFailure    error     // of a real player
+	failure          error     // that ends the run, such as that of a real player's script
 	record           Record
 }
 
@@ -139,7 +139,7 @@ func (w *World) RunTo(t time.Duration) (err error) {
 	}
 	defer w.panicToError(&err)
 	err = w.clock.Run(w.ctx, min(t, w.end()))
-	return cmp.Or(err, w.scriptFailure)
+	return cmp.Or(err, w.failure)
 }
 
 // end is when the run is cut off.
@@ -156,7 +156,7 @@ func (w *World) Finish() (_ *Record, err error) {
 	r := &w.record
 	r.End = w.clock.Now()
 	for v := range w.arrivedViewers {
-		v.agent.End(client.CutOff)
+		v.player.End(client.CutOff)
 	}
 	w.closeEdges()
 	r.Sessions = make([]Session, 0, w.arrived)
@@ -170,7 +170,7 @@ func (w *World) Finish() (_ *Record, err error) {
 	if w.spec.QoE.Optimum && !w.options.rehearsing {
 		w.addOptima()
 	}
-	return r, cmp.Or(w.scriptFailure, w.ctx.Err())
+	return r, cmp.Or(w.failure, w.ctx.Err())
 }
 
 // addUsage records what the shared links and the cells carried.

@@ -55,12 +55,7 @@ const library = {
     player.updateSettings(settings);
     player.on(dashjs.MediaPlayer.events.ERROR, (/** @type {any} */ { error }) => {
       const { errors } = dashjs.MediaPlayer;
-      const name = Object.keys(errors).find((key) => errors[key] === error?.code) ?? '';
-      if (/^DOWNLOAD_|LOADING_FAILURE/.test(name)) {
-        host.giveUp(name);
-      } else {
-        host.fail(`error ${error?.code}: ${error?.message ?? error}`);
-      }
+      host.giveUp(Object.keys(errors).find((key) => errors[key] === error?.code) ?? `${error?.message ?? error}`);
     });
     guardCustomRules(player);
     return player;

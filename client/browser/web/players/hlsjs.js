@@ -16,10 +16,10 @@ const library = {
     player.on(Hls.Events.ERROR, (/** @type {string} */ _, /** @type {any} */ event) => {
       // hls.js catches what its listeners throw, and passes it on as an error.
       const thrown = event.details === Hls.ErrorDetails.INTERNAL_EXCEPTION;
-      if (event.fatal && event.type === Hls.ErrorTypes.NETWORK_ERROR) {
-        host.giveUp(event.details);
-      } else if (event.fatal || thrown) {
+      if (thrown) {
         host.fail(event.error ?? event.details);
+      } else if (event.fatal) {
+        host.giveUp(event.details);
       }
     });
     return player;

@@ -12,13 +12,13 @@ const CRITICAL_SEVERITY = 2;
 function report(error) {
   if (error?.severity === undefined) {
     host.fail(error);
-  } else if (error.severity !== CRITICAL_SEVERITY) {
-    return;
-  } else if (error.category === NETWORK_CATEGORY) {
-    host.giveUp(`Shaka error ${error.code}`);
-  } else {
-    const cause = error.data?.find((/** @type {unknown} */ item) => item instanceof Error);
-    host.fail(cause ?? `Shaka error ${error.code}: ${error.data}`);
+  } else if (error.severity === CRITICAL_SEVERITY) {
+    const thrown = error.data?.find((/** @type {unknown} */ item) => item instanceof Error);
+    if (thrown && error.category !== NETWORK_CATEGORY) {
+      host.fail(thrown);
+    } else {
+      host.giveUp(`${error.code}`);
+    }
   }
 }
 

@@ -1,0 +1,160 @@
+package client
+
+import (
+	"time"
+
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// A track is what the video and the audio have in common: a buffer, one open request, and a wait for room in the buffer.
+type track struct {
+	player  *Player
+	media   *origin.Video
+	request request
+	// The buffer holds the segments from first up to next, which is the one to ask for.
+	first, next int
+
+	// wake fires when the playhead reaches wakeAt, where the buffer has room again.
+	wake   engine.Timer
+	wakeAt time.Duration // engine.Never unless the track waits for that
+}
+
+// open initializes a track in place, and calls wake from the next event.
+func (t *track) open(p *Player, media *origin.Video, owner requester, wake func()) {
+	*t = track{player: p, media: media, request: request{player: p, owner: owner}, wakeAt: engine.Never}
+	t.wake = p.clock.NewTimer(wake)
+	t.wake.After(0)
+}
+
+func (t *track) complete() bool { return t.next == t.media.Segments() }
+
+// sleep waits until so much more media has been played.
+func (t *track) sleep(media time.Duration) {
+	t.wakeAt = t.player.position() + media
+	t.planWake()
+}
+
+func (t *track) planWake() {
+	if t.wakeAt == engine.Never {
+		return
+	}
+	if left := t.wakeAt - t.player.position(); t.player.moving() || left <= 0 {
+		t.wake.After(max(left, 0))
+	} else {
+		t.wake.Cancel()
+	}
+}
+
+// holds reports whether a seek may keep the buffer: the new position is in it, or in the segment that comes next.
+func (t *track) holds(from, to time.Duration) bool {
+	t.first = max(t.first, t.media.IndexAt(from-backBuffer))
+	index := t.media.IndexAt(to)
+	return t.first <= index && index <= t.next
+}
+
+// restart empties the buffer of a track that has been stopped, and fills it again from a position.
+func (t *track) restart(position time.Duration) {
+	t.first = t.media.IndexAt(position)
+	t.next, t.wakeAt = t.first, engine.Never
+	if !t.complete() {
+		t.wake.After(0)
+	}
+}
+
+// hasBuffered reports whether the buffer has at least so many segments and so much media.
+// A seek may leave only the end of a segment, which counts if it is at least half.
+func (t *track) hasBuffered(segments int, media time.Duration) bool {
+	position := t.player.position()
+	index := t.media.IndexAt(position)
+	if t.player.record.seeking && index < t.next && 2*(position-t.media.Start(index)) > t.media.Duration(index) {
+		index++
+	}
+	return t.complete() || t.next-index >= max(segments, 1) && t.media.Start(t.next)-position >= media
+}
+
+func (t *track) stop(why Result) {
+	t.wake.Cancel()
+	t.wakeAt = engine.Never
+	t.request.cancel(why)
+}
+
+// A request is a track's slot for its one open request, and its origin.Handler.
+type request struct {
+	player *Player
+	owner  requester
+	call   origin.Call // nil unless it is open
+	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
+	Attempt
+	media *origin.Video // whose segment it is for
+}
+
+// A requester is a track, which hears how its request goes.
+type requester interface {
+	began()
+	arrived()
+}
+
+// A substituter is a call that may be answered with another level than the one asked for.
+type substituter interface {
+	Segment() origin.Segment
+}
+
+func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
+	p := r.player
+	r.media = media
+	r.Track, r.Segment = track, origin.Segment{Video: media.ID, Index: index, Level: level}
+	r.Requested, r.FirstByte = p.clock.Now(), 0
+	p.record.Opened(r.Requested)
+	r.call = p.connection.Send(origin.Request{Segment: r.Segment, Throughput: throughput}, r)
+}
+
+// Began implements origin.Handler.
+func (r *request) Began(call origin.Call) {
+	if advised, ok := call.(origin.Advised); ok && r.Track == VideoTrack {
+		r.player.video.maxBitrate = advised.MaxBitrate()
+	}
+	if served, ok := call.(substituter); ok {
+		r.Segment = served.Segment()
+	}
+	r.FirstByte = r.player.clock.Now()
+	r.owner.began()
+}
+
+// Done implements origin.Handler.
+func (r *request) Done(_ origin.Call, response origin.Response) {
+	r.call = nil
+	r.Response = response
+	r.player.stallIfDry()
+	r.owner.arrived()
+}
+
+// cancel gives the request up, if it is open.
+func (r *request) cancel(why Result) {
+	if r.call != nil {
+		received := r.call.Cancel()
+		r.call = nil
+		r.Response = origin.Response{Segment: r.Segment, Size: r.size(), FirstByte: r.FirstByte}
+		r.record(why, received)
+	}
+}
+
+// record adds the request to the session, once it has ended and the buffer shows it.
+func (r *request) record(result Result, received origin.Size) {
+	p := r.player
+	r.Result, r.Received, r.Ended = result, received, p.clock.Now()
+	if p.config.Detailed {
+		r.Buffer = p.buffer()
+	}
+	p.record.Closed(r.Ended)
+	p.record.Add(&r.Attempt)
+}
+
+func (r *request) size() origin.Size { return r.media.Size(r.Segment.Index, r.Segment.Level) }
+
+func (r *request) received() origin.Size {
+	if r.call == nil {
+		return 0
+	}
+	return r.call.Received()
+}
