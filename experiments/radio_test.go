@@ -42,7 +42,7 @@ func TestAnSNRTraceDrivesAClient(t *testing.T) {
 func TestAClientThatLosesCoverageStallsAndIsCounted(t *testing.T) {
 	trace := writeFile(t, "time_s,snr_db\n0,10\n1,-30\n10000,-30\n", t.TempDir(), "snr.csv")
 	s := runTOML(t, oneCell, "clients.snr_trace="+trace)
-	if m := s.Points[0].Metrics; m["stalls"].Mean != 1 || m["out_of_coverage"].Mean != 1 || m["unfinished"].Mean != 1 {
+	if m := s.Points[0].Metrics; m["stalls"].Mean != 1 || m["out_of_coverage"].Mean != 1 || m["failed_share"].Mean != 1 {
 		t.Errorf("got %v", m)
 	}
 	warns(t, s, "out of coverage")
