@@ -157,7 +157,7 @@ func inspectTraceOrLog(out *result.Inspection, file string, start []byte, set []
 	if err == nil {
 		return nil
 	}
-	if resembles, _ := requestlog.Resembles(file); resembles {
+	if resembles, _ := requestlog.Resembles(file); resembles || text.Identify(start) == text.HAR {
 		return inspectLog(out, file, set)
 	}
 	if !strings.Contains(err.Error(), "not a known kind") || text.Identify(start) == text.Script {

@@ -130,7 +130,7 @@ func TestEveryCompleteRealManifestRuns(t *testing.T) {
 		i, err := Inspect(file, Options{})
 		testenv.Must(t, err)
 		testenv.Near(t, file+": duration over all periods", i.Duration, row.Number("presentation_duration_s"), 0.05)
-		m := runTOML(t, small, "catalog.manifest="+file, "runs=1", "clients.buffer=60s").Points[0].Metrics
+		m := runTOML(t, small, "catalog.manifest="+file, "catalog.live=false", "runs=1", "clients.buffer=60s").Points[0].Metrics
 		testenv.Near(t, file+": time played", m["played_s"].Mean, i.Duration, 1e-6)
 	}
 }

@@ -67,17 +67,26 @@ func (a *accessLog) split(line []byte) {
 		case '[', '{':
 			end = max(bytes.IndexByte(line, line[0]+2), 0) // ] and } come two later in ASCII
 		case '"':
-			for end = 1; end < len(line) && line[end] != '"'; end++ {
-				if line[end] == '\\' {
-					end++
-				}
-			}
+			end = closingQuote(line)
 		}
 		for end < len(line) && line[end] != ' ' && line[end] != '\t' {
 			end++
 		}
-		end = min(end, len(line))
 		a.words, line = append(a.words, line[:end]), line[end:]
+	}
+}
+
+// closingQuote finds the first quote after the opening one that no backslash escapes, or the line's end.
+func closingQuote(line []byte) int {
+	for end := 1; ; end++ {
+		next := bytes.IndexByte(line[end:], '"')
+		if next < 0 {
+			return len(line)
+		}
+		end += next
+		if backslashes := end - len(bytes.TrimRight(line[:end], `\`)); backslashes%2 == 0 {
+			return end
+		}
 	}
 }
 

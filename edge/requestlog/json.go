@@ -18,12 +18,17 @@ const (
 	deepestField  = 8
 	longestName   = 200
 	largestRecord = 64 << 20 // a HAR may hold each response's content
+
+	// listKeys are the usual keys of a list of records.
+	listKeys = `(?i:entries|records|events|logs|items|results|data)`
 )
 
 var (
-	startOfJSON = regexp.MustCompile(`^[\s\[]*\{\s*"`)
-	// startOfRecords matches a list of records, bare or under one of the usual keys.
-	startOfRecords = regexp.MustCompile(`^\s*\[|(?i)"(?:entries|records|events|logs|items|results|data)"\s*:\s*\[\s*\{`)
+	startOfJSON     = regexp.MustCompile(`^[\s\[]*\{\s*"`)
+	startOfList     = regexp.MustCompile(`^\s*\[\s*(\{|$)`)
+	recordsKey      = regexp.MustCompile(`"` + listKeys + `"\s*:\s*\[\s*\{`)
+	recordsPath     = regexp.MustCompile(`(^|\.)` + listKeys + `\.`)
+	startOfDocument = regexp.MustCompile(`(?m)^\s*[\[{]`)
 )
 
 // objectOn returns the JSON object that ends a line, after any prefix that syslog has added, or nil.
@@ -49,59 +54,90 @@ func isJSON(start []byte, sample [][]byte) bool {
 	return startOfJSON.Match(start) || most(sample, hasNoColumns)
 }
 
-// readJSON reads an object on each line or, failing that, one document with a list of them, such as a HAR.
+// readJSON reads an object on each line or, failing that, documents that list them, such as a HAR.
 func (r *Rows) readJSON(lines table.Lines, sample [][]byte) {
-	f := &flattener{rows: r, columns: map[string]int{}, decoder: new(jsontext.Decoder)}
-	start := lines.Start()
-	list := startOfRecords.FindIndex(start)
-	inLines := most(sample, endsInObject) && (list == nil || list[0] > 0 && len(sample) > 1)
-	if inLines {
-		r.readWith("json", lines, "", func() ([][]byte, error) {
-			line, err := nextLine(r.source)
-			if err != nil {
-				return nil, err
-			}
-			return f.flatten(objectOn(line))
-		})
-		return
+	f := newFlattener()
+	read := func() ([]byte, error) {
+		line, err := nextLine(r.source)
+		return objectOn(line), err
 	}
-	from := &io.LimitedReader{R: lines.Reader(), N: largestRecord}
-	if list != nil { // the records then pass for a document of their own
-		_, _ = io.CopyN(io.Discard, from, int64(list[0]+bytes.IndexByte(start[list[0]:], '['))) // from memory
+	if !areRecords(sample) {
+		start := lines.Start()
+		d := &document{from: io.LimitedReader{R: lines.Reader(), N: largestRecord}}
+		if at := startOfDocument.FindIndex(start); at != nil {
+			start = start[at[1]-1:]
+			_, _ = io.CopyN(io.Discard, &d.from, int64(at[1]-1)) // from memory
+		}
+		d.decoder = jsontext.NewDecoder(&d.from, leniently...)
+		d.hasLists = bytes.HasPrefix(start, []byte("[")) || recordsKey.Match(start)
+		read = func() ([]byte, error) {
+			r.source.Line++
+			return d.next(r.source.Line)
+		}
 	}
-	document := jsontext.NewDecoder(from, leniently...)
-	r.readWith("json", table.Lines{}, "", func() ([][]byte, error) {
-		from.N = largestRecord
-		if list != nil && document.StackDepth() == 0 {
-			_, _ = document.ReadToken() // the list's bracket; ReadValue reports any error
+	r.readWith("json", lines, "", func() ([][]byte, error) {
+		record, err := read()
+		if err != nil {
+			return nil, err
 		}
-		if document.PeekKind() == ']' {
-			return nil, io.EOF
-		}
-		r.source.Line++
-		record, err := document.ReadValue()
-		_, malformed := errors.AsType[*jsontext.SyntacticError](err)
-		switch {
-		case err == nil:
-			return f.flatten(record)
-		case from.N == 0:
-			return nil, fmt.Errorf("record %d is larger than the limit of 64 MiB", r.source.Line)
-		case malformed, errors.Is(err, io.ErrUnexpectedEOF): // its own message would quote the log
-			return nil, fmt.Errorf("record %d is not valid JSON, or is cut short", r.source.Line)
-		}
-		return nil, err
+		cells, err := f.flatten(record)
+		r.source.Head = f.head
+		return cells, err
 	})
+}
+
+// areRecords reports whether each line is a request, and not part of a document or a list of requests.
+func areRecords(sample [][]byte) bool {
+	if !most(sample, endsInObject) || startOfList.Match(sample[0]) {
+		return false
+	}
+	line, f := sample[slices.IndexFunc(sample, endsInObject)], newFlattener()
+	_, _ = f.flatten(objectOn(line)) // it is valid
+	column := objectColumn(f.head)
+	return !recordsKey.Match(line) || column != absent && !recordsPath.MatchString(f.head[column])
+}
+
+// A document streams the records of any number of JSON values: the items of their lists, or else the values.
+type document struct {
+	from             io.LimitedReader
+	decoder          *jsontext.Decoder
+	hasLists, inList bool
+}
+
+func (d *document) next(number int) (record []byte, err error) {
+	d.from.N = largestRecord
+	for d.hasLists && err == nil && (!d.inList || d.decoder.PeekKind() == ']') {
+		var token jsontext.Token
+		token, err = d.decoder.ReadToken()
+		d.inList = err == nil && token.Kind() == '[' && (d.decoder.StackDepth() == 1 ||
+			d.decoder.StackDepth() <= deepestField && recordsPath.MatchString(d.decoder.StackPointer().LastToken()+"."))
+	}
+	if err == nil {
+		record, err = d.decoder.ReadValue()
+	}
+	_, malformed := errors.AsType[*jsontext.SyntacticError](err)
+	switch {
+	case err != nil && d.from.N == 0:
+		return nil, fmt.Errorf("record %d is larger than the limit of 64 MiB", number)
+	case malformed, errors.Is(err, io.ErrUnexpectedEOF): // its own message would quote the log
+		return nil, fmt.Errorf("record %d is not valid JSON, or is cut short", number)
+	}
+	return record, err
 }
 
 // A flattener turns an object into a row, with a column for each path that leads to a value. Of a list it takes
 // the first value, except that pairs of a name and a value, such as a HAR's headers, become fields.
 type flattener struct {
-	rows    *Rows
+	head    []string
 	columns map[string]int
 	cells   [][]byte
 	decoder *jsontext.Decoder
 	record  bytes.Buffer
 	path    []byte
+}
+
+func newFlattener() *flattener {
+	return &flattener{columns: map[string]int{}, decoder: new(jsontext.Decoder), path: make([]byte, 0, longestName)}
 }
 
 func (f *flattener) flatten(record []byte) ([][]byte, error) {
@@ -168,8 +204,7 @@ func (f *flattener) set(path, value []byte) {
 			return
 		}
 		f.columns[string(path)], f.cells = column, append(f.cells, nil)
-		f.rows.source.Head = append(f.rows.source.Head, string(path))
-		f.path = slices.Grow(f.path, longestName)
+		f.head = append(f.head, string(path))
 	}
 	switch cell := &f.cells[column]; {
 	case len(*cell) > 0, len(value) > table.LongestLine:

@@ -235,7 +235,7 @@ func nextLine(t *table.Table) ([]byte, error) {
 			return nil, err
 		case len(line) > 0 && line[0] == '#':
 			t.Comments++
-		case len(bytes.Trim(line, " \t,;|\"")) > 0:
+		case bytes.ContainsFunc(line, func(c rune) bool { return !strings.ContainsRune(" \t,;|\"", c) }):
 			return line, nil
 		}
 	}

@@ -54,19 +54,21 @@ func totals(log string, options Options) string {
 
 // layouts write a request from its second, path and bytes.
 var layouts = map[string][3]string{
-	"Envoy":                {"", `[2025-03-01T10:00:0%d.310Z] "GET %s HTTP/2" 200 - 0 %d 226 100 "192.0.2.7" "secret"`},
-	"an older balancer":    {"", `2025-03-01T10:00:0%d.5Z lb 192.0.2.7:40 192.0.2.9:80 0.1 0.1 0.1 200 - 0 %[3]d "GET http://v%[2]s HTTP/1.1"`},
-	"HAProxy with headers": {"", `192.0.2.7:40 [01/Mar/2025:10:00:0%d.100] in out/001 1/0/1/2/200 200 %[3]d - - ---- 1/1/1/1/0 0/0 {a b} "GET %[2]s HTTP/1.1"`},
-	"Squid taking 404 ms":  {"", `174000000%d.100 404 192.0.2.7 TCP_MISS/200 %[3]d GET http://v%[2]s - HIER_NONE/- video/mp4`},
-	"forwarded clients":    {"", `192.0.2.%d, 192.0.2.9 - - [01/Mar/2025:10:00:0%[1]d +0000] "GET %s HTTP/1.1" 200 %d "-" "secret; x, y"`},
-	"CMCD in the query":    {"", `192.0.2.7 - - [01/Mar/2025:10:00:0%d +0000] "GET %s?CMCD=bl%%3D%[1]d HTTP/1.1" 200 %[3]d`},
-	"clients under host":   {"host,time,url,bytes\n", "192.0.2.%d,%[1]d,%s,%d"},
-	"a column of queries":  {"time,path,query,bytes\n", "%d,%s,v=1&CMCD=bl%%3D%[1]d,%[3]d"},
-	"ranges of one file":   {"time,url,status,object_size,bytes\n", "%d,/v.mp4,206,99999,%[3]d"},
-	"nested JSON":          {"", `{"ts":%d,"request":{"remote_ip":"192.0.2.7","host":"v","uri":"%s","headers":{"Accept":["*"]}},"size":%d}`},
-	"JSON behind syslog":   {"", `Mar 1 10:00:00 web nginx: {"msec":"%d","request":"GET %s HTTP/1.1","status":"200","body_bytes_sent":"%d"}`},
-	"indented JSON":        {"", "{\n \"timestamp\": %d,\n \"httpRequest\": {\"requestSize\": 9, \"requestUrl\": \"%s\",\n \"responseSize\": \"%d\"}\n}"},
-	"a list in JSON":       {"[\n", `{"time":%d,"url":"%s","bytes":%d},`, `{"time":3,"url":"/c","status":404}]`},
+	"Envoy":                      {"", `[2025-03-01T10:00:0%d.310Z] "GET %s HTTP/2" 200 - 0 %d 226 100 "192.0.2.7" "secret"`},
+	"an older balancer":          {"", `2025-03-01T10:00:0%d.5Z lb 192.0.2.7:40 192.0.2.9:80 0.1 0.1 0.1 200 - 0 %[3]d "GET http://v%[2]s HTTP/1.1"`},
+	"HAProxy with headers":       {"", `192.0.2.7:40 [01/Mar/2025:10:00:0%d.100] in out/001 1/0/1/2/200 200 %[3]d - - ---- 1/1/1/1/0 0/0 {a b} "GET %[2]s HTTP/1.1"`},
+	"Squid taking 404 ms":        {"", `174000000%d.100 404 192.0.2.7 TCP_MISS/200 %[3]d GET http://v%[2]s - HIER_NONE/- video/mp4`},
+	"forwarded clients":          {"", `192.0.2.%d, 192.0.2.9 - - [01/Mar/2025:10:00:0%[1]d +0000] "GET %s HTTP/1.1" 200 %d "-" "secret; x, y"`},
+	"CMCD in the query":          {"", `192.0.2.7 - - [01/Mar/2025:10:00:0%d +0000] "GET %s?CMCD=bl%%3D%[1]d HTTP/1.1" 200 %[3]d`},
+	"clients under host":         {"host,time,url,bytes\n", "192.0.2.%d,%[1]d,%s,%d"},
+	"a column of queries":        {"time,path,query,bytes\n", "%d,%s,v=1&CMCD=bl%%3D%[1]d,%[3]d"},
+	"ranges of one file":         {"time,url,status,object_size,bytes\n", "%d,/v.mp4,206,99999,%[3]d"},
+	"nested JSON":                {"", `{"ts":%d,"request":{"remote_ip":"192.0.2.7","host":"v","uri":"%s","headers":{"Accept":["*"]}},"size":%d}`},
+	"JSON behind syslog":         {"", `Mar 1 10:00:00 web nginx: {"msec":"%d","request":"GET %s HTTP/1.1","status":"200","body_bytes_sent":"%d"}`},
+	"indented JSON":              {"", "{\n \"timestamp\": %d,\n \"httpRequest\": {\"requestSize\": 9, \"requestUrl\": \"%s\",\n \"responseSize\": \"%d\"}\n}"},
+	"batches in JSON":            {"", `{"Records":[{"time":%d,"url":"%s","bytes":%d},{"time":%[1]d,"url":"/c","status":404}]}`},
+	"JSON with lists of its own": {"", `{"time":%d,"events":[{"name":"x"}],"url":"%s","bytes":%d}`},
+	"a list in JSON":             {"[\n", `{"time":%d,"url":"%s","bytes":%d},`, `{"time":3,"url":"/c","status":404}]`},
 	"Chrome's HAR": {`{"log":{"pages":[{"id":"p"}],"entries":[`, `{"_initiator":{"url":"/page"},"time":9,
 		"request":{"url":"/v.mp4","bodySize":0,"headers":[{"name":"range","value":"%[2]s"}],"queryString":[{"name":"object","value":"%[1]d"}]},
 		"response":{"status":206,"bodySize":-1,"content":{"size":%[3]d}},"startedDateTime":"2025-03-01T10:00:0%[1]dZ"},`,
@@ -95,6 +97,17 @@ func TestAFieldMayFirstAppearLate(t *testing.T) {
 		{"ts":1,"url":"/a","bytes":1,"status":404}
 		{"ts":1,"url":"/a","bytes":1}`
 	if got := totals(log, Options{}); got != "1502 for 2, 1502 bytes" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestRowsNeedNoObjects(t *testing.T) {
+	rows, err := open(strings.NewReader("Session,time_s,bytes,download_s\na,1.5,300,0.25\n"), Options{})
+	testenv.Must(t, err)
+	rows.Next()
+	at, _ := rows.Time()
+	size, _ := rows.Bytes()
+	if got := fmt.Sprintln(rows.Cell(rows.Column("session")), at, size, rows.Cell(rows.Column("rtt"))); got != "a 1.5s 300 \n" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -117,10 +117,10 @@ func trimLine(line []byte) []byte {
 	return bytes.TrimPrefix(line, []byte("\ufeff"))
 }
 
-// Split appends a line's cells, without their quotes, up to the last that is not empty. With a space as the
+// split appends a line's cells, without their quotes, up to the last that is not empty. With a space as the
 // delimiter, any run of spaces and tabs is one, and a backslash escapes a quote. If a quote is still open at
 // the end of the line, closed is false.
-func Split(cells [][]byte, line []byte, delimiter byte) (_ [][]byte, closed bool) {
+func split(cells [][]byte, line []byte, delimiter byte) (_ [][]byte, closed bool) {
 	other := delimiter
 	if delimiter == ' ' {
 		other = '\t'
@@ -189,7 +189,7 @@ func (l *Lines) continueRow(line []byte, delimiter byte) (cells [][]byte, ok boo
 		if bytes.IndexByte(next, '"') < 0 {
 			continue
 		}
-		if cells, closed := Split(nil, joined, delimiter); closed {
+		if cells, closed := split(nil, joined, delimiter); closed {
 			if bytes.Count(joined, []byte(`"`))%2 == 1 {
 				break // that quote opens a cell of a later row
 			}

@@ -59,7 +59,7 @@ func Find(lines Lines, accept func(head []string) bool) (*Table, error) {
 		}
 		if head, delimiter := headerOf(line, ahead.rest, accept); head != nil {
 			lines.skipTo(ahead)
-			return New(lines, head, delimiter), nil
+			return newTable(lines, head, delimiter), nil
 		}
 	}
 	return nil, errors.New("no line is such a header")
@@ -67,6 +67,9 @@ func Find(lines Lines, accept func(head []string) bool) (*Table, error) {
 
 // headerOf returns a line's headings and the delimiter of the rows below it, or nil if it is not their header.
 func headerOf(line, below []byte, accept func([]string) bool) ([]string, byte) {
+	if bytes.Contains(line, []byte(`":`)) { // JSON
+		return nil, 0
+	}
 	commented := bytes.HasPrefix(line, []byte("#"))
 	line = bytes.TrimLeft(bytes.TrimPrefix(line, []byte(w3cFields)), "#")
 	delimiter := delimiterOf(line)
@@ -125,13 +128,13 @@ func Numbered(lines Lines, like []byte) *Table {
 	for i := range head {
 		head[i] = strconv.Itoa(i + 1)
 	}
-	t := New(lines, head, rowDelimiter(like))
+	t := newTable(lines, head, rowDelimiter(like))
 	t.Headless = true
 	return t
 }
 
-// New reads rows under a given header.
-func New(lines Lines, head []string, delimiter byte) *Table {
+// newTable reads rows under a given header.
+func newTable(lines Lines, head []string, delimiter byte) *Table {
 	t := &Table{Lines: lines, Head: head, Delimiter: delimiter}
 	ahead, plain := lines.Peek(), 0
 	for ahead.Line < lines.Line+mostTitleLines && !t.named {
@@ -171,7 +174,7 @@ func rowDelimiter(line []byte) byte {
 }
 
 func cellsOf(line []byte, delimiter byte) (row []string) {
-	cells, _ := Split(nil, line, delimiter)
+	cells, _ := split(nil, line, delimiter)
 	for _, cell := range cells {
 		row = append(row, asText(string(cell)))
 	}
@@ -207,7 +210,7 @@ func firstRow(data []byte, delimiter byte) ([]string, []byte) {
 // startsWithData tells a header from a title that has a column's name in it.
 func startsWithData(data []byte, delimiter byte, columns int) bool {
 	row, line := firstRow(data, delimiter)
-	switch _, closed := Split(nil, line, delimiter); {
+	switch _, closed := split(nil, line, delimiter); {
 	case len(row) == 0, !closed: // reading will report a broken row
 		return true
 	case columns == 1:
@@ -258,7 +261,7 @@ func (t *Table) Read() ([][]byte, error) {
 			return nil, err
 		}
 		var closed bool
-		t.cells, closed = Split(t.cells[:0], line, t.Delimiter)
+		t.cells, closed = split(t.cells[:0], line, t.Delimiter)
 		switch {
 		case len(t.cells) == 0, t.isHead():
 			continue

@@ -77,8 +77,11 @@ const (
 	alphaRTCTrace = "a throughput trace in AlphaRTC's JSON"
 )
 
-// Script is what Identify calls a program's source, whose lines may pass for a table's or for ids.
-const Script = "a script"
+// These are the names from Identify that readers act on.
+const (
+	Script = "a script"
+	HAR    = "a browser's HTTP archive (HAR)"
+)
 
 // IsTraceObject reports whether a file is one of the JSON objects that hold a
 // trace, and not the description of a video that it otherwise resembles.
@@ -106,7 +109,7 @@ var texts = []struct {
 	{regexp.MustCompile(`(?s)^\{\s*"start"\s*:.*"intervals"\s*:`), iperfOutput},
 	{regexp.MustCompile(`\[ ID\](\[Role\])? +Interval`), iperfOutput},
 	{regexp.MustCompile(`^\{\s*"(packets|frames|streams|programs)"\s*:`), "ffprobe's output"},
-	{regexp.MustCompile(`(?s)^\{\s*"log"\s*:.*"(creator|entries)"\s*:`), "a browser's HTTP archive (HAR)"},
+	{regexp.MustCompile(`(?s)^\{\s*"log"\s*:.*"(creator|entries)"\s*:`), HAR},
 	{regexp.MustCompile(`(?s)^\{\s*"cells"\s*:.*"cell_type"`), "a Jupyter notebook"},
 	{regexp.MustCompile(`(?s)^\{\s*"format"\s*:\s*\d+\s*,.*"(points|kind)"\s*:`), "a result of emu"},
 	{regexp.MustCompile(`(?m)^\s*\[(catalog|access|clients|requests)\]\s*$`), "an experiment file"},

@@ -82,7 +82,8 @@ func (r *reader) addIperfTest(test *iperfTest) error {
 	case intervals == nil, direction == "" && r.Direction != "" && test.only != "" && test.only != r.Direction:
 		return errors.New("the test has no intervals in the direction " + cmp.Or(r.Direction, direction))
 	case test.sentUDP[direction]:
-		r.warnf("these are the rates that a UDP sender offered, not what arrived; use the receiver's output")
+		return errors.New("these are the rates that a UDP sender offered, not what arrived; " +
+			"use the receiver's output, or run iperf3 with --get-server-output")
 	}
 	if test.omitted > 0 {
 		r.notef("the intervals that iperf3 marks as omitted are left out")

@@ -4,7 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"path"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
 	"dashemu/origin"
@@ -239,5 +244,199 @@ func (p *periodReader) takeIndex(x *index, file *File, base *addressing, t *trac
 		t.initSize = byteRange{length: max(x.header, x.entries[0].offset)}.size()
 	}
 	p.notef("segments come from the index inside each media file")
+	return nil
+}
+
+// addressing is a SegmentTemplate, a SegmentList or a SegmentBase.
+type addressing struct {
+	Timescale    uint32   `xml:"timescale,attr"`
+	Duration     float64  `xml:"duration,attr"`
+	StartNumber  *int64   `xml:"startNumber,attr"`
+	EndNumber    *int64   `xml:"endNumber,attr"`
+	Offset       *int64   `xml:"presentationTimeOffset,attr"`
+	FirstStart   int64    `xml:"eptDelta,attr"` // of the first segment, from the period's start
+	Media        string   `xml:"media,attr"`
+	InitTemplate string   `xml:"initialization,attr"`
+	IndexRange   string   `xml:"indexRange,attr"`
+	Timeline     []repeat `xml:"SegmentTimeline>S"`
+	Init         *struct {
+		URL   string `xml:"sourceURL,attr"`
+		Range string `xml:"range,attr"`
+	} `xml:"Initialization"`
+	URLs []struct {
+		Media string `xml:"media,attr"`
+		Range string `xml:"mediaRange,attr"`
+	} `xml:"SegmentURL"`
+}
+
+// A repeat is an entry of a timeline: R + 1 segments of the duration D, from the time T.
+type repeat struct {
+	T *int64 `xml:"t,attr"`
+	N *int64 `xml:"n,attr"` // the first one's number
+	D int64  `xml:"d,attr"`
+	R int64  `xml:"r,attr"`
+}
+
+func (a *addressing) within(parent *addressing) *addressing {
+	if a == nil || parent == nil {
+		return cmp.Or(a, parent)
+	}
+	m := *a
+	m.Timescale = cmp.Or(a.Timescale, parent.Timescale)
+	m.Duration = cmp.Or(a.Duration, parent.Duration)
+	m.StartNumber = cmp.Or(a.StartNumber, parent.StartNumber)
+	m.EndNumber = cmp.Or(a.EndNumber, parent.EndNumber)
+	m.Offset = cmp.Or(a.Offset, parent.Offset)
+	m.FirstStart = cmp.Or(a.FirstStart, parent.FirstStart)
+	m.Media = cmp.Or(a.Media, parent.Media)
+	m.InitTemplate = cmp.Or(a.InitTemplate, parent.InitTemplate)
+	m.IndexRange = cmp.Or(a.IndexRange, parent.IndexRange)
+	m.Init = cmp.Or(a.Init, parent.Init)
+	if a.Timeline == nil && a.Duration == 0 {
+		m.Timeline = parent.Timeline
+	}
+	if a.URLs == nil {
+		m.URLs = parent.URLs
+	}
+	return &m
+}
+
+func (a *addressing) ticksPerSecond() float64 { return float64(max(a.Timescale, 1)) }
+
+func (a *addressing) time(ticks float64) time.Duration {
+	return signedSeconds(ticks / a.ticksPerSecond())
+}
+
+func (a *addressing) firstNumber() int64 { return *cmp.Or(a.StartNumber, new(int64(1))) }
+
+// offset is the media's time at the period's start, in ticks.
+func (a *addressing) offset() int64 { return *cmp.Or(a.Offset, new(int64(0))) }
+
+var identifier = regexp.MustCompile(`\$(\w*)(?:%0?(\d{1,2})?[diu])?\$(?:%d)?`)
+
+// A template is a URL with its representation's ID and bandwidth filled in, in pieces.
+type template []templatePart
+
+type templatePart struct {
+	before string
+	name   string // "Number", "Time" or "" for nothing
+	width  int
+}
+
+// parseTemplate also takes AStream's stray "$Number$%d". A URL that is too long to name a file is empty.
+func parseTemplate(url string, e *element) template {
+	const longest = 4096
+	if len(url) > longest || len(e.ID) > longest || len(e.url) > longest {
+		return nil
+	}
+	var parts template
+	end := 0
+	for _, at := range identifier.FindAllStringSubmatchIndex(url, -1) {
+		part := templatePart{before: url[end:at[0]]}
+		if at[4] >= 0 {
+			part.width, _ = strconv.Atoi(url[at[4]:at[5]])
+		}
+		switch name := url[at[2]:at[3]]; name {
+		case "":
+			part.before += "$"
+		case "RepresentationID":
+			part.before += e.ID
+		case "Bandwidth":
+			part.before += fmt.Sprintf("%0*d", part.width, int64(e.Bandwidth))
+		default:
+			part.name = name
+		}
+		parts = append(parts, part)
+		end = at[1]
+	}
+	return append(parts, templatePart{before: url[end:]})
+}
+
+func (t template) expand(number, ticks int64) string {
+	var url strings.Builder
+	for _, part := range t {
+		url.WriteString(part.before)
+		switch part.name {
+		case "Number":
+			fmt.Fprintf(&url, "%0*d", part.width, number)
+		case "Time":
+			fmt.Fprintf(&url, "%0*d", part.width, ticks)
+		}
+	}
+	return url.String()
+}
+
+// segmentSize is AStream's extension of the MPD.
+type segmentSize struct {
+	ID    string  `xml:"id,attr"` // the segment's file
+	Size  float64 `xml:"size,attr"`
+	Scale string  `xml:"scale,attr"`
+}
+
+// bitsIn reads a scale such as "Kbits" or "KB". Its prefixes are powers of 1024. It is 0 if unknown.
+func bitsIn(scale string) float64 {
+	scale = strings.TrimSpace(scale)
+	bits := 1.0
+	if power := strings.Index("km", strings.ToLower(scale[:min(1, len(scale))])); scale != "" && power >= 0 {
+		bits = math.Pow(1024, float64(power+1))
+		scale = strings.TrimPrefix(scale[1:], "i")
+	}
+	switch unit := strings.TrimSuffix(strings.ToLower(scale), "s"); {
+	case scale == "B" || unit == "byte":
+		return 8 * bits
+	case scale == "b" || unit == "bit":
+		return bits
+	}
+	return 0
+}
+
+// takeDeclaredSizes sets a track's sizes from SegmentSize entries. If there is not one for each of the
+// listed segments, they are matched by the name of the file, or failing that from the first on.
+func (p *periodReader) takeDeclaredSizes(
+	sizes []segmentSize, t *track, references []reference, listed int, address func(i int) string,
+) error {
+	p.notef("sizes come from its SegmentSize entries, whose K is 1024")
+	byName := map[string]int{}
+	for i := 0; i < len(sizes) && len(sizes) != listed; i++ {
+		byName[path.Base(sizes[i].ID)] = i
+	}
+	places := make([]int, len(references))
+	named := 0
+	for i := range references {
+		place, ok := 0, false
+		if len(byName) == len(sizes) {
+			place, ok = byName[path.Base(address(i))]
+		}
+		places[i] = len(sizes)
+		if ok {
+			places[i] = place
+			named++
+		}
+	}
+	if len(sizes) > listed {
+		p.warnf("some levels have more SegmentSize entries than the %d segments that its length has time for", listed)
+	}
+	nominal := float64(t.Bitrate.For(t.segments[0].duration))
+	for i, place := range places {
+		if named == 0 {
+			place = references[i].position
+		}
+		if place >= len(sizes) || sizes[place].Size == 0 {
+			continue
+		}
+		entry := sizes[place]
+		unit := bitsIn(entry.Scale)
+		bits := entry.Size * unit
+		if unit >= 1<<20 && bits > 30*nominal && bits/1024 < 30*nominal {
+			p.warnf("some sizes marked %s are about 1024 times too large for their level, and are read as K%s",
+				entry.Scale, strings.TrimSpace(entry.Scale)[1:])
+			bits /= 1024
+		}
+		if !(bits >= 1 && bits <= 1e13) {
+			return fmt.Errorf("SegmentSize %d is %v %q; expected a size in bits, Kbits, Mbits, bytes, KB or MB",
+				place+1, entry.Size, entry.Scale)
+		}
+		t.segments[i].size = origin.Size(math.Round(bits))
+	}
 	return nil
 }
