@@ -70,8 +70,8 @@ func subset(pool *result.Summary, runs []int, seed int64) *result.Summary {
 func TestTheBaselineGateOnQuickstart(t *testing.T) {
 	t.Parallel()
 	trials, n := 400, mustLoad(t, "quickstart").loaded.Runs
-	losses := []string{"access.rate=6.3Mbps", "backhaul.rate=36Mbps"} // of 10%
-	if !testenv.Thorough() {                                          // fewer runs show only a larger one
+	losses := []string{"access.rate=6Mbps", "backhaul.rate=36Mbps"} // each costs some point about 10% of bitrate
+	if !testenv.Thorough() {                                        // fewer runs show only a larger one
 		trials, n, losses = 40, 10, []string{"backhaul.rate=20Mbps"}
 	}
 	pooled := 3 * n

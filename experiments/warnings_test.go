@@ -40,7 +40,7 @@ func TestWarningsAboutSessionsGiveTheirShare(t *testing.T) {
 }
 
 // allowLosses is the checks that let others hold where sessions are lost.
-const allowLosses = `{ metric = "never_started_share", max = 0.5 }`
+const allowLosses = `{ metric = "never_started_share", max = 0.5 }, { metric = "failed_share", max = 0.5 }`
 
 func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 	const leavesOut = "it leaves out the "

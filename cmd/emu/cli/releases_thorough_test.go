@@ -123,7 +123,7 @@ func loadExperiments(t *testing.T, old, changelog string) {
 	for _, page := range pages(old) {
 		for _, block := range blocks(readText(t, page), "toml") {
 			var options experiments.Options
-			if !strings.Contains(block, "catalog") {
+			if !strings.Contains(block, "catalog") && !strings.Contains(block, "requests.log") {
 				options.Set = []string{"catalog.bitrates=[1Mbps, 2Mbps]", "access.rate=5Mbps"}
 			}
 			if _, err := experiments.Parse(page, block, options); err != nil && missingFile.ReplaceAllString(err.Error(), "") != "" {

@@ -85,7 +85,7 @@ func TestAFewRunsWithoutAStallOnlyPassIfNothingChanged(t *testing.T) {
 
 func TestABaselineAlwaysGatesLostSessions(t *testing.T) {
 	before := summaryOf(1, samples{"startup_s": constant(1)}) // as an older release stored it
-	for _, name := range lossMetrics[2:] {
+	for _, name := range lossMetrics {
 		for _, gate := range []Gate{{}, {Metrics: map[string]float64{"startup_s": 0}}, {Metrics: map[string]float64{name: 0}}} {
 			for share, passes := range map[float64]bool{0: true, 0.02: false} {
 				after := summaryOf(1, samples{"startup_s": constant(1), name: constant(share)})
