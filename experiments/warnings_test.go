@@ -49,7 +49,7 @@ func TestACheckSaysHowManySessionsItLeavesOut(t *testing.T) {
 		`metric = "stall_ratio", variant = "far", group = "near"`:  "",
 		`metric = "stall_ratio", variant = "near"`:                 "",
 		`metric = "stall_ratio", variant = "near", versus = "far"`: "0% of sessions that never started, and 25% in far",
-		`metric = "startup_s", variant = "far"`:                    "",
+		`metric = "played_s", variant = "far"`:                     "",
 	} {
 		s := runTOML(t, partlyCovered, "check=[{ max = 1, "+check+" }, "+allowLosses+"]",
 			`variant=[{ name = "far" }, { name = "near", clients.group.far.snr = "20dB" }]`)

@@ -28,6 +28,9 @@ var watchedMetrics = []string{
 	"bitrate_kbps", "backhaul_bytes", "total_origin_bytes", "uplink_bytes", "mos", "startup_s", "stall_s",
 }
 
+// ofFetches are metrics that have no value if the edges fetch nothing, which is no loss.
+var ofFetches = []string{"backhaul_kbps", "parent_hit_ratio", "prefetch_waste_ratio"}
+
 // lossThatMatters is the worsening, in a metric's unit, that the runs must rule out.
 func lossThatMatters(metric string, before float64) float64 {
 	tenth := 0.1 * math.Abs(before)
@@ -154,6 +157,7 @@ func (c *comparer) mismatch(format string, args ...any) {
 // version may add some.
 func (c *comparer) measures(at place, before, after result.Measures) {
 	var lost []string
+	fetchedNothing := Mean(after.Samples["backhaul_bytes"]).Mean == 0
 	for i := range metrics.All {
 		metric := &metrics.All[i]
 		tolerance, named := c.gate.Metrics[metric.Name]
@@ -165,6 +169,7 @@ func (c *comparer) measures(at place, before, after result.Measures) {
 		was, now := samplesOf(before, metric.Name), samplesOf(after, metric.Name)
 		switch {
 		case !gated || Mean(was).N == 0:
+		case slices.Contains(ofFetches, metric.Name) && Mean(now).N == 0 && fetchedNothing:
 		case Mean(now).N == 0:
 			lost = append(lost, metric.Name)
 		default:

@@ -96,3 +96,12 @@ func TestABaselineAlwaysGatesLostSessions(t *testing.T) {
 		}
 	}
 }
+
+func TestABackhaulThatFallsIdleIsNoMismatch(t *testing.T) {
+	before := summaryOf(1, samples{"backhaul_bytes": constant(9), "backhaul_kbps": constant(1)})
+	for bytes, passes := range map[float64]bool{0: true, 9: false} {
+		if c := Compare(before, summaryOf(1, samples{"backhaul_bytes": constant(bytes)}), Gate{}); c.Passed != passes {
+			t.Errorf("with %v bytes: %+v", bytes, c)
+		}
+	}
+}

@@ -48,7 +48,8 @@ var homes = sync.OnceValue(func() map[string][]string {
 	sections := Sections()
 	for _, section := range sections[1:] {
 		for _, key := range section.Keys {
-			if strings.HasPrefix(section.Table, "[") && !strings.HasPrefix(section.Table, "[[") {
+			repeated := section.Table == "[parent]" && homes[key.Name] != nil // it has an edge's keys and a link's
+			if strings.HasPrefix(section.Table, "[") && !strings.HasPrefix(section.Table, "[[") && !repeated {
 				homes[key.Name] = append(homes[key.Name], "under "+section.Table)
 			}
 		}
