@@ -83,7 +83,7 @@ func TestAFolderOfTracesMayHoldNotesAndIsSelectedByRate(t *testing.T) {
 		writeFile(t, content, dir, name)
 	}
 	s := runTOML(t, small, "access.trace="+dir, "access.min_mean_rate=4Mbps")
-	warns(t, s, "passed over README.md")
+	doesNotWarn(t, s, "README.md")
 	warns(t, s, "walk2: the columns have no units, and by their scale are taken for ms and kbit/s")
 	warns(t, s, "likewise 1 other file")
 	warns(t, s, "select 2 of 3 traces")

@@ -31,7 +31,7 @@ func TestIntervalsWithAProblemSaySo(t *testing.T) {
 	}
 
 	// 1 − 0.05^(1/30) = 0.095, and with 2.5% on each side, 0.1157
-	zero := runTOML(t, oneSegment, "runs=30")
+	zero := runTOML(t, oneSegment, "runs=30", `check=[{ metric = "stall_s", max = 1 }]`)
 	warns(t, zero, "no session stalled in 30 runs, which only shows that under 9.5% of runs have a stall")
 	if m := zero.Points[0].Metrics; !strings.Contains(m["stall_s"].Note, "9.5%") || math.Abs(*m["stalled_share"].High-0.1157) > 0.0005 {
 		t.Errorf("got %+v", m["stall_s"])
@@ -42,7 +42,7 @@ func TestIntervalsWithAProblemSaySo(t *testing.T) {
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
 	}
 	rare := runTOML(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir,
-		"access.transport=fluid", `check=[{ metric = "stall_s", max = 1 }]`)
+		"access.transport=fluid", "access.offset=0s", `check=[{ metric = "stall_s", max = 1 }]`)
 	warns(t, rare, "too rare for a symmetric interval, so its long side is widened; about 400 runs would do")
 	warns(t, rare, "40 runs replay the same traces")
 	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`, `check=[{ metric = "startup_s", max = 9 }]`), "too skewed for a symmetric interval")

@@ -15,7 +15,7 @@ func TestLaTeXGivesEveryEstimateAndItsCaveat(t *testing.T) {
 show = ["startup_s"]
 rank = ["startup_s"]
 catalog = { bitrates = ["1Mbps"], length = "4s" }
-variant = [{ name = "traces" }, { name = "steady", access.rate = "1.25Mbps" }]`, "access.trace="+filepath.Dir(trace))
+variant = [{ name = "traces" }, { name = "steady", access.rate = "1.25Mbps" }]`, "access.trace="+filepath.Dir(trace), "access.offset=0s")
 	page := written(t, s, LaTeX)
 	// The half-width is t(3) = 3.182 times a standard error of 1/√3.
 	if got := strings.Count(page, `$+0.200 \pm 1.837$\rlap{$^\dagger$}`); got != 3 {

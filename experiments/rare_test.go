@@ -67,13 +67,13 @@ func TestZeroInEveryRun(t *testing.T) {
 	}
 }
 
-func TestOnlyShownOrCheckedMetricsAreWarnedOf(t *testing.T) {
+func TestOnlyCheckedMetricsAreWarnedOf(t *testing.T) {
 	const bitrateOnly = `show=["bitrate_kbps"]`
-	for _, file := range []string{strings.Replace(oneSegment, `access.rate = "1Mbps"`, "", 1), rareStalls} {
+	for _, file := range []string{strings.Replace(oneSegment, `rate = "1Mbps", `, "", 1), rareStalls} {
 		if s := runTOML(t, file, "runs=30", bitrateOnly); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}
-		if s := mustRun(t, mustParse(t, file, "runs=30"), RunOptions{Shown: []string{"bitrate_kbps"}}); len(s.Warnings) > 0 {
+		if s := mustRun(t, mustParse(t, file, "runs=30"), RunOptions{Shown: []string{"stall_s"}}); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}
 		warns(t, runTOML(t, file+`check = [{ metric = "stall_s", max = 9 }]`, "runs=30", bitrateOnly), "stall")

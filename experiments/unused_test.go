@@ -37,7 +37,7 @@ func TestAKeyIsWarnedOfJustWhereItChangesNothing(t *testing.T) {
 		{onLinks, "edge.policy=static", "", "edge.cache=9MB"},
 		{onLinks, "edge.proxy=sag", "", "backhaul.rate=5Mbps"},
 		{onLinks, "qoe.audio_bitrate=16kbps", resolutions, resolutions + " qoe.audio_codec=aac-lc"},
-		{onLinks, "qoe.optimum_step=10s", "", "qoe.optimum=true access.transport=fluid access.latency=0s"},
+		{onLinks, "qoe.optimum_step=10s", "", "qoe.optimum=true access.transport=fluid access.latency=0s clients.arrival=0s"},
 		{onLinks, "qoe.join_buffer=9s", "", "edge.cache=9MB edge.placement=screencache clients.rate=4Mbps"},
 		{onLinks, "qoe.display=640x360", "clients.viewport=1280x720", ""},
 		{onLinks, "clients.abr=vlc-predictive", "catalog.bitrates=[1Mbps]", ""},

@@ -102,7 +102,8 @@ func (e *Experiment) Notes() []string {
 }
 
 func firstReplay(w *spec.World) int {
-	if w.Access == nil || len(w.Access.Traces) < 2 || w.Access.Offset.Random || w.Access.Fading != "none" {
+	if w.Access == nil || len(w.Access.Traces) < 2 || w.Access.Offset.Random || w.Access.Fading != "none" ||
+		w.Access.Loop && !w.Access.Offset.Given {
 		return 0
 	}
 	links, run := w.Clients.Total, 1

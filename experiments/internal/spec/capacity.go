@@ -18,7 +18,9 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 		capacity = net.Constant(rate)
 	} else if len(l.Traces) > 0 {
 		trace, offset := l.Traces[turn%len(l.Traces)], l.Offset.At
-		if l.Offset.Random {
+		// A second turn from the same place would add a run and no evidence.
+		again := len(l.Traces) > 1 && turn >= len(l.Traces) && l.Loop
+		if l.Offset.Random || again && !l.Offset.Given {
 			draw := random.Named("offset")
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
 		}

@@ -221,7 +221,7 @@ func (in *Inputs) expand(p Path) []string {
 		name := filepath.Base(match)
 		return err == nil && info.IsDir() || strings.HasPrefix(name, ".") || text.IsOSMetadata(name)
 	})
-	matches = withoutDocuments(p, matches)
+	matches = withoutDocuments(matches)
 	if err != nil {
 		p.scope.Failf("%s is not a valid pattern", written)
 	} else if len(matches) == 0 {
@@ -232,22 +232,11 @@ func (in *Inputs) expand(p Path) []string {
 }
 
 // withoutDocuments passes over READMEs and the like, unless a pattern matches nothing else.
-func withoutDocuments(p Path, files []string) []string {
-	var data, documents []string
-	for _, file := range files {
-		if name := filepath.Base(file); text.IsAside(name) {
-			documents = append(documents, name)
-		} else {
-			data = append(data, file)
-		}
-	}
-	if data == nil || documents == nil {
+func withoutDocuments(files []string) []string {
+	data := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return text.IsAside(filepath.Base(file)) })
+	if len(data) == 0 {
 		return files
 	}
-	if more := len(documents) - 3; more > 1 {
-		documents = append(documents[:3], text.Count(more, "other file"))
-	}
-	p.scope.Warnf("passed over %s", text.List(documents, "and"))
 	return data
 }
 

@@ -17,7 +17,7 @@ type Link struct {
 	Trace Paths `key:"trace" help:"Recorded capacity, in place of rate"`
 	trace.Options
 	Loop       bool          `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
-	Offset     Offset        `key:"offset" default:"'0s'" help:"Where the trace is when the run begins"`
+	Offset     Offset        `key:"offset" help:"Where the trace is when the run begins. By default at its start, but at random once a list of traces has come round again"`
 	Latency    Latency       `key:"latency" min:"0s" max:"1h" help:"The round trip. A distribution gives each client or edge its own. By default the trace's, or else 40ms to clients and 20ms upstream"`
 	Fading     string        `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
 	Coherence  time.Duration `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
@@ -88,7 +88,7 @@ func (l *Link) resolve(s config.Scope, inputs *Inputs, usualLatency time.Duratio
 		}
 	case needsRate && !rate.Given() && rate.OK() && traced.OK():
 		rate.Failf(`missing; expected a rate such as "8Mbps", or a trace`)
-	case l.Offset != Offset{} || l.Options != trace.Options{}:
+	case l.Offset.At > 0 || l.Offset.Random || l.Options != trace.Options{}:
 		s.Warnf("offset, scale and the keys that describe a trace have no effect without one")
 	}
 	for i, b := range l.Background {
@@ -153,6 +153,7 @@ func (r *Rate) Bind(s config.Scope, _ reflect.StructTag) {
 type Offset struct {
 	At     time.Duration
 	Random bool
+	Given  bool
 }
 
 // Expects implements config.Custom.
@@ -160,7 +161,7 @@ func (*Offset) Expects() string { return `a duration or "random"` }
 
 // Bind implements config.Custom.
 func (o *Offset) Bind(s config.Scope, _ reflect.StructTag) {
-	o.Random = isWord(s, "random")
+	o.Given, o.Random = true, isWord(s, "random")
 	if !o.Random {
 		intoOr(s, &o.At, `min:"0s"`, "random")
 	}
