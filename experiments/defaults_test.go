@@ -24,7 +24,7 @@ clients = { abr = "throughput", arrival.poisson = "10s" }`
 	} {
 		set := strings.Fields(keys)
 		long := runTOML(t, audience, append(set, "edge.start=cold", "runs=1", "clients.count=4500", "warmup=5h")...)
-		warm := runTOML(t, audience, append(set, "runs=150", "clients.count=10")...)
+		warm := runTOML(t, audience, append(set, "runs=50", "clients.count=40")...)
 		for _, metric := range []string{"hit_ratio", "offload"} {
 			testenv.Near(t, keys+": "+metric, meanOf(warm, metric), meanOf(long, metric), 0.03)
 		}

@@ -320,6 +320,9 @@ with open(sys.argv[1], "a") as ends:
 			Metrics     map[string]float64
 		}
 		testenv.Must(t, json.Unmarshal([]byte(line), &end))
+		if end.Run == -1 { // it warmed the cache
+			continue
+		}
 		key := fmt.Sprintf("%s %s %d %d", end.Variant, end.Sweep["access.latency"], end.Run, end.Client)
 		for _, m := range metrics.OfSessions {
 			if value, ok := end.Metrics[m.Name]; ok != (rows[key][m.Name] != "" && m.Name != "origin_bytes") {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"dashemu/experiments/internal/config"
@@ -156,4 +157,115 @@ func TextOf(file []byte) string {
 		_, text, _ = strings.Cut(text, "\n")
 	}
 	return text
+}
+
+// hidesChance reports whether a world has a draw that may come out alike in many
+// runs and then differ, such as a choice among values or a viewer who seldom
+// leaves. Equal runs then do not prove that nothing is random. Other draws show in
+// every run, if they reach the results at all.
+func hidesChance(n *config.Node) bool {
+	if n.Is(config.Array) {
+		return slices.ContainsFunc(n.Items, hidesChance)
+	}
+	return slices.ContainsFunc(n.Keys, func(key string) bool {
+		value := n.Get(key)
+		switch key {
+		case "choice":
+			return len(value.Items) > 1
+		case "retention":
+			return value.Text != "full"
+		case "kind":
+			return value.Text == "on-off"
+		case "offset":
+			return value.Text == "random"
+		case "watch", "stay":
+			return value.Is(config.Table) && value.Get("cycle") == nil
+		}
+		return hidesChance(value)
+	})
+}
+
+// TraceTurns says how fast the runs go through a list of traces, which links or clients take in turn.
+type TraceTurns struct {
+	Traces int `json:"traces"`
+	PerRun int `json:"per_run"`
+}
+
+// Runs is how many it takes to reach the last trace.
+func (t TraceTurns) Runs() int {
+	if t.PerRun == 0 {
+		return 0
+	}
+	return (t.Traces + t.PerRun - 1) / t.PerRun
+}
+
+// slowestTurns returns the list of a world's that takes the most runs, if any takes more than one.
+func slowestTurns(w *spec.World) (slowest TraceTurns) {
+	consider := func(traces, takers int, shared bool) {
+		turns := TraceTurns{Traces: traces, PerRun: takers}
+		if shared {
+			turns.PerRun = 1
+		}
+		if turns.Runs() > max(1, slowest.Runs()) {
+			slowest = turns
+		}
+	}
+	if w.Access != nil {
+		consider(len(w.Access.Traces), w.Clients.Total, w.Access.Shared)
+	}
+	if w.Backhaul != nil {
+		consider(len(w.Backhaul.Traces), w.Edges(), w.Backhaul.Shared)
+	}
+	if w.Uplink() != nil {
+		consider(len(w.Uplink().Traces), 1, true)
+	}
+	for i := range w.Clients.Groups {
+		consider(len(w.Clients.Groups[i].SNRTraces), w.Clients.Total, false)
+	}
+	return slowest
+}
+
+// Keys returns the value of each key that describes the worlds, under its name for --set. It leaves out those
+// that only say how to run and show them.
+func (o *Outline) Keys() map[string]string {
+	root, _ := config.Parse(o.Name, []byte(o.Text))
+	if root == nil {
+		return nil
+	}
+	spellOutPlayer(root.Get("clients"))
+	values := map[string]string{}
+	for _, key := range root.Keys {
+		if key == "variant" || key == "sweep" || !slices.Contains(config.Keys[Settings](), key) {
+			addValues(values, key, root.Get(key))
+		}
+	}
+	return values
+}
+
+// spellOutPlayer gives a player that is only named the defaults that one with a table has.
+func spellOutPlayer(clients *config.Node) {
+	if name := clients.Get("player"); name.Is(config.String) {
+		table := config.Nest([]string{"name"}, name)
+		(&config.Binder{Fill: true}).Root(table).Into(&spec.Player{}, "")
+		clients.Set("player", table)
+	}
+}
+
+func addValues(values map[string]string, key string, n *config.Node) {
+	switch {
+	case n.Is(config.Table):
+		for _, inner := range n.Keys {
+			addValues(values, key+"."+inner, n.Get(inner))
+		}
+	case n.Is(config.Array) && len(n.Items) > 0 && n.Items[0].Is(config.Table):
+		for i, item := range n.Items {
+			if name := item.Get("name"); name.Is(config.String) && n.Get(name.Text) == item {
+				addValues(values, key+"."+name.Text, item.Without("name"))
+			} else {
+				addValues(values, key+"."+strconv.Itoa(i), item)
+			}
+		}
+	default:
+		values[key] = n.String()
+	}
 }

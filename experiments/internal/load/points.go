@@ -217,3 +217,75 @@ func (a *axis) label(value *config.Node) any {
 	}
 	return value.String()
 }
+
+// readControls reads each variant's versus, once all variants have their names.
+func (e *Experiment) readControls() {
+	for i, written := range e.WrittenVariants {
+		versus, s := written.Node.Get("versus"), written.At("versus")
+		switch {
+		case versus == nil:
+			continue
+		case !versus.Is(config.String):
+			s.Failf("expected the name of another variant, in quotes")
+		case versus.Text == e.Variants[i]:
+			s.Failf("a variant cannot be compared with itself")
+		default:
+			e.knownVariant(s, versus.Text)
+		}
+		if e.controls == nil {
+			e.controls = map[string]string{}
+		}
+		e.controls[e.Variants[i]] = versus.Text
+	}
+}
+
+// Control is the index of the point that a point's differences are taken from, which is its own if there is none.
+func (o *Outline) Control(point int) int {
+	first := point - point%len(o.Variants)
+	if versus := o.Points[point].Versus; versus != "" {
+		return first + max(0, slices.Index(o.Variants, versus))
+	}
+	return first
+}
+
+// mistakes gathers the problems of many points, most of which share theirs.
+type mistakes struct {
+	list  []mistake
+	index map[config.Problem]int
+}
+
+type mistake struct {
+	config.Problem
+	first, last string // points that have it
+	points      int
+}
+
+func (m *mistakes) add(problems []config.Problem, point string) {
+	if m.index == nil {
+		m.index = map[config.Problem]int{}
+	}
+	for _, p := range problems {
+		// Groups inherit a value, and with it its mistake, under other keys.
+		same := config.Problem{At: p.At, Key: p.Key[strings.LastIndex(p.Key, ".")+1:], Message: p.Message}
+		i, seen := m.index[same]
+		if !seen {
+			m.index[same] = len(m.list)
+			m.list = append(m.list, mistake{p, point, point, 1})
+		} else if m.list[i].last != point {
+			m.list[i].last = point
+			m.list[i].points++
+		}
+	}
+}
+
+// problems lists each mistake once, and says where it shows if not everywhere.
+func (m *mistakes) problems(points int) []config.Problem {
+	var out []config.Problem
+	for _, each := range m.list {
+		if each.points < points {
+			each.Message += " (in " + each.first + ")"
+		}
+		out = append(out, each.Problem)
+	}
+	return out
+}

@@ -1,11 +1,15 @@
 package spec
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,6 +18,7 @@ import (
 	"dashemu/internal/text"
 	"dashemu/net/trace"
 	"dashemu/origin"
+	"dashemu/origin/manifest"
 	"dashemu/radio"
 )
 
@@ -243,3 +248,65 @@ func withoutDocuments(files []string) []string {
 // ErrLive refuses a live manifest.
 var ErrLive = errors.New("it is a live stream, which emu cannot play yet; " +
 	"to play it as a recording, set catalog.live = false")
+
+// Path names a file.
+type Path struct{ scope config.Scope }
+
+// Expects implements config.Custom.
+func (*Path) Expects() string { return "a file's path" }
+
+// Bind implements config.Custom.
+func (p *Path) Bind(s config.Scope, _ reflect.StructTag) {
+	if !s.Node.Is(config.String) || s.Node.Text == "" {
+		s.Expected(p.Expects())
+		return
+	}
+	p.scope = s
+}
+
+// Paths names files.
+type Paths []Path
+
+// Expects implements config.Custom.
+func (*Paths) Expects() string {
+	return `a path, a folder, a pattern such as "traces/*.json", or a list of them`
+}
+
+// Bind implements config.Custom.
+func (p *Paths) Bind(s config.Scope, tag reflect.StructTag) {
+	(*oneOrMore[Path])(p).Bind(s, tag)
+}
+
+// Hashes returns the SHA-256 of each file that was read, by its path from Dir.
+// A manifest may take its sizes from other files, so those get a hash too.
+func (in *Inputs) Hashes(ofFile func(path string) (string, error)) (map[string]string, error) {
+	hashes := map[string]string{}
+	for _, key := range slices.Sorted(maps.Keys(in.files)) {
+		_, file, _ := strings.Cut(key, "\x00")
+		name := string([]rune(Relative(in.Dir, file))) // as JSON would store it
+		if info, err := os.Stat(file); err != nil || !info.IsDir() {
+			if hashes[name], err = ofFile(file); err != nil {
+				return nil, err
+			}
+		}
+		if m, ok := in.files[key].value.(*manifest.Manifest); ok {
+			name += " (segments)"
+			hashes[name] = hashSegments(hashes[name], m.Video)
+		}
+	}
+	return hashes, nil
+}
+
+func hashSegments(earlier string, video *origin.Video) string {
+	sum := sha256.New()
+	_, _ = io.WriteString(sum, earlier)
+	for _, v := range append([]*origin.Video{video}, tracksOf(video)...) {
+		for segment := range v.Segments() {
+			_, _ = fmt.Fprintln(sum, int64(v.Duration(segment)))
+			for level := range v.Levels {
+				_, _ = fmt.Fprintln(sum, int64(v.Size(segment, level)))
+			}
+		}
+	}
+	return hex.EncodeToString(sum.Sum(nil))
+}

@@ -183,3 +183,33 @@ func quoteJSON(s string) string {
 	quoted, _ := json.Marshal(s)
 	return string(quoted)
 }
+
+const nodeModules = "node_modules"
+
+// InstalledScript returns where npm has put a player's build for the folder dir, or else where it would.
+func InstalledScript(dir string, library browser.Library) string {
+	return locateScript(dir, filepath.Join(nodeModules, library.Package, library.Script))
+}
+
+// locateScript is Locate, except that a path into node_modules leads to the nearest folder, from dir upwards,
+// that has the package. Node finds packages so, and in a project's subfolder npm installs them above.
+func locateScript(dir, path string) string {
+	parts := strings.Split(filepath.ToSlash(filepath.Clean(path)), "/")
+	if len(parts) < 3 || parts[0] != nodeModules {
+		return Locate(dir, path)
+	}
+	pkg := filepath.Join(parts[:2]...)
+	if strings.HasPrefix(parts[1], "@") { // a scope, which the package's name follows
+		pkg = filepath.Join(parts[:3]...)
+	}
+	up := ""
+	for folder := realPath(dir); ; folder = filepath.Dir(folder) {
+		if _, err := os.Stat(filepath.Join(folder, pkg)); err == nil {
+			return Locate(dir, filepath.Join(up, path))
+		}
+		if filepath.Dir(folder) == folder {
+			return Locate(dir, path)
+		}
+		up = filepath.Join(up, "..")
+	}
+}

@@ -40,12 +40,7 @@ func (l linearRetention) curve(v *origin.Video, number int) origin.Retention {
 	if len(l.Prefix) > 0 {
 		prefix = l.Prefix[min(number, len(l.Prefix)-1)]
 	}
-	return func(at time.Duration) float64 {
-		if at <= prefix {
-			return 1
-		}
-		return float64(v.Length()-at) / float64(v.Length()-prefix)
-	}
+	return origin.LinearRetention(v.Length(), prefix)
 }
 
 type quadraticRetention struct {
@@ -53,10 +48,7 @@ type quadraticRetention struct {
 }
 
 func (q quadraticRetention) curve(v *origin.Video, _ int) origin.Retention {
-	return func(at time.Duration) float64 {
-		x := float64(at) / float64(v.Length())
-		return (1 - x) * (1 - q.Curvature*x)
-	}
+	return origin.QuadraticRetention(v.Length(), q.Curvature)
 }
 
 type tableRetention struct {
@@ -72,9 +64,5 @@ func (t tableRetention) check() error {
 }
 
 func (t tableRetention) curve(v *origin.Video, _ int) origin.Retention {
-	return func(at time.Duration) float64 {
-		place := float64(at) / float64(v.Length()) * float64(len(t.Shares)-1)
-		i := min(int(place), len(t.Shares)-2)
-		return t.Shares[i] + (place-float64(i))*(t.Shares[i+1]-t.Shares[i])
-	}
+	return origin.TableRetention(v.Length(), t.Shares)
 }
