@@ -69,7 +69,8 @@ func Compare(before, after *result.Summary, gate Gate) *result.Comparison {
 	}}
 	c.points(before, after)
 	for _, name := range slices.Sorted(maps.Keys(gate.Metrics)) {
-		if !Has(before, name) && !(slices.Contains(lossMetrics, name) && Has(before, "startup_s")) {
+		takenForZero := slices.Contains(lossMetrics, name) && Has(before, ofEverySession)
+		if !Has(before, name) && !takenForZero {
 			c.mismatch("the baseline has no %s to gate on%s", name, whichNeeds(before, name))
 		}
 	}
@@ -199,7 +200,7 @@ func (c *comparer) measures(at place, before, after result.Measures) {
 // older releases may not, is taken to have lost none.
 func samplesOf(m result.Measures, metric string) []float64 {
 	if m.Samples[metric] == nil && slices.Contains(lossMetrics, metric) {
-		return make([]float64, len(m.Samples["startup_s"]))
+		return make([]float64, len(m.Samples[ofEverySession]))
 	}
 	return m.Samples[metric]
 }
@@ -237,7 +238,8 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 		// More runs tell either way: by ruling out the margin, or by showing more than the tolerance.
 		runs := runsFor(loss.N, *limit-loss.Mean, max(*margin-loss.Mean, loss.Mean-allowed))
 		change.Note = fmt.Sprintf("it may be worse by %s, and must be shown to be within %s; "+
-			"about %d runs on both sides would tell", describeLoss(&change, *limit), amount(&change, *margin), max(runs, loss.N+1))
+			"about %d runs on both sides would tell", describeLoss(&change, *limit), amount(&change, *margin),
+			max(runs, loss.N+1))
 	case noStalls && !certain && loss.Mean == 0 && loss.N < runsForNoStalls:
 		change.Note = fmt.Sprintf("no run stalled, and it takes %d runs on both sides to show that few would",
 			runsForNoStalls)

@@ -209,7 +209,8 @@ func couldHaveMissed(c *result.Comparison) string {
 
 func stillAllowed(changes []*result.Change) string {
 	worst := slices.MaxFunc(changes, func(a, b *result.Change) int { return cmp.Compare(worstShare(a), worstShare(b)) })
-	return fmt.Sprintf("the intervals still allow %s to be worse by %s", subject(worst), describeLoss(worst, *worst.WorstCase))
+	return fmt.Sprintf("the intervals still allow %s to be worse by %s", subject(worst),
+		describeLoss(worst, *worst.WorstCase))
 }
 
 // worstShare is infinite for a metric that was zero.

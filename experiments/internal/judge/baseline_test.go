@@ -84,11 +84,11 @@ func TestAFewRunsWithoutAStallOnlyPassIfNothingChanged(t *testing.T) {
 }
 
 func TestABaselineAlwaysGatesLostSessions(t *testing.T) {
-	before := summaryOf(1, samples{"startup_s": constant(1)}) // as an older release stored it
+	before := summaryOf(1, samples{"played_s": constant(1)}) // as an older release stored it
 	for _, name := range lossMetrics {
-		for _, gate := range []Gate{{}, {Metrics: map[string]float64{"startup_s": 0}}, {Metrics: map[string]float64{name: 0}}} {
+		for _, gate := range []Gate{{}, {Metrics: map[string]float64{"played_s": 0}}, {Metrics: map[string]float64{name: 0}}} {
 			for share, passes := range map[float64]bool{0: true, 0.02: false} {
-				after := summaryOf(1, samples{"startup_s": constant(1), name: constant(share)})
+				after := summaryOf(1, samples{"played_s": constant(1), name: constant(share)})
 				if c := Compare(before, after, gate); c.Passed != passes {
 					t.Errorf("%s of %v, with %+v: %+v", name, share, gate, AsChecks(c))
 				}

@@ -20,6 +20,9 @@ const (
 	neverStartedShare = "never_started_share"
 )
 
+// ofEverySession is a metric that a result has if it has sessions, even if none of them started.
+const ofEverySession = "played_s"
+
 // lossMetrics are the shares of sessions that were lost.
 var lossMetrics = []string{failedShare, quitShare, neverStartedShare}
 
@@ -43,7 +46,7 @@ func lossesFlattering(metric string) []string {
 // but either may also never have started, so in each run that share is taken to overlap the other two.
 func lostShare(m result.Measures, names []string) Estimate {
 	var lost []float64
-	for run := range m.Samples["startup_s"] {
+	for run := range m.Samples[ofEverySession] {
 		share := func(name string) float64 {
 			if values := m.Samples[name]; slices.Contains(names, name) && run < len(values) {
 				return values[run]

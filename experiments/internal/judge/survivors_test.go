@@ -21,7 +21,7 @@ func atMost(metric string, limit float64, point, versus int) load.Check {
 }
 
 func losing(bitrate float64, shares map[string]float64) samples {
-	s := samples{"startup_s": constant(1), "stall_s": constant(0), "bitrate_kbps": constant(bitrate)}
+	s := samples{"played_s": constant(4), "stall_s": constant(0), "bitrate_kbps": constant(bitrate)}
 	for name, share := range shares {
 		s[name] = constant(share)
 	}
@@ -52,7 +52,6 @@ func TestACheckDoesNotHoldOnSurvivorsAlone(t *testing.T) {
 		"the difference is bounded": {lost{quitShare: 0.5}, []load.Check{lessStalls, atMost(quitShare, 0, 1, 0)}, ""},
 	} {
 		s := summaryOf(1, losing(1000, c.lost), losing(1000, nil))
-		s.Points[0].Samples["played_s"] = constant(4)
 		got := Evaluate(c.checks, s, false)[0]
 		if c.asks == "" && !got.Passed ||
 			c.asks != "" && (got.Passed || got.Verdict != result.Undecided || !strings.HasSuffix(got.Detail, "a max for "+c.asks)) {
