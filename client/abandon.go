@@ -15,12 +15,6 @@ const (
 	checkSize     origin.Size = 12_000
 )
 
-// A forecaster is a call that knows when it will have received a size, or when to ask it again.
-// Over any other, a check that comes before enough bits have is put off by a whole interval.
-type forecaster interface {
-	Reaches(size origin.Size) time.Duration
-}
-
 // A progressMonitor watches the video's downloads, and abandons them when it should.
 type progressMonitor struct {
 	track    *videoTrack
@@ -75,11 +69,7 @@ func (m *progressMonitor) check() {
 
 func (m *progressMonitor) waitFor(size origin.Size) {
 	now := m.track.player.clock.Now()
-	at := now + checkInterval
-	if call, ok := m.track.request.call.(forecaster); ok {
-		at = min(at, max(call.Reaches(size), now+1))
-	}
-	m.timer.At(at)
+	m.timer.At(min(now+checkInterval, max(m.track.request.call.Reaches(size), now+1)))
 }
 
 func (m *progressMonitor) shouldAbandon(position time.Duration) bool {

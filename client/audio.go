@@ -63,7 +63,10 @@ func (t *audioTrack) hasBuffered(media time.Duration) bool {
 
 func (t *audioTrack) began() {}
 
+func (t *audioTrack) failed() { t.backOff() }
+
 func (t *audioTrack) arrived() {
+	t.failures = 0
 	if t.request.Track == AudioInit {
 		t.hasInit = true
 	} else {

@@ -63,6 +63,8 @@ type Config struct {
 	Abandon bool
 	// Replace applies to single requests.
 	Replace Replace
+	// Timeout, if set, is how long a single request may wait for its first byte before it counts as an error.
+	Timeout time.Duration
 	// Reports makes each request carry the recent throughput.
 	Reports bool
 	// Seeks says that the viewer may seek, so the player keeps its connection although it has the last segment.

@@ -55,7 +55,7 @@ func (p *Player) Loading() (wants bool, received origin.Size) {
 	if p.video.batch != nil {
 		received += p.video.batch.received()
 	}
-	return p.record.open > 0, received
+	return p.record.open > 0 || p.video.failures > 0 || p.audio != nil && p.audio.failures > 0, received
 }
 
 // SetPaused pauses or resumes. A paused player goes on filling its buffer.
@@ -142,6 +142,9 @@ func (p *Player) update() {
 	case p.ready:
 		p.planRunOut()
 	case !p.hasEnoughToPlay():
+		if p.video.gaveUp() || p.audio != nil && p.audio.gaveUp() {
+			p.End(Failed)
+		}
 	case p.record.Arrival+p.config.Delay > now:
 		p.runOut.At(p.record.Arrival + p.config.Delay)
 	default:

@@ -19,7 +19,12 @@ type scripted struct {
 	delays []time.Duration
 }
 
-type scriptedCall struct{ timer engine.Timer }
+type scriptedCall struct {
+	origin.Call
+	timer engine.Timer
+}
+
+func (*scriptedCall) Head() *origin.Response { return &origin.Response{} }
 
 func (*scriptedCall) Received() origin.Size { return 0 }
 

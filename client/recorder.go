@@ -185,11 +185,13 @@ func (r *Recorder) Closed(now time.Duration) {
 func (r *Recorder) Add(a *Attempt) {
 	r.Received += a.Received
 	switch {
+	case a.Result == Errored:
+		r.Errors++
 	case !a.Whole():
 		if a.Result == Abandoned && a.Track == VideoTrack {
 			r.Abandoned++
 		}
-	case a.Track == VideoTrack:
+	case a.Track == VideoTrack || a.Track == File:
 		r.Downloads = append(r.Downloads, abr.Download{})
 		d := &r.Downloads[len(r.Downloads)-1] // filled in place, since copying a literal takes 4% of a session
 		d.Index, d.Level, d.Size = a.Segment.Index, a.Segment.Level, a.Size

@@ -15,6 +15,9 @@ type Session struct {
 	Arrival, End time.Duration
 	Ending       Ending
 
+	// OnlyDownloads marks a Downloader's session. It plays nothing, and its Downloads are its files.
+	OnlyDownloads bool
+
 	// Spans follow each other without a gap, from Arrival to End.
 	Spans []Span
 	// Seeks counts the viewer's seeks after the first frame.
@@ -30,6 +33,8 @@ type Session struct {
 	Busy time.Duration
 	// Abandoned counts the downloads of video that the player gave up.
 	Abandoned int
+	// Errors counts the requests that were answered with an error, or that the model player timed out.
+	Errors int
 	// Replaced counts the segments that were fetched again and then played in their new version.
 	Replaced int
 	// Received is all the media that arrived: video, audio and initialization segments, whole or in part.
@@ -249,9 +254,12 @@ const (
 	AudioTrack
 	VideoInit // an initialization segment of the video
 	AudioInit
+	File // of a Downloader
 )
 
-func (t Track) String() string { return [...]string{"video", "audio", "video-init", "audio-init"}[t] }
+func (t Track) String() string {
+	return [...]string{"video", "audio", "video-init", "audio-init", "file"}[t]
+}
 
 // Result says what became of a request.
 type Result uint8
@@ -263,9 +271,10 @@ const (
 	TooLate                  // it was to replace a segment that had begun to play
 	Abandoned                // the player gave it up
 	Cancelled                // the viewer sought elsewhere
+	Errored                  // it was answered with an error, or timed out
 	Unfinished               // the session ended first
 )
 
 func (r Result) String() string {
-	return [...]string{"kept", "replaced", "too-late", "abandoned", "cancelled", "unfinished"}[r]
+	return [...]string{"kept", "replaced", "too-late", "abandoned", "cancelled", "error", "unfinished"}[r]
 }

@@ -18,12 +18,17 @@ type track struct {
 	// wake fires when the playhead reaches wakeAt, where the buffer has room again.
 	wake   engine.Timer
 	wakeAt time.Duration // engine.Never unless the track waits for that
+
+	failures int // of requests in a row
 }
 
 // open initializes a track in place, and calls wake from the next event.
 func (t *track) open(p *Player, media *origin.Video, owner requester, wake func()) {
 	*t = track{player: p, media: media, request: request{player: p, owner: owner}, wakeAt: engine.Never}
 	t.wake = p.clock.NewTimer(wake)
+	if p.config.Timeout > 0 {
+		t.request.timeout = p.clock.NewTimer(t.request.timeOut)
+	}
 	t.wake.After(0)
 }
 
@@ -46,6 +51,21 @@ func (t *track) planWake() {
 	}
 }
 
+// As hls.js does by default, the player tries again six times, after a wait that doubles from 1 s up to 8 s.
+const mostRetries, firstBackOff, longestBackOff = 6, time.Second, 8 * time.Second
+
+// backOff follows a request that failed.
+func (t *track) backOff() {
+	t.failures++
+	if t.gaveUp() {
+		t.player.update()
+	} else {
+		t.wake.After(min(firstBackOff<<(t.failures-1), longestBackOff))
+	}
+}
+
+func (t *track) gaveUp() bool { return t.failures > mostRetries }
+
 // holds reports whether a seek may keep the buffer: the new position is in it, or in the segment that comes next.
 func (t *track) holds(from, to time.Duration) bool {
 	t.first = max(t.first, t.media.IndexAt(from-backBuffer))
@@ -56,7 +76,7 @@ func (t *track) holds(from, to time.Duration) bool {
 // restart empties the buffer of a track that has been stopped, and fills it again from a position.
 func (t *track) restart(position time.Duration) {
 	t.first = t.media.IndexAt(position)
-	t.next, t.wakeAt = t.first, engine.Never
+	t.next, t.wakeAt, t.failures = t.first, engine.Never, 0
 	if !t.complete() {
 		t.wake.After(0)
 	}
@@ -81,9 +101,10 @@ func (t *track) stop(why Result) {
 
 // A request is a track's slot for its one open request, and its origin.Handler.
 type request struct {
-	player *Player
-	owner  requester
-	call   origin.Call // nil unless it is open
+	player  *Player
+	owner   requester
+	call    origin.Call  // nil unless it is open
+	timeout engine.Timer // only with Config.Timeout
 	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
 	Attempt
 	media *origin.Video // whose segment it is for
@@ -93,11 +114,7 @@ type request struct {
 type requester interface {
 	began()
 	arrived()
-}
-
-// A substituter is a call that may be answered with another level than the one asked for.
-type substituter interface {
-	Segment() origin.Segment
+	failed()
 }
 
 func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
@@ -107,18 +124,35 @@ func (r *request) send(track Track, media *origin.Video, index, level int, throu
 	r.Requested, r.FirstByte = p.clock.Now(), 0
 	p.record.Opened(r.Requested)
 	r.call = p.connection.Send(origin.Request{Segment: r.Segment, Throughput: throughput}, r)
+	if p.config.Timeout > 0 {
+		r.timeout.After(p.config.Timeout)
+	}
 }
 
 // Began implements origin.Handler.
 func (r *request) Began(call origin.Call) {
-	if advised, ok := call.(origin.Advised); ok && r.Track == VideoTrack {
-		r.player.video.maxBitrate = advised.MaxBitrate()
-	}
-	if served, ok := call.(substituter); ok {
-		r.Segment = served.Segment()
-	}
+	head := call.Head()
 	r.FirstByte = r.player.clock.Now()
+	r.stopTimeout()
+	if head.Status != 0 {
+		return
+	}
+	r.Segment = head.Segment
+	if r.Track == VideoTrack {
+		r.player.video.maxBitrate = head.MaxBitrate
+	}
 	r.owner.began()
+}
+
+func (r *request) stopTimeout() {
+	if r.player.config.Timeout > 0 {
+		r.timeout.Cancel()
+	}
+}
+
+func (r *request) timeOut() {
+	r.cancel(Errored)
+	r.owner.failed()
 }
 
 // Done implements origin.Handler.
@@ -126,13 +160,23 @@ func (r *request) Done(_ origin.Call, response origin.Response) {
 	r.call = nil
 	r.Response = response
 	r.player.stallIfDry()
+	if response.Status != 0 {
+		r.record(Errored, 0)
+		r.owner.failed()
+		return
+	}
 	r.owner.arrived()
 }
 
 // cancel gives the request up, if it is open.
 func (r *request) cancel(why Result) {
 	if r.call != nil {
+		isError := r.call.Head().Status != 0
 		received := r.call.Cancel()
+		if isError {
+			received = 0
+		}
+		r.stopTimeout()
 		r.call = nil
 		r.Response = origin.Response{Segment: r.Segment, Size: r.size(), FirstByte: r.FirstByte}
 		r.record(why, received)

@@ -22,11 +22,17 @@ type steady struct {
 }
 
 type steadyCall struct {
+	origin.Call
+	head  origin.Response
 	clock *engine.Clock
 	timer engine.Timer
 	sent  time.Duration
 	rate  origin.Rate
 }
+
+func (c *steadyCall) Head() *origin.Response { return &c.head }
+
+func (*steadyCall) Reaches(origin.Size) time.Duration { return engine.Never }
 
 func (c *steadyCall) Received() origin.Size { return c.rate.For(c.clock.Now() - c.sent) }
 
@@ -36,7 +42,7 @@ func (c *steadyCall) Cancel() origin.Size {
 }
 
 func (t *steady) Send(r origin.Request, h origin.Handler) origin.Call {
-	call := &steadyCall{clock: t.clock, sent: t.clock.Now(), rate: t.rate(r)}
+	call := &steadyCall{head: origin.Response{Segment: r.Segment}, clock: t.clock, sent: t.clock.Now(), rate: t.rate(r)}
 	size := t.catalog[r.Segment.Video].Size(r.Segment.Index, r.Segment.Level)
 	call.timer = t.clock.NewTimer(func() {
 		call.timer = t.clock.NewTimer(func() {

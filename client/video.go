@@ -227,12 +227,19 @@ func (t *videoTrack) began() {
 	}
 }
 
+// failed tells the rule as it would of an abandonment. The rule chooses afresh for each try.
+func (t *videoTrack) failed() {
+	t.noteLastRequest(t.level, true)
+	t.backOff()
+}
+
 func (t *videoTrack) arrived() {
 	r := &t.request
 	if r.Track == VideoInit {
 		t.initArrived()
 		return
 	}
+	t.failures = 0
 	t.noteLastRequest(r.Segment.Level, false)
 	t.state.Last.Outcome = r.Outcome
 	inTime := true

@@ -22,12 +22,11 @@ func (c *Connection) manifestAdvice(e *Edge) origin.Rate {
 // advise asks the edge's advisor what an answer should tell the client.
 func (d *delivery) advise() {
 	switch {
+	case d.response.Status != 0:
 	case d.isBody:
-		d.advice = d.connection.manifestAdvice(d.edge)
+		d.response.MaxBitrate = d.connection.manifestAdvice(d.edge)
 	case d.connection.watches(d.response.Segment): // whole, or a range of it
-		d.advice = d.segmentAdvice()
-	default:
-		d.advice = 0
+		d.response.MaxBitrate = d.segmentAdvice()
 	}
 }
 
@@ -49,9 +48,6 @@ func (d *delivery) report(received origin.Size) {
 		})
 	}
 }
-
-// MaxBitrate implements origin.Advised.
-func (d *delivery) MaxBitrate() origin.Rate { return d.advice }
 
 // report tells the edge's advisor of a fetch that has ended.
 func (f *fetch) report(received origin.Size) {

@@ -1,6 +1,8 @@
 package edge
 
 import (
+	"time"
+
 	"dashemu/edge/prefetch"
 	"dashemu/engine"
 	"dashemu/net"
@@ -44,7 +46,7 @@ func (c *Connection) Open(clock *engine.Clock, client int, route Route) {
 	c.singles = c.inline[:0]
 }
 
-// Send implements origin.Transport. The call is origin.Relayable. Cancelling it
+// Send implements origin.Transport. Cancelling the call
 // also cancels the fetch behind it, unless that is a prefetch or others wait for it.
 func (c *Connection) Send(request origin.Request, handler origin.Handler) origin.Call {
 	e, carrier := c.route.Attach()
@@ -53,11 +55,11 @@ func (c *Connection) Send(request origin.Request, handler origin.Handler) origin
 	d.begin(c, carrier, request, handler)
 	d.slot = len(c.singles)
 	c.singles = append(c.singles, d)
-	if request.Pipelined {
-		d.latency.After(0)
-	} else {
-		d.latency.After(net.Connect(carrier, &d.flow))
+	var wait time.Duration
+	if !request.Pipelined {
+		wait = net.Connect(carrier, &d.flow)
 	}
+	d.latency.At(max(c.clock.Now()+wait, request.HeldUntil))
 	return d
 }
 

@@ -40,7 +40,6 @@ type delivery struct {
 	isPart      bool   // it is for a part of a segment
 	requestedAt time.Duration
 	reported    origin.Rate
-	advice      origin.Rate
 	response    origin.Response
 }
 
@@ -83,7 +82,16 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 		d.response.Segment = request.Segment
 		d.response.Size = cmp.Or(request.Part, d.edge.Catalog.Size(request.Segment))
 	}
+	if request.Status != 0 {
+		d.becomeError(request.Status)
+	}
 	d.flow.Size = d.response.Size
+}
+
+// becomeError turns the answer into an HTTP error, which no cache sees.
+func (d *delivery) becomeError(status int) {
+	d.isBody, d.fetch = true, nil
+	d.response.Status, d.response.Size = status, origin.ErrorSize
 }
 
 // reachEdge handles a single request that has crossed the access link.
@@ -242,10 +250,10 @@ func (d *delivery) close(delivered origin.Size) {
 	}
 }
 
-// Segment is what the answer carries. From Began on, it is at the level that the edge serves.
-func (d *delivery) Segment() origin.Segment { return d.response.Segment }
+// Head implements origin.Call. Its Segment is at the level that the edge serves.
+func (d *delivery) Head() *origin.Response { return &d.response }
 
-// Flow implements origin.Relayable.
+// Flow implements origin.Call.
 func (d *delivery) Flow() *net.Flow { return &d.flow }
 
 // Received implements origin.Call. It is 0 over a carrier that is no net.Meter.
@@ -263,8 +271,7 @@ func (d *delivery) Received() origin.Size {
 	return d.meter.Delivered(&d.flow)
 }
 
-// Reaches is the time at which the call will have received a size, or at which to
-// ask again. It is engine.Never over a carrier that cannot tell.
+// Reaches implements origin.Call.
 func (d *delivery) Reaches(size origin.Size) time.Duration {
 	forecaster, ok := d.carrier.(interface {
 		Reaches(*net.Flow, units.Size) time.Duration

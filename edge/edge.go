@@ -15,15 +15,12 @@ import (
 // Config describes an edge.
 type Config struct {
 	Catalog *origin.Catalog
-	// Origin is nil if the backhaul is unlimited, so that fetches take no time.
-	Origin *origin.Server
 	// Cache is nil for a plain relay, which also joins no requests.
 	Cache *cache.Cache
 	// StoreAndForward holds a segment back until all of it has reached the
 	// edge. Otherwise bits are passed on as they come.
 	StoreAndForward bool
-	// Upstream, if set, stands in for Origin. Bits are passed on as they come
-	// only if its calls are origin.Relayable, and their flows run on a net.Link.
+	// Upstream is the origin or a parent. It is nil if the backhaul is unlimited, so that fetches take no time.
 	Upstream origin.Transport
 	// Requested, if set, is told of each request for a segment as it reaches the edge.
 	Requested func(client int, segment origin.Segment)
@@ -69,14 +66,6 @@ func New(clock *engine.Clock, config Config) *Edge {
 	return &Edge{Config: config, clock: clock}
 }
 
-// upstream is where the edge fetches from, or nil if fetches take no time.
-func (e *Edge) upstream() origin.Transport {
-	if e.Upstream == nil && e.Origin != nil {
-		return e.Origin
-	}
-	return e.Upstream
-}
-
 // Has reports whether a segment is stored or on its way.
 func (e *Edge) Has(segment origin.Segment) bool {
 	return e.Cache != nil && (e.Cache.Holds(segment) || e.underWay.Get(segment) != nil)
@@ -105,7 +94,7 @@ func (e *Edge) lookUp(d *delivery, pipelined bool) {
 		}
 	}
 	d.response.Outcome = origin.Miss
-	if e.upstream() == nil {
+	if e.Upstream == nil {
 		d.connection.totals.Origin += d.response.Size
 		e.store(segment, 0)
 		d.becomeReady()

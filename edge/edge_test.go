@@ -33,8 +33,8 @@ func newRig(backhaul origin.Rate, storeAndForward bool) *rig {
 	r.backhaul = new(net.Link).Open(&r.Clock, net.Constant(backhaul), net.FixedDelay(engine.Seconds(backhaulLatency)))
 	r.edge = New(&r.Clock, Config{
 		Catalog: catalog, StoreAndForward: storeAndForward,
-		Origin: &origin.Server{Clock: &r.Clock, Catalog: catalog, Backhaul: r.backhaul},
-		Cache:  cache.New(cache.Table()[0].Defaults, cache.Env{Capacity: cache.Capacity{Amount: 5, Segments: true}, Catalog: catalog, Now: r.Now}),
+		Upstream: &origin.Server{Clock: &r.Clock, Catalog: catalog, Backhaul: r.backhaul},
+		Cache:    cache.New(cache.Table()[0].Defaults, cache.Env{Capacity: cache.Capacity{Amount: 5, Segments: true}, Catalog: catalog, Now: r.Now}),
 	})
 	return r
 }

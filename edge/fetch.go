@@ -16,6 +16,7 @@ type fetch struct {
 	initiator *Connection // whose request began it
 	prefetch  bool        // it goes on even if nobody waits
 	isPart    bool        // it brings only a part of the segment, which is neither shared nor cached
+	failed    bool        // upstream answered with an error
 	source    *net.Flow   // from the first bit on, if bits are passed on as they come
 	sent      time.Duration
 	firstBit  time.Duration
@@ -34,7 +35,7 @@ func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch 
 	if e.Cache != nil && !f.isPart {
 		e.underWay.Set(f.segment, f)
 	}
-	f.call = e.upstream().Send(request, f)
+	f.call = e.Upstream.Send(request, f)
 	return f
 }
 
@@ -59,11 +60,10 @@ func (f *fetch) detach(d *delivery) {
 // Began implements origin.Handler.
 func (f *fetch) Began(call origin.Call) {
 	f.firstBit = f.edge.clock.Now()
-	relayable, ok := call.(origin.Relayable)
-	if !ok || f.edge.StoreAndForward {
+	if f.edge.StoreAndForward || call.Head().Status != 0 {
 		return
 	}
-	f.source = relayable.Flow()
+	f.source = call.Flow()
 	for _, d := range f.waiting {
 		d.becomeReady()
 	}
@@ -71,6 +71,14 @@ func (f *fetch) Began(call origin.Call) {
 
 // Done implements origin.Handler.
 func (f *fetch) Done(_ origin.Call, response origin.Response) {
+	if f.failed = response.Status != 0; f.failed {
+		for _, d := range f.waiting {
+			d.becomeError(response.Status)
+			d.becomeReady()
+		}
+		f.end(response.Size)
+		return
+	}
 	if !f.isPart {
 		f.edge.store(f.segment, f.joined)
 	}
@@ -89,7 +97,7 @@ func (f *fetch) cancel() {
 
 func (f *fetch) end(received origin.Size) {
 	f.initiator.totals.Origin += received
-	if f.edge.Steering != nil {
+	if f.edge.Steering != nil && !f.failed {
 		f.report(received)
 	}
 	if f.prefetch {

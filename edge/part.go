@@ -12,7 +12,7 @@ func (e *Edge) lookUpPart(d *delivery) {
 		return
 	}
 	d.response.Outcome = origin.Miss
-	if e.upstream() == nil {
+	if e.Upstream == nil {
 		d.connection.totals.Origin += size
 		d.becomeReady()
 		return

@@ -22,7 +22,7 @@ func (c *Connection) prefetchNext(d *delivery) {
 		e.noteUse(c, next, Prefetched)
 		return
 	}
-	if e.upstream() == nil {
+	if e.Upstream == nil {
 		size := e.Catalog.Size(next)
 		c.totals.Origin += size
 		c.totals.Prefetched += size

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -55,19 +54,28 @@ func randomWorld(seed int) string {
 	if serve != "\n" { // the two exclude each other
 		replace = ""
 	}
+	rule := one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`))
+	unplanned := func(keys string) string { // which a plan for the whole video excludes
+		if strings.Contains(rule, "requests") || strings.Contains(rule, "planned") {
+			return ""
+		}
+		return keys
+	}
 	return one("", "", `duration = "33s"`) +
 		"[catalog]\nbitrates = ['500kbps', '1Mbps', '3Mbps']\nsegment = '2s'\nlength = '31s'\n" + one("", "vbr = 0.4") + one("", "videos = 3") +
 		one("", `retention = "quadratic"`) + one("", `audio = "96kbps"`) + one("", "", `init = "2kB"`) + access + one("", link("backhaul"), link("backhaul")) +
 		"[edge]\n" + one("", `cache = "0B"`, `cache = "2MB"`, `cache = "5 segments"`, `cache = "1GB"`) + one("", `proxy = "sag"`) +
 		anyOf("edge.policy") + anyOf("edge.placement") + anyOf("edge.steering") + one(anyOf("edge.prefetch"), `prefetch = { name = "smart", cancel = true }`) + serve +
 		fmt.Sprintf("[clients]\ncount = %d\n", 1+random.IntN(7)) +
-		one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`)) +
+		rule +
 		one("", `arrival = { poisson = "2s" }`, `arrival = { uniform = ["0s", "40s"] }`) + one("", `buffer = { uniform = ["4s", "12s"] }`, `buffer = "1MB"`) +
 		one("", "startup = 2", `startup = "full"`, `startup = "3s"`) + one("", "resume = 2", `resume = "2.5s"`) +
 		one("", "abandon = true") + replace + one("", "first_level = 2") +
 		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client +
-		one("", "", `seek_every = { exponential = "6s" }`, `actions = [{ after = "9s", seek = "25s" }, { after = "11s", seek = "1s" }]`) +
-		one("", "", `pause_every = { exponential = "8s" }`) + one("", "", `patience = "typical"`, `give_up_after = "5s"`)
+		unplanned(one("", "", `seek_every = { exponential = "6s" }`, `actions = [{ after = "9s", seek = "25s" }, { after = "11s", seek = "1s" }]`)) +
+		one("", "", `pause_every = { exponential = "8s" }`) + one("", "", `patience = "typical"`, `give_up_after = "5s"`) +
+		unplanned(one("", "", "", "[[fault]]\n"+one("status = 503", "hang = true")+one(`at = "edge"`, `at = "origin"`)+
+			one("share = 0.3", "level = 1", "start = '4s'\nstop = '19s'")))
 }
 
 func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
@@ -87,12 +95,6 @@ func TestRandomWorldsKeepTheirAccounts(t *testing.T) {
 		if err != nil && strings.Contains(err.Error(), "edge.placement: ") || err != nil && strings.Contains(err.Error(), "no level fits") {
 			refused++
 			continue
-		}
-		if err != nil && strings.Contains(err.Error(), "cannot seek") {
-			text = regexp.MustCompile(`(?m)^(seek_every|actions) .*`).ReplaceAllString(text, "")
-			if e, err = Parse("e", text, Options{}); err != nil && strings.Contains(err.Error(), "no level fits") {
-				continue
-			}
 		}
 		testenv.Must(t, err)
 		record, err := world.RunInDetail(context.Background(), e.loaded.Points[0].World, 1, seed)
@@ -142,7 +144,7 @@ func audit(r *world.Record) (faults []string) {
 			holds(wasted == s.Wasted || s.Seeks > 0 && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
 		}
 	}
-	holds(r.Access.Carried == total.FromCache+total.Relayed, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
+	holds(r.Access.Carried == total.FromCache+total.Relayed+total.Bodies, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
 	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
 	holds(total.PrefetchUsed <= total.Prefetched && total.Prefetched <= total.Origin, "%v of %v prefetched were used", total.PrefetchUsed, total.Prefetched)
 	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin, "%v were relayed of %v fetched", total.Relayed, total.Origin)

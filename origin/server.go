@@ -1,6 +1,9 @@
 package origin
 
 import (
+	"cmp"
+	"time"
+
 	"dashemu/engine"
 	"dashemu/internal/container"
 	"dashemu/net"
@@ -8,72 +11,73 @@ import (
 
 // A Server holds every segment, and sends them over a backhaul. It is a Transport.
 type Server struct {
-	Clock    *engine.Clock
-	Catalog  *Catalog
-	Backhaul *net.Link
-	// Carrier, if set, stands in for Backhaul. It is how TCP runs over the link.
-	Carrier net.Carrier
+	Clock   *engine.Clock
+	Catalog *Catalog
+	// Backhaul is a link, or connections over one.
+	Backhaul net.Carrier
+	// Faults, if set, make some requests fail or hang.
+	Faults *Faults
 
 	idle container.FreeList[serverCall]
 }
 
-// Send implements Transport. The call is Relayable.
+// Send implements Transport.
 func (s *Server) Send(request Request, handler Handler) Call {
-	call, fresh := s.idle.Get()
+	c, fresh := s.idle.Get()
 	if fresh {
-		call.transfer.Open(s, call.began, call.done)
+		c.server, c.flow.Done, c.latency = s, c.done, s.Clock.NewTimer(c.begin)
 	}
-	call.handler = handler
-	call.response = Response{Segment: request.Segment}
-	call.transfer.Fetch(request.Segment, request.Pipelined)
-	if request.Part > 0 {
-		call.transfer.Flow.Size = request.Part
+	s.Faults.Apply(&request, s.Clock.Now())
+	c.handler = handler
+	c.flow.Size = cmp.Or(request.Part, s.Catalog.Size(request.Segment))
+	if request.Status != 0 {
+		c.flow.Size = ErrorSize
 	}
-	return call
+	c.response = Response{Segment: request.Segment, Size: c.flow.Size, Status: request.Status}
+	var wait time.Duration
+	if !request.Pipelined {
+		wait = net.Connect(s.Backhaul, &c.flow)
+	}
+	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil))
+	return c
 }
 
-func (s *Server) carrier() net.Carrier {
-	if s.Carrier != nil {
-		return s.Carrier
-	}
-	return s.Backhaul
-}
-
+// A serverCall is one request to the server. They are reused, so that a request allocates nothing.
 type serverCall struct {
-	transfer Transfer
+	server   *Server
+	latency  engine.Timer
+	flow     net.Flow
 	handler  Handler
 	response Response
 }
 
-func (c *serverCall) began() {
-	c.response.FirstByte = c.transfer.server.Clock.Now()
+func (c *serverCall) begin() {
+	c.response.FirstByte = c.server.Clock.Now()
+	c.server.Backhaul.Start(&c.flow)
 	c.handler.Began(c)
 }
 
 func (c *serverCall) done() {
-	c.response.Size = c.transfer.Flow.Size
 	c.handler.Done(c, c.response)
-	c.recycle()
+	c.server.idle.Put(c)
 }
 
-func (c *serverCall) recycle() {
-	c.transfer.server.idle.Put(c)
-}
+func (c *serverCall) Head() *Response { return &c.response }
 
-// Flow implements Relayable.
-func (c *serverCall) Flow() *net.Flow { return &c.transfer.Flow }
+func (c *serverCall) Flow() *net.Flow { return &c.flow }
 
-// Received implements Call.
 func (c *serverCall) Received() Size {
-	if meter, ok := c.transfer.server.carrier().(net.Meter); ok {
-		return meter.Delivered(c.Flow())
+	if meter, ok := c.server.Backhaul.(net.Meter); ok {
+		return meter.Delivered(&c.flow)
 	}
 	return 0
 }
 
-// Cancel implements Call.
+func (*serverCall) Reaches(Size) time.Duration { return engine.Never }
+
 func (c *serverCall) Cancel() Size {
-	received := c.transfer.Cancel()
-	c.recycle()
+	c.latency.Cancel()
+	received := c.server.Backhaul.Cancel(&c.flow)
+	c.server.idle.Put(c)
 	return received
 }

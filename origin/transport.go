@@ -1,6 +1,10 @@
 package origin
 
-import "dashemu/net"
+import (
+	"time"
+
+	"dashemu/net"
+)
 
 // A Transport answers requests, as net/http's RoundTripper does. A client's
 // connection to the edges is one, and an edge fetches what it lacks through another.
@@ -21,16 +25,16 @@ type Handler interface {
 // A Call is a request that is open. Transports reuse their calls, so one must
 // not be used once it has been cancelled or its handler's Done has returned.
 type Call interface {
+	// Head is what is known of the answer from Began on: its Segment, Size, Status and MaxBitrate.
+	Head() *Response
 	// Received is how much of the answer has arrived. Asking changes nothing.
 	Received() Size
+	// Reaches is when a size will have arrived, or when to ask again. It is engine.Never if there is no telling.
+	Reaches(size Size) time.Duration
+	// Flow carries the answer. From Began on it may be another flow's Source, which passes its bits on as they come.
+	Flow() *net.Flow
 	// Cancel drops the request, and returns how much had arrived. The handler hears no more.
 	Cancel() Size
-}
-
-// A Relayable is a Call whose bits can be passed on as they arrive.
-type Relayable interface {
-	// Flow carries the answer. From Began on, it may be another flow's Source.
-	Flow() *net.Flow
 }
 
 // A Batcher is a Transport that takes many requests in one round trip.
@@ -40,9 +44,46 @@ type Batcher interface {
 	SendAll(requests []Request, concurrent bool, handler Handler) []Call
 }
 
-// An Advised is a Call whose answer may carry the edge's advice, as a CMSD header does.
-type Advised interface {
-	// MaxBitrate is the highest bitrate that the client should ask for, or 0 without advice.
-	// It is known from Began on.
-	MaxBitrate() Rate
+// A Request asks for a segment.
+type Request struct {
+	Segment Segment
+	// Throughput is what the client reports of its recent downloads, or 0.
+	Throughput Rate
+	// Body, if set, is the size of a file that is no segment, such as a manifest. The
+	// edge answers with so much at once, and counts it as no request. Segment is ignored.
+	Body Size
+	// Part, if set, asks for only so much of the segment, as an HTTP range does. A cache answers
+	// it from a whole copy, and otherwise passes it on and does not keep the answer.
+	Part Size
+	// Pipelined marks a request that was sent along with an earlier one, and so pays no latency.
+	Pipelined bool
+	// Status, if set, is the error with which a Fault answers, and HeldUntil is when one that hangs lets go.
+	Status    int
+	HeldUntil time.Duration
+}
+
+// Outcome says where a request was answered from.
+type Outcome uint8
+
+// The outcomes of a request.
+const (
+	Miss    Outcome = iota // it began a fetch from the origin
+	Hit                    // the cache held the segment
+	LateHit                // it was coalesced with a fetch in flight, which is also called a delayed hit
+)
+
+func (o Outcome) String() string { return [...]string{"miss", "hit", "late-hit"}[o] }
+
+// A Response reports an answer that has arrived whole.
+type Response struct {
+	Segment Segment
+	Size    Size
+	Outcome Outcome
+	// Status is that of an HTTP error, whose answer has no media, or else 0.
+	Status int
+	// MaxBitrate is the highest bitrate that the edge advises, as a CMSD header does, or 0.
+	MaxBitrate Rate
+	FirstByte  time.Duration // when the transfer to the client began
+	// FetchBegan and FetchEnded are when it crossed the backhaul, if it did.
+	FetchBegan, FetchEnded time.Duration
 }

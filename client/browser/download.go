@@ -91,7 +91,10 @@ type responseHandler download
 
 func (h *responseHandler) Began(call origin.Call) {
 	d := (*download)(h)
-	d.Advice = media.CMSD(call, d.player.config.Video)
+	d.Advice = media.CMSD(call.Head(), d.player.config.Video)
+	if status := call.Head().Status; status != 0 {
+		d.Status, d.ContentType, d.Size = status, "text/plain", 0
+	}
 	d.firstByte = d.player.clock.Now()
 	d.player.loop.after(0, func() { d.tell("head") })
 	d.next = d.player.loop.after(d.interval, d.poll)
@@ -99,7 +102,12 @@ func (h *responseHandler) Began(call origin.Call) {
 
 func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
 	d := (*download)(h)
-	d.close(client.Kept, response, response.Size)
+	if response.Status == 0 {
+		d.close(client.Kept, response, response.Size)
+	} else {
+		d.close(client.Errored, response, 0)
+		d.file = media.File{}
+	}
 	d.player.loop.after(0, func() {
 		d.Loaded = d.Size
 		d.tell("data")
@@ -132,7 +140,11 @@ func (d *download) Abort() {
 
 func (d *download) cancel(why client.Result) {
 	response := origin.Response{Segment: d.file.Segment, Size: origin.Size(d.Size) * units.Byte, FirstByte: d.firstByte}
-	d.close(why, response, d.call.Cancel())
+	received := d.call.Cancel()
+	if d.Size == 0 { // an error has no media
+		received = 0
+	}
+	d.close(why, response, received)
 }
 
 func (d *download) close(result client.Result, response origin.Response, received origin.Size) {
@@ -154,6 +166,8 @@ func (d *download) close(result client.Result, response origin.Response, receive
 			Received:  received,
 			Buffer:    p.playback.buffer(),
 		})
+	} else if result == client.Errored {
+		p.record.Errors++
 	}
 }
 

@@ -26,6 +26,7 @@ type wire struct {
 }
 
 type wireCall struct {
+	origin.Call
 	wire        *wire
 	counted     bool
 	size        origin.Size
@@ -54,6 +55,8 @@ func (w *wire) Send(r origin.Request, h origin.Handler) origin.Call {
 	w.open++
 	return c
 }
+
+func (*wireCall) Head() *origin.Response { return &origin.Response{} }
 
 func (c *wireCall) Received() origin.Size {
 	return min(c.size, origin.Size(max(c.wire.clock.Now()-c.first, 0).Seconds()*float64(c.rate)))

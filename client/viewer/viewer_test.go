@@ -26,6 +26,8 @@ type link struct {
 }
 
 type call struct {
+	origin.Call
+	head origin.Response
 	*link
 	sent  time.Duration
 	timer engine.Timer
@@ -35,7 +37,7 @@ func (l *link) Send(r origin.Request, h origin.Handler) origin.Call {
 	if l.closed {
 		panic("a request after Close")
 	}
-	c, video := &call{link: l, sent: l.clock.Now()}, l.video
+	c, video := &call{head: origin.Response{Segment: r.Segment}, link: l, sent: l.clock.Now()}, l.video
 	if r.Segment.Video != video.ID {
 		video = video.Audio
 	}
@@ -52,6 +54,10 @@ func (l *link) Send(r origin.Request, h origin.Handler) origin.Call {
 }
 
 func (l *link) Close() { l.closed = true }
+
+func (c *call) Head() *origin.Response { return &c.head }
+
+func (*call) Reaches(origin.Size) time.Duration { return engine.Never }
 
 func (c *call) Received() origin.Size { return c.rate.For(max(0, min(c.clock.Now(), c.diesAt)-c.sent)) }
 

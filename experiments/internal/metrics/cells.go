@@ -34,7 +34,7 @@ func MeasureCells(record *world.Record) []result.Cell {
 		}
 	}
 	for i := range record.Sessions {
-		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup && s.Terminal != nil {
+		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup && s.Terminal != nil && !s.OnlyDownloads {
 			addSession(cells, s)
 		}
 	}

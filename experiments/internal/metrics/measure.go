@@ -41,7 +41,9 @@ func Measure(record *world.Record) Measures {
 		if s.Arrival < w.Warmup {
 			continue
 		}
-		r.measured = append(r.measured, s)
+		if !s.OnlyDownloads || w.PlaysNothing() {
+			r.measured = append(r.measured, s)
+		}
 		r.totals.Add(s.Totals)
 		values := scratch.measure(s, &w.QoE, applies)
 		m.Sessions = append(m.Sessions, Session{s.Client, s.Group, s.Video.ID, s.Arrival, values})

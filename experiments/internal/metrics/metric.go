@@ -35,6 +35,8 @@ type Metric struct {
 
 	// ofEverySession marks a session metric that is also measured where nothing was played.
 	ofEverySession bool
+	// ofDownloads marks one that a client has even if it only downloads files.
+	ofDownloads bool
 
 	session func(*session) float64
 	run     func(*run) float64

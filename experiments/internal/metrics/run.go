@@ -152,13 +152,15 @@ var runMetrics = []Metric{
 		Name: "unfinished", Label: "Sessions cut off", Unit: "per run", Better: Lower,
 		Help: "Sessions cut off by duration",
 		run: func(r *run) float64 {
-			return r.count(func(s *world.Session) bool { return s.Ending == client.CutOff })
+			return r.count(func(s *world.Session) bool { return s.Ending == client.CutOff && !s.OnlyDownloads })
 		},
 	},
 	{
 		Name: "never_started", Label: "Sessions without a picture", Unit: "per run", Better: Lower,
 		Help: "Sessions that ended before their first frame. They have no bitrate, stalls or scores",
-		run:  func(r *run) float64 { return r.count(func(s *world.Session) bool { return s.Played() == 0 }) },
+		run: func(r *run) float64 {
+			return r.count(func(s *world.Session) bool { return s.Played() == 0 && !s.OnlyDownloads })
+		},
 	},
 	{
 		Name: "out_of_coverage", Label: "Sessions that lose coverage", Unit: "per run", Better: Lower, Needs: cells,

@@ -31,11 +31,18 @@ func (s *session) measure(of *world.Session, scoring *spec.QoE, applies []bool) 
 	values := make([]float64, len(OfSessions))
 	for k := range values {
 		values[k] = absent
-		if m := &OfSessions[k]; applies[k] && (s.played > 0 || m.ofEverySession) {
+		if m := &OfSessions[k]; applies[k] && s.has(m) {
 			values[k] = m.session(s)
 		}
 	}
 	return values
+}
+
+func (s *session) has(m *Metric) bool {
+	if s.OnlyDownloads {
+		return m.ofDownloads
+	}
+	return s.played > 0 || m.ofEverySession
 }
 
 // fetched sums the downloads' sizes, and their times from request to last byte.
@@ -79,7 +86,7 @@ var sessionMetrics = []Metric{
 		session: func(s *session) float64 { return indicator(s.played == 0) },
 	},
 	{
-		Name: "failed_share", Label: "Sessions that fail", Unit: "share", Better: Lower, ofEverySession: true,
+		Name: "failed_share", Label: "Sessions that fail", Unit: "share", Better: Lower, ofEverySession: true, ofDownloads: true,
 		Help:    "1 if the player gave up, met a fatal error, or had no byte for give_up_after",
 		session: func(s *session) float64 { return indicator(s.Ending == client.Failed) },
 	},
@@ -137,7 +144,7 @@ var sessionMetrics = []Metric{
 		},
 	},
 	{
-		Name: "fetch_s", Label: "Fetch time", Unit: "s", Better: Lower,
+		Name: "fetch_s", Label: "Fetch time", Unit: "s", Better: Lower, ofDownloads: true,
 		Help: "Mean time from a request to its last byte",
 		session: func(s *session) float64 {
 			_, seconds := s.fetched()
@@ -145,7 +152,7 @@ var sessionMetrics = []Metric{
 		},
 	},
 	{
-		Name: "throughput_kbps", Label: "Throughput", Unit: "kbit/s", Better: Higher,
+		Name: "throughput_kbps", Label: "Throughput", Unit: "kbit/s", Better: Higher, ofDownloads: true,
 		Help: "Bits fetched over the total of that time",
 		session: func(s *session) float64 {
 			size, seconds := s.fetched()
@@ -158,7 +165,7 @@ var sessionMetrics = []Metric{
 		session: func(s *session) float64 { return s.Origin.Bytes() },
 	},
 	{
-		Name: "busy_s", Label: "Time on the network", Unit: "s", Better: Lower, ofEverySession: true,
+		Name: "busy_s", Label: "Time on the network", Unit: "s", Better: Lower, ofEverySession: true, ofDownloads: true,
 		Help:    "Time with a request open",
 		session: func(s *session) float64 { return s.Busy.Seconds() },
 	},
@@ -178,12 +185,12 @@ var sessionMetrics = []Metric{
 		session: func(s *session) float64 { return s.Utility },
 	},
 	{
-		Name: "handovers", Label: "Handovers", Unit: "per session", Needs: cells, ofEverySession: true,
+		Name: "handovers", Label: "Handovers", Unit: "per session", Needs: cells, ofEverySession: true, ofDownloads: true,
 		Help:    "Changes of cell",
 		session: func(s *session) float64 { return float64(s.Handovers) },
 	},
 	{
-		Name: "out_of_coverage_s", Label: "Time out of coverage", Unit: "s", Better: Lower, Needs: cells, ofEverySession: true,
+		Name: "out_of_coverage_s", Label: "Time out of coverage", Unit: "s", Better: Lower, Needs: cells, ofEverySession: true, ofDownloads: true,
 		Help:    "Time with data to receive and an SNR below min_snr",
 		session: func(s *session) float64 { return s.Uncovered.Seconds() },
 	},
@@ -191,6 +198,11 @@ var sessionMetrics = []Metric{
 		Name: "abandoned", Label: "Abandoned downloads", Unit: "per session", ofEverySession: true,
 		Help:    "Downloads that the player gave up, replacements included",
 		session: func(s *session) float64 { return float64(s.Abandoned) },
+	},
+	{
+		Name: "errors", Label: "Failed requests", Unit: "per session", Better: Lower, ofEverySession: true,
+		Help:    "Requests that were answered with an error, or that the model player timed out",
+		session: func(s *session) float64 { return float64(s.Errors) },
 	},
 	{
 		Name: "replaced", Label: "Replaced segments", Unit: "per session", ofEverySession: true,

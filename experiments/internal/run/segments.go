@@ -32,6 +32,8 @@ func segmentCells(s *world.Session, a *client.Attempt) []string {
 	case client.VideoTrack:
 		index = strconv.Itoa(a.Segment.Index)
 		bitrate = text.CSVValue(s.Video.Bitrate(a.Segment.Level).Kbps())
+	case client.File:
+		index = strconv.Itoa(a.Segment.Index)
 	case client.AudioTrack:
 		index = strconv.Itoa(a.Segment.Index)
 		bitrate = text.CSVValue(s.Video.Audio.Bitrate(0).Kbps())
@@ -39,7 +41,7 @@ func segmentCells(s *world.Session, a *client.Attempt) []string {
 	if a.Whole() || a.FirstByte > 0 {
 		firstByte = text.CSVSeconds(a.FirstByte)
 	}
-	if a.Whole() {
+	if a.Whole() && a.Track != client.File {
 		outcome = a.Outcome.String()
 	}
 	return []string{

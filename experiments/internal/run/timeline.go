@@ -201,7 +201,7 @@ func observe(record *world.Record) (timeline *Timeline, cells *Cells) {
 	}
 	var measured []*world.Session
 	for i := range record.Sessions {
-		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup {
+		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup && !s.OnlyDownloads {
 			measured = append(measured, s)
 		}
 	}

@@ -141,6 +141,10 @@ func (w *pacedWriter) WriteHeader(status int) {
 	if w.err != nil {
 		status = http.StatusServiceUnavailable
 		w.Header().Del("Content-Length")
+	} else if t.failure != 0 {
+		status = t.failure
+		w.Header().Set("Content-Length", "0")
+		w.Header().Del("Content-Range")
 	} else if t.advice != "" {
 		w.Header().Set("CMSD-Dynamic", t.advice)
 	}
@@ -150,6 +154,9 @@ func (w *pacedWriter) WriteHeader(status int) {
 func (w *pacedWriter) Write(p []byte) (int, error) {
 	if w.refused {
 		return w.ResponseWriter.Write(p)
+	}
+	if w.err == nil && w.transfer.failure != 0 {
+		return len(p), nil
 	}
 	rest := p
 	for len(rest) > 0 && w.err == nil {
@@ -171,7 +178,7 @@ func (w *pacedWriter) Write(p []byte) (int, error) {
 // await returns once so many bytes have been released, or sets err.
 func (w *pacedWriter) await(bytes int64) {
 	t := w.transfer
-	if bytes > t.length {
+	if bytes > 0 && bytes > t.length {
 		w.err = io.ErrShortWrite
 	}
 	for w.err == nil && t.released.Load() < bytes {

@@ -18,8 +18,9 @@ type transfer struct {
 
 	call origin.Call // nil once it has ended
 	size origin.Size // that the call carries
-	// advice may be read by the handler once the headers are released.
-	advice string
+	// advice and failure, the status of a fault, may be read by the handler once the headers are released.
+	advice  string
+	failure int
 	// entry may be read by the handler once the transfer has ended.
 	entry Entry
 
@@ -55,7 +56,10 @@ func (t *transfer) send(reported origin.Rate) {
 
 // Began implements origin.Handler.
 func (t *transfer) Began(call origin.Call) {
-	t.advice = media.CMSD(call, t.session.video)
+	t.advice = media.CMSD(call.Head(), t.session.video)
+	if t.failure = call.Head().Status; t.failure != 0 {
+		t.entry.Status, t.length, t.last = t.failure, 0, false
+	}
 	if t.length > 0 {
 		t.allow(0)
 	}

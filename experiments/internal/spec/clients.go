@@ -29,6 +29,7 @@ type Client struct {
 	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
 	Rate       Draw[units.Rate]                `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	Latency    Latency                         `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
+	Downloads  Downloads                       `key:"downloads" help:"Files to fetch in place of playing: a table with the columns time_s and bytes, or a size and an interval"`
 	Viewer
 	InCell
 
@@ -99,6 +100,7 @@ func (c *Clients) Group(name string) int {
 
 func (c *Client) check(s config.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
+	c.Downloads.resolve(inputs)
 	c.resolvePlayer()
 	c.resolveRealPlayer(s, w, inputs)
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {

@@ -78,7 +78,11 @@ func Sections(settings []config.Key) []Section {
 		SectionOf[Clients]("[clients]"),
 		SectionOf[RealPlayer]("[clients.player]"),
 		SectionOf[Lag]("[clients.player.lag]"),
+		SectionOf[PatienceLimits]("[clients.patience]"),
+		SectionOf[Action]("[[clients.actions]]"),
+		SectionOf[RepeatedDownload]("[clients.downloads]"),
 		{"[[clients.group]], with any key of [clients]", SectionOf[Group]("").Keys[:1]},
+		SectionOf[Fault]("[[fault]]"),
 		SectionOf[QoE]("[qoe]"),
 		SectionOf[Knee]("[[qoe.knees]]"),
 	}

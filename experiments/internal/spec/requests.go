@@ -45,7 +45,7 @@ func (w *World) ReplaysAlike() bool {
 // resolveReplay completes and checks a world that has a log.
 func (w *World) resolveReplay(s config.Scope, inputs *Inputs) {
 	w.Plans.Placement = &placement.Plan{}
-	for _, key := range []string{"catalog", "clients", "access", "radio", "qoe"} {
+	for _, key := range []string{"catalog", "clients", "access", "radio", "qoe", "fault"} {
 		if s.At(key).Given() {
 			s.At(key).Failf("[requests] replays a log in place of players; remove one of the two")
 		}

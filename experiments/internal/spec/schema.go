@@ -104,6 +104,21 @@ func (*Player) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schem
 }
 
 // Schema implements config.Schemer.
+func (*Limit) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[time.Duration](b, ""), config.Words("never"))
+}
+
+// Schema implements config.Schemer.
+func (*Patience) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.Words("none", "typical"), config.SchemaOf[PatienceLimits](b, ""))
+}
+
+// Schema implements config.Schemer.
+func (*Downloads) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.SchemaOf[string](b, ""), config.SchemaOf[RepeatedDownload](b, ""))
+}
+
+// Schema implements config.Schemer.
 func (*Path) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
 	return config.SchemaOf[string](b, "")
 }

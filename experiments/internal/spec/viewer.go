@@ -122,6 +122,9 @@ func (m *Member) ViewerConfig(video *origin.Video) viewer.Config {
 		Watch: Drawn(m, "watch", &m.Watch, engine.Never), Stay: Drawn(m, "stay", &m.Stay, engine.Never),
 		Patience: viewer.Endless, GiveUpAfter: time.Duration(m.GiveUpAfter),
 	}
+	if m.Downloads.Given() {
+		return c
+	}
 	if video.Retention != nil {
 		random := m.Random("retention")
 		if leaves := video.LeavesAt(random.Float64()); leaves < video.Length() {
@@ -143,8 +146,8 @@ func (m *Member) ViewerConfig(video *origin.Video) viewer.Config {
 func (m *Member) habits(video *origin.Video) viewer.Habits {
 	anywhere := Draw[time.Duration]{kind: "uniform", Values: []time.Duration{0, video.Length() - 1}}
 	h := viewer.Habits{
-		SeekEvery: m.series("seek_every", &m.SeekEvery), SeekTo: m.series("seek", &anywhere),
-		PauseEvery: m.series("pause_every", &m.PauseEvery), PauseFor: m.series("pause_for", &m.PauseFor),
+		SeekEvery: series(m, "seek_every", &m.SeekEvery), SeekTo: series(m, "seek", &anywhere),
+		PauseEvery: series(m, "pause_every", &m.PauseEvery), PauseFor: series(m, "pause_for", &m.PauseFor),
 	}
 	for _, a := range m.Actions {
 		h.Listed = append(h.Listed, viewer.Action{After: a.After, Pause: valueOr(a.Pause, 0), Seek: valueOr(a.Seek, 0)})
@@ -153,12 +156,12 @@ func (m *Member) habits(video *origin.Video) viewer.Habits {
 }
 
 // series returns a function that draws a key's value afresh at each call, or nil if the key is not set.
-func (m *Member) series(key string, d *Draw[time.Duration]) func() time.Duration {
+func series[T ~int64](m *Member, key string, d *Draw[T]) func() T {
 	if !d.Given() {
 		return nil
 	}
 	random, drawn := m.Random(key), 0
-	return func() time.Duration {
+	return func() T {
 		drawn++
 		return Sample(d, m.Number, random.At(drawn))
 	}

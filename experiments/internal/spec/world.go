@@ -24,6 +24,7 @@ type World struct {
 	Parent   *Parent        `key:"parent" help:"One cache behind all edges. The backhaul then leads to it"`
 	Clients  Clients        `key:"clients" default:"{}" unless:"requests" help:"The players and their viewers"`
 	QoE      QoE            `key:"qoe" default:"{}" unless:"requests" help:"How sessions are scored"`
+	Faults   []Fault        `key:"fault" help:"Errors and hangs of the edges or the origin"`
 
 	Plans  Plans
 	Pilots *Pilots
@@ -47,6 +48,7 @@ func Merging() config.Merging {
 			"snr": {"snr_trace", "speed", "mobility", "distance"}, "snr_trace": {"snr", "speed", "mobility", "distance"},
 			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
 			"bandwidth": {"blocks"}, "blocks": {"bandwidth"}, "sites": {"cells"}, "cells": {"sites"},
+			"status": {"hang"}, "hang": {"status"}, "pause": {"seek"}, "seek": {"pause"},
 			"rate": {"trace"}, "trace": {"rate"},
 			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions", "ladder"}, "bitrates": {"manifest", "ladder"},
 			"ladder": {"manifest", "bitrates", "resolutions"}, "scores": {"a1", "a2"}, "a1": {"scores"},
@@ -58,6 +60,7 @@ func Merging() config.Merging {
 // Bind reads and checks a world. It is usable only if the scope stays OK.
 func Bind(s config.Scope, inputs *Inputs) *World {
 	w := &World{}
+	supplyCatalog(s)
 	s.Into(w, "")
 	w.Pilots = &Pilots{Of: w}
 	if w.Requests != nil {
@@ -132,6 +135,8 @@ func (w *World) checkWhole(s config.Scope) {
 	}
 	w.Edge.check(s.At("edge"), &w.Catalog)
 	w.checkParent(s)
+	w.checkFaults(s.At("fault"))
+	w.checkDownloads(s)
 	w.spreadArrivals()
 	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkUtilities(s.At("qoe"))

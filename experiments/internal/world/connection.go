@@ -18,6 +18,7 @@ type connection struct {
 	edges      edge.Connection
 	opened     time.Duration
 	prefetcher prefetch.Prefetcher // nil without one
+	faults     *origin.Faults      // nil without any
 	entry      coordinator.Client  // what the coordinator knows of this client
 }
 
@@ -28,6 +29,10 @@ func (c *connection) open(v *viewer) {
 	c.entry = w.coordinator.Join(v.access.carrier, v.video.Bitrate(0))
 	c.edges.Open(&w.clock, w.firstClient+v.ID, c)
 	c.edges.Video = v.video
+	if v.Downloads.Given() { // other apps' files come from elsewhere
+		return
+	}
+	c.faults = w.faults("edge", v.ID)
 	c.prefetcher = c.addPrefetcher()
 	if w.spec.Edge.Serve == "cached" {
 		c.edges.Preferred = w.spec.Preferred(&v.Member, v.video)
@@ -57,6 +62,7 @@ func (c *connection) Attach() (*edge.Edge, net.Carrier) {
 // Send implements origin.Transport.
 func (c *connection) Send(request origin.Request, handler origin.Handler) origin.Call {
 	c.viewer.access.handOver()
+	c.faults.Apply(&request, c.viewer.world.clock.Now())
 	call := c.edges.Send(request, handler)
 	c.observe(&request)
 	c.viewer.access.logCapacity()

@@ -24,8 +24,8 @@ func (w *World) buildEdges() {
 		switch {
 		case w.parent != nil:
 			config.Upstream = w.parent.connect(&w.clock, i, w.backhaulCarrier(i))
-		case w.spec.Backhaul != nil:
-			config.Origin = &origin.Server{Clock: &w.clock, Catalog: w.catalog, Carrier: w.backhaulCarrier(i)}
+		case w.spec.Backhaul != nil || w.faults("origin", i) != nil:
+			config.Upstream = w.originServer(w.backhaulCarrier(i), i)
 		}
 		if w.spec.Edge.Cache.Present {
 			config.Cache = w.newEdgeCache(i)
@@ -34,6 +34,20 @@ func (w *World) buildEdges() {
 		w.addSteering(e)
 		w.edges = append(w.edges, e)
 	}
+}
+
+// originServer returns the origin, as one of the caches that fetch from it sees it.
+func (w *World) originServer(over net.Carrier, cache int) *origin.Server {
+	return &origin.Server{Clock: &w.clock, Catalog: w.catalog, Backhaul: over, Faults: w.faults("origin", cache)}
+}
+
+// faults returns those of the edges or of the origin for one of their clients, or nil. Caches are warmed without any.
+func (w *World) faults(at string, client int) *origin.Faults {
+	list := w.spec.FaultsAt(at)
+	if list == nil || w.options.pilot != nil {
+		return nil
+	}
+	return &origin.Faults{List: list, Catalog: w.catalog, Random: w.stream("faults at the "+at, client)}
 }
 
 // logsRequests reports whether anyone will read the logs of the edges' caches.

@@ -23,6 +23,7 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	config.Video = v.video
 	config.Buffer = v.maxBuffer()
 	config.Seeks = v.Seeks()
+	config.Timeout = w.spec.RequestTimeout()
 	config.Reports = v.connection.prefetcher != nil
 	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed

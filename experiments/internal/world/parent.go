@@ -33,7 +33,9 @@ func (w *World) buildParent() {
 	if p.Uplink != nil {
 		w.parent.uplink = w.open(&net.Link{}, p.Uplink, place{"uplink", 0, 1}, 0)
 		carrier := w.uplinkTransport(p.Uplink, w.parent.uplink, "uplink", 0)
-		config.Origin = &origin.Server{Clock: &w.clock, Catalog: w.catalog, Carrier: carrier}
+		config.Upstream = w.originServer(carrier, 0)
+	} else if w.faults("origin", 0) != nil {
+		config.Upstream = w.originServer(w.unlimitedLink(), 0)
 	}
 	if p.Cache.Present {
 		config.Cache = w.newParentCache()

@@ -11,7 +11,7 @@ import (
 func (w *World) addSteering(e *edge.Edge) {
 	name := algorithm{"steering", w.spec.Edge.Steering.Name}
 	w.runningAlgorithm = name
-	env := steering.Env{Now: w.clock.Now, Has: e.Has, HasBackhaul: e.Origin != nil || e.Upstream != nil}
+	env := steering.Env{Now: w.clock.Now, Has: e.Has, HasBackhaul: w.spec.Backhaul != nil || w.parent != nil}
 	advisor := w.spec.Edge.Steering.Value.New(env)
 	w.runningAlgorithm = algorithm{}
 	if advisor != nil {

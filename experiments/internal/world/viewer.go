@@ -40,7 +40,9 @@ func (w *World) buildViewers() {
 			v.build(w, id, group, number)
 			arrival = v.Arrival.Time(number, arrival, v.stream("arrival"))
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
-				w.watching++
+				if !v.DownloadsForEver() {
+					w.watching++
+				}
 				w.clock.NewTimer(v.arrive).At(arrival)
 			}
 			id++
@@ -74,9 +76,12 @@ func (v *viewer) arrive() {
 	if config.GiveUpAfter == engine.Never && v.world.spec.Duration == nil && config.Stay == engine.Never {
 		config.GiveUpAfter, v.unbounded = longestWait, true
 	}
-	if v.Player.Real != nil {
+	switch {
+	case v.Downloads.Given():
+		v.player = client.Download(&v.world.clock, &v.connection, v.video, v.Files(), v.world.options.Detailed, v.leave)
+	case v.Player.Real != nil:
 		v.player = v.startRealPlayer()
-	} else {
+	default:
 		v.player = v.startModelPlayer(&config)
 	}
 	v.person.Watch(&v.world.clock, v.player, config)
@@ -106,6 +111,9 @@ func (v *viewer) leave() {
 	if v.unbounded && record.Ending == client.Failed && record.End-record.Arrival >= longestWait && w.failure == nil {
 		w.failure = fmt.Errorf(`client %d got nothing for an hour, and with give_up_after = "never" the run would not end; set a duration`, v.ID)
 		w.clock.Stop()
+	}
+	if v.DownloadsForEver() {
+		return
 	}
 	w.watching--
 	if w.watching == 0 && !w.options.Endless {
