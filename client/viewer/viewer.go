@@ -8,6 +8,7 @@ import (
 
 	"dashemu/client"
 	"dashemu/engine"
+	"dashemu/internal/units"
 	"dashemu/origin"
 )
 
@@ -190,7 +191,7 @@ func (v *Viewer) act() {
 func (v *Viewer) isDead() bool {
 	now := v.clock.Now()
 	wants, received := v.player.Loading()
-	if !wants || received != v.received {
+	if !wants || received >= v.received+units.Byte {
 		v.received, v.lastByte = received, now
 	}
 	if segments := len(v.record.Downloads); !wants || !v.state.Waiting() || segments != v.segments {

@@ -226,3 +226,17 @@ func TestAnInterruptThatReachesTheWorldFirstIsNoError(t *testing.T) {
 		}
 	}, interrupted)
 }
+
+func TestAFaultsStatusReachesThePlayer(t *testing.T) {
+	const faults = `fault = [{ status = 503, level = 1 }, { hang = true, level = 0, stop = "5s" }]`
+	serving(t, ladder+"access.rate = '1Mbps'\n"+faults, func(r *rig) {
+		response := r.open("GET", "/s/a/v1/1.m4s")
+		body, err := io.ReadAll(response.Body)
+		if err != nil || response.StatusCode != 503 || len(body) > 0 {
+			t.Errorf("got %d with %d bytes, and %v", response.StatusCode, len(body), err)
+		}
+		began := time.Now()
+		r.get("/s/a/v0/1.m4s")
+		r.expect("a segment that hangs", time.Since(began).Seconds(), 5+1)
+	})
+}

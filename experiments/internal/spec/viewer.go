@@ -18,7 +18,7 @@ type Viewer struct {
 	Watch       Draw[time.Duration] `key:"watch" above:"0s" unbounded:"true" help:"The viewer leaves after seeing this much"`
 	Stay        Draw[time.Duration] `key:"stay" above:"0s" unbounded:"true" help:"The viewer leaves this long after arriving, even in a stall"`
 	Patience    Patience            `key:"patience" default:"'none'" help:"How long the viewer waits for the start, and in one stall, before they quit"`
-	GiveUpAfter Limit               `key:"give_up_after" default:"'60s'" help:"The session fails when its buffer is empty and it has had no byte for this long"`
+	GiveUpAfter Limit               `key:"give_up_after" help:"The session fails when its buffer is empty and it has had no byte for this long. By default 60s, or 2m for a real player"`
 	Actions     []Action            `key:"actions" help:"Pauses and seeks, each after so much has been played in all"`
 	SeekEvery   Draw[time.Duration] `key:"seek_every" min:"100ms" unbounded:"true" help:"The media played between seeks, each to anywhere in the video"`
 	PauseEvery  Draw[time.Duration] `key:"pause_every" min:"100ms" unbounded:"true" help:"The media played between pauses"`
@@ -121,6 +121,12 @@ func (m *Member) ViewerConfig(video *origin.Video) viewer.Config {
 	c := viewer.Config{
 		Watch: Drawn(m, "watch", &m.Watch, engine.Never), Stay: Drawn(m, "stay", &m.Stay, engine.Never),
 		Patience: viewer.Endless, GiveUpAfter: time.Duration(m.GiveUpAfter),
+	}
+	if c.GiveUpAfter == 0 {
+		c.GiveUpAfter = time.Minute
+		if m.Player.Real != nil { // which must have the time to reach its own timeouts, or to outlast an outage
+			c.GiveUpAfter = 2 * time.Minute
+		}
 	}
 	if m.Downloads.Given() {
 		return c
