@@ -21,6 +21,8 @@ clients = { abr = "throughput", arrival.poisson = "10s" }`
 		"", "edge.cache=0.5%", "edge.cache=100%", "edge.policy=s3-fifo backhaul.rate=20Mbps",
 		"edge.cache=50% edge.ttl=3m catalog.audio=64kbps catalog.init=1kB",
 		"edge.prefetch=same-level catalog.retention=linear", "parent.cache=30%",
+		"catalog.length=3m catalog.videos=8 clients.watch=30s clients.seek_every.exponential=15s",
+		"access.rate=600kbps clients.patience.stall=1s",
 	} {
 		set := strings.Fields(keys)
 		long := runTOML(t, audience, append(set, "edge.start=cold", "runs=1", "clients.count=4500", "warmup=5h")...)

@@ -77,18 +77,19 @@ func TestASeparateModuleAddsAnAlgorithmOfEachKind(t *testing.T) {
 	testenv.Must(t, os.WriteFile(filepath.Join(dir, "e.toml"), []byte(`runs = 2
 catalog = { bitrates = ["1Mbps", "2Mbps"], length = "16s" }
 access.rate = "1Gbps"
-edge.cache = "2 segments"
+edge = { cache = "2 segments", start = "cold" }
 clients = { count = 2, abr = "fixed", arrival = { every = "1m" } }`), 0o600))
 	// Four segments, watched by one client and then another. A cell carries one in
 	// 4/19.8 s, and the scheduler starts its two clients after one and after five.
 	for set, want := range map[string]string{
-		"clients.abr=ramp":                           ",bitrate_kbps,2,1500,",
-		"edge.policy=latest":                         ",hit_ratio,2,0.125,",
-		"edge.prefetch=one-up":                       ",prefetch_waste_ratio,2,1,",
-		"edge.placement=openings edge.policy=static": ",hit_ratio,2,0.5,",
-		"radio.scheduler=first radio.link=shannon clients.arrival=0s": ",startup_s,2,0.60606060",
-		"clients.abr=ramp clients.abr.step=0s":                        "clients.abr.step: expected a duration above 0s",
-		"clients.abr=ramp sweep.clients.abr.step=[1s,100s]":           "100s,,bitrate_kbps,2,1000,",
+		"clients.abr=ramp":   ",bitrate_kbps,2,1500,",
+		"edge.policy=latest": ",hit_ratio,2,0.125,",
+		"edge.policy=latest edge.start=warm edge.cache=1GB": ",hit_ratio,2,1,",
+		"edge.prefetch=one-up":                              ",prefetch_waste_ratio,2,1,",
+		"edge.placement=openings edge.policy=static":        ",hit_ratio,2,0.5,",
+		"radio.scheduler=first radio.link=shannon radio.transport=fluid radio.latency=0s clients.arrival=0s": ",startup_s,2,0.60606060",
+		"clients.abr=ramp clients.abr.step=0s":              "clients.abr.step: expected a duration above 0s",
+		"clients.abr=ramp sweep.clients.abr.step=[1s,100s]": "100s,,bitrate_kbps,2,1000,",
 	} {
 		args := []string{"run", filepath.Join(dir, "e.toml"), "--format", "csv"}
 		for setting := range strings.FieldsSeq(set) {

@@ -195,7 +195,7 @@ func TestServeLogsAndSumsUp(t *testing.T) {
 func TestServeAloneTakesTheFirstClientsPlace(t *testing.T) {
 	t.Parallel()
 	file := writeExperiment(t, t.TempDir(), servedExperiment+`clients.rate = { cycle = ["7Mbps", "9Mbps"] }`)
-	for want, args := range map[string][]string{"7000": {file, "--alone"}, "9000": {file}} {
+	for want, args := range map[string][]string{"6757": {file, "--alone"}, "8688": {file}} { // 7 and 9 Mbit/s, less headers
 		url, _ := startServing(t, args...)
 		download(t, url+"s/a/manifest.mpd")
 		if status := string(download(t, url+"s/a/status.json")); !strings.Contains(status, `"capacity_kbps":`+want) {

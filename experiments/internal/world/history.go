@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	person "dashemu/client/viewer"
 	"dashemu/edge"
 	"dashemu/edge/cache"
 	"dashemu/engine"
@@ -211,7 +212,12 @@ type pastViewer struct {
 	arrival     time.Duration
 	watch, stay time.Duration
 
+	actions func() (person.Action, bool) // nil once there are no more
+	seek    person.Action                // the next one; its After is engine.Never if there is none
+	endsAt  time.Duration                // the media played by the video's end, unless the viewer seeks again
+
 	index, audioIndex int
+	fetched           time.Duration // the media so far, which is the viewer's place in the script
 	steps             []step        // for the segment at index
 	waited            time.Duration // for the first picture and in stalls
 	edge              int           // −1 if it is at none
@@ -246,23 +252,51 @@ func (a *audience) drawViewer(arrival pastArrival, random engine.Stream) *pastVi
 	if video == nil {
 		return nil
 	}
-	v := &pastViewer{video: video, edge: -1, stay: spec.Drawn(m, "stay", &g.Stay, engine.Never)}
-	v.watch = min(spec.Drawn(m, "watch", &g.Watch, engine.Never), video.LeavesAt(random.Float64()), video.Length())
-	v.script = a.groups[arrival.group].pick(video, min(v.watch, v.stay), &random)
+	config := m.ViewerConfig(video)
+	v := &pastViewer{
+		video: video, edge: -1, watch: config.Watch, stay: config.Stay, actions: config.Actions, endsAt: video.Length(),
+	}
+	v.nextSeek()
+	v.script = a.groups[arrival.group].pick(video, v.session(), &random)
 	return v
+}
+
+// session is about how long the viewer will watch.
+func (v *pastViewer) session() time.Duration { return min(v.watch, v.stay, v.video.Length()) }
+
+// nextSeek passes over pauses, which are in the script's pace already.
+func (v *pastViewer) nextSeek() {
+	v.seek.After = engine.Never
+	for v.actions != nil {
+		switch action, ok := v.actions(); {
+		case !ok || action.After >= min(v.watch, v.endsAt):
+			v.actions = nil
+		case action.Pause == 0:
+			v.seek = action
+			return
+		}
+	}
 }
 
 // plan looks up the next segment in the script, and reports whether the viewer stays for it.
 func (v *pastViewer) plan() bool {
-	if v.index == v.video.Segments() {
+	if v.script.gaveUp && v.fetched >= v.script.reach() {
 		return false
 	}
-	position := v.video.Start(v.index)
 	var after time.Duration
-	v.steps, after = v.script.at(position)
-	v.waited = max(v.waited, after-position)
+	v.steps, after = v.script.at(v.fetched)
+	v.waited = max(v.waited, after-v.fetched)
+	played := after - v.waited
+	for v.seek.After != engine.Never && (played >= v.seek.After || v.index == v.video.Segments()) {
+		to := min(v.seek.Seek, v.video.Length()-1)
+		v.index, v.endsAt = v.video.IndexAt(to), v.seek.After+v.video.Length()-to
+		if v.video.Audio != nil {
+			v.audioIndex = v.video.Audio.IndexAt(to)
+		}
+		v.nextSeek()
+	}
 	v.due = max(v.due, v.arrival+after)
-	return after-v.waited < v.watch && after < v.stay
+	return v.index < v.video.Segments() && played < v.watch && after < v.stay
 }
 
 // fetchSegment makes a viewer's requests for one segment, and reports whether it stays for another.
@@ -278,6 +312,7 @@ func (h *history) fetchSegment(v *pastViewer) bool {
 		}
 		h.use(v, h.substitute(v, segment), step.use)
 	}
+	v.fetched += video.Duration(v.index)
 	v.index++
 	for audio := video.Audio; audio != nil && v.audioIndex < audio.Segments() &&
 		audio.Start(v.audioIndex) < video.Start(v.index); v.audioIndex++ {

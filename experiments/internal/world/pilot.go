@@ -7,6 +7,7 @@ import (
 	"sort"
 	"time"
 
+	"dashemu/client"
 	"dashemu/client/external"
 	"dashemu/edge"
 	"dashemu/engine"
@@ -48,6 +49,7 @@ type pastGroup struct {
 type script struct {
 	video     *origin.Video
 	preferred []int
+	gaveUp    bool   // the session failed, or its viewer ran out of patience
 	steps     []step // by segment, and then by time
 	starts    []int  // of each segment's steps, and last their end
 }
@@ -243,7 +245,7 @@ func (a *audience) learn(scripts, earlier [][]*script) {
 		var session time.Duration
 		for number := range sample {
 			v := a.drawViewer(pastArrival{group: group, number: number}, engine.NewStream(0, number))
-			session += min(v.watch, v.stay) / sample
+			session += v.session() / sample
 		}
 		if gap := g.Arrival.Gap(); gap > 0 {
 			past.slowdown = max(1, float64(session)/float64(gap)/float64(mostEver*g.Count))
@@ -277,9 +279,11 @@ func (w *World) stepRecorder(at int) func(client int, s origin.Segment, use edge
 	}
 }
 
-// newScript returns nil for a session that fetched nothing. It closes the gaps that seeks have left.
+// newScript returns nil for a session that fetched nothing. One whose viewer seeks stays in order of time.
 func newScript(v *viewer, steps []step) *script {
-	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.index, b.index) })
+	if !v.Acts() {
+		slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.index, b.index) })
+	}
 	for len(steps) > 0 && steps[len(steps)-1].use != edge.Fetched { // cut off by the session's end
 		steps = steps[:len(steps)-1]
 	}
@@ -293,6 +297,10 @@ func newScript(v *viewer, steps []step) *script {
 		}
 	}
 	s.starts = append(s.starts, len(steps))
+	s.starts = s.starts[:min(len(s.starts), v.video.Segments()+1)]
+	s.steps = steps[:s.starts[len(s.starts)-1]]
+	ending := v.player.Record().Ending
+	s.gaveUp = ending == client.Failed || ending == client.Quit
 	return s
 }
 
@@ -345,7 +353,7 @@ func (g *pastGroup) pick(video *origin.Video, watch time.Duration, random *engin
 		to = min(last, from+neighbours)
 	}
 	best := g.scripts[from+random.IntN(to-from)]
-	for try := 1; try < tries && 2*best.reach() < watch; try++ {
+	for try := 1; try < tries && !best.gaveUp && 2*best.reach() < watch; try++ {
 		if s := g.scripts[from+random.IntN(to-from)]; s.reach() > best.reach() {
 			best = s
 		}
