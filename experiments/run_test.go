@@ -114,16 +114,14 @@ func TestRunsAndClientsTakeTracesInTurn(t *testing.T) {
 	}
 }
 
-func TestAWorldThatCannotFinishIsCutOff(t *testing.T) {
+func TestAWorldThatCannotFinishFails(t *testing.T) {
 	for _, set := range []string{
 		`access.rate=[["0s", "5Mbps"], ["1s", "0bps"]]`,
 		`backhaul.background=[{ kind = "udp", rate = "1Gbps" }]`,
 		`access.rate=1bps`,
 	} {
 		s := runTOML(t, small, set, "runs=2")
-		if s.Points[0].Metrics["unfinished"].Mean != 4 || !strings.Contains(s.Warnings[0], "cut off after waiting an hour") {
-			t.Errorf("%s: %v unfinished, warnings %q", set, s.Points[0].Metrics["unfinished"].Mean, s.Warnings)
-		}
+		testenv.Near(t, set, meanOf(s, "failed_share"), 1, 0)
 	}
 }
 
