@@ -52,7 +52,7 @@ func TestTheTutorial(t *testing.T) {
 	t.Parallel()
 	testenv.Tool(t, "python3")
 	dir, output := follow(t, "tutorial.md")
-	for _, want := range []string{"Ranked by qoe_linear", "pass  stall_s in mine", "no metric is worse than the baseline"} {
+	for _, want := range []string{"Ranked by qoe_linear", "pass  mos in mine", "no metric is worse than the baseline"} {
 		if !strings.Contains(output, want) {
 			t.Errorf("no %q in\n%s", want, output)
 		}
