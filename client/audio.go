@@ -15,6 +15,10 @@ type audioTrack struct {
 func startAudio(p *Player) *audioTrack {
 	t := &audioTrack{hasInit: p.config.Video.Audio.Init == nil}
 	t.open(p, p.config.Video.Audio, t, t.requestNext)
+	if video := p.video.loader; video != nil {
+		t.loader = newLoader(&t.track, video.rule, AudioTrack)
+		t.loader.other, video.other = video, t.loader
+	}
 	return t
 }
 
@@ -32,6 +36,10 @@ func (t *audioTrack) finished() bool { return t.loaded() >= t.player.config.Vide
 func (t *audioTrack) requestNext() {
 	t.wakeAt = engine.Never
 	switch excess := t.excess(); {
+	case t.loader != nil:
+		if !t.finished() && !t.loader.waits(excess) {
+			t.loader.send(t.next, 0)
+		}
 	case excess > 0:
 		t.sleep(excess)
 	case t.hasInit:
@@ -47,12 +55,15 @@ func (t *audioTrack) excess() time.Duration {
 	if config.Requests != Single {
 		return 0
 	}
+	if config.BufferByRule {
+		return t.loader.excess()
+	}
 	return t.loaded() - t.player.position() - max(0, config.Buffer-t.media.Duration(t.next))
 }
 
 // hasBuffered reports whether there is so much audio to play, or as much as there can be.
 func (t *audioTrack) hasBuffered(media time.Duration) bool {
-	if t.finished() || t.excess() > 0 {
+	if t.finished() || t.excess() > 0 || t.loader != nil && t.loader.isAhead() {
 		return true
 	}
 	if t.player.record.seeking {
@@ -63,10 +74,18 @@ func (t *audioTrack) hasBuffered(media time.Duration) bool {
 
 func (t *audioTrack) began() {}
 
-func (t *audioTrack) failed() { t.backOff() }
+func (t *audioTrack) failed() {
+	if t.loader != nil {
+		t.loader.ended(false)
+	}
+	t.backOff()
+}
 
 func (t *audioTrack) arrived() {
 	t.failures = 0
+	if t.loader != nil {
+		t.loader.ended(true)
+	}
 	if t.request.Track == AudioInit {
 		t.hasInit = true
 	} else {
@@ -74,9 +93,15 @@ func (t *audioTrack) arrived() {
 	}
 	t.request.record(Kept, t.request.Size)
 	t.player.bufferGrew()
+	if t.player.record.Ending != Open {
+		return
+	}
+	if t.loader != nil {
+		t.loader.appended()
+	}
 	if t.finished() {
 		t.player.closeIfComplete()
-	} else {
+	} else if t.loader == nil {
 		t.requestNext()
 	}
 }

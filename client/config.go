@@ -45,6 +45,8 @@ type Config struct {
 	// BufferSize, if set, stands in for Buffer: the player waits while it holds
 	// more video than this.
 	BufferSize origin.Size
+	// BufferByRule makes the player keep to the goals of a rule that is an abr.Imitator, in place of either limit.
+	BufferByRule bool
 	// Startup and Resume are the segments to hold before playback starts or follows a seek, and
 	// before it restarts after a stall. A full buffer is always enough.
 	Startup, Resume int
@@ -63,6 +65,8 @@ type Config struct {
 	Abandon bool
 	// Replace applies to single requests.
 	Replace Replace
+	// ReplaceAsImitated stands for ReplaceByRule if the rule is both an abr.Imitator and an abr.Replacer.
+	ReplaceAsImitated bool
 	// Timeout, if set, is how long a single request may wait for its first byte before it counts as an error.
 	Timeout time.Duration
 	// Reports makes each request carry the recent throughput.

@@ -5,6 +5,7 @@ package client
 import (
 	"time"
 
+	"dashemu/client/abr"
 	"dashemu/engine"
 	"dashemu/origin"
 )
@@ -26,6 +27,10 @@ type Player struct {
 	// runOut fires when the playhead may have reached the end of the buffer. It is not moved as segments
 	// arrive, but looks again when it fires, which takes far fewer events. It also ends a Config.Delay.
 	runOut engine.Timer
+
+	// These are 0 unless the rule is an abr.Imitator. freeze is how long the sound plays on without pictures, and
+	// decodedAt is when the first frame will be ready, once there is enough to play.
+	freeze, decodedAt time.Duration
 }
 
 // Play begins a session now. ended is called, once, when it is over. The
@@ -38,6 +43,26 @@ func (p *Player) Play(clock *engine.Clock, connection Connection, config Config,
 	if config.Video.Audio != nil {
 		p.audio = startAudio(p)
 	}
+	if l := p.video.loader; l != nil {
+		p.adopt(&l.habits)
+	}
+}
+
+// adopt takes on a real player's ways. Its thresholds apply where the configuration asks for just one segment.
+func (p *Player) adopt(habits *abr.Habits) {
+	c := &p.config
+	if c.Startup == 1 && c.StartupTime == 0 {
+		c.StartupTime = habits.Startup
+	}
+	if c.Resume == 1 && c.ResumeTime == 0 {
+		c.ResumeTime = habits.Resume
+	}
+	if _, replaces := c.Rule.(abr.Replacer); replaces && c.ReplaceAsImitated {
+		c.Replace = ReplaceByRule
+	}
+	if p.audio != nil {
+		p.freeze = habits.Freeze
+	}
 }
 
 // Record returns the recorder, whose Session is complete once the session has ended.
@@ -48,9 +73,9 @@ func (p *Player) InRule() bool { return p.video.inRule }
 
 // Loading reports whether the player wants bytes, and how many bits it has had so far.
 func (p *Player) Loading() (wants bool, received origin.Size) {
-	received = p.record.Received + p.video.request.received()
+	received = p.record.Received + p.video.received()
 	if p.audio != nil {
-		received += p.audio.request.received()
+		received += p.audio.received()
 	}
 	if p.video.batch != nil {
 		received += p.video.batch.received()
@@ -63,6 +88,9 @@ func (p *Player) SetPaused(paused bool) {
 	p.stallIfDry()
 	p.record.SetPaused(p.clock.Now(), paused)
 	p.playheadChanged()
+	if !p.ready {
+		p.update()
+	}
 }
 
 // backBuffer is the media that the player keeps behind the playhead, as Shaka Player does by default.
@@ -74,7 +102,7 @@ func (p *Player) Seek(to time.Duration) {
 	p.stallIfDry()
 	from := p.position()
 	p.record.Seek(p.clock.Now(), min(to, p.config.Video.Length()))
-	p.ready = false
+	p.ready, p.decodedAt = false, 0
 	if to >= p.config.Video.Length() {
 		p.End(Finished)
 		return
@@ -107,7 +135,7 @@ func (p *Player) moving() bool { return p.ready && !p.record.paused }
 
 func (p *Player) position() time.Duration {
 	if p.moving() {
-		return min(p.record.Position(p.clock.Now()), p.loaded())
+		return min(p.record.Position(p.clock.Now()), p.reach())
 	}
 	return p.record.position
 }
@@ -120,13 +148,21 @@ func (p *Player) loaded() time.Duration {
 	return p.video.loaded()
 }
 
+// reach is how far a playhead that moves can go. It never gets to the end under a frozen picture.
+func (p *Player) reach() time.Duration {
+	if p.freeze == 0 || p.video.complete() {
+		return p.loaded()
+	}
+	return min(p.video.loaded()+p.freeze, p.audio.loaded(), p.config.Video.Length()-1)
+}
+
 // buffer is the media that is ready to play.
 func (p *Player) buffer() time.Duration { return max(0, p.loaded()-p.position()) }
 
 // stallIfDry stops a playhead that has passed the end of the buffer. It must come before a buffer grows.
 func (p *Player) stallIfDry() {
 	now := p.clock.Now()
-	if overrun := p.record.Position(now) - p.loaded(); overrun > 0 && p.moving() {
+	if overrun := p.record.Position(now) - p.reach(); overrun > 0 && p.moving() {
 		p.ready = false
 		p.record.Move(now-overrun, 0)
 		p.playheadChanged()
@@ -145,13 +181,24 @@ func (p *Player) update() {
 		if p.video.gaveUp() || p.audio != nil && p.audio.gaveUp() {
 			p.End(Failed)
 		}
-	case p.record.Arrival+p.config.Delay > now:
-		p.runOut.At(p.record.Arrival + p.config.Delay)
+	case p.earliestFrame() > now:
+		p.runOut.At(p.earliestFrame())
 	default:
-		p.ready = true
+		p.ready, p.decodedAt = true, 0
 		p.record.Move(now, 1)
 		p.playheadChanged()
 	}
+}
+
+// earliestFrame is when playback may start, now that there is enough to play. A real player must first append and decode it.
+func (p *Player) earliestFrame() time.Duration {
+	if l := p.video.loader; l != nil && p.decodedAt == 0 {
+		p.decodedAt = p.clock.Now() + 2*abr.AppendLag
+		if p.record.played == 0 {
+			p.decodedAt += l.habits.Worker
+		}
+	}
+	return max(p.decodedAt, p.record.Arrival+p.config.Delay)
 }
 
 // bufferGrew follows the arrival of a segment of either track.
@@ -163,7 +210,15 @@ func (p *Player) bufferGrew() {
 	}
 }
 
+// lacksInit reports whether a segment's initialization segment is still on its way.
+func (p *Player) lacksInit() bool {
+	return p.video.loader.lacksInit() || p.audio != nil && p.audio.loader.lacksInit()
+}
+
 func (p *Player) hasEnoughToPlay() bool {
+	if p.record.played == 0 && p.lacksInit() {
+		return false
+	}
 	segments, media := p.config.Resume, p.config.ResumeTime
 	if p.record.played == 0 || p.record.seeking {
 		segments, media = p.config.Startup, p.config.StartupTime
@@ -187,13 +242,13 @@ func (p *Player) planRunOut() {
 	case p.loaded() == p.config.Video.Length():
 		p.runOut.After(p.buffer())
 	default:
-		p.runOut.After(p.buffer() + 1) // a segment that comes at the last instant is in time
+		p.runOut.After(p.reach() - p.position() + 1) // a segment that comes at the last instant is in time
 	}
 }
 
 // closeIfComplete gives the connection up once no more will be asked for.
 func (p *Player) closeIfComplete() {
-	if p.loaded() == p.config.Video.Length() && !p.config.Seeks {
+	if p.loaded() == p.config.Video.Length() && !p.config.Seeks && !p.lacksInit() {
 		p.connection.Close()
 	}
 }

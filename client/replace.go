@@ -39,6 +39,7 @@ func (t *videoTrack) askRuleToReplace(level int) int {
 	switch {
 	case !ok:
 		index = t.next
+	case t.loader != nil: // a real player may well fetch what it has, or what it is playing
 	case index < 0 || index >= t.next:
 		panic(fmt.Sprintf("it would replace segment %d, but only 0 to %d have arrived", index, t.next-1))
 	case t.hasBegun(index):

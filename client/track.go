@@ -12,6 +12,7 @@ type track struct {
 	player  *Player
 	media   *origin.Video
 	request request
+	loader  *loader // nil unless the rule is an abr.Imitator
 	// The buffer holds the segments from first up to next, which is the one to ask for.
 	first, next int
 
@@ -24,15 +25,16 @@ type track struct {
 
 // open initializes a track in place, and calls wake from the next event.
 func (t *track) open(p *Player, media *origin.Video, owner requester, wake func()) {
-	*t = track{player: p, media: media, request: request{player: p, owner: owner}, wakeAt: engine.Never}
+	*t = track{player: p, media: media, wakeAt: engine.Never}
 	t.wake = p.clock.NewTimer(wake)
-	if p.config.Timeout > 0 {
-		t.request.timeout = p.clock.NewTimer(t.request.timeOut)
-	}
+	t.request.open(p, owner)
 	t.wake.After(0)
 }
 
 func (t *track) complete() bool { return t.next == t.media.Segments() }
+
+// ahead is the media from the playhead to the end of the buffer. It is negative under a frozen picture.
+func (t *track) ahead() time.Duration { return t.media.Start(t.next) - t.player.position() }
 
 // sleep waits until so much more media has been played.
 func (t *track) sleep(media time.Duration) {
@@ -97,6 +99,17 @@ func (t *track) stop(why Result) {
 	t.wake.Cancel()
 	t.wakeAt = engine.Never
 	t.request.cancel(why)
+	if t.loader != nil {
+		t.loader.stop(why)
+	}
+}
+
+// received is the media that has come of the open requests.
+func (t *track) received() origin.Size {
+	if t.loader != nil && t.loader.file.media != nil {
+		return t.request.received() + t.loader.file.received()
+	}
+	return t.request.received()
 }
 
 // A request is a track's slot for its one open request, and its origin.Handler.
@@ -107,7 +120,7 @@ type request struct {
 	timeout engine.Timer // only with Config.Timeout
 	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
 	Attempt
-	media *origin.Video // whose segment it is for
+	media *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
 }
 
 // A requester is a track, which hears how its request goes.
@@ -117,13 +130,31 @@ type requester interface {
 	failed()
 }
 
+// open initializes a slot in place.
+func (r *request) open(p *Player, owner requester) {
+	r.player, r.owner = p, owner
+	if p.config.Timeout > 0 {
+		r.timeout = p.clock.NewTimer(r.timeOut)
+	}
+}
+
 func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
-	p := r.player
 	r.media = media
 	r.Track, r.Segment = track, origin.Segment{Video: media.ID, Index: index, Level: level}
+	r.start(origin.Request{Segment: r.Segment, Throughput: throughput})
+}
+
+// sendFile asks for a file that is not in the catalogue, such as a manifest. It counts in no total of bytes.
+func (r *request) sendFile(size origin.Size) {
+	r.media, r.Track = nil, VideoInit
+	r.start(origin.Request{Body: size})
+}
+
+func (r *request) start(request origin.Request) {
+	p := r.player
 	r.Requested, r.FirstByte = p.clock.Now(), 0
 	p.record.Opened(r.Requested)
-	r.call = p.connection.Send(origin.Request{Segment: r.Segment, Throughput: throughput}, r)
+	r.call = p.connection.Send(request, r)
 	if p.config.Timeout > 0 {
 		r.timeout.After(p.config.Timeout)
 	}
@@ -191,10 +222,17 @@ func (r *request) record(result Result, received origin.Size) {
 		r.Buffer = p.buffer()
 	}
 	p.record.Closed(r.Ended)
-	p.record.Add(&r.Attempt)
+	if r.media != nil {
+		p.record.Add(&r.Attempt)
+	}
 }
 
-func (r *request) size() origin.Size { return r.media.Size(r.Segment.Index, r.Segment.Level) }
+func (r *request) size() origin.Size {
+	if r.media == nil {
+		return 0
+	}
+	return r.media.Size(r.Segment.Index, r.Segment.Level)
+}
 
 func (r *request) received() origin.Size {
 	if r.call == nil {

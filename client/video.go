@@ -35,7 +35,8 @@ type videoTrack struct {
 
 func (t *videoTrack) start(p *Player) {
 	*t = videoTrack{endedAt: p.clock.Now(), maxBitrate: p.config.Advice}
-	if p.config.Video.Init != nil {
+	imitator, imitates := p.config.Rule.(abr.Imitator)
+	if p.config.Video.Init != nil && !imitates {
 		t.hasInit = make([]bool, len(p.config.Video.Levels))
 	}
 	if p.config.Requests != Single {
@@ -43,12 +44,17 @@ func (t *videoTrack) start(p *Player) {
 		t.open(p, p.config.Video, t, t.batch.start)
 		return
 	}
-	t.open(p, p.config.Video, t, t.decide)
+	if imitates {
+		t.open(p, p.config.Video, t, t.decideUnlessHeld)
+		t.loader = newLoader(&t.track, imitator, VideoTrack)
+	} else {
+		t.open(p, p.config.Video, t, t.decide)
+	}
 	if pacer, ok := p.config.Rule.(abr.Pacer); ok {
 		t.pacer = pacer
 		t.pause = p.clock.NewTimer(t.send)
 	}
-	if p.config.Abandon {
+	if p.config.Abandon && !imitates {
 		t.monitor = newProgressMonitor(t)
 	}
 }
@@ -56,7 +62,7 @@ func (t *videoTrack) start(p *Player) {
 // loaded is the position up to which there are pictures.
 func (t *videoTrack) loaded() time.Duration { return t.media.Start(t.next) }
 
-func (t *videoTrack) buffer() time.Duration { return max(0, t.loaded()-t.player.position()) }
+func (t *videoTrack) buffer() time.Duration { return max(0, t.ahead()) }
 
 // held has a download for each segment before the next.
 func (t *videoTrack) held() []abr.Download {
@@ -83,17 +89,41 @@ func (t *videoTrack) hasBuffered(segments int, media time.Duration) bool {
 		return false
 	}
 	_, full := t.excess()
+	if t.loader != nil && t.loader.isAhead() { // of audio that may itself be full
+		full = full || t.player.audio.excess() > 0
+	}
 	return full && t.buffer() > 0
 }
 
 // requestNext goes on to the next decision, at once or when the buffer has room.
 func (t *videoTrack) requestNext() {
 	t.player.bufferGrew()
+	if t.player.record.Ending != Open {
+		return
+	}
+	if t.loader != nil && !t.state.Last.Abandoned {
+		t.loader.appended()
+	}
 	if t.complete() {
 		t.player.closeIfComplete()
+	} else if t.loader != nil {
+		if t.state.Last.Abandoned {
+			t.wake.After(0)
+		}
 	} else if excess, _ := t.excess(); excess > 0 {
 		t.sleep(excess)
 	} else {
+		t.decide()
+	}
+}
+
+// decideUnlessHeld is how a track with a loader wakes. Such a track may wake early, to look again.
+func (t *videoTrack) decideUnlessHeld() {
+	t.wakeAt = engine.Never
+	if t.complete() {
+		return
+	}
+	if excess, _ := t.excess(); !t.loader.waits(excess) {
 		t.decide()
 	}
 }
@@ -102,6 +132,10 @@ func (t *videoTrack) requestNext() {
 // is limited in bytes keeps the newest segments that fit, and what is older is the excess.
 func (t *videoTrack) excess() (excess time.Duration, full bool) {
 	p := t.player
+	if p.config.BufferByRule {
+		excess = t.loader.excess()
+		return excess, excess > 0
+	}
 	buffer := t.buffer()
 	if p.config.BufferSize == 0 {
 		excess = buffer + t.media.Duration(t.next) - p.config.Buffer
@@ -199,7 +233,9 @@ func (t *videoTrack) replacing() bool { return t.index < t.next }
 
 // send asks for what was decided, or first for its initialization segment.
 func (t *videoTrack) send() {
-	if !t.sendInitIfMissing(t.level) {
+	if t.loader != nil {
+		t.loader.send(t.index, t.level)
+	} else if !t.sendInitIfMissing(t.level) {
 		t.request.send(VideoTrack, t.media, t.index, t.level, t.reportedThroughput())
 	}
 }
@@ -277,6 +313,9 @@ func (t *videoTrack) abandon() {
 func (t *videoTrack) noteLastRequest(level int, abandoned bool) {
 	if t.monitor != nil {
 		t.monitor.stop()
+	}
+	if t.loader != nil {
+		t.loader.ended(!abandoned)
 	}
 	t.endedAt = t.player.clock.Now()
 	t.state.Last = abr.LastRequest{

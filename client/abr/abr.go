@@ -44,6 +44,9 @@ type Entry = algo.Entry[Algorithm]
 // Table lists the built-in rules.
 func Table() []Entry {
 	return []Entry{
+		{Name: "like-hls.js", Help: "Loads and switches as hls.js 1.7.4 does", Defaults: hlsDefaults},
+		{Name: "like-shaka", Help: "Loads and switches as Shaka Player 5.2.12 does", Defaults: shakaDefaults},
+		{Name: "like-dash.js", Help: "Loads, switches and replaces as dash.js 5.2.1 does", Defaults: dashDefaults},
 		{Name: "fixed", Help: "Always asks for one level", Defaults: fixed{}},
 		{
 			Name: "throughput", Help: "The highest level that the estimated throughput sustains",

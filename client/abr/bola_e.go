@@ -3,6 +3,8 @@ package abr
 import (
 	"math"
 	"time"
+
+	"dashemu/origin"
 )
 
 // bolaE is BOLA-E (Spiteri, Sitaraman and Sparacio, MMSys 2018), as in Sabre. It
@@ -31,18 +33,21 @@ type bolaERule struct {
 }
 
 func newBolaERule(s Session) bolaERule {
-	video := s.Video
+	return bolaERule{objective: bolaEObjective(s.Video, s.MaxBuffer), estimate: newEstimator(s.Video), margin: firstMargin}
+}
+
+func bolaEObjective(video *origin.Video, buffer time.Duration) bolaObjective {
 	objective := bolaObjective{video: video}
 	offset := 1 - math.Log(video.Bitrate(0).Kbps())
 	for _, level := range video.Levels {
 		objective.utilities = append(objective.utilities, math.Log(level.Bitrate.Kbps())+offset)
 	}
 	if video.Top() > 0 {
-		target := max(milliseconds(s.MaxBuffer), bolaEMinimumBuffer+bolaEBufferPerLevel*float64(len(video.Levels)))
+		target := max(milliseconds(buffer), bolaEMinimumBuffer+bolaEBufferPerLevel*float64(len(video.Levels)))
 		objective.gp = (objective.utilities[video.Top()] - 1) / (target/bolaEMinimumBuffer - 1)
 		objective.v = bolaEMinimumBuffer / objective.gp
 	}
-	return bolaERule{objective: objective, estimate: newEstimator(video), margin: firstMargin}
+	return objective
 }
 
 func (r *bolaERule) Choose(s *State) int {

@@ -12,6 +12,8 @@ import (
 type Session struct {
 	Video     *origin.Video
 	MaxBuffer time.Duration
+	// BufferByRule says that MaxBuffer is an Imitation's own, and that the player keeps to the rule's goals.
+	BufferByRule bool
 	// MaxSize is the buffer's limit in bits, if it has one. MaxBuffer is then
 	// what that comes to at the top level.
 	MaxSize origin.Size

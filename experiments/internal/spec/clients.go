@@ -17,12 +17,12 @@ type Client struct {
 	Count      int                             `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
 	Player     Player                          `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
 	ABR        config.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
-	Buffer     Buffer                          `key:"buffer" default:"'25s'" help:"The most media that the player holds"`
+	Buffer     Buffer                          `key:"buffer" help:"The most media that the player holds. By default 25s, or with a like- rule what its player would hold"`
 	Startup    Threshold                       `key:"startup" default:"1" help:"What to hold before playback starts"`
 	Resume     Threshold                       `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
 	FirstLevel *int                            `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
 	Abandon    bool                            `key:"abandon" default:"true" help:"Give up a download that is too slow, and choose again. A rule that does not adapt never does"`
-	Replace    string                          `key:"replace" default:"'none'" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets a rule of your own say"`
+	Replace    string                          `key:"replace" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets the rule say. By default none, or rule with like-dash.js"`
 	Requests   string                          `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
 	Viewport   Draw[units.Resolution]          `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
 	Arrival    Arrival                         `key:"arrival" help:"When sessions begin. By default the first at 0s, and the others at random within a minute, or within a quarter of a session if that is less"`
@@ -101,7 +101,7 @@ func (c *Clients) Group(name string) int {
 func (c *Client) check(s config.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
 	c.Downloads.resolve(inputs)
-	c.resolvePlayer()
+	c.resolvePlayer(w)
 	c.resolveRealPlayer(s, w, inputs)
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {
 		c.Command = rule.resolve(s.At("abr"), inputs)

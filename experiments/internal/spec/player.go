@@ -52,12 +52,14 @@ var (
 // PlayerConfig returns the model player's settings that are the same for all of a group.
 func (c *Client) PlayerConfig() client.Config { return c.playerConfig }
 
-func (c *Client) resolvePlayer() {
+func (c *Client) resolvePlayer(w *World) {
 	_, unadaptive := c.ABR.Value.(abr.Unadaptive)
 	c.playerConfig = client.Config{
 		BufferSize: c.Buffer.Size, Requests: requestModes[c.Requests], FirstLevel: c.FirstLevel,
 		Startup: c.Startup.Segments, StartupTime: c.Startup.Time, Resume: c.Resume.Segments, ResumeTime: c.Resume.Time,
 		Abandon: c.Abandon && !unadaptive, Replace: replaceStrategies[c.Replace],
+		// An edge that chooses the level would answer each replacement with what the player has.
+		ReplaceAsImitated: c.Replace == "" && w.Edge.Serve != "cached",
 	}
 }
 
@@ -84,7 +86,7 @@ func (c *Client) checkVideo(s config.Scope, w *World, video *origin.Video) {
 	}
 	buffer := time.Duration(math.MaxInt64)
 	if s.At("buffer").OK() && c.Requests == "single" {
-		buffer = c.Buffer.shortest(video)
+		buffer = c.Buffer.shortest(c.ABR.Value, video)
 	}
 	if buffer < video.SegmentDuration() {
 		s.At("buffer").Failf("%v cannot hold a segment of %v", buffer, video.SegmentDuration())
@@ -142,18 +144,32 @@ func (b *Buffer) Bind(s config.Scope, _ reflect.StructTag) {
 	intoOr(s, &b.time, `above:"0s"`, "250Mb")
 }
 
-// Time is the limit of a group's i-th client. For a limit in bits it is the
-// most media that the player would hold at the top level.
-func (b *Buffer) Time(video *origin.Video, i int, random engine.Stream) time.Duration {
-	if b.Size > 0 {
-		return engine.Later(video.SegmentDuration(), engine.Seconds(float64(b.Size)/float64(video.Bitrate(video.Top()))))
-	}
-	return Sample(&b.time, i, random)
+// usualBuffer is the limit unless the file or the rule has one.
+const usualBuffer = 25 * time.Second
+
+// ByRule reports whether a rule keeps to its own player's limits, since the file gives none.
+func (b *Buffer) ByRule(rule abr.Algorithm) bool {
+	_, imitates := rule.(abr.Imitation)
+	return imitates && b.Size == 0 && !b.time.Given()
 }
 
-func (b *Buffer) shortest(video *origin.Video) time.Duration {
+// Time is the limit of a group's i-th client, under a rule that may be nil. For a limit in bits it is the
+// most media that the player would hold at the top level.
+func (b *Buffer) Time(rule abr.Algorithm, video *origin.Video, i int, random engine.Stream) time.Duration {
+	switch {
+	case b.Size > 0:
+		return engine.Later(video.SegmentDuration(), engine.Seconds(float64(b.Size)/float64(video.Bitrate(video.Top()))))
+	case b.time.Given():
+		return Sample(&b.time, i, random)
+	case b.ByRule(rule):
+		return rule.(abr.Imitation).MaxBuffer(video)
+	}
+	return usualBuffer
+}
+
+func (b *Buffer) shortest(rule abr.Algorithm, video *origin.Video) time.Duration {
 	if b.time.Given() {
 		return slices.Min(b.time.Values)
 	}
-	return b.Time(video, 0, engine.Stream{})
+	return b.Time(rule, video, 0, engine.Stream{})
 }

@@ -21,13 +21,12 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	w := v.world
 	config := v.PlayerConfig()
 	config.Video = v.video
-	config.Buffer = v.maxBuffer()
+	config.Buffer = v.Buffer.Time(nil, v.video, v.Number, v.stream("buffer"))
 	config.Seeks = v.Seeks()
 	config.Timeout = w.spec.RequestTimeout()
 	config.Reports = v.connection.prefetcher != nil
 	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed
-	config.Room = w.allocateDownloads(&config, viewing)
 	session := abr.Session{
 		Video: v.video, MaxBuffer: config.Buffer, MaxSize: config.BufferSize, Network: networkView{&v.connection},
 		StallPenalty: w.spec.QoE.StallCost(v.video), Scoring: w.spec.QoE.Scoring, Random: v.stream("abr"),
@@ -40,31 +39,36 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	p := &v.model
 	p.viewer = v
 	w.runningAlgorithm = v.ruleName()
-	p.rule = p.newRule(session)
+	p.rule = p.newRule(&session)
 	w.runningAlgorithm = algorithm{}
-	config.Rule = p.rule
+	config.Rule, config.Buffer, config.BufferByRule = p.rule, session.MaxBuffer, session.BufferByRule
+	config.Room = w.allocateDownloads(&config, viewing)
 	p.Play(&w.clock, &v.connection, config, p.ended)
 	return p
 }
 
 func (v *viewer) maxBuffer() time.Duration {
-	return v.Buffer.Time(v.video, v.Number, v.stream("buffer"))
+	return v.Buffer.Time(v.ABR.Value, v.video, v.Number, v.stream("buffer"))
 }
 
 func (v *viewer) ruleName() algorithm { return algorithm{"ABR rule", v.ABR.Name} }
 
-func (p *modelPlayer) newRule(session abr.Session) abr.Rule {
+// newRule also gives the session the rule's own buffer, if that applies. An agent in the rule's place has none.
+func (p *modelPlayer) newRule(session *abr.Session) abr.Rule {
 	v := p.viewer
 	if newRule := v.world.options.NewRule; newRule != nil {
-		if rule := newRule(v.ID, session); rule != nil {
+		if rule := newRule(v.ID, *session); rule != nil {
 			return rule
 		}
 	}
 	if v.Command != nil {
-		p.outside = v.world.lease.Rule(v.Command, session, v.ID)
+		p.outside = v.world.lease.Rule(v.Command, *session, v.ID)
 		return p.outside.ForPlayer()
 	}
-	return v.ABR.Value.New(session)
+	if v.Buffer.ByRule(v.ABR.Value) {
+		session.MaxBuffer, session.BufferByRule = v.maxBuffer(), true
+	}
+	return v.ABR.Value.New(*session)
 }
 
 func (p *modelPlayer) ended() {

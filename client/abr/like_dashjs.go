@@ -1,0 +1,323 @@
+package abr
+
+import (
+	"time"
+
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// likeDash follows dash.js 5.2.1 on demand. It takes the most cautious of three rules: the throughput's or, on a
+// high buffer, BOLA's; one that keeps a download shorter than the buffer; and one that avoids a level from which it
+// has lately dropped. After a switch up it goes back to just ahead of the playhead, and fetches everything again
+// from there. A download that is far too slow is given up, and then the level cannot rise for a while.
+type likeDash struct {
+	BufferTime     float64 `key:"bufferTimeDefault" above:"0" max:"1e6" help:"Seconds to buffer"`
+	TopTime        float64 `key:"bufferTimeAtTopQuality" above:"0" max:"1e6" help:"Seconds to buffer at the top level"`
+	LongTopTime    float64 `key:"bufferTimeAtTopQualityLongForm" above:"0" max:"1e6" help:"The same, of a video of ten minutes or more"`
+	InitialBuffer  float64 `key:"initialBufferLevel" min:"0" max:"1e6" help:"Seconds to hold before playback starts"`
+	FastSwitch     bool    `key:"fastSwitchEnabled" help:"Fetch buffered segments again after a switch up"`
+	InitialBitrate float64 `key:"initialBitrate" above:"0" max:"1e9" help:"The most that the first level may take, in kbit/s"`
+	Safety         float64 `key:"bandwidthSafetyFactor" above:"0" max:"10" help:"Share of the estimate to count on"`
+	HybridTime     float64 `key:"hybridSwitchBufferTime" min:"0" max:"1e6" help:"Seconds of buffer at which BOLA takes over, until half of them are left"`
+	FastHalfLife   float64 `key:"throughputFastHalfLifeSeconds" min:"0.01" max:"3600" help:"Half-life of the fast average. A second of downloading counts as 1.5"`
+	SlowHalfLife   float64 `key:"throughputSlowHalfLifeSeconds" min:"0.01" max:"3600" help:"Half-life of the slow average"`
+}
+
+var dashDefaults = likeDash{
+	BufferTime: 18, TopTime: 30, LongTopTime: 60, FastSwitch: true, InitialBitrate: 1000, Safety: 0.9, HybridTime: 12,
+	FastHalfLife: 3, SlowHalfLife: 8,
+}
+
+const (
+	dashPoll, dashProgress, dashTimeout = 500 * time.Millisecond, 50 * time.Millisecond, 20 * time.Second
+	dashEmpty                           = 300 * time.Millisecond // a buffer that counts as empty
+	dashHistory                         = 8                      // decisions
+)
+
+func (d likeDash) New(s Session) Rule {
+	if !s.BufferByRule {
+		d.BufferTime = s.MaxBuffer.Seconds()
+		d.TopTime, d.LongTopTime = d.BufferTime, d.BufferTime
+	}
+	return &dashRule{
+		likeDash: d, video: s.Video, level: highestLevel(s.Video, origin.Rate(1000*d.InitialBitrate)), cursor: -1,
+		throughput: fastAndSlow{fastHalfLife: d.FastHalfLife, slowHalfLife: d.SlowHalfLife},
+		bola:       dashBOLA{objective: bolaEObjective(s.Video, engine.Seconds(d.BufferTime))},
+	}
+}
+
+// MaxBuffer implements Imitation.
+func (d likeDash) MaxBuffer(video *origin.Video) time.Duration {
+	return max(d.goalAt(video, 0), d.goalAt(video, video.Top())) + video.SegmentDuration()
+}
+
+// goalAt leaves room for a segment within a level's target, unless the target is no longer than that.
+func (d *likeDash) goalAt(video *origin.Video, level int) time.Duration {
+	seconds := d.BufferTime
+	if level == video.Top() {
+		seconds = d.TopTime
+		if video.Length() >= 10*time.Minute {
+			seconds = d.LongTopTime
+		}
+	}
+	target := engine.Seconds(seconds)
+	if target > video.TypicalDuration() {
+		return target - video.TypicalDuration()
+	}
+	return target
+}
+
+type dashRule struct {
+	likeDash
+	video      *origin.Video
+	throughput fastAndSlow
+	bola       dashBOLA
+	onBOLA     bool
+
+	level     int
+	repeats   bool          // the next request is for level, without a decision
+	heldUntil time.Duration // the level cannot rise before this
+	appended  int           // segments since the start or a seek
+	history   []dashDecision
+	pause     time.Duration
+	cursor    int // the segment to ask for, or −1 for the one after the buffer
+	gaveUp    map[int]bool
+
+	// The first and the latest report of the open request's progress, and their number.
+	first, latest Progress
+	reports       int
+}
+
+type dashDecision struct {
+	from    int
+	dropped bool
+}
+
+// Habits implements Imitator.
+func (r *dashRule) Habits() Habits {
+	return Habits{
+		Manifest: mpdSize(r.video), InitFirst: true, Setup: startLag + AppendLag, Freeze: freeze,
+		Startup:   engine.Seconds(min(r.InitialBuffer, r.BufferTime)),
+		VideoLead: engine.Never, AudioLead: time.Second, Floor: r.video.TypicalDuration(),
+		Poll: dashPoll, LeadPoll: dashPoll, Timeouts: 4,
+	}
+}
+
+// Goal implements Imitator. The audio only follows the video.
+func (r *dashRule) Goal(audio bool) time.Duration {
+	if audio {
+		return engine.Never
+	}
+	return r.goalAt(r.video, r.level)
+}
+
+func (r *dashRule) Choose(s *State) int {
+	r.pause = 0
+	if s.Sought {
+		r.appended, r.cursor, r.repeats = 0, -1, false
+		r.bola.steady, r.bola.placeholder = false, 0
+	}
+	r.noteBuffer(s.Buffer + s.Idle)
+	r.noteBuffer(s.Buffer)
+	if r.repeats || !r.throughput.known() {
+		return r.level
+	}
+	held := s.Now < r.heldUntil
+	none := len(r.video.Levels)
+	level := min(r.bufferLimit(s.Buffer, none), r.historyLimit(none))
+	sustained := highestLevel(r.video, origin.Rate(r.Safety*r.throughput.value()))
+	if r.onBOLA {
+		var wanted int
+		wanted, r.pause = r.bola.choose(s, r.level, sustained)
+		level = min(level, wanted)
+	} else if !held && s.Buffer > dashEmpty {
+		level = min(level, sustained)
+	}
+	if level == none {
+		return r.level
+	}
+	if len(r.history) == dashHistory {
+		r.history = append(r.history[:0], r.history[1:]...)
+	}
+	r.history = append(r.history, dashDecision{r.level, level < r.level})
+	if held && level > r.level {
+		return r.level
+	}
+	if excess := s.Buffer - r.goalAt(r.video, level); excess > 0 { // it has left the top level's longer target
+		r.pause += excess.Truncate(dashPoll) + dashPoll
+	}
+	return level
+}
+
+// noteBuffer hands over between the throughput's rule and BOLA.
+func (r *dashRule) noteBuffer(buffer time.Duration) {
+	r.onBOLA = buffer.Seconds() >= r.HybridTime || r.onBOLA && buffer.Seconds() >= r.HybridTime/2
+	if buffer <= dashEmpty {
+		r.bola.placeholder = 0
+	}
+}
+
+// bufferLimit is the highest level that 70% of the throughput fetches before the buffer runs out.
+// It has no say for the first two segments.
+func (r *dashRule) bufferLimit(buffer time.Duration, none int) int {
+	switch {
+	case r.appended < 2:
+		return none
+	case buffer <= dashEmpty:
+		return 0
+	}
+	return highestLevel(r.video, origin.Rate(0.7*r.throughput.value()*buffer.Seconds()/r.video.TypicalDuration().Seconds()))
+}
+
+// historyLimit applies while a full history has a drop. It is the highest level at which any of those
+// decisions was made, or the one below if a drop was from there.
+func (r *dashRule) historyLimit(none int) int {
+	highest, highestDrop := 0, -1
+	for _, d := range r.history {
+		highest = max(highest, d.from)
+		if d.dropped {
+			highestDrop = max(highestDrop, d.from)
+		}
+	}
+	switch {
+	case len(r.history) < dashHistory || highestDrop < 0:
+		return none
+	case highestDrop == highest:
+		return highest - 1
+	}
+	return highest
+}
+
+// Pause implements Pacer.
+func (r *dashRule) Pause() time.Duration { return r.pause }
+
+// Replace implements Replacer. Once it has gone back, it goes on from there whatever the level.
+func (r *dashRule) Replace(s *State, level int) (index int, ok bool) {
+	position, ahead := r.video.Start(s.Index)-s.Buffer, r.video.TypicalDuration()*3/2
+	if r.FastSwitch && level != r.level && s.Now >= r.heldUntil && s.Buffer > ahead {
+		if index := r.video.IndexAt(position + ahead); s.Segments[index].Level < level {
+			r.cursor = index
+		}
+	}
+	index = max(r.cursor, r.video.IndexAt(position))
+	return index, r.cursor >= 0 && index < s.Index
+}
+
+// Watch implements Imitator.
+func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
+	const packet = 8 * 1460
+	switch {
+	case t.Elapsed >= dashTimeout:
+		r.repeats = r.repeats || !t.Audio
+		return TimeOut, 0
+	case t.Audio:
+		return Continue, dashTimeout
+	case t.Elapsed == 0:
+		r.level, r.cursor, r.repeats = t.Level, t.Index, false
+		r.latest, r.reports = Progress{}, 0
+	case t.Received >= r.latest.Received+packet:
+		if r.reports++; r.reports == 1 {
+			r.first = t.Progress
+		}
+		r.latest = t.Progress
+		if t.MayAbandon && r.switchesDown(t) {
+			return Abandon, 0
+		}
+	}
+	return Continue, dashProgress
+}
+
+// reportedRate is that between the first and the latest report.
+func (r *dashRule) reportedRate() (rate origin.Rate, over time.Duration) {
+	over = r.latest.Elapsed - r.first.Elapsed
+	return (r.latest.Received - r.first.Received).Over(over), over
+}
+
+// switchesDown sets the next level if a download would take 1.8 segments in all, and has more to go than
+// the whole segment at the level that its rate sustains. Each segment is given up at most once.
+func (r *dashRule) switchesDown(t *Transfer) bool {
+	rate, over := r.reportedRate()
+	if r.reports < 6 || over <= 500*time.Millisecond || t.Buffer.Seconds() > r.BufferTime ||
+		float64(t.Size) < 1.8*r.video.Duration(t.Index).Seconds()*float64(rate) || r.gaveUp[t.Index] {
+		return false
+	}
+	level := highestLevel(r.video, rate)
+	if float64(t.Size-t.Received) <= t.sizeAt(r.video, level) {
+		return false
+	}
+	if r.gaveUp == nil {
+		r.gaveUp = map[int]bool{}
+	}
+	r.gaveUp[t.Index] = true
+	r.level, r.repeats = level, true
+	r.heldUntil, r.history = t.Now+10*time.Second, r.history[:0]
+	r.bola.abandoned(level, t.Buffer)
+	return true
+}
+
+// Ended implements Imitator. A download that was given up is a sample too.
+func (r *dashRule) Ended(t *Transfer) {
+	if t.Audio {
+		return
+	}
+	r.noteBuffer(t.Buffer)
+	rate, over := r.reportedRate()
+	if t.Whole {
+		over = max(t.Elapsed-t.Latency, time.Millisecond)
+		rate = t.Size.Over(over)
+		r.appended++
+		r.cursor = t.Index + 1
+		r.bola.arrived(t)
+	}
+	if t.Whole || r.reports > 1 {
+		r.throughput.add(float64(rate), 1.5*over.Seconds())
+	}
+}
+
+// dashBOLA is BOLA-E as dash.js now has it. Buffers are in milliseconds.
+type dashBOLA struct {
+	objective   bolaObjective
+	steady      bool
+	placeholder float64
+	furthest    int // segment to have arrived
+}
+
+// choose returns a level, and how long to wait because the buffer is above that level's range.
+func (b *dashBOLA) choose(s *State, present, sustained int) (level int, pause time.Duration) {
+	o, buffer := &b.objective, milliseconds(s.Buffer)
+	if !b.steady {
+		b.placeholder = max(0, o.minBuffer(sustained)-buffer)
+		b.steady = s.Buffer >= o.video.TypicalDuration()
+		return sustained, 0
+	}
+	b.placeholder += milliseconds(s.Idle)
+	// Its score counts utility from 0, while its ranges still count from 1.
+	level = min(o.best(buffer+b.placeholder+o.v), max(present, sustained))
+	excess := max(0, buffer+b.placeholder-o.maxBuffer(level))
+	shed := min(excess, b.placeholder)
+	b.placeholder -= shed
+	if level == o.video.Top() {
+		return level, 0
+	}
+	return level, time.Duration((excess - shed) * 1e6)
+}
+
+// arrived keeps the level within what BOLA would have chosen at the request. A replacement
+// does not lengthen the buffer, so the placeholder grows in its stead.
+func (b *dashBOLA) arrived(t *Transfer) {
+	atRequest := milliseconds(max(0, t.Buffer) + t.Elapsed)
+	b.placeholder = min(0.99*b.placeholder, max(0, b.objective.maxBuffer(t.Level)-atRequest))
+	if t.Index <= b.furthest {
+		b.placeholder += milliseconds(b.objective.video.Duration(t.Index))
+	}
+	b.furthest = max(b.furthest, t.Index)
+}
+
+func (b *dashBOLA) abandoned(level int, buffer time.Duration) {
+	wanted := bolaEMinimumBuffer
+	if level > 0 {
+		wanted = b.objective.minBuffer(level)
+	}
+	b.placeholder = min(b.placeholder, max(0, wanted-milliseconds(buffer)))
+}

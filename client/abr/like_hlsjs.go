@@ -1,0 +1,216 @@
+package abr
+
+import (
+	"math"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/origin"
+)
+
+// likeHLS follows hls.js 1.7.4 on demand. It takes the highest level that a share of the estimated
+// throughput sustains and that would arrive before the buffer runs out. The share is smaller for a move up,
+// so the level seldom changes. The buffer is limited in bytes, which at low bitrates is minutes.
+// A download that would come too late is given up for a lower level.
+type likeHLS struct {
+	Factor          float64 `key:"abrBandWidthFactor" above:"0" max:"10" help:"Share of the estimate that the present level, or a lower one, may take"`
+	UpFactor        float64 `key:"abrBandWidthUpFactor" above:"0" max:"10" help:"Share of the estimate that a higher level may take"`
+	DefaultEstimate float64 `key:"abrEwmaDefaultEstimate" above:"0" max:"1e12" help:"The estimate before any download, in bit/s"`
+	FastHalfLife    float64 `key:"abrEwmaFastVoD" min:"0.01" max:"3600" help:"Half-life of the fast average, in seconds of downloading"`
+	SlowHalfLife    float64 `key:"abrEwmaSlowVoD" min:"0.01" max:"3600" help:"Half-life of the slow average"`
+	StarvationDelay float64 `key:"maxStarvationDelay" min:"0" max:"3600" help:"Seconds of stalling to accept when no level would arrive in time"`
+	BufferLength    float64 `key:"maxBufferLength" above:"0" max:"1e6" help:"Seconds to buffer, whatever their size"`
+	BufferSize      float64 `key:"maxBufferSize" min:"0" max:"1e12" help:"Bytes to buffer, at the level's nominal bitrate, if that is longer"`
+	MaxBufferLength float64 `key:"maxMaxBufferLength" above:"0" max:"1e6" help:"Seconds at which buffering stops in any case"`
+}
+
+var hlsDefaults = likeHLS{
+	Factor: 0.95, UpFactor: 0.7, DefaultEstimate: 500e3, FastHalfLife: 3, SlowHalfLife: 9, StarvationDelay: 4,
+	BufferLength: 30, BufferSize: 60e6, MaxBufferLength: 600,
+}
+
+const hlsTick = 100 * time.Millisecond
+
+func (h likeHLS) New(s Session) Rule {
+	r := &hlsRule{likeHLS: h, video: s.Video, loaded: -1, forced: -1, hasPlaylist: make([]bool, len(s.Video.Levels))}
+	r.forget(h.DefaultEstimate)
+	return r
+}
+
+// MaxBuffer implements Imitation.
+func (h likeHLS) MaxBuffer(video *origin.Video) time.Duration {
+	return h.goalAt(video, 0) + video.SegmentDuration()
+}
+
+func (h *likeHLS) goalAt(video *origin.Video, level int) time.Duration {
+	return engine.Seconds(min(max(8*h.BufferSize/withAudio(video, level), h.BufferLength), h.MaxBufferLength))
+}
+
+type hlsRule struct {
+	likeHLS
+	video *origin.Video
+
+	throughput fastAndSlow
+	assumed    float64 // the estimate until there is a sample
+	ttfb       average // in seconds
+
+	asked, loaded int     // the levels of the last request, and of the last segment to arrive, or −1
+	duration      float64 // of the segment last asked for
+	forced        int     // the level for which a download was given up, or −1
+	hasPlaylist   []bool
+}
+
+// Habits implements Imitator. The audio may ask for the segment after the one that the video is loading.
+func (r *hlsRule) Habits() Habits {
+	return Habits{
+		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * (120 + 19*r.video.Segments())),
+		Worker: startLag, Freeze: freeze, VideoLead: engine.Never, AudioLead: r.video.TypicalDuration() * 3 / 2,
+		Poll: hlsTick, LeadPoll: hlsTick,
+	}
+}
+
+// Goal implements Imitator.
+func (r *hlsRule) Goal(bool) time.Duration { return r.goalAt(r.video, r.asked) }
+
+func (r *hlsRule) Choose(s *State) int {
+	buffer := s.Buffer.Seconds()
+	switch {
+	case r.forced >= 0:
+		return r.forced
+	case r.loaded < 0 || !r.throughput.known():
+		return max(0, r.best(r.video.Top(), r.estimate(), r.estimate(), math.Inf(1)))
+	}
+	staying, rising := r.Factor*r.estimate(), r.UpFactor*r.estimate()
+	if level := r.best(r.video.Top(), staying, rising, buffer); level >= 0 {
+		return level
+	}
+	return max(0, r.best(r.video.Top(), staying, rising, buffer+min(r.duration, r.StarvationDelay)))
+}
+
+// best is the highest level up to top that a rate sustains and fetches within so many seconds, or −1.
+func (r *hlsRule) best(top int, staying, rising, within float64) int {
+	for level := top; level >= 0; level-- {
+		rate := staying
+		if level > r.loaded {
+			rate = rising
+		}
+		if rate >= withAudio(r.video, level) && r.fetchTime(level, rate) < within {
+			return level
+		}
+	}
+	return -1
+}
+
+// fetchTime is the seconds that a segment would take, with its level's playlist if that is missing.
+func (r *hlsRule) fetchTime(level int, rate float64) float64 {
+	seconds := r.latency() + withAudio(r.video, level)*r.video.TypicalDuration().Seconds()/rate
+	if !r.hasPlaylist[level] {
+		seconds += r.latency()
+	}
+	return seconds
+}
+
+func (r *hlsRule) estimate() float64 {
+	if !r.throughput.known() {
+		return r.assumed
+	}
+	return r.throughput.value()
+}
+
+func (r *hlsRule) latency() float64 {
+	if r.ttfb.weight == 0 {
+		return 0.1
+	}
+	return r.ttfb.value()
+}
+
+// forget starts the estimates afresh.
+func (r *hlsRule) forget(assumed float64) {
+	r.throughput = fastAndSlow{fastHalfLife: r.FastHalfLife, slowHalfLife: r.SlowHalfLife}
+	r.assumed, r.ttfb = assumed, average{}
+}
+
+// sampleLatency gives a long wait little weight.
+func (r *hlsRule) sampleLatency(seconds float64) {
+	r.ttfb.add(max(seconds, 0.005), kept(math.Sqrt2*exp(-seconds*seconds/2), r.SlowHalfLife))
+}
+
+// sample leaves the usual wait for the first byte out of a download's time, but not a longer one.
+func (r *hlsRule) sample(t *Transfer, elapsed time.Duration) {
+	seconds := elapsed.Seconds() - min(t.Latency.Seconds(), r.latency())
+	seconds = max(seconds, min(0.05, float64(t.Received)/8e8))
+	r.throughput.add(float64(t.Received)/seconds, seconds)
+}
+
+// Ended implements Imitator. The first sample includes the wait for the worker that parses it.
+func (r *hlsRule) Ended(t *Transfer) {
+	if t.Audio || !t.Whole {
+		return
+	}
+	elapsed := t.Elapsed
+	if r.loaded < 0 {
+		elapsed += startLag
+	}
+	r.sampleLatency(t.Latency.Seconds())
+	r.sample(t, elapsed)
+	r.loaded, r.forced = t.Level, -1
+}
+
+// Watch implements Imitator. It looks once a download has taken half of its segment's duration.
+// hls.js never finds a level for which to give up either of the lowest two.
+func (r *hlsRule) Watch(t *Transfer) (Verdict, time.Duration) {
+	switch {
+	case t.Audio:
+		return goOn()
+	case t.Elapsed == 0:
+		r.asked, r.duration, r.hasPlaylist[t.Level] = t.Level, r.video.Duration(t.Index).Seconds(), true
+		if t.Level < 2 || !t.MayAbandon {
+			return goOn()
+		}
+		return Continue, engine.Seconds(max(r.duration/2, r.latency())).Truncate(hlsTick) + hlsTick
+	case t.Active && t.MayAbandon && r.switchesDown(t):
+		return Abandon, 0
+	}
+	return Continue, hlsTick
+}
+
+// switchesDown sets the next level if a download would outlast the buffer, and a lower level would come sooner.
+func (r *hlsRule) switchesDown(t *Transfer) bool {
+	buffer, rate := max(0, t.Buffer.Seconds()), r.estimate()
+	left := r.duration*withAudio(r.video, t.Level)/rate + r.latency()
+	if t.Received > 0 {
+		rate = float64(t.Throughput())
+		left = float64(t.Size-t.Received) / rate
+	}
+	if left <= buffer {
+		return false
+	}
+	level, instead := t.Level-1, 0.0
+	for ; level > 0; level-- { // level 0 is judged by the time of level 1
+		if instead = r.fetchTime(level, rate); instead < min(buffer, r.duration+r.latency()) {
+			break
+		}
+	}
+	if instead >= left || instead > 10*r.duration {
+		return false
+	}
+
+	if t.Received > 0 {
+		r.sample(t, t.Elapsed)
+	} else {
+		r.sampleLatency(t.Elapsed.Seconds())
+	}
+	bitrate := withAudio(r.video, level)
+	if r.UpFactor*r.estimate() > bitrate {
+		r.forget(bitrate)
+	}
+	if inTime := r.best(level, bitrate, bitrate, buffer); inTime >= 0 {
+		level = inTime
+	}
+	if level > 0 && left > 2*instead { // an emergency
+		level = 0
+		r.forget(withAudio(r.video, 0))
+	}
+	r.forced = level
+	return true
+}
