@@ -26,6 +26,9 @@ type loader struct {
 	// queued says that the segment's request waits for the file.
 	queued       bool
 	index, level int
+	// prepared is the level whose initialization segment was appended last, and prepare fires when that is done.
+	prepared int
+	prepare  engine.Timer
 
 	transfer abr.Transfer
 	watch    engine.Timer
@@ -43,6 +46,7 @@ func newLoader(t *track, rule abr.Imitator, kind Track) *loader {
 	l := &loader{track: t, rule: rule, habits: rule.Habits(), kind: kind, hasPlaylist: has[:levels], hasInit: has[levels:]}
 	l.file.open(t.player, l)
 	l.watch = t.player.clock.NewTimer(l.look)
+	l.prepared, l.prepare = -1, t.player.clock.NewTimer(func() { l.send(l.index, l.level) })
 	return l
 }
 
@@ -58,7 +62,7 @@ func (l *loader) waits(excess time.Duration) bool {
 	}
 	l.since, l.poll = t.player.clock.Now(), l.habits.Poll
 	if excess <= 0 && l.isAhead() {
-		excess, l.poll = t.ahead()-l.habits.Floor+1, l.habits.LeadPoll
+		excess, l.poll = l.habits.LeadPoll, l.habits.LeadPoll
 	}
 	if excess > 0 {
 		t.sleep(max(1, min((excess-1).Truncate(l.poll)+l.poll, t.ahead())))
@@ -76,12 +80,8 @@ func (l *loader) isAhead() bool {
 	if l.other == nil || l.other.track.complete() {
 		return false
 	}
-	lead := l.habits.VideoLead
-	if l.kind == AudioTrack {
-		lead = l.habits.AudioLead
-	}
-	ahead := l.track.ahead()
-	return ahead-l.other.track.ahead() >= lead && ahead >= l.habits.Floor
+	p := l.track.player
+	return l.rule.Leads(l.kind == AudioTrack, p.video.loaded(), p.audio.media.Start(p.audio.next), p.position())
 }
 
 // appended follows the arrival of a segment. It wakes the track once that is in the buffer,
@@ -113,6 +113,10 @@ func (l *loader) send(index, level int) {
 		if l.habits.InitFirst {
 			return
 		}
+	case l.habits.InitFirst && l.prepared != level:
+		l.prepared = level
+		l.prepare.After(2 * abr.AppendLag) // to reset the parser, and to append
+		return
 	}
 	l.queued = false
 	var reported origin.Rate
@@ -179,6 +183,7 @@ func (l *loader) look() {
 			l.watch.After(wait)
 		}
 	case abr.Abandon:
+		l.ended(false)
 		p.video.abandon()
 	case abr.TimeOut:
 		t.request.timeOut()
@@ -192,15 +197,15 @@ func (l *loader) look() {
 	}
 }
 
-// ended shows the rule how the request for a segment ended.
-func (l *loader) ended(whole bool) {
+// ended shows the rule how the request for a segment ended, and reports whether the rule keeps what came.
+func (l *loader) ended(whole bool) (keeps bool) {
 	l.watch.Cancel()
 	received := l.transfer.Received
 	if whole {
 		received, l.timeouts = l.track.request.Size, 0
 	}
 	l.describe(received).Whole = whole
-	l.rule.Ended(&l.transfer)
+	return l.rule.Ended(&l.transfer) != abr.Abandon
 }
 
 func (l *loader) describe(received origin.Size) *abr.Transfer {
@@ -212,12 +217,13 @@ func (l *loader) describe(received origin.Size) *abr.Transfer {
 	state := p.record.State()
 	t.Active = state == Playing || state == Stalled
 	// An edge that has changed the level would do so again.
-	t.MayAbandon = p.config.Abandon && r.Segment.Level == l.level && received < t.Size
+	t.MayAbandon = p.config.Abandon && r.Segment.Level == l.level
 	return t
 }
 
 func (l *loader) stop(why Result) {
 	l.watch.Cancel()
+	l.prepare.Cancel()
 	l.queued = false
 	l.file.cancel(why)
 }

@@ -265,6 +265,9 @@ func (t *videoTrack) began() {
 
 // failed tells the rule as it would of an abandonment. The rule chooses afresh for each try.
 func (t *videoTrack) failed() {
+	if t.loader != nil {
+		t.loader.ended(false)
+	}
 	t.noteLastRequest(t.level, true)
 	t.backOff()
 }
@@ -276,6 +279,11 @@ func (t *videoTrack) arrived() {
 		return
 	}
 	t.failures = 0
+	if t.loader != nil && !t.loader.ended(true) {
+		r.record(Abandoned, r.Size)
+		t.abandon()
+		return
+	}
 	t.noteLastRequest(r.Segment.Level, false)
 	t.state.Last.Outcome = r.Outcome
 	inTime := true
@@ -313,9 +321,6 @@ func (t *videoTrack) abandon() {
 func (t *videoTrack) noteLastRequest(level int, abandoned bool) {
 	if t.monitor != nil {
 		t.monitor.stop()
-	}
-	if t.loader != nil {
-		t.loader.ended(!abandoned)
 	}
 	t.endedAt = t.player.clock.Now()
 	t.state.Last = abr.LastRequest{

@@ -20,18 +20,22 @@ type Imitator interface {
 	Habits() Habits
 	// Goal is the buffer below which the video or the audio asks for a segment.
 	Goal(audio bool) time.Duration
+	// Leads reports whether the video or the audio must let the other catch up, given where each buffer ends.
+	Leads(audio bool, videoEnd, audioEnd, playhead time.Duration) bool
 	// Watch is called as a request for a segment is sent, and again after each wait that it returns.
 	// With engine.Never it is called no more for that request.
 	Watch(t *Transfer) (verdict Verdict, wait time.Duration)
 	// Ended is called as a request for a segment ends, whole or not, before the buffer shows it.
-	Ended(t *Transfer)
+	// With Abandon, a whole segment of video is thrown away.
+	Ended(t *Transfer) Verdict
 }
 
 // Habits are what a real player does in the same way throughout a session.
 type Habits struct {
 	// Manifest is the size of the first file. Playlist, if set, is that of the one that each level and the audio need.
 	Manifest, Playlist origin.Size
-	// InitFirst makes a segment's request wait for its initialization segment. Otherwise they go together.
+	// InitFirst makes a segment's request wait until its initialization segment has been appended, as it must be
+	// at each switch. Otherwise the two are fetched together.
 	InitFirst bool
 	// Setup is the time from the manifest to the next request, and Worker what the first segment waits to be appended.
 	Setup, Worker time.Duration
@@ -39,8 +43,6 @@ type Habits struct {
 	Startup, Resume time.Duration
 	// Freeze is how long the sound plays on after the pictures have run out.
 	Freeze time.Duration
-	// A track asks for a segment only while it is ahead of the other by less than its lead, or holds less than Floor.
-	VideoLead, AudioLead, Floor time.Duration
 	// A track that waits for room looks again every Poll, and one that waits for the other track every LeadPoll.
 	Poll, LeadPoll time.Duration
 	// Timeouts is how many in a row make the player give up.

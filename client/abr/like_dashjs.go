@@ -9,7 +9,7 @@ import (
 
 // likeDash follows dash.js 5.2.1 on demand. It takes the most cautious of three rules: the throughput's or, on a
 // high buffer, BOLA's; one that keeps a download shorter than the buffer; and one that avoids a level from which it
-// has lately dropped. After a switch up it goes back to just ahead of the playhead, and fetches everything again
+// has lately dropped. After a switch up it goes back to the segment that is playing, and fetches everything again
 // from there. A download that is far too slow is given up, and then the level cannot rise for a while.
 type likeDash struct {
 	BufferTime     float64 `key:"bufferTimeDefault" above:"0" max:"1e6" help:"Seconds to buffer"`
@@ -32,6 +32,7 @@ var dashDefaults = likeDash{
 const (
 	dashPoll, dashProgress, dashTimeout = 500 * time.Millisecond, 50 * time.Millisecond, 20 * time.Second
 	dashEmpty                           = 300 * time.Millisecond // a buffer that counts as empty
+	dashStale                           = 125 * time.Millisecond // the mean age of the buffer level, which timeupdate events refresh
 	dashHistory                         = 8                      // decisions
 )
 
@@ -42,6 +43,7 @@ func (d likeDash) New(s Session) Rule {
 	}
 	return &dashRule{
 		likeDash: d, video: s.Video, level: highestLevel(s.Video, origin.Rate(1000*d.InitialBitrate)), cursor: -1,
+		fetched:    make([]dashSegment, s.Video.Segments()),
 		throughput: fastAndSlow{fastHalfLife: d.FastHalfLife, slowHalfLife: d.SlowHalfLife},
 		bola:       dashBOLA{objective: bolaEObjective(s.Video, engine.Seconds(d.BufferTime))},
 	}
@@ -81,12 +83,19 @@ type dashRule struct {
 	appended  int           // segments since the start or a seek
 	history   []dashDecision
 	pause     time.Duration
-	cursor    int // the segment to ask for, or −1 for the one after the buffer
-	gaveUp    map[int]bool
+	fetched   []dashSegment
+
+	cursor            int           // the segment to ask for, or −1 for the one after the buffer
+	position, decided time.Duration // the playhead and the time at the last decision
 
 	// The first and the latest report of the open request's progress, and their number.
 	first, latest Progress
 	reports       int
+}
+
+type dashSegment struct {
+	level  int // of its last download, even one that came too late
+	gaveUp bool
 }
 
 type dashDecision struct {
@@ -97,11 +106,15 @@ type dashDecision struct {
 // Habits implements Imitator.
 func (r *dashRule) Habits() Habits {
 	return Habits{
-		Manifest: mpdSize(r.video), InitFirst: true, Setup: startLag + AppendLag, Freeze: freeze,
-		Startup:   engine.Seconds(min(r.InitialBuffer, r.BufferTime)),
-		VideoLead: engine.Never, AudioLead: time.Second, Floor: r.video.TypicalDuration(),
-		Poll: dashPoll, LeadPoll: dashPoll, Timeouts: 4,
+		Manifest: mpdSize(r.video), InitFirst: true, Setup: startLag, Freeze: freeze,
+		Startup: engine.Seconds(min(r.InitialBuffer, r.BufferTime)),
+		Poll:    dashPoll, LeadPoll: dashPoll, Timeouts: 4,
 	}
+}
+
+// Leads implements Imitator. The audio keeps a second more than the video, and at least a segment.
+func (r *dashRule) Leads(audio bool, videoEnd, audioEnd, playhead time.Duration) bool {
+	return audio && audioEnd >= max(videoEnd+time.Second, playhead+r.video.TypicalDuration())
 }
 
 // Goal implements Imitator. The audio only follows the video.
@@ -109,7 +122,7 @@ func (r *dashRule) Goal(audio bool) time.Duration {
 	if audio {
 		return engine.Never
 	}
-	return r.goalAt(r.video, r.level)
+	return max(1, r.goalAt(r.video, r.level)-dashStale)
 }
 
 func (r *dashRule) Choose(s *State) int {
@@ -193,15 +206,19 @@ func (r *dashRule) historyLimit(none int) int {
 func (r *dashRule) Pause() time.Duration { return r.pause }
 
 // Replace implements Replacer. Once it has gone back, it goes on from there whatever the level.
+// dash.js means to start a segment and a half ahead, but this version takes that duration for 0.
 func (r *dashRule) Replace(s *State, level int) (index int, ok bool) {
-	position, ahead := r.video.Start(s.Index)-s.Buffer, r.video.TypicalDuration()*3/2
-	if r.FastSwitch && level != r.level && s.Now >= r.heldUntil && s.Buffer > ahead {
-		if index := r.video.IndexAt(position + ahead); s.Segments[index].Level < level {
-			r.cursor = index
+	position := r.video.Start(s.Index) - s.Buffer
+	if moved := position - r.position; moved < 0 || moved > s.Now-r.decided+freeze { // a seek within the buffer
+		r.cursor = -1
+	}
+	r.position, r.decided = position, s.Now
+	if r.FastSwitch && level != r.level && s.Now >= r.heldUntil && s.Buffer > 0 {
+		if playing := r.video.IndexAt(position); r.fetched[playing].level < level {
+			r.cursor = playing
 		}
 	}
-	index = max(r.cursor, r.video.IndexAt(position))
-	return index, r.cursor >= 0 && index < s.Index
+	return r.cursor, r.cursor >= 0 && r.cursor < s.Index
 }
 
 // Watch implements Imitator.
@@ -239,17 +256,14 @@ func (r *dashRule) reportedRate() (rate origin.Rate, over time.Duration) {
 func (r *dashRule) switchesDown(t *Transfer) bool {
 	rate, over := r.reportedRate()
 	if r.reports < 6 || over <= 500*time.Millisecond || t.Buffer.Seconds() > r.BufferTime ||
-		float64(t.Size) < 1.8*r.video.Duration(t.Index).Seconds()*float64(rate) || r.gaveUp[t.Index] {
+		float64(t.Size) < 1.8*r.video.Duration(t.Index).Seconds()*float64(rate) || r.fetched[t.Index].gaveUp {
 		return false
 	}
 	level := highestLevel(r.video, rate)
 	if float64(t.Size-t.Received) <= t.sizeAt(r.video, level) {
 		return false
 	}
-	if r.gaveUp == nil {
-		r.gaveUp = map[int]bool{}
-	}
-	r.gaveUp[t.Index] = true
+	r.fetched[t.Index].gaveUp = true
 	r.level, r.repeats = level, true
 	r.heldUntil, r.history = t.Now+10*time.Second, r.history[:0]
 	r.bola.abandoned(level, t.Buffer)
@@ -257,9 +271,9 @@ func (r *dashRule) switchesDown(t *Transfer) bool {
 }
 
 // Ended implements Imitator. A download that was given up is a sample too.
-func (r *dashRule) Ended(t *Transfer) {
+func (r *dashRule) Ended(t *Transfer) Verdict {
 	if t.Audio {
-		return
+		return Continue
 	}
 	r.noteBuffer(t.Buffer)
 	rate, over := r.reportedRate()
@@ -267,12 +281,13 @@ func (r *dashRule) Ended(t *Transfer) {
 		over = max(t.Elapsed-t.Latency, time.Millisecond)
 		rate = t.Size.Over(over)
 		r.appended++
-		r.cursor = t.Index + 1
+		r.cursor, r.fetched[t.Index].level = t.Index+1, t.Level
 		r.bola.arrived(t)
 	}
 	if t.Whole || r.reports > 1 {
 		r.throughput.add(float64(rate), 1.5*over.Seconds())
 	}
+	return Continue
 }
 
 // dashBOLA is BOLA-E as dash.js now has it. Buffers are in milliseconds.

@@ -60,13 +60,17 @@ type hlsRule struct {
 	hasPlaylist   []bool
 }
 
-// Habits implements Imitator. The audio may ask for the segment after the one that the video is loading.
+// Habits implements Imitator.
 func (r *hlsRule) Habits() Habits {
 	return Habits{
 		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * (120 + 19*r.video.Segments())),
-		Worker: startLag, Freeze: freeze, VideoLead: engine.Never, AudioLead: r.video.TypicalDuration() * 3 / 2,
-		Poll: hlsTick, LeadPoll: hlsTick,
+		Worker: startLag, Freeze: freeze, Poll: hlsTick, LeadPoll: hlsTick,
 	}
+}
+
+// Leads implements Imitator. The audio may ask for the segment after the one that the video is loading.
+func (r *hlsRule) Leads(audio bool, videoEnd, audioEnd, _ time.Duration) bool {
+	return audio && audioEnd > videoEnd+r.video.TypicalDuration()
 }
 
 // Goal implements Imitator.
@@ -143,9 +147,9 @@ func (r *hlsRule) sample(t *Transfer, elapsed time.Duration) {
 }
 
 // Ended implements Imitator. The first sample includes the wait for the worker that parses it.
-func (r *hlsRule) Ended(t *Transfer) {
+func (r *hlsRule) Ended(t *Transfer) Verdict {
 	if t.Audio || !t.Whole {
-		return
+		return Continue
 	}
 	elapsed := t.Elapsed
 	if r.loaded < 0 {
@@ -154,6 +158,7 @@ func (r *hlsRule) Ended(t *Transfer) {
 	r.sampleLatency(t.Latency.Seconds())
 	r.sample(t, elapsed)
 	r.loaded, r.forced = t.Level, -1
+	return Continue
 }
 
 // Watch implements Imitator. It looks once a download has taken half of its segment's duration.

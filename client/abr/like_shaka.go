@@ -77,15 +77,27 @@ type shakaSample struct {
 
 // Habits implements Imitator. With a rebuffering goal, Shaka itself stops playback when either track runs out.
 func (r *shakaRule) Habits() Habits {
-	goal, segment := engine.Seconds(r.RebufferingGoal), max(r.video.SegmentDuration(), time.Second/2)
+	goal := engine.Seconds(r.RebufferingGoal)
 	h := Habits{
 		Manifest: mpdSize(r.video), Setup: startLag, Startup: goal, Resume: goal,
-		VideoLead: segment, AudioLead: segment, Poll: time.Second / 2, LeadPoll: time.Second, Timeouts: 2,
+		Poll: time.Second / 2, LeadPoll: time.Second, Timeouts: 2,
 	}
 	if goal == 0 {
 		h.Freeze = freeze
 	}
 	return h
+}
+
+// Leads implements Imitator. The limit is the longest segment of either track. Sound is cut between
+// its frames, so a track that is one segment ahead is sometimes just within that, and sometimes not.
+func (r *shakaRule) Leads(audio bool, videoEnd, audioEnd, _ time.Duration) bool {
+	const frame, rounding = 1024 * time.Second / 48000, 100 * time.Microsecond
+	longest := max(r.video.SegmentDuration(), (r.video.Audio.SegmentDuration()-rounding).Truncate(frame)+frame, time.Second/2)
+	lead := videoEnd - audioEnd.Round(frame)
+	if audio {
+		lead = -lead
+	}
+	return lead >= longest-rounding
 }
 
 func (r *shakaRule) Choose(s *State) int {
@@ -197,17 +209,21 @@ func (r *shakaRule) Watch(t *Transfer) (Verdict, time.Duration) {
 	return Continue, wait
 }
 
-// Ended implements Imitator. The frames of a late segment are dropped, but a change of level clears their count.
-func (r *shakaRule) Ended(t *Transfer) {
-	if !t.Whole {
-		return
+// Ended implements Imitator. A switch on the last sample still drops the download.
+func (r *shakaRule) Ended(t *Transfer) Verdict {
+	if t.Whole {
+		r.sample(t)
 	}
-	r.sample(t)
-	if t.Audio {
-		return
+	switch {
+	case t.Audio || !t.Whole:
+		return Continue
+	case t.MayAbandon && r.level != r.atRequest:
+		return Abandon
 	}
+	// The frames of a late segment are dropped, but a change of level clears their count.
 	if t.Active && t.Level == r.arrived && -t.Buffer.Seconds() >= shakaDropped*shakaFrameCheck.Seconds() {
 		r.banAt = min(r.banAt, t.Now.Truncate(shakaFrameCheck)+shakaFrameCheck)
 	}
 	r.arrived = t.Level
+	return Continue
 }
