@@ -35,9 +35,12 @@ func (t *audioTrack) finished() bool { return t.loaded() >= t.player.config.Vide
 
 func (t *audioTrack) requestNext() {
 	t.wakeAt = engine.Never
+	if t.loader != nil && t.finished() { // it was woken only to look again
+		return
+	}
 	switch excess := t.excess(); {
 	case t.loader != nil:
-		if !t.finished() && !t.loader.waits(excess) {
+		if !t.loader.waits(excess) {
 			t.loader.send(t.next, 0)
 		}
 	case excess > 0:

@@ -216,7 +216,7 @@ func (p *Player) lacksInit() bool {
 }
 
 func (p *Player) hasEnoughToPlay() bool {
-	if p.record.played == 0 && p.lacksInit() {
+	if p.record.played == 0 && p.decodedAt == 0 && p.lacksInit() {
 		return false
 	}
 	segments, media := p.config.Resume, p.config.ResumeTime

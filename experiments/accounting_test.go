@@ -54,7 +54,8 @@ func randomWorld(seed int) string {
 	if serve != "\n" { // the two exclude each other
 		replace = ""
 	}
-	rule := one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`))
+	rule := one(anyOf("clients.abr"), anyOf("clients.abr"), anyOf("clients.abr"),
+		one(`abr = "like-hls.js"`, `abr = "like-shaka"`, `abr = "like-dash.js"`), "abr = 'fixed'\n"+one(`requests = "batch"`, `requests = "concurrent"`))
 	unplanned := func(keys string) string { // which a plan for the whole video excludes
 		if strings.Contains(rule, "requests") || strings.Contains(rule, "planned") {
 			return ""
@@ -125,9 +126,11 @@ func audit(r *world.Record) (faults []string) {
 		}
 		holds(end == s.End, "client %d: its spans end at %v, not %v", s.Client, end, s.End)
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
+		// Beside a real player's sound, a segment may come while its time is being played under a frozen picture.
+		freezes := s.Video.Audio != nil && strings.HasPrefix(r.Spec.Clients.Groups[0].ABR.Name, "like-")
 		for shown := range s.Shown() {
 			holds(slices.ContainsFunc(s.Downloads, func(d abr.Download) bool {
-				return d.Index == shown.Index && d.Level == shown.Level && d.Arrived <= shown.At+time.Microsecond
+				return d.Index == shown.Index && d.Level == shown.Level && (freezes || d.Arrived <= shown.At+time.Microsecond)
 			}), "client %d played %+v, which had not arrived", s.Client, shown)
 		}
 		var whole origin.Size

@@ -1,0 +1,108 @@
+//go:build thorough && unix
+
+package experiments
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"dashemu/client/abr"
+	"dashemu/client/browser"
+	"dashemu/engine"
+	"dashemu/internal/testenv"
+)
+
+// wanderingTraces writes traces whose rate wanders about a mean of 1 to 6 Mbit/s, and returns their folder.
+func wanderingTraces(t testing.TB, count int) string {
+	dir := t.TempDir()
+	for i := range count {
+		random, deviation := engine.NewStream(3, i), 0.0
+		mean := math.Pow(6, (float64(i)+0.5)/float64(count))
+		rows := "time_s,rate_mbps\n"
+		for second := range 200 {
+			deviation = 0.92*deviation + 0.3*random.Norm()
+			rows += fmt.Sprintf("%d,%.3f\n", second, mean*math.Exp(deviation))
+		}
+		writeFile(t, rows, dir, fmt.Sprintf("%02d.csv", i))
+	}
+	return dir
+}
+
+// besideReal returns an experiment with a real player, and the same with the rule that follows it.
+func besideReal(t testing.TB, name, toml string) (player, rule *Experiment) {
+	player = mustParse(t, toml, "clients.player.name="+name, fmt.Sprintf("directory=%q", testenv.NodeModules(t, "..")))
+	return player, mustParse(t, toml, "clients.abr=like-"+name)
+}
+
+func TestLikeRulesNameTheTestedVersions(t *testing.T) {
+	for _, l := range browser.Libraries() {
+		for _, entry := range abr.Table() {
+			if entry.Name == "like-"+l.Name && !strings.Contains(entry.Help, " "+l.Version+" ") {
+				t.Errorf("%s is tested against %s, but says: %s", entry.Name, l.Version, entry.Help)
+			}
+		}
+	}
+}
+
+func TestLikeRulesMatchTheirPlayers(t *testing.T) {
+	world := fmt.Sprintf(`
+runs = 30
+catalog = { bitrates = ["300kbps", "750kbps", "1.2Mbps", "2.4Mbps", "4Mbps"], segment = "4s", length = "80s", vbr = 0.2 }
+access.trace = %q
+`, wanderingTraces(t, 30))
+	for _, name := range imitated {
+		t.Run(name, func(t *testing.T) {
+			player, rule := besideReal(t, name, world)
+			want, got := mustRun(t, player, RunOptions{}), mustRun(t, rule, RunOptions{})
+			within := func(metric string, share, least float64) {
+				t.Logf("%s: %.4g, and the rule %.4g", metric, meanOf(want, metric), meanOf(got, metric))
+				testenv.Near(t, metric, meanOf(got, metric), meanOf(want, metric), max(share*meanOf(want, metric), least))
+			}
+			if name == "dash.js" {
+				within("bitrate_kbps", 0.12, 0)
+			} else {
+				within("bitrate_kbps", 0.05, 0)
+			}
+			within("startup_s", 0.25, 0)
+			within("switches", 0.3, 0)
+			within("stall_s", 0.3, 0.5)
+		})
+	}
+}
+
+// BenchmarkLikeRules reports how many times less CPU time a rule's session takes than its real player's.
+// Scripts are compiled as an experiment loads, which is left out.
+func BenchmarkLikeRules(b *testing.B) {
+	traces := wanderingTraces(b, 4)
+	cpuTime := func(e *Experiment) time.Duration {
+		var before, after syscall.Rusage
+		testenv.Must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &before))
+		mustRun(b, e, RunOptions{})
+		testenv.Must(b, syscall.Getrusage(syscall.RUSAGE_SELF, &after))
+		return time.Duration(after.Utime.Nano() + after.Stime.Nano() - before.Utime.Nano() - before.Stime.Nano())
+	}
+	for _, name := range imitated {
+		b.Run(name, func(b *testing.B) {
+			world := func(clients int) (player, rule *Experiment) {
+				return besideReal(b, name, fmt.Sprintf(`
+runs = 1
+catalog = { bitrates = ["300kbps", "750kbps", "1.2Mbps", "2.4Mbps", "4Mbps"], length = "2m", vbr = 0.2 }
+access.trace = %q
+clients.count = %d
+`, traces, clients))
+			}
+			const few, many = 4, 4000
+			player, _ := world(few)
+			_, rule := world(many)
+			for b.Loop() {
+				slow, fast := cpuTime(player).Seconds()/few, cpuTime(rule).Seconds()/many
+				b.ReportMetric(fast*1e6, "µs/session")
+				b.ReportMetric(slow/fast, "times-cheaper")
+			}
+		})
+	}
+}
