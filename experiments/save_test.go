@@ -46,7 +46,7 @@ func TestSavedPathsStillLeadToTheInputs(t *testing.T) {
 		t.Error("the summary differs")
 	}
 	if saved := readFile(t, "out/experiment.toml") + readFile(t, "out/provenance.json"); strings.Contains(saved, root) ||
-		!strings.Contains(saved, `"../elsewhere/b.json": "`) || !strings.Contains(saved, `buffer = "25s"`) {
+		!strings.Contains(saved, `"../elsewhere/b.json": "`) || !strings.Contains(saved, `segment = "4s"`) {
 		t.Errorf("want relative paths, hashes and defaults, got\n%s", saved)
 	}
 }
