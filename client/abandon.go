@@ -20,6 +20,7 @@ type progressMonitor struct {
 	track    *videoTrack
 	rule     abr.Abandoner // nil for a rule that has no test of its own
 	timer    engine.Timer
+	watching bool // a download
 	progress abr.Progress
 	// levelCap limits the next choice of a rule that has no test, and so does not know what happened.
 	levelCap int
@@ -43,10 +44,14 @@ func (m *progressMonitor) start() {
 		return
 	}
 	m.progress = abr.Progress{Index: t.index, Level: t.level, Size: r.size(), Latency: r.FirstByte - r.Requested}
+	m.watching = true
 	m.timer.At(max(r.Requested+checkInterval, r.FirstByte))
 }
 
-func (m *progressMonitor) stop() { m.timer.Cancel() }
+func (m *progressMonitor) stop() {
+	m.watching = false
+	m.timer.Cancel()
+}
 
 func (m *progressMonitor) check() {
 	t := m.track
@@ -63,13 +68,40 @@ func (m *progressMonitor) check() {
 	if received < m.progress.Size && m.shouldAbandon(position) {
 		t.abandon()
 	} else {
-		m.timer.At(now + checkInterval)
+		m.timer.At(now + checkInterval*max(1, min(m.keeps(), time.Hour)/checkInterval))
+	}
+}
+
+// keeps is how long the download is sure to be kept, so that it needs no check.
+func (m *progressMonitor) keeps() time.Duration {
+	t := m.track
+	switch keeper, ok := m.rule.(abr.Keeper); {
+	case t.player.config.ExactChecks || t.replacing():
+	case m.rule == nil:
+		return m.progress.NotTooSlowFor(t.media)
+	case ok:
+		t.inRule = true
+		d := keeper.Keeps(&m.progress)
+		t.inRule = false
+		return d
+	}
+	return 0
+}
+
+// bufferJumped follows a seek that leaves the download going.
+func (m *progressMonitor) bufferJumped() {
+	if m.watching {
+		m.timer.After(checkInterval)
 	}
 }
 
 func (m *progressMonitor) waitFor(size origin.Size) {
 	now := m.track.player.clock.Now()
-	m.timer.At(min(now+checkInterval, max(m.track.request.call.Reaches(size), now+1)))
+	next := now + checkInterval
+	if m.track.player.config.ExactChecks {
+		next = min(next, max(m.track.request.call.Reaches(size), now+1))
+	}
+	m.timer.At(next)
 }
 
 func (m *progressMonitor) shouldAbandon(position time.Duration) bool {

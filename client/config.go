@@ -63,6 +63,9 @@ type Config struct {
 	// Abandon lets the player give single downloads up. A rule that is an abr.Abandoner
 	// says when. For any other, abr.Progress.TooSlow does, and caps the next choice.
 	Abandon bool
+	// ExactChecks checks downloads at the very instants that Sabre does, at several times the cost. Otherwise
+	// checks are on a grid of 50 ms, and those that cannot give the download up are skipped.
+	ExactChecks bool
 	// Replace applies to single requests.
 	Replace Replace
 	// ReplaceAsImitated stands for ReplaceByRule if the rule is both an abr.Imitator and an abr.Replacer.

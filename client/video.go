@@ -330,6 +330,9 @@ func (t *videoTrack) noteLastRequest(level int, abandoned bool) {
 
 func (t *videoTrack) seek(from, to time.Duration) {
 	if t.holds(from, to) {
+		if t.monitor != nil {
+			t.monitor.bufferJumped()
+		}
 		return
 	}
 	t.stop(Cancelled)

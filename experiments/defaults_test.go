@@ -118,8 +118,10 @@ func TestQuickstartWarnsOfNothing(t *testing.T) {
 	if s := mustRun(t, mustLoad(t, "quickstart", "runs=5"), RunOptions{}); len(s.Warnings) > 0 {
 		t.Errorf("got %q", s.Warnings)
 	}
-	traces := "access.trace=" + testenv.Reference(t, "traces", "ghent_4g")
-	if s := mustRun(t, mustLoad(t, "quickstart", "runs=5", traces), RunOptions{}); len(s.Warnings) > 0 {
-		t.Errorf("on traces, got %q", s.Warnings)
+	for _, set := range []string{"5gophers", "ghent_4g", "mahimahi", "norway_hsdpa", "pensieve", "ucc_gnettrack"} {
+		e := mustLoad(t, "quickstart", "runs=5", "sweep.clients.abr=[throughput]", "access.trace="+testenv.Reference(t, "traces", set))
+		if s := mustRun(t, e, RunOptions{}); len(s.Warnings) > 0 || !s.Checks[0].Passed {
+			t.Errorf("on %s, got %q and %+v", set, s.Warnings, s.Checks)
+		}
 	}
 }

@@ -46,7 +46,7 @@ func TestAClientThatLosesCoverageStallsAndIsCounted(t *testing.T) {
 		t.Errorf("got %v", m)
 	}
 	warns(t, s, "out of coverage")
-	warns(t, runTOML(t, oneCell, "clients.distance=50km"), "ended before their first frame")
+	warns(t, runTOML(t, oneCell, "clients.distance=50km", "duration=30s"), "ended before their first frame")
 }
 
 func TestALoadThatCannotFitWarns(t *testing.T) {

@@ -3,6 +3,7 @@ package experiments
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,10 +33,12 @@ group = [{ arrival = "0s" }, { name = "near", count = 3 }, { name = "far", snr =
 
 func TestWarningsAboutSessionsGiveTheirShare(t *testing.T) {
 	s := runTOML(t, partlyCovered)
-	warns(t, s, "20% of sessions were cut off after waiting an hour for one segment; that hour dilutes")
-	warns(t, s, "25% of sessions ended before their first frame;")
 	warns(t, s, "25% of sessions were out of coverage")
-	warns(t, runTOML(t, partlyCovered, "sweep.clients.group.near.count=[1, 3]"), "up to 50% of sessions ended before")
+	if !slices.Contains(s.Show, "failed_share") || len(s.Warnings) > 1 {
+		t.Errorf("a session that fails belongs in the table, not a warning: got %q and %q", s.Show, s.Warnings)
+	}
+	warns(t, runTOML(t, partlyCovered, "duration=30s"), "25% of sessions ended before their first frame;")
+	warns(t, runTOML(t, partlyCovered, "duration=30s", "sweep.clients.group.near.count=[1, 3]"), "up to 50% of sessions ended before")
 	warns(t, runTOML(t, partlyCovered, "duration=9s", "clients.group.near.arrival=10s"), "60% of clients would have arrived")
 }
 
@@ -88,7 +91,7 @@ func TestASearchWarnsOfItsRunsWithOrWithoutAnAnswer(t *testing.T) {
 		options.Out = filepath.Join(t.TempDir(), "out")
 		found, err := Search(t.Context(), file, options)
 		testenv.Must(t, err)
-		warns(t, &result.Summary{Warnings: found.Warnings}, want+" sessions ended before their first frame")
+		warns(t, &result.Summary{Warnings: found.Warnings}, want+" sessions were out of coverage")
 	}
 }
 

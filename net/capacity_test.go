@@ -93,3 +93,28 @@ func TestALongTraceGivesBackItsPeriodsAndTheirVolume(t *testing.T) {
 		bits += float64(p.Rate)
 	}
 }
+
+func TestASmoothedTraceDeliversEveryBitOnTime(t *testing.T) {
+	const tolerance = 20 * time.Millisecond
+	random := engine.NewStream(1, 0)
+	var b TraceBuilder
+	for i := range 20_000 {
+		p := Period{Duration: time.Duration(1+random.IntN(8)) * time.Millisecond, Rate: units.Rate(random.IntN(4)) * units.Mbps}
+		if i%1000 == 0 {
+			p = Period{Duration: s}
+		}
+		testenv.Must(t, b.Add(p))
+	}
+	exact, err := b.Trace()
+	testenv.Must(t, err)
+	smooth := exact.Smoothed(tolerance)
+	testenv.Near(t, "mean", float64(smooth.Mean()), float64(exact.Mean()), 1e-3)
+	if smooth.Duration() != exact.Duration() || 10*len(smooth.periods) > len(exact.periods) {
+		t.Errorf("%d periods of %v became %d of %v", len(exact.periods), exact.Duration(), len(smooth.periods), smooth.Duration())
+	}
+	for at := s; at < exact.Duration(); at += time.Millisecond {
+		if bits := exact.volumeTo(at); bits < smooth.volumeTo(at-tolerance)-1 || bits > smooth.volumeTo(at+tolerance)+1 {
+			t.Fatalf("the %.0f bits due at %v are delivered over %v from then", bits, at, tolerance)
+		}
+	}
+}

@@ -22,6 +22,9 @@ func (t *Trace) Replay(offset time.Duration) *Replay {
 
 func (r *Replay) periodAt(t time.Duration) (i int, until time.Duration) {
 	periods := r.trace.periods
+	if len(periods) == 1 {
+		return 0, engine.Never
+	}
 	within := t + r.offset - r.pass
 	if within < 0 || within >= r.trace.Duration() {
 		within = (t + r.offset) % r.trace.Duration()

@@ -3,6 +3,7 @@ package net
 import (
 	"errors"
 	"iter"
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -110,6 +111,35 @@ func (t *Trace) Periods() iter.Seq[Period] {
 			}
 		}
 	}
+}
+
+// Smoothed returns the trace with runs of periods under 100 ms joined, as far as that moves the
+// delivery of no bit by more than a tolerance. Outages stay, and so does the mean.
+func (t *Trace) Smoothed(tolerance time.Duration) *Trace {
+	const short = 100 * time.Millisecond
+	var b TraceBuilder
+	var run Period
+	var bits, least, most float64 // the run's, and the rates that keep each point in it within the tolerance
+	for p := range t.Periods() {
+		more := float64(p.Rate) * seconds(p.Duration)
+		rate := (bits + more) / seconds(run.Duration+p.Duration)
+		if run.Duration > 0 && p.Duration < short && p.Latency == run.Latency && least <= rate && rate <= most {
+			run.Duration, run.Rate, bits = run.Duration+p.Duration, units.Rate(rate), bits+more
+		} else {
+			_ = b.Add(run) // it is made of periods that were added before
+			run, bits, least, most = p, more, 0, math.Inf(1)
+		}
+		least = max(least, bits/seconds(run.Duration+tolerance))
+		if run.Duration > tolerance {
+			most = min(most, bits/seconds(run.Duration-tolerance))
+		}
+		if p.Duration >= short {
+			most = -1
+		}
+	}
+	_ = b.Add(run)
+	smoothed, _ := b.Trace()
+	return smoothed
 }
 
 func (t *Trace) find(within time.Duration) int {

@@ -1,6 +1,11 @@
 package abr
 
-import "math"
+import (
+	"math"
+	"time"
+
+	"dashemu/engine"
+)
 
 // bola maximises utility per bit, discounted by the buffer level (Spiteri,
 // Urgaonkar and Sitaraman, INFOCOM 2016). This is Sabre's form, which climbs
@@ -97,4 +102,11 @@ func (r *bolaRule) Abandon(p *Progress) bool {
 		r.previous = level
 	}
 	return ok
+}
+
+func (r *bolaRule) Keeps(p *Progress) time.Duration {
+	if r.basic {
+		return engine.Never
+	}
+	return p.Buffer - engine.Seconds(r.objective.abandonsBelow(p)/1000)
 }

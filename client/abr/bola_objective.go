@@ -68,4 +68,16 @@ func (o *bolaObjective) betterThanFinishing(p *Progress, buffer, left float64) (
 	return best, ok
 }
 
+// abandonsBelow is the buffer below which betterThanFinishing finds a level. It falls as the download goes on.
+func (o *bolaObjective) abandonsBelow(p *Progress) float64 {
+	const never = -1e9
+	buffer, left := never, float64(p.Size-p.Received)
+	for level := range p.Level {
+		if size := p.sizeAt(o.video, level); size < left {
+			buffer = max(buffer, o.maxBuffer(level)-(o.maxBuffer(p.Level)-o.maxBuffer(level))*size/(left-size))
+		}
+	}
+	return buffer
+}
+
 func milliseconds(d time.Duration) float64 { return float64(d) / 1e6 }

@@ -46,3 +46,5 @@ func (r *dynamicRule) Abandon(p *Progress) bool {
 	_, ok := r.bola.estimate.tooSlow(p)
 	return ok
 }
+
+func (r *dynamicRule) Keeps(p *Progress) time.Duration { return p.NotTooSlowFor(r.bola.estimate.video) }

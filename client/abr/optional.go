@@ -14,6 +14,13 @@ type Abandoner interface {
 	Abandon(progress *Progress) bool
 }
 
+// A Keeper is an Abandoner that spares the player the checks whose answer is certain.
+type Keeper interface {
+	// Keeps follows a no from Abandon. It is how long the answer will stay no, however
+	// much or little arrives meanwhile, and with the buffer draining all the time.
+	Keeps(progress *Progress) time.Duration
+}
+
 // A Replacer is a Rule that decides which buffered segments to fetch again.
 type Replacer interface {
 	// Replace follows Choose. It may name a segment that has arrived and has not
@@ -47,19 +54,30 @@ func (p *Progress) TooSlow(video *origin.Video) (level int, ok bool) {
 	return p.tooSlow(video, p.Latency.Seconds())
 }
 
+const (
+	tooSlowGrace    = 500*time.Millisecond - time.Microsecond // less what a clock in nanoseconds may have lost
+	tooSlowSegments = 1.8
+)
+
+// NotTooSlowFor is how long TooSlow will not hold, even if nothing more arrives.
+func (p *Progress) NotTooSlowFor(video *origin.Video) time.Duration {
+	done := float64(p.Received) / float64(p.Size)
+	late := done*tooSlowSegments*float64(video.Duration(p.Index)) + (1-done)*float64(p.Latency)
+	if late < float64(p.Latency) { // the first byte took so long that more bytes would bring the time closer
+		late = 0
+	}
+	return max(tooSlowGrace, time.Duration(late)) - p.Elapsed
+}
+
 func (p *Progress) tooSlow(video *origin.Video, latency float64) (level int, ok bool) {
-	const (
-		grace        = 500*time.Millisecond - time.Microsecond // less what a clock in nanoseconds may have lost
-		mostSegments = 1.8
-		safety       = 0.9
-	)
-	if p.Elapsed < grace || p.Elapsed == p.Latency {
+	const safety = 0.9
+	if p.Elapsed < tooSlowGrace || p.Elapsed == p.Latency {
 		return 0, false
 	}
 	segment := video.Duration(p.Index)
 	left := float64(p.Size - p.Received)
 	// The time to go is left / throughput, compared here without a division.
-	if left*float64(p.Elapsed-p.Latency) <= (mostSegments*float64(segment)-float64(p.Elapsed))*float64(p.Received) {
+	if left*float64(p.Elapsed-p.Latency) <= (tooSlowSegments*float64(segment)-float64(p.Elapsed))*float64(p.Received) {
 		return 0, false
 	}
 	level = highestLevel(video, safety*p.Throughput()*origin.Rate(1-latency/segment.Seconds()))

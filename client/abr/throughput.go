@@ -1,5 +1,7 @@
 package abr
 
+import "time"
+
 // throughput takes the highest level that the estimated throughput sustains,
 // unless the buffer could not outlast its download. It follows Sabre (Spiteri,
 // Sitaraman and Sparacio, MMSys 2018).
@@ -24,6 +26,8 @@ func (r *throughputRule) Abandon(p *Progress) bool {
 	_, ok := r.estimate.tooSlow(p)
 	return ok
 }
+
+func (r *throughputRule) Keeps(p *Progress) time.Duration { return p.NotTooSlowFor(r.estimate.video) }
 
 // throughputChoice is the rule without its estimate, which the dynamic rules share with BOLA.
 type throughputChoice struct {

@@ -122,6 +122,10 @@ func (r *reader) checkNoClock(t *dataTable, value int) error {
 	if r.TimeUnit != "" {
 		return fmt.Errorf("time_unit is given, but no column is known to be the time; %s", advice)
 	}
+	if t.column("seq_num") >= 0 && t.column("anonymized_mCid") >= 0 {
+		r.notef("5Gophers' logs have no clock, and each row is taken to last 1s")
+		return nil
+	}
 	r.warnf("there is no time column, so each row is taken to last 1s; interval confirms or changes that")
 	return nil
 }

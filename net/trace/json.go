@@ -151,9 +151,7 @@ func (r *reader) readSabre(data []byte) error {
 	}
 	r.notef("periods of duration_ms, bandwidth_kbps and latency_ms")
 	list.warnOfMissing()
-	if list.missing[2] == list.entries {
-		r.warnf("no period has a latency_ms, so the trace has no latency")
-	}
+	r.HasLatency = list.missing[2] < list.entries
 	return nil
 }
 

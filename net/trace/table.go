@@ -246,6 +246,7 @@ func (r *reader) readTable(t *dataTable) error {
 		r.warnf("%d of %d rows have no %s, and keep the one before", latencies.missing, rows, t.Head[latencies.column])
 		fallthrough
 	default:
+		r.HasLatency = true
 		r.notef("the latency is the column %q", t.Head[latencies.column])
 	}
 	if rates.overruled > 0 {
@@ -253,7 +254,7 @@ func (r *reader) readTable(t *dataTable) error {
 			unitName(rates.unit))
 	}
 	if idle > rows/4 {
-		r.warnf("%d of %d rows are idle, so this records what an application asked for, not what the link could carry",
+		r.notef("%d of %d rows are idle, so this records what an application asked for, not what the link could carry",
 			idle, rows)
 	}
 	return err

@@ -40,9 +40,10 @@ type Options struct {
 // A Recording is a trace, and how its file was understood.
 type Recording struct {
 	*net.Trace
-	Format   string
-	Notes    []string // the format's units and conventions
-	Warnings []string // what was guessed, skipped or held
+	Format     string
+	HasLatency bool     // the file gives one, if only 0
+	Notes      []string // the format's units and conventions
+	Warnings   []string // what was guessed, skipped or held
 }
 
 // Read reads a trace of rates, which may be gzipped.
@@ -74,6 +75,7 @@ func (r *reader) add(p net.Period) error {
 	if p.Rate > 1e15 {
 		return errors.New("the rate is above 1000Tbps")
 	}
+	r.HasLatency = r.HasLatency || p.Latency > 0
 	r.silent = r.silent && p.Rate == 0
 	return r.builder.Add(p)
 }

@@ -135,8 +135,8 @@ func TestRealTraces(t *testing.T) {
 		testenv.Must(t, err)
 		testenv.Near(t, row["file"]+": duration", r.Duration().Seconds(), row.Number("duration_s"), 0.00051)
 		testenv.Near(t, row["file"]+": mean", r.Mean().Kbps(), row.Number("mean_kbps"), 0.00051)
-		if idle := strings.Contains(fmt.Sprint(r.Warnings), "idle"); idle != strings.Contains(row["file"], "Netflix") {
-			t.Errorf("%s: warnings %q", row["file"], r.Warnings)
+		if idle := strings.Contains(fmt.Sprint(r.Notes), "idle"); idle != strings.Contains(row["file"], "Netflix") {
+			t.Errorf("%s: notes %q", row["file"], r.Notes)
 		}
 	}
 }

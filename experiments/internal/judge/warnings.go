@@ -57,9 +57,11 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")
 		return w.out
 	}
-	w.at(func(i int) bool { return s.Points[i].Exact && !c.experiment.Points[i].OfLog },
-		"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results",
-		c.runs())
+	if slices.ContainsFunc(s.Points, func(p result.Point) bool { return !p.Exact }) { // or else the table says so
+		w.at(func(i int) bool { return s.Points[i].Exact && !c.experiment.Points[i].OfLog },
+			"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results",
+			c.runs())
+	}
 	w.at(func(i int) bool { return !s.Points[i].Exact && c.points[i].steady() },
 		"all %d runs gave the same values%s, though a draw or a trace that they did not meet may give others", c.runs())
 	w.at(func(i int) bool {
@@ -146,7 +148,7 @@ func (w *warner) aboutSessions() {
 		"%s of sessions were cut off after waiting an hour for one segment%s; that hour dilutes all that is taken "+
 			"over the run's time, such as utilizations and the cells' load, so check the rates, "+
 			"or set a duration at which the others still play")
-	w.ofShare(sessionsCountedBy("never_started"),
+	w.ofShare(neverStartedUnseen,
 		"%s of sessions ended before their first frame%s; they have no bitrate, stalls or scores, "+
 			"so check never_started_share beside those")
 	w.ofShare(sessionsCountedBy("out_of_coverage"),
@@ -171,6 +173,15 @@ func sessionsCountedBy(metric string) func(*point) float64 {
 		}
 		return share(sum, p.clients.measured)
 	}
+}
+
+// neverStartedUnseen is the share of sessions without a picture, unless failed_share and quit_share show as much.
+func neverStartedUnseen(p *point) float64 {
+	mean := func(name string) float64 { return Mean(p.runs[metrics.Index(name)]).Mean }
+	if mean(neverStartedShare) <= mean(failedShare)+mean(quitShare)+1e-9 {
+		return 0
+	}
+	return sessionsCountedBy("never_started")(p)
 }
 
 // ofShare adds a warning where a share is above zero. The format's verbs are the largest share, and where.

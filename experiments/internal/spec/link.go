@@ -3,6 +3,7 @@ package spec
 import (
 	"reflect"
 	"slices"
+	"sync"
 	"time"
 
 	"dashemu/engine"
@@ -35,18 +36,15 @@ type Trace struct {
 	*net.Trace
 	isGoodput  bool // its rates were measured above TCP, so headers are paid for already
 	hasLatency bool
+	// underTCP is the trace without the detail that a sender cannot follow, which would cost an event each millisecond.
+	underTCP func() *net.Trace
 }
 
 func newTrace(r *trace.Recording) Trace {
 	// Mahimahi's and AlphaRTC's traces drive link emulators, and count whole packets.
 	t := Trace{Trace: r.Trace, isGoodput: r.Format != "mahimahi" && r.Format != "alphartc"}
-	t.hasLatency = r.Format == "sabre" // which gives every period one, if only 0
-	for period := range r.Periods() {
-		if period.Latency > 0 {
-			t.hasLatency = true
-			break
-		}
-	}
+	t.hasLatency = r.HasLatency
+	t.underTCP = sync.OnceValue(func() *net.Trace { return r.Smoothed(20 * time.Millisecond) })
 	return t
 }
 
@@ -183,6 +181,9 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 		if l.Offset.Random || again && !l.Offset.Given {
 			draw := random.Named("offset")
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
+		}
+		if l.usesTCP() {
+			trace.Trace = trace.underTCP()
 		}
 		replay := trace.Replay(offset)
 		capacity, isGoodput = replay, trace.isGoodput

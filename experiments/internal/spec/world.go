@@ -154,3 +154,6 @@ func (w *World) Edges() int {
 	}
 	return 1
 }
+
+// HasIdealAccess reports whether clients are on links without TCP, as in Sabre.
+func (w *World) HasIdealAccess() bool { return w.Radio == nil && !w.ClientTransport().usesTCP() }

@@ -24,6 +24,7 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	config.Buffer = v.Buffer.Time(nil, v.video, v.Number, v.stream("buffer"))
 	config.Seeks = v.Seeks()
 	config.Timeout = w.spec.RequestTimeout()
+	config.ExactChecks = w.spec.HasIdealAccess()
 	config.Reports = v.connection.prefetcher != nil
 	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed
