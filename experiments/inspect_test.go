@@ -40,7 +40,7 @@ access = { rate_column = "speed", rate_unit = "Mbps", time_column = "when", time
 func TestAFileIsParsedOnce(t *testing.T) {
 	trace := writeFile(t, "mbps\n1\n2\n", t.TempDir(), "t.csv")
 	points := mustParse(t, small+"[sweep]\nclients.count = [1, 2]", "access.trace="+trace, "backhaul.trace="+filepath.Dir(trace)).loaded.Points
-	if a, b := points[0].World, points[1].World; a.Access.Traces[0] != b.Access.Traces[0] || a.Access.Traces[0] != b.Backhaul.Traces[0] {
+	if a, b := points[0].World, points[1].World; a.Access.Traces[0].Trace != b.Access.Traces[0].Trace || a.Access.Traces[0].Trace != b.Backhaul.Traces[0].Trace {
 		t.Error("the points have traces of their own")
 	}
 }
