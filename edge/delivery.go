@@ -242,9 +242,6 @@ func (d *delivery) close(delivered origin.Size) {
 		totals.Bodies += delivered
 	case d.response.Outcome == origin.Hit:
 		totals.FromCache += delivered
-	case d.response.Outcome == origin.LateHit:
-		totals.Relayed += delivered
-		totals.Joined += delivered
 	default:
 		totals.Relayed += delivered
 	}

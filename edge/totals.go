@@ -7,7 +7,6 @@ type Totals struct {
 	Requests                 [3]int      // by origin.Outcome
 	FromCache                origin.Size // delivered from a cache
 	Relayed                  origin.Size // delivered from a fetch
-	Joined                   origin.Size // of that, to late hits
 	Prefetched, PrefetchUsed origin.Size // on its behalf, and of that, then asked for by anyone
 	Origin                   origin.Size // drawn over the backhaul by fetches that it began
 	Bodies                   origin.Size // delivered of files that are no segments, such as manifests
@@ -20,7 +19,6 @@ func (t *Totals) Add(other Totals) {
 	}
 	t.FromCache += other.FromCache
 	t.Relayed += other.Relayed
-	t.Joined += other.Joined
 	t.Origin += other.Origin
 	t.Prefetched += other.Prefetched
 	t.PrefetchUsed += other.PrefetchUsed

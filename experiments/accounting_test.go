@@ -139,7 +139,7 @@ func audit(r *world.Record) (faults []string) {
 			holds(d.Size == s.Video.Size(d.Index, d.Level), "client %d got a wrong size", s.Client)
 		}
 		delivered := s.FromCache + s.Relayed
-		holds(whole <= delivered && s.Joined <= s.Relayed, "client %d: %v whole, %v delivered, %v joined", s.Client, whole, delivered, s.Joined)
+		holds(whole <= delivered, "client %d: %v whole, %v delivered", s.Client, whole, delivered)
 		holds(s.Received == delivered, "client %d received %v of %v delivered", s.Client, s.Received, delivered)
 		if s.Attempts != nil {
 			received, wasted := sumAttempts(s.Session)

@@ -82,7 +82,7 @@ edge = { cache = "10GB", start = "cold" }`)
 	if meanOf(s, "abandoned") == 0 {
 		t.Fatal("nothing was abandoned")
 	}
-	testenv.Near(t, "byte_hit_ratio", meanOf(s, "byte_hit_ratio"), meanOf(s, "offload"), 0.03)
+	testenv.Near(t, "byte_hit_ratio", meanOf(s, "byte_hit_ratio"), meanOf(s, "offload"), 1e-12)
 }
 
 func TestMOSLeadsAndSaysWhichResolutionsItTook(t *testing.T) {

@@ -46,9 +46,11 @@ var runMetrics = []Metric{
 	},
 	{
 		Name: "byte_hit_ratio", Label: "Byte hit ratio", Unit: "share of bytes", Better: Higher, Needs: aCache,
-		Help: "Delivered bytes that answered such requests. Of an abandoned request, only what had arrived counts",
+		Help: "1 − what misses fetched / what was delivered, down to 0. A miss counts with all that it fetched, even if it was abandoned",
 		run: func(r *run) float64 {
-			return ratio(r.totals.FromCache+r.totals.Joined, r.totals.FromCache+r.totals.Relayed)
+			onDemand := r.totals
+			onDemand.Origin -= onDemand.Prefetched
+			return max(0, 1-originShare(onDemand))
 		},
 	},
 	{
