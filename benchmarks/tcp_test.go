@@ -167,12 +167,12 @@ func (c *tcpClient) read(t testing.TB, line string) {
 func (c *tcpCase) emulate(fluid bool) [][]float64 {
 	var clock engine.Clock
 	goodput := tcp.Goodput
-	connect := func(gate net.Gate) net.Carrier { return tcp.NewPool(&clock, gate, tcp.Config{}) }
+	connect := func(gate net.Bottleneck) net.Carrier { return tcp.NewPool(&clock, gate, tcp.Config{}) }
 	if fluid {
 		goodput = 1
-		connect = func(gate net.Gate) net.Carrier { return gate }
+		connect = func(gate net.Bottleneck) net.Carrier { return gate }
 	}
-	link := func(w wire) net.Gate {
+	link := func(w wire) net.Bottleneck {
 		capacity := w.fades
 		if capacity == nil {
 			capacity = net.Steps{{Rate: w.rate}}
@@ -243,14 +243,14 @@ func (d *downloader) begin() {
 func (d *downloader) request() {
 	d.asked = d.clock.Now()
 	d.answer.Size, d.fetch.Size = d.left[0].size, d.left[0].size
-	d.toProxy.After(net.Connect(d.access, &d.answer))
+	d.toProxy.After(d.access.Connect(&d.answer))
 }
 
 func (d *downloader) reachProxy() {
 	if d.backhaul == nil {
 		d.access.Start(&d.answer)
 	} else {
-		d.toOrigin.After(net.Connect(d.backhaul, &d.fetch))
+		d.toOrigin.After(d.backhaul.Connect(&d.fetch))
 	}
 }
 

@@ -2,7 +2,6 @@ package edge
 
 import (
 	"dashemu/engine"
-	"dashemu/net"
 	"dashemu/origin"
 )
 
@@ -37,7 +36,7 @@ func (c *Connection) SendAll(requests []origin.Request, concurrent bool, handler
 		b.deliveries = append(b.deliveries, d)
 		calls[i] = d
 	}
-	b.latency.After(net.Connect(carrier, &b.deliveries[0].flow))
+	b.latency.After(carrier.Connect(&b.deliveries[0].flow))
 	return calls
 }
 

@@ -57,7 +57,7 @@ func (c *Connection) Send(request origin.Request, handler origin.Handler) origin
 	c.singles = append(c.singles, d)
 	var wait time.Duration
 	if !request.Pipelined {
-		wait = net.Connect(carrier, &d.flow)
+		wait = carrier.Connect(&d.flow)
 	}
 	d.latency.At(max(c.clock.Now()+wait, request.HeldUntil))
 	return d

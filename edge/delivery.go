@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/internal/units"
 	"dashemu/net"
 	"dashemu/origin"
 )
@@ -28,7 +27,6 @@ type delivery struct {
 
 	connection *Connection
 	carrier    net.Carrier
-	meter      net.Meter // the carrier, once Received has needed it
 	handler    origin.Handler
 	batch      *batch // nil for a single request
 	slot       int    // among the connection's singles
@@ -39,6 +37,7 @@ type delivery struct {
 	isBody      bool   // it is for a file that is no segment
 	isPart      bool   // it is for a part of a segment
 	requestedAt time.Duration
+	fetchWaited time.Duration // how long the bits of its fetch spent in queues
 	reported    origin.Rate
 	response    origin.Response
 }
@@ -67,7 +66,7 @@ func (d *delivery) recycle() {
 func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Request, handler origin.Handler) {
 	d.connection = c
 	d.carrier = carrier
-	d.meter = nil
+	d.flow.Waited, d.fetchWaited = 0, 0
 	d.handler = handler
 	d.state = requested
 	d.isBody = request.Body > 0
@@ -152,7 +151,7 @@ func (d *delivery) send() {
 	d.response.FirstByte = d.edge.clock.Now()
 	d.flow.Size = d.response.Size
 	d.flow.Source = nil
-	if d.fetch != nil {
+	if d.fetch != nil && d.fetch.source != nil {
 		d.flow.Source = d.fetch.source
 	}
 	if d.batch != nil { // it keeps its edge, but may change cells
@@ -172,7 +171,7 @@ func (d *delivery) fetchArrived() {
 	d.inTransit = true
 	d.edge.addTransit(d.response.Size)
 	if d.state == sending {
-		d.carrier.Freed(&d.flow)
+		d.carrier.Supplied(&d.flow)
 	} else {
 		d.becomeReady()
 	}
@@ -237,6 +236,8 @@ func (d *delivery) close(delivered origin.Size) {
 		d.connection.remove(d)
 	}
 	totals := &d.connection.totals
+	d.flow.Waited += d.fetchWaited
+	totals.Queued += float64(delivered) * d.flow.Waited.Seconds()
 	switch {
 	case d.isBody:
 		totals.Bodies += delivered
@@ -253,28 +254,18 @@ func (d *delivery) Head() *origin.Response { return &d.response }
 // Flow implements origin.Call.
 func (d *delivery) Flow() *net.Flow { return &d.flow }
 
-// Received implements origin.Call. It is 0 over a carrier that is no net.Meter.
+// Received implements origin.Call.
 func (d *delivery) Received() origin.Size {
 	if d.state != sending {
 		return 0
 	}
-	if d.meter == nil {
-		meter, ok := d.carrier.(net.Meter)
-		if !ok {
-			return 0
-		}
-		d.meter = meter
-	}
-	return d.meter.Delivered(&d.flow)
+	return d.carrier.Delivered(&d.flow)
 }
 
 // Reaches implements origin.Call.
 func (d *delivery) Reaches(size origin.Size) time.Duration {
-	forecaster, ok := d.carrier.(interface {
-		Reaches(*net.Flow, units.Size) time.Duration
-	})
-	if !ok || d.state != sending {
+	if d.state != sending {
 		return engine.Never
 	}
-	return forecaster.Reaches(&d.flow, size)
+	return d.carrier.Reaches(&d.flow, size)
 }

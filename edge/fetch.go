@@ -70,7 +70,7 @@ func (f *fetch) Began(call origin.Call) {
 }
 
 // Done implements origin.Handler.
-func (f *fetch) Done(_ origin.Call, response origin.Response) {
+func (f *fetch) Done(call origin.Call, response origin.Response) {
 	if f.failed = response.Status != 0; f.failed {
 		for _, d := range f.waiting {
 			d.becomeError(response.Status)
@@ -85,6 +85,7 @@ func (f *fetch) Done(_ origin.Call, response origin.Response) {
 	for _, d := range f.waiting {
 		d.response.FetchBegan = f.firstBit
 		d.response.FetchEnded = f.edge.clock.Now()
+		d.fetchWaited = call.Flow().Waited
 		d.fetchArrived()
 	}
 	f.end(response.Size)

@@ -10,6 +10,7 @@ type Totals struct {
 	Prefetched, PrefetchUsed origin.Size // on its behalf, and of that, then asked for by anyone
 	Origin                   origin.Size // drawn over the backhaul by fetches that it began
 	Bodies                   origin.Size // delivered of files that are no segments, such as manifests
+	Queued                   float64     // bit-seconds that all that was delivered spent in queues, on every hop
 }
 
 // Add adds another connection's totals to t.
@@ -23,4 +24,5 @@ func (t *Totals) Add(other Totals) {
 	t.Prefetched += other.Prefetched
 	t.PrefetchUsed += other.PrefetchUsed
 	t.Bodies += other.Bodies
+	t.Queued += other.Queued
 }

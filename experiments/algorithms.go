@@ -11,6 +11,7 @@ import (
 	"dashemu/edge/steering"
 	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/spec"
+	"dashemu/net/tcp"
 	"dashemu/radio"
 )
 
@@ -24,6 +25,7 @@ type Algorithms struct {
 	Placements  []placement.Entry
 	Schedulers  []radio.Entry
 	Steering    []steering.Entry
+	Congestion  []tcp.Entry
 }
 
 func (a Algorithms) kinds() (config.Kinds, error) {
@@ -34,6 +36,7 @@ func (a Algorithms) kinds() (config.Kinds, error) {
 	config.Add(kinds, a.Placements)
 	config.Add(kinds, a.Schedulers)
 	config.Add(kinds, a.Steering)
+	config.Add(kinds, a.Congestion)
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
 			if e.Name == "" || reflect.ValueOf(e.Defaults).Kind() != reflect.Struct {

@@ -109,7 +109,7 @@ clients = { abr = "fixed", speed = "20m/s" }`).Sessions[0]
 	}
 }
 
-func TestAbandoningCostsAHandshakeAndAudioTakesASecondConnection(t *testing.T) {
+func TestOnlyUnderHTTP1DoAbandoningAndAudioCostConnections(t *testing.T) {
 	const falling = `
 catalog = { bitrates = ["300kbps", "6Mbps"], length = "2m" }
 access = { rate = [["0s", "10Mbps"], ["30s", "500kbps"]], latency = "50ms", transport = { name = "tcp", tls = false } }
@@ -122,10 +122,16 @@ clients = { abr = "throughput", abandon = true }`
 		}
 		return count
 	}
-	if s := playOnce(t, falling).Sessions[0]; s.Abandoned == 0 || handshakes(s) != 1+s.Abandoned {
+	for _, version := range []string{"access.transport.tls=false", "access.transport.http=2"} {
+		if s := playOnce(t, falling, version, "catalog.audio=64kbps").Sessions[0]; s.Abandoned == 0 || handshakes(s) > 2 {
+			t.Errorf("%s: %d requests waited for a handshake, beside the first of each track", version, handshakes(s)-2)
+		}
+	}
+	const http1 = "access.transport.http=1.1"
+	if s := playOnce(t, falling, http1).Sessions[0]; s.Abandoned == 0 || handshakes(s) != 1+s.Abandoned {
 		t.Errorf("%d handshakes for %d abandoned downloads", handshakes(s), s.Abandoned)
 	}
-	if s := playOnce(t, falling, "clients.abandon=false", "catalog.audio=64kbps").Sessions[0]; handshakes(s) != 2 {
+	if s := playOnce(t, falling, http1, "clients.abandon=false", "catalog.audio=64kbps").Sessions[0]; handshakes(s) != 2 {
 		t.Errorf("%d handshakes with audio", handshakes(s))
 	}
 }

@@ -1,6 +1,7 @@
 package net
 
 import (
+	"cmp"
 	"math"
 	"sort"
 	"time"
@@ -32,18 +33,46 @@ func (t Traffic) sendingTime() time.Duration {
 	return engine.Seconds(float64(t.Volume) / float64(t.Rate))
 }
 
-// UDP returns the capacity that is left once t has taken its rate. The sender
-// does not slow down, so what exceeds the capacity is lost.
-func UDP(c Capacity, t Traffic) Capacity {
-	stop := min(t.stop(), engine.Later(t.Start, t.sendingTime()))
-	return remainder{c, Steps{{t.Start, t.Rate}, {stop, 0}}}
+// Steady is the rate over time at which t sends as UDP, which never slows down.
+func (t Traffic) Steady() Capacity {
+	return Steps{{t.Start, t.Rate}, {min(t.stop(), engine.Later(t.Start, t.sendingTime())), 0}}
 }
 
-// OnOff is UDP in bursts. Bursts and pauses last exponentially distributed
-// times with the means on and off.
-func OnOff(c Capacity, t Traffic, on, off time.Duration, random engine.Stream) Capacity {
-	b := &bursts{traffic: t, on: on, off: off, random: random, left: t.sendingTime(), flips: []time.Duration{t.Start}}
-	return remainder{c, b}
+// Bursts is the same for bursts and pauses that last exponentially distributed times with the means on and off.
+func (t Traffic) Bursts(on, off time.Duration, random engine.Stream) Capacity {
+	return &bursts{traffic: t, on: on, off: off, random: random, left: t.sendingTime(), flips: []time.Duration{t.Start}}
+}
+
+// Remainder is the capacity that is left once UDP traffic has taken its rate. What exceeds the capacity is lost.
+func Remainder(total, udp Capacity) Capacity { return remainder{total, udp} }
+
+// endless is the size of a flow that is never done.
+const endless = math.MaxInt64
+
+// SendUDP has a carrier take UDP traffic as a flow, which gets at most its fair share. The rest is lost.
+func SendUDP(clock *engine.Clock, c Carrier, udp Capacity) {
+	f := &Flow{Size: endless, Background: true}
+	var timer engine.Timer
+	timer = clock.NewTimer(func() {
+		c.Cancel(f)
+		rate, until := udp.At(clock.Now())
+		if f.MaxRate = rate; rate > 0 {
+			c.Start(f)
+		}
+		timer.At(until)
+	})
+	timer.After(0)
+}
+
+// Send has a carrier take t as one download.
+func (t Traffic) Send(clock *engine.Clock, c Carrier) {
+	f := t.flow()
+	clock.NewTimer(func() { c.Start(&f) }).At(t.Start)
+	clock.NewTimer(func() { c.Cancel(&f) }).At(t.stop())
+}
+
+func (t Traffic) flow() Flow {
+	return Flow{Size: cmp.Or(t.Volume, endless), MaxRate: t.Rate, Background: true, Done: func() {}}
 }
 
 type remainder struct{ total, taken Capacity }
@@ -84,10 +113,11 @@ func (b *bursts) At(t time.Duration) (units.Rate, time.Duration) {
 type backgroundFlow struct {
 	Flow
 	traffic Traffic
-	earlier int // flows of this traffic that were added just before, and are kept apart
+	merged  float64 // how many it stands for
+	earlier int     // flows of this traffic that were added just before, and are kept apart
 }
 
-// AddTCP adds background traffic that takes one flow's fair share.
+// AddTCP adds background traffic that takes one flow's fair share, with no connection.
 func (l *Link) AddTCP(t Traffic) {
 	f := &backgroundFlow{traffic: t}
 	if last := l.lastAdded; last != nil && last.traffic == t && last.link == nil && l.clock.Now() <= t.Start {
@@ -96,12 +126,9 @@ func (l *Link) AddTCP(t Traffic) {
 			return
 		}
 	}
-	f.Flow = Flow{Size: t.Volume, Weight: 1, limit: t.Rate, background: true, Done: func() {}}
-	if f.Size == 0 {
-		f.Size = math.MaxInt64
-	}
+	f.Flow, f.merged = t.flow(), 1
 	l.lastAdded = f
-	l.clock.NewTimer(func() { l.Start(&f.Flow) }).At(t.Start)
+	l.clock.NewTimer(func() { l.StartLimited(&f.Flow, Limit{Total: f.Size, Weight: f.merged}) }).At(t.Start)
 	l.clock.NewTimer(func() { l.Cancel(&f.Flow) }).At(t.stop())
 }
 
@@ -112,7 +139,7 @@ func (f *backgroundFlow) merge() bool {
 		return false
 	}
 	f.Size += f.traffic.Volume
-	f.limit += f.traffic.Rate
-	f.Weight++
+	f.MaxRate += f.traffic.Rate
+	f.merged++
 	return true
 }

@@ -36,12 +36,12 @@ func TestRayleighMeanAndVariance(t *testing.T) {
 
 func TestOnOffTakesItsDutyCycle(t *testing.T) {
 	const span = 100000 * s
-	left := OnOff(Constant(10*mbps), Traffic{Rate: 8 * mbps}, s, 3*s, engine.NewStream(1, 0))
+	left := Remainder(Constant(10*mbps), Traffic{Rate: 8 * mbps}.Bursts(s, 3*s, engine.NewStream(1, 0)))
 	if got := volume(left, 0, span) / span.Seconds(); math.Abs(got-8e6) > 0.06e6 {
 		t.Errorf("%g bit/s are left, want 10 − 8/4 Mbit/s", got)
 	}
 	bursts := Traffic{Rate: 8 * mbps, Start: 5 * s, Volume: 100 * mbit}
-	left = OnOff(Constant(10*mbps), bursts, s, 3*s, engine.NewStream(1, 0))
+	left = Remainder(Constant(10*mbps), bursts.Bursts(s, 3*s, engine.NewStream(1, 0)))
 	if taken := 1e10 - volume(left, 0, 1000*s); math.Abs(taken-100e6) > 1 || volume(left, 0, 5*s) != 50e6 {
 		t.Errorf("took %g bits, want its volume, from 5 s on", taken)
 	}

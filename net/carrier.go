@@ -6,49 +6,52 @@ import (
 	"dashemu/internal/units"
 )
 
-// A Carrier takes flows from one end to the other: a link, or one client's
-// share of a cell.
+// A Carrier takes flows from one end to the other: a link, one client's share
+// of a cell, or connections over either.
 type Carrier interface {
-	// Latency is what a request made now waits before bits can flow.
+	// Latency is the round trip of a request made now, without any handshake or queue.
 	Latency() time.Duration
-	// Start begins a flow. Its Done is called from a later event.
-	Start(f *Flow)
-	// Freed says that a flow under way has lost its Source, which has ended.
-	Freed(f *Flow)
 	// Capacity is the rate that one flow could have now, with no other.
 	Capacity() units.Rate
-	// Cancel drops a flow, if it is under way, and returns what it delivered.
+	// Connect returns the wait from a request made now until f, its answer, may start. From then
+	// on f must be started or cancelled. A flow that is started without Connect is pipelined:
+	// it follows the flow that ended last.
+	Connect(f *Flow) time.Duration
+	// Start begins a flow. Its Done is called from a later event.
+	Start(f *Flow)
+	// Supplied says that the Source of a flow under way has more of it, or has ended.
+	Supplied(f *Flow)
+	// Delivered is what a flow under way has delivered by now. Asking changes nothing.
+	Delivered(f *Flow) units.Size
+	// Reaches is when a flow under way will have delivered a size, or when to ask
+	// again. It is engine.Never if there is no telling.
+	Reaches(f *Flow, size units.Size) time.Duration
+	// Cancel drops a flow, and returns what it delivered.
 	Cancel(f *Flow) units.Size
 }
 
-// A Connector is a Carrier whose flows run on connections. A flow that is
-// started without Connect is pipelined: it follows the flow that ended last.
-type Connector interface {
-	// Connect gives a connection to the flow that will answer a request made now,
-	// and returns the wait before the flow may start. The flow keeps the connection
-	// until it ends or is cancelled, which it may be before it has started.
-	Connect(f *Flow) time.Duration
-}
-
-// Connect returns the wait from a request made now until f, its answer, may start.
-func Connect(c Carrier, f *Flow) time.Duration {
-	if connector, ok := c.(Connector); ok {
-		return connector.Connect(f)
-	}
-	return c.Latency()
-}
-
-// A Meter is a Carrier that tells how far a flow has got.
-type Meter interface {
-	// Delivered is what a flow under way has delivered by now. Asking changes nothing.
-	Delivered(f *Flow) units.Size
-}
-
-// A Gate is a Carrier on which a sender can hold a flow back, as a congestion window does.
-type Gate interface {
+// A Bottleneck is a link or a client's radio: a Carrier on which a sender can hold its flows back.
+type Bottleneck interface {
 	Carrier
-	Meter
-	// Grant lets a flow under way deliver so much in all, counted from its start. It then
-	// waits, taking no capacity, for a greater grant. A flow starts with all of its size granted.
-	Grant(f *Flow, total units.Size)
+	// StartLimited is Start and then Limit, at the cost of one.
+	StartLimited(f *Flow, limit Limit)
+	// Limit replaces the limit of a flow under way.
+	Limit(f *Flow, limit Limit)
+	// Offers is an upper bound on what it can carry from now until so much later.
+	Offers(d time.Duration) units.Size
+	// Queue is where packets wait for it, or nil if that is not modelled.
+	Queue() *Queue
+	// DrainRate is about how fast that queue empties now.
+	DrainRate() units.Rate
+}
+
+// A Limit is how a sender holds a flow back.
+type Limit struct {
+	// Total is what the flow may deliver in all, counted from its start.
+	// It then waits, and takes no capacity, until it is granted more.
+	Total units.Size
+	// Rate is the most that it may take, or 0 for no bound.
+	Rate units.Rate
+	// Weight sets its share of a Link in proportion to the other flows'. Zero stands for 1.
+	Weight float64
 }

@@ -7,20 +7,29 @@ import (
 	"dashemu/internal/units"
 )
 
+// A Source brings a flow's bits over time, and no bit leaves before it has. A *Flow on a Link is
+// one, which other links follow by themselves. Any other, such as an encoder, brings its bits
+// in pieces, and calls the carrier's Supplied after each.
+type Source interface {
+	// Available is how many bits it has brought by now.
+	Available() float64
+}
+
 // A Flow is one transfer. It may be started again once it has ended.
 type Flow struct {
 	Size units.Size
-	// Source, if set, is a flow of the same size on a Link, which this one
-	// relays: no bit leaves before the source has brought it. A source must not
-	// be cancelled before its relays.
-	Source *Flow
-	// Weight sets the flow's share of a Link in proportion to the other flows'.
-	// Zero stands for 1. It must not change while the flow is under way.
-	Weight float64
-	Done   func()
+	// Source is nil if all bits exist from the start. If it is a flow, this one relays it:
+	// it has the same size, and must not be cancelled before its relays.
+	Source Source
+	// MaxRate is the most that its sender offers, or 0 for no bound.
+	MaxRate units.Rate
+	// Background keeps it out of its carrier's Usage.
+	Background bool
+	Done       func()
+	// Waited is the mean time that its bits have spent in queues. Connections set it as it ends.
+	Waited time.Duration
 
-	limit      units.Rate // or 0 for none
-	background bool
+	limit Limit // the sender's, with a Rate that is at most MaxRate
 
 	link    *Link // nil unless under way
 	state   flowState
@@ -59,35 +68,94 @@ const (
 	paused                       // it has sent what it is granted, and takes no capacity
 )
 
-// Available returns how many of the flow's bits exist to be sent by now.
+// Available implements Source. A flow that is not under way has brought everything.
 func (f *Flow) Available() float64 {
+	if f.link == nil {
+		return float64(f.Size)
+	}
+	return f.progress()
+}
+
+// Ready is how many of the flow's bits will exist to be sent after so many seconds, as far as can be told now.
+func (f *Flow) Ready(after float64) float64 {
 	if f.hasSource() {
-		return f.Source.progress()
+		return min(float64(f.Size), f.supplied()+f.inflow()*after)
+	}
+	return f.Sendable(f.Size)
+}
+
+// Sendable is a total, or less if the flow is smaller or its Source has brought fewer pieces.
+func (f *Flow) Sendable(total units.Size) float64 {
+	sendable := float64(min(total, f.Size))
+	if _, isFlow := f.Source.(*Flow); f.Source != nil && !isFlow {
+		return min(sendable, f.Source.Available())
+	}
+	return sendable
+}
+
+// Bound is the lesser of a limit's rate and the flow's MaxRate, or 0 if there is neither.
+func (f *Flow) Bound(rate units.Rate) units.Rate {
+	if rate == 0 || f.MaxRate > 0 && f.MaxRate < rate {
+		return f.MaxRate
+	}
+	return rate
+}
+
+// Relays reports whether its Source is a flow.
+func (f *Flow) Relays() bool { return f.upstream() != nil }
+
+func (f *Flow) upstream() *Flow {
+	source, _ := f.Source.(*Flow)
+	return source
+}
+
+// supplied returns how many bits the flow that it relays, if any, has brought by now.
+func (f *Flow) supplied() float64 {
+	if f.hasSource() {
+		return f.upstream().progress()
 	}
 	return float64(f.Size)
 }
 
-// inflow returns the rate at which the flow's source is bringing it bits.
-func (f *Flow) inflow() float64 {
-	if f.hasSource() {
-		return f.Source.speed()
-	}
-	return 0
+func (f *Flow) setLimit(limit Limit) {
+	limit.Rate = f.Bound(limit.Rate)
+	f.limit, f.granted = limit, max(f.sent, f.Sendable(limit.Total))
 }
 
-// FinalRate is the rate that a Link gave the flow at its last bit.
+// inflow returns the rate at which the flow's source is bringing it bits.
+func (f *Flow) inflow() float64 {
+	if !f.hasSource() {
+		return 0
+	}
+	source := f.upstream()
+	if source.hasSource() && source.link.hasSoleRelay() { // whose rate is only a bound
+		switch sent := source.progress(); {
+		case source.granted-sent <= slack:
+			return 0
+		case source.supplied()-sent <= slack:
+			return min(source.speed(), source.inflow())
+		}
+	}
+	return source.speed()
+}
+
+// FinalRate is the rate that a Link gave the flow at its last bit. On a radio it is 0.
 func (f *Flow) FinalRate() units.Rate { return units.Rate(f.rate) }
 
 // gated reports whether only a part of the flow's size is granted.
 func (f *Flow) gated() bool { return f.granted < float64(f.Size) }
 
-func (f *Flow) hasSource() bool { return f.Source != nil && f.Source.link != nil }
+// hasSource reports whether it relays a flow that is under way.
+func (f *Flow) hasSource() bool {
+	source := f.upstream()
+	return source != nil && source.link != nil
+}
 
 func (f *Flow) weight() float64 {
-	if f.Weight == 0 {
+	if f.limit.Weight == 0 {
 		return 1
 	}
-	return f.Weight
+	return f.limit.Weight
 }
 
 // usedGrant reports whether the flow must wait for a greater grant.
@@ -104,7 +172,7 @@ func (f *Flow) progress() float64 {
 	if f.cohort != nil {
 		return f.cohort.sent(f, elapsed)
 	}
-	return min(f.sent+f.rate*elapsed, f.granted, f.Available())
+	return min(f.sent+f.rate*elapsed, f.granted, f.supplied())
 }
 
 func (f *Flow) speed() float64 {

@@ -34,12 +34,12 @@ func (l *Link) indexLimitedFlows() {
 func (x *limitIndex) addAtShare(f *Flow) {
 	f.state = indexed
 	x.atShare.add(f, f.weight())
-	x.lowest.Set(&f.byLevel, float64(f.limit)/f.weight())
+	x.lowest.Set(&f.byLevel, float64(f.limit.Rate)/f.weight())
 }
 
 func (x *limitIndex) addAtLimit(f *Flow) {
-	x.atLimit.add(f, float64(f.limit))
-	x.highest.Set(&f.byLevel, -float64(f.limit)/f.weight())
+	x.atLimit.add(f, float64(f.limit.Rate))
+	x.highest.Set(&f.byLevel, -float64(f.limit.Rate)/f.weight())
 }
 
 func (x *limitIndex) remove(f *Flow) {

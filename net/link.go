@@ -27,6 +27,7 @@ type Link struct {
 	clock    *engine.Clock
 	capacity Capacity
 	delay    Delay
+	queue    *Queue
 	timer    engine.Timer
 	next     *Flow // the flow that has sent what it is granted when the timer fires, if any
 
@@ -69,7 +70,7 @@ func (l *Link) Capacity() units.Rate {
 	return rate
 }
 
-// Offers is how much the link can carry from now until so much later, rounded up.
+// Offers implements Bottleneck.
 func (l *Link) Offers(d time.Duration) units.Size {
 	from, end := l.clock.Now(), engine.Later(l.clock.Now(), d)
 	bits := 1.0
@@ -82,44 +83,64 @@ func (l *Link) Offers(d time.Duration) units.Size {
 	return units.Size(min(bits, math.MaxInt64/2))
 }
 
-// Start implements Carrier.
-func (l *Link) Start(f *Flow) { l.StartGranted(f, f.Size) }
+// SetQueue gives the link a queue, before any connection is made over it.
+func (l *Link) SetQueue(q *Queue) { l.queue = q }
 
-// StartGranted is Start and then Grant, at the cost of one.
-func (l *Link) StartGranted(f *Flow, total units.Size) {
+// Queue implements Bottleneck.
+func (l *Link) Queue() *Queue { return l.queue }
+
+// DrainRate implements Bottleneck.
+func (l *Link) DrainRate() units.Rate { return l.Capacity() }
+
+// Connect implements Carrier.
+func (l *Link) Connect(*Flow) time.Duration { return l.Latency() }
+
+// Start implements Carrier.
+func (l *Link) Start(f *Flow) { l.StartLimited(f, Limit{Total: f.Size}) }
+
+// StartLimited implements Bottleneck.
+func (l *Link) StartLimited(f *Flow, limit Limit) {
 	l.advance()
-	f.link = l
-	f.sent, f.granted = 0, float64(min(total, f.Size))
+	f.link, f.sent = l, 0
+	f.setLimit(limit)
 	f.byEnd.Value, f.byLevel.Value = f, f
-	if !f.background {
+	if !f.Background {
 		l.videoFlows++
 	}
 	if f.hasSource() {
-		f.Source.link.addRelay(f)
+		f.upstream().link.addRelay(f)
 	}
 	l.place(f)
 	l.reshare()
 }
 
-// Grant implements Gate.
-func (l *Link) Grant(f *Flow, total units.Size) {
+// Limit implements Bottleneck.
+func (l *Link) Limit(f *Flow, limit Limit) {
 	if f.link != l {
 		return
 	}
 	l.advance()
+	reshaped := f.Bound(limit.Rate) != f.limit.Rate || limit.Weight != f.limit.Weight
 	for _, relay := range f.relays {
 		relay.link.advance() // its source's rate may rise
+		if reshaped && relay.watched != nil {
+			relay.watchIn(&l.relays.always, 0) // until its link has been shared out
+		}
 	}
 	f.sent = f.progress()
 	l.unplace(f)
-	f.granted = max(f.sent, float64(min(total, f.Size)))
+	f.setLimit(limit)
 	l.place(f)
 	f.listRelays()
 	l.reshare()
 }
 
-// Freed implements Carrier. A link has already heard it from the source's.
-func (l *Link) Freed(*Flow) {}
+// Supplied implements Carrier. Of a flow's end, a link has already heard from that flow's link.
+func (l *Link) Supplied(f *Flow) {
+	if f.link == l && max(f.sent, f.Sendable(f.limit.Total)) > f.granted {
+		l.Limit(f, f.limit)
+	}
+}
 
 // Cancel implements Carrier. It counts whole bytes.
 func (l *Link) Cancel(f *Flow) units.Size {
@@ -133,7 +154,7 @@ func (l *Link) Cancel(f *Flow) units.Size {
 	return delivered
 }
 
-// Delivered implements Meter.
+// Delivered implements Carrier.
 func (l *Link) Delivered(f *Flow) units.Size {
 	if f.link != l {
 		return 0
@@ -141,7 +162,7 @@ func (l *Link) Delivered(f *Flow) units.Size {
 	return units.Size(f.progress() + slack)
 }
 
-// Reaches returns the time at which a flow under way will have delivered size
+// Reaches implements Carrier. It is the time at which the flow will have delivered size
 // at its present rate, or the next change of capacity if that is sooner.
 func (l *Link) Reaches(f *Flow, size units.Size) time.Duration {
 	if f.link != l {
@@ -168,7 +189,7 @@ func (l *Link) place(f *Flow) {
 	case !f.hasSource() && f.usedGrant():
 		f.state = paused
 		f.sent, f.rate = f.granted, 0
-	case !f.hasSource() && f.limit == 0:
+	case !f.hasSource() && f.limit.Rate == 0:
 		f.state = atFairShare
 		l.fairShare.add(f, f.weight())
 	case !f.hasSource() && !l.limited.empty():
@@ -202,7 +223,7 @@ func (l *Link) remove(f *Flow, delivered units.Size) {
 	if f.hasSource() {
 		f.stopRelaying()
 	}
-	if !f.background {
+	if !f.Background {
 		l.video += delivered
 		l.videoFlows--
 	}

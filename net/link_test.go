@@ -74,7 +74,7 @@ func TestUDPTakesItsRateFirst(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			var b bench
-			b.send(b.link(UDP(Constant(4*mbps), c.traffic)), 0, 20*mbit, nil)
+			b.send(b.link(Remainder(Constant(4*mbps), c.traffic.Steady())), 0, 20*mbit, nil)
 			b.expect(t, c.want)
 		})
 	}

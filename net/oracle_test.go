@@ -20,6 +20,7 @@ type plannedFlow struct {
 	weight       float64
 	limit        units.Rate    // or 0
 	round        time.Duration // if not 0, it is granted a further quarter of its size this often
+	varies       bool          // each round doubles its weight and its limit, or halves them again
 }
 
 func (f plannedFlow) granted(now time.Duration) units.Size {
@@ -27,6 +28,14 @@ func (f plannedFlow) granted(now time.Duration) units.Size {
 		return f.size
 	}
 	return min(f.size, f.size/4*units.Size(1+(now-f.start)/f.round))
+}
+
+func (f plannedFlow) limitAt(now time.Duration) Limit {
+	factor := 1.0
+	if f.varies && f.round > 0 && min(3, (now-f.start)/f.round)%2 == 1 {
+		factor = 2
+	}
+	return Limit{Total: f.granted(now), Rate: f.limit * units.Rate(factor), Weight: f.weight * factor}
 }
 
 // A plannedWorld has sources on earlier links than their relays.
@@ -49,7 +58,7 @@ type outcome struct {
 func (w plannedWorld) stepThrough(step time.Duration) outcome {
 	n := len(w.flows)
 	o := outcome{make([]float64, n), make([][]float64, n)}
-	sent, usable := make([]float64, n), make([]float64, n)
+	sent, usable, weights := make([]float64, n), make([]float64, n), make([]float64, n)
 	var wanting []int
 	for now := time.Duration(0); slices.Contains(o.ends, 0); now += step {
 		for i := 0; now%lookEvery == 0 && i < n; i++ {
@@ -67,21 +76,22 @@ func (w plannedWorld) stepThrough(step time.Duration) outcome {
 					usable[i] = min(usable[i], sent[f.source]-sent[i])
 				}
 				if f.limit > 0 {
-					usable[i] = min(usable[i], float64(f.limit)*step.Seconds())
+					usable[i] = min(usable[i], float64(f.limitAt(now).Rate)*step.Seconds())
 				}
 				wanting = append(wanting, i)
-				weight += f.weight
+				weights[i] = f.limitAt(now).Weight
+				weight += weights[i]
 			}
 			slices.SortFunc(wanting, func(a, b int) int {
-				return cmp.Compare(usable[a]/w.flows[a].weight, usable[b]/w.flows[b].weight)
+				return cmp.Compare(usable[a]/weights[a], usable[b]/weights[b])
 			})
 			rate, _ := capacity.At(now)
 			left := float64(rate) * step.Seconds()
 			for _, i := range wanting {
-				bits := min(usable[i], left*w.flows[i].weight/weight)
+				bits := min(usable[i], left*weights[i]/weight)
 				sent[i] += bits
 				left -= bits
-				weight -= w.flows[i].weight
+				weight -= weights[i]
 				if sent[i] > float64(w.flows[i].size)-0.01 {
 					o.ends[i] = (now + step).Seconds()
 				}
@@ -103,10 +113,9 @@ func (w plannedWorld) play(look bool) outcome {
 	flows := map[int]*Flow{}
 	for i, p := range w.flows {
 		f := b.send(links[p.link], p.start, p.size, flows[p.source])
-		f.Weight, f.limit = p.weight, p.limit
 		flows[i] = f
-		for k := time.Duration(0); p.round > 0 && k < 4; k++ {
-			b.NewTimer(func() { links[p.link].Grant(f, p.granted(b.Now())) }).At(p.start + k*p.round)
+		for k := time.Duration(0); k == 0 || p.round > 0 && k < 4; k++ {
+			b.NewTimer(func() { links[p.link].Limit(f, p.limitAt(b.Now())) }).At(p.start + k*p.round)
 		}
 	}
 	progress := make([][]float64, len(w.flows))
@@ -230,7 +239,7 @@ func TestWeightsLimitsAndGrantsAgreeWithSmallTimeSteps(t *testing.T) {
 				f.limit = units.Rate(1+d.IntN(4)) * mbps
 			}
 			if d.IntN(2) == 0 {
-				f.round = time.Duration(50+d.IntN(500)) * ms
+				f.round, f.varies = time.Duration(50+d.IntN(500))*ms, seed%2 == 1
 			}
 		}
 		w.check(t, seed)

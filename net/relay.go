@@ -28,7 +28,7 @@ func (l *Link) addRelay(f *Flow) {
 	}
 	// Either shortcut leaves the source without an exact rate, which its relay needs.
 	inexact := l.skipping || l.hasSoleRelay()
-	f.Source.relays = append(f.Source.relays, f)
+	f.upstream().relays = append(f.upstream().relays, f)
 	f.watchIn(&l.relays.always, 0) // until its link has been shared out
 	if inexact {
 		l.advance()
@@ -49,8 +49,8 @@ func (f *Flow) watchIn(heap *flowHeap, key float64) {
 
 func (f *Flow) stopRelaying() {
 	f.watchIn(nil, 0)
-	i := slices.Index(f.Source.relays, f)
-	f.Source.relays = slices.Delete(f.Source.relays, i, i+1)
+	i := slices.Index(f.upstream().relays, f)
+	f.upstream().relays = slices.Delete(f.upstream().relays, i, i+1)
 }
 
 // releaseRelays makes ordinary flows of the relays of a source that has ended.
@@ -68,10 +68,10 @@ func (f *Flow) releaseRelays() {
 
 // watchSource puts a relay in the heap that its link's present state calls for.
 func (f *Flow) watchSource() {
-	source, w := f.Source, f.Source.link.relays
+	source, w := f.upstream(), f.upstream().link.relays
 	level := f.link.rate / source.weight()
 	switch {
-	case !f.link.hasSoleRelay() || source.hasSource() || source.limit > 0:
+	case !f.link.hasSoleRelay() || source.hasSource() || source.limit.Rate > 0:
 		if f.watched != &w.always {
 			f.watchIn(&w.always, 0)
 		}
@@ -118,7 +118,7 @@ type Supply struct {
 	generation uint64  // of that pool
 }
 
-// Read returns exactly what a relay's Available and inflow do.
+// Read returns how many bits a relay's source has brought, and how fast it brings more.
 func (s *Supply) Read(relay *Flow) (available, inflow float64) {
 	if l := s.link; l != nil && !l.skipping && l.fairShare.generation == s.generation {
 		p := &l.fairShare
@@ -131,10 +131,10 @@ func (s *Supply) Read(relay *Flow) (available, inflow float64) {
 
 func (s *Supply) visit(relay *Flow) (available, inflow float64) {
 	s.link = nil
-	if source := relay.Source; relay.hasSource() && source.pool == &source.link.fairShare && source.scale == 1 {
+	if source := relay.upstream(); relay.hasSource() && source.pool == &source.link.fairShare && source.scale == 1 {
 		*s = Supply{source.link, source.joined, source.nearEnd(), source.pool.generation}
 	}
-	return relay.Available(), relay.inflow()
+	return relay.supplied(), relay.inflow()
 }
 
 // nearEnd is a little short of what a flow is granted: by more than a link carries in the

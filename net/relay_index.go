@@ -78,16 +78,16 @@ func (l *Link) list(f *Flow) {
 }
 
 func (x *relayIndex) fits(f *Flow) bool {
-	if !f.hasSource() || f.limit > 0 || !x.empty() && f.Source.link != x.source {
+	if !f.hasSource() || f.limit.Rate > 0 || !x.empty() && f.upstream().link != x.source {
 		return false
 	}
-	return f.Source.state == atFairShare || f.Source.state == paused
+	return f.upstream().state == atFairShare || f.upstream().state == paused
 }
 
 // add puts a relay in a cohort of its own, as if behind. If it has no lag, settle may find that it keeps up.
 func (x *relayIndex) add(f *Flow) {
 	if x.empty() {
-		x.source = f.Source.link
+		x.source = f.upstream().link
 		x.watcher.watchIn(&x.source.relays.always, 0)
 	}
 	if x.atSource.empty() && x.atShare.empty() {
@@ -99,21 +99,21 @@ func (x *relayIndex) add(f *Flow) {
 	f.watchIn(nil, 0)
 	c, _ := x.idle.Get()
 	c.begin(f, f.stop())
-	if f.Source.state == paused { // it stops where it would catch up
+	if f.upstream().state == paused { // it stops where it would catch up
 		c.ratio = 0
 		x.addBehind(c, 0, math.Inf(1))
 		return
 	}
-	c.ratio = f.Source.weight() / f.weight()
-	x.addBehind(c, 0, (f.Available()-f.sent)/f.weight())
+	c.ratio = f.upstream().weight() / f.weight()
+	x.addBehind(c, 0, (f.supplied()-f.sent)/f.weight())
 }
 
 // stop is how much an indexed relay will have sent when it must wait. That is
 // infinite if only its end stops it, for it ends no sooner than its source.
 func (f *Flow) stop() float64 {
 	switch {
-	case f.Source.state == paused:
-		return min(f.granted, f.Source.sent)
+	case f.upstream().state == paused:
+		return min(f.granted, f.upstream().sent)
 	case f.gated():
 		return f.granted
 	default:
@@ -277,7 +277,7 @@ func (c *cohort) speed() float64 { return c.scale * c.counter.speed }
 
 // sent is what a relay has sent, so many seconds after the count was taken.
 func (c *cohort) sent(f *Flow, elapsed float64) float64 {
-	return min((c.position()+c.speed()*elapsed-f.joined)*f.scale, f.granted, f.Available())
+	return min((c.position()+c.speed()*elapsed-f.joined)*f.scale, f.granted, f.supplied())
 }
 
 // begin makes a cohort of one relay, at position 0. The relay must wait when it has sent stop.

@@ -140,7 +140,7 @@ func TestThousandsOfRelaysFallBehindAndCatchUpTogether(t *testing.T) {
 		}
 		for _, relay := range relays {
 			reader := Flow{Size: relay.Size, Source: relay}
-			if sent, speed := reader.Available(), reader.inflow(); math.Abs(sent-want.sent) > slack || speed != want.speed {
+			if sent, speed := reader.supplied(), reader.inflow(); math.Abs(sent-want.sent) > slack || speed != want.speed {
 				t.Fatalf("a relay has sent %v and has the rate %v, want %+v", sent, speed, want)
 			}
 		}

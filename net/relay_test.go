@@ -31,8 +31,8 @@ func TestASupplyReadsWhatTheFlowsSay(t *testing.T) {
 				}
 				before := supplies[i]
 				available, inflow := supplies[i].Read(&relays[i])
-				if f := &relays[i]; available != f.Available() || inflow != f.inflow() {
-					t.Fatalf("seed %d: read %v at %v, want %v at %v", seed, available, inflow, f.Available(), f.inflow())
+				if f := &relays[i]; available != f.supplied() || inflow != f.inflow() {
+					t.Fatalf("seed %d: read %v at %v, want %v at %v", seed, available, inflow, f.supplied(), f.inflow())
 				}
 				reads++
 				if before.link != nil && before == supplies[i] {
@@ -47,13 +47,14 @@ func TestASupplyReadsWhatTheFlowsSay(t *testing.T) {
 			size := units.Size(scale * 10 * random.Float64())
 			switch relay := &relays[i]; {
 			case !relay.hasSource():
-				*relay = Flow{Size: size, Source: &Flow{Size: size, Weight: float64(random.IntN(3)), Done: readAll}}
+				*relay = Flow{Size: size, Source: &Flow{Size: size, Done: readAll}}
 				supplies[i] = Supply{}
-				link.StartGranted(relay.Source, size/units.Size(1+random.IntN(2)))
+				weight := float64(random.IntN(3))
+				link.StartLimited(relay.upstream(), Limit{Total: size / units.Size(1+random.IntN(2)), Weight: weight})
 			case random.IntN(8) == 0:
-				link.Cancel(relay.Source)
+				link.Cancel(relay.upstream())
 			case random.IntN(4) == 0:
-				link.Grant(relay.Source, size*2)
+				link.Limit(relay.upstream(), Limit{Total: size * 2, Weight: float64(random.IntN(3))})
 			}
 			readAll()
 			act.After(engine.Seconds(random.Exp() / 4))

@@ -83,16 +83,16 @@ func (l *Link) demand(f *Flow) float64 {
 		return 0
 	}
 	demand := math.Inf(1)
-	if f.limit > 0 {
-		demand = float64(f.limit)
+	if f.limit.Rate > 0 {
+		demand = float64(f.limit.Rate)
 	}
 	if f.hasSource() && !l.hasSoleRelay() && f.caughtUp() {
-		demand = min(demand, f.Source.speed())
+		demand = min(demand, f.upstream().speed())
 	}
 	return demand
 }
 
-func (f *Flow) caughtUp() bool { return f.Available()-f.sent <= slack }
+func (f *Flow) caughtUp() bool { return f.supplied()-f.sent <= slack }
 
 // hasSoleRelay reports whether a single relay has the link to itself. Nothing
 // then depends on its exact rate, so it is given the whole capacity and its
@@ -102,7 +102,7 @@ func (l *Link) hasSoleRelay() bool {
 		return false
 	}
 	f := l.listed[0].Flow
-	return len(f.relays) == 0 && f.limit == 0
+	return len(f.relays) == 0 && f.limit.Rate == 0
 }
 
 // An event is the next time at which a link's rates must change.
@@ -156,8 +156,8 @@ func (l *Link) considerRelay(next *event, f *Flow) {
 		return
 	}
 	wait := engine.Never
-	if gain := f.rate - f.Source.speed(); gain > 0 && !f.caughtUp() {
-		wait = timeFor(f.Available()-f.sent, gain)
+	if gain := f.rate - f.upstream().speed(); gain > 0 && !f.caughtUp() {
+		wait = timeFor(f.supplied()-f.sent, gain)
 	}
 	if f.gated() && !f.usedGrant() {
 		wait = min(wait, timeFor(f.granted-f.sent, f.rate))

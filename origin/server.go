@@ -36,7 +36,7 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	c.response = Response{Segment: request.Segment, Size: c.flow.Size, Status: request.Status}
 	var wait time.Duration
 	if !request.Pipelined {
-		wait = net.Connect(s.Backhaul, &c.flow)
+		wait = s.Backhaul.Connect(&c.flow)
 	}
 	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil))
 	return c
@@ -66,14 +66,11 @@ func (c *serverCall) Head() *Response { return &c.response }
 
 func (c *serverCall) Flow() *net.Flow { return &c.flow }
 
-func (c *serverCall) Received() Size {
-	if meter, ok := c.server.Backhaul.(net.Meter); ok {
-		return meter.Delivered(&c.flow)
-	}
-	return 0
-}
+func (c *serverCall) Received() Size { return c.server.Backhaul.Delivered(&c.flow) }
 
-func (*serverCall) Reaches(Size) time.Duration { return engine.Never }
+func (c *serverCall) Reaches(size Size) time.Duration {
+	return c.server.Backhaul.Reaches(&c.flow, size)
+}
 
 func (c *serverCall) Cancel() Size {
 	c.latency.Cancel()

@@ -243,7 +243,9 @@ func (c *cell) handOver(t *Terminal, to *cell) {
 
 // credit counts what a flow has delivered, less what earlier cells carried of it.
 func (c *cell) credit(f *transfer, delivered units.Size) {
-	c.carried += delivered - f.credited
+	if !f.Background {
+		c.carried += delivered - f.credited
+	}
 	f.credited = delivered
 }
 

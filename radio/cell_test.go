@@ -216,7 +216,7 @@ func (r *rig) downloads(clients int, pause time.Duration) []float64 {
 		})
 		source.Done = func() {
 			flow.Source = nil
-			t.Freed(flow)
+			t.Supplied(flow)
 		}
 		flow.Done = func() {
 			seconds[i] += (r.Now() - began).Seconds()

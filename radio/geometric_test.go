@@ -160,7 +160,7 @@ func TestANeighbourInterferesAsMuchAsItSends(t *testing.T) {
 			client.Start(flow)
 			neighbour := r.pinned(1, 40)
 			if load > 0 {
-				new(net.Link).Open(&r.Clock, net.Constant(load*4.4*cellHz), net.FixedDelay(0)).Start(other.Source)
+				new(net.Link).Open(&r.Clock, net.Constant(load*4.4*cellHz), net.FixedDelay(0)).Start(other.Source.(*net.Flow))
 				neighbour.Start(other)
 			}
 			rate := func() float64 {

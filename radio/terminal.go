@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"math"
 	"slices"
 	"sort"
 	"time"
@@ -12,7 +13,7 @@ import (
 	"dashemu/radio/internal/doppler"
 )
 
-// A Terminal is one client's radio. It implements net.Gate. Its flows share
+// A Terminal is one client's radio. It implements net.Bottleneck. Its flows share
 // whatever the scheduler gives it, max-min fairly.
 type Terminal struct {
 	// Handovers counts changes of cell.
@@ -22,6 +23,7 @@ type Terminal struct {
 
 	network    *Network
 	channel    Channel
+	queue      *net.Queue
 	doppler    doppler.Reader
 	paused     []transfer // that have sent all that they were granted
 	idleSince  time.Duration
@@ -122,9 +124,38 @@ func (t *Terminal) Capacity() units.Rate {
 // Latency implements net.Carrier.
 func (t *Terminal) Latency() time.Duration { return t.network.model.Latency }
 
+// SetQueue gives the client a queue of its own at the base station, before any connection is made.
+func (t *Terminal) SetQueue(q *net.Queue) { t.queue = q }
+
+// Queue implements net.Bottleneck.
+func (t *Terminal) Queue() *net.Queue { return t.queue }
+
+// DrainRate implements net.Bottleneck. It is the rate of an equal share of the cell's blocks.
+func (t *Terminal) DrainRate() units.Rate {
+	clients := len(t.cell.waiting) + len(t.cell.peers.byEnd)
+	if len(t.flows) == 0 {
+		clients++
+	}
+	return t.Capacity() / units.Rate(clients)
+}
+
+// Offers implements net.Bottleneck. Fades leave no useful bound.
+func (*Terminal) Offers(time.Duration) units.Size { return math.MaxInt64 }
+
+// Reaches implements net.Carrier. The scheduler leaves no telling.
+func (*Terminal) Reaches(*net.Flow, units.Size) time.Duration { return engine.Never }
+
+// Connect implements net.Carrier.
+func (t *Terminal) Connect(*net.Flow) time.Duration { return t.Latency() }
+
 // Start implements net.Carrier. The terminal must be attached.
-func (t *Terminal) Start(f *net.Flow) {
-	t.activate(transfer{Flow: f, size: float64(f.Size), sourceOpen: f.Source != nil})
+func (t *Terminal) Start(f *net.Flow) { t.StartLimited(f, net.Limit{Total: f.Size}) }
+
+// StartLimited implements net.Bottleneck.
+func (t *Terminal) StartLimited(flow *net.Flow, limit net.Limit) {
+	f := transfer{Flow: flow, sourceOpen: flow.Relays()}
+	f.setLimit(limit)
+	t.activate(f)
 }
 
 func (t *Terminal) activate(f transfer) {
@@ -138,14 +169,14 @@ func (t *Terminal) activate(f transfer) {
 	t.cell.changed()
 }
 
-// Grant implements net.Gate.
-func (t *Terminal) Grant(flow *net.Flow, total units.Size) {
-	size := float64(min(total, flow.Size))
-	if i := indexOf(t.paused, flow); i >= 0 && size > t.paused[i].sent {
-		f := t.paused[i]
-		f.setSize(size)
-		t.paused = slices.Delete(t.paused, i, i+1)
-		t.activate(f)
+// Limit implements net.Bottleneck. It ignores the weight.
+func (t *Terminal) Limit(flow *net.Flow, limit net.Limit) {
+	if i := indexOf(t.paused, flow); i >= 0 {
+		f := &t.paused[i]
+		if f.setLimit(limit); f.size > f.sent {
+			t.activate(*f)
+			t.paused = slices.Delete(t.paused, i, i+1)
+		}
 		return
 	}
 	i := indexOf(t.flows, flow)
@@ -155,22 +186,21 @@ func (t *Terminal) Grant(flow *net.Flow, total units.Size) {
 	f := &t.flows[i]
 	t.cell.advance()
 	t.cell.leavePeers(t)
-	f.setSize(max(size, f.sent))
+	f.setLimit(limit)
 	f.hasSource = f.sourceOpen
 	t.cell.changed()
 }
 
-// Freed implements net.Carrier.
-func (t *Terminal) Freed(f *net.Flow) {
+// Supplied implements net.Carrier.
+func (t *Terminal) Supplied(flow *net.Flow) {
 	t.cell.advance()
-	if i := indexOf(t.paused, f); i >= 0 {
-		t.paused[i].sourceOpen = false
+	for _, list := range [...][]transfer{t.flows, t.paused} {
+		if i := indexOf(list, flow); i >= 0 {
+			list[i].sourceOpen = false
+			t.Limit(flow, list[i].limit)
+			return
+		}
 	}
-	if i := indexOf(t.flows, f); i >= 0 {
-		t.cell.leavePeers(t)
-		t.flows[i].sourceOpen, t.flows[i].hasSource = false, false
-	}
-	t.cell.changed()
 }
 
 // Cancel implements net.Carrier.
@@ -191,7 +221,7 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 	return delivered
 }
 
-// Delivered implements net.Meter.
+// Delivered implements net.Carrier.
 func (t *Terminal) Delivered(f *net.Flow) units.Size {
 	if i := indexOf(t.flows, f); i >= 0 {
 		return units.Size(t.sentByNow(i))

@@ -12,7 +12,8 @@ import (
 // A transfer is a flow under way on a Terminal. Sizes are in bits, and rates in bit/s.
 type transfer struct {
 	*net.Flow
-	size    float64 // what it has been granted: all of it, unless Grant said otherwise
+	limit   net.Limit // with a Rate that is at most the flow's MaxRate
+	size    float64   // what it may send in all
 	sent    float64
 	partial bool // size is not all of it
 
@@ -29,14 +30,16 @@ type transfer struct {
 // noFlow stands in for the index of a flow.
 const noFlow = -1
 
-func (f *transfer) setSize(size float64) {
-	f.size, f.partial = size, size < float64(f.Size)
+func (f *transfer) setLimit(limit net.Limit) {
+	limit.Rate = f.Bound(limit.Rate)
+	f.limit, f.size = limit, max(f.sent, f.Sendable(limit.Total))
+	f.partial = f.size < float64(f.Size)
 }
 
-// waitsForSource reports whether a source may hold back any of its flows.
-func (t *Terminal) waitsForSource() bool {
+// heldBack reports whether a source or a rate limit may hold back any of its flows.
+func (t *Terminal) heldBack() bool {
 	for i := range t.flows {
-		if t.flows[i].hasSource {
+		if f := &t.flows[i]; f.hasSource || f.limit.Rate > 0 {
 			return true
 		}
 	}
@@ -56,6 +59,9 @@ func (t *Terminal) demand(perSecond float64) (total float64) {
 			} else {
 				f.demand = inflow + (available-f.sent)*perSecond
 			}
+		}
+		if f.limit.Rate > 0 {
+			f.demand = min(f.demand, float64(f.limit.Rate))
 		}
 		total += f.demand
 	}
@@ -125,7 +131,7 @@ func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 
 // firstEnd returns the flow that first sends all that it was granted, and the
 // seconds until then. A flow with a source cannot do so before the source has
-// brought it all. A source's end is announced by Freed, but its reaching a partial
+// brought it all. A source's end is announced by Supplied, but its reaching a partial
 // grant is not, so if that comes first it is returned, with noFlow.
 func (t *Terminal) firstEnd() (first int, seconds float64) {
 	first, seconds = noFlow, math.Inf(1)

@@ -89,13 +89,13 @@ func (r *rig) play(t *Terminal, flows []plannedFlow) (ends, sent []float64) {
 		flow.Done = func() { ends[i], sent[i] = r.Now().Seconds(), f.size }
 		r.at(f.start, func() {
 			if f.sourceRate > 0 {
-				flow.Source = &net.Flow{Size: flow.Size, Done: func() { t.Freed(flow) }}
-				new(net.Link).Open(&r.Clock, net.Constant(f.sourceRate), net.FixedDelay(0)).Start(flow.Source)
+				flow.Source = &net.Flow{Size: flow.Size, Done: func() { t.Supplied(flow) }}
+				new(net.Link).Open(&r.Clock, net.Constant(f.sourceRate), net.FixedDelay(0)).Start(flow.Source.(*net.Flow))
 			}
 			t.Start(flow)
-			t.Grant(flow, units.Size(f.grantAt(f.start)))
+			t.Limit(flow, net.Limit{Total: units.Size(f.grantAt(f.start))})
 		})
-		r.at(f.grantAll, func() { t.Grant(flow, flow.Size) })
+		r.at(f.grantAll, func() { t.Limit(flow, net.Limit{Total: flow.Size}) })
 		r.at(f.cancel, func() {
 			if delivered := t.Cancel(flow); ends[i] == 0 {
 				ends[i], sent[i] = r.Now().Seconds(), float64(delivered)
@@ -133,11 +133,11 @@ func TestAFlowThatHasUsedItsGrantLeavesTheCellToOthers(t *testing.T) {
 				short, long := &net.Flow{Size: 1e15}, &net.Flow{Size: 1e15}
 				if relayed {
 					short.Source = &net.Flow{Size: short.Size}
-					new(net.Link).Open(&r.Clock, net.Constant(3e6), net.FixedDelay(0)).Start(short.Source)
+					new(net.Link).Open(&r.Clock, net.Constant(3e6), net.FixedDelay(0)).Start(short.Source.(*net.Flow))
 				}
 				gated.Start(short)
 				other.Start(long)
-				gated.Grant(short, 1e6)
+				gated.Limit(short, net.Limit{Total: 1e6})
 				r.run(10 * time.Second)
 				rest := 10*cellHz*shannon(10) - 1e6
 				testenv.Near(t, entry.Name+": the gated flow", float64(gated.Delivered(short)), 1e6, 0)

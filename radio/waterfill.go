@@ -31,7 +31,7 @@ type waterFiller interface {
 	window() float64
 }
 
-// peers are the clients of a cell whose averages are level, and whose flows wait for no source.
+// peers are the clients of a cell whose averages are level, and whose flows have no source or rate limit.
 // They get equal shares from then on, so one counter does the accounts of all of them, as virtual
 // time does in fair queueing. An event visits only the cell's other clients.
 type peers struct {
@@ -61,7 +61,7 @@ func (c *cell) fillWater(now, slotEnd time.Duration) (until time.Duration) {
 	served := c.served[:0]
 	for _, t := range c.served {
 		average := t.user.Average * t.blocksPerBit
-		if !t.waitsForSource() {
+		if !t.heldBack() {
 			if len(p.byEnd) == 0 {
 				p.count, p.average, p.until = 0, average, engine.Never
 			}

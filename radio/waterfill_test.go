@@ -106,7 +106,7 @@ func (s *scene) choke(every time.Duration) {
 func (s *scene) download(t *Terminal, random engine.Stream) {
 	flow, source := &net.Flow{}, &net.Flow{}
 	var next, giveUp engine.Timer
-	grantAll := s.NewTimer(func() { t.Grant(flow, flow.Size) })
+	grantAll := s.NewTimer(func() { t.Limit(flow, net.Limit{Total: flow.Size}) })
 	ended := func(delivered units.Size) {
 		s.log = append(s.log, float64(t.user.ID), float64(s.Now()), float64(delivered), float64(t.Capacity()))
 		giveUp.Cancel()
@@ -127,7 +127,7 @@ func (s *scene) download(t *Terminal, random engine.Stream) {
 		t.HandOver()
 		t.Start(flow)
 		if s.windows {
-			t.Grant(flow, flow.Size/8)
+			t.Limit(flow, net.Limit{Total: flow.Size/8})
 			grantAll.After(engine.Seconds(random.Exp() * s.length.Seconds() / 50))
 		}
 	})
@@ -143,7 +143,7 @@ func (s *scene) download(t *Terminal, random engine.Stream) {
 	})
 	source.Done = func() {
 		flow.Source = nil
-		t.Freed(flow)
+		t.Supplied(flow)
 	}
 	flow.Done = func() { ended(flow.Size) }
 	next.At(0)
@@ -189,13 +189,13 @@ func burstEnds(seed int, scheduler Algorithm, slot time.Duration, withSources bo
 				// Block by block, round robin counts the scrap of a block that a relay leaves as the next
 				// client's whole turn. That makes it no oracle for a fair share beside slow sources.
 				if sourceRate > 0 && withSources {
-					flow.Source = &net.Flow{Size: flow.Size, Done: func() { t.Freed(flow) }}
-					new(net.Link).Open(&r.Clock, net.Constant(sourceRate), net.FixedDelay(0)).Start(flow.Source)
+					flow.Source = &net.Flow{Size: flow.Size, Done: func() { t.Supplied(flow) }}
+					new(net.Link).Open(&r.Clock, net.Constant(sourceRate), net.FixedDelay(0)).Start(flow.Source.(*net.Flow))
 				}
 				t.Start(flow)
 			})
 			for round := range rounds + 1 {
-				r.at(start+time.Duration(round)*40*time.Millisecond, func() { t.Grant(flow, flow.Size>>(rounds-round)) })
+				r.at(start+time.Duration(round)*40*time.Millisecond, func() { t.Limit(flow, net.Limit{Total: flow.Size>>(rounds-round)}) })
 			}
 		}
 	}

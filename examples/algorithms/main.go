@@ -12,6 +12,7 @@ import (
 	"dashemu/edge/prefetch"
 	"dashemu/edge/steering"
 	"dashemu/experiments"
+	"dashemu/net/tcp"
 	"dashemu/radio"
 )
 
@@ -28,6 +29,7 @@ func main() {
 		Steering: []steering.Entry{
 			{Name: "next-cached", Help: "Advises the best level that is cached", Defaults: nextCached{}},
 		},
+		Congestion: []tcp.Entry{{Name: "reno", Help: "Halves its window at a loss", Defaults: reno{}}},
 		Schedulers: []radio.Entry{{Name: "first", Help: "Serves the first client before any other", Defaults: first{}}},
 	})
 }

@@ -31,8 +31,17 @@ func (d *download) roundTrip() net.Delay {
 	return net.FixedDelay(engine.Seconds(d.Number("rtt_ms") / 1000))
 }
 
-// replayFile replays the Linux CUBIC cases of a file, under TCP or on a fluid link.
-func replayFile(t *testing.T, name string, fluid bool) []*download {
+// A model is how a case is replayed.
+type model int
+
+const (
+	fluid model = iota
+	withoutQueue
+	withQueue
+)
+
+// replayFile replays the Linux CUBIC cases of a file.
+func replayFile(t *testing.T, name string, m model) []*download {
 	t.Helper()
 	var all []*download
 	cases := map[string][]*download{}
@@ -44,26 +53,30 @@ func replayFile(t *testing.T, name string, fluid bool) []*download {
 		}
 	}
 	for _, downloads := range cases {
-		replayCase(downloads, fluid)
+		replayCase(downloads, m)
 	}
 	return all
 }
 
-func replayCase(downloads []*download, fluid bool) {
+func replayCase(downloads []*download, m model) {
 	var clock engine.Clock
 	steps := net.Steps{{Rate: units.Rate(downloads[0].Number("rate_mbit_s")) * units.Mbps}}
 	capacity := &stepping{steps: steps}
 	link := new(net.Link).Open(&clock, net.Scaled(capacity, Goodput), downloads[0].roundTrip())
-	if fluid {
+	switch m {
+	case fluid:
 		link.Open(&clock, capacity, downloads[0].roundTrip())
+	case withQueue:
+		link.SetQueue(&net.Queue{Size: units.Size(downloads[0].Number("queue_packets")) * Packet})
 	}
 	for i, first := range downloads {
 		if first.Row["download_index"] != "0" {
 			continue
 		}
 		config := Config{RoundTrip: first.roundTrip(), Restart: first.Row["restart_after_idle"] == "1"}
+		config.Random = engine.NewStream(1, i)
 		c := client{clock: &clock, capacity: capacity, carrier: NewPool(&clock, link, config)}
-		if fluid {
+		if m == fluid {
 			c.carrier = delayed{link, config.RoundTrip}
 		}
 		for _, d := range downloads[i:] {
@@ -89,7 +102,7 @@ type delayed struct {
 	delay net.Delay
 }
 
-func (d delayed) Latency() time.Duration { return d.delay.Latency(0) }
+func (d delayed) Connect(*net.Flow) time.Duration { return d.delay.Latency(0) }
 
 // A client makes one connection's downloads, as the measurement did.
 type client struct {
@@ -118,7 +131,7 @@ func (c *client) request() {
 		due := next.duration("flow_start_s") + index*next.duration("request_period_s")
 		c.clock.NewTimer(c.request).At(max(due, c.clock.Now()+next.duration("idle_before_s")))
 	}
-	c.clock.NewTimer(func() { c.carrier.Start(f) }).After(net.Connect(c.carrier, f))
+	c.clock.NewTimer(func() { c.carrier.Start(f) }).After(c.carrier.Connect(f))
 }
 
 // spread is the median and 90th percentile of absolute errors.
@@ -155,9 +168,9 @@ func TestDownloadTimesMatchLinux(t *testing.T) {
 		{"players that share a link", "shared.csv", all, spread{0.15, 0.5}},
 		{"two long flows", "greedy.csv", all, spread{}},
 	} {
-		errors := func(fluid bool) spread {
+		errors := func(m model) spread {
 			var errors []float64
-			for _, d := range replayFile(t, c.file, fluid) {
+			for _, d := range replayFile(t, c.file, m) {
 				if math.IsNaN(d.seconds) {
 					t.Fatalf("%s: a download of case %s never ended", c.file, d.Row["case_id"])
 				}
@@ -165,18 +178,21 @@ func TestDownloadTimesMatchLinux(t *testing.T) {
 					errors = append(errors, math.Abs(d.seconds/d.Number("download_time_s")-1))
 				}
 			}
-			if !fluid {
+			if m == fluid {
 				t.Logf("%s: %d downloads", c.name, len(errors))
 			}
 			return spreadOf(errors)
 		}
-		got, fluid := errors(false), errors(true)
-		t.Logf("  TCP %v; fluid %v", got, fluid)
+		got, queued, fluid := errors(withoutQueue), errors(withQueue), errors(fluid)
+		t.Logf("  fluid %v; TCP %v; with the queue %v", fluid, got, queued)
 		if c.limit == (spread{}) {
 			c.limit = fluid
 		}
 		if !got.within(c.limit) {
 			t.Errorf("%s: the errors are %v, want at most %v", c.name, got, c.limit)
+		}
+		if !queued.within(c.limit) {
+			t.Errorf("%s: with the queue the errors are %v, want at most %v", c.name, queued, c.limit)
 		}
 	}
 }
@@ -184,7 +200,7 @@ func TestDownloadTimesMatchLinux(t *testing.T) {
 // The files hold the times of an independent program that implements the same model.
 func TestDownloadTimesMatchAnotherImplementation(t *testing.T) {
 	for _, file := range []string{"single.csv", "player.csv", "step.csv"} {
-		for _, d := range replayFile(t, file, false) {
+		for _, d := range replayFile(t, file, withoutQueue) {
 			what := fmt.Sprintf("%s, case %s, download %s", file, d.Row["case_id"], d.Row["download_index"])
 			testenv.Near(t, what, d.seconds, d.Number("model_s"), 1e-3*d.seconds)
 		}

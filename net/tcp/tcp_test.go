@@ -77,7 +77,7 @@ func TestANewAWarmAndAnIdleConnection(t *testing.T) {
 func TestSlowStartDoublesEachRoundTrip(t *testing.T) {
 	// k rounds carry 2^k − 1 initial windows, and the last of them takes no time.
 	for k := 1; k < 10; k++ {
-		size := (1<<k - 1) * initialWindow
+		size := (1<<k - 1) * InitialWindow
 		testenv.Near(t, "just fitting", newRig(fast, time.Second, Config{}).download(size), float64(1+k), 1e-6)
 		testenv.Near(t, "a bit more", newRig(fast, time.Second, Config{}).download(size+1), float64(2+k), 1e-6)
 		testenv.Near(t, "with TLS", newRig(fast, time.Second, Config{TLS: true}).download(size), float64(2+k), 1e-6)
@@ -91,15 +91,15 @@ func TestWithoutARoundTripOnlyHeadersCost(t *testing.T) {
 func TestCancellingCostsTheConnection(t *testing.T) {
 	for _, after := range []time.Duration{500 * ms, 1500 * ms} { // before the flow starts, and after
 		r := newRig(fast, time.Second, Config{})
-		r.download(7 * initialWindow)
-		q := r.request(r.pool, 100*initialWindow)
+		r.download(7 * InitialWindow)
+		q := r.request(r.pool, 100*InitialWindow)
 		r.runFor(after)
 		q.start.Cancel()
-		want := 8 * initialWindow * units.Size(after/time.Second)
+		want := 8 * InitialWindow * units.Size(after/time.Second)
 		if got := r.pool.Cancel(&q.Flow); got != want {
 			t.Errorf("after %v it had delivered %v, want %v", after, got, want)
 		}
-		testenv.Near(t, "the next download", r.download(7*initialWindow), 4, 1e-6)
+		testenv.Near(t, "the next download", r.download(7*InitialWindow), 4, 1e-6)
 		testenv.Near(t, "the cancelled one's time", q.seconds, 0, 0)
 	}
 }
@@ -109,7 +109,7 @@ func TestOverlappingRequestsTakeAConnectionEach(t *testing.T) {
 	for open := 1; open < 5; open++ { // each time, all but one find a warm connection
 		var requests []*request
 		for range open {
-			requests = append(requests, r.request(r.pool, 3*initialWindow))
+			requests = append(requests, r.request(r.pool, 3*InitialWindow))
 		}
 		r.runFor(engine.Never)
 		for i, q := range requests {
@@ -161,8 +161,8 @@ func TestAWaitingFlowLeavesTheLinkToOthers(t *testing.T) {
 	r.link.Start(other)
 	q := r.request(r.pool, 1000*units.MB)
 	r.runFor(3500 * ms)
-	testenv.Near(t, "two rounds", float64(r.pool.Delivered(&q.Flow)), float64(3*initialWindow), 0)
-	testenv.Near(t, "the rest", float64(r.link.Delivered(other)), 3.5*10e6*Goodput-float64(3*initialWindow), 1)
+	testenv.Near(t, "two rounds", float64(r.pool.Delivered(&q.Flow)), float64(3*InitialWindow), 0)
+	testenv.Near(t, "the rest", float64(r.link.Delivered(other)), 3.5*10e6*Goodput-float64(3*InitialWindow), 1)
 	if got := r.pool.Reaches(&q.Flow, units.MB); got != 4*time.Second {
 		t.Errorf("it is worth looking again at %v, want at the next round", got)
 	}

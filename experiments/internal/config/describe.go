@@ -25,7 +25,7 @@ func Describe(value any, fromValue bool) []Key {
 	for _, f := range keyed(v.Type()) {
 		key := Key{Name: f.Tag.Get("key"), Expects: expects(f.Type, f.Tag), Help: f.Tag.Get("help")}
 		literal := f.Tag.Get("default")
-		if fromValue && f.Tag.Get("required") == "" {
+		if fromValue && literal == "" && f.Tag.Get("required") == "" {
 			literal = literalOf(v.FieldByIndex(f.Index))
 		}
 		if f.Tag.Get("required") != "" {
@@ -39,9 +39,9 @@ func Describe(value any, fromValue bool) []Key {
 	return keys
 }
 
-// literalOf writes a plain value as TOML, and anything else as "".
+// literalOf writes a plain value as TOML, and anything else as "". So it does a custom word that is not set.
 func literalOf(v reflect.Value) string {
-	if _, ok := quantities[v.Type()]; ok || v.Kind() == reflect.String {
+	if _, ok := quantities[v.Type()]; ok || v.Kind() == reflect.String && (v.Len() > 0 || v.Type() == reflect.TypeFor[string]()) {
 		return strconv.Quote(fmt.Sprint(v))
 	}
 	if v.Kind() == reflect.Bool || v.CanInt() || v.CanFloat() {

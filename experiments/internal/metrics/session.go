@@ -152,6 +152,14 @@ var sessionMetrics = []Metric{
 		},
 	},
 	{
+		Name: "queue_delay_ms", Label: "Queueing delay", Unit: "ms", Better: Lower, ofDownloads: true,
+		Needs: Need{"a queue, loss, a shaper or bbr", (*spec.World).HasQueues},
+		Help:  "Mean time that the bytes received had waited in queues, on every hop and in a shaper",
+		session: func(s *session) float64 {
+			return 1000 * ratio(s.Totals.Queued, s.Totals.FromCache+s.Totals.Relayed+s.Totals.Bodies)
+		},
+	},
+	{
 		Name: "throughput_kbps", Label: "Throughput", Unit: "kbit/s", Better: Higher, ofDownloads: true,
 		Help: "Bits fetched over the total of that time",
 		session: func(s *session) float64 {

@@ -30,6 +30,7 @@ type Client struct {
 	Rate       Draw[units.Rate]                `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	Latency    Latency                         `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
 	Downloads  Downloads                       `key:"downloads" help:"Files to fetch in place of playing: a table with the columns time_s and bytes, or a size and an interval"`
+	Shaper     Shaper                          `key:"shaper" help:"A token bucket that throttles all that the client receives. By default none"`
 	Viewer
 	InCell
 
@@ -101,6 +102,7 @@ func (c *Clients) Group(name string) int {
 func (c *Client) check(s config.Scope, w *World, inputs *Inputs) {
 	c.resolve(s, w, inputs)
 	c.Downloads.resolve(inputs)
+	c.Shaper.check(s.At("shaper"), w)
 	c.resolvePlayer(w)
 	c.resolveRealPlayer(s, w, inputs)
 	if rule, ok := c.ABR.Value.(externalRule); ok && s.At("abr").OK() {

@@ -67,13 +67,14 @@ type Background struct {
 	Start  time.Duration `key:"start" default:"'0s'" min:"0s" help:"When it begins"`
 	Stop   time.Duration `key:"stop" above:"0s" help:"When it ends. By default never"`
 	Volume units.Size    `key:"volume" above:"0B" help:"It ends once it has sent this much. For tcp, each flow does"`
-	Flows  int           `key:"flows" min:"1" max:"10000" help:"For tcp, how many flows there are. By default 1"`
+	Flows  int           `key:"flows" min:"1" max:"10000" help:"For tcp, how many flows there are. In a cell, how many users of any kind. By default 1"`
 	On     time.Duration `key:"on" min:"1ms" help:"For on-off, a burst's mean length"`
 	Off    time.Duration `key:"off" min:"1ms" help:"For on-off, a pause's mean length"`
 }
 
 func (l *Link) resolve(s config.Scope, inputs *Inputs, usualLatency time.Duration, needsRate bool) {
 	l.usualLatency = usualLatency
+	l.checkPackets(s)
 	rate, traced := s.At("rate"), s.At("trace")
 	wrong := func(key string) bool { return !s.At(key).OK() }
 	switch {
@@ -92,12 +93,12 @@ func (l *Link) resolve(s config.Scope, inputs *Inputs, usualLatency time.Duratio
 	}
 	for i, b := range l.Background {
 		if scope := s.At("background").Item(i); scope.At("kind").OK() {
-			b.check(scope)
+			b.check(scope, false)
 		}
 	}
 }
 
-func (b Background) check(s config.Scope) {
+func (b Background) check(s config.Scope, inCell bool) {
 	needs := map[string][]string{"udp": {"rate"}, "on-off": {"rate", "on", "off"}}[b.Kind]
 	for _, key := range needs {
 		if !s.At(key).Given() && s.At(key).OK() {
@@ -105,7 +106,7 @@ func (b Background) check(s config.Scope) {
 		}
 	}
 	for _, only := range [][2]string{{"flows", "tcp"}, {"on", "on-off"}, {"off", "on-off"}} {
-		if s.At(only[0]).Given() && b.Kind != only[1] {
+		if s.At(only[0]).Given() && b.Kind != only[1] && (!inCell || only[0] != "flows") {
 			s.At(only[0]).Failf("only %s traffic has this key", only[1])
 		}
 	}
@@ -202,11 +203,8 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 	}
 	bursts := random.Named("bursts")
 	for i, b := range l.Background {
-		switch b.Kind {
-		case "udp":
-			capacity = net.UDP(capacity, b.traffic())
-		case "on-off":
-			capacity = net.OnOff(capacity, b.traffic(), b.On, b.Off, bursts.At(i))
+		if b.Kind != "tcp" {
+			capacity = net.Remainder(capacity, b.UDP(bursts.At(i)))
 		}
 	}
 	if goodput := l.shareAfterHeaders(isGoodput); goodput < 1 {
@@ -220,13 +218,22 @@ func (l *Link) TCP() []net.Traffic {
 	var flows []net.Traffic
 	for _, b := range l.Background {
 		for flow := 0; b.Kind == "tcp" && flow < max(b.Flows, 1); flow++ {
-			flows = append(flows, b.traffic())
+			flows = append(flows, b.Traffic())
 		}
 	}
 	return flows
 }
 
-func (b Background) traffic() net.Traffic {
+// UDP is the rate over time of traffic that is not TCP.
+func (b Background) UDP(random engine.Stream) net.Capacity {
+	if b.Kind == "on-off" {
+		return b.Traffic().Bursts(b.On, b.Off, random)
+	}
+	return b.Traffic().Steady()
+}
+
+// Traffic describes one of its flows.
+func (b Background) Traffic() net.Traffic {
 	return net.Traffic{Rate: b.Rate, Start: b.Start, Stop: b.Stop, Volume: b.Volume}
 }
 

@@ -205,7 +205,16 @@ type share struct {
 	mean  units.Rate
 }
 
+// accessOf is a client's share of its link or cell, or its token bucket's rate if that is less.
 func (w *World) accessOf(m *Member, span time.Duration, means map[units.Rate]units.Rate) share {
+	s := w.shareOf(m, span, means)
+	if bucket := w.NewBucket(m); bucket != nil && bucket.Rate < s.mean {
+		return share{mean: bucket.Rate}
+	}
+	return s
+}
+
+func (w *World) shareOf(m *Member, span time.Duration, means map[units.Rate]units.Rate) share {
 	if r := w.Radio; r != nil {
 		const instants = 20
 		channel, _ := m.Channel(r, m.ID)
@@ -214,7 +223,7 @@ func (w *World) accessOf(m *Member, span time.Duration, means map[units.Rate]uni
 			snr, _ := channel.SNR(channel.Strongest(span/instants*k), span/instants*k)
 			efficiency += r.Model.Efficiency(snr) * r.Model.Goodput * float64(r.Sectors) / instants
 		}
-		return share{mean: units.Rate(efficiency * float64(r.Blocks) * float64(r.BlockBandwidth) / float64(w.perEdge()))}
+		return share{mean: units.Rate(efficiency * float64(r.Blocks) * float64(r.BlockBandwidth) / float64(w.perEdge()+r.otherUsers()*r.Sectors))}
 	}
 	s := share{link: &w.Access.Link, rate: Drawn(m, "rate", &m.Rate, 0), among: 1 + len(w.Access.TCP())}
 	if w.Access.Shared && s.rate == 0 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/engine"
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/net/trace"
@@ -25,6 +26,7 @@ type Radio struct {
 	Scheduler config.Algorithm[radio.Algorithm] `key:"scheduler" default:"'proportional-fair'" help:"Who gets each block"`
 	Latency   Latency                           `key:"latency" default:"'40ms'" min:"0s" max:"1h" help:"The round trip. A distribution gives each client its own"`
 	TransportKey
+	Background []CellBackground `key:"background" help:"Other users of each cell"`
 
 	Fading      string         `key:"fading" default:"'none'" oneof:"none rayleigh doppler" help:"rayleigh is independent for each client, block and slot. doppler is correlated in time and across blocks"`
 	DelaySpread *time.Duration `key:"delay_spread" min:"0s" max:"10us" help:"Under doppler, the longer it is, the less alike blocks fade. By default 300ns"`
@@ -34,6 +36,26 @@ type Radio struct {
 	RadioLink
 
 	Model *radio.Model
+}
+
+// CellBackground describes other users of each cell. Each flow is one user, whom the scheduler treats as any client.
+type CellBackground struct {
+	SNR units.Decibels `key:"snr" default:"'15dB'" min:"-200dB" max:"200dB" help:"Each user's mean SNR"`
+	Background
+}
+
+// Channel is the radio channel of one such user in a cell.
+func (b CellBackground) Channel(r *Radio, cell int) radio.Channel {
+	steady := func(time.Duration) (units.Decibels, time.Duration) { return b.SNR, engine.Never }
+	return radio.AtSpeed(radio.Pinned{Cell: cell, At: steady}, valueOr(r.FadingSpeed, walkingSpeed))
+}
+
+// otherUsers is how many background users each cell has.
+func (r *Radio) otherUsers() (users int) {
+	for _, b := range r.Background {
+		users += max(b.Flows, 1)
+	}
+	return users
 }
 
 func override[T any](value *T, given *T) { *value = valueOr(given, *value) }
@@ -50,6 +72,13 @@ func (r *Radio) resolve(s config.Scope, inputs *Inputs) {
 		return
 	}
 	r.countCells(s)
+	r.checkPackets(s)
+	for i, b := range r.Background {
+		b.check(s.At("background").Item(i), true)
+	}
+	if users := r.otherUsers() * r.Cells; users > maxClients {
+		s.At("background").Failf("over all cells these are %d users; the limit is %d", users, maxClients)
+	}
 	r.RadioCarrier.resolve(s, r.Link == "cqi")
 	r.RadioLink.resolve(&r.RadioCarrier)
 	if r.Cells == 1 {

@@ -9,6 +9,7 @@ import (
 	"dashemu/edge/prefetch"
 	"dashemu/edge/steering"
 	"dashemu/experiments/internal/config"
+	"dashemu/net/tcp"
 	"dashemu/radio"
 )
 
@@ -25,6 +26,7 @@ func Builtin() config.Kinds {
 	config.Add(kinds, placement.Table())
 	config.Add(kinds, radio.Table())
 	config.Add(kinds, transports())
+	config.Add(kinds, tcp.Table())
 	config.Add(kinds, popularities())
 	config.Add(kinds, retentions())
 	return kinds
@@ -45,6 +47,7 @@ func AlgorithmKeys() []AlgorithmKey {
 		{"edge.placement", reflect.TypeFor[placement.Algorithm]()},
 		{"edge.steering", reflect.TypeFor[steering.Algorithm]()},
 		{"access.transport", reflect.TypeFor[Transport]()},
+		{"access.transport.congestion", reflect.TypeFor[tcp.Algorithm]()},
 		{"radio.scheduler", reflect.TypeFor[radio.Algorithm]()},
 		{"catalog.ladder", reflect.TypeFor[Ladder]()},
 		{"catalog.popularity", reflect.TypeFor[Popularity]()},
@@ -71,6 +74,7 @@ func Sections(settings []config.Key) []Section {
 		SectionOf[Radio]("[radio]"),
 		SectionOf[Backhaul]("[backhaul]"),
 		SectionOf[Background]("[[access.background]] and [[backhaul.background]]"),
+		{"[[radio.background]], with any key of [[access.background]]", SectionOf[CellBackground]("").Keys[:1]},
 		SectionOf[Edge]("[edge]"),
 		SectionOf[Parent]("[parent]"),
 		SectionOf[Link]("[parent.uplink]"),
@@ -79,6 +83,7 @@ func Sections(settings []config.Key) []Section {
 		SectionOf[RealPlayer]("[clients.player]"),
 		SectionOf[Lag]("[clients.player.lag]"),
 		SectionOf[PatienceLimits]("[clients.patience]"),
+		SectionOf[TokenBucket]("[clients.shaper]"),
 		SectionOf[Action]("[[clients.actions]]"),
 		SectionOf[RepeatedDownload]("[clients.downloads]"),
 		{"[[clients.group]], with any key of [clients]", SectionOf[Group]("").Keys[:1]},

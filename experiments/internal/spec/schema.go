@@ -133,3 +133,18 @@ func (*oneOrMore[T]) Schema(b *config.SchemaBuilder, tag reflect.StructTag) conf
 	one := config.SchemaOf[T](b, tag)
 	return config.AnyOf(one, config.ListOf(one))
 }
+
+// Schema implements config.Schemer.
+func (*QueueSize) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.SchemaOf[string](b, "")
+}
+
+// Schema implements config.Schemer.
+func (*Shaper) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.Words("none"), config.SchemaOf[TokenBucket](b, ""))
+}
+
+// Schema implements config.Schemer.
+func (*httpVersion) Schema(b *config.SchemaBuilder, _ reflect.StructTag) config.Schema {
+	return config.AnyOf(config.Words("1.1", "2", "3"), config.SchemaOf[float64](b, `min:"1.1" max:"3"`))
+}

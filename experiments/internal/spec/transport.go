@@ -2,7 +2,9 @@ package spec
 
 import (
 	"math/bits"
+	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"dashemu/engine"
@@ -19,9 +21,25 @@ type Transport interface{ transport() }
 type fluidTransport struct{}
 
 type tcpTransport struct {
-	Restart bool  `key:"restart" help:"Whether a connection's window shrinks while it is idle, as Linux's does by default"`
-	TLS     bool  `key:"tls" help:"Whether a new connection takes one more round trip, as under TLS 1.3"`
-	Headers *bool `key:"headers" help:"Whether headers take 3.5% of the capacity. By default they do, except of a trace that measured goodput"`
+	Restart    bool                            `key:"restart" help:"Whether a connection's window shrinks while it is idle, as Linux's does by default"`
+	TLS        bool                            `key:"tls" help:"Whether a new connection takes one more round trip, as under TLS 1.3"`
+	Headers    *bool                           `key:"headers" help:"Whether headers take 3.5% of the capacity. By default they do, except of a trace that measured goodput"`
+	HTTP       httpVersion                     `key:"http" help:"Under 2 and 3, requests share one connection, which a cancelled one leaves open. By default 2 to clients, and 1.1 upstream"`
+	Congestion config.Algorithm[tcp.Algorithm] `key:"congestion" default:"'cubic'" help:"The senders' congestion control"`
+}
+
+// httpVersion is "1.1", "2" or "3", or "" for the default. It may be written as a number.
+type httpVersion string
+
+// Expects implements config.Custom.
+func (*httpVersion) Expects() string { return `"1.1", "2" or "3"` }
+
+// Bind implements config.Custom.
+func (v *httpVersion) Bind(s config.Scope, _ reflect.StructTag) {
+	*v = httpVersion(strings.Trim(s.Node.String(), `"'`))
+	if !slices.Contains([]httpVersion{"1.1", "2", "3"}, *v) {
+		s.Expected(v.Expects())
+	}
 }
 
 func (fluidTransport) transport() {}
@@ -30,30 +48,38 @@ func (tcpTransport) transport()   {}
 func transports() []algo.Entry[Transport] {
 	return []algo.Entry[Transport]{
 		{Name: "fluid", Help: "A request waits for the latency, then has its share", Defaults: fluidTransport{}},
-		{Name: "tcp", Help: "Adds handshakes, slow start and headers", Defaults: tcpTransport{TLS: true}},
+		{Name: "tcp", Help: "Adds handshakes, congestion control and headers", Defaults: tcpTransport{TLS: true}},
 	}
 }
 
-// TransportKey holds the key that links and cells share.
+// TransportKey holds the keys that links and cells share.
 type TransportKey struct {
 	Transport config.Algorithm[Transport] `key:"transport" default:"'tcp'" help:"How requests cross it"`
+	Queue     QueueSize                   `key:"queue" help:"The drop-tail queue before it. In a cell, each client has one. By default there is none, unless loss, a shaper or a congestion control other than cubic needs it: then a round trip's worth, or 100 packets if that is more"`
+	Loss      float64                     `key:"loss" min:"0" max:"0.5" help:"The share of data packets that are lost at random. By default 0"`
 }
 
-// Connections describes the TCP connections, and reports whether there are any.
-func (t *TransportKey) Connections() (tcp.Config, bool) {
+// Connections describes the connections of clients or of caches, and reports whether there are any.
+func (t *TransportKey) Connections(ofClient bool) (tcp.Config, bool) {
 	keys, ok := t.Transport.Value.(tcpTransport)
-	return tcp.Config{Restart: keys.Restart, TLS: keys.TLS}, ok
+	return tcp.Config{
+		Restart: keys.Restart, TLS: keys.TLS && keys.HTTP != "3", Congestion: keys.Congestion.Value,
+		Multiplex: keys.HTTP != "1.1" && (keys.HTTP != "" || ofClient),
+	}, ok
 }
 
 func (t *TransportKey) usesTCP() bool {
-	_, ok := t.Connections()
+	_, ok := t.Transport.Value.(tcpTransport)
 	return ok
 }
 
 // goodput is the share of a raw capacity that headers leave.
 func (t *TransportKey) goodput() float64 { return t.shareAfterHeaders(false) }
 
-// shareAfterHeaders is the same for a capacity that may have been measured without its headers.
+// Payload is what headers leave of a rate.
+func (t *TransportKey) Payload(c net.Capacity) net.Capacity { return net.Scaled(c, t.goodput()) }
+
+// shareAfterHeaders is goodput for a capacity that may have been measured without its headers.
 func (t *TransportKey) shareAfterHeaders(isGoodput bool) float64 {
 	if keys, ok := t.Transport.Value.(tcpTransport); ok && valueOr(keys.Headers, !isGoodput) {
 		return tcp.Goodput

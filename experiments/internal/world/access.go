@@ -16,20 +16,21 @@ func (w *World) buildCells() {
 	w.media = make([]coordinator.Medium, w.spec.Radio.Cells)
 	for i := range w.media {
 		w.media[i].Blocks = w.spec.Radio.Blocks
+		w.addBackground(i)
 	}
 }
 
 // An access is one client's last hop: a link of its own, the shared link, or a radio.
 type access struct {
 	world    *World
-	carrier  net.Gate
+	carrier  net.Bottleneck
 	ownLink  *net.Link       // the carrier, if no one shares it
 	terminal *radio.Terminal // the carrier, if it is a radio
 	channel  radio.Channel   // of that radio
 	route    *radio.Route    // nil for a client without a position
 	medium   *coordinator.Medium
 
-	latency   net.Delay   // the client's own, or nil
+	sender    sender
 	edge      *edge.Edge  // that it last attached to
 	transport net.Carrier // of its requests to that edge
 
@@ -42,22 +43,24 @@ type access struct {
 
 // open readies a client's access where it lies.
 func (a *access) open(w *World, m *spec.Member) {
-	*a = access{world: w, latency: w.spec.ClientLatency(m)}
+	*a = access{world: w, sender: sender{isClient: true, latency: w.spec.ClientLatency(m), bucket: w.spec.NewBucket(m)}}
+	a.sender.random = m.Random("loss")
 	if w.spec.Radio != nil {
 		a.channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
 		a.terminal = &radio.Terminal{}
 		w.record.Radio.Add(a.terminal, a.channel, m.Random("fading"))
+		a.terminal.SetQueue(w.spec.Radio.NewQueue(a.terminal.Latency(), m.Shaper.Given()))
 		a.carrier = a.terminal
 		return
 	}
 	at, rate := w.accessPlace(m)
 	if at != sharedAccess {
-		a.ownLink = w.open(&a.link, &w.spec.Access.Link, at, rate)
+		a.ownLink = w.open(&a.link, &w.spec.Access.Link, at, rate, m.Shaper.Given())
 		a.carrier, a.medium = a.ownLink, &a.ownMedium
 		return
 	}
 	if w.shared == nil {
-		w.shared = w.open(&net.Link{}, &w.spec.Access.Link, at, 0)
+		w.shared = w.open(&net.Link{}, &w.spec.Access.Link, at, 0, w.spec.Shapes())
 		w.media = make([]coordinator.Medium, 1)
 	}
 	a.carrier, a.medium = w.shared, &w.media[0]
@@ -83,7 +86,8 @@ func (a *access) attach() *edge.Edge {
 	}
 	if a.edge != w.edges[at] { // another edge takes new connections
 		a.edge = w.edges[at]
-		a.transport = w.transport(w.spec.ClientTransport(), a.carrier, a.latency)
+		a.transport = w.transport(w.spec.ClientTransport(), a.carrier, a.sender)
+		a.sender.random = a.sender.random.At(0)
 	}
 	return a.edge
 }

@@ -71,7 +71,7 @@ func (w *World) backhaul(edge int) *net.Link {
 	if b.Shared {
 		links = 1
 	}
-	link := w.open(&net.Link{}, &b.Link, place{"backhaul", edge, links}, 0)
+	link := w.open(&net.Link{}, &b.Link, place{"backhaul", edge, links}, 0, false)
 	w.backhauls = append(w.backhauls, link)
 	return link
 }

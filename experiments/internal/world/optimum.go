@@ -17,8 +17,8 @@ func (w *World) addOptimum(s *Session) {
 	}
 	at, rate := w.accessPlace(&v.Member)
 	problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
-	if v.access.latency != nil {
-		problem.Delay = v.access.latency
+	if v.access.sender.latency != nil {
+		problem.Delay = v.access.sender.latency
 	}
 	s.Optimum = optimum.Solve(w.ctx, problem)
 }

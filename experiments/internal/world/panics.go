@@ -9,6 +9,7 @@ import (
 
 	"dashemu/edge/cache"
 	"dashemu/edge/prefetch"
+	"dashemu/net/tcp"
 	"dashemu/origin"
 	"dashemu/radio"
 )
@@ -30,7 +31,7 @@ func (w *World) panicToError(err *error) {
 	}
 }
 
-// culprit is the algorithm that was running, if any. Policies and schedulers are called too often to
+// culprit is the algorithm that was running, if any. Policies, schedulers and congestion controls are called too often to
 // leave a mark, so they are known by the innermost function of ours, which lies in their package.
 func (w *World) culprit(caller string) algorithm {
 	for v := range w.arrivedViewers {
@@ -43,6 +44,8 @@ func (w *World) culprit(caller string) algorithm {
 		return algorithm{"eviction policy", w.policyNames()}
 	case inPackageOf[radio.Scheduler](caller):
 		return algorithm{"scheduler", w.spec.Radio.Scheduler.Name}
+	case inPackageOf[tcp.Controller](caller):
+		return algorithm{"congestion control", w.spec.CongestionNames()}
 	}
 	return w.runningAlgorithm
 }
@@ -51,8 +54,8 @@ func inPackageOf[T any](function string) bool {
 	return strings.HasPrefix(function, reflect.TypeFor[T]().PkgPath()+".")
 }
 
-// panicSite returns the innermost function on the stack that is in the package of policies or
-// of schedulers, and the place in the user's own code from which the panic came.
+// panicSite returns the innermost function on the stack that is in the package of one of those
+// kinds, and the place in the user's own code from which the panic came.
 func panicSite() (caller, where string) {
 	module, _, _ := strings.Cut(reflect.TypeFor[World]().PkgPath(), "/")
 	stack := make([]uintptr, 64)
@@ -61,7 +64,7 @@ func panicSite() (caller, where string) {
 	for frame, more := frames.Next(); more; frame, more = frames.Next() {
 		function := frame.Function
 		switch {
-		case inPackageOf[cache.Policy](function), inPackageOf[radio.Scheduler](function):
+		case inPackageOf[cache.Policy](function), inPackageOf[radio.Scheduler](function), inPackageOf[tcp.Controller](function):
 			return function, where
 		case inPackageOf[World](function):
 			return "", where

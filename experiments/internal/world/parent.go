@@ -31,7 +31,7 @@ func (w *World) buildParent() {
 	w.parent = &parent{}
 	config := edge.Config{Catalog: w.catalog, StoreAndForward: p.StoreAndForward(), Requested: w.requestSaver("parent")}
 	if p.Uplink != nil {
-		w.parent.uplink = w.open(&net.Link{}, p.Uplink, place{"uplink", 0, 1}, 0)
+		w.parent.uplink = w.open(&net.Link{}, p.Uplink, place{"uplink", 0, 1}, 0, false)
 		carrier := w.uplinkTransport(p.Uplink, w.parent.uplink, "uplink", 0)
 		config.Upstream = w.originServer(carrier, 0)
 	} else if w.faults("origin", 0) != nil {

@@ -1,0 +1,68 @@
+package tcp
+
+import (
+	"time"
+
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// A Bucket is a token bucket, full at first, through which all of one client's connections pass.
+// A shaper queues what it has no tokens for, and a policer drops it.
+//
+// A connection reserves a part of the rate for each of its rounds, and settles up afterwards. So the
+// tokens are exact for one connection. Several can overdraw them for a round, and then pay that back.
+type Bucket struct {
+	Rate   units.Rate
+	Burst  units.Size
+	Police bool
+
+	queue    net.Queue // a shaper's. It has the room of the bottleneck's
+	missing  float64   // tokens that it lacks to be full
+	reserved float64   // of the rate
+	demand   float64   // the rate that the connections' windows ask for
+	updated  time.Duration
+
+	binding   int // reservations in which the lack of tokens sets the pace
+	throttled time.Duration
+}
+
+// A reservation is one connection's part of a Bucket.
+type reservation struct {
+	rate, demand float64
+	binds        bool
+}
+
+// Throttled is for how long, up to now, its lack of tokens has set the pace and not the bottleneck.
+func (b *Bucket) Throttled(now time.Duration) time.Duration {
+	if b.binding > 0 {
+		return b.throttled + now - b.updated
+	}
+	return b.throttled
+}
+
+func (b *Bucket) bind(r *reservation) {
+	r.binds = true
+	b.binding++
+}
+
+// reserve shares the bucket in proportion to the demands. It returns the tokens that the connection may use at once.
+func (b *Bucket) reserve(r *reservation, demand float64, now time.Duration) (tokens float64) {
+	b.settle(r, 0, now)
+	b.demand += demand
+	share := min(1, demand/b.demand)
+	*r = reservation{rate: share * float64(b.Rate), demand: demand}
+	b.reserved += r.rate
+	return share * (float64(b.Burst) - b.missing)
+}
+
+// settle ends a reservation, under which the connection has sent so many bits more than it had reserved.
+func (b *Bucket) settle(r *reservation, beyond float64, now time.Duration) {
+	b.throttled = b.Throttled(now)
+	if r.binds {
+		b.binding--
+	}
+	b.missing = max(0, b.missing+beyond-(float64(b.Rate)-b.reserved)*(now-b.updated).Seconds())
+	b.reserved, b.demand, b.updated = b.reserved-r.rate, max(0, b.demand-r.demand), now
+	*r = reservation{}
+}

@@ -1,0 +1,448 @@
+package tcp
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// feedback runs a connection's rounds on a path with a queue. With a window W, a round trip R
+// without queues, and a delay q in them:
+//
+//   - A round lasts R + q, and its streams may deliver W/R in each second of it.
+//   - A queue serves senders in proportion to what they send, so they have the weight W/(R + q).
+//   - If they get only the rate x, then x·R is on the wire, and W − x·R waits in the queue.
+//
+// A round's losses are decided as it begins, since they may keep a download from ending in it, and the
+// controller hears of them at its end. Amounts are in bits, rates in bit/s and times in seconds.
+type feedback struct {
+	*connection
+	controller Controller
+	round      Round   // so far
+	halvings   int     // of the window, for the time that it has been idle
+	restarted  float64 // a bound on the window after idle, or 0
+	toNextLoss float64 // bits until the next random loss
+	silences   int     // rounds in a row that lost everything
+
+	began    time.Duration // the round
+	mark     units.Size    // what the burst had delivered then
+	settled  units.Size    // and when the bucket was last paid
+	lookedAt time.Duration // at its progress
+	paidAt   time.Duration
+	window   float64
+	pacing   float64 // infinite for a sender that does not pace
+	offered  float64 // what it meant to send, lost packets included
+	wait     float64 // in queues, for the bits that it delivers
+	delay    float64 // in queues, at the end of the last round
+	rate     float64 // that the bottleneck gave in the last round, or 0 if that did not hold it back
+	unsent   float64 // what the bottleneck left of that round's grant
+	backlog  float64 // in both queues
+	shaping  bool    // the round has fewer tokens than it could use
+	queued   net.Backlog
+	shaped   net.Backlog
+	reserved reservation
+	clearAt  time.Duration // when the bits of a cancelled stream have left the queues
+}
+
+const (
+	packet = float64(Packet)
+	// probeRounds is how many round trips a sender waits before a tail loss probe.
+	probeRounds = 2
+	// shortestRound keeps a path without latency from taking endless rounds.
+	shortestRound = time.Millisecond
+	// longestRound has a sender notice the end of an outage.
+	longestRound = time.Second
+)
+
+func newFeedback(c *connection) *feedback {
+	f := &feedback{connection: c}
+	f.toNextLoss = f.gapToLoss()
+	return f
+}
+
+func (f *feedback) base() float64 { return max(f.roundTrip, shortestRound).Seconds() }
+
+func (f *feedback) queueDelay() float64 {
+	if b := f.pool.config.Bucket; b != nil {
+		return f.pool.queue.Delay() + b.queue.Delay()
+	}
+	return f.pool.queue.Delay()
+}
+
+func (f *feedback) firstByteDelay() time.Duration {
+	return max(engine.Seconds(f.queueDelay()), f.clearAt-f.pool.clock.Now())
+}
+
+// addStream follows the start of a stream, which may follow others in a burst.
+func (f *feedback) addStream(follows bool) {
+	now := f.pool.clock.Now()
+	if f.controller == nil {
+		f.controller = f.pool.config.Congestion.New(engine.Seconds(f.base() + f.queueDelay()))
+	}
+	switch {
+	case !follows:
+		if f.used {
+			f.report(f.lastEnd)
+			if f.halvings > 0 && !f.paces() { // as in Linux, a sender that paces keeps its window
+				f.readController()
+				f.restarted = max(float64(InitialWindow), math.Ldexp(f.window, -f.halvings))
+			}
+			f.halvings = 0
+		}
+		f.carried, f.settled, f.rate, f.backlog, f.delay = 0, 0, 0, 0, f.queueDelay()
+		f.begin(true)
+	case now == f.began:
+		f.begin(f.round.AfterIdle)
+	case now >= f.roundEnd || f.round.AppLimited && len(f.streams) > 1:
+		f.nextRound()
+	case len(f.streams) == 1: // it has what the stream before left of the round
+		f.round.AppLimited = false
+		f.grant.Weight = weight(f.sendingRate())
+		f.hold(f.backlog, f.sendingRate())
+		f.takeTokens(f.sendingRate())
+	}
+}
+
+// removeStream follows the end of a stream. The controller hears of the last round when the next burst begins.
+func (f *feedback) removeStream(cancelled bool) {
+	if cancelled {
+		f.clearAt = f.pool.clock.Now() + engine.Seconds(f.base()+f.queueDelay())
+	}
+	if len(f.streams) == 0 {
+		f.payBucket()
+		f.hold(0, 0)
+	}
+}
+
+func (f *feedback) nextRound() {
+	now := f.pool.clock.Now()
+	f.payBucket()
+	if f.measure(); f.delivered() == f.mark && f.rate > 0 {
+		// Nothing gets through, so the sender hears nothing. Linux undoes such a timeout once the queue moves again.
+		f.streams[0].waited += min(f.backlog, f.pool.queue.Capacity(0)) * (now - f.lookedAt).Seconds()
+		f.lookedAt, f.roundEnd = now, now+min(now-f.began, longestRound)
+		f.takeTokens(f.rate)
+		return
+	}
+	f.report(now)
+	wait := f.wait
+	if f.begin(false); f.round.AppLimited && f.backlog > 0 {
+		f.wait = max(f.wait, wait) // the last window joined the queue while that was still full
+	}
+}
+
+// measure works out the backlog from what the round has delivered.
+func (f *feedback) measure() {
+	elapsed := (f.pool.clock.Now() - f.began).Seconds()
+	delivered, ready := float64(f.delivered()-f.mark), 0.0
+	f.unsent = 0
+	for _, s := range f.streams {
+		if s.started && !s.limitedByItself(delivered, elapsed) {
+			left := s.flow.Ready(0) - float64(s.sent)
+			ready += left
+			f.unsent += min(left, float64(s.limit.Total-s.sent))
+		}
+	}
+	rate := delivered / elapsed
+	f.rate = 0
+	if f.unsent > packet/8 {
+		// No packet can have waited for longer than the last one did and this round has lasted.
+		f.rate = max(rate, min(f.window, ready)/(f.base()+f.delay+elapsed))
+	} else if !f.shaping {
+		rate = 0
+	}
+	if rate = max(rate, f.rate); rate == 0 {
+		f.backlog = 0
+	} else {
+		f.backlog = f.backlogAfter(elapsed, min(f.window, ready+rate*f.base()), rate, f.round.Lost*packet)
+	}
+	f.hold(f.backlog, rate)
+	f.delay = f.queueDelay()
+}
+
+// limitedByItself reports whether the stream has had all of its MaxRate.
+func (s *stream) limitedByItself(delivered, elapsed float64) bool {
+	return s.flow.MaxRate > 0 && delivered >= 0.99*float64(s.flow.MaxRate)*elapsed
+}
+
+// backlogAfter is what waits after so many seconds in which the path takes a rate, and loses so much.
+func (f *feedback) backlogAfter(seconds, window, rate, lost float64) float64 {
+	return max(0, min(window-rate*f.base(), f.backlog+(f.pacing-rate)*seconds)-lost)
+}
+
+// hold puts a backlog that leaves at a rate in the queues. A shaper keeps all that the bottleneck does not.
+func (f *feedback) hold(backlog, rate float64) {
+	q, b := f.pool.queue, f.pool.config.Bucket
+	inQueue, inShaper := net.Backlog{Bits: backlog, Rate: rate}, net.Backlog{}
+	if f.shaping {
+		inShaper, inQueue = inQueue, net.Backlog{}
+		if f.rate > 0 {
+			inQueue = net.Backlog{Bits: min(backlog, rate*q.Delay()+f.unsent), Rate: rate}
+			inShaper.Bits -= inQueue.Bits
+		}
+	}
+	q.Set(&f.queued, inQueue)
+	if b != nil {
+		b.queue.Set(&f.shaped, inShaper)
+	}
+}
+
+// report tells the controller of the round.
+func (f *feedback) report(end time.Duration) {
+	r := &f.round
+	delivered := float64(f.delivered() - f.mark)
+	r.Lost += f.randomLosses(delivered-f.offered) / packet
+	r.AppLimited = r.AppLimited || f.restarted > 0
+	r.End, r.Delivered = end, delivered/packet
+	r.RoundTrip = engine.Seconds(f.base() + f.delay)
+	r.Duration = max(end-f.began, r.Shortest)
+	r.Shortest = min(r.Shortest, r.RoundTrip)
+	if r.Delivered+r.Lost > 0 {
+		f.controller.Update(r)
+	}
+	if f.restarted > 0 {
+		f.restarted += delivered
+	}
+}
+
+func (f *feedback) sendingRate() float64 { return min(f.pacing, f.window/(f.base()+f.delay)) }
+
+// weight turns a sending rate into a weight that is near 1.
+func weight(rate float64) float64 { return rate / float64(units.Mbps) }
+
+// A plan is a round while it is worked out.
+type plan struct {
+	length      float64
+	left, ready float64 // of the streams: in all, and by the round's end
+	sendingRate float64
+	allowed     float64 // by the window and the pacing
+	passes      float64 // by the token bucket
+	rateLimit   float64 // or 0
+	tokens      float64 // that it may use at once
+	drain       float64 // the rate at which its own backlog is expected to leave
+	queueRate   float64 // and the whole queue's
+	lost        float64
+	burst       bool // it sends its whole window at once
+}
+
+// begin plans a round, and sets its grant and its end.
+func (f *feedback) begin(afterIdle bool) {
+	f.payBucket()
+	f.readController()
+	roundTrip := f.base() + f.delay
+	f.began, f.mark, f.shaping = f.pool.clock.Now(), f.delivered(), false
+	f.lookedAt = f.began
+	f.round = Round{Shortest: engine.Seconds(roundTrip), AfterIdle: afterIdle}
+	p := plan{length: min(roundTrip, max(f.base(), longestRound.Seconds())), passes: math.Inf(1)}
+	p.burst = afterIdle && !f.paces()
+
+	f.offer(&p)
+	p.lost = f.randomLosses(f.offered)
+	if f.pool.config.Bucket != nil {
+		f.passBucket(&p)
+	}
+	f.enterQueue(&p)
+
+	p.lost = min(p.lost, packet*math.Ceil(f.offered/packet))
+	f.round.Lost = p.lost / packet
+	isLast, granted := p.left <= f.offered, p.allowed
+	switch {
+	case p.lost == 0:
+		f.silences = 0
+	case p.lost >= f.offered:
+		granted = 0
+		p.length += f.waitAfterSilence(roundTrip)
+	default:
+		f.silences, granted = 0, min(p.allowed, p.left)-p.lost
+		if isLast && f.pool.config.Random.Float64() < p.lost/f.offered { // no later packet reveals the loss of the last
+			p.length += probeRounds * roundTrip
+		}
+	}
+	f.roundEnd = f.began + engine.Seconds(p.length)
+	f.grant.Total = f.mark + units.Size(math.Ceil(max(0, min(granted, p.passes))))
+	f.grant.Rate, f.grant.Weight = units.Rate(p.rateLimit), weight(p.sendingRate)
+	if isLast && !f.paces() && !f.shaping {
+		// The last window has crossed the queue as one train of packets, which leaves it at nearly the full rate.
+		f.grant.Weight = max(f.grant.Weight, weight(10*f.pool.queue.Total().Rate))
+	}
+}
+
+// offer works out what the sender has and may send, and what rate it can expect.
+func (f *feedback) offer(p *plan) {
+	for _, s := range f.streams {
+		p.left += float64(s.flow.Size - s.sent)
+		ready := s.flow.Ready(p.length) - float64(s.sent)
+		if s.flow.MaxRate > 0 {
+			ready = min(ready, float64(s.flow.MaxRate)*p.length)
+		}
+		p.ready += max(0, ready)
+	}
+	p.sendingRate = f.sendingRate()
+	p.allowed = min(f.window*p.length/f.base(), f.backlog+f.pacing*p.length)
+	f.offered = min(p.ready, p.sendingRate*p.length)
+	f.round.AppLimited = p.ready < p.sendingRate*p.length
+	if f.paces() && (f.rate == 0 || f.rate > f.pacing) { // otherwise it could not bind, and would cost a cell time
+		p.rateLimit = p.allowed / p.length
+	}
+
+	q := f.pool.queue.Total()
+	others := max(0, q.Rate-f.queued.Rate)
+	all := max(float64(f.pool.bottleneck.DrainRate()), packet)
+	switch {
+	case f.rate > 0:
+		p.drain = max(f.rate, all*f.rate/(others+f.rate))
+	case q.Bits > f.queued.Bits+1: // it joins others who fill the bottleneck
+		p.drain = all * p.sendingRate / (others + p.sendingRate)
+	default:
+		p.drain = max(all-others, all*p.sendingRate/(others+p.sendingRate))
+	}
+	p.queueRate = max(all, p.drain)
+}
+
+// passBucket has a policer drop what it has no tokens for, or a shaper slow the round down.
+func (f *feedback) passBucket(p *plan) {
+	b := f.pool.config.Bucket
+	p.tokens = f.takeTokens(p.sendingRate)
+	fill := f.reserved.rate
+	p.passes = max(0, p.tokens+fill*p.length)
+	if b.Police {
+		if p.tokens < max(f.offered, 2*float64(InitialWindow)) && fill < p.drain {
+			b.bind(&f.reserved)
+		}
+		spread := p.length
+		if p.burst {
+			spread = min(p.length, f.offered/p.drain)
+		}
+		p.lost = max(p.lost, packet*math.Ceil((f.offered-max(0, p.tokens+fill*spread))/packet))
+		return
+	}
+	sends := min(p.allowed, p.ready)
+	if sends <= p.passes && (sends-p.tokens)/fill <= sends/min(p.drain, cmp.Or(p.rateLimit, p.drain)) {
+		return
+	}
+	// At this rate, the last bit leaves just as its token comes.
+	sends = max(min(sends, p.passes), packet)
+	p.rateLimit = sends * fill / max(sends-p.tokens, 1)
+	if f.shaping = p.rateLimit < p.drain || f.rate > 0; f.shaping {
+		p.sendingRate = min(p.sendingRate, p.rateLimit)
+	}
+	if p.rateLimit < p.drain {
+		b.bind(&f.reserved)
+		p.drain, p.queueRate = p.rateLimit, float64(b.Rate)
+	}
+}
+
+// enterQueue puts the round's backlog in the queues, and loses what they cannot hold.
+func (f *feedback) enterQueue(p *plan) {
+	window := min(f.window, p.ready)
+	backlog := f.backlogAfter(p.length, window, p.drain, p.lost)
+	peak := backlog
+	if p.burst {
+		peak = window - p.lost
+		if f.shaping {
+			peak = max(backlog, peak-max(0, p.tokens))
+		}
+	}
+	overflow := f.overflow(peak, p.queueRate, f.round.AfterIdle)
+	p.lost += overflow
+	if b := f.pool.config.Bucket; b != nil && b.Police { // these had passed it, and so used tokens
+		f.settled -= units.Size(overflow)
+		p.passes -= overflow
+	}
+	backlog = max(0, backlog-overflow)
+	f.hold(backlog, max(p.drain, backlog/(f.delay+longestRound.Seconds()))) // an outage may end at any time
+	f.wait = f.delay + min(max(0, f.queueDelay()-f.delay), p.length)/2
+	if p.burst {
+		f.wait = max(f.wait, f.delay+min((peak-overflow)/p.queueRate, p.length)/2)
+	}
+}
+
+func (f *feedback) paces() bool { return !math.IsInf(f.pacing, 1) }
+
+func (f *feedback) readController() {
+	f.window, f.pacing = packet*f.controller.Window(), packet*f.controller.Pacing()
+	if math.IsNaN(f.window+f.pacing) || f.pacing < 0 {
+		panic(fmt.Sprintf("it gave a window of %v and a pacing of %v", f.window/packet, f.pacing/packet))
+	}
+	f.window = min(max(packet, f.window), largestWindow)
+	if f.pacing == 0 {
+		f.pacing = math.Inf(1)
+	}
+	if f.restarted >= f.window {
+		f.restarted = 0
+	} else if f.restarted > 0 {
+		f.window = f.restarted
+	}
+}
+
+// largestWindow is the most that TCP's header can advertise.
+const largestWindow = 8 << 30
+
+// overflow returns the whole packets that the connection loses if its backlog reaches a peak. A burst
+// loses all that does not fit. Otherwise the senders in the queue lose in proportion to their parts.
+func (f *feedback) overflow(peak, queueRate float64, burst bool) float64 {
+	others := f.pool.queue.Total().Bits - f.queued.Bits
+	if f.shaping {
+		others = f.pool.config.Bucket.queue.Total().Bits - f.shaped.Bits
+	}
+	excess := others + peak - f.pool.queue.Capacity(queueRate)
+	if excess <= 0 || peak == 0 {
+		return 0
+	}
+	if !burst {
+		excess *= peak / (others + peak)
+	}
+	return packet * math.Floor(min(excess, peak)/packet+f.pool.config.Random.Float64())
+}
+
+// randomLosses returns the whole packets that are lost at random among so many more bits.
+func (f *feedback) randomLosses(bits float64) (lost float64) {
+	for f.toNextLoss -= max(0, bits); f.toNextLoss < 0; f.toNextLoss += packet + f.gapToLoss() {
+		lost += packet
+	}
+	return lost
+}
+
+// gapToLoss draws the bits that get through before the next loss, which are geometric in packets.
+func (f *feedback) gapToLoss() float64 {
+	if f.pool.queue.Loss == 0 {
+		return math.Inf(1)
+	}
+	return packet * math.Floor(f.pool.config.Random.Exp()/-math.Log1p(-f.pool.queue.Loss))
+}
+
+// waitAfterSilence is how much longer a round lasts in which everything is lost. The sender
+// first sends a probe, and then its timer expires, after twice as long each time.
+func (f *feedback) waitAfterSilence(roundTrip float64) float64 {
+	f.silences++
+	if f.silences == 1 && f.offered > packet {
+		return probeRounds * roundTrip
+	}
+	const mostDoublings = 6
+	f.round.Timeout = true
+	return math.Ldexp(roundTrip+minTimeout.Seconds(), min(max(0, f.silences-2), mostDoublings)) - roundTrip
+}
+
+// takeTokens reserves the connection's part of the bucket, if there is one, and returns the tokens that it may use at once.
+func (f *feedback) takeTokens(demand float64) float64 {
+	b := f.pool.config.Bucket
+	if b == nil {
+		return 0
+	}
+	f.paidAt = f.pool.clock.Now()
+	return b.reserve(&f.reserved, demand, f.paidAt)
+}
+
+// payBucket settles for what has been delivered.
+func (f *feedback) payBucket() {
+	if b := f.pool.config.Bucket; b != nil {
+		now, delivered := f.pool.clock.Now(), f.delivered()
+		b.settle(&f.reserved, float64(delivered-f.settled)-f.reserved.rate*(now-f.paidAt).Seconds(), now)
+		f.settled = delivered
+	}
+}
