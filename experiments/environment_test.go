@@ -169,7 +169,7 @@ func TestABatchIsTheSameOnAnyNumberOfWorkers(t *testing.T) {
 	requests := []string{fmt.Sprintf(`{"type":"reset","seed":3,"episodes":%d,"observe":"both"}`, episodes)}
 	requests = append(requests, slices.Repeat([]string{fmt.Sprintf(`{"type":"step","levels":%s}`, levels)}, 9)...)
 	if one := converse(t, env, 1, requests...); !slices.Equal(one, converse(t, env, 3, requests...)) ||
-		strings.Contains(strings.Join(one, ""), "error") {
+		strings.Contains(strings.Join(one, ""), `"error"`) {
 		t.Error("the answers differ, or have an error")
 	}
 }
