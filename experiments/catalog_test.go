@@ -70,7 +70,7 @@ func TestViewersPickByShareAndThenByPopularity(t *testing.T) {
 	picks := make([]float64, len(want))
 	random := engine.NewStream(1, 0)
 	for range draws {
-		picks[c.Choose(&random, 0).ID]++
+		picks[c.Choose(&random, 0, 0).ID]++
 	}
 	for id, share := range want {
 		testenv.Near(t, fmt.Sprint("the popularity of ", id), c.Built.Popularity(id), share, 1e-12)
@@ -174,7 +174,7 @@ func TestAReleaseTakesTheFirstRankAndTheOthersMoveDown(t *testing.T) {
 		picks := map[int]float64{}
 		random := engine.NewStream(1, 0)
 		for range draws {
-			picks[c.Choose(&random, now).ID]++
+			picks[c.Choose(&random, now, 0).ID]++
 		}
 		for rank, share := range []float64{0.6, 0.3, 0.1} {
 			testenv.Near(t, fmt.Sprint("at ", now, ", rank ", rank), picks[byRank[rank]]/draws, share, 0.03)

@@ -24,7 +24,7 @@ for line in sys.stdin:
     else:
         print('{"level": 0}', flush=True)
 `+atLast+"\n", t.TempDir(), "rule.py")
-	return mustParse(t, small, append([]string{python(t, script), "runs=2"}, set...)...)
+	return mustParse(t, small, append([]string{python(t, script), "runs=2", "edge.start=cold"}, set...)...)
 }
 
 func TestAStrayAnswerLeavesNoRunBehind(t *testing.T) {

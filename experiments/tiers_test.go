@@ -113,7 +113,8 @@ func auditParent(r *world.Record) (faults []string) {
 		edges.Add(s.Totals)
 	}
 	p := r.Parent.Total
-	holds(edges.Origin == p.FromCache+p.Relayed, "edges got %v, not %v + %v", edges.Origin, p.FromCache, p.Relayed)
+	holds(edges.Origin == p.FromCache+p.Relayed+p.Bodies,
+		"edges got %v, not %v + %v + %v of errors", edges.Origin, p.FromCache, p.Relayed, p.Bodies)
 	holds(r.Spec.Uplink() == nil || r.Parent.Uplink.Carried == p.Origin,
 		"the uplink carried %v, not %v", r.Parent.Uplink.Carried, p.Origin)
 	holds(p.Requests[origin.LateHit] > 0 || p.Relayed <= p.Origin, "%v were relayed of %v fetched", p.Relayed, p.Origin)

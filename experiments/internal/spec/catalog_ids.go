@@ -100,13 +100,15 @@ func build(groups []*VideoGroup) *origin.Catalog {
 }
 
 // Choose draws the video of a viewer who arrives at some time. Before the run, it
-// returns nil for a video that has since left the catalogue.
-func (c *Catalog) Choose(random *engine.Stream, now time.Duration) *origin.Video {
+// returns nil for a video that has since left the catalogue. releaseAge is how long before
+// the run the latest video came out, as a share of the time between releases.
+func (c *Catalog) Choose(random *engine.Stream, now time.Duration, releaseAge float64) *origin.Video {
 	video := c.Built.Pick(random)
 	g, rank := locate(c.Groups, video.ID)
 	if g.Releases == 0 {
 		return video
 	}
+	now += time.Duration(releaseAge * float64(g.ReleaseEvery))
 	number := g.numberAt(rank, now)
 	if now < 0 && number >= g.Videos {
 		return nil

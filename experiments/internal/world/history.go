@@ -31,6 +31,8 @@ type history struct {
 	start     time.Duration // when the run begins, on the caches' clock
 	now       time.Duration // on that clock, while replaying
 	replaying bool
+	// releaseAge is how far the run begins between two releases, as a share of the time between them.
+	releaseAge float64
 
 	coming     []pastArrival // the latest first
 	watching   pastViewers
@@ -89,6 +91,8 @@ func (w *World) newHistory(a *audience) *history {
 		phase := h.random.Named("phase")
 		h.start += time.Duration(phase.Float64() * float64(a.span))
 	}
+	age := h.random.Named("release")
+	h.releaseAge = age.Float64()
 	for group := range a.groups {
 		h.drawArrivals(group)
 	}
@@ -229,7 +233,7 @@ func (h *history) admit() {
 	arrival := h.coming[len(h.coming)-1]
 	h.coming = h.coming[:len(h.coming)-1]
 	random := h.random.At(arrival.group)
-	v := h.drawViewer(arrival, random.At(arrival.number))
+	v := h.drawViewer(arrival, h.releaseAge, random.At(arrival.number))
 	if v == nil {
 		return
 	}
@@ -242,10 +246,10 @@ func (h *history) admit() {
 }
 
 // drawViewer returns nil for one whose video has left the catalogue before the run.
-func (a *audience) drawViewer(arrival pastArrival, random engine.Stream) *pastViewer {
+func (a *audience) drawViewer(arrival pastArrival, releaseAge float64, random engine.Stream) *pastViewer {
 	g := &a.spec.Clients.Groups[arrival.group]
 	m := &spec.Member{Group: g, Number: arrival.number % g.Count, Random: random.Named}
-	video := a.spec.Catalog.Choose(&random, arrival.at)
+	video := a.spec.Catalog.Choose(&random, arrival.at, releaseAge)
 	if g.Video.Given() {
 		video = a.spec.Catalog.Built.Video(spec.Drawn(m, "video", &g.Video, 0))
 	}

@@ -49,9 +49,10 @@ type pastGroup struct {
 type script struct {
 	video     *origin.Video
 	preferred []int
-	gaveUp    bool   // the session failed, or its viewer ran out of patience
-	steps     []step // by segment, and then by time
-	starts    []int  // of each segment's steps, and last their end
+	covers    time.Duration // the longest session that it can stand for
+	gaveUp    bool          // the session failed, or its viewer ran out of patience
+	steps     []step        // by segment, and then by time
+	starts    []int         // of each segment's steps, and last their end
 }
 
 type step struct {
@@ -96,16 +97,16 @@ func audienceOf(ctx context.Context, s *spec.World, describe describer) (*audien
 	return a, nil
 }
 
-// playsOutside reports whether sessions run a script or a program, and so cost much.
-func playsOutside(s *spec.World) bool {
-	return slices.ContainsFunc(s.Clients.Groups, func(g spec.Group) bool { return g.Player.Real != nil || g.Command != nil })
+// hasRealPlayers reports whether sessions run a script, and so cost much.
+func hasRealPlayers(s *spec.World) bool {
+	return slices.ContainsFunc(s.Clients.Groups, func(g spec.Group) bool { return g.Player.Real != nil })
 }
 
 // generationsFor says how many generations of so many sessions to play. Where a miss
 // takes no time, only a rule that is told of the cache can depend on it.
 func generationsFor(s *spec.World, sessions int) int {
 	const manySessions = 500
-	switch costly := sessions >= manySessions || playsOutside(s); {
+	switch costly := sessions >= manySessions || hasRealPlayers(s); {
 	case costly && s.FetchesAtOnce():
 		return 1
 	case costly || s.FetchesAtOnce():
@@ -117,7 +118,7 @@ func generationsFor(s *spec.World, sessions int) int {
 // playGeneration plays pilots one after another on the same caches, and returns their scripts by group.
 func (a *audience) playGeneration(ctx context.Context) ([][]*script, error) {
 	scripts, lacking := make([][]*script, len(a.spec.Clients.Groups)), 60
-	if playsOutside(a.spec) {
+	if hasRealPlayers(a.spec) {
 		lacking = 6
 	}
 	w, err := a.settle(ctx)
@@ -244,7 +245,7 @@ func (a *audience) learn(scripts, earlier [][]*script) {
 		})
 		var session time.Duration
 		for number := range sample {
-			v := a.drawViewer(pastArrival{group: group, number: number}, engine.NewStream(0, number))
+			v := a.drawViewer(pastArrival{group: group, number: number}, 0, engine.NewStream(0, number))
 			session += v.session() / sample
 		}
 		if gap := g.Arrival.Gap(); gap > 0 {
@@ -301,6 +302,10 @@ func newScript(v *viewer, steps []step) *script {
 	s.steps = steps[:s.starts[len(s.starts)-1]]
 	ending := v.player.Record().Ending
 	s.gaveUp = ending == client.Failed || ending == client.Quit
+	config := v.ViewerConfig(v.video)
+	if s.covers = min(config.Watch, config.Stay, v.video.Length()); ending == client.CutOff {
+		s.covers = min(s.covers, s.reach())
+	}
 	return s
 }
 
@@ -336,9 +341,10 @@ func (s *script) levelIn(video *origin.Video, level int) int {
 }
 
 // pick draws an edge as the group's viewers do, and then a script from there. That is one of the same
-// video, or of one about as popular, which hits as often. It should reach as far as the viewer watches.
+// video, or of one about as popular, which hits as often. Its viewer should have meant to watch as long,
+// since a shorter session has only the levels of a start.
 func (g *pastGroup) pick(video *origin.Video, watch time.Duration, random *engine.Stream) *script {
-	const neighbours, tries = 24, 4
+	const neighbours, tries = 24, 24
 	search := func(edge int32, video int) int {
 		return sort.Search(len(g.scripts), func(i int) bool {
 			s := g.scripts[i]
@@ -353,8 +359,8 @@ func (g *pastGroup) pick(video *origin.Video, watch time.Duration, random *engin
 		to = min(last, from+neighbours)
 	}
 	best := g.scripts[from+random.IntN(to-from)]
-	for try := 1; try < tries && !best.gaveUp && 2*best.reach() < watch; try++ {
-		if s := g.scripts[from+random.IntN(to-from)]; s.reach() > best.reach() {
+	for try := 1; try < tries && best.covers < watch; try++ {
+		if s := g.scripts[from+random.IntN(to-from)]; s.covers > best.covers {
 			best = s
 		}
 	}

@@ -90,7 +90,11 @@ func (v *viewer) arrive() {
 func (v *viewer) pickVideo() *origin.Video {
 	catalog := &v.world.spec.Catalog
 	popularity := v.stream("popularity")
-	popular := catalog.Choose(&popularity, v.world.clock.Now())
+	releaseAge := 0.0
+	if h := v.world.history; h != nil {
+		releaseAge = h.releaseAge
+	}
+	popular := catalog.Choose(&popularity, v.world.clock.Now(), releaseAge)
 	return catalog.Built.Video(spec.Drawn(&v.Member, "video", &v.Video, popular.ID))
 }
 
