@@ -22,6 +22,7 @@ clients = { abr = "throughput", arrival.poisson = "10s" }`
 		"edge.cache=50% edge.ttl=3m catalog.audio=64kbps catalog.init=1kB",
 		"edge.prefetch=same-level catalog.retention=linear", "parent.cache=30%",
 		"catalog.length=3m catalog.videos=8 clients.watch=30s clients.seek_every.exponential=15s",
+		"catalog.videos=8 edge.cache=100% catalog.release_every=20m catalog.releases=100",
 		"access.rate=600kbps clients.patience.stall=1s",
 	} {
 		set := strings.Fields(keys)

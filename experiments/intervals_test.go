@@ -42,11 +42,10 @@ func TestIntervalsWithAProblemSaySo(t *testing.T) {
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1, "bandwidth_kbps": %d, "latency_ms": 0}]`, 600*(i+1)), dir, fmt.Sprint(i))
 	}
 	rare := runTOML(t, "runs = 40\ncatalog.bitrates = ['1Mbps']", "access.trace="+dir,
-		"access.transport=fluid", "access.offset=0s", `check=[{ metric = "stall_s", max = 1 }]`)
+		"access.transport=fluid", "access.offset=0s", `check=[{ metric = "stall_s", max = 0.01 }]`)
 	warns(t, rare, "too rare for a symmetric interval, so its long side is widened; about 400 runs would do")
 	warns(t, rare, "40 runs replay the same traces")
-	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`, `check=[{ metric = "startup_s", max = 9 }]`), "too skewed for a symmetric interval")
-	warns(t, runTOML(t, oneSegment, `variant=[{ name = "a" }, { name = "b", clients.rate = "3Mbps" }]`), "all 10 runs gave the same values (b)")
+	warns(t, runTOML(t, oneSegment, "runs=60", `clients.rate={ exponential = "9Mbps" }`, `check=[{ metric = "startup_s", max = 0.01 }]`), "too skewed for a symmetric interval")
 	if s := runTOML(t, oneSegment, "clients.rate=3Mbps"); !s.Points[0].Exact || len(s.Warnings) > 0 {
 		t.Errorf("where the table says that nothing was random, got %q", s.Warnings)
 	}

@@ -76,6 +76,6 @@ func TestOnlyCheckedMetricsAreWarnedOf(t *testing.T) {
 		if s := mustRun(t, mustParse(t, file, "runs=30"), RunOptions{Shown: []string{"stall_s"}}); len(s.Warnings) > 0 {
 			t.Errorf("got %q", s.Warnings)
 		}
-		warns(t, runTOML(t, file+`check = [{ metric = "stall_s", max = 9 }]`, "runs=30", bitrateOnly), "stall")
+		warns(t, runTOML(t, file+`check = [{ metric = "stall_s", min = 9 }]`, "runs=30", bitrateOnly), "stall")
 	}
 }

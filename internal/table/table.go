@@ -409,3 +409,13 @@ func (t *Table) Failf(format string, args ...any) {
 
 // Err returns the first fault.
 func (t *Table) Err() error { return t.err }
+
+// FirstColumn finds the first of some names that a header has. It returns its column, or −1, and its place among the names.
+func FirstColumn(head []string, names ...string) (column, name int) {
+	for i, name := range names {
+		if column := Column(head, name); column >= 0 {
+			return column, i
+		}
+	}
+	return -1, 0
+}

@@ -51,3 +51,7 @@ func (r *inspectCommand) inspect(c *console, file string) error {
 	}
 	return c.writer(r.Format).Inspection(inspection)
 }
+
+type schemaCommand struct{}
+
+func (*schemaCommand) Run(c *console) error { return c.writer("json").Schema() }

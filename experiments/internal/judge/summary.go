@@ -43,7 +43,7 @@ func (c *Collector) Summary(shown, gated []string) *result.Summary {
 		s.Points = append(s.Points, out)
 	}
 	s.Show = WithLostViewers(show(e.Show, s.Points, c.ofLogs()), s.Points)
-	s.Warnings = append(append([]string{}, e.Warnings...), c.warnings(s, shown, gated)...)
+	s.Warnings = c.warnings(s, shown, gated)
 	return s
 }
 

@@ -3,6 +3,7 @@ package judge
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/metrics"
@@ -49,6 +50,9 @@ func (w *warner) watches(names ...string) bool {
 
 func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string {
 	w := &warner{Collector: c, summary: s, watched: c.watched(s, shown, gated)}
+	w.out = slices.DeleteFunc(append([]string{}, c.experiment.Warnings...), func(warning string) bool {
+		return strings.Contains(warning, "mos is extrapolated") && !w.watches("mos", "mos_video")
+	})
 	w.aboutSessions()
 	w.aboutRealPlayers()
 	w.aboutSaturatedReplays()
@@ -56,11 +60,6 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 	if c.runs() == 1 {
 		w.out = append(w.out, "one run has no interval; set runs to 2 or more")
 		return w.out
-	}
-	if slices.ContainsFunc(s.Points, func(p result.Point) bool { return !p.Exact }) { // or else the table says so
-		w.at(func(i int) bool { return s.Points[i].Exact && !c.experiment.Points[i].OfLog },
-			"all %d runs gave the same values%s, so the intervals have no width; nothing random reached the results",
-			c.runs())
 	}
 	w.at(func(i int) bool { return !s.Points[i].Exact && c.points[i].steady() },
 		"all %d runs gave the same values%s, though a draw or a trace that they did not meet may give others", c.runs())
@@ -71,7 +70,7 @@ func (c *Collector) warnings(s *result.Summary, shown, gated []string) []string 
 		`%d runs replay the same traces%s, so the intervals are narrower than so few traces justify; add traces, `+
 			`or set offset = "random"`, c.runs())
 	w.watched = c.judged(gated) // the tables show how wide an interval is, so only a verdict needs the reason
-	w.aboutIntervals()
+	w.aboutIntervals(len(gated) == 0 && c.experiment.Precision == nil)
 	if needed, metric := c.needed(); needed > c.runs() {
 		w.out = append(w.out,
 			fmt.Sprintf("the precision target was not met in %d runs; %s needs about %d", c.runs(), metric, needed))
@@ -100,13 +99,17 @@ func (w *warner) at(applies func(point int) bool, format string, args ...any) {
 	w.out = append(w.out, fmt.Sprintf(format, append(args, where)...))
 }
 
-func (w *warner) aboutIntervals() {
+func (w *warner) aboutIntervals(onlyChecked bool) {
 	if slices.ContainsFunc(w.watched, followsStalls) {
 		w.at(func(i int) bool {
 			stalls, ok := w.summary.Points[i].Metrics["stalls"]
 			return ok && stalls.Mean == 0 && stalls.Note != ""
 		}, "no session stalled in %[1]d runs%[3]s, which only shows that under %[2]s of runs have a stall",
 			w.runs(), text.Percent(zeroEventUpperBound(w.runs(), w.summary.Confidence)))
+	}
+	checks := Evaluate(w.experiment.Checks, w.summary, false)
+	if onlyChecked && !slices.ContainsFunc(checks, func(c result.Check) bool { return !c.Passed }) {
+		return // they hold even with the wider intervals
 	}
 	w.aboutWidened(Rare)
 	w.aboutWidened(Skewed)
@@ -151,7 +154,7 @@ func (w *warner) aboutSessions() {
 	w.ofShare(neverStartedUnseen,
 		"%s of sessions ended before their first frame%s; they have no bitrate, stalls or scores, "+
 			"so check never_started_share beside those")
-	w.ofShare(sessionsCountedBy("out_of_coverage"),
+	w.ofShare(unlessNegligible(sessionsCountedBy("out_of_coverage")),
 		"%s of sessions were out of coverage at some time%s; see out_of_coverage and out_of_coverage_s")
 	w.at(func(i int) bool { return w.summary.Points[i].Metrics["overload_ratio"].Mean >= 0.01 },
 		"the offered load does not fit the cells even at the lowest level%s; see overload_ratio, "+
@@ -172,6 +175,15 @@ func sessionsCountedBy(metric string) func(*point) float64 {
 			sum += count
 		}
 		return share(sum, p.clients.measured)
+	}
+}
+
+func unlessNegligible(shareAt func(*point) float64) func(*point) float64 {
+	return func(p *point) float64 {
+		if share := shareAt(p); exceedsNegligible(share) {
+			return share
+		}
+		return 0
 	}
 }
 

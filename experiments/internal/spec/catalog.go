@@ -11,6 +11,7 @@ import (
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/catalog"
 )
 
 // VideoKeys are the keys of [catalog], which a group may override.
@@ -64,7 +65,7 @@ type VideoGroup struct {
 const (
 	maxLevels   = 100
 	maxSegments = 1_000_000
-	maxVideos   = 2_000_000 // on offer and released, in all groups
+	maxVideos   = catalog.MaxVideos // on offer and released, in all groups
 )
 
 // resolve reads the manifests and builds the catalogue. duration is the run's, or nil.

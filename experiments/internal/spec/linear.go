@@ -3,6 +3,9 @@ package spec
 import (
 	"math"
 	"reflect"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"dashemu/client"
 	"dashemu/client/abr"
@@ -10,6 +13,7 @@ import (
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
 	"dashemu/origin"
+	"dashemu/origin/catalog"
 )
 
 // Linear holds the keys that define qoe_linear.
@@ -116,4 +120,37 @@ func (l *Linear) StallCost(video *origin.Video) float64 {
 // Score is a session's qoe_linear. It must have played something.
 func (l *Linear) Score(s *client.Session) float64 {
 	return qoe.Linear(s, l.StallCost(s.Video), l.Scoring)
+}
+
+// A qualityTable has a score, such as VMAF, for each segment at each level.
+type qualityTable struct {
+	levels [][]float64 // lowest first
+	means  []float64
+}
+
+// quality joins the columns of the files, and orders them by their means.
+func (in *Inputs) quality(s config.Scope, paths Paths) *qualityTable {
+	files := readAll(in, paths, "quality", catalog.ReadQuality, func([][]float64) []string { return nil })
+	q := &qualityTable{levels: slices.Concat(files...)}
+	// The experiment is refused then, but the checks of its other keys still ask what a level is worth.
+	unread := &qualityTable{means: []float64{1}}
+	if !s.OK() || len(q.levels) == 0 {
+		return unread
+	}
+	for _, level := range q.levels {
+		if len(level) != len(q.levels[0]) {
+			s.Failf("one level has %s, and another %d", text.Count(len(q.levels[0]), "segment"), len(level))
+			return unread
+		}
+		q.means = append(q.means, stat.Mean(level, nil))
+	}
+	if q.means[0] > q.means[len(q.means)-1] {
+		s.Warnf("the first level scores higher than the last, so they are taken to be listed from the top down")
+		slices.Reverse(q.levels)
+		slices.Reverse(q.means)
+	}
+	if !slices.IsSorted(q.means) {
+		s.Warnf("the levels' mean scores, %.4g, do not rise; check that they are in the ladder's order", q.means)
+	}
+	return q
 }

@@ -1,17 +1,14 @@
 package spec
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/algo"
-	"dashemu/internal/table"
 	"dashemu/internal/text"
-	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/catalog"
 )
 
 // Popularity is a distribution over the videos of a group.
@@ -71,7 +68,7 @@ func (g *VideoGroup) resolvePopularity(group config.Scope, inputs *Inputs) {
 	g.weights = table.Weights
 	if s.At("file").Given() {
 		file := Locate(inputs.Dir, inputs.written(table.File))
-		g.weights, _ = read(inputs, table.File, "popularity", file, readWeights)
+		g.weights, _ = read(inputs, table.File, "popularity", file, catalog.ReadWeights)
 	}
 	switch {
 	case !s.OK():
@@ -82,54 +79,6 @@ func (g *VideoGroup) resolvePopularity(group config.Scope, inputs *Inputs) {
 	default:
 		g.Videos = len(g.weights)
 	}
-}
-
-func readWeights(path string) ([]float64, error) {
-	data, err := text.ReadFile(path, 100*units.MB)
-	if err != nil {
-		return nil, err
-	}
-	return parseWeights(data)
-}
-
-var (
-	countColumns  = []string{"views", "view_count", "plays", "sessions", "requests", "count"}
-	weightColumns = append([]string{"weight", "popularity", "share", "probability"}, countColumns...)
-)
-
-func parseWeights(data []byte) ([]float64, error) {
-	column := 0
-	t, err := table.Find(table.Of(data), func(head []string) bool {
-		column, _ = firstColumn(head, weightColumns...)
-		return column >= 0
-	})
-	if err != nil {
-		column = 0
-		t, err = table.Headless(table.Of(data))
-		if err != nil || len(t.Head) > 1 {
-			return nil, fmt.Errorf("expected one number a line, or a table with a column called %s",
-				text.List(weightColumns, "or"))
-		}
-	}
-	number := t.Number
-	if counts, _ := firstColumn(t.Head, countColumns...); counts == column {
-		number = t.Whole
-	}
-	var weights []float64
-	for t.Next() {
-		weight := number(column)
-		if weight < 0 || weight > 1e18 {
-			t.Failf("the weight is %g; expected 0 to 1e18", weight)
-		}
-		if len(weights) == maxVideos {
-			t.Failf("there are more than the limit of %d videos", maxVideos)
-		}
-		weights = append(weights, weight)
-	}
-	if t.Err() == nil && len(weights) == 0 {
-		return nil, errors.New("the table has no rows")
-	}
-	return weights, t.Err()
 }
 
 // resolveReleases settles how many new videos there are. duration is the run's, or nil.

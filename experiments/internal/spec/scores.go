@@ -35,27 +35,18 @@ func readScores(path string) ([]score, error) {
 	return parseScores(data)
 }
 
-func firstColumn(head []string, names ...string) (column, name int) {
-	for i, name := range names {
-		if column := table.Column(head, name); column >= 0 {
-			return column, i
-		}
-	}
-	return -1, 0
-}
-
 func parseScores(data []byte) ([]score, error) {
 	var rate, unit, mos int
 	t, err := table.Find(table.Of(data), func(head []string) bool {
-		rate, unit = firstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps",
+		rate, unit = table.FirstColumn(head, "bitrate_bps", "bitrate_kbps", "bitrate_mbps", "rate_bps", "rate_kbps",
 			"rate_mbps")
-		mos, _ = firstColumn(head, "mos", "score")
+		mos, _ = table.FirstColumn(head, "mos", "score")
 		return rate >= 0 && mos >= 0
 	})
 	if err != nil {
 		return nil, fmt.Errorf("expected a table with the columns bitrate_kbps and mos: %w", err)
 	}
-	viewport, _ := firstColumn(t.Head, "viewport", "height", "resolution")
+	viewport, _ := table.FirstColumn(t.Head, "viewport", "height", "resolution")
 	var rows []score
 	for t.Next() {
 		scale := []units.Rate{1, units.Kbps, units.Mbps}[unit%3]

@@ -187,8 +187,9 @@ func (w *World) settled() bool {
 	const (
 		mostRequests = 2_000_000
 		longestSpan  = 10 * 365 * 24 * time.Hour
-		fewViewers   = 50   // to tell a low rate of misses from luck
-		fewMisses    = 0.02 // of the requests in the later half, which is more than are left at its end
+		lfuRequests  = 50_000 // its counts never age, so it goes on learning however small it is
+		fewViewers   = 50     // to tell a low rate of misses from luck
+		fewMisses    = 0.02   // of the requests in the later half, which is more than are left at its end
 	)
 	h, s, half := w.history, w.spec, &w.halfWarm
 	all := &h.counts
@@ -201,8 +202,11 @@ func (w *World) settled() bool {
 			float64(all.fetches-half.fetches) <= fewMisses*float64(all.requests-half.requests)
 	}
 	turnedOver := func(tier *spec.Tier, counts tierCounts, caches int) bool {
-		return tier.TTL > 0 && h.span >= 4*tier.TTL ||
-			counts.fetched >= turnovers(tier.Policy.Name)*float64(tier.Cache.Amount)*float64(caches)
+		if tier.TTL > 0 && h.span >= 4*tier.TTL {
+			return true
+		}
+		return counts.fetched >= turnovers(tier.Policy.Name)*float64(tier.Cache.Amount)*float64(caches) &&
+			(tier.Policy.Name != "lfu" || counts.requests >= lfuRequests)
 	}
 	if s.Edge.Cache.Present && holdsAll(all.edge, half.edge) {
 		return true

@@ -1,4 +1,4 @@
-package spec
+package catalog
 
 import (
 	"errors"
@@ -7,48 +7,13 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
-	"dashemu/experiments/internal/config"
 	"dashemu/internal/table"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
 
-// A qualityTable has a score, such as VMAF, for each segment at each level.
-type qualityTable struct {
-	levels [][]float64 // lowest first
-	means  []float64
-}
-
-// quality joins the columns of the files, and orders them by their means.
-func (in *Inputs) quality(s config.Scope, paths Paths) *qualityTable {
-	files := readAll(in, paths, "quality", readQuality, func([][]float64) []string { return nil })
-	q := &qualityTable{levels: slices.Concat(files...)}
-	// The experiment is refused then, but the checks of its other keys still ask what a level is worth.
-	unread := &qualityTable{means: []float64{1}}
-	if !s.OK() || len(q.levels) == 0 {
-		return unread
-	}
-	for _, level := range q.levels {
-		if len(level) != len(q.levels[0]) {
-			s.Failf("one level has %s, and another %d", text.Count(len(q.levels[0]), "segment"), len(level))
-			return unread
-		}
-		q.means = append(q.means, stat.Mean(level, nil))
-	}
-	if q.means[0] > q.means[len(q.means)-1] {
-		s.Warnf("the first level scores higher than the last, so they are taken to be listed from the top down")
-		slices.Reverse(q.levels)
-		slices.Reverse(q.means)
-	}
-	if !slices.IsSorted(q.means) {
-		s.Warnf("the levels' mean scores, %.4g, do not rise; check that they are in the ladder's order", q.means)
-	}
-	return q
-}
-
-func readQuality(path string) ([][]float64, error) {
+// ReadQuality reads a score, such as VMAF, by level and then by segment.
+func ReadQuality(path string) ([][]float64, error) {
 	data, err := text.ReadFile(path, 100*units.MB)
 	if err != nil {
 		return nil, err
