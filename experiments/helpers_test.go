@@ -64,7 +64,7 @@ func runTOML(t testing.TB, toml string, set ...string) *result.Summary {
 }
 
 // ideal returns the overrides under which closed forms hold: fluid links without latency, cold caches, and
-// players who arrive at once and never abandon. They leave alone what the experiment says, and precede set.
+// players who arrive at once, fetch no manifest and never abandon. They leave alone what the experiment says, and precede set.
 func ideal(t testing.TB, toml string, set ...string) []string {
 	t.Helper()
 	root, _ := config.Parse("test.toml", []byte(toml))
@@ -86,7 +86,7 @@ func ideal(t testing.TB, toml string, set ...string) []string {
 	add(w.Radio != nil, "radio", link...)
 	add(w.Backhaul != nil, "backhaul", link...)
 	add(w.Uplink() != nil, "parent.uplink", link...)
-	add(w.Requests == nil, "clients", "abandon=false", "arrival=0s")
+	add(w.Requests == nil, "clients", "abr=dynamic", "abandon=false", "arrival=0s")
 	add(true, "edge", "start=cold")
 	return append(overrides, set...)
 }

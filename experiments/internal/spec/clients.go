@@ -16,7 +16,7 @@ const maxClients = 1_000_000
 type Client struct {
 	Count      int                             `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
 	Player     Player                          `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
-	ABR        config.Algorithm[abr.Algorithm] `key:"abr" default:"'dynamic'" help:"The rule that picks levels"`
+	ABR        config.Algorithm[abr.Algorithm] `key:"abr" default:"'like-hls.js'" help:"The rule that picks levels"`
 	Buffer     Buffer                          `key:"buffer" help:"The most media that the player holds. By default 25s, or with a like- rule what its player would hold"`
 	Startup    Threshold                       `key:"startup" default:"1" help:"What to hold before playback starts"`
 	Resume     Threshold                       `key:"resume" default:"1" help:"What to hold before it resumes after a stall"`
