@@ -186,7 +186,8 @@ func (l *loader) look() {
 		l.ended(false)
 		p.video.abandon()
 	case abr.TimeOut:
-		t.request.timeOut()
+		t.request.cancel(Abandoned) // as the network sees a real player's timeout
+		t.request.owner.failed()
 		if l.timeouts++; l.timeouts >= l.habits.Timeouts {
 			t.wake.Cancel()
 			t.failures = mostRetries + 1

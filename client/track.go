@@ -224,6 +224,8 @@ func (r *request) record(result Result, received origin.Size) {
 	p.record.Closed(r.Ended)
 	if r.media != nil {
 		p.record.Add(&r.Attempt)
+	} else if result == Errored {
+		p.record.Errors++
 	}
 }
 

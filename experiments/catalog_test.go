@@ -300,7 +300,7 @@ func TestMistakesInACatalogAreNamed(t *testing.T) {
 		`catalog.group.clips.length={ choice = ["9000h"] }`:   "longer than a year",
 		`catalog.group.clips.length={ uniform = ["1s", 20] }`: "with its unit",
 	} {
-		if _, err := Parse("e", mixed, Options{Set: []string{set}}); err == nil ||
+		if _, err := Parse("e", mixed, Options{Set: []string{"clients.buffer=25s", set}}); err == nil ||
 			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", set, err, want)
 		}

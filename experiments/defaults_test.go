@@ -79,7 +79,7 @@ func TestAnAbandonedRequestCountsOnlyWhatArrived(t *testing.T) {
 catalog.bitrates = ["300kbps", "1Mbps", "3Mbps", "6Mbps"]
 access = { rate = "4Mbps", fading = "rayleigh", coherence = "10s" }
 backhaul.rate = "100Mbps"
-edge = { cache = "10GB", start = "cold" }`)
+edge = { cache = "10GB", start = "cold" }`, "clients.abr=dynamic")
 	if meanOf(s, "abandoned") == 0 {
 		t.Fatal("nothing was abandoned")
 	}

@@ -67,7 +67,7 @@ func TestEachMistakeGetsOneMessage(t *testing.T) {
 		{valid + "[clients]\nabr = { name = 'fixed', level = 2 }", "level 2 does not exist; expected 0 to 1"},
 		{valid + "[clients]\nabr = { name = 'bola', gq = 2 }", `clients.abr.gq: unknown key; did you mean "gp"?`},
 		{valid + "[clients]\nbuffer = '3s'", "3s cannot hold a segment of 4s"},
-		{valid + "[clients]\nstartup = 7", "holds only 6 segments"},
+		{valid + "[clients]\nbuffer = '25s'\nstartup = 7", "holds only 6 segments"},
 		{valid + "[clients]\nvideo = 1", "video 1 does not exist"},
 		{valid + "[clients]\narrival = { uniform = ['9s', '1s'] }", "the lower first"},
 		{valid + "[clients]\ncount = 1000000", "too many to hold"},

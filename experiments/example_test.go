@@ -14,6 +14,7 @@ func Example() {
 		catalog.bitrates = ["1Mbps"]
 		access.rate = "8Mbps"
 		backhaul.rate = "4Mbps"
+		clients.abr = "throughput"
 
 		[[variant]]
 		name = "store-and-forward"

@@ -217,7 +217,7 @@ func TestAComparisonNamesTheKeysThatDiffer(t *testing.T) {
 	before := runTOML(t, file)
 	for set, want := range map[string]string{
 		"runs=3 seed=2 name=other clients.startup=1": "",
-		"clients.buffer=9s":                          `clients.buffer was "25s" and is "9s"`,
+		"clients.resume=2":                           `clients.resume was 1 and is 2`,
 		"variant.b.clients.buffer=30s":               `variant.b.clients.buffer was "20s" and is "30s"`,
 		"variant.a.clients.buffer=30s":               `variant.a.clients.buffer was not set and is "30s"`,
 	} {

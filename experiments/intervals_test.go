@@ -14,7 +14,7 @@ import (
 const oneSegment = `
 catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { rate = "1Mbps", transport = "fluid", latency = "0s" }
-clients = { count = 4, arrival = "0s", rate = { uniform = ["2Mbps", "6Mbps"] } }
+clients = { count = 4, abr = "dynamic", arrival = "0s", rate = { uniform = ["2Mbps", "6Mbps"] } }
 `
 
 func warns(t *testing.T, s *result.Summary, want string) {

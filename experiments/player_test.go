@@ -84,12 +84,12 @@ func TestOneLongSegmentLeavesEarlierChoicesAlone(t *testing.T) {
 	}
 }
 
-func TestChecksDoNotNeedTheirTableWrittenOut(t *testing.T) {
-	for _, table := range []string{"", "[clients]"} {
-		_, err := Parse("e", oneSteadyClient+table, Options{Set: []string{"catalog.segment=30s", "catalog.length=2m"}})
-		if !errors.As(err, new(*InputError)) || !strings.Contains(err.Error(), "25s cannot hold a segment of 30s") {
-			t.Errorf("with %q: %v", table, err)
-		}
+func TestTheUsualBufferMustHoldASegmentUnlessTheRuleHasItsOwn(t *testing.T) {
+	set := []string{"catalog.segment=30s", "catalog.length=2m"}
+	testenv.Near(t, "played_s", meanOf(runTOML(t, oneSteadyClient, set...), "played_s"), 120, 1e-6)
+	_, err := Parse("e", oneSteadyClient, Options{Set: append(set, "clients.abr=dynamic")})
+	if !errors.As(err, new(*InputError)) || !strings.Contains(err.Error(), "25s cannot hold a segment of 30s") {
+		t.Errorf("got %v", err)
 	}
 }
 

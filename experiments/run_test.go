@@ -105,7 +105,7 @@ func TestRunsAndClientsTakeTracesInTurn(t *testing.T) {
 	for i := range 5 {
 		writeFile(t, fmt.Sprintf(`[{"duration_ms": 1000, "bandwidth_kbps": %d000, "latency_ms": 0}]`, i+1), dir, "traces", fmt.Sprint(i, ".json"))
 	}
-	file := writeFile(t, "runs = 4\ncatalog.bitrates = ['1Mbps']\naccess.trace = 'traces/*.json'\nclients.count = 2", dir, "e.toml")
+	file := writeFile(t, "runs = 4\ncatalog.bitrates = ['1Mbps']\naccess.trace = 'traces/*.json'\nclients = { count = 2, abr = 'dynamic' }", dir, "e.toml")
 	out := t.TempDir()
 	mustRun(t, mustLoad(t, file), RunOptions{Out: out})
 	for i, got := range column(t, filepath.Join(out, "sessions.csv"), "throughput_kbps") {

@@ -80,7 +80,7 @@ func TestTheSchemaAgreesWithEmu(t *testing.T) {
 		`clients.abr = "bolla"`:                            false,
 		`clients.abr = { name = "bba", gp = 5 }`:           false,
 		`clients.abr = { name = "bola", gp = 0 }`:          false,
-		`clients.abr.gp = 5`:                               true,
+		`clients.abr.maxBufferLength = 5`:                  true,
 		`clients.arrival = { normal = "1s" }`:              false,
 		`clients.watch = "1m30s"`:                          true,
 		`clients.group = [{ count = 3, bufer = "9s" }]`:    false,
@@ -88,7 +88,7 @@ func TestTheSchemaAgreesWithEmu(t *testing.T) {
 		`variant = [{ name = "a", edge.cash = "1GB" }]`:    false,
 		`check = [{ max = 1 }]`:                            false,
 		`sweep."edge.proxy" = ["relay"]`:                   false,
-		`sweep."clients.abr.gp" = [1, 2]`:                  true,
+		`sweep."clients.abr.maxBufferLength" = [1, 2]`:     true,
 		`sweep.duration = { from = "1s", count = 2 }`:      false,
 		`sweep.load = [{ name = "a", clients.count = 0 }]`: false,
 	} {

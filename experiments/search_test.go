@@ -16,13 +16,14 @@ import (
 // sharing has n clients fetch 4 Mbit each over one link of rate r, so all start after 4n/r.
 const sharing = `catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { rate = "50Mbps", shared = true, transport = "fluid", latency = "0s" }
-clients.arrival = "0s"
+clients = { abr = "dynamic", arrival = "0s" }
 check = [{ metric = "startup_s", max = 3 }]
 `
 
 // luckyRate has one client fetch 4 Mbit at a rate from U(2, 6) Mbit/s, so its mean
 // startup delay is ln 3 s and the latency.
 const luckyRate = `catalog = { bitrates = ["1Mbps"], length = "4s" }
+clients.abr = "dynamic"
 clients.rate = { uniform = ["2Mbps", "6Mbps"] }
 access = { transport = "fluid", latency = "0s" }
 check = [{ metric = "startup_s", max = 2 }]

@@ -152,7 +152,7 @@ func TestWithoutLatencyTCPIsAFluidLinkLessHeaders(t *testing.T) {
 }
 
 func TestAPlainLinkHasTCPWithTLSAndTheUsualRoundTrip(t *testing.T) {
-	const plain = `catalog = { bitrates = ["100kbps"], segment = "1s", length = "1s" }` + "\n" // one window
+	const plain = `catalog = { bitrates = ["100kbps"], segment = "1s", length = "1s" }` + "\nclients.abr = 'dynamic'\n" // one window
 	dir := t.TempDir()
 	trace := func(name, text string) string { return "access.trace=" + writeFile(t, text, dir, name) }
 	const fast, megabit = "access.rate=100000Gbps ", 0.1

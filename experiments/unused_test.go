@@ -40,7 +40,6 @@ func TestAKeyIsWarnedOfJustWhereItChangesNothing(t *testing.T) {
 		{onLinks, "qoe.optimum_step=10s", "", "qoe.optimum=true access.transport=fluid access.latency=0s clients.arrival=0s"},
 		{onLinks, "qoe.join_buffer=9s", "", "edge.cache=9MB edge.placement=screencache clients.rate=4Mbps"},
 		{onLinks, "qoe.display=640x360", "clients.viewport=1280x720", ""},
-		{onLinks, "clients.abr=vlc-predictive", "catalog.bitrates=[1Mbps]", ""},
 		{onLinks, "clients.watch=21s", "", "catalog.length=1m"},
 		{onLinks, "clients.stay=11s", "duration=10s", ""},
 		{onLinks, "clients.buffer=4s", "clients.abr=fixed clients.requests=batch", ""},

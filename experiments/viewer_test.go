@@ -14,6 +14,7 @@ const plainViewing = `
 runs = 2
 catalog = { bitrates = ["1Mbps"], segment = "4s", length = "3m" }
 access = { rate = "4Mbps", latency = "0s", transport = "fluid" }
+clients.abr = "dynamic"
 `
 
 func TestViewersMetricsOnTimelinesWorkedOutOnPaper(t *testing.T) {

@@ -26,6 +26,7 @@ warmup = "1s"
 catalog = { bitrates = ["1Mbps"], length = "8s" }
 radio.slot = "1s"
 [clients]
+abr = "dynamic"
 snr = "20dB"
 arrival = "2s"
 group = [{ arrival = "0s" }, { name = "near", count = 3 }, { name = "far", snr = "-30dB" }]

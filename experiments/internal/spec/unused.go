@@ -99,14 +99,10 @@ func (w *World) noteUnusedInQoE(s config.Scope) {
 }
 
 func (g *Group) noteUnused(s config.Scope, w *World) {
-	oneLevel, outlastsVideos := true, g.Watch.Given() && g.Watch.kind != "exponential"
+	outlastsVideos := g.Watch.Given() && g.Watch.kind != "exponential"
 	for _, video := range w.Catalog.samples {
-		oneLevel = oneLevel && video.Top() == 0
 		outlastsVideos = outlastsVideos && slices.Min(g.Watch.Values) > video.Length()
 	}
-	adapts := slices.Contains([]string{"throughput", "bola", "dynamic", "bba", "mpc", "step", "vlc-predictive"},
-		g.ABR.Name)
-	unusedIf(oneLevel && adapts && w.Catalog.Designed == nil, s, "abr", "on a ladder of one level")
 	unusedIf(outlastsVideos && len(w.Catalog.Written) == 0 && len(w.Catalog.Length.Values) < 2 &&
 		!w.Catalog.Length.random(),
 		s, "watch", "on videos that are shorter")
