@@ -10,7 +10,7 @@ import (
 
 func ExampleExperiment_Environment() {
 	e, err := experiments.Parse("steady", `catalog = { bitrates = ["1Mbps", "3Mbps"], length = "12s" }
-access.rate = "2Mbps"`, experiments.Options{})
+access = { rate = "2Mbps", transport = "fluid", latency = "0s" }`, experiments.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -12,8 +12,8 @@ import (
 func Example() {
 	e, err := experiments.Parse("proxies", `
 		catalog.bitrates = ["1Mbps"]
-		access.rate = "8Mbps"
-		backhaul.rate = "4Mbps"
+		access = { rate = "8Mbps", transport = "fluid", latency = "0s" }
+		backhaul = { rate = "4Mbps", transport = "fluid", latency = "0s" }
 		clients.abr = "throughput"
 
 		[[variant]]

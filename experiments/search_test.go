@@ -99,6 +99,7 @@ sweep = { "access.rate" = ["9Mbps", "1Mbps"], "clients.count" = [1, 2] }`, Searc
 func TestAVariantWithItsOwnValueIsTheOtherSideOfACheck(t *testing.T) {
 	s := mustSearch(t, `catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { transport = "fluid", latency = "0s" }
+clients.abr = "dynamic"
 variant = [{ name = "today", access.rate = "2Mbps" }, { name = "new" }]
 check = [{ metric = "startup_s", versus = "today", relative = true, max = -0.74 }]`, SearchOptions{Smallest: "access.rate=1Mbps..20Mbps"})
 	if len(s.Points) != 1 || s.Points[0].Variant != "new" {
