@@ -212,7 +212,10 @@ func (l *loader) ended(whole bool) (keeps bool) {
 func (l *loader) describe(received origin.Size) *abr.Transfer {
 	r, p, t := &l.track.request, l.track.player, &l.transfer
 	t.Audio, t.Now, t.Whole = l.kind == AudioTrack, p.clock.Now(), false
-	t.Index, t.Level, t.Size, t.Received = l.index, r.Segment.Level, r.size(), received
+	if t.Size == 0 || t.Index != l.index || t.Level != r.Segment.Level {
+		t.Index, t.Level, t.Size = l.index, r.Segment.Level, r.size()
+	}
+	t.Received = received
 	t.Elapsed, t.Latency = t.Now-r.Requested, max(0, r.FirstByte-r.Requested)
 	t.Buffer = p.video.ahead()
 	state := p.record.State()

@@ -87,13 +87,12 @@ func BenchmarkLikeRules(b *testing.B) {
 	}
 	for _, name := range imitated {
 		b.Run(name, func(b *testing.B) {
-			world := func(clients int) (player, rule *Experiment) {
+			world := func(runs int) (player, rule *Experiment) {
 				return besideReal(b, name, fmt.Sprintf(`
-runs = 1
+runs = %d
 catalog = { bitrates = ["300kbps", "750kbps", "1.2Mbps", "2.4Mbps", "4Mbps"], length = "2m", vbr = 0.2 }
 access.trace = %q
-clients.count = %d
-`, traces, clients))
+`, runs, traces))
 			}
 			const few, many = 4, 4000
 			player, _ := world(few)

@@ -31,9 +31,10 @@ var dashDefaults = likeDash{
 
 const (
 	dashPoll, dashProgress, dashTimeout = 500 * time.Millisecond, 50 * time.Millisecond, 20 * time.Second
-	dashEmpty                           = 300 * time.Millisecond // a buffer that counts as empty
-	dashStale                           = 125 * time.Millisecond // the mean age of the buffer level, which timeupdate events refresh
-	dashHistory                         = 8                      // decisions
+	dashEmpty                           = 300 * time.Millisecond      // a buffer that counts as empty
+	dashStale                           = 125 * time.Millisecond      // the mean age of the buffer level, which timeupdate events refresh
+	dashGrace, dashTooSlow              = 500 * time.Millisecond, 1.8 // the latter in segments
+	dashHistory                         = 8                           // decisions
 )
 
 func (d likeDash) New(s Session) Rule {
@@ -226,6 +227,9 @@ func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
 	const packet = 8 * 1460
 	switch {
 	case t.Elapsed >= dashTimeout:
+		if !t.Audio && r.reports > 0 {
+			r.latest, r.reports = t.Progress, r.reports+1
+		}
 		r.repeats = r.repeats || !t.Audio
 		return TimeOut, 0
 	case t.Audio:
@@ -234,13 +238,22 @@ func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
 		r.level, r.cursor, r.repeats = t.Level, t.Index, false
 		r.latest, r.reports = Progress{}, 0
 	case t.Received >= r.latest.Received+packet:
-		if r.reports++; r.reports == 1 {
-			r.first = t.Progress
+		if r.reports == 0 {
+			r.first, r.reports = t.Progress, 1
+		} else {
+			r.reports += min(int((t.Elapsed-r.latest.Elapsed)/dashProgress), int((t.Received-r.latest.Received)/packet))
 		}
 		r.latest = t.Progress
-		if t.MayAbandon && r.switchesDown(t) {
+		if !t.MayAbandon || t.Level == 0 {
+			return Continue, dashTimeout - t.Elapsed
+		}
+		if r.switchesDown(t) {
 			return Abandon, 0
 		}
+		// Skip the reports at which the rate would be high enough even if no more came.
+		safe := dashTooSlow * float64(r.video.Duration(t.Index)) * float64(t.Received-r.first.Received) / float64(t.Size)
+		next := r.first.Elapsed + max(time.Duration(safe), dashGrace).Truncate(dashProgress) + dashProgress
+		return Continue, max(min(next, dashTimeout)-t.Elapsed, dashProgress)
 	}
 	return Continue, dashProgress
 }
@@ -255,8 +268,8 @@ func (r *dashRule) reportedRate() (rate origin.Rate, over time.Duration) {
 // the whole segment at the level that its rate sustains. Each segment is given up at most once.
 func (r *dashRule) switchesDown(t *Transfer) bool {
 	rate, over := r.reportedRate()
-	if r.reports < 6 || over <= 500*time.Millisecond || t.Buffer.Seconds() > r.BufferTime ||
-		float64(t.Size) < 1.8*r.video.Duration(t.Index).Seconds()*float64(rate) || r.fetched[t.Index].gaveUp {
+	if r.reports < 6 || over <= dashGrace || t.Buffer.Seconds() > r.BufferTime ||
+		float64(t.Size) < dashTooSlow*r.video.Duration(t.Index).Seconds()*float64(rate) || r.fetched[t.Index].gaveUp {
 		return false
 	}
 	level := highestLevel(r.video, rate)

@@ -176,7 +176,10 @@ func (r *hlsRule) Watch(t *Transfer) (Verdict, time.Duration) {
 	case t.Active && t.MayAbandon && r.switchesDown(t):
 		return Abandon, 0
 	}
-	return Continue, hlsTick
+	// Skip the looks at which the buffer would outlast the download even if no more came. A seek may shorten it.
+	share := float64(t.Received) / float64(t.Size)
+	safe := share*t.Buffer.Seconds() - (1-share)*(t.Elapsed-t.Latency).Seconds()
+	return Continue, engine.Seconds(min(max(safe, 0), r.duration)).Truncate(hlsTick) + hlsTick
 }
 
 // switchesDown sets the next level if a download would outlast the buffer, and a lower level would come sooner.
