@@ -212,7 +212,7 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 	change.Difference = interval
 	worstOf := func(i result.Interval) *float64 { return i.High }
 	if metrics.Named(change.Metric).Better == metrics.Higher {
-		loss = loss.Negated()
+		loss = loss.negated()
 		worstOf = func(i result.Interval) *float64 { return negatedLimit(i.Low) }
 	}
 	change.WorstCase = worstOf(interval)
@@ -248,7 +248,7 @@ func (c *comparer) test(change result.Change, was, now []float64, certain, noSta
 	}
 	c.Changes = append(c.Changes, change)
 	c.worse = append(c.worse, loss.Above(allowed))
-	c.better = append(c.better, loss.Negated().Above(allowed))
+	c.better = append(c.better, loss.negated().Above(allowed))
 }
 
 func negatedLimit(limit *float64) *float64 {

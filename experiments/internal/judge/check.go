@@ -173,7 +173,7 @@ func (e *evidence) advice(c *load.Check, confidence float64) string {
 	case c.Relative || e.sample.Symmetric():
 		runs = runsFor(e.sample.N, (*e.interval.High-*e.interval.Low)/2, margin)
 	default:
-		runs = e.sample.RunsUntil(confidence, func(i result.Interval) bool { return b.verdict(i) != result.Undecided })
+		runs = e.sample.runsUntil(confidence, func(i result.Interval) bool { return b.verdict(i) != result.Undecided })
 	}
 	runs = max(runs, e.sample.N+1)
 	if mean < b.low || mean > b.high {

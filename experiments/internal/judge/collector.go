@@ -175,7 +175,7 @@ func (c *Collector) runsForPrecision(s Sample) int {
 			return runsFor(c.runs(), have, want)
 		}
 	case want > 0: // no interval is narrow beside a mean of zero
-		needed = s.RunsUntil(confidence, narrow)
+		needed = s.runsUntil(confidence, narrow)
 	}
 	// A handful of events says little more about their size than none.
 	if s.Problem == NoEvent || s.Problem == Rare {

@@ -112,8 +112,8 @@ func (e Estimate) Above(bound float64) float64 {
 	return distuv.StudentsT{Sigma: 1, Nu: e.Freedom}.Survival((e.Mean - bound) / e.Error)
 }
 
-// Negated is the estimate of the opposite quantity.
-func (e Estimate) Negated() Estimate {
+// negated is the estimate of the opposite quantity.
+func (e Estimate) negated() Estimate {
 	e.Mean = -e.Mean
 	return e
 }

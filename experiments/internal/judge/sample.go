@@ -124,9 +124,9 @@ func (s Sample) after(runs int, confidence float64) result.Interval {
 	return interval
 }
 
-// RunsUntil is about how many runs like these would give an interval that is
+// runsUntil is about how many runs like these would give an interval that is
 // good enough, or MostRuns.
-func (s Sample) RunsUntil(confidence float64, goodEnough func(result.Interval) bool) int {
+func (s Sample) runsUntil(confidence float64, goodEnough func(result.Interval) bool) int {
 	if s.N < 2 {
 		return MostRuns
 	}

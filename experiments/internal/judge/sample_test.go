@@ -144,9 +144,9 @@ func TestAWidenedIntervalStopsAtZeroUnlessItsMetricCanBeNegative(t *testing.T) {
 }
 
 func TestRunsUntil(t *testing.T) {
-	got := newShare(make([]float64, 10)).RunsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0.01 })
+	got := newShare(make([]float64, 10)).runsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0.01 })
 	testenv.Near(t, "runs", float64(got), math.Log(0.025)/math.Log(0.99), 3)
-	if got := NewSample(padded(30, 1)).RunsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0 }); got != MostRuns {
+	if got := NewSample(padded(30, 1)).runsUntil(0.95, func(i result.Interval) bool { return *i.High <= 0 }); got != MostRuns {
 		t.Errorf("a limit below the mean takes %d runs", got)
 	}
 }

@@ -70,7 +70,7 @@ func (b *batch) step(ctx context.Context, levels, restart []int) error {
 		if anew[i] = anew[i] || s.episode.Done(); anew[i] {
 			continue
 		}
-		if err := s.episode.CheckLevel(levels[i]); err != nil {
+		if err := s.episode.checkLevel(levels[i]); err != nil {
 			return mistakef("episode %d: %w", i, err)
 		}
 	}

@@ -108,8 +108,8 @@ func (e *Episode) left(client int) {
 	}
 }
 
-// CheckLevel returns the mistake that Step would find in a level.
-func (e *Episode) CheckLevel(level int) error {
+// checkLevel returns the mistake that Step would find in a level.
+func (e *Episode) checkLevel(level int) error {
 	if e.done {
 		return mistakef("the episode is over; reset it")
 	}
@@ -121,7 +121,7 @@ func (e *Episode) CheckLevel(level int) error {
 
 // Step asks for a level, and plays up to the next decision or the session's end.
 func (e *Episode) Step(level int) (reward float64, err error) {
-	if err := e.CheckLevel(level); err != nil {
+	if err := e.checkLevel(level); err != nil {
 		return 0, err
 	}
 	e.level = level

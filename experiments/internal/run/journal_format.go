@@ -199,7 +199,7 @@ func (e *entry) outcome(groups []string, places []int) (*Outcome, error) {
 		return values
 	}
 	o := &Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells}
-	o.Segments = CompleteSegments(e.Segments)
+	o.Segments = completeSegments(e.Segments)
 	o.Curve, o.Requests = e.Curve, e.Requests
 	o.PerCell = e.PerCell
 	o.Measures = metrics.Measures{

@@ -51,9 +51,9 @@ func segmentCells(s *world.Session, a *client.Attempt) []string {
 	}
 }
 
-// CompleteSegments adds the last three cells to lines that were stored without them.
+// completeSegments adds the last three cells to lines that were stored without them.
 // Each such line is a segment of video that arrived whole.
-func CompleteSegments(lines string) string {
+func completeSegments(lines string) string {
 	columns := strings.Split(SegmentHead, ",")
 	first, _, _ := strings.Cut(lines, "\n")
 	if strings.Count(first, ",")+1 != slices.Index(columns, "track") {
