@@ -23,7 +23,7 @@ import (
 // A tcpCase is downloads that both ns-3 and emu play. testdata/ns3_tcp.cc describes the networks.
 type tcpCase struct {
 	network          string // "link", "fading", "series" or "cell"
-	access, backhaul wire   // a cell has only the access's round trip
+	access, backhaul wire   // a cell has only the access's round trip and queue
 	clients          []tcpClient
 }
 
@@ -41,6 +41,7 @@ type tcpClient struct {
 	// What ns-3 measured. In a cell, the first two are emu's latency and SNR.
 	handshake time.Duration
 	snr       units.Decibels
+	roundTrip float64 // the mean, with queues
 	seconds   []float64
 }
 
@@ -85,7 +86,7 @@ func (d *draws) client(downloads int, largestBytes float64) tcpClient {
 }
 
 func (c *tcpCase) String() string {
-	words := []any{c.network, c.access.roundTrip.Seconds()}
+	words := []any{c.network, c.access.roundTrip.Seconds(), c.access.queue}
 	if c.network != "cell" {
 		words = []any{c.network, float64(c.access.rate), c.access.roundTrip.Seconds(), c.access.queue}
 	}
@@ -156,48 +157,69 @@ func (c *tcpClient) read(t testing.TB, line string) {
 		testenv.Must(t, err)
 		values = append(values, value)
 	}
-	if len(values) != 2+len(c.downloads) {
+	if len(values) != 3+len(c.downloads) {
 		t.Fatalf("ns-3 did not finish %d downloads: %q", len(c.downloads), line)
 	}
 	c.handshake, c.snr = engine.Seconds(values[0]), units.Decibels(values[1])
-	c.seconds = values[2:]
+	c.roundTrip, c.seconds = values[2], values[3:]
 }
 
-// emulate returns each client's download times, under TCP or on fluid links.
-func (c *tcpCase) emulate(fluid bool) [][]float64 {
+// A model is how emu plays a case.
+type model int
+
+const (
+	fluid model = iota
+	withoutQueues
+	withQueues
+)
+
+// emulate returns the clients, once they have made their downloads.
+func (c *tcpCase) emulate(m model) []*downloader {
 	var clock engine.Clock
-	goodput := tcp.Goodput
-	connect := func(gate net.Bottleneck) net.Carrier { return tcp.NewPool(&clock, gate, tcp.Config{}) }
-	if fluid {
+	goodput, random := tcp.Goodput, engine.NewStream(1, 0)
+	if m == fluid {
 		goodput = 1
-		connect = func(gate net.Bottleneck) net.Carrier { return gate }
 	}
-	link := func(w wire) net.Bottleneck {
+	type queuedBottleneck interface {
+		net.Bottleneck
+		SetQueue(*net.Queue)
+	}
+	connect := func(b queuedBottleneck, w wire) net.Carrier {
+		switch m {
+		case fluid:
+			return b
+		case withQueues:
+			b.SetQueue(&net.Queue{Size: units.Size(w.queue) * tcp.Packet})
+		}
+		return tcp.NewPool(&clock, b, tcp.Config{Random: random.At(random.IntN(1 << 30))})
+	}
+	link := func(w wire) net.Carrier {
 		capacity := w.fades
 		if capacity == nil {
 			capacity = net.Steps{{Rate: w.rate}}
 		}
-		return new(net.Link).Open(&clock, net.Scaled(capacity, goodput), net.FixedDelay(w.roundTrip))
+		return connect(new(net.Link).Open(&clock, net.Scaled(capacity, goodput), net.FixedDelay(w.roundTrip)), w)
 	}
 	var cell *radio.Network
 	if c.network == "cell" {
 		cell = newCell(&clock, c.clients[0].handshake, goodput)
 	}
-	seconds := make([][]float64, len(c.clients))
-	for i, client := range c.clients {
-		d := &downloader{clock: &clock, left: client.downloads, seconds: &seconds[i]}
+	var clients []*downloader
+	for _, client := range c.clients {
+		d := &downloader{clock: &clock, left: client.downloads}
 		if cell != nil {
-			d.access = connect(newTerminal(cell, client.snr))
+			d.access = connect(newTerminal(cell, client.snr), c.access)
 		} else {
-			d.access = connect(link(c.access))
+			d.access = link(c.access)
 		}
 		if c.network == "series" {
-			d.backhaul = connect(link(c.backhaul))
+			d.backhaul = link(c.backhaul)
 		}
 		d.begin()
+		clients = append(clients, d)
 	}
 	_ = clock.Run(context.Background(), engine.Never)
-	return seconds
+	return clients
 }
 
 func newCell(clock *engine.Clock, latency time.Duration, goodput float64) *radio.Network {
@@ -226,14 +248,19 @@ type downloader struct {
 	clock                    *engine.Clock
 	access, backhaul         net.Carrier
 	left                     []tcpDownload
-	seconds                  *[]float64
+	seconds                  []float64
+	bits, waited             float64 // the latter in bit-seconds
 	pause, toProxy, toOrigin engine.Timer
 	asked                    time.Duration
 	answer, fetch            net.Flow
 }
 
 func (d *downloader) begin() {
-	d.answer.Done, d.fetch.Done = d.arrived, func() {}
+	d.answer.Done = d.arrived
+	d.fetch.Done = func() {
+		d.answer.Source = nil
+		d.access.Supplied(&d.answer)
+	}
 	d.pause = d.clock.NewTimer(d.request)
 	d.toProxy = d.clock.NewTimer(d.reachProxy)
 	d.toOrigin = d.clock.NewTimer(d.reachOrigin)
@@ -261,7 +288,9 @@ func (d *downloader) reachOrigin() {
 }
 
 func (d *downloader) arrived() {
-	*d.seconds = append(*d.seconds, (d.clock.Now() - d.asked).Seconds())
+	d.bits += float64(d.answer.Size)
+	d.waited += float64(d.answer.Size) * d.answer.Waited.Seconds()
+	d.seconds = append(d.seconds, (d.clock.Now() - d.asked).Seconds())
 	d.left = d.left[1:]
 	if len(d.left) > 0 {
 		d.pause.After(d.left[0].pause)
@@ -279,13 +308,17 @@ func BenchmarkTCPAgainstNS3(b *testing.B) {
 		cases = append(cases, c)
 	}
 	ns3 := buildNS3TCP(b).play(b, cases)
-	for b.Loop() {
-		for _, c := range cases {
-			c.emulate(false)
-		}
+	for name, m := range map[string]model{"without queues": withoutQueues, "with queues": withQueues} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				for _, c := range cases {
+					c.emulate(m)
+				}
+			}
+			ours := b.Elapsed().Seconds() / float64(b.N)
+			b.ReportMetric(1e6*ours/sessions/downloads, "emu-µs/download")
+			b.ReportMetric(1e6*ns3.Seconds()/sessions/downloads, "ns3-µs/download")
+			b.ReportMetric(ns3.Seconds()/ours, "x-ns3")
+		})
 	}
-	ours := b.Elapsed().Seconds() / float64(b.N)
-	b.ReportMetric(1e6*ours/sessions/downloads, "emu-µs/download")
-	b.ReportMetric(1e6*ns3.Seconds()/sessions/downloads, "ns3-µs/download")
-	b.ReportMetric(ns3.Seconds()/ours, "x-ns3")
 }

@@ -36,17 +36,24 @@ func randomWorld(seed int) string {
 		}
 		return ""
 	}
+	packets := func() string {
+		return one("", "", `queue = "150ms"`, `queue = "20 packets"`, `queue = "1MB"`) + one("", "", "", "loss = 0.02") +
+			one("", "", `transport = { congestion = "bbr" }`, `transport = { http = "1.1", restart = true }`, `transport = { http = "3" }`)
+	}
+	traffic := func() string {
+		return one("", "", `background = [{ kind = "udp", rate = "1.5Mbps", start = "3s", volume = "5MB" }]`,
+			`background = [{ kind = "tcp", flows = 2, stop = "30s" }, { kind = "tcp", rate = "300kbps" }]`,
+			`background = [{ kind = "on-off", rate = "4Mbps", on = "1s", off = "2s" }]`)
+	}
 	link := func(table string) string {
-		return "[" + table + "]\n" +
+		return "[" + table + "]\n" + packets() +
 			one(`rate = "2Mbps"`, `rate = "20Mbps"`, `rate = [["0s", "6Mbps"], ["9s", "0bps"], ["21s", "3Mbps"]]`) +
 			one("", `latency = "40ms"`) + one("", "fading = 'rayleigh'\ncoherence = '300ms'") + one("", "shared = true") +
-			one("", "", `background = [{ kind = "udp", rate = "1.5Mbps", start = "3s", volume = "5MB" }]`,
-				`background = [{ kind = "tcp", flows = 2, stop = "30s" }, { kind = "tcp", rate = "300kbps" }]`,
-				`background = [{ kind = "on-off", rate = "4Mbps", on = "1s", off = "2s" }]`)
+			traffic()
 	}
 	access, client := link("access"), one("", "", `rate = { choice = ["1Mbps", "9Mbps"] }`)
 	if random.IntN(2) == 0 {
-		access = "[radio]\n" + one("", "cells = 3", "cells = 4\nlayout = 'grid'\nspacing = '200m'") + one(`slot = "50ms"`, `slot = "1s"`) +
+		access = "[radio]\n" + packets() + traffic() + one("", "cells = 3", "cells = 4\nlayout = 'grid'\nspacing = '200m'") + one(`slot = "50ms"`, `slot = "1s"`) +
 			one("", `fading = "rayleigh"`) + one("", "interference = 1") + one("", `shadowing = "8dB"`) + one("", `latency = "30ms"`) + anyOf("radio.scheduler")
 		client = one("", `snr = { uniform = ["-12dB", "20dB"] }`, `speed = "30m/s"`, "speed = '50m/s'\nmobility = 'random-waypoint'")
 	}
@@ -73,6 +80,7 @@ func randomWorld(seed int) string {
 		one("", "startup = 2", `startup = "full"`, `startup = "3s"`) + one("", "resume = 2", `resume = "2.5s"`) +
 		one("", "abandon = true") + replace + one("", "first_level = 2") +
 		one("", "", `watch = { exponential = "15s" }`, `stay = { uniform = ["10ms", "40s"] }`) + client +
+		one("", "", "", `shaper = { rate = "1.5Mbps" }`, `shaper = { rate = "2Mbps", burst = "1MB", excess = "drop" }`) +
 		unplanned(one("", "", `seek_every = { exponential = "6s" }`, `actions = [{ after = "9s", seek = "25s" }, { after = "11s", seek = "1s" }]`)) +
 		one("", "", `pause_every = { exponential = "8s" }`) + one("", "", `patience = "typical"`, `give_up_after = "5s"`) +
 		unplanned(one("", "", "", "[[fault]]\n"+one("status = 503", "hang = true")+one(`at = "edge"`, `at = "origin"`)+

@@ -130,13 +130,17 @@ func (t *Terminal) SetQueue(q *net.Queue) { t.queue = q }
 // Queue implements net.Bottleneck.
 func (t *Terminal) Queue() *net.Queue { return t.queue }
 
-// DrainRate implements net.Bottleneck. It is the rate of an equal share of the cell's blocks.
+// DrainRate implements net.Bottleneck. It is the rate of an equal share of the cell's blocks,
+// or of those that are free if they are more.
 func (t *Terminal) DrainRate() units.Rate {
-	clients := len(t.cell.waiting) + len(t.cell.peers.byEnd)
+	c := t.cell
+	clients, free := len(c.waiting)+len(c.peers.byEnd), float64(c.model.Blocks)-c.blocksUsed
 	if len(t.flows) == 0 {
 		clients++
+	} else if !t.peer.InHeap() {
+		free += t.user.Blocks
 	}
-	return t.Capacity() / units.Rate(clients)
+	return t.Capacity() * units.Rate(min(1, max(1/float64(clients), free/float64(c.model.Blocks))))
 }
 
 // Offers implements net.Bottleneck. Fades leave no useful bound.

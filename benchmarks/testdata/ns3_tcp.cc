@@ -3,14 +3,16 @@
 //   link   RATE ROUND_TRIP QUEUE                         one link
 //   fading RATE ROUND_TRIP QUEUE SECONDS RATE...         one link, with a rate for each second
 //   series RATE ROUND_TRIP QUEUE RATE ROUND_TRIP QUEUE   an access link, a cut-through proxy, and a backhaul
-//   cell   ROUND_TRIP                                    an LTE cell behind a fast wire
+//   cell   ROUND_TRIP QUEUE                              an LTE cell behind a fast wire, with a queue for each client
 //   CLIENTS, and for each: DISTANCE DOWNLOADS, and for each of those: PAUSE BYTES
 //
 // Units are bit/s, seconds, packets and metres. For each client it prints a line: the time
-// of its handshake, its SINR in dB, and the time from each request to its last byte.
+// of its handshake, its SINR in dB, the mean round trip that its server saw, and the time from
+// each request to its last byte.
 #include <cmath>
 #include <deque>
 #include <iostream>
+#include <map>
 #include <vector>
 
 #include "ns3/config.h"
@@ -26,6 +28,7 @@
 #include "ns3/point-to-point-epc-helper.h"
 #include "ns3/point-to-point-helper.h"
 #include "ns3/point-to-point-net-device.h"
+#include "ns3/sequence-number.h"
 #include "ns3/tcp-socket-factory.h"
 #include "ns3/traffic-control-helper.h"
 
@@ -50,7 +53,20 @@ void Answer(Ptr<Socket> socket) {
   while (socket->Recv(reinterpret_cast<uint8_t*>(&bytes), sizeof bytes, 0) > 0) socket->Send(Create<Packet>(bytes));
 }
 
-void Serve(Ptr<Socket> socket, const Address&) { socket->SetRecvCallback(MakeCallback(Answer)); }
+// RoundTrips averages a server's estimate over the acknowledgements.
+struct RoundTrips {
+  double latest = 0, sum = 0, count = 0;
+  void Estimate(Time, Time now) { latest = now.GetSeconds(); }
+  void Acknowledge(SequenceNumber32 from, SequenceNumber32 to) { sum += latest * (to - from), count += to - from; }
+};
+std::map<Ipv4Address, RoundTrips> roundTrips;
+
+void Serve(Ptr<Socket> socket, const Address& from) {
+  auto seen = &(roundTrips[InetSocketAddress::ConvertFrom(from).GetIpv4()] = {});
+  socket->TraceConnectWithoutContext("RTT", MakeCallback(&RoundTrips::Estimate, seen));
+  socket->TraceConnectWithoutContext("HighestRxAck", MakeCallback(&RoundTrips::Acknowledge, seen));
+  socket->SetRecvCallback(MakeCallback(Answer));
+}
 
 // A Proxy copies both ways, and connects to the origin at the first request.
 struct Proxy {
@@ -154,11 +170,12 @@ Ptr<Ipv4StaticRouting> Routes(Ptr<Node> node) {
 }
 
 Ptr<LteHelper> BuildCell(Ptr<Node> origin, const Wire& wire, std::vector<Client>& clients) {
+  Config::SetDefault("ns3::LteRlcUm::MaxTxBufferSize", UintegerValue(wire.queue * 1502));
   auto lte = CreateObject<LteHelper>();  // 25 blocks, Friis
   auto core = CreateObject<PointToPointEpcHelper>();
   lte->SetEpcHelper(core);
   lte->SetSchedulerType("ns3::PfFfMacScheduler");
-  auto server = wire.Join(core->GetPgwNode(), origin, "1.0.0.0");
+  auto server = Wire{1e9, wire.roundTrip}.Join(core->GetPgwNode(), origin, "1.0.0.0");
   Routes(origin)->AddNetworkRouteTo("7.0.0.0", "255.0.0.0", 1);
   auto mast = lte->InstallEnbDevice(NodeContainer(NodeAt(0))).Get(0);
   for (auto& client : clients) {
@@ -188,7 +205,7 @@ std::vector<Client> ReadClients() {
 
 void Play(const std::string& kind) {
   Wire access, backhaul;
-  if (kind == "cell") std::cin >> access.roundTrip;
+  if (kind == "cell") std::cin >> access.roundTrip >> access.queue;
   if (kind != "cell") std::cin >> access;
   if (kind == "series") std::cin >> backhaul;
   if (size_t seconds = 0; kind == "fading" && std::cin >> seconds) access.fades.resize(seconds);
@@ -219,7 +236,8 @@ void Play(const std::string& kind) {
   Simulator::Stop(Hours(1));
   Simulator::Run();
   for (auto& client : clients) {
-    std::cout << client.handshake << ' ' << 10 * std::log10(client.sinr);
+    auto seen = roundTrips[client.node->GetObject<Ipv4>()->GetAddress(1, 0).GetLocal()];
+    std::cout << client.handshake << ' ' << 10 * std::log10(client.sinr) << ' ' << seen.sum / std::max(seen.count, 1.0);
     for (double time : client.times) std::cout << ' ' << time;
     std::cout << '\n';
   }
@@ -241,6 +259,5 @@ int main() {
   Config::SetDefault("ns3::LteUePhy::EnableUplinkPowerControl", BooleanValue(false));
   Config::SetDefault("ns3::LteUePhy::NoiseFigure", DoubleValue(9));
   Config::SetDefault("ns3::LteUePhy::EnableRlfDetection", BooleanValue(false));
-  Config::SetDefault("ns3::LteRlcUm::MaxTxBufferSize", UintegerValue(1 << 20));
   for (std::string kind; std::cin >> kind;) Play(kind);
 }

@@ -30,6 +30,8 @@ type Bucket struct {
 // A reservation is one connection's part of a Bucket.
 type reservation struct {
 	rate, demand float64
+	tokens       float64 // lent to it, or if negative its part of the debt
+	since        time.Duration
 	binds        bool
 }
 
@@ -46,18 +48,22 @@ func (b *Bucket) bind(r *reservation) {
 	b.binding++
 }
 
-// reserve shares the bucket in proportion to the demands. It returns the tokens that the connection may use at once.
-func (b *Bucket) reserve(r *reservation, demand float64, now time.Duration) (tokens float64) {
+// reserve shares the bucket's rate, and any debt, in proportion to the demands. It lends the connection up to so many tokens.
+func (b *Bucket) reserve(r *reservation, demand, wanted float64, now time.Duration) {
 	b.settle(r, 0, now)
 	b.demand += demand
-	share := min(1, demand/b.demand)
-	*r = reservation{rate: share * float64(b.Rate), demand: demand}
+	share, tokens := min(1, demand/b.demand), float64(b.Burst)-b.missing
+	*r = reservation{rate: share * float64(b.Rate), demand: demand, tokens: min(tokens, wanted), since: now}
+	if tokens < 0 {
+		r.tokens *= share
+	}
 	b.reserved += r.rate
-	return share * (float64(b.Burst) - b.missing)
+	b.missing += r.tokens
 }
 
-// settle ends a reservation, under which the connection has sent so many bits more than it had reserved.
-func (b *Bucket) settle(r *reservation, beyond float64, now time.Duration) {
+// settle ends a reservation, under which the connection has sent so many bits.
+func (b *Bucket) settle(r *reservation, sent float64, now time.Duration) {
+	beyond := sent - r.tokens - r.rate*(now-r.since).Seconds()
 	b.throttled = b.Throttled(now)
 	if r.binds {
 		b.binding--

@@ -33,7 +33,6 @@ type feedback struct {
 	mark     units.Size    // what the burst had delivered then
 	settled  units.Size    // and when the bucket was last paid
 	lookedAt time.Duration // at its progress
-	paidAt   time.Duration
 	window   float64
 	pacing   float64 // infinite for a sender that does not pace
 	offered  float64 // what it meant to send, lost packets included
@@ -104,16 +103,19 @@ func (f *feedback) addStream(follows bool) {
 		f.round.AppLimited = false
 		f.grant.Weight = weight(f.sendingRate())
 		f.hold(f.backlog, f.sendingRate())
-		f.takeTokens(f.sendingRate())
+		f.reserve(f.sendingRate(), 0)
 	}
 }
 
 // removeStream follows the end of a stream. The controller hears of the last round when the next burst begins.
 func (f *feedback) removeStream(cancelled bool) {
 	if cancelled {
-		f.clearAt = f.pool.clock.Now() + engine.Seconds(f.base()+f.queueDelay())
+		f.clearAt = f.pool.clock.Now() + engine.Seconds(f.queueDelay())
 	}
 	if len(f.streams) == 0 {
+		if cancelled { // what waits in a shaper will still use tokens
+			f.settled -= units.Size(f.shaped.Bits)
+		}
 		f.payBucket()
 		f.hold(0, 0)
 	}
@@ -121,12 +123,12 @@ func (f *feedback) removeStream(cancelled bool) {
 
 func (f *feedback) nextRound() {
 	now := f.pool.clock.Now()
-	f.payBucket()
-	if f.measure(); f.delivered() == f.mark && f.rate > 0 {
+	f.measure()
+	if f.payBucket(); f.delivered() == f.mark && f.rate > 0 {
 		// Nothing gets through, so the sender hears nothing. Linux undoes such a timeout once the queue moves again.
 		f.streams[0].waited += min(f.backlog, f.pool.queue.Capacity(0)) * (now - f.lookedAt).Seconds()
 		f.lookedAt, f.roundEnd = now, now+min(now-f.began, longestRound)
-		f.takeTokens(f.rate)
+		f.reserve(f.rate, 0)
 		return
 	}
 	f.report(now)
@@ -153,7 +155,9 @@ func (f *feedback) measure() {
 	if f.unsent > packet/8 {
 		// No packet can have waited for longer than the last one did and this round has lasted.
 		f.rate = max(rate, min(f.window, ready)/(f.base()+f.delay+elapsed))
-	} else if !f.shaping {
+	} else if f.shaping {
+		rate = max(rate, f.reserved.rate)
+	} else {
 		rate = 0
 	}
 	if rate = max(rate, f.rate); rate == 0 {
@@ -223,7 +227,6 @@ type plan struct {
 	allowed     float64 // by the window and the pacing
 	passes      float64 // by the token bucket
 	rateLimit   float64 // or 0
-	tokens      float64 // that it may use at once
 	drain       float64 // the rate at which its own backlog is expected to leave
 	queueRate   float64 // and the whole queue's
 	lost        float64
@@ -254,7 +257,7 @@ func (f *feedback) begin(afterIdle bool) {
 	switch {
 	case p.lost == 0:
 		f.silences = 0
-	case p.lost >= f.offered:
+	case p.lost >= f.offered && f.backlog < packet:
 		granted = 0
 		p.length += f.waitAfterSilence(roundTrip)
 	default:
@@ -307,33 +310,33 @@ func (f *feedback) offer(p *plan) {
 // passBucket has a policer drop what it has no tokens for, or a shaper slow the round down.
 func (f *feedback) passBucket(p *plan) {
 	b := f.pool.config.Bucket
-	p.tokens = f.takeTokens(p.sendingRate)
-	fill := f.reserved.rate
-	p.passes = max(0, p.tokens+fill*p.length)
+	f.reserve(p.sendingRate, min(p.allowed, p.left))
+	tokens, fill := f.reserved.tokens, f.reserved.rate
+	p.passes = max(0, tokens+fill*p.length)
 	if b.Police {
-		if p.tokens < max(f.offered, 2*float64(InitialWindow)) && fill < p.drain {
+		if float64(b.Burst)-b.missing < float64(InitialWindow) && fill < p.drain {
 			b.bind(&f.reserved)
 		}
 		spread := p.length
 		if p.burst {
 			spread = min(p.length, f.offered/p.drain)
 		}
-		p.lost = max(p.lost, packet*math.Ceil((f.offered-max(0, p.tokens+fill*spread))/packet))
+		p.lost = max(p.lost, packet*math.Ceil((f.offered-max(0, tokens+fill*spread))/packet))
 		return
 	}
 	sends := min(p.allowed, p.ready)
-	if sends <= p.passes && (sends-p.tokens)/fill <= sends/min(p.drain, cmp.Or(p.rateLimit, p.drain)) {
+	if sends <= p.passes && (sends-tokens)/fill <= sends/min(p.drain, cmp.Or(p.rateLimit, p.drain)) {
 		return
 	}
 	// At this rate, the last bit leaves just as its token comes.
 	sends = max(min(sends, p.passes), packet)
-	p.rateLimit = sends * fill / max(sends-p.tokens, 1)
+	p.rateLimit = sends * fill / max(sends-tokens, 1)
 	if f.shaping = p.rateLimit < p.drain || f.rate > 0; f.shaping {
 		p.sendingRate = min(p.sendingRate, p.rateLimit)
 	}
 	if p.rateLimit < p.drain {
 		b.bind(&f.reserved)
-		p.drain, p.queueRate = p.rateLimit, float64(b.Rate)
+		p.drain, p.queueRate = max(p.rateLimit, fill), float64(b.Rate)
 	}
 }
 
@@ -345,7 +348,7 @@ func (f *feedback) enterQueue(p *plan) {
 	if p.burst {
 		peak = window - p.lost
 		if f.shaping {
-			peak = max(backlog, peak-max(0, p.tokens))
+			peak = max(backlog, peak-max(0, f.reserved.tokens))
 		}
 	}
 	overflow := f.overflow(peak, p.queueRate, f.round.AfterIdle)
@@ -428,21 +431,18 @@ func (f *feedback) waitAfterSilence(roundTrip float64) float64 {
 	return math.Ldexp(roundTrip+minTimeout.Seconds(), min(max(0, f.silences-2), mostDoublings)) - roundTrip
 }
 
-// takeTokens reserves the connection's part of the bucket, if there is one, and returns the tokens that it may use at once.
-func (f *feedback) takeTokens(demand float64) float64 {
-	b := f.pool.config.Bucket
-	if b == nil {
-		return 0
+// reserve takes the connection's part of the bucket, if there is one, for a round in which it may send so much.
+func (f *feedback) reserve(demand, bits float64) {
+	if b := f.pool.config.Bucket; b != nil {
+		b.reserve(&f.reserved, demand, bits, f.pool.clock.Now())
 	}
-	f.paidAt = f.pool.clock.Now()
-	return b.reserve(&f.reserved, demand, f.paidAt)
 }
 
 // payBucket settles for what has been delivered.
 func (f *feedback) payBucket() {
 	if b := f.pool.config.Bucket; b != nil {
-		now, delivered := f.pool.clock.Now(), f.delivered()
-		b.settle(&f.reserved, float64(delivered-f.settled)-f.reserved.rate*(now-f.paidAt).Seconds(), now)
+		delivered := f.delivered()
+		b.settle(&f.reserved, float64(delivered-f.settled), f.pool.clock.Now())
 		f.settled = delivered
 	}
 }
