@@ -25,6 +25,8 @@ type Connection struct {
 	// Video, if set, is the only one to which Prefetcher and Preferred apply. That
 	// keeps them from audio and initialization segments.
 	Video *origin.Video
+	// Trips, if set, is told how each request went.
+	Trips TripLog
 
 	clock   *engine.Clock
 	client  int

@@ -40,6 +40,11 @@ type delivery struct {
 	fetchWaited time.Duration // how long the bits of its fetch spent in queues
 	reported    origin.Rate
 	response    origin.Response
+
+	// These are what its Trip needs of a fetch that has ended.
+	hopsBehind int
+	relayed    origin.Size
+	behind     [mostLegs - 1]Leg
 }
 
 // open readies a zero delivery for use, and returns it.
@@ -73,7 +78,8 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 	d.isPart = request.Part > 0
 	d.requestedAt = c.clock.Now()
 	d.reported = request.Throughput
-	d.response = origin.Response{}
+	d.response = origin.Response{HeldUntil: request.HeldUntil}
+	d.hopsBehind, d.relayed = 0, 0
 	if d.isBody {
 		d.response.Size = request.Body
 		d.response.Outcome = origin.Hit
@@ -219,6 +225,9 @@ func (d *delivery) drop() origin.Size {
 func (d *delivery) close(delivered origin.Size) {
 	if d.edge.Steering != nil {
 		d.report(delivered)
+	}
+	if d.connection.Trips != nil {
+		d.logTrip(delivered)
 	}
 	switch {
 	case d.isBody || d.state == requested && d.fetch == nil: // no cache was asked

@@ -17,7 +17,8 @@ type fetch struct {
 	prefetch  bool        // it goes on even if nobody waits
 	isPart    bool        // it brings only a part of the segment, which is neither shared nor cached
 	failed    bool        // upstream answered with an error
-	source    *net.Flow   // from the first bit on, if bits are passed on as they come
+	began     bool
+	source    *net.Flow // from the first bit on, if bits are passed on as they come
 	sent      time.Duration
 	firstBit  time.Duration
 	joined    int // requests that found it under way
@@ -59,7 +60,7 @@ func (f *fetch) detach(d *delivery) {
 
 // Began implements origin.Handler.
 func (f *fetch) Began(call origin.Call) {
-	f.firstBit = f.edge.clock.Now()
+	f.began, f.firstBit = true, f.edge.clock.Now()
 	if f.edge.StoreAndForward || call.Head().Status != 0 {
 		return
 	}
@@ -71,6 +72,10 @@ func (f *fetch) Began(call origin.Call) {
 
 // Done implements origin.Handler.
 func (f *fetch) Done(call origin.Call, response origin.Response) {
+	f.logPrefetch(response.Size)
+	for _, d := range f.waiting {
+		d.noteFetch(response.Size)
+	}
 	if f.failed = response.Status != 0; f.failed {
 		for _, d := range f.waiting {
 			d.becomeError(response.Status)
@@ -92,8 +97,8 @@ func (f *fetch) Done(call origin.Call, response origin.Response) {
 }
 
 func (f *fetch) cancel() {
-	received := f.call.Cancel()
-	f.end(received)
+	f.logPrefetch(f.call.Received())
+	f.end(f.call.Cancel())
 }
 
 func (f *fetch) end(received origin.Size) {

@@ -70,6 +70,11 @@ func (w Writer) Comparison(c *result.Comparison) error {
 	return w.write(c, func(p *output.Page) { p.Comparison(c) })
 }
 
+// Explanation writes why a session went as it did.
+func (w Writer) Explanation(e *result.Explanation) error {
+	return w.write(e, func(p *output.Page) { p.Explanation(e) })
+}
+
 // Inspection writes how a file is understood.
 func (w Writer) Inspection(i *result.Inspection) error {
 	return w.write(i, func(p *output.Page) { p.Inspection(i) })

@@ -33,7 +33,7 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	if request.Status != 0 {
 		c.flow.Size = ErrorSize
 	}
-	c.response = Response{Segment: request.Segment, Size: c.flow.Size, Status: request.Status}
+	c.response = Response{Segment: request.Segment, Size: c.flow.Size, Status: request.Status, HeldUntil: request.HeldUntil}
 	var wait time.Duration
 	if !request.Pipelined {
 		wait = s.Backhaul.Connect(&c.flow)

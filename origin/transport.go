@@ -84,6 +84,7 @@ type Response struct {
 	// MaxBitrate is the highest bitrate that the edge advises, as a CMSD header does, or 0.
 	MaxBitrate Rate
 	FirstByte  time.Duration // when the transfer to the client began
+	HeldUntil  time.Duration // by a server that hangs, or 0
 	// FetchBegan and FetchEnded are when it crossed the backhaul, if it did.
 	FetchBegan, FetchEnded time.Duration
 }

@@ -42,6 +42,7 @@ type commands struct {
 	Serve     serveCommand     `cmd:"" help:"Serve the video to real players, through the network in real time."`
 	Env       envCommand       `cmd:"" help:"Let a program make one client's decisions, as a learning environment in JSON lines."`
 	Compare   compareCommand   `cmd:"" help:"Find regressions from one result to another."`
+	Explain   explainCommand   `cmd:"" help:"Play one session again, and say why it stalled."`
 	Report    reportCommand    `cmd:"" help:"Rebuild a result's report and export its figures."`
 	Merge     mergeCommand     `cmd:"" help:"Join the shards of an experiment."`
 	Reproduce reproduceCommand `cmd:"" help:"Set each claim of the papers beside our measurement."`

@@ -63,10 +63,10 @@ func (m *Metric) AppliesTo(w *spec.World) bool {
 }
 
 // All lists the metrics, those of sessions first. It must not be changed.
-var All = slices.Concat(sessionMetrics, scoreMetrics, runMetrics, cacheMetrics, plannedMetrics)
+var All = slices.Concat(sessionMetrics, scoreMetrics, bottleneckMetrics, runMetrics, cacheMetrics, plannedMetrics)
 
 // OfSessions is the start of All that is measured on each session.
-var OfSessions = All[:len(sessionMetrics)+len(scoreMetrics)]
+var OfSessions = All[:len(sessionMetrics)+len(scoreMetrics)+len(bottleneckMetrics)]
 
 // Index returns a metric's place in All, or −1.
 func Index(name string) int {

@@ -7,6 +7,7 @@ import (
 	"dashemu/client/qoe"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
+	"dashemu/experiments/result"
 	"dashemu/origin"
 )
 
@@ -23,6 +24,7 @@ type session struct {
 	picture    qoe.Picture
 	rated      bool
 	sessionMOS float64
+	stalledBy  map[result.Bottleneck]time.Duration
 }
 
 // measure returns a session's values of the metrics that apply, in the order of OfSessions.

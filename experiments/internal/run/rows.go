@@ -2,9 +2,14 @@ package run
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,4 +119,45 @@ func PointCells(variant string, params result.Params, sweep []string) []string {
 		cells = append(cells, text.CSVText(fmt.Sprint(params[key])))
 	}
 	return slices.Clip(cells)
+}
+
+// ReadSessions yields one metric of each session in a folder of results, or NaN where a session lacks it.
+// It reports whether the folder has such a table.
+func ReadSessions(dir string, e *load.Experiment, metric string, yield func(point, run, client int, value float64)) (bool, error) {
+	path := filepath.Join(dir, sessionsFile)
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	defer func() { _ = file.Close() }()
+	points := map[string]int{}
+	for i, p := range e.Points {
+		points[strings.Join(PointCells(p.Variant, p.Params, e.Axes), "\x00")] = i
+	}
+	table := csv.NewReader(file)
+	row, err := table.Read()
+	labels := len(PointHead(e.Axes))
+	column := slices.Index(row, metric)
+	if err != nil || column < labels+2 {
+		return false, nil // an earlier release may lack the metric
+	}
+	table.ReuseRecord = true
+	for {
+		if row, err = table.Read(); errors.Is(err, io.EOF) {
+			return true, nil
+		} else if err != nil {
+			return false, fmt.Errorf("%s: %w", path, err)
+		}
+		point, known := points[strings.Join(row[:labels], "\x00")]
+		run, errRun := strconv.Atoi(row[labels])
+		client, errClient := strconv.Atoi(row[labels+1])
+		value, errValue := strconv.ParseFloat(cmp.Or(row[column], "NaN"), 64)
+		if !known || errors.Join(errRun, errClient, errValue) != nil {
+			line, _ := table.FieldPos(0)
+			return false, fmt.Errorf("%s: line %d is no session of the folder's %s", path, line, ExperimentFile)
+		}
+		yield(point, run, client, value)
+	}
 }

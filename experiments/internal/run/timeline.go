@@ -13,8 +13,10 @@ import (
 	"dashemu/origin"
 )
 
-// A Timeline is one session of the first run. Times are seconds since it began.
+// A Timeline is one session. Times are seconds since its Arrival.
 type Timeline struct {
+	Run     int          `json:"run,omitempty"`
+	Arrival float64      `json:"arrival_s,omitempty"` // on the run's clock
 	Client  int          `json:"client"`
 	Startup float64      `json:"startup_s"`
 	End     float64      `json:"end_s"`
@@ -55,9 +57,10 @@ type Discarded struct {
 	Abandoned bool    `json:"abandoned"`
 }
 
-func newTimeline(w *spec.World, s *world.Session) *Timeline {
+// NewTimeline takes a session of a detailed run.
+func NewTimeline(w *spec.World, s *world.Session, run int) *Timeline {
 	const mostAttempts, spans = 2000, 200
-	t := &Timeline{Client: s.Client, Startup: seconds(s.Startup()), Access: make([]float64, spans)}
+	t := &Timeline{Run: run, Arrival: seconds(s.Arrival), Client: s.Client, Startup: seconds(s.Startup()), Access: make([]float64, spans)}
 	attempts, end := s.Attempts, s.End
 	if len(attempts) > mostAttempts {
 		attempts, end = attempts[:mostAttempts], attempts[mostAttempts].Ended
@@ -206,7 +209,7 @@ func observe(record *world.Record) (timeline *Timeline, cells *Cells) {
 		}
 	}
 	if len(measured) > 0 {
-		timeline = newTimeline(record.Spec, measured[(len(measured)-1)/2])
+		timeline = NewTimeline(record.Spec, measured[(len(measured)-1)/2], 0)
 	}
 	return timeline, cells
 }

@@ -184,7 +184,9 @@ func (in *Inputs) traces(paths Paths, options trace.Options) []Trace {
 		if err != nil {
 			return outcome{}, err
 		}
-		return outcome{Recording: r, trace: newTrace(r)}, nil
+		t := newTrace(r)
+		t.Name = filepath.Base(file)
+		return outcome{Recording: r, trace: t}, nil
 	}
 	outcomes := readAll(in, paths, fmt.Sprint("trace", options), parse, func(o outcome) []string { return o.Warnings })
 	var traces []Trace

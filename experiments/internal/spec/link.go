@@ -34,7 +34,8 @@ type Link struct {
 // A Trace is a recorded capacity, and what its recording includes.
 type Trace struct {
 	*net.Trace
-	isGoodput  bool // its rates were measured above TCP, so headers are paid for already
+	Name       string // of its file
+	isGoodput  bool   // its rates were measured above TCP, so headers are paid for already
 	hasLatency bool
 	// underTCP is the trace without the detail that a sender cannot follow, which would cost an event each millisecond.
 	underTCP func() *net.Trace

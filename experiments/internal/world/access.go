@@ -101,7 +101,7 @@ func (a *access) handOver() {
 
 // close records what the access did for a session that began at a time.
 func (a *access) close(arrival time.Duration, observed *Observed) {
-	observed.Route, observed.Terminal = a.route, a.terminal
+	observed.Route, observed.Terminal, observed.OwnLink = a.route, a.terminal, a.ownLink != nil
 	if a.ownLink != nil {
 		a.world.record.Access.Add(a.ownLink.Usage(arrival))
 	}

@@ -4,6 +4,7 @@ import (
 	"sort"
 	"time"
 
+	"dashemu/experiments/internal/spec"
 	"dashemu/origin"
 )
 
@@ -38,7 +39,11 @@ func (v *viewer) capacityOverTime() func(time.Duration) origin.Rate {
 		return v.access.capacities.rate
 	}
 	at, rate := w.accessPlace(&v.Member)
-	capacity, _ := w.capacity(&w.spec.Access.Link, at, rate)
+	return w.capacityOf(&w.spec.Access.Link, at, rate)
+}
+
+func (w *World) capacityOf(link *spec.Link, at place, rate origin.Rate) func(time.Duration) origin.Rate {
+	capacity, _ := w.capacity(link, at, rate)
 	return func(t time.Duration) origin.Rate {
 		rate, _ := capacity.At(t)
 		return rate

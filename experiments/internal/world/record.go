@@ -23,6 +23,8 @@ type Record struct {
 	Transit  origin.Size    // the most that an edge held outside its cache
 	Radio    *radio.Network // nil without cells
 	End      time.Duration
+	// Link, if a session is explained, describes a link that Session.Crossed has named.
+	Link func(LinkID) Link
 	CacheRecord
 
 	arena *arena
@@ -38,12 +40,17 @@ type Session struct {
 	Optimum float64 // of qoe_linear, if it was asked for
 	// Utility is the rule's own objective, and ForecastError the prefetcher's. Each is NaN if it has none.
 	Utility, ForecastError float64
+	// Trips has, in the order in which they ended, at least the requests that bear on a stall.
+	Trips []edge.Trip
+	// OpenAtStalls has the requests that were open as each stall began, if the session is explained.
+	OpenAtStalls []edge.Trip
 	// Capacity, in a detailed run, returns the rate that the access had for one client alone at each time.
 	Capacity func() func(time.Duration) origin.Rate
 }
 
 // Observed is what the network saw of a session.
 type Observed struct {
+	OwnLink bool     // its access is a link that no other client shares
 	Notes   []string // of what a real player did that is not modelled
 	Display origin.Resolution
 	// Gaps sums the distance from the other clients' mean bitrate, over the

@@ -28,6 +28,7 @@ type viewer struct {
 	person     person.Viewer
 	unbounded  bool // nothing but longestWait would end a wait
 	observed   Observed
+	trips      tripLog
 }
 
 func (w *World) buildViewers() {
@@ -85,6 +86,7 @@ func (v *viewer) arrive() {
 		v.player = v.startModelPlayer(&config)
 	}
 	v.person.Watch(&v.world.clock, v.player, config)
+	v.logTrips()
 }
 
 func (v *viewer) pickVideo() *origin.Video {
@@ -129,7 +131,7 @@ func (v *viewer) leave() {
 func (v *viewer) session() Session {
 	s := Session{
 		Session: &v.player.Record().Session, Totals: v.connection.edges.Totals(), Observed: v.observed,
-		Client: v.ID, Group: v.group,
+		Client: v.ID, Group: v.group, Trips: v.trips.list, OpenAtStalls: v.trips.openAtStalls,
 	}
 	s.Utility, s.ForecastError = math.NaN(), math.NaN()
 	if rule, ok := v.model.rule.(interface{ Utility() float64 }); ok {

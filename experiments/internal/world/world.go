@@ -25,6 +25,9 @@ type Options struct {
 	Run  int
 	// Detailed records each session's Attempts.
 	Detailed bool
+	// Explained, if set, is a client whose session is to be explained. It needs Detailed.
+	// Every trip of every client is then kept.
+	Explained *int
 	// Endless keeps the world going after its duration and its last session, for clients that Join.
 	Endless bool
 	// NewRule, if set, is asked for each model player's rule. Where it returns nil, the spec's is used.
@@ -164,6 +167,9 @@ func (w *World) Finish() (_ *Record, err error) {
 		r.Sessions = append(r.Sessions, v.session())
 	}
 	w.addUsage()
+	if w.options.Explained != nil {
+		r.Link = w.describeLink
+	}
 	if err := w.lease.Release(); err != nil {
 		return nil, err
 	}

@@ -1,0 +1,142 @@
+package world
+
+import (
+	"slices"
+	"time"
+
+	"dashemu/client"
+	"dashemu/edge"
+	"dashemu/experiments/internal/spec"
+	"dashemu/origin"
+)
+
+// A tripLog keeps the requests that bear on a session's stalls: for each, those since the last segment of
+// video that arrived before it. A session that plays on keeps none. It is an edge.TripLog.
+type tripLog struct {
+	record *client.Recorder
+	list   []edge.Trip
+	needed int  // of the list, by a stall
+	spans  int  // of the record, that have been searched for a stall
+	all    bool // nothing is dropped
+
+	explaining   bool
+	openAtStalls []edge.Trip
+}
+
+// logTrips follows the start of a viewer's session.
+func (v *viewer) logTrips() {
+	l, explained := &v.trips, v.world.options.Explained
+	if v.Downloads.Given() && explained == nil {
+		return
+	}
+	l.record, l.explaining = v.player.Record(), explained != nil
+	// A real player takes time to append, so it may stall on a segment that has arrived.
+	l.all = l.explaining || v.Player.Real != nil
+	v.connection.edges.Trips = l
+	if !l.explaining || *explained != v.ID {
+		return
+	}
+	changed := l.record.Changed
+	l.record.Changed = func() {
+		if l.record.State() == client.Stalled {
+			l.openAtStalls = append(l.openAtStalls, v.connection.edges.OpenTrips()...)
+		}
+		if changed != nil {
+			changed()
+		}
+	}
+}
+
+// Next implements edge.TripLog.
+func (l *tripLog) Next(broughtVideo bool) *edge.Trip {
+	switch {
+	case l.all || l.hasStalled():
+		l.needed = len(l.list) + 1
+	case broughtVideo:
+		l.list = l.list[:l.needed]
+		return nil
+	}
+	return l.add()
+}
+
+// NextPrefetch implements edge.TripLog.
+func (l *tripLog) NextPrefetch() *edge.Trip {
+	if !l.explaining {
+		return nil
+	}
+	return l.add()
+}
+
+func (l *tripLog) add() *edge.Trip {
+	l.list = append(l.list, edge.Trip{})
+	return &l.list[len(l.list)-1]
+}
+
+// hasStalled reports whether playback has stalled since it was last asked, or may still be in a stall.
+func (l *tripLog) hasStalled() bool {
+	state, spans := l.record.State(), l.record.Spans
+	if state == client.Playing && len(spans) == l.spans {
+		return false
+	}
+	// The last span that was searched may have grown since, and a pause may lie within a stall.
+	recent := spans[max(0, min(l.spans, len(spans))-2):]
+	l.spans = len(spans)
+	return state == client.Stalled || slices.ContainsFunc(recent, func(s client.Span) bool { return s.State == client.Stalled })
+}
+
+// A LinkID tells a link or a cell from all others of a run.
+type LinkID struct {
+	Kind  string // "access", "shared access", "cell", "backhaul" or "uplink"
+	Index int
+}
+
+// Crossed says which link a session's request crossed on a hop, counted from the client.
+func (s *Session) Crossed(w *spec.World, hop int, requested time.Duration) LinkID {
+	switch {
+	case hop == 0 && s.Terminal != nil:
+		return LinkID{"cell", s.Terminal.CellAt(requested)}
+	case hop == 0 && s.OwnLink:
+		return LinkID{"access", s.Client}
+	case hop == 0:
+		return LinkID{Kind: sharedAccess.kind}
+	case hop > 1:
+		return LinkID{Kind: "uplink"}
+	case s.Terminal == nil || w.Backhaul != nil && w.Backhaul.Shared:
+		return LinkID{Kind: "backhaul"}
+	}
+	return LinkID{"backhaul", w.Radio.EdgeOf(s.Terminal.CellAt(requested))}
+}
+
+// A Link is what an explanation tells of one.
+type Link struct {
+	Trace string // the name of its file, if it has one
+	// Capacity is what the explained client could have had of it alone. It is nil for a link without a limit.
+	Capacity func(time.Duration) origin.Rate
+}
+
+func (w *World) describeLink(id LinkID) Link {
+	var link *spec.Link
+	var rate origin.Rate
+	at := place{id.Kind, id.Index, 1}
+	switch v := &w.viewers[*w.options.Explained]; id.Kind {
+	case "cell":
+		return Link{Capacity: v.capacityOverTime()}
+	case "uplink":
+		link = w.spec.Parent.Uplink
+	case "backhaul":
+		if w.spec.Backhaul != nil {
+			link, at.of = &w.spec.Backhaul.Link, len(w.backhauls)
+		}
+	default:
+		link = &w.spec.Access.Link
+		at, rate = w.accessPlace(&v.Member)
+	}
+	if link == nil {
+		return Link{}
+	}
+	described := Link{Capacity: w.capacityOf(link, at, rate)}
+	if len(link.Traces) > 0 && rate == 0 {
+		described.Trace = link.Traces[w.turn(at)%len(link.Traces)].Name
+	}
+	return described
+}
