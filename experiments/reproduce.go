@@ -1,9 +1,9 @@
 package experiments
 
 import (
-	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"io/fs"
 	"path/filepath"
 	"regexp"
@@ -13,8 +13,8 @@ import (
 	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/output"
 	"dashemu/experiments/internal/reproduce"
-	"dashemu/experiments/internal/run"
 	"dashemu/experiments/result"
+	"dashemu/internal/text"
 )
 
 // ReproduceOptions say how to run the papers' experiments.
@@ -62,30 +62,27 @@ func reproduceFrom(
 	}
 
 	out := &result.Reproduction{Format: result.Format, Claims: []result.Claim{}, Set: options.Set}
-	sections := make([]output.PaperSection, len(papers))
-	for i, paper := range papers {
-		sections[i].Paper, sections[i].Claims = paper.Judge()
-		out.Papers = append(out.Papers, sections[i].Paper)
-		out.Claims = append(out.Claims, sections[i].Claims...)
+	for _, paper := range papers {
+		judged, claims := paper.Judge()
+		out.Papers, out.Claims = append(out.Papers, judged), append(out.Claims, claims...)
 	}
 	if options.Out == "" {
 		return out, nil
 	}
-	return out, savePapers(ctx, options.Out, papers, sections)
+	return out, savePapers(ctx, options.Out, papers, out)
 }
 
-func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, sections []output.PaperSection) error {
-	for i, paper := range papers {
-		var err error
-		if sections[i].Charts, err = paper.Charts(ctx); err != nil {
+func savePapers(ctx context.Context, dir string, papers []*reproduce.Paper, found *result.Reproduction) error {
+	saved := &output.Reproduction{Reproduction: found}
+	for _, paper := range papers {
+		charts, err := paper.Charts(ctx)
+		if err != nil {
 			return err
 		}
+		saved.Charts = append(saved.Charts, charts)
 	}
-	var page bytes.Buffer
-	if err := output.WritePapers(&page, sections); err != nil {
-		return err
-	}
-	return run.WriteFile(filepath.Join(dir, run.ReportFile), page.Bytes())
+	data := resultFile{reproductionFile, func(w io.Writer) error { return text.WriteJSON(w, saved) }}
+	return writeEach(ctx, dir, append(papersReport(saved), data))
 }
 
 // studies opens each experiment and each of its controls once, however many claims are about it.

@@ -3,7 +3,6 @@ package experiments
 import (
 	"context"
 	"io"
-	"slices"
 
 	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/output"
@@ -17,8 +16,7 @@ type saver struct {
 	folder    *run.Folder
 	rows      *run.Rows
 	toml      []byte
-	focus     []int
-	details   output.Details
+	details   *output.Details
 	committed bool
 }
 
@@ -34,11 +32,7 @@ func newSaver(source run.Source, home, dir string, allowed ...string) (*saver, e
 	s := &saver{
 		folder:  folder,
 		toml:    e.File(dir, home),
-		focus:   output.Focus(len(e.Points), len(e.Variants)),
-		details: output.Details{Format: result.Format},
-	}
-	for _, point := range s.focus {
-		s.details.Points = append(s.details.Points, output.Detail{Point: point})
+		details: output.NewDetails(len(e.Points), len(e.Variants)),
 	}
 	if s.rows, err = run.NewRows(folder, e, source.Segments); err != nil {
 		folder.Discard()
@@ -51,9 +45,7 @@ func (s *saver) add(o *run.Outcome) error {
 	if s == nil {
 		return nil
 	}
-	if i := slices.Index(s.focus, o.Point); o.Run == 0 && i >= 0 {
-		s.details.Points[i].Timeline, s.details.Points[i].Cells = o.Timeline, o.Cells
-	}
+	s.details.Add(o)
 	if err := s.addRequests(o); err != nil {
 		return err
 	}
@@ -64,15 +56,13 @@ func (s *saver) save(ctx context.Context, found *result.Summary, collector *judg
 	if s == nil {
 		return nil
 	}
-	for i, point := range s.focus {
-		s.details.Points[i].Distribute(func(metric int) []float64 { return collector.Sessions(point, metric) })
-	}
+	s.details.Finish(found.Show, collector.Sessions)
 	err := commit(ctx, s.folder, []resultFile{
 		{run.SummaryFile, func(w io.Writer) error { return text.WriteJSON(w, found) }},
 		{run.DetailsFile, func(w io.Writer) error { return text.WriteJSON(w, s.details) }},
 		{run.ExperimentFile, func(w io.Writer) error { _, err := w.Write(s.toml); return err }},
 		{run.ReportFile, func(w io.Writer) error {
-			return output.WritePage(w, found, output.Figures(found, &s.details), s.toml)
+			return output.WritePage(w, found, s.details, output.Figures(found, s.details), s.toml)
 		}},
 	})
 	s.committed = err == nil

@@ -149,19 +149,9 @@ func finishedSearch(source run.Source, options RunOptions) (*result.Search, erro
 }
 
 func searchOutputs(found *result.Search, toml []byte) []resultFile {
-	figures := output.SearchFigures(found, search.IsLogarithmic(found.Low, found.High))
-	outputs := []resultFile{
-		{searchFile, func(w io.Writer) error { return text.WriteJSON(w, found) }},
-		{run.ExperimentFile, func(w io.Writer) error { _, err := w.Write(toml); return err }},
-		{run.ReportFile, func(w io.Writer) error { return output.WriteSearchPage(w, found, figures, toml) }},
-	}
-	for _, f := range figures {
-		for _, format := range []string{"svg", "pdf"} {
-			name := run.FiguresFolder + "/" + f.Name + "." + format
-			outputs = append(outputs, resultFile{name, func(w io.Writer) error { return f.Write(w, format) }})
-		}
-	}
-	return outputs
+	return append(searchReport(found, toml, "svg", "pdf"),
+		resultFile{searchFile, func(w io.Writer) error { return text.WriteJSON(w, found) }},
+		resultFile{run.ExperimentFile, func(w io.Writer) error { _, err := w.Write(toml); return err }})
 }
 
 // Search writes the answers of a search.

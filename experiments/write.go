@@ -65,6 +65,16 @@ func (w Writer) Summary(s *result.Summary) error {
 	return w.write(s, func(p *output.Page) { p.Summary(s, show, w.Tails) })
 }
 
+// Gated writes the result of a run that had a baseline, given its comparison with that. In Markdown it is
+// one table of the changes, for a pull request. In any other format it is the same as Summary.
+func (w Writer) Gated(s *result.Summary, c *result.Comparison) error {
+	if w.Format != Markdown {
+		return w.Summary(s)
+	}
+	own := s.Checks[:max(0, len(s.Checks)-len(judge.AsChecks(c)))] // the baseline's come last
+	return w.write(s, func(p *output.Page) { p.Gate(s.Name, c, own, s.Warnings) })
+}
+
 // Comparison writes what changed between two results.
 func (w Writer) Comparison(c *result.Comparison) error {
 	return w.write(c, func(p *output.Page) { p.Comparison(c) })

@@ -2,13 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
 
 	"dashemu/experiments"
+	"dashemu/experiments/result"
 )
 
 // gateFlags are those of every command that can fail a build.
@@ -26,6 +26,10 @@ func (f *gateFlags) gates() map[string]float64 {
 		gates[g.metric] = float64(*cmp.Or(g.tolerance, &f.Tolerance))
 	}
 	return gates
+}
+
+func (f *gateFlags) compare(before, after *result.Summary) (*result.Comparison, error) {
+	return experiments.CompareWith(before, after, experiments.CompareOptions{Tolerance: float64(f.Tolerance), Gates: f.gates(), Strict: f.Strict})
 }
 
 // gate is written as "stall_s" or "stall_s=10%".
@@ -82,8 +86,7 @@ func (r *compareCommand) Run(c *console) error {
 	if err := errors.Join(errBefore, errAfter); err != nil {
 		return err
 	}
-	options := experiments.CompareOptions{Tolerance: float64(r.Tolerance), Gates: r.gates(), Strict: r.Strict}
-	comparison, err := experiments.CompareWith(before, after, options)
+	comparison, err := r.compare(before, after)
 	if err != nil {
 		return err
 	}
@@ -103,18 +106,24 @@ func (r *compareCommand) Run(c *console) error {
 }
 
 type reportCommand struct {
-	Dir     string   `arg:"" help:"A folder saved with --out."`
+	Dir     string   `arg:"" help:"A folder that run, search or reproduce saved with --out."`
 	Figures []string `default:"svg,png,pdf" placeholder:"KIND" help:"What to export figures as: svg, png, pdf or, by default, all three."`
-	Format  string   `enum:"table,json" default:"table" help:"How to list the files written: ${enum}."`
+	Format  string   `enum:"files,table,json,csv,markdown,latex" default:"files" help:"Print the names of the files written, or the result: ${enum}."`
+	Metrics []string `placeholder:"NAME" help:"The metrics in tables, or all."`
 }
 
 func (r *reportCommand) Run(c *console) error {
+	w := c.writer(r.Format)
+	w.Metrics = r.Metrics
+	if err := w.Check(); err != nil {
+		return err
+	}
 	files, err := experiments.Report(c.ctx, r.Dir, r.Figures...)
 	if err != nil {
 		return err
 	}
-	if r.Format == "json" {
-		return json.NewEncoder(c.stdout).Encode(map[string][]string{"files": files})
+	if r.Format != "files" {
+		return w.Saved(r.Dir, files)
 	}
 	_, err = fmt.Fprintln(c.stdout, strings.Join(files, "\n"))
 	return err

@@ -16,6 +16,8 @@ type summaryFlags struct {
 	Tails    bool     `help:"Add a table of percentiles over sessions."`
 	Baseline string   `placeholder:"FILE" help:"Fail if a metric is worse than in this saved result."`
 	gateFlags
+
+	baseline *result.Summary
 }
 
 func (f *summaryFlags) writer(c *console) experiments.Writer {
@@ -34,9 +36,21 @@ func (f *summaryFlags) options(c *console, bar *progress, out string) (options e
 		c.notef("%s", text.OneLine(sentence))
 	}
 	if f.Baseline != "" {
-		options.Baseline, err = experiments.ReadSummary(f.Baseline)
+		f.baseline, err = experiments.ReadSummary(f.Baseline)
+		options.Baseline = f.baseline
 	}
 	return options, errors.Join(err, f.writer(c).Check())
+}
+
+func (f *summaryFlags) write(w experiments.Writer, summary *result.Summary) error {
+	if f.baseline == nil {
+		return w.Summary(summary)
+	}
+	comparison, err := f.compare(f.baseline, summary)
+	if err != nil {
+		return err
+	}
+	return w.Gated(summary, comparison)
 }
 
 // show prints a summary, even one that could not be saved in out.
@@ -45,7 +59,7 @@ func (f *summaryFlags) show(c *console, summary *result.Summary, out string, err
 		return err
 	}
 	w := f.writer(c)
-	if err = errors.Join(w.Summary(summary), err); err != nil {
+	if err = errors.Join(f.write(w, summary), err); err != nil {
 		return err
 	}
 	c.warn(summary.Warnings)

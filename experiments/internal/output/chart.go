@@ -19,8 +19,8 @@ type Chart struct {
 	YMetric string // in place of Y, a metric whose label and unit the axis takes
 	Style   ChartStyle
 
-	series []chartSeries
-	names  []string // of the places on the x-axis, if AddAt gave them
+	Series []chartSeries
+	Names  []string // of the places on the x-axis, if AddAt gave them
 }
 
 // ChartStyle is how a chart's series are drawn.
@@ -34,28 +34,28 @@ const (
 )
 
 type chartSeries struct {
-	name string
-	x    []float64
-	y    []result.Interval
+	Name string
+	X    []float64
+	Y    []result.Interval
 }
 
 // Add appends a point to the named series.
 func (c *Chart) Add(series string, x float64, y result.Interval) {
-	i := slices.IndexFunc(c.series, func(s chartSeries) bool { return s.name == series })
+	i := slices.IndexFunc(c.Series, func(s chartSeries) bool { return s.Name == series })
 	if i < 0 {
-		i = len(c.series)
-		c.series = append(c.series, chartSeries{name: series})
+		i = len(c.Series)
+		c.Series = append(c.Series, chartSeries{Name: series})
 	}
-	c.series[i].x = append(c.series[i].x, x)
-	c.series[i].y = append(c.series[i].y, y)
+	c.Series[i].X = append(c.Series[i].X, x)
+	c.Series[i].Y = append(c.Series[i].Y, y)
 }
 
 // AddAt is Add for a swept value, such as "8Mbps" or a name.
 func (c *Chart) AddAt(series, x string, y result.Interval) {
-	if !slices.Contains(c.names, x) {
-		c.names = append(c.names, x)
+	if !slices.Contains(c.Names, x) {
+		c.Names = append(c.Names, x)
 	}
-	c.Add(series, float64(slices.Index(c.names, x)), y)
+	c.Add(series, float64(slices.Index(c.Names, x)), y)
 }
 
 func (c *Chart) yAxis() (label string, scale metrics.Scale) {
@@ -63,8 +63,8 @@ func (c *Chart) yAxis() (label string, scale metrics.Scale) {
 		return c.Y, metrics.Scale{Divisor: 1}
 	}
 	largest := 0.0
-	for _, s := range c.series {
-		for _, y := range s.y {
+	for _, s := range c.Series {
+		for _, y := range s.Y {
 			largest = max(largest, math.Abs(y.Mean))
 		}
 	}
@@ -74,27 +74,27 @@ func (c *Chart) yAxis() (label string, scale metrics.Scale) {
 
 func (c *Chart) figure() *Figure {
 	label, scale := c.yAxis()
-	f := &Figure{Caption: c.Source + ": " + label, width: columnWidth, height: plotHeight}
-	if c.Panel != "" {
+	f := &Figure{Caption: c.Source + ": " + label, width: columnWidth, height: plotHeight, up: c.YMetric}
+	if f.point = c.Panel; c.Panel != "" {
 		f.Caption += ", " + c.Panel
 	}
-	axis := sweep{values: c.names, numeric: true}
+	axis := sweep{values: c.Names, numeric: true}
 	unit := ""
-	if c.names != nil {
-		axis.positions, unit, axis.numeric = positions(c.names)
+	if c.Names != nil {
+		axis.positions, unit, axis.numeric = positions(c.Names)
 	}
 	p := newPlot(c.X+unit, label)
-	for i, s := range c.series {
+	for i, s := range c.Series {
 		look := c.lookOf(i)
 		var means plotter.XYs
-		for k, x := range s.x {
-			if c.names != nil {
+		for k, x := range s.X {
+			if c.Names != nil {
 				x = axis.positions[int(x)]
 			}
 			if !axis.numeric { // side by side
-				x += 0.6 * ((float64(i)+0.5)/float64(len(c.series)) - 0.5)
+				x += 0.6 * ((float64(i)+0.5)/float64(len(c.Series)) - 0.5)
 			}
-			low, mean, high := span(result.Estimate{Interval: s.y[k]}, scale)
+			low, mean, high := span(result.Estimate{Interval: s.Y[k]}, scale)
 			if low < high {
 				addLine(p, plotter.XYs{{X: x, Y: low}, {X: x, Y: high}}, look.solid())
 			}
@@ -108,7 +108,7 @@ func (c *Chart) figure() *Figure {
 		if c.Style != Lines {
 			addMarkers(p, means, look.marker)
 		}
-		f.legend = append(f.legend, legendEntry{label: printable(s.name, longestLabel), look: look})
+		f.legend = append(f.legend, legendEntry{label: printable(s.Name, longestLabel), look: look})
 	}
 	axis.finishAxes(p)
 	f.panels = []*plot.Plot{p}

@@ -2,7 +2,9 @@ package output
 
 import (
 	"cmp"
+	_ "embed"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,7 +24,7 @@ func (p *Page) Reproduction(r *result.Reproduction, details bool) {
 	for _, paper := range r.Papers {
 		p.Gap()
 		p.Heading(paper.Name + " (" + paper.Title + ")")
-		p.Detail(VerdictCounts(paper))
+		p.Detail(verdictCounts(paper))
 		p.wrappedDetail(paper.Method)
 		p.wrappedDetail(paper.Finding)
 		p.warnings(paper.Warnings)
@@ -36,7 +38,7 @@ func (p *Page) Reproduction(r *result.Reproduction, details bool) {
 	}
 	if len(r.Papers) > 1 {
 		p.Gap()
-		p.Line(VerdictCounts(total))
+		p.Line(verdictCounts(total))
 	}
 	if p.LaTeX {
 		p.Table(verdictTable(r.Papers))
@@ -76,7 +78,7 @@ func (p *Page) wrappedDetail(sentences string) {
 
 func (p *Page) claims(claims []result.Claim) {
 	for _, c := range claims {
-		p.Item(p.verdictMark(c.Verdict), c.Source+": "+c.Text, Evidence(c)...)
+		p.Item(p.verdictMark(c.Verdict), c.Source+": "+c.Text, evidenceFor(c)...)
 	}
 }
 
@@ -87,8 +89,8 @@ func (p *Page) verdictMark(verdict result.Outcome) string {
 	return fmt.Sprintf("%-*s", len(result.NotReproduced), verdict)
 }
 
-// VerdictCounts says how many of a paper's claims got each verdict.
-func VerdictCounts(paper result.Paper) string {
+// verdictCounts says how many of a paper's claims got each verdict.
+func verdictCounts(paper result.Paper) string {
 	counts := fmt.Sprintf("%d reproduced, %d trend only, %d not reproduced",
 		paper.Reproduced, paper.TrendOnly, paper.NotReproduced)
 	if len(paper.Untested) > 0 {
@@ -97,8 +99,8 @@ func VerdictCounts(paper result.Paper) string {
 	return counts
 }
 
-// Evidence returns a line for each measurement of a claim, with its reason, and for each control.
-func Evidence(c result.Claim) []string {
+// evidenceFor returns a line for each measurement of a claim, with its reason, and for each control.
+func evidenceFor(c result.Claim) []string {
 	evidence := cmp.Or(c.Evidence, &result.Evidence{})
 	measured := func(c result.Claim) string {
 		return fmt.Sprintf("published %s; ours %s (%s)", published(c), ours(c), c.Measure)
@@ -164,4 +166,78 @@ func ours(c result.Claim) string {
 		return number(c.Mean)
 	}
 	return fmt.Sprintf("%s [%s, %s]", number(c.Mean), number(c.Low), number(c.High))
+}
+
+// verdictTable counts the verdicts on each paper.
+func verdictTable(papers []result.Paper) Table {
+	t := Table{Labels: 1, Head: []string{"paper", "reproduced", "trend only", "not reproduced", "not tested"}}
+	var methods []string
+	for _, paper := range papers {
+		t.Rows = append(t.Rows, []string{
+			paper.Name, fmt.Sprint(paper.Reproduced), fmt.Sprint(paper.TrendOnly), fmt.Sprint(paper.NotReproduced),
+			fmt.Sprint(len(paper.Untested)),
+		})
+		if paper.Method != "" {
+			methods = append(methods, paper.Name+": "+paper.Method)
+		}
+	}
+	t.Title = sentences("Claims by verdict", strings.Join(methods, ". "))
+	return t
+}
+
+// claimTables lists a paper's claims, in tables that each fit a page.
+func claimTables(paper result.Paper, claims []result.Claim) (tables []Table) {
+	const mostRows = 10
+	for some := range slices.Chunk(claims, mostRows) {
+		t := Table{
+			Title:  sentences(paper.Title, paper.Method, "A claim with several parts shows its worst"),
+			Labels: 4, Head: []string{"claim", "published", "ours", "verdict"}, Shares: []float64{0.37, 0.15, 0.18, 0.15},
+		}
+		for _, c := range some {
+			t.Rows = append(t.Rows, []string{c.Source + ": " + c.Text, published(c), ours(c), string(c.Verdict)})
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// sentences joins those that are not empty.
+func sentences(each ...string) string {
+	return strings.Join(slices.DeleteFunc(each, func(s string) bool { return s == "" }), ". ")
+}
+
+// A Reproduction is all that is saved of one: its claims, and each paper's figures as data.
+type Reproduction struct {
+	*result.Reproduction
+	Charts [][]*Chart `json:"charts"` // by paper
+}
+
+// Figures draws the papers' figures.
+func (r *Reproduction) Figures() (figures []*Figure) {
+	for i, charts := range r.Charts[:min(len(r.Charts), len(r.Papers))] {
+		for _, c := range charts {
+			f := c.figure()
+			f.Name, f.section = r.Papers[i].Name+" "+c.Source, r.Papers[i].Name
+			figures = append(figures, f)
+		}
+	}
+	return withFileNames(figures)
+}
+
+// WritePapersPage writes the report on a reproduction: each paper's verdicts, and its figures redrawn.
+func WritePapersPage(w io.Writer, r *Reproduction, figures []*Figure) error {
+	type section struct {
+		result.Paper
+		Claims  []result.Claim
+		Figures []*Figure
+	}
+	var sections []section
+	for _, paper := range r.Papers {
+		sections = append(sections, section{
+			paper,
+			slices.DeleteFunc(slices.Clone(r.Claims), func(c result.Claim) bool { return c.Paper != paper.Name }),
+			slices.DeleteFunc(slices.Clone(figures), func(f *Figure) bool { return f.section != paper.Name }),
+		})
+	}
+	return writeHTML(w, "papers.html", sections)
 }

@@ -27,9 +27,9 @@ func newColumn(metric string, largest float64) column {
 
 func (c column) number(v float64) string { return text.Fixed(v/c.Divisor, c.decimals) }
 
-// UpperLimit writes the limit of a share that was zero in every run, whose interval
+// upperLimit writes the limit of a share that was zero in every run, whose interval
 // has only that side. It rounds up, so that "under" stays true.
-func UpperLimit(v result.Interval) (limit string, ok bool) {
+func upperLimit(v result.Interval) (limit string, ok bool) {
 	if v.Low == nil || *v.Low != 0 || v.Mean != 0 || *v.High <= 0 {
 		return "", false
 	}
@@ -37,8 +37,8 @@ func UpperLimit(v result.Interval) (limit string, ok bool) {
 	return text.Fixed(math.Ceil(*v.High*math.Pow10(decimals))/math.Pow10(decimals), decimals), true
 }
 
-// Symmetric reports whether an interval's ends are equally far from its mean.
-func Symmetric(v result.Interval) bool {
+// symmetric reports whether an interval's ends are equally far from its mean.
+func symmetric(v result.Interval) bool {
 	up, down := *v.High-v.Mean, v.Mean-*v.Low
 	return math.Abs(up-down) <= 1e-6*(up+down)+1e-12*math.Abs(v.Mean)
 }
@@ -48,11 +48,11 @@ func (c column) spread(v result.Interval) string {
 	if v.Low == nil {
 		return ""
 	}
-	if limit, ok := UpperLimit(v); ok {
+	if limit, ok := upperLimit(v); ok {
 		return " <" + limit
 	}
 	up, down := c.number(*v.High-v.Mean), c.number(v.Mean-*v.Low)
-	if Symmetric(v) || up == down {
+	if symmetric(v) || up == down {
 		return " ±" + up
 	}
 	return " +" + up + "/-" + down

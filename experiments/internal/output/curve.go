@@ -62,9 +62,9 @@ func curveFigure(
 			if !(size(point) > 0) {
 				continue
 			}
-			misses = append(misses, plotter.XY{X: math.Log10(size(point)), Y: point.MissRatio})
+			misses = append(misses, plotter.XY{X: size(point), Y: point.MissRatio})
 			if point.Bound != nil {
-				bounds = append(bounds, plotter.XY{X: math.Log10(size(point)), Y: *point.Bound})
+				bounds = append(bounds, plotter.XY{X: size(point), Y: *point.Bound})
 			}
 		}
 		if misses == nil {
@@ -82,8 +82,8 @@ func curveFigure(
 		return nil
 	}
 	addBound(f, p, bounds)
-	loosen(&p.X)
-	p.X.Tick.Marker = logTicks(tick)
+	p.X.Min, p.X.Max = p.X.Min/1.2, p.X.Max*1.2
+	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, logTicks(tick)
 	p.Y.Min = 0
 	loosen(&p.Y)
 	f.panels = []*plot.Plot{p}
@@ -107,23 +107,4 @@ func addBound(f *Figure, p *plot.Plot, bounds plotter.XYs) {
 	addLine(p, bounds, grey.line)
 	addMarkers(p, bounds, grey.marker)
 	f.legend = append(f.legend, legendEntry{label: "bound on the optimum", look: grey})
-}
-
-// logTicks marks an axis whose values are logarithms, and labels the ticks with itself.
-type logTicks func(float64) string
-
-func (label logTicks) Ticks(low, high float64) []plot.Tick {
-	var ticks []plot.Tick
-	for decade := math.Floor(low); decade <= high; decade++ {
-		for factor := 1.0; factor < 10; factor++ {
-			tick := plot.Tick{Value: decade + math.Log10(factor)}
-			if factor == 1 || high-low < 3 && (factor == 2 || factor == 5) || high-low < 1 {
-				tick.Label = label(factor * math.Pow(10, decade))
-			}
-			if tick.Value >= low && tick.Value <= high {
-				ticks = append(ticks, tick)
-			}
-		}
-	}
-	return ticks
 }

@@ -1,13 +1,20 @@
 package output
 
 import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/run"
+	"dashemu/experiments/result"
 	"dashemu/internal/percentile"
 )
 
-// Details is what the figures need beyond the summary. It is kept for only a
-// few points.
+// Details is what the figures need beyond the summary.
 type Details struct {
 	Format int          `json:"format"`
 	Points []Detail     `json:"points"`
@@ -17,39 +24,107 @@ type Details struct {
 // A Detail is a closer look at one point.
 type Detail struct {
 	Point int `json:"point"` // its index in the summary
-	// Percentiles are those from 0 to 100 of each session metric.
+	// Percentiles are those from 0 to 100 of each shown metric of sessions.
 	Percentiles map[string][]float64 `json:"percentiles"`
-	Timeline    *run.Timeline        `json:"timeline,omitempty"`
-	Cells       *run.Cells           `json:"cells,omitempty"`
+	// Stalled names the session of all runs that stalled longest, if any did.
+	Stalled *LongestStalled `json:"stalled,omitempty"`
+
+	// Only the points of Focus have these. Timeline is a typical session.
+	Timeline *run.Timeline `json:"timeline,omitempty"`
+	Worst    *run.Timeline `json:"worst,omitempty"`
+	Cells    *run.Cells    `json:"cells,omitempty"`
+
+	medians []*run.Timeline // of the first runs
+}
+
+// LongestStalled is the session of a point with the most stall time.
+type LongestStalled struct {
+	Run     int     `json:"run"`
+	Client  int     `json:"client"`
+	Seconds float64 `json:"stall_s"`
 }
 
 const mostSeries = 12
 
-// Focus picks the points to look at closely: the variants in the middle of the
-// sweep or, with only one variant, points spread over the sweep.
-func Focus(points, variants int) []int {
-	var focus []int
-	if variants > 1 {
-		first := (points/variants - 1) / 2 * variants
-		for i := range min(variants, 2*mostSeries) {
-			focus = append(focus, first+i)
-		}
-		return focus
+// evenly picks at most so many of the numbers below n, with the first and the last.
+func evenly(n, most int) (picked []int) {
+	for i := range min(n, most) {
+		picked = append(picked, i*(n-1)/max(min(n, most)-1, 1))
 	}
-	n := min(points, mostSeries/2)
-	for i := range n {
-		focus = append(focus, i*(points-1)/max(n-1, 1))
+	return picked
+}
+
+// Focus picks the points whose sessions and cells are drawn: all of a few, and otherwise the
+// variants in the middle of the sweep or, with only one variant, points spread over the sweep.
+func Focus(points, variants int) []int {
+	if variants == 1 || points <= mostSeries {
+		return evenly(points, mostSeries)
+	}
+	var focus []int
+	for i := range min(variants, 2*mostSeries) {
+		focus = append(focus, (points/variants-1)/2*variants+i)
 	}
 	return focus
 }
 
-// Distribute takes the percentiles from each session metric's sorted values.
-func (d *Detail) Distribute(sorted func(metric int) []float64) {
-	d.Percentiles = map[string][]float64{}
-	for k := range metrics.OfSessions {
-		values, name := sorted(k), metrics.All[k].Name
-		for p := 0; p <= 100 && len(values) > 0; p++ {
-			d.Percentiles[name] = append(d.Percentiles[name], percentile.OfSorted(values, float64(p)/100))
+// NewDetails has room for every point or, of a very large sweep, for the Focus and a hundred others of its values.
+func NewDetails(points, variants int) *Details {
+	const mostPlaces, mostVariants = 100, 48
+	kept := Focus(points, variants)
+	for _, place := range evenly(points/variants, mostPlaces*min(variants, len(palette))/variants) {
+		for i := range min(variants, mostVariants) {
+			kept = append(kept, place*variants+i)
+		}
+	}
+	slices.Sort(kept)
+	d := &Details{Format: result.Format}
+	for _, point := range slices.Compact(kept) {
+		d.Points = append(d.Points, Detail{Point: point})
+	}
+	return d
+}
+
+// Add takes what the figures need of a run. Runs must come in order.
+func (d *Details) Add(o *run.Outcome) {
+	i, kept := slices.BinarySearchFunc(d.Points, o.Point, func(d Detail, point int) int { return d.Point - point })
+	if !kept {
+		return
+	}
+	detail := &d.Points[i]
+	if o.Run == 0 {
+		detail.Cells = o.Cells
+	}
+	if o.Timeline != nil {
+		detail.medians = append(detail.medians, o.Timeline)
+	}
+	if o.Worst != nil && (detail.Worst == nil || o.Worst.Compare(detail.Worst.Experience) > 0) {
+		detail.Worst = o.Worst
+	}
+	stalled := metrics.Index("stall_s")
+	for _, s := range o.Sessions {
+		if seconds := s.Values[stalled]; seconds > 0 && (detail.Stalled == nil || seconds > detail.Stalled.Seconds) {
+			detail.Stalled = &LongestStalled{o.Run, s.Client, seconds}
+		}
+	}
+}
+
+// Finish takes the percentiles of the shown metrics from their sorted values, and chooses the typical sessions.
+func (d *Details) Finish(show []string, sorted func(point, metric int) []float64) {
+	for i := range d.Points {
+		detail := &d.Points[i]
+		detail.Percentiles = map[string][]float64{}
+		for _, name := range show {
+			if !metrics.Named(name).PerSession() {
+				continue
+			}
+			values := sorted(detail.Point, metrics.Index(name))
+			for p := 0; p <= 100 && len(values) > 0; p++ {
+				detail.Percentiles[name] = append(detail.Percentiles[name], percentile.OfSorted(values, float64(p)/100))
+			}
+		}
+		if len(detail.medians) > 0 {
+			slices.SortStableFunc(detail.medians, func(a, b *run.Timeline) int { return a.Compare(b.Experience) })
+			detail.Timeline = detail.medians[(len(detail.medians)-1)/2]
 		}
 	}
 }
@@ -60,7 +135,10 @@ func (d *Details) Fits(points int) bool {
 		if detail.Point < 0 || detail.Point >= points {
 			return false
 		}
-		if t := detail.Timeline; t != nil {
+		for _, t := range []*run.Timeline{detail.Timeline, detail.Worst} {
+			if t == nil {
+				continue
+			}
 			for _, n := range []int{len(t.Arrived), len(t.Bitrate), len(t.Throughput), len(t.Duration), len(t.Buffer), len(t.Outcome)} {
 				if n != len(t.Requested) {
 					return false
@@ -69,4 +147,106 @@ func (d *Details) Fits(points int) bool {
 		}
 	}
 	return true
+}
+
+// byPlace groups the details by their values of the swept keys, which it names.
+func (d *Details) byPlace(s *result.Summary) (places []string, groups [][]Detail) {
+	for _, detail := range d.Points {
+		if place := placeOf(s, &s.Points[detail.Point]); len(places) == 0 || place != places[len(places)-1] {
+			places, groups = append(places, place), append(groups, nil)
+		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], detail)
+	}
+	return places, groups
+}
+
+// firstShown is the group that the report opens with: the nearest to the middle that has timelines, if any has.
+func firstShown(groups [][]Detail) int {
+	middle := (len(groups) - 1) / 2
+	for i := range groups {
+		if k := (middle + i) % len(groups); groups[k][0].Timeline != nil {
+			return k
+		}
+	}
+	return middle
+}
+
+// closeUps draws the distributions, the cells and the sessions at each point of the sweep.
+func closeUps(s *result.Summary, details *Details) (figures []*Figure) {
+	places, groups := details.byPlace(s)
+	overlaid := len(s.Variants()) == 1 && len(places) > 1
+	if overlaid {
+		var some []Detail
+		for _, i := range evenly(len(groups), mostSeries/2) {
+			some = append(some, groups[i][0])
+		}
+		figures = distributions(s, some, func(p *result.Point) string { return placeOf(s, p) })
+	}
+	for i, group := range groups {
+		for _, f := range slices.Concat(distributions(s, group, variantOf), cellFigures(s, group), timelines(s, group)) {
+			f.place, f.point = i+1, cmp.Or(f.point, places[i])
+			if overlaid || i != firstShown(groups) {
+				f.Name += " " + places[i]
+			}
+			figures = append(figures, f)
+		}
+	}
+	return figures
+}
+
+func distributions(s *result.Summary, details []Detail, name func(*result.Point) string) []*Figure {
+	var figures []*Figure
+	for _, metric := range s.Show {
+		largest, present := 0.0, false
+		for _, d := range details {
+			if values := d.Percentiles[metric]; len(values) > 1 {
+				largest, present = max(largest, math.Abs(values[len(values)-1])), true
+			}
+		}
+		if !present || !metrics.Named(metric).HasTails() {
+			continue
+		}
+		figures = append(figures, distribution(s, details, name, metric, metrics.ScaleOf(metric, largest)))
+	}
+	return figures
+}
+
+func distribution(s *result.Summary, details []Detail, name func(*result.Point) string, metric string, scale metrics.Scale) *Figure {
+	const share = "Share of sessions at or below"
+	f := &Figure{
+		Name: "cdf " + metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Distributions over sessions",
+		width: columnWidth, height: plotHeight, across: metric,
+	}
+	names := make([]string, len(details))
+	curves := make([]plotter.XYs, len(details))
+	for k, d := range details {
+		for i, value := range d.Percentiles[metric] {
+			curves[k] = append(curves[k], plotter.XY{X: value / scale.Divisor, Y: float64(i) / 100})
+		}
+		names[k] = name(&s.Points[d.Point])
+	}
+	if crowded(len(details)) {
+		f.drawSmallMultiples(names, axisLabel(metric, scale), share, func(p *plot.Plot, k int, look look) {
+			addLine(p, curves[k], look.line)
+		})
+		f.loosenPanels()
+		return f
+	}
+	p := newPlot(axisLabel(metric, scale), share)
+	for k, curve := range curves {
+		var marks plotter.XYs
+		for i := range curve {
+			if (i+7*k)%33 == 16 {
+				marks = append(marks, curve[i])
+			}
+		}
+		addLine(p, curve, lookOf(k).line)
+		addMarkers(p, marks, lookOf(k).marker)
+		if len(curves) > 1 {
+			f.legend = append(f.legend, legendEntry{label: printable(names[k], longestLabel), look: lookOf(k)})
+		}
+	}
+	loosen(&p.X)
+	f.panels = []*plot.Plot{p}
+	return f
 }

@@ -10,12 +10,14 @@ import (
 	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
+	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
 )
 
@@ -25,6 +27,10 @@ type Figure struct {
 	Caption string
 
 	section       string
+	place         int       // from 1, among the values of the sweep that the page lets one choose; 0 for a figure of them all
+	folded        bool      // the page shows only its caption at first
+	point         string    // of the sweep, which the drawing itself names
+	across, up    string    // the metrics on the axes, if they are any
 	width, height vg.Length // of the plots
 	panels        []*plot.Plot
 	columns       int // of panels; 0 means 1
@@ -38,10 +44,13 @@ const (
 	plotHeight  = 2.3 * vg.Inch
 )
 
-// Figures draws a result.
+// Figures draws a result: first what spans its points, and then each point of the sweep.
 func Figures(s *result.Summary, details *Details) []*Figure {
-	figures := slices.Concat(missRatioCurves(s, details), metricFigures(s), plannedAgainstMeasured(s),
-		distributions(s, details), tradeOffs(s), cellFigures(s, details), timelines(s, details))
+	return withFileNames(slices.Concat(missRatioCurves(s, details), metricFigures(s), plannedAgainstMeasured(s),
+		tradeOffs(s), closeUps(s, details)))
+}
+
+func withFileNames(figures []*Figure) []*Figure {
 	seen := map[string]int{}
 	for _, f := range figures {
 		f.Name = fileName(f.Name)
@@ -50,6 +59,28 @@ func Figures(s *result.Summary, details *Details) []*Figure {
 		}
 	}
 	return figures
+}
+
+// pointStyle is that of the line above the plots that names their point.
+var pointStyle = text.Style{Color: rgb(0x444444), Font: sans(7.5), YAlign: text.YTop, Handler: plot.DefaultTextHandler}
+
+// pointLines wraps the name of the figure's point.
+func (f *Figure) pointLines() (lines []string) {
+	for word := range strings.FieldsSeq(printable(f.point, 200)) {
+		if last := len(lines) - 1; last >= 0 && pointStyle.Width(lines[last]+" "+word) < f.width-12 {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+// keepOnScale keeps the axis of an opinion score from 1 to 5, however wide its intervals are.
+func keepOnScale(axis *plot.Axis, metric string) {
+	if strings.HasSuffix(metrics.Named(metric).Unit, " to 5") && axis.Max > 1 {
+		axis.Min, axis.Max = max(axis.Min, 1), min(axis.Max, 5)
+	}
 }
 
 var unsafeInName = regexp.MustCompile(`[^a-z0-9_]+`)
@@ -66,6 +97,14 @@ func (f *Figure) draw(c vg.CanvasSizer) {
 	legend := layOut(f.legend, f.width-3*margin)
 	legend.draw(area)
 	area = draw.Crop(area, 0, 0, legend.height(), 0)
+	for _, line := range f.pointLines() {
+		area.FillText(pointStyle, vg.Point{X: area.Min.X, Y: area.Max.Y}, line)
+		area = draw.Crop(area, 0, 0, 0, -legendRow)
+	}
+	for _, p := range f.panels {
+		keepOnScale(&p.X, f.across)
+		keepOnScale(&p.Y, f.up)
+	}
 	columns := max(1, f.columns)
 	var grid [][]*plot.Plot
 	for panels := range slices.Chunk(f.panels, columns) {
@@ -81,7 +120,7 @@ func (f *Figure) draw(c vg.CanvasSizer) {
 
 // Write writes the figure as "svg", "png" or "pdf".
 func (f *Figure) Write(w io.Writer, format string) error {
-	height := f.height + layOut(f.legend, f.width-12).height()
+	height := f.height + layOut(f.legend, f.width-12).height() + legendRow*vg.Length(len(f.pointLines()))
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "svg":
@@ -119,4 +158,57 @@ func (c pdfCanvas) SetColor(colour color.Color) {
 		colour = color.RGBA(straight)
 	}
 	c.Canvas.SetColor(colour)
+}
+
+// A legendEntry shows whichever of a line, a marker and a fill it has.
+type legendEntry struct {
+	label string
+	look
+	fill color.Color
+}
+
+// legend lies in columns below the plots, where it cannot cover data.
+type legend struct {
+	entries []legendEntry
+	style   text.Style
+	columns int
+	pitch   vg.Length
+}
+
+const (
+	legendRow    vg.Length = 11
+	legendSample vg.Length = 18
+)
+
+func layOut(entries []legendEntry, width vg.Length) legend {
+	l := legend{entries: entries, style: text.Style{Color: color.Black, Font: sans(8), YAlign: text.YCenter, Handler: plot.DefaultTextHandler}}
+	for _, e := range entries {
+		l.pitch = max(l.pitch, legendSample+10+l.style.Width(e.label))
+	}
+	l.columns = max(1, int(width/max(l.pitch, 1)))
+	return l
+}
+
+func (l legend) height() vg.Length {
+	if len(l.entries) == 0 {
+		return 0
+	}
+	return 4 + legendRow*vg.Length((len(l.entries)+l.columns-1)/l.columns)
+}
+
+func (l legend) draw(c draw.Canvas) {
+	for i, e := range l.entries {
+		x := c.Min.X + vg.Length(i%l.columns)*l.pitch
+		y := c.Min.Y + l.height() - 4 - (vg.Length(i/l.columns)+0.5)*legendRow
+		if e.fill != nil {
+			c.FillPolygon(e.fill, []vg.Point{{X: x, Y: y - 4}, {X: x + legendSample, Y: y - 4}, {X: x + legendSample, Y: y + 4}, {X: x, Y: y + 4}})
+		}
+		if e.line.Width > 0 {
+			c.StrokeLine2(e.line, x, y, x+legendSample, y)
+		}
+		if e.marker.Shape != nil {
+			c.DrawGlyph(e.marker, vg.Point{X: x + legendSample/2, Y: y})
+		}
+		c.FillText(l.style, vg.Point{X: x + legendSample + 4, Y: y}, e.label)
+	}
 }

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -126,16 +127,15 @@ func leaders(s *result.Summary, c judge.Case) []line {
 func movements(s *result.Summary, points, bases []*result.Point, name string) (lines []line, compared bool) {
 	metric := metrics.Named(name)
 	for _, sign := range []float64{1, -1} {
-		var sizes []float64
+		var moved []*result.Point
+		var sizes, shares []float64
 		words := ""
 		for i, p := range points[:min(len(points), len(bases))] {
 			d, ok := p.Differences[name]
 			if compared = compared || ok; d.Significant && d.Mean*sign > 0 {
-				sizes = append(sizes, math.Abs(d.Mean))
+				moved, sizes = append(moved, p), append(sizes, math.Abs(d.Mean))
+				shares = append(shares, math.Abs(d.Mean/bases[i].Metrics[name].Mean))
 				words = quantities(name, "%s\u00a0±%s", math.Abs(d.Mean), *d.High-d.Mean)
-				if share, ok := judge.Ratio(judge.Differences(p.Samples[name], bases[i].Samples[name]), bases[i].Samples[name], s.Confidence); ok && share.Low != nil {
-					words += " (" + text.Percent(math.Abs(share.Mean)) + ")"
-				}
 			}
 		}
 		if len(sizes) == 0 {
@@ -144,14 +144,176 @@ func movements(s *result.Summary, points, bases []*result.Point, name string) (l
 		if len(sizes) > 1 {
 			words = quantities(name, "%s to %s", slices.Min(sizes), slices.Max(sizes))
 		}
-		words += " " + metrics.Better(sign).String()
-		if len(points) > 1 {
-			words += fmt.Sprintf(", at %d of %d points", len(sizes), len(points))
+		if percent := percentRange(shares); percent != "" {
+			words = percent + " (" + words + ")"
 		}
 		kind := [...]string{"worse", "plain", "better"}[1+int(sign)*int(metric.Better)]
-		lines = append(lines, line{kind, metric.Label + ": " + words})
+		lines = append(lines, line{kind, metric.Label + ": " + words + " " + metrics.Better(sign).String() + where(s, moved)})
 	}
 	return lines, compared
+}
+
+// percentRange writes the least and the greatest of some shares. It is empty if one is a share of nothing.
+func percentRange(shares []float64) string {
+	if most := slices.Max(shares); math.IsInf(most, 0) || math.IsNaN(most) {
+		return ""
+	}
+	percent := func(share float64) string { return text.Fixed(100*share, min(text.Decimals(100*share, 2), 3)) + "%" }
+	return strings.Join(slices.Compact([]string{percent(slices.Min(shares)), percent(slices.Max(shares))}), " to ")
+}
+
+// where names the swept values of some points, as in " at access.rate = 2Mbps or 4Mbps". It is empty without a sweep.
+func where(s *result.Summary, points []*result.Point) string {
+	const mostNamed = 6
+	var each, restricted []string
+	combinations := 1
+	for _, key := range s.Sweep {
+		value := func(p *result.Point) string { return fmt.Sprint(p.Params[key]) }
+		values, _ := grouped(points, value)
+		all, _ := grouped(pointsOf(s), value)
+		combinations *= len(values)
+		words, first := text.List(values, "or"), slices.Index(all, values[0])
+		if len(values) > 3 && slices.Equal(values, all[first:min(len(all), first+len(values))]) {
+			words = values[0] + " to " + values[len(values)-1]
+		}
+		if each = append(each, key+" = "+words); len(values) < len(all) {
+			restricted = append(restricted, each[len(each)-1])
+		}
+	}
+	switch {
+	case len(each) == 0:
+		return ""
+	case combinations == len(points) && len(restricted) > 0:
+		return " at " + strings.Join(restricted, " with ")
+	case combinations == len(points):
+		return " at " + strings.Join(each, " with ")
+	}
+	places, _ := grouped(points, func(p *result.Point) string { return placeOf(s, p) })
+	if len(places) > mostNamed {
+		places = append(places[:mostNamed], fmt.Sprintf("and %d more, which the tables have", len(places)-mostNamed))
+	}
+	return " at " + strings.Join(places, "; ")
+}
+
+// leadMetric is the one that sums a result up best, or "" if none that is shown has a better direction.
+func leadMetric(s *result.Summary) string {
+	candidates := slices.Concat(s.Rank, s.Show)
+	if len(s.Rank) == 0 && slices.Contains(s.Show, "mos") {
+		candidates = slices.Insert(candidates, 0, "mos")
+	}
+	for _, name := range candidates {
+		if metrics.Named(name).Better != metrics.Neither && judge.Has(s, name) {
+			return name
+		}
+	}
+	return ""
+}
+
+// answer says which variant is best in the lead metric, by how much, and at which values of the sweep.
+func answer(s *result.Summary) (sentences []string) {
+	name := leadMetric(s)
+	if name == "" || len(s.Variants()) < 2 {
+		return nil
+	}
+	type lead struct {
+		best, next string
+		verdict    string // what keeps it from being a plain lead, if anything
+	}
+	var leads []lead
+	points, gaps, shares := map[lead][]*result.Point{}, map[lead][]float64{}, map[lead][]float64{}
+	for _, c := range judge.SplitBy(s, s.Sweep) {
+		order := c.Order(name)
+		if len(order) < 2 {
+			continue
+		}
+		l, gap := lead{best: order[0].Variant, next: order[1].Variant}, order[0].Gap(order[1].Entry, name, s.Confidence)
+		switch {
+		case order[1].Tier > order[0].Tier:
+			l.verdict = "%[1]s ranks first in %[3]s%[4]s, since the others lose more sessions."
+		case gap == nil || gap.Mean == 0 || gap.Low != nil && judge.HoldsZero(*gap):
+			l.verdict = "%s and %s are the best in %s%s, and the runs do not tell them apart."
+			if len(order) == 2 {
+				l.verdict = "The runs do not tell %s from %s in %s%s."
+			}
+			l.best, l.next = min(l.best, l.next), max(l.best, l.next)
+		default:
+			gaps[l] = append(gaps[l], math.Abs(gap.Mean))
+			shares[l] = append(shares[l], math.Abs(gap.Mean/judge.Mean(order[1].Runs(name)).Mean))
+		}
+		if points[l] == nil {
+			leads = append(leads, l)
+		}
+		points[l] = append(points[l], order[0].Points[0])
+	}
+	for _, l := range leads {
+		if l.verdict != "" {
+			sentences = append(sentences, fmt.Sprintf(l.verdict, l.best, l.next, name, where(s, points[l])))
+			continue
+		}
+		by := cmp.Or(percentRange(shares[l]), "at least "+quantity(name, slices.Min(gaps[l])))
+		format := "%s is better than %s in %s, by %s%s"
+		if len(s.Variants()) > 2 {
+			format = "%[1]s is the best in %[3]s%[5]s, ahead of %[2]s by %[4]s"
+		}
+		if s.Points[0].Runs == 1 && !isExact(s) {
+			format += ", in the one run"
+		}
+		sentences = append(sentences, fmt.Sprintf(format+".", l.best, l.next, name, by, where(s, points[l])))
+	}
+	return sentences
+}
+
+// bottleneckMetrics lists the parts of stall_s that a result has.
+func bottleneckMetrics(s *result.Summary) (names []string) {
+	for _, b := range result.Bottlenecks() {
+		if judge.Has(s, metrics.StallsAt(b)) {
+			names = append(names, metrics.StallsAt(b))
+		}
+	}
+	return names
+}
+
+// whatToFix splits each variant's stall time by bottleneck, and says where it is longest.
+func whatToFix(s *result.Summary) []finding {
+	f := finding{Title: "What the stalls are due to"}
+	names, series := grouped(pointsOf(s), variantOf)
+	if crowded(len(series)) {
+		names, series = []string{"All variants"}, [][]*result.Point{pointsOf(s)}
+	}
+	for k, points := range series {
+		sum := func(name string) (seconds float64) {
+			for _, p := range points {
+				seconds += p.Metrics[name].Mean
+			}
+			return seconds
+		}
+		bottlenecks := result.Bottlenecks()
+		slices.SortStableFunc(bottlenecks, func(a, b result.Bottleneck) int {
+			return cmp.Compare(sum(metrics.StallsAt(b)), sum(metrics.StallsAt(a)))
+		})
+		var parts []string
+		for _, b := range bottlenecks {
+			if share := sum(metrics.StallsAt(b)) / sum("stall_s"); share >= 0.005 {
+				parts = append(parts, fmt.Sprintf("the %s %.0f%%", b, 100*share))
+			}
+		}
+		if parts == nil {
+			continue
+		}
+		words := text.List(parts, "and") + ", of " + quantity("stall_s", sum("stall_s")/float64(len(points))) + " a session"
+		if len(s.Sweep) > 0 {
+			worst := slices.MaxFunc(points, func(a, b *result.Point) int { return cmp.Compare(a.Metrics["stall_s"].Mean, b.Metrics["stall_s"].Mean) })
+			words += fmt.Sprintf(" on average, and %s at %s", quantity("stall_s", worst.Metrics["stall_s"].Mean), placeOf(s, worst))
+		}
+		if names[k] != result.DefaultVariant {
+			words = names[k] + ": " + words
+		}
+		f.Lines = append(f.Lines, line{"plain", words})
+	}
+	if f.Lines == nil {
+		return nil
+	}
+	return []finding{f}
 }
 
 // ranges says where each metric is lowest and highest.
@@ -167,10 +329,10 @@ func ranges(s *result.Summary) finding {
 		words := quantity(name, low.Metrics[name].Mean)
 		if e := low.Metrics[name]; len(points) == 1 && e.Low != nil {
 			words = quantities(name, "%s ±%s", e.Mean, *e.High-e.Mean)
-			if !Symmetric(e.Interval) {
+			if !symmetric(e.Interval) {
 				words = quantities(name, "%s +%s", e.Mean, *e.High-e.Mean) + ", −" + quantity(name, e.Mean-*e.Low)
 			}
-			if limit, ok := UpperLimit(e.Interval); ok {
+			if limit, ok := upperLimit(e.Interval); ok {
 				words = "0 in every run, so under " + limit
 			}
 		} else if high.Metrics[name].Mean != e.Mean {
@@ -180,4 +342,20 @@ func ranges(s *result.Summary) finding {
 		f.Lines = append(f.Lines, line{"plain", metrics.Named(name).Label + ": " + words})
 	}
 	return f
+}
+
+// fronts names the variants on the Pareto front of the ranked metrics, in each named case.
+func fronts(s *result.Summary) []finding {
+	if len(s.Rank) < 2 || len(s.Variants()) < 2 {
+		return nil
+	}
+	f := finding{Title: "The Pareto front of " + text.List(s.Rank, "and") + ", by their means"}
+	for _, c := range judge.Cases(s) {
+		words := strings.Join(c.Front(s.Rank), "; ")
+		if c.Label != "" {
+			words = "At " + c.Label + ": " + words
+		}
+		f.Lines = append(f.Lines, line{"plain", words})
+	}
+	return []finding{f}
 }

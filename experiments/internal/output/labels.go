@@ -1,7 +1,6 @@
 package output
 
 import (
-	"image/color"
 	"math"
 
 	"gonum.org/v1/plot"
@@ -14,7 +13,7 @@ type directLabel struct {
 	at        plotter.XY
 	low, high plotter.XY // the ends of its intervals
 	text      string
-	colour    color.Color
+	look      look
 }
 
 // directLabels names points where each name covers no point, no interval and no other name.
@@ -39,13 +38,16 @@ func (labels directLabels) Plot(c draw.Canvas, p *plot.Plot) {
 	style.Font = sans(6.5)
 	style.XAlign, style.YAlign = draw.XCenter, draw.YCenter
 	for i, label := range labels {
+		if label.text == "" {
+			continue
+		}
 		half := vg.Point{X: style.Width(label.text)/2 + 1, Y: 3.6}
 		box := freePlace(points[i], half, c.Rectangle, taken)
 		taken = append(taken, box)
 		if end := nearestIn(box, points[i]); distance(end, points[i]) > besideMarker+1 {
-			c.StrokeLine2(draw.LineStyle{Color: label.colour, Width: 0.25}, points[i].X, points[i].Y, end.X, end.Y)
+			c.StrokeLine2(draw.LineStyle{Color: label.look.marker.Color, Width: 0.25}, points[i].X, points[i].Y, end.X, end.Y)
 		}
-		style.Color = label.colour
+		style.Color = label.look.marker.Color
 		c.FillText(style, box.Min.Add(half), label.text)
 	}
 }

@@ -10,10 +10,8 @@ import (
 	"dashemu/internal/text"
 )
 
-// Rankings orders the variants by each metric of the summary's Rank. Each named case
+// rankings orders the variants by each metric of the summary's Rank. Each named case
 // of the sweep has one table for all metrics. Other swept keys are averaged over.
-func Rankings(s *result.Summary) []Table { return rankings(s, markOnly) }
-
 func rankings(s *result.Summary, ties ties) (tables []Table) {
 	for _, c := range judge.Cases(s) {
 		if c.Label != "" && len(s.Rank) > 1 {
@@ -158,8 +156,8 @@ func standingsSayAll(s *result.Summary, show []string) bool {
 // tournament writes the rankings, and the differences in the first metric alone.
 func (p *Page) tournament(s *result.Summary) {
 	p.Gap()
-	p.Line(Method(s))
-	p.caveats = slices.Insert(p.caveats, 0, Method(s))
+	p.Line(methodOf(s))
+	p.caveats = slices.Insert(p.caveats, 0, methodOf(s))
 	p.Line("On the Pareto front, no other variant is better in one metric and as good in the rest")
 	for _, t := range rankings(s, p.ties()) {
 		p.Table(t)

@@ -1,7 +1,9 @@
 package output
 
 import (
+	_ "embed"
 	"fmt"
+	"io"
 	"slices"
 	"strconv"
 
@@ -10,16 +12,16 @@ import (
 	"dashemu/internal/text"
 )
 
-// SearchMethod says in a line what a search asked, and how far its answers can be trusted.
-func SearchMethod(s *result.Search) string {
+// searchMethod says in a line what a search asked, and how far its answers can be trusted.
+func searchMethod(s *result.Search) string {
 	trials := s.Points[0].Trials
 	return fmt.Sprintf("The %s %s from %s to %s at which every check holds, with %s%% confidence, seed %d",
 		s.Goal, s.Key, trials[0].Setting, trials[len(trials)-1].Setting, text.Number(100*s.Confidence), s.Seed)
 }
 
-// Answers is the table of a search's answer at each point.
-func Answers(s *result.Search) Table {
-	t := Table{Title: SearchMethod(s), Head: slices.Clone(s.Sweep)}
+// answersTable is the table of a search's answer at each point.
+func answersTable(s *result.Search) Table {
+	t := Table{Title: searchMethod(s), Head: slices.Clone(s.Sweep)}
 	variants := slices.ContainsFunc(s.Points, func(p result.SearchPoint) bool {
 		return p.Variant != result.DefaultVariant
 	})
@@ -50,8 +52,8 @@ func Answers(s *result.Search) Table {
 	return t
 }
 
-// Trials is the table of the values that a search tried at one point.
-func Trials(s *result.Search, p *result.SearchPoint) Table {
+// trialsTable is the table of the values that a search tried at one point.
+func trialsTable(s *result.Search, p *result.SearchPoint) Table {
 	t := Table{Title: "The values tried", Labels: 2, Head: []string{s.Key, "verdict", "runs"}}
 	if label := result.Label(p.Variant, p.Params, s.Sweep); label != result.DefaultVariant {
 		t.Title += " for " + label
@@ -94,8 +96,23 @@ func hasSpread(t result.Trial) bool {
 func (p *Page) Search(s *result.Search) {
 	p.Heading(s.Name)
 	if len(s.Points) == 1 {
-		p.Table(Trials(s, &s.Points[0]))
+		p.Table(trialsTable(s, &s.Points[0]))
 	}
-	p.Table(Answers(s))
+	p.Table(answersTable(s))
 	p.warnings(s.Warnings)
+}
+
+// WriteSearchPage writes the report of a search.
+func WriteSearchPage(w io.Writer, s *result.Search, figures []*Figure, experiment []byte) error {
+	var trials []Table
+	for i := range s.Points {
+		trials = append(trials, trialsTable(s, &s.Points[i]))
+	}
+	return writeHTML(w, "search.html", struct {
+		*result.Search
+		Answers    Table
+		Figures    []*Figure
+		Trials     []Table
+		Experiment string
+	}{s, answersTable(s), figures, trials, string(experiment)})
 }

@@ -79,7 +79,7 @@ func keyAxis(s *result.Search, largest float64) (label string, divisor float64) 
 			}
 		}
 	}
-	label = printable(s.Key, longestLabel)
+	label = keyInWords(s.Key)
 	if unit != "" {
 		label += " (" + printable(unit, 12) + ")"
 	}
@@ -92,13 +92,19 @@ func searchFigure(s *result.Search, curves []checkCurve, low, high float64, loga
 	scale := metrics.ScaleOf(bound.Metric, math.Abs(*limits[len(limits)-1]))
 	yLabel := axisLabel(bound.Metric, scale)
 	if bound.Relative {
-		scale, yLabel = metrics.Scale{Divisor: 1}, bound.Metric+", relative"
+		scale, yLabel = metrics.Scale{Divisor: 1}, metrics.Named(bound.Metric).Label+", relative change"
 	} else if bound.Versus != "" {
 		yLabel = "Change in " + yLabel
 	}
 	xLabel, divisor := keyAxis(s, high)
 	p := newPlot(xLabel, yLabel)
 	f := &Figure{width: columnWidth, height: plotHeight, panels: []*plot.Plot{p}}
+	if len(s.Sweep) > 0 {
+		f.point = result.Label(result.DefaultVariant, curves[0].Params, s.Sweep)
+	}
+	if bound.Versus == "" {
+		f.up = bound.Metric
+	}
 	for k, c := range curves {
 		var means plotter.XYs
 		for _, t := range c.Trials {
@@ -121,7 +127,7 @@ func searchFigure(s *result.Search, curves []checkCurve, low, high float64, loga
 	loosen(&p.Y)
 	p.X.Min, p.X.Max = low/divisor, high/divisor
 	if logarithmic {
-		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, decadeTicks{}
+		p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, logTicks(text.Number)
 	}
 	f.legend = append(f.legend, addBounds(p, bound, scale))
 	for k, c := range curves {
@@ -149,24 +155,4 @@ func addBounds(p *plot.Plot, bound result.Bound, scale metrics.Scale) legendEntr
 		}
 	}
 	return entry
-}
-
-// decadeTicks marks a logarithmic axis at 1, 2 and 5 times each power of ten, and over a
-// wide range labels only the first.
-type decadeTicks struct{}
-
-func (decadeTicks) Ticks(low, high float64) []plot.Tick {
-	var ticks []plot.Tick
-	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
-		for _, factor := range []float64{1, 2, 5} {
-			tick := plot.Tick{Value: factor * math.Pow10(power)}
-			if factor == 1 || high <= 1000*low {
-				tick.Label = text.Number(tick.Value)
-			}
-			if low <= tick.Value && tick.Value <= high {
-				ticks = append(ticks, tick)
-			}
-		}
-	}
-	return ticks
 }

@@ -114,6 +114,41 @@ func axisLabel(metric string, scale metrics.Scale) string {
 	return metrics.Named(metric).Label + " (" + scale.Unit + ")"
 }
 
+// keyInWords names a key of the experiment file on an axis.
+func keyInWords(key string) string {
+	usual := map[string]string{
+		"clients.count": "Number of clients", "clients.abr": "ABR rule", "clients.buffer": "Player's buffer",
+		"edge.cache": "Size of the edge's cache", "parent.cache": "Size of the parent's cache", "edge.policy": "Eviction policy",
+		"catalog.videos": "Number of videos", "catalog.length": "Length of a video", "catalog.segment": "Length of a segment",
+		"catalog.zipf": "Zipf exponent", "radio.cells": "Number of cells", "radio.snr": "SNR", "clients.snr": "SNR",
+	}
+	if words, ok := usual[key]; ok {
+		return words
+	}
+	words := []rune(strings.NewReplacer("clients.abr.", "ABR rule's ", "clients.", "clients' ", ".", " ", "_", " ").Replace(key) + " ")
+	words[0] = unicode.ToUpper(words[0])
+	return printable(strings.TrimSpace(string(words)), longestLabel)
+}
+
+// logTicks marks a logarithmic axis, and labels the ticks with itself.
+type logTicks func(float64) string
+
+func (label logTicks) Ticks(low, high float64) []plot.Tick {
+	var ticks []plot.Tick
+	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
+		for factor := 1.0; factor < 10; factor++ {
+			tick := plot.Tick{Value: factor * math.Pow10(power)}
+			if factor == 1 || high <= 1000*low && (factor == 2 || factor == 5) || high < 10*low {
+				tick.Label = label(tick.Value)
+			}
+			if low <= tick.Value && tick.Value <= high {
+				ticks = append(ticks, tick)
+			}
+		}
+	}
+	return ticks
+}
+
 // printable shortens a name in the middle, and drops what XML cannot hold.
 func printable(s string, longest int) string {
 	runes := []rune(strings.Map(func(r rune) rune {

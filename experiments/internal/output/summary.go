@@ -71,8 +71,8 @@ func (t *Table) add(head string, cells []string) {
 	}
 }
 
-// Means is the table of the shown metrics.
-func Means(s *result.Summary, show []string) Table {
+// meansTable is the table of the shown metrics.
+func meansTable(s *result.Summary, show []string) Table {
 	head, rows := rowsOf(s)
 	t := newTable("", head, rows)
 	for _, name := range show {
@@ -87,10 +87,8 @@ func Means(s *result.Summary, show []string) Table {
 	return t
 }
 
-// Differences is the table of paired differences. It has no rows if there is
+// differences is the table of paired differences. It has no rows if there is
 // only one variant.
-func Differences(s *result.Summary, show []string) Table { return differences(s, show, markOnly) }
-
 func differences(s *result.Summary, show []string, ties ties) Table {
 	head, rows := rowsOf(s)
 	rows = slices.DeleteFunc(rows, func(r row) bool { return r.Versus == "" })
@@ -129,8 +127,8 @@ func differences(s *result.Summary, show []string, ties ties) Table {
 	return t
 }
 
-// Tails is the table of percentiles over sessions.
-func Tails(s *result.Summary, show []string) Table {
+// tailsTable is the table of percentiles over sessions.
+func tailsTable(s *result.Summary, show []string) Table {
 	head, rows := rowsOf(s)
 	t := newTable("Over all sessions: p5 / p50 / p95", head, rows)
 	for _, name := range show {
@@ -154,8 +152,8 @@ func Tails(s *result.Summary, show []string) Table {
 	return t
 }
 
-// Method says in a line how the numbers were made.
-func Method(s *result.Summary) string {
+// methodOf says in a line how the numbers were made.
+func methodOf(s *result.Summary) string {
 	if s.Points[0].Runs == 1 {
 		return fmt.Sprintf("One run with seed %d, so no intervals", s.Seed)
 	}
@@ -182,15 +180,15 @@ func (p *Page) Summary(s *result.Summary, show []string, tails bool) {
 		p.meansAndDifferences(s, show)
 	}
 	if tails {
-		p.Table(Tails(s, show))
+		p.Table(tailsTable(s, show))
 	}
 	p.Checks(s.Checks)
 	p.warnings(s.Warnings)
 }
 
 func (p *Page) meansAndDifferences(s *result.Summary, show []string) {
-	means := Means(s, show)
-	means.Title = Method(s)
+	means := meansTable(s, show)
+	means.Title = methodOf(s)
 	p.Table(means)
 	if t := differences(s, show, p.ties()); len(t.Rows) > 0 && len(t.Head) > t.Labels {
 		p.Table(t)
@@ -231,4 +229,17 @@ func (p *Page) Checks(checks []result.Check) {
 	if len(checks) > mostListed && passed > 0 {
 		p.Item("pass", fmt.Sprintf("%d of %d checks", passed, len(checks)))
 	}
+}
+
+// isExact reports whether nothing random reached any point.
+func isExact(s *result.Summary) bool {
+	return !slices.ContainsFunc(s.Points, func(p result.Point) bool { return !p.Exact })
+}
+
+// shownOf drops the limits of an exact result's interval, which would pass for a precise estimate.
+func shownOf(s *result.Summary, i result.Interval) *result.Interval {
+	if isExact(s) {
+		return &result.Interval{Mean: i.Mean}
+	}
+	return &i
 }

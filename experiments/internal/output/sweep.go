@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/vg"
 
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
@@ -42,20 +42,12 @@ func metricFigures(s *result.Summary) []*Figure {
 		if scale, present := scaleFor(s, metric); !present {
 			continue
 		} else if sweep == nil {
-			figures = append(figures, byVariant(s, metric, scale))
+			figures = append(figures, rowsFigure(pointsOf(s), metric, scale, ""))
 		} else {
 			figures = append(figures, sweep.figures(metric, scale)...)
 		}
 	}
 	return figures
-}
-
-func byVariant(s *result.Summary, metric string, scale metrics.Scale) *Figure {
-	return &Figure{
-		Name: metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Variants",
-		width: columnWidth, height: 48 + 14*vg.Length(min(len(s.Points), 200)),
-		panels: []*plot.Plot{variantRows(pointsOf(s), metric, scale)},
-	}
 }
 
 // A sweep lays points out along the key with the most values. Series are the
@@ -90,7 +82,7 @@ func newSweep(s *result.Summary) *sweep {
 	w.others = slices.DeleteFunc(slices.Clone(s.Sweep), func(key string) bool { return key == w.key })
 	var unit string
 	w.positions, unit, w.numeric = positions(w.values)
-	w.label = printable(w.key, longestLabel) + unit
+	w.label = keyInWords(w.key) + unit
 	return w
 }
 
@@ -164,12 +156,19 @@ func (w *sweep) figures(metric string, scale metrics.Scale) []*Figure {
 	var figures []*Figure
 	labels, facets := grouped(points, facet)
 	for i, points := range facets[:min(len(facets), mostFacets)] {
+		if !w.numeric && len(w.values) <= mostPanels && crowded(len(w.summary.Variants())) {
+			_, cases := grouped(points, w.valueOf)
+			for _, each := range cases {
+				figures = append(figures, rowsFigure(each, metric, scale, placeOf(w.summary, each[0])))
+			}
+			continue
+		}
 		f := &Figure{
 			Name: metric, Caption: metrics.Named(metric).Label + " (" + metric + ")", section: "Sweeps",
-			width: columnWidth, height: plotHeight,
+			width: columnWidth, height: plotHeight, up: metric,
 		}
 		if len(facets) > 1 {
-			f.Name, f.Caption = f.Name+" "+labels[i], f.Caption+" at "+labels[i]
+			f.Name, f.point = f.Name+" "+labels[i], labels[i]
 		}
 		if i == mostFacets-1 && len(facets) > mostFacets {
 			f.Caption += fmt.Sprintf(". The other %d combinations are only in the tables", len(facets)-mostFacets)
@@ -186,8 +185,7 @@ func (w *sweep) draw(
 	f *Figure, points []*result.Point, series func(*result.Point) string, metric string, scale metrics.Scale,
 ) {
 	names, lines := grouped(points, series)
-	switch {
-	case !crowded(len(lines)):
+	if !crowded(len(lines)) {
 		p := newPlot(w.label, axisLabel(metric, scale))
 		for k, line := range lines {
 			w.addSeries(p, line, metric, scale, lookOf(k), (float64(k)+0.5)/float64(len(lines))-0.5)
@@ -196,11 +194,7 @@ func (w *sweep) draw(
 			}
 		}
 		f.panels = []*plot.Plot{p}
-	case !w.numeric && len(w.values) <= mostPanels && len(w.summary.Variants()) > 1:
-		titles, groups := grouped(points, w.valueOf)
-		f.drawRows(titles, groups, metric, scale)
-		return
-	default:
+	} else {
 		f.drawSmallMultiples(names, w.label, axisLabel(metric, scale), func(p *plot.Plot, k int, look look) {
 			w.addSeries(p, lines[k], metric, scale, look, 0)
 		})
@@ -255,4 +249,9 @@ func (w *sweep) finishAxes(p *plot.Plot) {
 	if letters*len(ticks) > longestLabel {
 		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/6, -1, -0.8
 	}
+}
+
+// placeOf names a point's swept values. It is empty without a sweep.
+func placeOf(s *result.Summary, p *result.Point) string {
+	return strings.TrimPrefix(result.Label("", p.Params, s.Sweep), " at ")
 }

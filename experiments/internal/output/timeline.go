@@ -15,49 +15,86 @@ import (
 	"dashemu/origin"
 )
 
-const (
-	timelineSection = "One session"
-	timelineNote    = "This session is an example, and need not be typical. Another --seed draws another. " +
-		"sessions.csv has the metrics of every session, and --segments saves every request of each."
-)
+const timelineSection = "Sessions"
 
 // A sessionPlot draws one session.
 type sessionPlot struct{ *run.Timeline }
 
-func timelines(s *result.Summary, details *Details) []*Figure {
-	var figures []*Figure
-	for _, d := range details.Points {
-		t := sessionPlot{d.Timeline}
-		if d.Timeline == nil || len(t.Arrived) == 0 {
-			continue
+// timelines draws the typical and the worst session of each point.
+func timelines(s *result.Summary, details []Detail) (figures []*Figure) {
+	for _, d := range details {
+		p := &s.Points[d.Point]
+		for i, t := range []*run.Timeline{d.Timeline, d.Worst} {
+			if t == nil || len(t.Arrived) == 0 || i == 1 && d.Timeline != nil && t.Run == d.Timeline.Run && t.Client == d.Timeline.Client {
+				continue
+			}
+			f := sessionPlot{t}.figure(nil)
+			f.Name, f.Caption = "timeline "+p.Variant, "A typical session"
+			if i == 1 {
+				f.Name, f.Caption = "timeline worst "+p.Variant, "The worst session"
+			} else if t.MOS == 0 { // an earlier release took the middle client
+				f.Caption = "One session"
+			}
+			if p.Variant != result.DefaultVariant {
+				f.Caption += " of " + p.Variant
+			}
+			if t.Stalled > 0 {
+				f.Caption += fmt.Sprintf(", which stalled for %s, mostly due to the %s", quantity("stall_s", t.Stalled), t.Bottleneck)
+			}
+			f.point, f.folded = sessionName(result.Label(p.Variant, p.Params, s.Sweep), t.Run, t.Client), d.Point != details[0].Point
+			figures = append(figures, f)
 		}
-		name, where := focusLabels(s, d.Point)
-		f := &Figure{
-			Name: "timeline " + name, Caption: fmt.Sprintf("%s%s: client %d in the first run", name, where, t.Client),
-			section: timelineSection, width: pageWidth,
-		}
-		f.legend = t.drawDownloads(f.panel(t, "Level (Mbit/s)"))
-		t.drawBuffer(f.panel(t, "Buffer (s)"))
-		f.legend = append(f.legend, t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))...)
-		f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
-		if len(t.Seeks) > 0 {
-			f.legend = append(f.legend, legendEntry{label: "seek", fill: seekShade})
-		}
-		if len(t.Pauses) > 0 {
-			f.legend = append(f.legend, legendEntry{label: "pause", fill: pauseShade})
-		}
-		f.legend = append(f.legend, t.drawLinks(f.panel(t, "Links (Mbit/s)"))...)
-		f.legend = append(f.legend, t.drawScores(f.panel(t, "MOS"))...)
-		for _, p := range f.panels {
-			p.X.Min, p.X.Max = 0, t.End
-			p.Y.Min = min(p.Y.Min, 0)
-			loosen(&p.Y)
-		}
-		f.panels[len(f.panels)-1].X.Label.Text = "Time since arrival (s)"
-		f.height = 1.2 * vg.Inch * vg.Length(len(f.panels))
-		figures = append(figures, f)
 	}
 	return figures
+}
+
+func sessionName(point string, run, client int) string {
+	name := fmt.Sprintf("Client %d in run %d", client, run)
+	if point == result.DefaultVariant {
+		return name
+	}
+	return name + " of " + point
+}
+
+// figure stacks the session's panels. With the requests of an explanation, it has more.
+func (t sessionPlot) figure(requests []result.Request) *Figure {
+	f := &Figure{section: timelineSection, width: pageWidth}
+	levels := f.panel(t, "Level (Mbit/s)")
+	f.legend = append(t.drawDownloads(levels), t.drawSteering(levels, requests)...)
+	t.drawBuffer(f.panel(t, "Buffer (s)"))
+	f.legend = append(f.legend, t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))...)
+	f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
+	if len(t.Seeks) > 0 {
+		f.legend = append(f.legend, legendEntry{label: "seek", fill: seekShade})
+	}
+	if len(t.Pauses) > 0 {
+		f.legend = append(f.legend, legendEntry{label: "pause", fill: pauseShade})
+	}
+	f.legend = append(f.legend, t.drawLinks(f.panel(t, "Links (Mbit/s)"))...)
+	if requests != nil {
+		f.legend = append(f.legend, t.drawShares(f.panel(t, "Share of link (%)"), requests)...)
+	}
+	scores := f.panel(t, "MOS")
+	f.legend = append(f.legend, t.drawScores(scores)...)
+	for _, p := range f.panels {
+		p.X.Min, p.X.Max, p.X.Tick.Marker = 0, max(t.End, 0.001), shiftedTicks(t.Arrival)
+		p.Y.Min, p.Y.Max = min(p.Y.Min, 0), max(p.Y.Max, 0)
+		loosen(&p.Y)
+	}
+	scores.Y.Min, scores.Y.Max, scores.X.Label.Text = 1, 5, "Time (s)"
+	f.height = 1.1 * vg.Inch * vg.Length(len(f.panels))
+	return f
+}
+
+// shiftedTicks marks an axis whose zero stands for a later time.
+type shiftedTicks float64
+
+func (zero shiftedTicks) Ticks(low, high float64) []plot.Tick {
+	ticks := roundTicks{}.Ticks(low+float64(zero), high+float64(zero))
+	for i := range ticks {
+		ticks[i].Value -= float64(zero)
+	}
+	return ticks
 }
 
 var (
@@ -125,7 +162,7 @@ func (t sessionPlot) drawDownloads(p *plot.Plot) []legendEntry {
 
 // capacityFitsLevels reports whether the capacity can share a scale with the levels, and not flatten them.
 func (t sessionPlot) capacityFitsLevels() bool {
-	return len(t.Capacity) > 0 && slices.Max(t.Capacity) <= 6*slices.Max(t.Bitrate)
+	return len(t.Capacity) > 0 && len(t.Bitrate) > 0 && slices.Max(t.Capacity) <= 6*slices.Max(t.Bitrate)
 }
 
 func (t sessionPlot) drawCapacity(p *plot.Plot) []legendEntry {

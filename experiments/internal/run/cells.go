@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/metrics"
-	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 	"dashemu/radio"
 )
@@ -17,12 +16,15 @@ type Cells struct {
 	Span   float64        `json:"span_s"`
 	Load   [][]float64    `json:"load"` // the share of blocks in use, by cell and span
 
-	Spacing  float64      `json:"spacing_m,omitempty"`
-	Grid     bool         `json:"grid,omitempty"`
-	Wraps    bool         `json:"wraps,omitempty"`
-	Azimuths []float64    `json:"azimuths,omitempty"`  // of a site's cells, in degrees anticlockwise from east
-	MeanLoad []float64    `json:"mean_load,omitempty"` // by cell
-	Stalls   [][2]float64 `json:"stalls_m,omitempty"`  // where the first ones began
+	Spacing  float64   `json:"spacing_m,omitempty"`
+	Grid     bool      `json:"grid,omitempty"`
+	Wraps    bool      `json:"wraps,omitempty"`
+	Azimuths []float64 `json:"azimuths,omitempty"`  // of a site's cells, in degrees anticlockwise from east
+	MeanLoad []float64 `json:"mean_load,omitempty"` // by cell
+	// BusyLoad is each cell's load in the quarter of the run in which that is highest.
+	BusyLoad     []float64    `json:"busy_load,omitempty"`
+	StallsByCell []int        `json:"stalls_by_cell,omitempty"`
+	Stalls       [][2]float64 `json:"stalls_m,omitempty"` // where the first ones of clients with a position began
 }
 
 const mostLoads, mostRoutes, mostStalls = 60, 24, 500
@@ -40,7 +42,10 @@ func observeCells(record *world.Record) *Cells {
 	}
 	for cell := range len(c.Sites) * r.Sectors {
 		c.MeanLoad = append(c.MeanLoad, math.Round(record.Radio.MeanLoad(cell)*1000)/1000)
+		load, _ := record.Radio.Load(cell)
+		c.BusyLoad = append(c.BusyLoad, math.Round(busiestQuarter(load)*1000)/1000)
 	}
+	c.StallsByCell = make([]int, r.Cells)
 	for cell := range min(r.Cells, mostLoads) {
 		load, span := record.Radio.Load(cell)
 		for k := range load {
@@ -54,7 +59,7 @@ func observeCells(record *world.Record) *Cells {
 			c.addRoute(s)
 		}
 		if s.Arrival >= record.Spec.Warmup {
-			c.addStalls(r, s)
+			c.addStalls(s)
 		}
 	}
 	return c
@@ -69,14 +74,23 @@ func (c *Cells) addRoute(s *world.Session) {
 	c.Routes = append(c.Routes, route)
 }
 
-// addStalls puts those of a client without a position at its base station.
-func (c *Cells) addStalls(r *spec.Radio, s *world.Session) {
-	stalls := s.Stalls()
-	for _, stall := range stalls[:min(len(stalls), mostStalls-len(c.Stalls))] {
-		place := r.Model.Layout.Sites[r.EdgeOf(s.Terminal.CellAt(stall.At))]
-		if s.Route != nil {
-			place = s.Route.At(stall.At)
+func (c *Cells) addStalls(s *world.Session) {
+	for _, stall := range s.Stalls() {
+		c.StallsByCell[s.Terminal.CellAt(stall.At)]++
+		if s.Route != nil && len(c.Stalls) < mostStalls {
+			c.Stalls = append(c.Stalls, rounded(s.Route.At(stall.At)))
 		}
-		c.Stalls = append(c.Stalls, rounded(place))
 	}
+}
+
+// busiestQuarter is the highest mean of a quarter of the loads in a row. It is to a run what the busy hour is to a day.
+func busiestQuarter(loads []float64) (most float64) {
+	width, sum := (len(loads)+3)/4, 0.0
+	for i, load := range loads {
+		if sum += load; i >= width {
+			sum -= loads[i-width]
+		}
+		most = max(most, sum/float64(width))
+	}
+	return most
 }

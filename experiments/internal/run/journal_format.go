@@ -150,6 +150,7 @@ type entry struct {
 	Dropped  int              `json:"dropped,omitempty"`
 	Notes    []string         `json:"notes,omitempty"`
 	Timeline *Timeline        `json:"timeline,omitempty"`
+	Worst    *Timeline        `json:"worst,omitempty"`
 	Cells    *Cells           `json:"cells,omitempty"`
 	PerCell  []result.Cell    `json:"per_cell,omitempty"`
 	Segments string           `json:"segments,omitempty"`
@@ -171,7 +172,7 @@ type session struct {
 func newEntry(o *Outcome) *entry {
 	e := &entry{
 		Point: o.Point, Run: o.Run, Values: o.Values, Sessions: make([]session, len(o.Sessions)),
-		GaveUp: o.GaveUp, Absent: o.Absent, Timeline: o.Timeline, Cells: o.Cells, Segments: o.Segments,
+		GaveUp: o.GaveUp, Absent: o.Absent, Timeline: o.Timeline, Worst: o.Worst, Cells: o.Cells, Segments: o.Segments,
 		PerCell: o.PerCell, WarmUp: o.WarmUp, Dropped: o.Dropped,
 	}
 	e.Notes = o.Notes
@@ -198,7 +199,7 @@ func (e *entry) outcome(groups []string, places []int) (*Outcome, error) {
 		}
 		return values
 	}
-	o := &Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Cells: e.Cells}
+	o := &Outcome{Point: e.Point, Run: e.Run, Timeline: e.Timeline, Worst: e.Worst, Cells: e.Cells}
 	o.Segments = completeSegments(e.Segments)
 	o.Curve, o.Requests = e.Curve, e.Requests
 	o.PerCell = e.PerCell

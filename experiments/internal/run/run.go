@@ -36,11 +36,12 @@ type Runner struct {
 	Experiment *load.Experiment
 	Workers    int
 	Journal    Journal // may be nil
-	Focus      []int   // the points whose first run gives a timeline
+	Focus      []int   // the points whose runs give timelines
 	Segments   bool
 
 	large   atomic.Int64 // worlds that have ended
-	replays sync.Map     // by point, of request logs
+	worst   worstSoFar
+	replays sync.Map // by point, of request logs
 }
 
 type job struct{ point, run int }
@@ -172,7 +173,8 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	if p.World.Requests != nil {
 		return r.replay(ctx, o)
 	}
-	focus := o.Run == 0 && slices.Contains(r.Focus, o.Point)
+	// Keeping every request would cost a large world too much memory in all of its runs.
+	focus := slices.Contains(r.Focus, o.Point) && (o.Run == 0 || p.World.Clients.Total < clientsInALargeWorld)
 	options := world.Options{Seed: e.Seed, Run: o.Run, Detailed: focus || r.Segments, Describe: r.describer(p, o.Run)}
 	record, err := world.RunWith(ctx, p.World, options)
 	if err != nil {
@@ -181,7 +183,10 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	o.Measures = metrics.Measure(record)
 	o.PerCell = metrics.MeasureCells(record)
 	if focus {
-		o.Timeline, o.Cells = observe(record)
+		r.addTimelines(o, record)
+	}
+	if focus && o.Run == 0 && record.Radio != nil {
+		o.Cells = observeCells(record)
 	}
 	if r.Segments {
 		o.Segments = segmentLines(record)
@@ -198,7 +203,8 @@ type Outcome struct {
 	PerCell []result.Cell
 
 	// These are only there if they were asked for.
-	Timeline *Timeline
+	Timeline *Timeline // of its median session
+	Worst    *Timeline
 	Cells    *Cells
 	Segments string // a line of CSV for each request
 	Curve    Curve

@@ -1,23 +1,29 @@
 package run
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"dashemu/client"
 	"dashemu/client/qoe"
 	"dashemu/engine"
+	"dashemu/experiments/internal/diagnosis"
+	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
+	"dashemu/experiments/result"
 	"dashemu/origin"
 )
 
 // A Timeline is one session. Times are seconds since its Arrival.
 type Timeline struct {
-	Run     int          `json:"run,omitempty"`
-	Arrival float64      `json:"arrival_s,omitempty"` // on the run's clock
-	Client  int          `json:"client"`
+	Run     int     `json:"run,omitempty"`
+	Arrival float64 `json:"arrival_s,omitempty"` // on the run's clock
+	Client  int     `json:"client"`
+	Experience
 	Startup float64      `json:"startup_s"`
 	End     float64      `json:"end_s"`
 	Stalls  [][2]float64 `json:"stalls_s"` // start and end
@@ -196,20 +202,74 @@ func bufferCurve(s *client.Session, attempts []client.Attempt, end time.Duration
 	return slices.Compact(corners)
 }
 
-// observe takes any cells from a run, and the timeline of the middle measured
-// client, who is the same viewer in every variant.
-func observe(record *world.Record) (timeline *Timeline, cells *Cells) {
-	if record.Radio != nil {
-		cells = observeCells(record)
-	}
-	var measured []*world.Session
-	for i := range record.Sessions {
-		if s := &record.Sessions[i]; s.Arrival >= record.Spec.Warmup && !s.OnlyDownloads {
-			measured = append(measured, s)
+// Experience orders sessions from the best to the worst: by stall time, and then by MOS.
+type Experience struct {
+	Stalled float64 `json:"stall_s,omitempty"`
+	MOS     float64 `json:"mos,omitempty"`
+	// Bottleneck is the one to which most of the stall time is due.
+	Bottleneck result.Bottleneck `json:"bottleneck,omitempty"`
+}
+
+// Compare is positive if the session is worse than the other.
+func (e Experience) Compare(other Experience) int {
+	return cmp.Or(cmp.Compare(e.Stalled, other.Stalled), cmp.Compare(other.MOS, e.MOS))
+}
+
+// worstSoFar remembers, for each point, the runs that had a worse session than any earlier one.
+// Only those can hold the worst of all, so only they need its timeline.
+type worstSoFar struct {
+	sync.Mutex
+	byPoint map[int]map[int]Experience
+}
+
+// admits reports whether no earlier run is known to have had a session as bad.
+func (w *worstSoFar) admits(o *Outcome, e Experience) bool {
+	w.Lock()
+	defer w.Unlock()
+	for run, worst := range w.byPoint[o.Point] {
+		if run < o.Run && worst.Compare(e) >= 0 {
+			return false
 		}
 	}
-	if len(measured) > 0 {
-		timeline = NewTimeline(record.Spec, measured[(len(measured)-1)/2], 0)
+	if w.byPoint == nil {
+		w.byPoint = map[int]map[int]Experience{}
 	}
-	return timeline, cells
+	if w.byPoint[o.Point] == nil {
+		w.byPoint[o.Point] = map[int]Experience{}
+	}
+	w.byPoint[o.Point][o.Run] = e
+	return true
+}
+
+// addTimelines gives a detailed run's outcome its median session, if it is one of the first runs, and
+// its worst, if that may be the worst of all. Sessions without a picture have nothing to draw.
+func (r *Runner) addTimelines(o *Outcome, record *world.Record) {
+	const sessionsForAMedian, mostMedians = 20, 9
+	stalled, mos := metrics.Index("stall_s"), metrics.Index("mos")
+	experience := func(s metrics.Session) Experience {
+		return Experience{Stalled: s.Values[stalled], MOS: s.Values[mos]}
+	}
+	played := slices.DeleteFunc(slices.Clone(o.Sessions), func(s metrics.Session) bool { return math.IsNaN(s.Values[stalled] + s.Values[mos]) })
+	if len(played) == 0 {
+		return
+	}
+	slices.SortStableFunc(played, func(a, b metrics.Session) int { return experience(a).Compare(experience(b)) })
+	timeline := func(measured metrics.Session) *Timeline {
+		i := slices.IndexFunc(record.Sessions, func(s world.Session) bool { return s.Client == measured.Client })
+		t := NewTimeline(record.Spec, &record.Sessions[i], o.Run)
+		t.Experience = experience(measured)
+		times := diagnosis.StallTimes(&record.Sessions[i])
+		for _, b := range result.Bottlenecks() {
+			if times[b] > times[t.Bottleneck] {
+				t.Bottleneck = b
+			}
+		}
+		return t
+	}
+	if o.Run < mostMedians && o.Run*record.Spec.Clients.Total < sessionsForAMedian {
+		o.Timeline = timeline(played[(len(played)-1)/2])
+	}
+	if worst := played[len(played)-1]; r.worst.admits(o, experience(worst)) {
+		o.Worst = timeline(worst)
+	}
 }

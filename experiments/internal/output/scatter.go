@@ -1,86 +1,17 @@
 package output
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 
 	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
 )
-
-// focusLabels names a detailed point among the others, and says where in the
-// sweep they all are.
-func focusLabels(s *result.Summary, point int) (name, where string) {
-	p := &s.Points[point]
-	values := result.Label(result.DefaultVariant, p.Params, s.Sweep)
-	switch {
-	case len(s.Sweep) == 0:
-		return p.Variant, ""
-	case len(s.Variants()) == 1:
-		return values, ""
-	}
-	return p.Variant, " at " + values
-}
-
-func distributions(s *result.Summary, details *Details) []*Figure {
-	var figures []*Figure
-	for _, metric := range s.Show {
-		largest, present := 0.0, false
-		for _, d := range details.Points {
-			if values := d.Percentiles[metric]; len(values) > 1 {
-				largest, present = max(largest, math.Abs(values[len(values)-1])), true
-			}
-		}
-		if !present || !metrics.Named(metric).HasTails() {
-			continue
-		}
-		figures = append(figures, distribution(s, details.Points, metric, metrics.ScaleOf(metric, largest)))
-	}
-	return figures
-}
-
-func distribution(s *result.Summary, details []Detail, metric string, scale metrics.Scale) *Figure {
-	const share = "Share of sessions at or below"
-	f := &Figure{Name: "cdf " + metric, section: "Distributions over sessions", width: columnWidth, height: plotHeight}
-	names := make([]string, len(details))
-	curves := make([]plotter.XYs, len(details))
-	for k, d := range details {
-		for i, value := range d.Percentiles[metric] {
-			curves[k] = append(curves[k], plotter.XY{X: value / scale.Divisor, Y: float64(i) / 100})
-		}
-		name, where := focusLabels(s, d.Point)
-		names[k] = name
-		f.Caption = metrics.Named(metric).Label + " (" + metric + ")" + where
-	}
-	if crowded(len(details)) {
-		f.drawSmallMultiples(names, axisLabel(metric, scale), share, func(p *plot.Plot, k int, look look) {
-			addLine(p, curves[k], look.line)
-		})
-		f.loosenPanels()
-		return f
-	}
-	p := newPlot(axisLabel(metric, scale), share)
-	for k, curve := range curves {
-		var marks plotter.XYs
-		for i := range curve {
-			if (i+7*k)%33 == 16 {
-				marks = append(marks, curve[i])
-			}
-		}
-		addLine(p, curve, lookOf(k).line)
-		addMarkers(p, marks, lookOf(k).marker)
-		if len(curves) > 1 {
-			f.legend = append(f.legend, legendEntry{label: printable(names[k], longestLabel), look: lookOf(k)})
-		}
-	}
-	loosen(&p.X)
-	f.panels = []*plot.Plot{p}
-	return f
-}
 
 func tradeOffs(s *result.Summary) []*Figure {
 	cost := "backhaul_bytes"
@@ -135,11 +66,15 @@ func (a scatterAxes) addBars(p *plot.Plot, points []*result.Point, look look) (m
 			continue
 		}
 		low, mean, high := a.spans(point)
-		addLine(p, plotter.XYs{{X: low.X, Y: mean.Y}, {X: high.X, Y: mean.Y}}, look.solid())
-		addLine(p, plotter.XYs{{X: mean.X, Y: low.Y}, {X: mean.X, Y: high.Y}}, look.solid())
+		addCross(p, low, mean, high, look)
 		means = append(means, mean)
 	}
 	return means
+}
+
+func addCross(p *plot.Plot, low, mean, high plotter.XY, look look) {
+	addLine(p, plotter.XYs{{X: low.X, Y: mean.Y}, {X: high.X, Y: mean.Y}}, look.solid())
+	addLine(p, plotter.XYs{{X: mean.X, Y: low.Y}, {X: mean.X, Y: high.Y}}, look.solid())
 }
 
 // scatter draws the points that have both metrics, or returns nil if none has.
@@ -151,7 +86,7 @@ func scatter(s *result.Summary, across, up, caption string) *Figure {
 	if len(points) == 0 {
 		return nil
 	}
-	f := &Figure{Caption: caption, width: columnWidth, height: plotHeight}
+	f := &Figure{Caption: caption, width: columnWidth, height: plotHeight, across: across, up: up}
 	sweep := newSweep(s)
 	joined := len(s.Sweep) == 1 && sweep != nil && sweep.numeric
 	if !crowded(len(s.Variants())) {
@@ -198,4 +133,27 @@ func scatter(s *result.Summary, across, up, caption string) *Figure {
 	f.panels = []*plot.Plot{p}
 	f.loosenPanels()
 	return f
+}
+
+// plannedAgainstMeasured shows what a placement's QoE is worth to real players.
+func plannedAgainstMeasured(s *result.Summary) []*Figure {
+	var figures []*Figure
+	for _, pair := range [][3]string{
+		{"planned_qoe_on_hits", "mos_viewport_on_hits", "Requests that the cache serves"},
+		{"planned_qoe", "mos_viewport", "All requests. The plan scores a miss as 0, while a player fetches it"},
+	} {
+		f := scatter(s, pair[0], pair[1], pair[2])
+		if f == nil {
+			continue
+		}
+		equal := draw.LineStyle{Color: rgb(0x888888), Width: 0.6, Dashes: []vg.Length{2, 2}}
+		for _, p := range f.panels {
+			low, high := min(p.X.Min, p.Y.Min), max(p.X.Max, p.Y.Max)
+			addLine(p, plotter.XYs{{X: low, Y: low}, {X: high, Y: high}}, equal)
+		}
+		f.Name, f.section = pair[0]+" against measured", "Planned against measured QoE"
+		f.legend = append(f.legend, legendEntry{label: "as planned", look: look{line: equal}})
+		figures = append(figures, f)
+	}
+	return figures
 }
