@@ -22,16 +22,21 @@ type ServedSession struct {
 	// ThroughputKbps is Bytes over the time for which a request was open.
 	ThroughputKbps float64 `json:"throughput_kbps"`
 
-	Playback *ServedPlayback `json:"playback"` // nil if no segment of video arrived
+	Playback *ServedPlayback `json:"playback"` // nil if nothing was played
 }
 
-// ServedPlayback is an estimate. It is what a player would have shown that
-// played every segment which arrived, as soon as it could.
+// ServedPlayback is what the viewer saw.
 type ServedPlayback struct {
+	// Reported is whether emu's own page told of it. Otherwise it is an estimate: what a player
+	// would have shown that played every segment which arrived, as soon as it could.
+	Reported    bool    `json:"reported"`
 	Segments    int     `json:"segments"`
 	BitrateKbps float64 `json:"bitrate_kbps"`
 	Switches    int     `json:"switches"`
 	Startup     float64 `json:"startup_s"`
 	Stalls      int     `json:"stalls"`
 	Stalled     float64 `json:"stall_s"`
+	Seeks       int     `json:"seeks,omitempty"`
+	// Paused includes any time at the video's end.
+	Paused float64 `json:"paused_s,omitempty"`
 }

@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -21,6 +22,9 @@ const untilThePageEnds = `new Promise((resolve) => setInterval(() => {
 	// Shaka may jump to the first frame before the video starts, so a position above 0 does not show that it has played.
 	const stopped = video?.paused && video.played.length > 0;
 	if (video?.ended || stopped || text('problem') || performance.now() > 60000) {
+		// The third answer of the server from now has a report that was made after now.
+		window.answers ??= (new MutationObserver(() => window.answers++).observe(document.getElementById('buffer'), { childList: true }), 0);
+		if (window.answers < 3 && !text('problem')) return;
 		resolve({
 			problem: text('problem'), capacity: text('capacity'), level: text('level'), position: video.currentTime,
 			height: video.videoHeight, frames: video.getVideoPlaybackQuality().totalVideoFrames,
@@ -53,7 +57,7 @@ access = { rate = "8Mbps", latency = "20ms" }`
 		// Which level a player ends at depends on the host's load, but the page and the picture must agree.
 		level := map[int]string{36: "0: 0.10 Mbit/s", 54: "1: 0.40 Mbit/s"}[end.Height]
 		if end.Problem != "" || end.Position < 3.9 || end.Frames == 0 || end.Sound == 0 ||
-			end.Capacity != "8.00 Mbit/s" || level == "" || end.Level != level {
+			end.Capacity != fmt.Sprintf("%.2f Mbit/s", 8*1448/1500.0) || level == "" || end.Level != level {
 			t.Errorf("%s: %+v", player, end)
 		}
 	}
@@ -101,5 +105,87 @@ func TestThoroughThePageSaysHowToInstallAPlayer(t *testing.T) {
 	end := playPage(chromium.Start(t), url+"?player=shaka")
 	if !strings.Contains(end.Problem, "npm install shaka-player") {
 		t.Errorf("%+v", end)
+	}
+}
+
+// viewing pauses in a stall, seeks back to a level that was left, plays to the end and seeks back again. It
+// waits for what the page shows rather than for times, and gives that at each step.
+const viewing = `(async () => {
+	const text = (id) => document.getElementById(id)?.textContent;
+	const until = async (holds) => {
+		while (!holds()) {
+			if (text('problem') || performance.now() > 40000) throw new Error(holds + ' never held: ' + document.body.innerText);
+			await new Promise((resolve) => setTimeout(resolve, 20));
+		}
+	};
+	await until(() => text('session'));
+	const video = document.querySelector('video');
+	// Each answer of the server is drawn, and the third from now has a report that was made after now.
+	let drawn = 0;
+	new MutationObserver(() => drawn++).observe(document.getElementById('buffer'), { childList: true });
+	const settle = async () => { const from = drawn; await until(() => drawn >= from + 3); };
+	const seen = { levels: [], heights: [] };
+	const look = async () => { await settle(); seen.levels.push(text('level')); seen.heights.push(video.videoHeight); };
+
+	await until(() => video.currentTime > 1 && video.readyState < 3 && /^[1-9]/.test(text('stalls')));
+	video.pause();
+	await settle();
+	seen.atPause = text('stalls');
+	await until(() => video.buffered.end(video.buffered.length - 1) > 5.9);
+	await settle();
+	seen.afterPause = text('stalls');
+	video.play();
+	await until(() => video.ended);
+	await look();
+	video.currentTime = 0.5;
+	await until(() => !video.seeking);
+	await look();
+	return { ...seen, stalls: text('stalls'), startup: text('startup') };
+})()`
+
+func TestThoroughTheSummaryAgreesWithThePage(t *testing.T) {
+	dir := t.TempDir()
+	// The first segment is at level 0. The others are at level 1, for which the server hangs for 8 s.
+	setup := `settings.startLevel = 0; settings.testBandwidth = false;
+		const load = Hls.prototype.loadSource;
+		Hls.prototype.loadSource = function (url) { this.once(Hls.Events.FRAG_LOADING, () => { this.loadLevel = 1; }); load.call(this, url); };`
+	testenv.Must(t, os.WriteFile(filepath.Join(dir, "setup.js"), []byte(setup), 0o600))
+	testenv.Must(t, os.Symlink(testenv.NodeModules(t), filepath.Join(dir, "node_modules")))
+	url, stop := startServing(t, "--alone", "--format=json", writeExperiment(t, dir, `
+catalog = { bitrates = ["100kbps", "400kbps"], segment = "2s", length = "6s" }
+access.rate = "8Mbps"
+fault = [{ hang = true, level = 1, stop = "8s" }]
+clients.player = { name = "hls.js", setup = "setup.js" }`))
+	tab := chromium.Start(t)
+	tab.Open(url, "")
+	var seen struct {
+		AtPause, AfterPause, Stalls, Startup string
+		Levels                               []string
+		Heights                              []int
+	}
+	tab.Evaluate(viewing, &seen)
+	if seen.AtPause != seen.AfterPause {
+		t.Errorf("during the pause, the stalls went from %q to %q", seen.AtPause, seen.AfterPause)
+	}
+	if fmt.Sprint(seen.Heights, seen.Levels) != "[54 36] [1: 0.40 Mbit/s 0: 0.10 Mbit/s]" {
+		t.Errorf("at the end and after the seek back, the heights were %v and the levels %q", seen.Heights, seen.Levels)
+	}
+
+	var chosen string
+	tab.Evaluate(`new Promise((resolve) => {
+		navigation.onnavigate = (event) => { event.preventDefault(); resolve(new URL(event.destination.url).search); };
+		const menu = document.getElementById('player');
+		menu.value = 'shaka';
+		menu.dispatchEvent(new Event('change', { bubbles: true }));
+	})`, &chosen)
+	if chosen != "?player=shaka" {
+		t.Errorf("choosing a player leads to %q", chosen)
+	}
+
+	stdout, _ := stop()
+	got := servedSessions(t, stdout)[0].Playback
+	if !got.Reported || got.Seeks != 1 || got.Paused == 0 || got.Segments != 3 ||
+		fmt.Sprintf("%d, %.1f s", got.Stalls, got.Stalled) != seen.Stalls || fmt.Sprintf("%.2f s", got.Startup) != seen.Startup {
+		t.Errorf("the page showed %+v, and the summary has %+v", seen, got)
 	}
 }

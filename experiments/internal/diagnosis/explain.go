@@ -260,7 +260,9 @@ func (e *explainer) describeTransfer(t *edge.Trip, hop cause) string {
 	case h.Wait > h.Transfer && len(t.Legs()) == int(hop)+1:
 		words = fmt.Sprintf("%s waited %s s for round trips on %s, and took %s s more", what, brief(h.Wait), where, brief(h.Transfer))
 	}
-	if others := int(math.Round(h.Others)); others > 0 {
+	if others := int(math.Round(h.Others)); others >= len(e.record.Sessions) {
+		words += ", shared with " + text.Count(others, "other transfer")
+	} else if others > 0 {
 		words += ", shared with " + text.Count(others, "other")
 	}
 	return words

@@ -197,7 +197,7 @@ func rowsFigure(points []*result.Point, metric string, scale metrics.Scale, plac
 		e, ok := point.Metrics[metric]
 		low, mean, high := span(e, scale)
 		if many && ok {
-			look, label = lookOf(0), label+"   "+text.Fixed(mean, min(text.Decimals(max(-least, most), 3), 4))
+			look, label = lookOf(0), label+": "+text.Fixed(mean, min(text.Decimals(max(-least, most), 3), 4))
 		}
 		ticks = append(ticks, plot.Tick{Value: y, Label: label})
 		switch {

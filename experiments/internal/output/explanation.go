@@ -229,7 +229,7 @@ func (t sessionPlot) drawSteering(p *plot.Plot, requests []result.Request) []leg
 		}
 	}
 	legend := t.addSteps(p, "advice", advice, lookOf(2).line)
-	if marker := (draw.GlyphStyle{Color: color.Black, Radius: 1.6, Shape: draw.RingGlyph{}}); prefetches != nil {
+	if marker := (draw.GlyphStyle{Color: color.Black, Radius: 1.8, Shape: draw.PlusGlyph{}}); prefetches != nil {
 		addMarkers(p, prefetches, marker)
 		legend = append(legend, legendEntry{label: "prefetch", look: look{marker: marker}})
 	}
@@ -294,6 +294,7 @@ func waterfall(e *result.Explanation) *Figure {
 			if h := hopOn(&requests[i], link); h != nil {
 				top := 0.4 - float64(i) - 0.28*float64(k)
 				bar := func(from, to float64, fill color.Color) {
+					to = max(to, from+(p.X.Max-p.X.Min)/400) // so that it can be seen
 					addArea(p, plotter.XYs{{X: from, Y: top}, {X: to, Y: top}, {X: to, Y: top - 0.26}, {X: from, Y: top - 0.26}}, fill)
 				}
 				bar(h.At, h.At+h.Wait, pale)

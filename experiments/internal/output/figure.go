@@ -1,15 +1,16 @@
 package output
 
 import (
-	"bytes"
 	"fmt"
 	"image/color"
 	"io"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -76,10 +77,12 @@ func (f *Figure) pointLines() (lines []string) {
 	return lines
 }
 
-// keepOnScale keeps the axis of an opinion score from 1 to 5, however wide its intervals are.
+// keepOnScale keeps the axis of an opinion score from 1 to 5, and that of stalls from about 0, however wide the intervals are.
 func keepOnScale(axis *plot.Axis, metric string) {
 	if strings.HasSuffix(metrics.Named(metric).Unit, " to 5") && axis.Max > 1 {
 		axis.Min, axis.Max = max(axis.Min, 1), min(axis.Max, 5)
+	} else if metrics.Named(metric).Stalling && axis.Max > 0 {
+		axis.Min = max(axis.Min, -axis.Max/30)
 	}
 }
 
@@ -138,15 +141,34 @@ func (f *Figure) Write(w io.Writer, format string) error {
 }
 
 func (f *Figure) writeSVG(w io.Writer, height vg.Length) error {
-	canvas := vgsvg.New(f.width, height)
+	canvas := &svgCanvas{Canvas: vgsvg.New(f.width, height)}
 	f.draw(canvas)
-	var svg bytes.Buffer
+	var svg strings.Builder
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return err
 	}
-	// Arial and Helvetica have the widths that the text was laid out with.
-	_, err := w.Write(bytes.ReplaceAll(svg.Bytes(), []byte("font-family:Liberation Sans;"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif;")))
+	pieces := strings.Split(svg.String(), "<text ")
+	for i, length := range canvas.lengths {
+		pieces[i+1] = length + pieces[i+1]
+	}
+	fonts := strings.NewReplacer("font-family:Liberation Sans;font-variant:normal;font-weight:normal;font-style:normal;", "font-family:Liberation Sans,Arial,Helvetica,sans-serif;")
+	_, err := fonts.WriteString(w, strings.Join(pieces, "<text "))
 	return err
+}
+
+// svgCanvas holds each text to the width that it was laid out with, whatever font the reader has.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	lengths []string // the attributes for that, by text
+}
+
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
+	length := ""
+	if len(s) > 3 && len(s) == utf8.RuneCountInString(s) { // our font does not know the widths of all other letters
+		length = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, face.Width(s))
+	}
+	c.lengths = append(c.lengths, length)
+	c.Canvas.FillString(face, at, s)
 }
 
 // pdfCanvas mends translucent colours: the library writes their premultiplied

@@ -143,6 +143,9 @@ func movements(s *result.Summary, points, bases []*result.Point, name string) (l
 		}
 		if len(sizes) > 1 {
 			words = quantities(name, "%s to %s", slices.Min(sizes), slices.Max(sizes))
+			if least, most, _ := strings.Cut(words, " to "); strings.HasPrefix(most+"\u00a0", least+"\u00a0") {
+				words = most
+			}
 		}
 		if percent := percentRange(shares); percent != "" {
 			words = percent + " (" + words + ")"

@@ -18,10 +18,14 @@ func (p *Page) Served(served *result.Served) {
 	downloads := Table{Labels: 2, Head: []string{
 		"session", "player", "start_s", "end_s", "requests", "cancelled", "late", "bytes", "throughput_kbps",
 	}}
-	playback := Table{
+	reported := Table{
+		Title: "Playback, as the page reported it", Labels: 1,
+		Head: []string{"session", "segments", "bitrate_kbps", "switches", "startup_s", "stalls", "stall_s"},
+	}
+	estimated := Table{
 		Title:  "Playback, estimated as if every segment that arrived was played as soon as it could be",
 		Labels: 1,
-		Head:   []string{"session", "segments", "bitrate_kbps", "switches", "startup_s", "stalls", "stall_s"},
+		Head:   reported.Head,
 	}
 	for _, s := range served.Sessions {
 		downloads.Rows = append(downloads.Rows, []string{
@@ -30,6 +34,10 @@ func (p *Page) Served(served *result.Served) {
 			text.Fixed(s.ThroughputKbps, 0),
 		})
 		if e := s.Playback; e != nil {
+			playback := &estimated
+			if e.Reported {
+				playback = &reported
+			}
 			playback.Rows = append(playback.Rows, []string{
 				s.Name, strconv.Itoa(e.Segments), text.Fixed(e.BitrateKbps, 0), strconv.Itoa(e.Switches),
 				text.Fixed(e.Startup, 2), strconv.Itoa(e.Stalls), text.Fixed(e.Stalled, 2),
@@ -37,8 +45,10 @@ func (p *Page) Served(served *result.Served) {
 		}
 	}
 	p.Table(downloads)
-	if len(playback.Rows) > 0 {
-		p.Table(playback)
+	for _, playback := range []Table{reported, estimated} {
+		if len(playback.Rows) > 0 {
+			p.Table(playback)
+		}
 	}
 }
 

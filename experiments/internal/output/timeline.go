@@ -82,7 +82,7 @@ func (t sessionPlot) figure(requests []result.Request) *Figure {
 		loosen(&p.Y)
 	}
 	scores.Y.Min, scores.Y.Max, scores.X.Label.Text = 1, 5, "Time (s)"
-	f.height = 1.1 * vg.Inch * vg.Length(len(f.panels))
+	f.height = 1.2 * vg.Inch * vg.Length(len(f.panels))
 	return f
 }
 
@@ -131,22 +131,25 @@ func (s shading) Plot(c draw.Canvas, p *plot.Plot) {
 
 // drawDownloads draws each download as a bar, from its request to its end and as high as its level's bitrate.
 func (t sessionPlot) drawDownloads(p *plot.Plot) []legendEntry {
-	bar := func(from, to, kbps float64, fill color.Color) {
+	// All the bars of one colour are one outline along the axis, which keeps a page small.
+	var downloads, discarded plotter.XYs
+	bar := func(from, to, kbps float64) plotter.XYs {
 		to = max(to, from+t.End/1500) // so that it can be seen
-		addArea(p, plotter.XYs{{X: from}, {X: from, Y: kbps / 1000}, {X: to, Y: kbps / 1000}, {X: to}}, fill)
+		return plotter.XYs{{X: from}, {X: from, Y: kbps / 1000}, {X: to, Y: kbps / 1000}, {X: to}}
 	}
 	for i, at := range t.Requested {
-		bar(at, t.Arrived[i], t.Bitrate[i], downloadFill)
+		downloads = append(downloads, bar(at, t.Arrived[i], t.Bitrate[i])...)
 	}
+	addArea(p, downloads, downloadFill)
 	legend := []legendEntry{{label: "download", fill: downloadFill}}
 	var abandoned plotter.XYs
 	for _, d := range t.Discarded {
-		bar(d.Requested, d.Ended, d.Bitrate, discardedFill)
+		discarded = append(discarded, bar(d.Requested, d.Ended, d.Bitrate)...)
 		if d.Abandoned {
 			abandoned = append(abandoned, plotter.XY{X: d.Ended, Y: d.Bitrate / 1000})
 		}
 	}
-	if len(t.Discarded) > 0 {
+	if addArea(p, discarded, discardedFill); len(discarded) > 0 {
 		legend = append(legend, legendEntry{label: "never played", fill: discardedFill})
 	}
 	if len(abandoned) > 0 {
@@ -234,7 +237,11 @@ func (t sessionPlot) addSteps(p *plot.Plot, label string, steps [][2]float64, st
 		if i+1 < len(steps) {
 			until = steps[i+1][0]
 		}
-		line = append(line, plotter.XY{X: step[0], Y: step[1]}, plotter.XY{X: until, Y: step[1]})
+		if i > 0 && steps[i-1][1] == step[1] {
+			line[len(line)-1].X = until
+		} else {
+			line = append(line, plotter.XY{X: step[0], Y: step[1]}, plotter.XY{X: until, Y: step[1]})
+		}
 	}
 	addLine(p, line, style)
 	if len(line) == 0 {

@@ -1,8 +1,8 @@
 package serve
 
 import (
+	"bytes"
 	"encoding/json"
-	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"dashemu/client/browser"
+	"dashemu/engine"
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
@@ -171,15 +172,84 @@ func TestNothingButTheVideoAndThePageIsServed(t *testing.T) {
 	}, offer)
 }
 
-func TestThePageLearnsOfCapacityAndLevels(t *testing.T) {
-	serving(t, ownLinks, func(r *rig) {
-		r.get("s/a/v1/2.m4s")
-		for index, level := range []float64{-1, 1} {
-			var status map[string]float64
-			testenv.Must(r, json.Unmarshal(r.get(fmt.Sprint("s/a/status.json?segment=", index)).body, &status))
-			if status["capacity_kbps"] != 2000 || status["level"] != level {
-				r.Errorf("segment %d: %v", index, status)
+type pageStatus struct {
+	Capacity float64 `json:"capacity_kbps"`
+	Level    int
+	Playback *result.ServedPlayback
+}
+
+// report posts to session a as the page does, and returns the HTTP status beside the answer.
+func (r *rig) report(kind string, sent report) (code int, status pageStatus) {
+	r.Helper()
+	body, err := json.Marshal(sent)
+	testenv.Must(r, err)
+	response, err := r.client.Post("http://127.0.0.1/s/a/status.json", kind, bytes.NewReader(body))
+	testenv.Must(r, err)
+	defer func() { _ = response.Body.Close() }()
+	_ = json.NewDecoder(response.Body).Decode(&status) // a refusal is plain text
+	return response.StatusCode, status
+}
+
+func TestTheSummaryHasWhatThePageReports(t *testing.T) {
+	serving(t, ladder+`access.rate = "2Mbps"`, func(r *rig) {
+		began := time.Now()
+		changes := []change{
+			{At: 0.75, Rate: 1},
+			{At: 2.75, Position: 2},               // a stall of 1 s
+			{At: 3.75, Position: 2, Paused: true}, // and, after a pause of 30 s,
+			{At: 33.75, Position: 2},              // of 2 s more
+			{At: 35.75, Position: 2, Rate: 1},
+			{At: 37.25, Position: 0.5, Sought: true}, // back to the first segment, which is fetched again
+			{At: 40, Position: 0.5, Rate: 1},
+		}
+		tell := func(at float64, first, end int) pageStatus {
+			time.Sleep(time.Until(began.Add(engine.Seconds(at))))
+			code, status := r.report("application/json", report{at, first, changes[first:end]})
+			if code != http.StatusOK || status.Capacity != 2000 {
+				r.Fatalf("at %v s: %d, %+v", at, code, status)
 			}
+			return status
+		}
+		r.get("s/a/v0/1.m4s")
+		tell(33.75, 0, 4)
+		r.get("s/a/v0/2.m4s")
+		if status := tell(37, 2, 5); status.Level != 0 { // two of these changes are sent twice
+			r.Errorf("before the seek: %+v", status)
+		}
+		r.get("s/a/v1/1.m4s")
+		last := tell(41, 5, 7)
+
+		want := result.ServedPlayback{
+			Reported: true, Segments: 2, BitrateKbps: (3.5*500 + 1*2000) / 4.5, Switches: 1, Startup: 0.75, Stalls: 1, Stalled: 3, Seeks: 1, Paused: 30,
+		}
+		got := *r.sessions()[0].Playback
+		if *last.Playback != got || last.Level != 1 {
+			r.Errorf("the page was told level %d and %+v, and the summary has %+v", last.Level, last.Playback, got)
+		}
+		r.expect("bitrate", got.BitrateKbps, want.BitrateKbps)
+		if got.BitrateKbps = want.BitrateKbps; got != want {
+			r.Errorf("got %+v, want %+v", got, want)
+		}
+	})
+}
+
+func TestABadReportIsRefusedAndChangesNothing(t *testing.T) {
+	serving(t, ownLinks, func(r *rig) {
+		r.get("s/a/v0/1.m4s")
+		if code, _ := r.report("text/plain", report{Now: 1}); code != http.StatusUnsupportedMediaType {
+			r.Errorf("plain text gave %d", code)
+		}
+		for _, bad := range []report{
+			{Now: -1}, {Now: 1e18}, {Now: 1, First: 1}, {Now: 1, First: -1},
+			{Now: 1, Changes: []change{{At: 2}}}, {Now: 2, Changes: []change{{At: 1}, {At: 0.5}}},
+			{Now: 1, Changes: []change{{Rate: -1}}}, {Now: 1, Changes: []change{{Position: -1}}},
+		} {
+			if code, _ := r.report("application/json", bad); code != http.StatusBadRequest {
+				r.Errorf("%+v gave %d", bad, code)
+			}
+		}
+		if got := r.sessions()[0].Playback; got.Reported {
+			r.Errorf("got %+v", got)
 		}
 	})
 }

@@ -5,13 +5,14 @@ import (
 	"encoding/json"
 	"net/http"
 	"os"
-	"strconv"
+
+	"dashemu/experiments/result"
 )
 
 //go:embed page
 var pageFiles embed.FS
 
-const statusName = "status.json"
+const statusName, maxReportBytes = "status.json", 1 << 20
 
 // routePage adds the page and what it loads. None of that crosses the emulated network.
 func (s *server) routePage(mux *http.ServeMux) {
@@ -62,14 +63,10 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 	about := struct {
 		Title   string    `json:"title"`
 		Ladder  []float64 `json:"ladder_kbps"`
-		Starts  []float64 `json:"starts_s"`
 		Players []offer   `json:"players"`
 	}{Title: s.Title, Players: []offer{}}
 	for _, level := range s.Video.Levels {
 		about.Ladder = append(about.Ladder, level.Bitrate.Kbps())
-	}
-	for i := range s.Video.Segments() {
-		about.Starts = append(about.Starts, s.Video.Start(i).Seconds())
 	}
 	for _, p := range s.Players {
 		_, err := os.Stat(p.ScriptFile)
@@ -84,23 +81,49 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 	writeJSON(w, about)
 }
 
-// serveStatus tells the page how its session's network is doing, and which segment arrived at which level.
+// serveStatus tells the page how its session is doing. A POST first brings a report of its playback.
 func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
+	var sent report
+	var err error
+	if r.Method == http.MethodPost {
+		// A browser lets no other site send this type without leave.
+		if r.Header.Get("Content-Type") != "application/json" {
+			http.Error(w, "a report must be application/json", http.StatusUnsupportedMediaType)
+			return
+		}
+		err = json.NewDecoder(http.MaxBytesReader(w, r.Body, maxReportBytes)).Decode(&sent)
+	}
 	status := struct {
-		Time     float64 `json:"time_s"`
-		Capacity float64 `json:"capacity_kbps"`
-		// Level is that of the latest version of the segment in the query, or -1.
-		Level int `json:"level"`
+		Time     float64                `json:"time_s"`
+		Capacity float64                `json:"capacity_kbps"`
+		Changes  int                    `json:"changes"` // that the server has
+		Level    int                    `json:"level"`   // of the picture, or -1
+		Playback *result.ServedPlayback `json:"playback"`
 	}{Level: -1}
-	index, _ := strconv.Atoi(r.FormValue("segment"))
+	var played playback
 	s.pacer.do(func() {
 		now := s.World.Clock().Now()
 		status.Time = now.Seconds()
-		if session := s.sessions.byName[r.PathValue("session")]; session != nil && session.client != nil {
-			status.Capacity = session.client.Capacity().Kbps()
-			status.Level = session.playback.level(index)
+		session := s.sessions.byName[r.PathValue("session")]
+		if session == nil {
+			return
 		}
+		if session.client != nil {
+			status.Capacity = session.client.Capacity().Kbps()
+		}
+		if r.Method == http.MethodPost && err == nil {
+			err = session.playback.add(sent, now)
+		}
+		played = session.playback
 	})
+	if err != nil {
+		http.Error(w, err.Error(), http.StatusBadRequest)
+		return
+	}
+	if played.heard > 0 { // this is left until here, so that the pacer is not kept waiting
+		session := played.reported()
+		status.Changes, status.Level, status.Playback = len(played.changes), levelShown(session), summarize(session, true)
+	}
 	writeJSON(w, status)
 }
 

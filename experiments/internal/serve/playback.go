@@ -1,23 +1,31 @@
 package serve
 
 import (
+	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
 
 	"dashemu/client"
+	"dashemu/engine"
 	"dashemu/experiments/result"
 	"dashemu/origin"
 	"dashemu/origin/media"
 )
 
-// playback estimates what a viewer saw from what their player fetched, which is all that a server knows.
+// playback works out what a viewer saw. Our own page reports that. For any other player it
+// is estimated from what was fetched, which is all that a server knows.
 type playback struct {
-	video    *origin.Video
-	pictures map[int]time.Duration // when each segment of the video first arrived
-	sound    map[int]time.Duration // the same for the audio
-	// downloads has the first arrival of each segment of the video at each level, in order.
-	downloads []client.Attempt
+	video     *origin.Video
+	pictures  map[int]time.Duration // when each segment of the video first arrived
+	sound     map[int]time.Duration // the same for the audio
+	downloads []client.Attempt      // of video, in order
+
+	// The rest is on the page's clock, which is behind the world's by offset.
+	changes []change
+	heard   time.Duration // when it last reported, or 0
+	offset  time.Duration
 }
 
 func (p *playback) arrived(file media.File, now time.Duration) {
@@ -32,19 +40,118 @@ func (p *playback) arrived(file media.File, now time.Duration) {
 		first[file.Index] = now
 	}
 	segment := origin.Segment{Index: file.Index, Level: file.Level}
-	if !file.Audio && !slices.ContainsFunc(p.downloads, func(a client.Attempt) bool { return a.Segment == segment }) {
+	if !file.Audio {
 		p.downloads = append(p.downloads, client.Attempt{Response: origin.Response{Segment: segment}, Ended: now})
 	}
 }
 
-// level is that of the latest version of a segment, or -1.
-func (p *playback) level(index int) int {
-	for _, a := range slices.Backward(p.downloads) {
-		if a.Segment.Index == index {
-			return a.Segment.Level
+// A report is what the page has to tell. Its times are seconds since its player started.
+type report struct {
+	Now float64 `json:"now_s"`
+	// First is the number of changes before these. Sending one twice does no harm.
+	First   int      `json:"first"`
+	Changes []change `json:"changes"`
+}
+
+// A change is the state of the page's video element from a time on.
+type change struct {
+	At       float64 `json:"at_s"`
+	Position float64 `json:"position_s"`
+	Rate     float64 `json:"rate"` // 0 while it waits for media
+	Paused   bool    `json:"paused"`
+	Sought   bool    `json:"sought"`
+}
+
+// add takes a report that has arrived now.
+func (p *playback) add(r report, now time.Duration) error {
+	const mostChanges, longest, fastest = 20_000, 1e7, 16
+	if r.First < 0 || r.First > len(p.changes) || r.Now <= 0 || r.Now > longest {
+		return errors.New("the report does not follow the last one")
+	}
+	fresh, last := r.Changes[min(len(r.Changes), len(p.changes)-r.First):], 0.0
+	if len(p.changes) > 0 {
+		last = p.changes[len(p.changes)-1].At
+	}
+	for _, c := range fresh {
+		if c.At < last || c.At > r.Now || c.Position < 0 || c.Position > longest || c.Rate < 0 || c.Rate > fastest {
+			return fmt.Errorf("the change at %v s is out of order or out of range", c.At)
+		}
+		last = c.At
+	}
+	if len(p.changes)+len(fresh) > mostChanges {
+		return fmt.Errorf("a session may report %d changes; start a new one", mostChanges)
+	}
+	// The report that was delayed least tells the offset best.
+	sent := engine.Seconds(r.Now)
+	if p.heard == 0 || now-sent < p.offset {
+		p.offset = now - sent
+	}
+	p.changes, p.heard = append(p.changes, fresh...), max(p.heard, sent)
+	return nil
+}
+
+// reported returns the session up to the page's last report. It only reads, so it can work on a copy of the playback.
+func (p *playback) reported() *client.Session {
+	// Players move the playhead a little by themselves, to get over gaps.
+	const shortestSeek = time.Second
+	r := &client.Recorder{}
+	r.Begin(p.video, 0, false, nil)
+	for _, a := range p.downloads {
+		a.Ended -= p.offset
+		r.Add(&a)
+	}
+	for _, c := range p.changes {
+		at, position := engine.Seconds(c.At), min(engine.Seconds(c.Position), p.video.Length())
+		if c.Sought && (position-r.Position(at)).Abs() >= shortestSeek {
+			r.Seek(at, position)
+		} else {
+			r.Jump(at, position)
+		}
+		r.SetPaused(at, c.Paused)
+		r.Move(at, c.Rate)
+	}
+	r.Finish(p.heard, client.Finished)
+	return &r.Session
+}
+
+// levelShown is the level of the picture at the end of a session, or -1.
+func levelShown(s *client.Session) int {
+	for _, span := range slices.Backward(s.Spans) {
+		if span.Played > 0 {
+			return span.Level
+		}
+		for i := len(s.Downloads) - 1; i >= 0 && span.State == client.Seeking; i-- {
+			if s.Downloads[i].Index == s.Video.IndexAt(span.Position) {
+				return s.Downloads[i].Level
+			}
 		}
 	}
 	return -1
+}
+
+// summary returns nil if nothing was played.
+func (p *playback) summary(start, end time.Duration) *result.ServedPlayback {
+	if p.heard > 0 {
+		return summarize(p.reported(), true)
+	}
+	return summarize(p.estimated(start, end), false)
+}
+
+func summarize(s *client.Session, reported bool) *result.ServedPlayback {
+	if s.Played() == 0 {
+		return nil
+	}
+	out := &result.ServedPlayback{
+		Reported: reported, Startup: s.Startup().Seconds(), Stalls: len(s.Stalls()), Stalled: s.Stalled().Seconds(),
+		BitrateKbps: s.Bitrate().Kbps(), Seeks: s.Seeks, Paused: s.Time(client.Paused).Seconds(),
+	}
+	out.Switches, _ = s.Switches()
+	shown := map[int]bool{}
+	for segment := range s.Shown() {
+		shown[segment.Index] = true
+	}
+	out.Segments = len(shown)
+	return out
 }
 
 // ready is when a segment could first be played: it had arrived, and so had the sound at its middle, if that ever did.
@@ -56,12 +163,12 @@ func (p *playback) ready(index int) time.Duration {
 	return at
 }
 
-// estimate plays the segments in order, each as soon as it is ready and the one before has ended. A wait that is
-// still going on at the session's end counts as a stall. It returns nil if no segment arrived.
-func (p *playback) estimate(start, end time.Duration) *result.ServedPlayback {
+// estimated plays the segments in order, each as soon as it is ready and the one before has ended. A wait that is
+// still going on at the session's end counts as a stall.
+func (p *playback) estimated(start, end time.Duration) *client.Session {
 	indexes := slices.Sorted(maps.Keys(p.pictures))
 	if len(indexes) == 0 {
-		return nil
+		return &client.Session{}
 	}
 	var r client.Recorder
 	r.Begin(p.video, start, false, nil)
@@ -80,9 +187,5 @@ func (p *playback) estimate(start, end time.Duration) *result.ServedPlayback {
 		now = max(now, end)
 	}
 	r.Finish(now, client.Finished)
-	switches, _ := r.Switches()
-	return &result.ServedPlayback{
-		Segments: len(indexes), Startup: r.Startup().Seconds(), Stalls: len(r.Stalls()), Stalled: r.Stalled().Seconds(),
-		Switches: switches, BitrateKbps: r.Bitrate().Kbps(),
-	}
+	return &r.Session
 }

@@ -95,6 +95,7 @@ func (s *server) routes() http.Handler {
 	mux := http.NewServeMux()
 	s.routePage(mux)
 	mux.HandleFunc("GET /"+sessionFolder+"/{session}/"+statusName, s.serveStatus)
+	mux.HandleFunc("POST /"+sessionFolder+"/{session}/"+statusName, s.serveStatus)
 	mux.HandleFunc("GET /"+sessionFolder+"/{session}/{file...}", s.serveVideo)
 	mux.HandleFunc("GET /{file...}", s.serveVideo)
 	mux.HandleFunc("OPTIONS /", servePreflight)

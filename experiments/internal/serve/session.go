@@ -100,6 +100,6 @@ func (s *session) summary() result.ServedSession {
 		Bytes:          s.bytes,
 		ThroughputKbps: (origin.Size(s.bytes) * units.Byte).Over(s.busy).Kbps(),
 	}
-	summary.Playback = s.playback.estimate(s.start, s.lastHeard)
+	summary.Playback = s.playback.summary(s.start, s.lastHeard)
 	return summary
 }

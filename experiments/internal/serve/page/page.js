@@ -7,7 +7,6 @@ import { draw, SPAN } from './plot.js';
  * @typedef {object} About
  * @property {string} title
  * @property {number[]} ladder_kbps
- * @property {number[]} starts_s of each segment
  * @property {import('./players.js').Offer[]} players
  */
 
@@ -28,9 +27,16 @@ function show(id, text) {
 /**
  * Fetches through a frame. The page's own Resource Timing buffer holds only 250 entries, and dash.js measures by them.
  * @param {string} url
+ * @param {object} [report] to post
  */
-async function getJSON(url) {
-  const response = await frames[0].fetch(new URL(url, location.href).href);
+async function getJSON(url, report) {
+  const post = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(report) };
+  const response = await frames[0].fetch(new URL(url, location.href).href, report && post).catch(() => {
+    throw new Error('The server has stopped.');
+  });
+  if (!response.ok) {
+    throw new Error(await response.text());
+  }
   return response.json();
 }
 
@@ -45,87 +51,79 @@ function bufferedAhead() {
   return 0;
 }
 
-/** Measures the startup delay and the stalls from the video element's events. */
-class Stalls {
+/**
+ * @typedef {object} Change The state of the video element from a time on.
+ * @property {number} at_s
+ * @property {number} position_s
+ * @property {number} rate 0 while it waits for media. Shaka and dash.js may also hold playback by a rate of 0
+ * @property {boolean} paused
+ * @property {boolean} sought
+ */
+
+/** Notes each change of the video element's playback. The server works out the startup and the stalls from them. */
+class Playback {
   began = performance.now();
-  /** @type {number | undefined} in seconds */
-  startup;
-  count = 0;
-  /** @type {number | undefined} when the present stall began */
-  since;
-  endedMs = 0;
+  started = false;
+  /** @type {Change[]} */
+  changes = [];
 
   constructor() {
-    video.addEventListener('playing', () => {
-      this.startup ??= (performance.now() - this.began) / 1000;
-      this.end();
-    });
-    video.addEventListener('ended', () => this.end());
-    video.addEventListener('waiting', () => this.begin());
-    // Shaka and dash.js may hold playback by setting its rate to 0.
-    video.addEventListener('ratechange', () => {
-      if (video.playbackRate === 0) {
-        this.begin();
-      } else if (video.readyState >= video.HAVE_FUTURE_DATA) {
-        this.end();
-      }
-    });
-  }
-
-  begin() {
-    if (this.startup !== undefined && this.since === undefined && !video.seeking && !video.ended) {
-      this.since = performance.now();
-      this.count++;
+    for (const type of ['playing', 'waiting', 'canplay', 'seeking', 'seeked', 'pause', 'play', 'ratechange', 'ended']) {
+      video.addEventListener(type, () => this.note(type));
     }
   }
 
-  end() {
-    if (video.playbackRate > 0 || video.ended) {
-      this.endedMs = this.seconds() * 1000;
-      this.since = undefined;
-    }
+  now() {
+    return (performance.now() - this.began) / 1000;
   }
 
-  seconds() {
-    return (this.endedMs + (this.since === undefined ? 0 : performance.now() - this.since)) / 1000;
+  /** @param {string} event */
+  note(event) {
+    this.started ||= event === 'playing';
+    const waits = event === 'waiting' || event === 'seeking' || video.seeking || video.readyState < video.HAVE_FUTURE_DATA;
+    if (this.started) {
+      this.changes.push({
+        at_s: this.now(),
+        position_s: video.currentTime,
+        rate: waits ? 0 : video.playbackRate,
+        paused: video.paused || video.ended,
+        sought: event === 'seeking',
+      });
+    }
   }
 }
 
 /**
- * Updates the figures and the plot until the video ends.
+ * Reports to the server, and shows what it answers, for as long as the page is open.
  * @param {About} about
  * @param {string} folder the session's
  */
 async function follow(about, folder) {
-  const stalls = new Stalls();
+  const playback = new Playback();
   /** @type {import('./plot.js').Sample[]} */
   let samples = [];
-  let segment = -1;
-  let level = -1;
-  while (!video.ended) {
+  let first = 0;
+  let stalled = 0;
+  for (;;) {
     await new Promise((resolve) => setTimeout(resolve, SAMPLE_INTERVAL_MS));
-    const playing = about.starts_s.findLastIndex((start) => start <= video.currentTime);
-    const status = await getJSON(`${folder}status.json?segment=${playing}`);
-    // A version that arrives once a segment is playing is not shown.
-    if (playing !== segment && status.level >= 0 && stalls.startup !== undefined) {
-      segment = playing;
-      level = status.level;
-    }
+    const status = await getJSON(`${folder}status.json`, { now_s: playback.now(), first, changes: playback.changes.slice(first) });
+    first = status.changes;
     const sample = {
       time: status.time_s,
       capacity: status.capacity_kbps / 1000,
-      bitrate: about.ladder_kbps[level] / 1000,
+      bitrate: about.ladder_kbps[status.level] / 1000,
       buffer: bufferedAhead(),
-      stalled: stalls.since !== undefined,
+      stalled: status.playback?.stall_s > stalled,
     };
+    stalled = status.playback?.stall_s ?? 0;
     samples = [...samples.filter(({ time }) => time > sample.time - SPAN), sample];
     draw(/** @type {HTMLCanvasElement} */ (element('plot')), samples);
     show('capacity', `${sample.capacity.toFixed(2)} Mbit/s`);
     show('buffer', `${sample.buffer.toFixed(1)} s`);
-    if (stalls.startup !== undefined && level >= 0) {
-      show('level', `${level}: ${sample.bitrate.toFixed(2)} Mbit/s`);
-      show('startup', `${stalls.startup.toFixed(2)} s`);
-      show('stalls', `${stalls.count}, ${stalls.seconds().toFixed(1)} s`);
+    if (status.playback) {
+      show('level', `${status.level}: ${sample.bitrate.toFixed(2)} Mbit/s`);
+      show('startup', `${status.playback.startup_s.toFixed(2)} s`);
+      show('stalls', `${status.playback.stalls}, ${stalled.toFixed(1)} s`);
     }
   }
 }
@@ -150,6 +148,7 @@ async function main() {
     element('player').append(new Option(label + note, offer.name, false, offer.name === name));
   }
   /** @type {HTMLInputElement} */ (element('cmcd')).checked = query.has('cmcd');
+  document.forms[0].onchange = () => document.forms[0].submit();
   const offer = offers.find((candidate) => candidate.name === name);
   if (!offer) {
     throw new Error(`There is no player called ${name}.`);
@@ -159,7 +158,7 @@ async function main() {
   show('session', session);
   const folder = new URL(`s/${session}/`, location.href).href;
   await startPlayer(offer, { video, folder, cmcd: query.has('cmcd'), complain });
-  await follow(about, folder).catch(() => complain('The server has stopped.'));
+  await follow(about, folder);
 }
 
 main().catch(complain);
