@@ -21,10 +21,13 @@ func mustExplain(t *testing.T, toml string, options ExplainOptions) *result.Expl
 	return e
 }
 
-// steady asks for 4 Mbit/s whatever happens.
-const steady = `runs = 1
+// stubborn asks for 4 Mbit/s whatever happens.
+const stubborn = `runs = 1
 catalog = { bitrates = ["500kbps", "4Mbps"], segment = "2s", length = "1m" }
-clients = { abr = { name = "fixed", level = 1 }, abandon = false, buffer = "8s", arrival = "0s" }
+clients.abr = { name = "fixed", level = 1 }
+clients.abandon = false
+clients.buffer = "8s"
+clients.arrival = "0s"
 `
 
 // oneCause has worlds in which one part is too slow, each with the setting that lifts it.
@@ -34,17 +37,23 @@ var oneCause = []struct {
 }{
 	{result.Access, `access.rate = "3Mbps"`, "access.rate=50Mbps"},
 	{result.Access, "access.rate = '3Mbps'\nbackhaul.rate = '5Mbps'", "access.rate=50Mbps"},
-	{result.Access, "access.rate = '2Mbps'\nbackhaul.rate = '8Mbps'\nedge.relay = 'store-and-forward'", "access.rate=50Mbps"},
+	{result.Access, "access.rate = '2Mbps'\nbackhaul.rate = '8Mbps'\nedge.proxy = 'store-and-forward'", "access.rate=50Mbps"},
 	{result.Access, "access.rate = [['0s', '20Mbps'], ['20s', '0bps'], ['35s', '20Mbps']]\nbackhaul.rate = '6Mbps'", "access.rate=50Mbps"},
 	{result.Access, "access = { rate = '50Mbps', latency = '2s' }\nbackhaul.rate = '20Mbps'", "access.latency=20ms"},
-	{result.Access, "radio = { snr = '2dB', blocks = 15 }\nbackhaul.rate = '6Mbps'", "radio.blocks=100"},
+	{result.Access, "clients.snr = '2dB'\nradio.blocks = 15\nbackhaul.rate = '6Mbps'", "radio.blocks=100"},
+	{result.Access, "access.rate = '3Mbps'\nclients.shaper = { rate = '6Mbps', burst = '1MB' }", "access.rate=50Mbps"},
+	{result.Shaper, "access.rate = '20Mbps'\nclients.shaper = { rate = '2Mbps', burst = '3MB' }", "clients.shaper.rate=50Mbps"},
+	{result.Shaper, "access.rate = '6Mbps'\nbackhaul.rate = '8Mbps'\nclients.shaper = { rate = '2Mbps', burst = '100kB', excess = 'drop' }", "clients.shaper.rate=50Mbps"},
+	{result.Backhaul, "access.rate = '20Mbps'\nbackhaul.rate = '3Mbps'\nclients.shaper = { rate = '6Mbps', burst = '1MB' }", "backhaul.rate=100Mbps"},
+	{result.Backhaul, "access = { rate = '6Mbps', queue = '100ms' }\nbackhaul = { rate = '100Mbps', latency = '100ms', loss = 0.02 }", "backhaul.loss=0"},
+	{result.Access, "access = { rate = '50Mbps', latency = '100ms', loss = 0.02 }\nbackhaul.rate = '8Mbps'", "access.loss=0"},
 	{result.Backhaul, "access.rate = '6Mbps'\nbackhaul.rate = '3Mbps'", "backhaul.rate=100Mbps"},
-	{result.Backhaul, "access.rate = '8Mbps'\nbackhaul.rate = '3Mbps'\nedge.relay = 'store-and-forward'", "backhaul.rate=100Mbps"},
+	{result.Backhaul, "access.rate = '8Mbps'\nbackhaul.rate = '3Mbps'\nedge.proxy = 'store-and-forward'", "backhaul.rate=100Mbps"},
 	{result.Backhaul, "access.rate = '6Mbps'\nbackhaul.rate = [['0s', '100Mbps'], ['20s', '0bps'], ['35s', '100Mbps']]", "backhaul.rate=100Mbps"},
-	{result.Backhaul, "radio = { snr = '20dB', blocks = 25 }\nbackhaul.rate = '3Mbps'", "backhaul.rate=100Mbps"},
+	{result.Backhaul, "clients.snr = '20dB'\nradio.blocks = 25\nbackhaul.rate = '3Mbps'", "backhaul.rate=100Mbps"},
 	{result.Backhaul, "access.rate = '8Mbps'\nbackhaul.rate = '3Mbps'\nparent = { cache = '1MB', uplink.rate = '6Mbps' }", "backhaul.rate=100Mbps"},
 	{result.Uplink, "access.rate = '8Mbps'\nbackhaul.rate = '6Mbps'\nparent = { cache = '1MB', uplink.rate = '3Mbps' }", "parent.uplink.rate=100Mbps"},
-	{result.Uplink, "access.rate = '8Mbps'\nbackhaul.rate = '9Mbps'\nparent = { cache = '1MB', uplink.rate = '3Mbps', relay = 'store-and-forward' }", "parent.uplink.rate=100Mbps"},
+	{result.Uplink, "access.rate = '8Mbps'\nbackhaul.rate = '9Mbps'\nparent = { cache = '1MB', uplink.rate = '3Mbps', proxy = 'store-and-forward' }", "parent.uplink.rate=100Mbps"},
 	{result.Server, "access.rate = '6Mbps'\nfault = [{ start = '20s', stop = '30s', status = 503 }]", "fault=[]"},
 	{result.Server, "access.rate = '6Mbps'\nfault = [{ start = '20s', stop = '45s', hang = true }]", "fault=[]"},
 	{result.Server, "access.rate = '6Mbps'\nbackhaul.rate = '8Mbps'\nfault = [{ start = '20s', stop = '30s', status = 500, at = 'origin' }]", "fault=[]"},
@@ -55,7 +64,7 @@ func TestTheOneCauseIsNamedAndLiftingItEndsTheStalls(t *testing.T) {
 	t.Parallel()
 	for _, c := range oneCause {
 		for _, set := range [][]string{nil, {"catalog.audio=64kbps"}, {"clients.seek_every=15s", "clients.pause_every=20s", "clients.stay=2m"}} {
-			expectOneCause(t, steady+c.world, set, c.bottleneck, c.lift)
+			expectOneCause(t, stubborn+c.world, set, c.bottleneck, c.lift)
 		}
 	}
 }
@@ -117,7 +126,7 @@ arrival = "0s"
 func TestAStallIsAvoidableIfTheLowestLevelWouldHaveComeInTime(t *testing.T) {
 	t.Parallel()
 	// The second segment has 2 s to come, and its lowest level has 1 Mbit.
-	const stored = "edge.relay = 'store-and-forward'\naccess = { rate = '2Mbps'" + fluid
+	const stored = "edge.proxy = 'store-and-forward'\naccess = { rate = '2Mbps'" + fluid
 	for world, want := range map[string]bool{
 		"access = { rate = '510kbps'" + fluid: true,
 		"access = { rate = '490kbps'" + fluid: false,
@@ -131,11 +140,11 @@ func TestAStallIsAvoidableIfTheLowestLevelWouldHaveComeInTime(t *testing.T) {
 		"fault = [{ start = '0.5s', stop = '9s', status = 503 }]\naccess = { rate = '8Mbps'" + fluid:            false,
 		"fault = [{ start = '0.5s', stop = '9s', hang = true }]\naccess = { rate = '8Mbps'" + fluid:             false,
 	} {
-		if e := mustExplain(t, steady+world, ExplainOptions{Client: new(0)}); e.Stalls[0].Position != 2 || e.Stalls[0].Avoidable != want {
+		if e := mustExplain(t, stubborn+world, ExplainOptions{Client: new(0)}); e.Stalls[0].Position != 2 || e.Stalls[0].Avoidable != want {
 			t.Errorf("%s: %+v", world, e.Stalls[0])
 		}
 	}
-	if e := mustExplain(t, steady+"access.rate = '300kbps'", ExplainOptions{Options: Options{Set: []string{"clients.abr.level=0"}}}); e.Stalls[0].Avoidable || e.Startup.Avoidable {
+	if e := mustExplain(t, stubborn+"access.rate = '300kbps'", ExplainOptions{Options: Options{Set: []string{"clients.abr.level=0"}}}); e.Stalls[0].Avoidable || e.Startup.Avoidable {
 		t.Errorf("at the lowest level: %+v", e.Stalls[0])
 	}
 }
@@ -144,7 +153,7 @@ const mixedCauses = `runs = 3
 catalog = { bitrates = ["400kbps", "1Mbps", "3Mbps"], length = "1m", videos = 10, audio = "64kbps" }
 access = { rate = "4Mbps", fading = "rayleigh", coherence = "5s" }
 backhaul.rate = "5Mbps"
-edge = { cache = "30MB", prefetch = "same-level", steering = "backhaul" }
+edge = { cache = "30MB", prefetch = "same-level", steering = "backhaul", start = "cold" }
 fault = [{ start = "40s", stop = "55s", status = 503, share = 0.7 }]
 clients = { count = 8, buffer = "10s", seek_every = { exponential = "30s" }, pause_every = { exponential = "30s" }, stay = "2m" }
 variant = [{ name = "a", clients.abr = "throughput" }, { name = "b", clients.abr = "bba", edge.steering = "none" }]
@@ -201,7 +210,7 @@ func TestThePageHasTracesAdviceAndPrefetchesOfBothVariants(t *testing.T) {
 		writeFile(t, fmt.Sprintf("time_s,rate_mbps\n0,%d\n9,1\n20,1\n", i+3), dir, "traces", fmt.Sprintf("bus%d.csv", i))
 	}
 	file, page := writeFile(t, mixedCauses, dir, "mixed.toml"), filepath.Join(dir, "why.html")
-	options := ExplainOptions{Options: Options{Set: []string{"access={ trace = 'traces' }"}}, Variants: []string{"a", "b"}, Run: new(1), Client: new(2), Out: page}
+	options := ExplainOptions{Options: Options{Set: []string{"access.trace=" + filepath.Join(dir, "traces")}}, Variants: []string{"a", "b"}, Run: new(1), Client: new(2), Out: page}
 	e, err := Explain(t.Context(), file, options)
 	testenv.Must(t, err)
 	// Client 2 of 8 in run 1 has turn 10 of the 3 traces.
@@ -224,7 +233,7 @@ func TestExplainRefusesWhatNamesNoSession(t *testing.T) {
 		"--client: expected 0 to 7":     {Client: new(8)},
 		"--run: expected 0 to 2":        {Run: new(-1)},
 		`no variant "c"`:                {Variants: []string{"a", "c"}},
-		`did you mean "stall_s"`:        {Worst: "stal_s"},
+		`did you mean "stall`:        {Worst: "stall_z"},
 		"on a whole run":                {Worst: "hit_ratio"},
 		"give one of them":              {Worst: "mos", Client: new(0)},
 		"no session has handovers":      {Worst: "handovers", Run: new(0)},

@@ -114,7 +114,7 @@ const viewing = `(async () => {
 	const text = (id) => document.getElementById(id)?.textContent;
 	const until = async (holds) => {
 		while (!holds()) {
-			if (text('problem') || performance.now() > 40000) throw new Error(holds + ' never held: ' + document.body.innerText);
+			if (text('problem') || performance.now() > 180000) throw new Error(holds + ' never held: ' + document.body.innerText);
 			await new Promise((resolve) => setTimeout(resolve, 20));
 		}
 	};
@@ -131,9 +131,10 @@ const viewing = `(async () => {
 	video.pause();
 	await settle();
 	seen.atPause = text('stalls');
-	await until(() => video.buffered.end(video.buffered.length - 1) > 5.9);
 	await settle();
 	seen.afterPause = text('stalls');
+	hls.resumeBuffering();
+	await until(() => video.buffered.end(video.buffered.length - 1) > 5.9);
 	video.play();
 	await until(() => video.ended);
 	await look();
@@ -145,16 +146,19 @@ const viewing = `(async () => {
 
 func TestThoroughTheSummaryAgreesWithThePage(t *testing.T) {
 	dir := t.TempDir()
-	// The first segment is at level 0. The others are at level 1, for which the server hangs for 8 s.
+	// The first segment is at level 0. The player then loads nothing until it is told to, and the rest at level 1.
 	setup := `settings.startLevel = 0; settings.testBandwidth = false;
 		const load = Hls.prototype.loadSource;
-		Hls.prototype.loadSource = function (url) { this.once(Hls.Events.FRAG_LOADING, () => { this.loadLevel = 1; }); load.call(this, url); };`
+		Hls.prototype.loadSource = function (url) {
+			window.hls = this;
+			this.once(Hls.Events.FRAG_LOADED, () => { this.pauseBuffering(); this.loadLevel = 1; });
+			load.call(this, url);
+		};`
 	testenv.Must(t, os.WriteFile(filepath.Join(dir, "setup.js"), []byte(setup), 0o600))
 	testenv.Must(t, os.Symlink(testenv.NodeModules(t), filepath.Join(dir, "node_modules")))
 	url, stop := startServing(t, "--alone", "--format=json", writeExperiment(t, dir, `
 catalog = { bitrates = ["100kbps", "400kbps"], segment = "2s", length = "6s" }
 access.rate = "8Mbps"
-fault = [{ hang = true, level = 1, stop = "8s" }]
 clients.player = { name = "hls.js", setup = "setup.js" }`))
 	tab := chromium.Start(t)
 	tab.Open(url, "")

@@ -23,7 +23,7 @@ type wait struct {
 	length   time.Duration // without any pause between them
 	position time.Duration
 	since    time.Duration // the last arrival of video before it
-	trips    []*edge.Trip
+	trips    []*world.Trip
 }
 
 // StallTimes sums the lengths of a session's stalls by their bottleneck.
@@ -71,7 +71,7 @@ func startup(s *world.Session) wait {
 }
 
 // ownTrips leaves out the prefetches.
-func ownTrips(s *world.Session) (trips []*edge.Trip) {
+func ownTrips(s *world.Session) (trips []*world.Trip) {
 	for i := range s.Trips {
 		if !s.Trips[i].IsPrefetch {
 			trips = append(trips, &s.Trips[i])
@@ -85,7 +85,7 @@ const appendTime = 500 * time.Millisecond
 
 // within returns the trips that ended after a time and by the end of the wait. If a seek
 // ended the wait and none did, it returns the one that had been open since before the wait.
-func (w *wait) within(trips []*edge.Trip, since time.Duration) []*edge.Trip {
+func (w *wait) within(trips []*world.Trip, since time.Duration) []*world.Trip {
 	after := func(t time.Duration) int {
 		return sort.Search(len(trips), func(i int) bool { return trips[i].Legs()[0].Ended > t })
 	}
@@ -96,7 +96,7 @@ func (w *wait) within(trips []*edge.Trip, since time.Duration) []*edge.Trip {
 	return trips[first:max(first, end)]
 }
 
-// A cause is a hop, counted from the client, or a server's fault.
+// A cause is a hop, counted from the client, or a server's fault, or the client's shaper.
 type cause int
 
 const (
@@ -104,10 +104,11 @@ const (
 	backhaul
 	uplink
 	server
+	shaper
 	causeCount
 )
 
-var causes = [causeCount]result.Bottleneck{result.Access, result.Backhaul, result.Uplink, result.Server}
+var causes = [causeCount]result.Bottleneck{result.Access, result.Backhaul, result.Uplink, result.Server, result.Shaper}
 
 // delays has the seconds that are due to each cause.
 type delays [causeCount]float64
@@ -124,9 +125,9 @@ func (d *delays) add(other delays, seconds float64) {
 }
 
 // bottleneck returns the cause that took the most time, and the trip that it delayed the most, if any.
-func (w *wait) bottleneck() (worst cause, example *edge.Trip) {
+func (w *wait) bottleneck() (worst cause, example *world.Trip) {
 	var total, most delays
-	var examples [causeCount]*edge.Trip
+	var examples [causeCount]*world.Trip
 	for i, t := range w.trips {
 		d := w.delaysOf(i)
 		for c, seconds := range d {
@@ -145,7 +146,7 @@ func (w *wait) delaysOf(i int) (d delays) {
 	t := w.trips[i]
 	own := t.Legs()[0]
 	from, until := max(own.Requested, w.since), own.Ended
-	sameTrack := func(other *edge.Trip) bool { return other.Segment.Video == t.Segment.Video }
+	sameTrack := func(other *world.Trip) bool { return other.Segment.Video == t.Segment.Video }
 	for _, earlier := range w.trips[:i] { // an answer in a batch waits its turn
 		if ended := earlier.Legs()[0].Ended; sameTrack(earlier) && ended <= own.FirstByte {
 			from = max(from, ended)
@@ -161,6 +162,11 @@ func (w *wait) delaysOf(i int) (d delays) {
 	parts := delays{server: 1}
 	if t.Status == 0 {
 		parts = split(t.Legs(), access, from)
+	}
+	// A sender that waits to resend what a policer dropped is not throttled just then, so the shaper
+	// answers for all of the access's time if it set the pace for a good part of it.
+	if t.Throttled.Seconds() > parts[access]/4 {
+		parts[shaper], parts[access] = parts[access], 0
 	}
 	d.add(parts, (until - from).Seconds())
 	return d
@@ -200,7 +206,7 @@ func starved(leg, behind edge.Leg, seconds float64) float64 {
 // lowestWasInTime reports whether the segment that a stall waited for would have arrived before the stall, had
 // the player asked for the lowest level in the first place, and had the path given it the same bits at the same times.
 func (w *wait) lowestWasInTime(s *world.Session, faults []origin.Fault) bool {
-	var tries []*edge.Trip
+	var tries []*world.Trip
 	for _, t := range w.trips {
 		isDue := isVideo(s, t) && s.Video.Start(t.Segment.Index+1) > w.position &&
 			s.Video.Start(t.Segment.Index) < w.position+s.Video.Duration(t.Segment.Index)/2
@@ -230,7 +236,7 @@ func (w *wait) lowestWasInTime(s *world.Session, faults []origin.Fault) bool {
 	return false
 }
 
-func isVideo(s *world.Session, t *edge.Trip) bool { return !t.IsBody && t.Segment.Video == s.Video.ID }
+func isVideo(s *world.Session, t *world.Trip) bool { return !t.IsBody && t.Segment.Video == s.Video.ID }
 
 // sparesLowest reports whether all the faults at a time strike only higher levels.
 func sparesLowest(faults []origin.Fault, at time.Duration) bool {
@@ -239,7 +245,7 @@ func sparesLowest(faults []origin.Fault, at time.Duration) bool {
 }
 
 // asItBegan returns a trip as it stood when the wait began.
-func (w *wait) asItBegan(s *world.Session, t *edge.Trip) *edge.Trip {
+func (w *wait) asItBegan(s *world.Session, t *world.Trip) *edge.Trip {
 	for i := range s.OpenAtStalls {
 		open := &s.OpenAtStalls[i]
 		leg := open.Legs()[0]
@@ -247,7 +253,7 @@ func (w *wait) asItBegan(s *world.Session, t *edge.Trip) *edge.Trip {
 			return open
 		}
 	}
-	return t
+	return &t.Trip
 }
 
 // arrival is when an answer of another size would have crossed some legs, at their rates. A leg that was

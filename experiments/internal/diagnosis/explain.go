@@ -78,11 +78,11 @@ func transfersOfOthers(record *world.Record, s *world.Session) map[world.LinkID]
 	return crossed
 }
 
-func (e *explainer) linkID(t *edge.Trip, hop cause) world.LinkID {
+func (e *explainer) linkID(t *world.Trip, hop cause) world.LinkID {
 	return e.Crossed(e.record.Spec, int(hop), t.Legs()[0].Requested)
 }
 
-func (e *explainer) link(t *edge.Trip, hop cause) world.Link {
+func (e *explainer) link(t *world.Trip, hop cause) world.Link {
 	id := e.linkID(t, hop)
 	if _, known := e.links[id]; !known {
 		e.links[id] = e.record.Link(id)
@@ -90,7 +90,7 @@ func (e *explainer) link(t *edge.Trip, hop cause) world.Link {
 	return e.links[id]
 }
 
-func (e *explainer) request(t *edge.Trip) result.Request {
+func (e *explainer) request(t *world.Trip) result.Request {
 	requested := t.Legs()[0].Requested
 	r := result.Request{
 		At: seconds(requested), Kind: e.kind(t), Segment: t.Segment.Index, Level: t.Segment.Level, Bytes: t.Size.Bytes(),
@@ -108,7 +108,7 @@ func (e *explainer) request(t *edge.Trip) result.Request {
 	return r
 }
 
-func (e *explainer) kind(t *edge.Trip) string {
+func (e *explainer) kind(t *world.Trip) string {
 	switch {
 	case t.IsPrefetch:
 		return "prefetch"
@@ -122,7 +122,7 @@ func (e *explainer) kind(t *edge.Trip) string {
 	return "init"
 }
 
-func (e *explainer) outcome(t *edge.Trip) string {
+func (e *explainer) outcome(t *world.Trip) string {
 	own := t.Legs()[0]
 	switch {
 	case t.Status != 0:
@@ -160,7 +160,7 @@ func (e *explainer) positionAt(at time.Duration) time.Duration {
 	return span.Position + time.Duration(float64(at-span.At)*span.Rate())
 }
 
-func (e *explainer) hop(t *edge.Trip, hop cause) result.Hop {
+func (e *explainer) hop(t *world.Trip, hop cause) result.Hop {
 	leg := t.Legs()[hop]
 	transfer := leg.Ended - leg.FirstByte
 	h := result.Hop{Link: causes[hop], At: seconds(leg.Requested), Wait: seconds(leg.FirstByte - leg.Requested), Transfer: seconds(transfer)}
@@ -191,7 +191,7 @@ func (e *explainer) explainStartup() result.Wait {
 	w := startup(e.Session)
 	out, why := e.explain(&w)
 	out.Avoidable = out.Bottleneck != result.Server &&
-		slices.ContainsFunc(w.trips, func(t *edge.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 })
+		slices.ContainsFunc(w.trips, func(t *world.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 })
 	out.Sentence = fmt.Sprintf("started after %s s: %s", brief(out.Length), why)
 	if e.Played() == 0 {
 		out.Sentence = fmt.Sprintf("had no picture in %s s: %s", brief(out.Length), why)
@@ -208,7 +208,7 @@ func (e *explainer) explainStall(w *wait) result.Wait {
 	verdict := "the lowest level would have been late too"
 	if out.Avoidable {
 		verdict = "the lowest level would have come in time"
-	} else if !slices.ContainsFunc(w.trips, func(t *edge.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 }) {
+	} else if !slices.ContainsFunc(w.trips, func(t *world.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 }) {
 		verdict = "it had no lower level to ask for"
 	}
 	out.Sentence = fmt.Sprintf("stalled %s s at %s s: %s; %s", brief(out.Length), text.Fixed(out.At, 0), why, verdict)
@@ -228,7 +228,7 @@ func (e *explainer) explain(w *wait) (result.Wait, string) {
 	return out, e.describeTransfer(t, worst)
 }
 
-func (e *explainer) describeFault(w *wait, t *edge.Trip) string {
+func (e *explainer) describeFault(w *wait, t *world.Trip) string {
 	legs, who := t.Legs(), "the edge"
 	if len(legs) > 1 && legs[0].HeldUntil == 0 {
 		who = "the origin"
@@ -237,16 +237,19 @@ func (e *explainer) describeFault(w *wait, t *edge.Trip) string {
 		held := slices.MaxFunc(legs, func(a, b edge.Leg) int { return cmp.Compare(a.HeldUntil, b.HeldUntil) })
 		return fmt.Sprintf("%s hung, and held a request for %s s", who, brief((min(held.HeldUntil, held.Ended) - held.Requested).Seconds()))
 	}
-	failed := slices.DeleteFunc(slices.Clone(w.trips), func(other *edge.Trip) bool { return other.Status != t.Status })
+	failed := slices.DeleteFunc(slices.Clone(w.trips), func(other *world.Trip) bool { return other.Status != t.Status })
 	return fmt.Sprintf("%s answered %s with %d", who, text.Count(len(failed), "request"), t.Status)
 }
 
-func (e *explainer) describeTransfer(t *edge.Trip, hop cause) string {
+func (e *explainer) describeTransfer(t *world.Trip, hop cause) string {
 	what := map[string]string{"file": "a manifest or other file", "init": "an initialization segment", "audio": "audio"}[e.kind(t)]
 	unit := " Mbit/s"
 	if what == "" {
 		noun := cmp.Or(map[string]string{"hit": "hit", "miss": "miss", "late-hit": "late hit"}[e.outcome(t)], "segment")
 		what, unit = fmt.Sprintf("a %s at %s Mbit/s", noun, brief(t.Size.Over(e.Video.Duration(t.Segment.Index)).Mbps())), ""
+	}
+	if hop == shaper {
+		return fmt.Sprintf("%s came through the shaper at %s%s, with its tokens spent", what, brief(e.hop(t, access).Rate/1000), unit)
 	}
 	id, h := e.linkID(t, hop), e.hop(t, hop)
 	where := map[string]string{

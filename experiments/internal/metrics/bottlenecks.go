@@ -9,6 +9,7 @@ import (
 // bottleneckMetrics split stall_s by each stall's bottleneck. None has a better direction,
 // since a change that only moves stalls from one to another makes nothing worse.
 var bottleneckMetrics = []Metric{
+	stallsAt(result.Shaper, "the client's shaper", Need{"clients.shaper", (*spec.World).Shapes}),
 	stallsAt(result.Access, "the access link or the cell", Need{}),
 	stallsAt(result.Backhaul, "the backhaul", aBackhaul),
 	stallsAt(result.Uplink, "the parent's uplink",

@@ -41,7 +41,7 @@ type Session struct {
 	// Utility is the rule's own objective, and ForecastError the prefetcher's. Each is NaN if it has none.
 	Utility, ForecastError float64
 	// Trips has, in the order in which they ended, at least the requests that bear on a stall.
-	Trips []edge.Trip
+	Trips []Trip
 	// OpenAtStalls has the requests that were open as each stall began, if the session is explained.
 	OpenAtStalls []edge.Trip
 	// Capacity, in a detailed run, returns the rate that the access had for one client alone at each time.

@@ -35,8 +35,11 @@ func (w *World) open(link *net.Link, s *spec.Link, at place, rate units.Rate, sh
 }
 
 func (w *World) capacity(s *spec.Link, at place, rate units.Rate) (net.Capacity, net.Delay) {
-	return s.Build(w.options.Run*at.of+at.index, rate, w.stream(at.kind, at.index))
+	return s.Build(w.turn(at), rate, w.stream(at.kind, at.index))
 }
+
+// turn picks a link's trace from a list.
+func (w *World) turn(at place) int { return w.options.Run*at.of + at.index }
 
 // addBackground gives a cell its other users, each with a radio of its own.
 func (w *World) addBackground(cell int) {

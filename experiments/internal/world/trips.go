@@ -6,18 +6,31 @@ import (
 
 	"dashemu/client"
 	"dashemu/edge"
+	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
+	"dashemu/net/tcp"
 	"dashemu/origin"
 )
+
+// A Trip is a request of a session.
+type Trip struct {
+	edge.Trip
+	// Throttled is for how long the client's shaper has set the pace since its last request ended.
+	Throttled time.Duration
+}
 
 // A tripLog keeps the requests that bear on a session's stalls: for each, those since the last segment of
 // video that arrived before it. A session that plays on keeps none. It is an edge.TripLog.
 type tripLog struct {
 	record *client.Recorder
-	list   []edge.Trip
+	list   []Trip
 	needed int  // of the list, by a stall
 	spans  int  // of the record, that have been searched for a stall
 	all    bool // nothing is dropped
+
+	clock     *engine.Clock
+	bucket    *tcp.Bucket   // or nil
+	throttled time.Duration // as the last request ended
 
 	explaining   bool
 	openAtStalls []edge.Trip
@@ -32,6 +45,7 @@ func (v *viewer) logTrips() {
 	l.record, l.explaining = v.player.Record(), explained != nil
 	// A real player takes time to append, so it may stall on a segment that has arrived.
 	l.all = l.explaining || v.Player.Real != nil
+	l.clock, l.bucket = &v.world.clock, v.access.sender.bucket
 	v.connection.edges.Trips = l
 	if !l.explaining || *explained != v.ID {
 		return
@@ -49,6 +63,10 @@ func (v *viewer) logTrips() {
 
 // Next implements edge.TripLog.
 func (l *tripLog) Next(broughtVideo bool) *edge.Trip {
+	before := l.throttled
+	if l.bucket != nil {
+		l.throttled = l.bucket.Throttled(l.clock.Now())
+	}
 	switch {
 	case l.all || l.hasStalled():
 		l.needed = len(l.list) + 1
@@ -56,7 +74,7 @@ func (l *tripLog) Next(broughtVideo bool) *edge.Trip {
 		l.list = l.list[:l.needed]
 		return nil
 	}
-	return l.add()
+	return l.add(l.throttled - before)
 }
 
 // NextPrefetch implements edge.TripLog.
@@ -64,12 +82,12 @@ func (l *tripLog) NextPrefetch() *edge.Trip {
 	if !l.explaining {
 		return nil
 	}
-	return l.add()
+	return l.add(0)
 }
 
-func (l *tripLog) add() *edge.Trip {
-	l.list = append(l.list, edge.Trip{})
-	return &l.list[len(l.list)-1]
+func (l *tripLog) add(throttled time.Duration) *edge.Trip {
+	l.list = append(l.list, Trip{Throttled: throttled})
+	return &l.list[len(l.list)-1].Trip
 }
 
 // hasStalled reports whether playback has stalled since it was last asked, or may still be in a stall.
