@@ -217,7 +217,7 @@ func TestThePageHasTracesAdviceAndPrefetchesOfBothVariants(t *testing.T) {
 	if other := e.Beside[0]; e.Traces["access"] != "bus1.csv" || other.Variant != "b" || other.Arrival != e.Arrival || other.Video != e.Video {
 		t.Errorf("got %v, and beside it %s", e.Traces, other.Point)
 	}
-	for _, want := range []string{"bus1.csv", "of a at backhaul.rate = 4Mbps", "of b at backhaul.rate = 4Mbps", "advice (kbit/s)", ">prefetch 1", "backhaul: wait (s)"} {
+	for _, want := range []string{"bus1.csv", "of a at backhaul.rate = 4Mbps", "of b at backhaul.rate = 4Mbps", "advice (kbit/s)", ">prefetch ", "backhaul: wait (s)"} {
 		if !strings.Contains(readFile(t, page), want) {
 			t.Errorf("the page has no %q", want)
 		}
@@ -233,7 +233,7 @@ func TestExplainRefusesWhatNamesNoSession(t *testing.T) {
 		"--client: expected 0 to 7":     {Client: new(8)},
 		"--run: expected 0 to 2":        {Run: new(-1)},
 		`no variant "c"`:                {Variants: []string{"a", "c"}},
-		`did you mean "stall`:        {Worst: "stall_z"},
+		`did you mean "stall`:           {Worst: "stall_z"},
 		"on a whole run":                {Worst: "hit_ratio"},
 		"give one of them":              {Worst: "mos", Client: new(0)},
 		"no session has handovers":      {Worst: "handovers", Run: new(0)},

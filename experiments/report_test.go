@@ -61,7 +61,7 @@ func openBrowser(t *testing.T) *chromium {
 func (b *chromium) visit(t *testing.T, file string, width int64, expression string) (value string, events []string) {
 	t.Helper()
 	testenv.Must(t, chromedp.Do(b, chromedp.EmulateViewport(width, 900), chromedp.Navigate("file://"+filepath.ToSlash(file))))
-	value, err := chromedp.Run(b, chromedp.Evaluate[string](expression))
+	value, err := chromedp.Run(b, chromedp.Evaluate[string](expression, chromedp.EvalAwaitPromise))
 	testenv.Must(t, err)
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -100,6 +100,60 @@ func TestTheReportWorksOfflineInABrowser(t *testing.T) {
 				t.Errorf("at %d pixels: %q", width, events)
 			}
 		}
+	}
+}
+
+// twoWinners has a level that is better on the fast links, and stalls on the slow one.
+const twoWinners = `runs = 4
+show = ["bitrate_kbps", "mos", "stall_s"]
+rank = ["mos"]
+catalog = { bitrates = ["400kbps", "2Mbps"], length = "40s", vbr = 0.1 }
+clients.count = 3
+variant = [{ name = "low", clients.abr = { name = "fixed", level = 0 } }, { name = "high", clients.abr = { name = "fixed", level = 1 }, clients.abandon = false }]
+sweep."access.rate" = ["1Mbps", "6Mbps", "9Mbps"]
+check = [{ metric = "stall_s", variant = "low", max = 1 }]
+`
+
+func TestTheReportOpensWithTheAnswer(t *testing.T) {
+	t.Parallel()
+	out := t.TempDir()
+	s := mustRun(t, mustParse(t, twoWinners), RunOptions{Out: out})
+	page := readFile(t, out, "report.html")
+	opening, _, _ := strings.Cut(page, "<svg")
+	gain := 100 * (s.Points[0].Metrics["mos"].Mean/s.Points[1].Metrics["mos"].Mean - 1)
+	for _, want := range []string{
+		fmt.Sprintf("low is better than high in mos, by %.0f%% at access.rate = 1Mbps.", gain), "% at access.rate = 6Mbps or 9Mbps.",
+		"Bitrate: 400% (1600\u00a0kbit/s) higher at access.rate = 1Mbps, 6Mbps or 9Mbps", "stall_s in low at access.rate = 1Mbps is at most 1",
+		"high: the access 100%",
+	} {
+		if !strings.Contains(opening, want) {
+			t.Errorf("no %q in\n%s", want, opening[strings.Index(opening, "<h1>"):])
+		}
+	}
+	worst, err := Explain(t.Context(), out, ExplainOptions{})
+	testenv.Must(t, err)
+	for _, want := range []string{
+		fmt.Sprintf("emu explain . --run %d --client %d --variant high --set access.rate=1Mbps", worst.Run, worst.Client),
+		fmt.Sprintf("The worst session of high, which stalled for %.1f\u00a0s", worst.Metrics["stall_s"]), "Access rate (Mbit/s)",
+	} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the report has no %q", want)
+		}
+	}
+}
+
+func TestTheMapHasEachCellsBusyLoadAndStalls(t *testing.T) {
+	t.Parallel()
+	// The cell is full until the crowd leaves after a minute, and the run goes on for as long again.
+	out := t.TempDir()
+	s := mustRun(t, mustParse(t, `runs = 1
+catalog = { bitrates = ["2Mbps"], length = "2m" }
+radio.blocks = 25
+clients.snr = "5dB"
+clients.group = [{ count = 8, stay = "1m", arrival = "0s" }, { count = 1, arrival = "0s" }]`), RunOptions{Out: out})
+	cell, page := s.Points[0].Cells[0], readFile(t, out, "report.html")
+	if want := fmt.Sprintf(">%.0f stalls<", cell.Stalls); cell.Load > 0.8 || !strings.Contains(page, ">cell 0: 100%<") || !strings.Contains(page, want) {
+		t.Errorf("with a mean load of %v, the map lacks a full cell or %s", cell.Load, want)
 	}
 }
 

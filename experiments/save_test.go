@@ -120,11 +120,11 @@ func TestNamesStayText(t *testing.T) {
 		}
 		return err
 	}))
-	if timelines != 6 || len(files) < 18 {
-		t.Errorf("%d timelines for 6 variants", timelines)
+	if timelines != 2*6 || len(files) < 18 {
+		t.Errorf("%d timelines for the typical and the worst session of 6 variants", timelines)
 	}
 	noFormulas(t, written(t, s, CSV))
-	if page := readFile(t, out, "report.html"); strings.Contains(page, "<script") || strings.Contains(page, "<b>") || !strings.Contains(page, "&lt;script&gt;") {
+	if page := readFile(t, out, "report.html"); strings.Count(page, "<script") != 1 || strings.Contains(page, "<b>") || !strings.Contains(page, "&lt;script&gt;") {
 		t.Error("the report has markup from a name")
 	}
 	if markdown := written(t, s, Markdown); strings.Contains(markdown, "<") || !strings.Contains(markdown, `| a\|b |`) {

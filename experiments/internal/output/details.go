@@ -17,14 +17,15 @@ import (
 // Details is what the figures need beyond the summary.
 type Details struct {
 	Format int          `json:"format"`
-	Points []Detail     `json:"points"`
+	Points []Detail     `json:"points"`           // those of overview, with every metric
+	Others []Detail     `json:"others,omitempty"` // with the shown metrics
 	Curves []PointCurve `json:"curves,omitempty"`
 }
 
 // A Detail is a closer look at one point.
 type Detail struct {
 	Point int `json:"point"` // its index in the summary
-	// Percentiles are those from 0 to 100 of each shown metric of sessions.
+	// Percentiles are those from 0 to 100 of metrics of sessions.
 	Percentiles map[string][]float64 `json:"percentiles"`
 	// Stalled names the session of all runs that stalled longest, if any did.
 	Stalled *LongestStalled `json:"stalled,omitempty"`
@@ -54,17 +55,23 @@ func evenly(n, most int) (picked []int) {
 	return picked
 }
 
-// Focus picks the points whose sessions and cells are drawn: all of a few, and otherwise the
-// variants in the middle of the sweep or, with only one variant, points spread over the sweep.
-func Focus(points, variants int) []int {
-	if variants == 1 || points <= mostSeries {
-		return evenly(points, mostSeries)
+// overview picks the variants in the middle of the sweep or, with only one variant, points spread over the sweep.
+func overview(points, variants int) (picked []int) {
+	if variants == 1 {
+		return evenly(points, mostSeries/2)
 	}
-	var focus []int
 	for i := range min(variants, 2*mostSeries) {
-		focus = append(focus, (points/variants-1)/2*variants+i)
+		picked = append(picked, (points/variants-1)/2*variants+i)
 	}
-	return focus
+	return picked
+}
+
+// Focus picks the points whose sessions and cells are drawn: all of a few, and otherwise those of the overview.
+func Focus(points, variants int) []int {
+	if points <= mostSeries {
+		return evenly(points, points)
+	}
+	return overview(points, variants)
 }
 
 // NewDetails has room for every point or, of a very large sweep, for the Focus and a hundred others of its values.
@@ -79,18 +86,30 @@ func NewDetails(points, variants int) *Details {
 	slices.Sort(kept)
 	d := &Details{Format: result.Format}
 	for _, point := range slices.Compact(kept) {
-		d.Points = append(d.Points, Detail{Point: point})
+		list := &d.Others
+		if slices.Contains(overview(points, variants), point) {
+			list = &d.Points
+		}
+		*list = append(*list, Detail{Point: point})
 	}
 	return d
 }
 
+// all lists the details in the order of their points.
+func (d *Details) all() []Detail {
+	return slices.SortedStableFunc(slices.Values(slices.Concat(d.Points, d.Others)), func(a, b Detail) int { return a.Point - b.Point })
+}
+
 // Add takes what the figures need of a run. Runs must come in order.
 func (d *Details) Add(o *run.Outcome) {
-	i, kept := slices.BinarySearchFunc(d.Points, o.Point, func(d Detail, point int) int { return d.Point - point })
-	if !kept {
-		return
+	for _, list := range [][]Detail{d.Points, d.Others} {
+		if i, kept := slices.BinarySearchFunc(list, o.Point, func(d Detail, point int) int { return d.Point - point }); kept {
+			list[i].add(o)
+		}
 	}
-	detail := &d.Points[i]
+}
+
+func (detail *Detail) add(o *run.Outcome) {
 	if o.Run == 0 {
 		detail.Cells = o.Cells
 	}
@@ -108,30 +127,35 @@ func (d *Details) Add(o *run.Outcome) {
 	}
 }
 
-// Finish takes the percentiles of the shown metrics from their sorted values, and chooses the typical sessions.
+// Finish takes the percentiles of metrics from their sorted values, and chooses the typical sessions.
 func (d *Details) Finish(show []string, sorted func(point, metric int) []float64) {
 	for i := range d.Points {
-		detail := &d.Points[i]
-		detail.Percentiles = map[string][]float64{}
-		for _, name := range show {
-			if !metrics.Named(name).PerSession() {
-				continue
-			}
-			values := sorted(detail.Point, metrics.Index(name))
+		d.Points[i].finish(metrics.Names(), sorted)
+	}
+	for i := range d.Others {
+		d.Others[i].finish(show, sorted)
+	}
+}
+
+func (detail *Detail) finish(names []string, sorted func(point, metric int) []float64) {
+	detail.Percentiles = map[string][]float64{}
+	for k := range metrics.OfSessions {
+		if name := metrics.All[k].Name; slices.Contains(names, name) {
+			values := sorted(detail.Point, k)
 			for p := 0; p <= 100 && len(values) > 0; p++ {
 				detail.Percentiles[name] = append(detail.Percentiles[name], percentile.OfSorted(values, float64(p)/100))
 			}
 		}
-		if len(detail.medians) > 0 {
-			slices.SortStableFunc(detail.medians, func(a, b *run.Timeline) int { return a.Compare(b.Experience) })
-			detail.Timeline = detail.medians[(len(detail.medians)-1)/2]
-		}
+	}
+	if len(detail.medians) > 0 {
+		slices.SortStableFunc(detail.medians, func(a, b *run.Timeline) int { return a.Compare(b.Experience) })
+		detail.Timeline = detail.medians[(len(detail.medians)-1)/2]
 	}
 }
 
 // Fits reports whether the details can belong to a summary with so many points.
 func (d *Details) Fits(points int) bool {
-	for _, detail := range d.Points {
+	for _, detail := range d.all() {
 		if detail.Point < 0 || detail.Point >= points {
 			return false
 		}
@@ -151,7 +175,7 @@ func (d *Details) Fits(points int) bool {
 
 // byPlace groups the details by their values of the swept keys, which it names.
 func (d *Details) byPlace(s *result.Summary) (places []string, groups [][]Detail) {
-	for _, detail := range d.Points {
+	for _, detail := range d.all() {
 		if place := placeOf(s, &s.Points[detail.Point]); len(places) == 0 || place != places[len(places)-1] {
 			places, groups = append(places, place), append(groups, nil)
 		}
