@@ -64,7 +64,8 @@ func TestDownloadsFollowTheirTable(t *testing.T) {
 func TestOtherAppsShareTheLinkAndAreNoViewers(t *testing.T) {
 	// The video needs 4 Mbit/s, so it always wants the link, and a download of 160 kbit gets half of it.
 	s := runTOML(t, plainViewing+`
-clients = { arrival = "0s", group = [{ name = "video" }, { name = "web", downloads = { size = "20kB", every = "1s" }, arrival = "1s" }] }`,
+clients.arrival = "0s"
+clients.group = [{ name = "video" }, { name = "web", downloads = { size = "20kB", every = "1s" }, arrival = "1s" }]`,
 		"access.shared=true", `catalog.bitrates=["4Mbps"]`)
 	p := s.Points[0]
 	testenv.Near(t, "fetch_s", p.Groups["web"].Metrics["fetch_s"].Mean, 0.08, 0.002)

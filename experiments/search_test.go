@@ -16,7 +16,8 @@ import (
 // sharing has n clients fetch 4 Mbit each over one link of rate r, so all start after 4n/r.
 const sharing = `catalog = { bitrates = ["1Mbps"], length = "4s" }
 access = { rate = "50Mbps", shared = true, transport = "fluid", latency = "0s" }
-clients = { abr = "dynamic", arrival = "0s" }
+clients.abr = "dynamic"
+clients.arrival = "0s"
 check = [{ metric = "startup_s", max = 3 }]
 `
 
