@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -65,6 +66,28 @@ func TestTheOneCauseIsNamedAndLiftingItEndsTheStalls(t *testing.T) {
 	for _, c := range oneCause {
 		for _, set := range [][]string{nil, {"catalog.audio=64kbps"}, {"clients.seek_every=15s", "clients.pause_every=20s", "clients.stay=2m"}} {
 			expectOneCause(t, stubborn+c.world, set, c.bottleneck, c.lift)
+		}
+	}
+}
+
+func TestTheSlowestOfThreeRandomHopsIsNamed(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(words ...string) string { return words[random.IntN(len(words))] }
+	for range 40 {
+		slowest, mbps := random.IntN(3), 1+2.5*random.Float64()
+		rates := [3]float64{mbps * (1.2 + 4*random.Float64()), mbps * (1.2 + 4*random.Float64()), mbps * (1.2 + 4*random.Float64())}
+		rates[slowest] = mbps
+		world := fmt.Sprintf(`access = { rate = "%.2fMbps", transport = "%s" }
+backhaul.rate = "%.2fMbps"
+edge.proxy = "%s"
+parent = { cache = "1MB", uplink.rate = "%.2fMbps", proxy = "%s" }`,
+			rates[0], pick("tcp", "fluid"), rates[1], pick("cut-through", "store-and-forward"), rates[2], pick("cut-through", "store-and-forward"))
+		want := []result.Bottleneck{result.Access, result.Backhaul, result.Uplink}[slowest]
+		set := []string{"clients.abandon=" + pick("true", "false"), "clients.abr=" + pick("{ name = 'fixed', level = 1 }", "like-hls.js"), "catalog.bitrates=['3.6Mbps', '4Mbps']"}
+		e := mustExplain(t, stubborn+world, ExplainOptions{Options: Options{Set: set}, Client: new(0)})
+		if len(e.Stalls) == 0 || slices.ContainsFunc(e.Stalls, func(w result.Wait) bool { return w.Bottleneck != want }) {
+			t.Errorf("%s\nwith %q should stall on the %s alone: %+v", world, set, want, e.Stalls)
 		}
 	}
 }

@@ -173,3 +173,20 @@ func TestRebuildingTheReportChangesNothing(t *testing.T) {
 		}
 	}
 }
+
+// expectTheSameReportAgain rebuilds a folder's report, and writes its result in each format that any result has.
+func expectTheSameReportAgain(t *testing.T, dir string, figures int) {
+	t.Helper()
+	before := readFile(t, dir, "report.html")
+	files, err := Report(t.Context(), dir, "svg")
+	testenv.Must(t, err)
+	if readFile(t, dir, "report.html") != before || len(files) != 1+figures {
+		t.Errorf("the report differs, or these are not it and %d figures: %q", figures, files)
+	}
+	for format, want := range map[Format]string{Markdown: "## ", LaTeX: `\toprule`, JSON: `"files": [`} {
+		var out strings.Builder
+		if err := (Writer{To: &out, Format: format}).Saved(dir, files); err != nil || !strings.Contains(out.String(), want) {
+			t.Errorf("as %s: %v, %s", format, err, &out)
+		}
+	}
+}

@@ -133,6 +133,7 @@ func TestTheReportRedrawsTheFigures(t *testing.T) {
 	if got := strings.Count(page, "<svg"); got != 5 || !strings.Contains(page, caption) {
 		t.Errorf("%d figures, or not the right ones", got)
 	}
+	expectTheSameReportAgain(t, out, 5)
 }
 
 func TestPapersAreValidatedBeforeAnyRun(t *testing.T) {

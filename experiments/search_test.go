@@ -160,6 +160,7 @@ func TestAResumedSearchEndsAsAWholeOneDoes(t *testing.T) {
 	options := SearchOptions{Largest: "access.latency=0s..10s", MaxRuns: 40, Out: whole, Workers: 3, Resume: true}
 	s, err := Search(t.Context(), file, options)
 	testenv.Must(t, err)
+	expectTheSameReportAgain(t, whole, strings.Count(readFile(t, whole, "report.html"), "<svg"))
 
 	ctx, cancel := context.WithCancel(t.Context())
 	options.Out, options.Workers = parts, 1

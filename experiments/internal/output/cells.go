@@ -192,8 +192,24 @@ func (c cellMap) nameCells(p *plot.Plot, loads []float64) {
 			angle = c.Azimuths[cell%len(c.Azimuths)] * math.Pi / 180
 		}
 		at := [2]float64{station[0] + 0.3*c.spacing()*math.Cos(angle), station[1] + 0.3*c.spacing()*math.Sin(angle)}
-		p.Add(&plotter.Labels{XYs: kilometres([][2]float64{at}), Labels: []string{label}, TextStyle: []draw.TextStyle{style}})
+		p.Add(cellLabel{kilometres([][2]float64{at})[0], label, style})
 	}
+}
+
+// A cellLabel is text on a pale ground, so that it can be read over routes and stalls.
+type cellLabel struct {
+	at    plotter.XY
+	text  string
+	style draw.TextStyle
+}
+
+// Plot implements plot.Plotter.
+func (l cellLabel) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	at := vg.Point{X: x(l.at.X), Y: y(l.at.Y)}
+	c.SetColor(color.NRGBA{0xff, 0xff, 0xff, 0xc8})
+	c.Fill(around(at, vg.Point{X: l.style.Width(l.text)/2 + 1.5, Y: l.style.Height(l.text) / 2}).Path())
+	c.FillText(l.style, at, l.text)
 }
 
 // spacing is the distance between stations, or a nominal one where they have none.

@@ -136,6 +136,14 @@ func (labels directLabels) panels(axes scatterAxes, title string) []*plot.Plot {
 			clump = near
 		}
 	}
+	// Whatever lies just beside the clump would be in its box, and so belongs to it.
+	low, high := plotter.XY{X: math.Inf(1), Y: math.Inf(1)}, plotter.XY{X: math.Inf(-1), Y: math.Inf(-1)}
+	for _, l := range clump {
+		low, high = plotter.XY{X: min(low.X, l.at.X), Y: min(low.Y, l.at.Y)}, plotter.XY{X: max(high.X, l.at.X), Y: max(high.Y, l.at.Y)}
+	}
+	clump = slices.DeleteFunc(slices.Clone(labels), func(l directLabel) bool {
+		return math.Abs(2*l.at.X-low.X-high.X) > 1.3*(high.X-low.X) || math.Abs(2*l.at.Y-low.Y-high.Y) > 1.3*(high.Y-low.Y)
+	})
 	const smallestClump = 6
 	if len(clump) < smallestClump {
 		whole.Add(labels)
