@@ -68,10 +68,10 @@ func (r *hlsRule) Habits() Habits {
 	}
 }
 
-// Leads implements Imitator. The audio may ask for the segment after the one that the video is loading.
+// Leads implements Imitator. The audio asks for nothing beyond the segment that the video is loading.
 // Its first segment cannot be parsed before the video's, whose time stamps it needs.
 func (r *hlsRule) Leads(audio bool, videoEnd, audioEnd, _ time.Duration) bool {
-	return audio && (audioEnd > videoEnd+r.video.TypicalDuration() || audioEnd > 0 && r.loaded < 0)
+	return audio && (audioEnd >= videoEnd+r.video.TypicalDuration() || audioEnd > 0 && r.loaded < 0)
 }
 
 // Goal implements Imitator.
