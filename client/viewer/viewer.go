@@ -59,7 +59,8 @@ func Typical(length time.Duration, random engine.Stream) Patience {
 	}
 }
 
-// longestTrickle is how long a viewer may wait for one segment whose bytes do come, but far too slowly.
+// longestTrickle is how long a viewer may wait for a new segment while bytes do come: far too slowly, or
+// for a player that asks for the same ones again and again.
 const longestTrickle = 10 * time.Minute
 
 // A Viewer watches one session. It has a single timer, for the earliest moment at which it may have to do something.
@@ -80,7 +81,7 @@ type Viewer struct {
 
 	// These are what the last look at the network found, and when each last showed progress.
 	received              origin.Size
-	segments              int
+	downloads, furthest   int // how many there were, and the last segment among them in this wait
 	lastByte, lastSegment time.Duration
 	nextLook              time.Duration
 }
@@ -90,7 +91,7 @@ func (v *Viewer) Watch(clock *engine.Clock, player Player, config Config) {
 	now := clock.Now()
 	*v = Viewer{
 		config: config, clock: clock, player: player, record: player.Record(),
-		resumeAt: engine.Never, since: now, lastByte: now, lastSegment: now,
+		resumeAt: engine.Never, since: now, furthest: -1, lastByte: now, lastSegment: now,
 	}
 	v.timer = clock.NewTimer(v.wake)
 	v.record.Changed = v.changed
@@ -194,9 +195,15 @@ func (v *Viewer) isDead() bool {
 	if !wants || received >= v.received+units.Byte {
 		v.received, v.lastByte = received, now
 	}
-	if segments := len(v.record.Downloads); !wants || !v.state.Waiting() || segments != v.segments {
-		v.segments, v.lastSegment = segments, now
+	if !wants || !v.state.Waiting() {
+		v.furthest, v.lastSegment = -1, now
 	}
+	for _, d := range v.record.Downloads[v.downloads:] {
+		if d.Index > v.furthest {
+			v.furthest, v.lastSegment = d.Index, now
+		}
+	}
+	v.downloads = len(v.record.Downloads)
 	v.planLook()
 	limit := v.config.GiveUpAfter
 	return v.state.Waiting() && (now-v.lastByte >= limit || now-v.lastSegment >= max(limit, longestTrickle))

@@ -410,6 +410,23 @@ type entry struct {
 
 var errNotCachable = errors.New("the request is no successful GET")
 
+// served returns the row's object, and whether only a range of it was sent, if the request was a successful GET.
+func (r *Rows) served() (object []byte, partial, ok bool) {
+	object, method, status := cellAt(r.cells, r.object), cellAt(r.cells, r.method), cellAt(r.cells, r.status)
+	if inLine, target, ok := cutRequestLine(object); ok {
+		method, object = inLine, target
+	}
+	if len(status) > 3 && status[3]-'0' > 9 { // as in "404 Not Found"
+		status = status[:3]
+	}
+	partial = string(status) == "206"
+	if isStatus(status) && string(status) != "200" && !partial ||
+		len(method) > 0 && !bytes.EqualFold(method, []byte("GET")) && isMethod(bytes.ToUpper(method)) {
+		return nil, false, false
+	}
+	return object, partial, true
+}
+
 // readEntry fills in what the log has. Any error but errNotCachable makes the row a bad line.
 func (r *Rows) readEntry(e *entry, ignoreQuery bool) error {
 	row := r.cells
@@ -419,16 +436,8 @@ func (r *Rows) readEntry(e *entry, ignoreQuery bool) error {
 			return fmt.Errorf("%s has no time", r.name(r.time))
 		}
 	}
-	object, method, status := cellAt(row, r.object), cellAt(row, r.method), cellAt(row, r.status)
-	if inLine, target, ok := cutRequestLine(object); ok {
-		method, object = inLine, target
-	}
-	if len(status) > 3 && status[3]-'0' > 9 { // as in "404 Not Found"
-		status = status[:3]
-	}
-	partial := string(status) == "206"
-	if isStatus(status) && string(status) != "200" && !partial ||
-		len(method) > 0 && !bytes.EqualFold(method, []byte("GET")) && isMethod(bytes.ToUpper(method)) {
+	object, partial, ok := r.served()
+	if !ok {
 		return errNotCachable
 	}
 	e.id = e.id[:0]

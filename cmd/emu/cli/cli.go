@@ -34,6 +34,8 @@ var errCheckFailed = errors.New("a check failed")
 type commands struct {
 	Run       runCommand       `cmd:"" help:"Run an experiment file or a built-in experiment."`
 	Search    searchCommand    `cmd:"" help:"Find the largest or smallest value of a key at which every check holds."`
+	Fit       fitCommand       `cmd:"" help:"Infer your viewers' networks from a service's logs, and write an experiment with them."`
+	Score     scoreCommand     `cmd:"" help:"Score sessions that were really played."`
 	Init      initCommand      `cmd:"" help:"Print a built-in experiment to start from."`
 	List      listCommand      `cmd:"" help:"List built-in experiments, algorithms and metrics."`
 	Schema    schemaCommand    `cmd:"" help:"Print a JSON Schema of the experiment file, for editors."`

@@ -26,12 +26,14 @@ type Source struct {
 // An Experiment is valid and ready to run.
 type Experiment struct {
 	Settings
-	Variants []string
-	Axes     []string // the swept keys
-	Points   []Point  // by sweep values, then by variant
-	Checks   []Check
-	Warnings []string
-	Inputs   *spec.Inputs
+	// LoggedSessions is how many fitted paths its clients draw from, or 0.
+	LoggedSessions int
+	Variants       []string
+	Axes           []string // the swept keys
+	Points         []Point  // by sweep values, then by variant
+	Checks         []Check
+	Warnings       []string
+	Inputs         *spec.Inputs
 
 	root  *config.Node
 	kinds config.Kinds
@@ -76,6 +78,7 @@ func Load(source Source) (*Experiment, error) {
 	}
 	e.Inputs = spec.NewInputs(dir)
 	e.expand(top)
+	e.limitRuns(top.At("runs"))
 	e.readControls()
 	for _, written := range e.WrittenChecks {
 		e.addCheck(written.Scope)

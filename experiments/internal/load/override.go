@@ -191,6 +191,16 @@ func sets(override *config.Node, path []string) bool {
 
 // Keys fills a struct from key=value settings, whose keys may have a prefix.
 func Keys(target any, settings []string, prefixes ...string) error {
+	return bindSettings(settings, prefixes, func(s config.Scope) { s.Into(target, "") })
+}
+
+// QoE reads the keys of [qoe] from key=value settings.
+func QoE(settings []string) (q *spec.QoE, err error) {
+	err = bindSettings(settings, []string{"qoe."}, func(s config.Scope) { q = spec.BindQoE(s) })
+	return q, err
+}
+
+func bindSettings(settings, prefixes []string, bind func(config.Scope)) error {
 	settings = slices.Clone(settings)
 	for i := range settings {
 		for _, prefix := range prefixes {
@@ -199,7 +209,7 @@ func Keys(target any, settings []string, prefixes ...string) error {
 	}
 	b := &config.Binder{}
 	root := override(b, config.NewTable(config.Position{File: setFlag}), settings)
-	b.Root(root).Into(target, "")
+	bind(b.Root(root))
 	if len(b.Problems) > 0 {
 		return &Error{b.Problems}
 	}

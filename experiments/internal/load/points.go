@@ -103,6 +103,28 @@ func (e *Experiment) bindPoint(p *Point, scope config.Scope, unused *unusedKeys)
 	}
 }
 
+// limitRuns keeps the runs to as many as there are logged sessions to give them. More would meet the same
+// sessions again, and narrow the intervals without adding any evidence.
+func (e *Experiment) limitRuns(s config.Scope) {
+	for _, p := range e.Points {
+		if p.World != nil {
+			e.LoggedSessions = max(e.LoggedSessions, p.World.LoggedSessions())
+		}
+	}
+	if n := e.LoggedSessions; n > 1 && e.MostRuns() > n {
+		s.Warnf("the log has %d sessions, so there are at most as many runs; only a longer log can narrow the intervals further", n)
+		e.Runs = min(e.Runs, n)
+		if e.Precision != nil {
+			e.Precision.MaxRuns = n
+		}
+	}
+	for _, p := range e.Points {
+		if p.World != nil {
+			p.World.Runs = e.MostRuns()
+		}
+	}
+}
+
 // Label names a point in a message.
 func (e *Experiment) Label(p *Point) string {
 	if len(e.WrittenVariants)+len(e.Axes) == 0 {

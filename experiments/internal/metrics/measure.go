@@ -3,8 +3,10 @@ package metrics
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
+	"dashemu/client"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/internal/world"
 )
@@ -78,10 +80,26 @@ func applicable(w *spec.World) []bool {
 // OfSession returns, by name, the metrics that a session has once it has ended. They
 // lack origin_bytes, since a fetch may outlive the session that began it.
 func OfSession(w *spec.World, s *world.Session) map[string]float64 {
-	named := make(map[string]float64, len(OfSessions))
-	for k, value := range new(session).measure(s, &w.QoE, applicable(w)) {
-		if name := OfSessions[k].Name; name != "origin_bytes" && !math.IsNaN(value) && !math.IsInf(value, 0) {
-			named[name] = value
+	applies := applicable(w)
+	applies[Index("origin_bytes")] = false
+	return byName(new(session).measure(s, &w.QoE, applies))
+}
+
+// OfPlayback returns, by name, the metrics of a session of which only the playback is known.
+func OfPlayback(scoring *spec.QoE, s *client.Session) map[string]float64 {
+	applies := make([]bool, len(OfSessions))
+	for _, name := range strings.Fields(`startup_s stalls stall_s stall_ratio stalled_share played_s bitrate_kbps height_px
+		switches switch_kbps mos mos_stall mos_video mos_session mos_buffering mos_viewport qoe_linear log_bitrate`) {
+		applies[Index(name)] = true
+	}
+	return byName(new(session).measure(&world.Session{Session: s, Observed: world.Observed{Display: scoring.Display}}, scoring, applies))
+}
+
+func byName(values []float64) map[string]float64 {
+	named := make(map[string]float64, len(values))
+	for k, value := range values {
+		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+			named[OfSessions[k].Name] = value
 		}
 	}
 	return named

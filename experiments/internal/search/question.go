@@ -80,6 +80,9 @@ func New(e *load.Experiment, q Question) (*Search, error) {
 	case !(s.Resolution >= 1e-9):
 		return nil, fmt.Errorf("--resolution: expected a share of at least 1e-9, got %v", s.Resolution)
 	}
+	if e.LoggedSessions > 1 { // later runs would meet the same sessions again
+		s.MaxRuns = min(s.MaxRuns, max(e.MostRuns(), leastFirstBatch))
+	}
 	s.batches = batches(max(e.Runs, leastFirstBatch), s.MaxRuns)
 	for _, step := range []func() error{s.choosePoints, s.chooseScale, s.checkEnds} {
 		if err := step(); err != nil {

@@ -28,9 +28,9 @@ func (g *VideoGroup) withResolutionsByBitrate(levels []origin.Level) []origin.Le
 	return levels
 }
 
-// usualResolution is what services commonly encode in H.264 at a bitrate.
+// UsualResolution is what services commonly encode in H.264 at a bitrate.
 // It stops at 1080p, the largest that P.1203 was fitted to.
-func usualResolution(bitrate units.Rate) units.Resolution {
+func UsualResolution(bitrate units.Rate) units.Resolution {
 	switch kbps := bitrate.Kbps(); {
 	case kbps < 500:
 		return units.Resolution{Width: 426, Height: 240}
@@ -50,7 +50,7 @@ func (g *VideoGroup) assumeResolutions() {
 		levels = slices.Clone(levels) // a manifest's are shared with other points
 		for k := range levels {
 			if level := &levels[k]; level.Resolution.Height == 0 {
-				level.Resolution = usualResolution(level.Bitrate)
+				level.Resolution = UsualResolution(level.Bitrate)
 				g.assumed = append(g.assumed, *level)
 			}
 		}

@@ -29,6 +29,7 @@ type Client struct {
 	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`
 	Rate       Draw[units.Rate]                `key:"rate" above:"0bps" unbounded:"true" help:"The rate of an access link of the client's own"`
 	Latency    Latency                         `key:"latency" min:"0s" max:"1h" help:"The client's own latency, in place of that of its link or cell"`
+	Paths      Path                            `key:"paths" help:"The networks of logged sessions, as emu fit writes them. Each client gets one as its link"`
 	Downloads  Downloads                       `key:"downloads" help:"Files to fetch in place of playing: a table with the columns time_s and bytes, or a size and an interval"`
 	Shaper     Shaper                          `key:"shaper" help:"A token bucket that throttles all that the client receives. By default none"`
 	Viewer
@@ -36,6 +37,7 @@ type Client struct {
 
 	Command *external.Command // of an external rule
 
+	paths        []fittedPath
 	playerConfig client.Config
 	warnedOfRule bool
 }
@@ -60,6 +62,7 @@ func (c *Clients) resolve(s config.Scope, w *World, inputs *Inputs) {
 		c.Count = max(c.Count, 1)
 		c.check(s, w, inputs)
 		c.Groups, c.Total = []Group{{Client: c.Client}}, c.Count
+		c.Groups[0].resolvePaths(s, w, inputs)
 		return
 	}
 	inherited := s.Node.Without("group", "count")
@@ -77,6 +80,7 @@ func (c *Clients) resolve(s config.Scope, w *World, inputs *Inputs) {
 		}
 		g.Count = max(g.Count, 1)
 		g.check(scope, w, inputs)
+		g.resolvePaths(scope, w, inputs)
 		c.Groups = append(c.Groups, g)
 		c.Total += g.Count
 	}
@@ -88,10 +92,10 @@ func (c *Clients) resolve(s config.Scope, w *World, inputs *Inputs) {
 	}
 }
 
-// haveOwnRates reports whether a rate is written for every client.
+// haveOwnRates reports whether a rate or a path is written for every client.
 func (c *Clients) haveOwnRates(s config.Scope) bool {
-	lacks := func(group config.Raw) bool { return !group.At("rate").Given() }
-	return s.At("rate").Given() || len(c.Written) > 0 && !slices.ContainsFunc(c.Written, lacks)
+	has := func(s config.Scope) bool { return s.At("rate").Given() || s.At("paths").Given() }
+	return has(s) || len(c.Written) > 0 && !slices.ContainsFunc(c.Written, func(group config.Raw) bool { return !has(group.Scope) })
 }
 
 // Group returns the index of a named group, or −1.

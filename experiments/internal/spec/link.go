@@ -28,6 +28,7 @@ type Link struct {
 
 	Traces []Trace
 
+	scale        float64       // of a fitted path's capacity, or 0
 	usualLatency time.Duration // where neither the key nor the trace gives one
 }
 
@@ -38,6 +39,7 @@ type Trace struct {
 	isGoodput  bool   // its rates were measured above TCP, so headers are paid for already
 	hasLatency bool
 	// underTCP is the trace without the detail that a sender cannot follow, which would cost an event each millisecond.
+	// It is nil for a fitted path, which has no such detail.
 	underTCP func() *net.Trace
 }
 
@@ -184,7 +186,7 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 			draw := random.Named("offset")
 			offset = time.Duration(draw.Float64() * float64(trace.Duration()))
 		}
-		if l.usesTCP() {
+		if l.usesTCP() && trace.underTCP != nil {
 			trace.Trace = trace.underTCP()
 		}
 		replay := trace.Replay(offset)
@@ -195,6 +197,9 @@ func (l *Link) Build(turn int, rate units.Rate, random engine.Stream) (net.Capac
 		if !l.Loop {
 			capacity = replay.Once()
 		}
+	}
+	if l.scale > 1 {
+		capacity = net.Scaled(capacity, l.scale)
 	}
 	if l.Latency.Given() {
 		delay = net.FixedDelay(meanLatency(&l.Latency))

@@ -225,7 +225,7 @@ func (w *World) shareOf(m *Member, span time.Duration, means map[units.Rate]unit
 		}
 		return share{mean: units.Rate(efficiency * float64(r.Blocks) * float64(r.BlockBandwidth) / float64(w.perEdge()+r.otherUsers()*r.Sectors))}
 	}
-	s := share{link: &w.Access.Link, rate: Drawn(m, "rate", &m.Rate, 0), among: 1 + len(w.Access.TCP())}
+	s := share{link: m.Link(w, m.ID, 0), rate: Drawn(m, "rate", &m.Rate, 0), among: 1 + len(w.Access.TCP())}
 	if w.Access.Shared && s.rate == 0 {
 		for _, g := range w.Clients.Groups {
 			if !g.Rate.Given() {
@@ -234,7 +234,7 @@ func (w *World) shareOf(m *Member, span time.Duration, means map[units.Rate]unit
 		}
 		s.among--
 	}
-	if _, known := means[s.rate]; !known {
+	if _, known := means[s.rate]; !known || m.paths != nil {
 		means[s.rate] = s.link.mean(s.rate, span)
 	}
 	s.mean = means[s.rate] / units.Rate(s.among)

@@ -74,6 +74,19 @@ func (q *QoE) resolve(s config.Scope, edge *Edge, inputs *Inputs) {
 	}
 }
 
+// BindQoE reads the keys of [qoe] for sessions that belong to no world.
+func BindQoE(s config.Scope) *QoE {
+	q := &QoE{}
+	s.Into(q, "")
+	if q.Utility.ByLevel != nil || q.Utility.Name == "quality" {
+		s.At("utility").Failf(`a log has no levels or segments in common with a list or a table; expected "linear" or "log"`)
+	}
+	if s.OK() {
+		q.resolve(s, &Edge{}, NewInputs("."))
+	}
+	return q
+}
+
 // Screen describes a client's display to P.1203.
 func (q *QoE) Screen(size units.Resolution) qoe.Screen {
 	return qoe.Screen{Size: size, Mobile: q.Device == "mobile"}

@@ -53,7 +53,7 @@ func (w *World) noteUnusedInCatalog(s config.Scope) {
 		"without vbr or a random length; the top-level seed varies the runs")
 	alike := c.VBR == 0 && len(c.Length.Values) == 1 && !c.Length.random() && c.Manifest == nil &&
 		c.Designed == nil && c.PlaysToTheEnd()
-	toldApart := w.Edge.Cache.Present || w.Parent != nil || w.Edge.SaveRequests
+	toldApart := w.Edge.Cache.Present || w.Parent != nil || w.Edge.SaveRequests || w.LoggedSessions() > 0
 	unusedIf(alike && !toldApart, s, "videos popularity", "without edge.cache, since the videos are all alike")
 }
 

@@ -28,6 +28,8 @@ type World struct {
 
 	Plans  Plans
 	Pilots *Pilots
+	// Runs is the most that the experiment plays, among which fitted paths are dealt out.
+	Runs int
 }
 
 // Pilots holds what the first run to need it has learnt about warming a world's caches.
@@ -49,7 +51,7 @@ func Merging() config.Merging {
 			"speed": {"snr", "snr_trace"}, "distance": {"snr", "snr_trace"},
 			"bandwidth": {"blocks"}, "blocks": {"bandwidth"}, "sites": {"cells"}, "cells": {"sites"},
 			"status": {"hang"}, "hang": {"status"}, "pause": {"seek"}, "seek": {"pause"},
-			"rate": {"trace"}, "trace": {"rate"},
+			"paths": {"rate"}, "rate": {"trace", "paths"}, "trace": {"rate"},
 			"manifest": {"bitrates", "segment", "length", "vbr", "resolutions", "ladder"}, "bitrates": {"manifest", "ladder"},
 			"ladder": {"manifest", "bitrates", "resolutions"}, "scores": {"a1", "a2"}, "a1": {"scores"},
 		},

@@ -23,6 +23,7 @@ func (w *World) buildCells() {
 // An access is one client's last hop: a link of its own, the shared link, or a radio.
 type access struct {
 	world    *World
+	keys     *spec.Link // nil in a cell
 	carrier  net.Bottleneck
 	ownLink  *net.Link       // the carrier, if no one shares it
 	terminal *radio.Terminal // the carrier, if it is a radio
@@ -42,8 +43,9 @@ type access struct {
 }
 
 // open readies a client's access where it lies.
-func (a *access) open(w *World, m *spec.Member) {
-	*a = access{world: w, sender: sender{isClient: true, latency: w.spec.ClientLatency(m), bucket: w.spec.NewBucket(m)}}
+func (a *access) open(w *World, m *spec.Member, arrival time.Duration) {
+	keys := m.Link(w.spec, w.options.Run, arrival)
+	*a = access{world: w, keys: keys, sender: sender{isClient: true, latency: w.spec.ClientLatency(m), bucket: w.spec.NewBucket(m)}}
 	a.sender.random = m.Random("loss")
 	if w.spec.Radio != nil {
 		a.channel, a.route = m.Channel(w.spec.Radio, w.options.Run*w.spec.Clients.Total+m.ID)
@@ -55,7 +57,7 @@ func (a *access) open(w *World, m *spec.Member) {
 	}
 	at, rate := w.accessPlace(m)
 	if at != sharedAccess {
-		a.ownLink = w.open(&a.link, &w.spec.Access.Link, at, rate, m.Shaper.Given())
+		a.ownLink = w.open(&a.link, keys, at, rate, m.Shaper.Given())
 		a.carrier, a.medium = a.ownLink, &a.ownMedium
 		return
 	}
@@ -86,7 +88,11 @@ func (a *access) attach() *edge.Edge {
 	}
 	if a.edge != w.edges[at] { // another edge takes new connections
 		a.edge = w.edges[at]
-		a.transport = w.transport(w.spec.ClientTransport(), a.carrier, a.sender)
+		transport := w.spec.ClientTransport()
+		if a.keys != nil {
+			transport = &a.keys.TransportKey
+		}
+		a.transport = w.transport(transport, a.carrier, a.sender)
 		a.sender.random = a.sender.random.At(0)
 	}
 	return a.edge

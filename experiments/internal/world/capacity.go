@@ -39,7 +39,7 @@ func (v *viewer) capacityOverTime() func(time.Duration) origin.Rate {
 		return v.access.capacities.rate
 	}
 	at, rate := w.accessPlace(&v.Member)
-	return w.capacityOf(&w.spec.Access.Link, at, rate)
+	return w.capacityOf(v.access.keys, at, rate)
 }
 
 func (w *World) capacityOf(link *spec.Link, at place, rate origin.Rate) func(time.Duration) origin.Rate {

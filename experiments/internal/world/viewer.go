@@ -38,8 +38,8 @@ func (w *World) buildViewers() {
 		var arrival time.Duration
 		for number := range w.spec.Clients.Groups[group].Count {
 			v := &w.viewers[id]
-			v.build(w, id, group, number)
-			arrival = v.Arrival.Time(number, arrival, v.stream("arrival"))
+			arrival = w.spec.Clients.Groups[group].Arrival.Time(number, arrival, w.stream("arrival", id))
+			v.build(w, id, group, number, arrival)
 			if w.spec.Duration == nil || arrival < *w.spec.Duration {
 				if !v.DownloadsForEver() {
 					w.watching++
@@ -52,11 +52,11 @@ func (w *World) buildViewers() {
 }
 
 // build initializes, in place, the viewer that has a number within a group.
-func (v *viewer) build(w *World, id, group, number int) {
+func (v *viewer) build(w *World, id, group, number int, arrival time.Duration) {
 	v.world = w
 	v.group = group
 	v.Member = spec.Member{Group: &w.spec.Clients.Groups[group], ID: id, Number: number, Random: v.stream}
-	v.access.open(w, &v.Member)
+	v.access.open(w, &v.Member, arrival)
 }
 
 // arrivedViewers yields the viewers whose sessions have begun.

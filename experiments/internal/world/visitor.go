@@ -20,7 +20,7 @@ func (w *World) Join(video *origin.Video) (_ *Visitor, err error) {
 	defer w.panicToError(&err)
 	visitor := &Visitor{arrival: w.clock.Now()}
 	v := &visitor.viewer
-	v.build(w, len(w.viewers)+w.visitors, 0, w.spec.Clients.Groups[0].Count+w.visitors)
+	v.build(w, len(w.viewers)+w.visitors, 0, w.spec.Clients.Groups[0].Count+w.visitors, visitor.arrival)
 	w.visitors++
 	v.connect(video)
 	visitor.Connection = &v.connection
