@@ -16,7 +16,7 @@ func (w *World) addOptimum(s *Session) {
 		StallPenalty: w.spec.QoE.StallCost(s.Video), Scoring: w.spec.QoE.Scoring, Step: w.spec.QoE.OptimumStep,
 	}
 	at, rate := w.accessPlace(&v.Member)
-	problem.Capacity, problem.Delay = w.capacity(&w.spec.Access.Link, at, rate)
+	problem.Capacity, problem.Delay = w.capacity(v.access.keys, at, rate)
 	if v.access.sender.latency != nil {
 		problem.Delay = v.access.sender.latency
 	}

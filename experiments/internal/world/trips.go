@@ -146,7 +146,7 @@ func (w *World) describeLink(id LinkID) Link {
 			link, at.of = &w.spec.Backhaul.Link, len(w.backhauls)
 		}
 	default:
-		link = &w.spec.Access.Link
+		link = v.access.keys
 		at, rate = w.accessPlace(&v.Member)
 	}
 	if link == nil {
