@@ -33,6 +33,7 @@ type bbr struct {
 	last           Round
 
 	rates    [10]float64 // of the last rounds
+	highest  float64     // of those
 	rounds   int
 	shortest time.Duration
 	measured time.Duration // when shortest was, or −1 before the first round
@@ -108,14 +109,18 @@ func (b *bbr) measureRate(r *Round, limited bool) float64 {
 	if r.AppLimited && !limited && b.last.Lost == 0 { // a sample spans a round trip, so a tail's takes in the round before
 		sample = max(sample, b.last.Delivered/b.last.Duration.Seconds())
 	}
-	if sample > 0 && (!limited && b.probing == 0 || sample > slices.Max(b.rates[:])) {
-		b.rates[b.rounds%len(b.rates)] = sample
+	if sample > 0 && (!limited && b.probing == 0 || sample > b.highest) {
+		oldest := &b.rates[b.rounds%len(b.rates)]
+		wasHighest := *oldest == b.highest
+		if *oldest, b.highest = sample, max(b.highest, sample); wasHighest {
+			b.highest = slices.Max(b.rates[:])
+		}
 		b.rounds++
 	}
 	if b.policer.update(r, limited); b.policer.rate > 0 {
 		return b.policer.rate
 	}
-	return max(slices.Max(b.rates[:]), 1)
+	return max(b.highest, 1)
 }
 
 func (b *bbr) measureRoundTrip(r *Round) {

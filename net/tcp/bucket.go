@@ -69,6 +69,9 @@ func (b *Bucket) settle(r *reservation, sent float64, now time.Duration) {
 		b.binding--
 	}
 	b.missing = max(0, b.missing+beyond-(float64(b.Rate)-b.reserved)*(now-b.updated).Seconds())
-	b.reserved, b.demand, b.updated = b.reserved-r.rate, max(0, b.demand-r.demand), now
+	b.reserved, b.demand, b.updated = b.reserved-r.rate, b.demand-r.demand, now
+	if b.demand < 1 {
+		b.reserved, b.demand = 0, 0 // sheds the rounding that the sums have gathered
+	}
 	*r = reservation{}
 }

@@ -41,6 +41,7 @@ type feedback struct {
 	rate     float64 // that the bottleneck gave in the last round, or 0 if that did not hold it back
 	unsent   float64 // what the bottleneck left of that round's grant
 	backlog  float64 // in both queues
+	ranAhead bool    // the round stands for several, of which the controller has heard
 	shaping  bool    // the round has fewer tokens than it could use
 	queued   net.Backlog
 	shaped   net.Backlog
@@ -95,6 +96,7 @@ func (f *feedback) addStream(follows bool) {
 		}
 		f.carried, f.settled, f.rate, f.backlog, f.delay = 0, 0, 0, 0, f.queueDelay()
 		f.begin(true)
+	case f.ranAhead && now < f.roundEnd: // the streams share what was granted
 	case now == f.began:
 		f.begin(f.round.AfterIdle)
 	case now >= f.roundEnd || f.round.AppLimited && len(f.streams) > 1:
@@ -131,7 +133,9 @@ func (f *feedback) nextRound() {
 		f.reserve(f.rate, 0)
 		return
 	}
-	f.report(now)
+	if f.report(now); f.runAhead() {
+		return
+	}
 	wait := f.wait
 	if f.begin(false); f.round.AppLimited && f.backlog > 0 {
 		f.wait = max(f.wait, wait) // the last window joined the queue while that was still full
@@ -198,6 +202,10 @@ func (f *feedback) hold(backlog, rate float64) {
 
 // report tells the controller of the round.
 func (f *feedback) report(end time.Duration) {
+	if f.ranAhead {
+		f.ranAhead = false
+		return
+	}
 	r := &f.round
 	delivered := float64(f.delivered() - f.mark)
 	r.Lost += f.randomLosses(delivered-f.offered) / packet
@@ -218,6 +226,56 @@ func (f *feedback) sendingRate() float64 { return min(f.pacing, f.window/(f.base
 
 // weight turns a sending rate into a weight that is near 1.
 func weight(rate float64) float64 { return rate / float64(units.Mbps) }
+
+// runAhead takes several rounds in one, which is about four times as fast, and reports whether it could. It can while a
+// single stream is far from its end, and loss or a policer keeps it well below what the bottleneck has to spare.
+func (f *feedback) runAhead() bool {
+	const longest, mostOfSpare = 0.5, 0.8
+	s, b, base := f.streams[0], f.pool.config.Bucket, f.base()
+	if len(f.streams) > 1 || f.rate > 0 || f.delay > 0 || f.restarted > 0 || s.flow.MaxRate > 0 || base > longest/2 ||
+		b != nil && (!b.Police || b.demand > 0) {
+		return false
+	}
+	now, left := f.pool.clock.Now(), s.flow.Ready(0)-float64(s.sent)
+	spare := mostOfSpare * (float64(f.pool.bottleneck.DrainRate()) - f.pool.queue.Total().Rate + f.queued.Rate)
+	tokens, fill, burst := math.Inf(1), 0.0, math.Inf(1)
+	if b != nil {
+		tokens, fill, burst = float64(b.Burst)-b.missing, float64(b.Rate), float64(b.Burst)
+	}
+	var length, total float64
+	for roundTrip := engine.Seconds(base); length < longest; {
+		f.readController()
+		if f.offered = min(f.window, f.pacing*base); f.offered > spare*base || total+2*f.offered > left {
+			break
+		}
+		f.round = Round{Duration: roundTrip, RoundTrip: roundTrip, Shortest: roundTrip}
+		lost, lasts := max(f.randomLosses(f.offered), wholePackets(f.offered-max(0, tokens+fill*base))), base
+		delivered := max(0, f.offered-lost)
+		if delivered == 0 {
+			lasts += f.waitAfterSilence(base)
+		} else {
+			f.silences = 0
+		}
+		length, total, tokens = length+lasts, total+delivered, min(burst, tokens+fill*lasts-delivered)
+		f.round.End, f.round.Delivered, f.round.Lost = now+time.Duration(length*1e9), delivered/packet, lost/packet
+		f.controller.Update(&f.round)
+	}
+	if length == 0 {
+		return false
+	}
+	rate := max(total, packet) / length
+	f.ranAhead, f.began, f.lookedAt, f.mark, f.wait = true, now, now, f.delivered(), 0
+	f.roundEnd = now + engine.Seconds(length)
+	f.grant = net.Limit{Total: f.mark + units.Size(total), Rate: units.Rate(rate / mostOfSpare), Weight: weight(rate)}
+	f.hold(0, rate)
+	if f.reserve(rate, total); tokens < float64(InitialWindow) {
+		b.bind(&f.reserved)
+	}
+	return true
+}
+
+// wholePackets rounds bits up.
+func wholePackets(bits float64) float64 { return packet * math.Ceil(bits/packet) }
 
 // A plan is a round while it is worked out.
 type plan struct {
@@ -251,7 +309,7 @@ func (f *feedback) begin(afterIdle bool) {
 	}
 	f.enterQueue(&p)
 
-	p.lost = min(p.lost, packet*math.Ceil(f.offered/packet))
+	p.lost = min(p.lost, wholePackets(f.offered))
 	f.round.Lost = p.lost / packet
 	isLast, granted := p.left <= f.offered, p.allowed
 	switch {
@@ -268,6 +326,9 @@ func (f *feedback) begin(afterIdle bool) {
 	}
 	f.roundEnd = f.began + engine.Seconds(p.length)
 	f.grant.Total = f.mark + units.Size(math.Ceil(max(0, min(granted, p.passes))))
+	if p.rateLimit > 0 && granted > 0 {
+		f.grant.Total += Packet / 16 // so that the bottleneck needs no event just as the round ends
+	}
 	f.grant.Rate, f.grant.Weight = units.Rate(p.rateLimit), weight(p.sendingRate)
 	if isLast && !f.paces() && !f.shaping {
 		// The last window has crossed the queue as one train of packets, which leaves it at nearly the full rate.
@@ -321,7 +382,7 @@ func (f *feedback) passBucket(p *plan) {
 		if p.burst {
 			spread = min(p.length, f.offered/p.drain)
 		}
-		p.lost = max(p.lost, packet*math.Ceil((f.offered-max(0, tokens+fill*spread))/packet))
+		p.lost = max(p.lost, wholePackets(f.offered-max(0, tokens+fill*spread)))
 		return
 	}
 	sends := min(p.allowed, p.ready)
