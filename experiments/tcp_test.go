@@ -199,3 +199,72 @@ func TestRandomWorldsKeepTheirAccountsUnderTCP(t *testing.T) {
 		t.Errorf("only %d worlds were played", played)
 	}
 }
+
+const oneDownload = `
+duration = "1m"
+access = { rate = "12Mbps" }
+clients.downloads = { size = "1kB", every = "1m" }`
+
+func TestHTTP3SavesARoundTrip(t *testing.T) {
+	for version, trips := range map[string]float64{`"1.1"`: 3, "2": 3, "3": 2} {
+		s := runTOML(t, oneDownload, "access.transport.http="+version)
+		testenv.Near(t, version, meanOf(s, "fetch_s"), trips*0.04, 0.001)
+	}
+}
+
+func TestAQueueIsATimePacketsOrBytes(t *testing.T) {
+	// A packet takes 1 ms. The background's window is between 0.7 and 1 of the 240 that fit, so the queue holds 128 to 200.
+	for _, queue := range []string{"200ms", "200 packets", "300kB"} {
+		s := runTOML(t, oneDownload, "access.queue="+queue, `access.background=[{ kind = "tcp" }]`,
+			"clients.arrival=20s", "clients.downloads.every=1s")
+		testenv.Near(t, queue, meanOf(s, "queue_delay_ms"), 164, 36)
+		testenv.Near(t, queue+", the first byte", meanOf(s, "fetch_s"), 0.04+0.164, 0.07)
+	}
+}
+
+func TestQueueDelayAddsUpOverTheHops(t *testing.T) {
+	for _, proxy := range []string{"cut-through", "store-and-forward"} {
+		s := runTOML(t, small, "edge={ cache = 'none', proxy = '"+proxy+"' }", "access.rate=1Gbps", "clients.arrival=20s",
+			"backhaul={ rate = '50Mbps', queue = '200ms', background = [{ kind = 'tcp' }] }")
+		testenv.Near(t, proxy, meanOf(s, "queue_delay_ms"), 167, 40) // between 0.7 and 1 of 220 ms, less the round trip
+	}
+}
+
+func TestOtherUsersTakeTheirShareOfACell(t *testing.T) {
+	const cell = `
+duration = "2m"
+radio = { slot = "10ms" }
+clients = { snr = "15dB", downloads = { size = "20MB", every = "2m" } }`
+	alone := meanOf(runTOML(t, cell), "throughput_kbps")
+	for background, share := range map[string]float64{
+		`{ kind = "tcp", flows = 3 }`:                                     0.25,
+		`{ kind = "tcp", start = "119s" }`:                                1,
+		`{ kind = "udp", rate = "1Gbps" }`:                                0.5,
+		fmt.Sprintf(`{ kind = "udp", rate = "%.0fkbps" }`, alone/5/0.965): 0.8,
+	} {
+		for _, queue := range []string{"radio.loss=0", "radio.queue=300ms"} {
+			s := runTOML(t, cell, "radio.background=["+background+"]", queue)
+			testenv.Near(t, background+queue, meanOf(s, "throughput_kbps")/alone, share, 0.08*share)
+		}
+	}
+}
+
+func TestKeysOfQueuesAreChecked(t *testing.T) {
+	for set, want := range map[string]string{
+		"access.queue=100":                                   `"100 packets"`,
+		"access.queue=deep":                                  `"100 packets"`,
+		"access.queue=1.5packets":                            "a whole number",
+		"access.loss=2":                                      "0.5",
+		"access.transport.http=4":                            `"1.1", "2" or "3"`,
+		"clients.shaper=1Mbps":                               "a table such as",
+		"clients.shaper.burst=1MB":                           "rate: missing",
+		"access.transport.congestion=bbr2":                   "bbr",
+		"access.transport=fluid access.loss=0.1":             "fluid",
+		"access.transport=fluid clients.shaper.rate=1Mbps":   "fluid",
+		"access.transport.http=3 access.transport.tls=false": "always has TLS",
+	} {
+		if _, err := Parse("e", oneDownload, Options{Set: strings.Fields(set)}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want an error with %s", set, err, want)
+		}
+	}
+}

@@ -69,9 +69,10 @@ func (c *cubic) beginCurve(peak float64) {
 }
 
 func (c *cubic) slowStart(r *Round) {
-	// HyStart ends the first slow start once a queue has begun to form.
+	// HyStart ends the first slow start once a queue lasts for a whole round, or keeps part of the window back.
 	rise := min(max(c.shortest/8, 4*time.Millisecond), 16*time.Millisecond)
-	if math.IsInf(c.threshold, 1) && c.window >= 16 && !r.AppLimited && r.RoundTrip > c.shortest+rise {
+	queued := r.Shortest > c.shortest+rise || r.RoundTrip > c.shortest+rise && r.Delivered < 0.9*c.window
+	if math.IsInf(c.threshold, 1) && c.window >= 16 && !r.AppLimited && queued {
 		c.beginCurve(c.window)
 		return
 	}

@@ -185,6 +185,9 @@ func TestDownloadTimesMatchLinux(t *testing.T) {
 		}
 		got, queued, fluid := errors(withoutQueue), errors(withQueue), errors(fluid)
 		t.Logf("  fluid %v; TCP %v; with the queue %v", fluid, got, queued)
+		if c.file == "shared.csv" && queued.median > 0.9*got.median {
+			t.Errorf("%s: the queue does not help", c.name)
+		}
 		if c.limit == (spread{}) {
 			c.limit = fluid
 		}
