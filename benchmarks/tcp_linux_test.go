@@ -51,3 +51,31 @@ func BenchmarkTCPOverFluid(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkQueuesOverPlainTCP gives the processor time of a world with a queue, loss or a bucket over that of the same world without.
+func BenchmarkQueuesOverPlainTCP(b *testing.B) {
+	e := build(b)
+	for _, world := range []struct {
+		name, hop string
+		set       []string
+	}{
+		{"own", "access", nil},
+		{"shared", "access", []string{"access.shared=true", "access.rate=400Mbps"}},
+		{"cell", "radio", []string{"radio.bandwidth=20MHz", "clients.count=20", "runs=2"}},
+	} {
+		for _, key := range []string{
+			world.hop + ".queue=200ms", world.hop + ".loss=0.01", world.hop + ".transport.congestion=bbr",
+			"clients.shaper.rate=1.5Mbps", `clients.shaper={rate="1.5Mbps",excess="drop"}`,
+		} {
+			b.Run(world.name+"/"+key, func(b *testing.B) {
+				for b.Loop() {
+					seconds := fastest(
+						func() float64 { return e.run(b, "queues.toml", 1, world.set...).cpuSeconds },
+						func() float64 { return e.run(b, "queues.toml", 1, append(slices.Clone(world.set), key)...).cpuSeconds },
+					)
+					b.ReportMetric(seconds[1]/seconds[0], "x-plain")
+				}
+			})
+		}
+	}
+}

@@ -216,7 +216,7 @@ func TestAQueueIsATimePacketsOrBytes(t *testing.T) {
 	// A packet takes 1 ms. The background's window is between 0.7 and 1 of the 240 that fit, so the queue holds 128 to 200.
 	for _, queue := range []string{"200ms", "200 packets", "300kB"} {
 		s := runTOML(t, oneDownload, "access.queue="+queue, `access.background=[{ kind = "tcp" }]`,
-			"clients.arrival=20s", "clients.downloads.every=1s")
+			"clients.arrival=20s", `clients.downloads={ size = "1kB", every = "1s" }`)
 		testenv.Near(t, queue, meanOf(s, "queue_delay_ms"), 164, 36)
 		testenv.Near(t, queue+", the first byte", meanOf(s, "fetch_s"), 0.04+0.164, 0.07)
 	}

@@ -419,6 +419,9 @@ func (f *feedback) enterQueue(p *plan) {
 		p.passes -= overflow
 	}
 	backlog = max(0, backlog-overflow)
+	if backlog == 0 { // it takes no more than it sends
+		p.drain = min(p.drain, p.sendingRate)
+	}
 	f.hold(backlog, max(p.drain, backlog/(f.delay+longestRound.Seconds()))) // an outage may end at any time
 	f.wait = f.delay + min(max(0, f.queueDelay()-f.delay), p.length)/2
 	if p.burst {
