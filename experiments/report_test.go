@@ -127,7 +127,7 @@ func TestTheReportOpensWithTheAnswer(t *testing.T) {
 		"high: the access 100%",
 	} {
 		if !strings.Contains(opening, want) {
-			t.Errorf("no %q in\n%s", want, opening[strings.Index(opening, "<h1>"):])
+			t.Errorf("no %q in\n%s", want, opening)
 		}
 	}
 	worst, err := Explain(t.Context(), out, ExplainOptions{})

@@ -190,8 +190,7 @@ func (e *explainer) hop(t *world.Trip, hop cause) result.Hop {
 func (e *explainer) explainStartup() result.Wait {
 	w := startup(e.Session)
 	out, why := e.explain(&w)
-	out.Avoidable = out.Bottleneck != result.Server &&
-		slices.ContainsFunc(w.trips, func(t *world.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 })
+	out.Avoidable = out.Bottleneck != result.Server && e.askedAboveLowest(&w)
 	out.Sentence = fmt.Sprintf("started after %s s: %s", brief(out.Length), why)
 	if e.Played() == 0 {
 		out.Sentence = fmt.Sprintf("had no picture in %s s: %s", brief(out.Length), why)
@@ -206,13 +205,20 @@ func (e *explainer) explainStall(w *wait) result.Wait {
 	out, why := e.explain(w)
 	out.Avoidable = w.lowestWasInTime(e.Session, slices.Concat(e.record.Spec.FaultsAt("edge"), e.record.Spec.FaultsAt("origin")))
 	verdict := "the lowest level would have been late too"
-	if out.Avoidable {
+	switch _, example := w.bottleneck(); {
+	case out.Avoidable && example != nil && example.Segment.Level == 0:
+		verdict = "it tried a higher level first, or the lowest would have come in time"
+	case out.Avoidable:
 		verdict = "the lowest level would have come in time"
-	} else if !slices.ContainsFunc(w.trips, func(t *world.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 }) {
+	case !e.askedAboveLowest(w):
 		verdict = "it had no lower level to ask for"
 	}
 	out.Sentence = fmt.Sprintf("stalled %s s at %s s: %s; %s", brief(out.Length), text.Fixed(out.At, 0), why, verdict)
 	return out
+}
+
+func (e *explainer) askedAboveLowest(w *wait) bool {
+	return slices.ContainsFunc(w.trips, func(t *world.Trip) bool { return isVideo(e.Session, t) && t.Segment.Level > 0 })
 }
 
 // explain returns a wait's numbers, and its cause in words.

@@ -107,7 +107,7 @@ func WritePage(w io.Writer, s *result.Summary, details *Details, figures []*Figu
 	failed := slices.DeleteFunc(slices.Clone(s.Checks), func(c result.Check) bool { return c.Passed })
 	passed := slices.DeleteFunc(slices.Clone(s.Checks), func(c result.Check) bool { return !c.Passed })
 	shown := min(len(passed), max(0, mostChecks-len(failed)))
-	r.FirstChecks, r.MoreChecks = append(failed, passed[:shown]...), passed[shown:]
+	r.FirstChecks, r.MoreChecks = slices.Concat(failed, passed[:shown]), passed[shown:]
 
 	r.Sections = sections(figures, 0)
 	names, groups := details.byPlace(s)

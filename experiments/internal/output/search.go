@@ -1,7 +1,6 @@
 package output
 
 import (
-	_ "embed"
 	"fmt"
 	"io"
 	"slices"

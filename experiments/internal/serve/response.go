@@ -138,14 +138,15 @@ func (w *pacedWriter) WriteHeader(status int) {
 	t.last = t.length > 0 && (status == http.StatusOK || strings.HasSuffix(w.Header().Get("Content-Range"), toTheEnd))
 	w.sent = t.pacer.do(func() { t.send(w.report.throughput()) })
 	w.await(0)
-	if w.err != nil {
+	switch {
+	case w.err != nil:
 		status = http.StatusServiceUnavailable
 		w.Header().Del("Content-Length")
-	} else if t.failure != 0 {
+	case t.failure != 0:
 		status = t.failure
 		w.Header().Set("Content-Length", "0")
 		w.Header().Del("Content-Range")
-	} else if t.advice != "" {
+	case t.advice != "":
 		w.Header().Set("CMSD-Dynamic", t.advice)
 	}
 	w.ResponseWriter.WriteHeader(status)
