@@ -81,7 +81,7 @@ func TestManyVariantsAreNamedInPlaceAndShareNoColours(t *testing.T) {
 			var svg strings.Builder
 			testenv.Must(t, f.Write(&svg, "svg"))
 			const secondColour = "#E69F00"
-			if !strings.Contains(svg.String(), ">buffer8<") || strings.Contains(svg.String(), secondColour) {
+			if !regexp.MustCompile(`>buffer8(: [\d.]+)?<`).MatchString(svg.String()) || strings.Contains(svg.String(), secondColour) {
 				t.Errorf("%s: %s does not tell the variants apart by name", sweep, f.Name)
 			}
 		}

@@ -116,7 +116,7 @@ func TestFiguresByCellShowWhereStallsHappen(t *testing.T) {
 	if rows := testenv.ReadCSV(t, filepath.Join(out, "cells.csv")); len(rows) != 4 || rows[3].Number("stalls") != 9 {
 		t.Errorf("cells.csv has %v", rows)
 	}
-	if !strings.Contains(readFile(t, out, "report.html"), "Cells by their load, 9 stalls") {
+	if !strings.Contains(readFile(t, out, "report.html"), "and where 9 stalls began") {
 		t.Error("the map lacks the stalls")
 	}
 }

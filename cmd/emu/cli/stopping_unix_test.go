@@ -129,7 +129,7 @@ func TestASignalLosesNoFinishedRun(t *testing.T) {
 // A limit on a file's size fails a write part of the way through, as a full disk does.
 func TestAFullDiskLosesOnlyTheRunBeingSaved(t *testing.T) {
 	t.Parallel()
-	for kilobytes, played := range map[string]int{"12": 19, "40": 18} { // in the journal, and in the report
+	for kilobytes, played := range map[string]int{"12": 19, "120": 18} { // in the journal, and in the report
 		b := newBench(t, "study")
 		limited := exec.Command(testenv.Tool(t, "bash"), append([]string{"-c", `ulimit -f "$0" && exec "$@"`, kilobytes}, b.emu("--out", "out").Args...)...)
 		limited.Dir = b.dir
