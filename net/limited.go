@@ -38,6 +38,7 @@ func (x *limitIndex) addAtShare(f *Flow) {
 }
 
 func (x *limitIndex) addAtLimit(f *Flow) {
+	f.state = indexed
 	x.atLimit.add(f, float64(f.limit.Rate))
 	x.highest.Set(&f.byLevel, -float64(f.limit.Rate)/f.weight())
 }

@@ -192,6 +192,8 @@ func (l *Link) place(f *Flow) {
 	case !f.hasSource() && f.limit.Rate == 0:
 		f.state = atFairShare
 		l.fairShare.add(f, f.weight())
+	case !f.hasSource() && !l.limited.empty() && l.limited.atShare.empty():
+		l.limited.addAtLimit(f) // as all the others are, which mostly spares a move
 	case !f.hasSource() && !l.limited.empty():
 		l.limited.addAtShare(f)
 	case !f.hasSource() && len(l.listed) >= maxListed:

@@ -163,7 +163,7 @@ func TestCancelledRelaysLeaveTheirShareToTheOthers(t *testing.T) {
 	b.expect(t, slices.Concat(slices.Repeat([]float64{10, 12}, n/2), slices.Repeat([]float64{10, math.Inf(1)}, n/2))...)
 }
 
-// A cell reads its sources' rates, and that of a sole relay is the link's capacity.
+// A sole relay is given the link's capacity, but a cell that reads its rate must learn what it really brings.
 func TestTheLastOfManyRelaysIsASoleRelay(t *testing.T) {
 	var b bench
 	access := b.link(Constant(1000 * mbps))
@@ -172,7 +172,10 @@ func TestTheLastOfManyRelaysIsASoleRelay(t *testing.T) {
 	for _, relay := range relays[1:] {
 		access.Cancel(relay)
 	}
-	if got := (&Flow{Source: relays[0]}).inflow(); got != 1000e6 {
+	if got := relays[0].speed(); got != 1000e6 {
 		t.Errorf("its rate is %v, want the capacity", got)
+	}
+	if got := (&Flow{Source: relays[0]}).inflow(); got != 1e6/(2*maxListedRelays) {
+		t.Errorf("it brings %v, want its source's share", got)
 	}
 }

@@ -127,7 +127,7 @@ func (s *scene) download(t *Terminal, random engine.Stream) {
 		t.HandOver()
 		t.Start(flow)
 		if s.windows {
-			t.Limit(flow, net.Limit{Total: flow.Size/8})
+			t.Limit(flow, net.Limit{Total: flow.Size / 8})
 			grantAll.After(engine.Seconds(random.Exp() * s.length.Seconds() / 50))
 		}
 	})
@@ -195,7 +195,7 @@ func burstEnds(seed int, scheduler Algorithm, slot time.Duration, withSources bo
 				t.Start(flow)
 			})
 			for round := range rounds + 1 {
-				r.at(start+time.Duration(round)*40*time.Millisecond, func() { t.Limit(flow, net.Limit{Total: flow.Size>>(rounds-round)}) })
+				r.at(start+time.Duration(round)*40*time.Millisecond, func() { t.Limit(flow, net.Limit{Total: flow.Size >> (rounds - round)}) })
 			}
 		}
 	}

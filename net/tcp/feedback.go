@@ -156,12 +156,13 @@ func (f *feedback) measure() {
 	}
 	rate := delivered / elapsed
 	f.rate = 0
-	if f.unsent > packet/8 {
+	switch {
+	case f.unsent > packet/8:
 		// No packet can have waited for longer than the last one did and this round has lasted.
 		f.rate = max(rate, min(f.window, ready)/(f.base()+f.delay+elapsed))
-	} else if f.shaping {
+	case f.shaping:
 		rate = max(rate, f.reserved.rate)
-	} else {
+	default:
 		rate = 0
 	}
 	if rate = max(rate, f.rate); rate == 0 {

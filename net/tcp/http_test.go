@@ -73,7 +73,7 @@ func (l *delayLine) carry(from, to gonet.Conn, downwards bool) {
 	pieces := make(chan piece, 1<<12)
 	defer close(pieces)
 	go func() {
-		defer to.Close()
+		defer func() { _ = to.Close() }()
 		for p := range pieces {
 			time.Sleep(time.Until(p.due))
 			_, _ = to.Write(p.data)
@@ -127,7 +127,7 @@ func overHTTP(t *testing.T, http2 bool, requests []timedRequest) (seconds []floa
 				asked, url := time.Now(), server.URL+"/"+strconv.Itoa(int(q.size/units.Byte))
 				request, _ := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 				if response, err := server.Client().Do(request); err == nil {
-					defer response.Body.Close()
+					defer func() { _ = response.Body.Close() }()
 					if _, err := io.Copy(io.Discard, response.Body); err == nil {
 						seconds[i] = time.Since(asked).Seconds()
 					}
