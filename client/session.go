@@ -197,19 +197,35 @@ func pieces(track *origin.Video, span *Span) iter.Seq2[int, Span] {
 	}
 }
 
+// encodings yields what the viewer saw, in that order, with the media played of each.
+func (s *Session) encodings() iter.Seq2[*origin.Level, time.Duration] {
+	return func(yield func(*origin.Level, time.Duration) bool) {
+		for i := range s.Spans {
+			span := &s.Spans[i]
+			if s.Video.Encodings == nil {
+				if span.Played > 0 && !yield(&s.Video.Levels[span.Level], span.Played) {
+					return
+				}
+				continue
+			}
+			for index, piece := range pieces(s.Video, span) {
+				if !yield(s.Video.Encoding(index, span.Level), piece.Played) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Switches counts the changes of level that the viewer saw, and sums their sizes.
 func (s *Session) Switches() (count int, size origin.Rate) {
-	previous := -1
-	for i := range s.Spans {
-		span := &s.Spans[i]
-		if span.Played == 0 {
-			continue
-		}
-		if previous >= 0 && span.Level != previous {
-			change := s.Video.Bitrate(span.Level) - s.Video.Bitrate(previous)
+	var previous *origin.Level
+	for level := range s.encodings() {
+		if previous != nil && *level != *previous {
+			change := level.Bitrate - previous.Bitrate
 			count, size = count+1, size+max(change, -change)
 		}
-		previous = span.Level
+		previous = level
 	}
 	return count, size
 }
@@ -217,10 +233,8 @@ func (s *Session) Switches() (count int, size origin.Rate) {
 // Mean averages a function of the level over the media played, of which there must be some.
 func (s *Session) Mean(of func(*origin.Level) float64) float64 {
 	sum := 0.0
-	for i := range s.Spans {
-		if span := &s.Spans[i]; span.Played > 0 {
-			sum += of(&s.Video.Levels[span.Level]) * float64(span.Played)
-		}
+	for level, played := range s.encodings() {
+		sum += of(level) * float64(played)
 	}
 	return sum / float64(s.Played())
 }

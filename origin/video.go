@@ -39,6 +39,11 @@ type Video struct {
 	FrameRate float64 // a second, or 0 if not known; the highest, if the levels differ
 	// FrameRates has each level's frame rate. With nil, all have FrameRate.
 	FrameRates []float64
+	// Averages, if set, has each level's AVERAGE-BANDWIDTH from an HLS playlist, beside which Bitrate is the peak.
+	Averages []Rate
+	// Encodings, if set, has for each segment nil or what really plays at each level, as in an advert with a
+	// ladder of its own.
+	Encodings [][]Level
 	// Retention says when viewers leave. With nil, they watch to the end.
 	Retention Retention
 	// Audio, if set, is streamed beside the video. It has one level.
@@ -112,6 +117,14 @@ func (v *Video) Top() int { return len(v.Levels) - 1 }
 
 // Bitrate is a level's nominal bitrate.
 func (v *Video) Bitrate(level int) Rate { return v.Levels[level].Bitrate }
+
+// Encoding is what a viewer sees of a segment at a level.
+func (v *Video) Encoding(index, level int) *Level {
+	if v.Encodings != nil && v.Encodings[index] != nil {
+		return &v.Encodings[index][level]
+	}
+	return &v.Levels[level]
+}
 
 // Size is a segment's real size at a level.
 func (v *Video) Size(index, level int) Size {

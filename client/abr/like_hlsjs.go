@@ -83,23 +83,28 @@ func (r *hlsRule) Choose(s *State) int {
 	case r.forced >= 0:
 		return r.forced
 	case r.loaded < 0 || !r.throughput.known():
-		return max(0, r.best(r.video.Top(), r.estimate(), r.estimate(), math.Inf(1)))
+		return max(0, r.best(r.video.Top(), r.estimate(), r.estimate(), math.Inf(1), false))
 	}
 	staying, rising := r.Factor*r.estimate(), r.UpFactor*r.estimate()
-	if level := r.best(r.video.Top(), staying, rising, buffer); level >= 0 {
+	if level := r.best(r.video.Top(), staying, rising, buffer, buffer >= 2*r.duration); level >= 0 {
 		return level
 	}
-	return max(0, r.best(r.video.Top(), staying, rising, buffer+min(r.duration, r.StarvationDelay)))
+	return max(0, r.best(r.video.Top(), staying, rising, buffer+min(r.duration, r.StarvationDelay), false))
 }
 
 // best is the highest level up to top that a rate sustains and fetches within so many seconds, or −1.
-func (r *hlsRule) best(top int, staying, rising, within float64) int {
+// With two segments to spare, it goes by a playlist's averages, and not by its peaks.
+func (r *hlsRule) best(top int, staying, rising, within float64, byAverage bool) int {
 	for level := top; level >= 0; level-- {
 		rate := staying
 		if level > r.loaded {
 			rate = rising
 		}
-		if rate >= withAudio(r.video, level) && r.fetchTime(level, rate) < within {
+		needed := withAudio(r.video, level)
+		if byAverage && r.video.Averages != nil {
+			needed -= float64(r.video.Bitrate(level) - r.video.Averages[level])
+		}
+		if rate >= needed && r.fetchTime(level, needed, rate) < within {
 			return level
 		}
 	}
@@ -107,8 +112,8 @@ func (r *hlsRule) best(top int, staying, rising, within float64) int {
 }
 
 // fetchTime is the seconds that a segment would take, with its level's playlist if that is missing.
-func (r *hlsRule) fetchTime(level int, rate float64) float64 {
-	seconds := r.latency() + withAudio(r.video, level)*r.video.TypicalDuration().Seconds()/rate
+func (r *hlsRule) fetchTime(level int, bitrate, rate float64) float64 {
+	seconds := r.latency() + bitrate*r.video.TypicalDuration().Seconds()/rate
 	if !r.hasPlaylist[level] {
 		seconds += r.latency()
 	}
@@ -196,7 +201,7 @@ func (r *hlsRule) switchesDown(t *Transfer) bool {
 	}
 	level, instead := t.Level-1, 0.0
 	for ; level > 0; level-- { // level 0 is judged by the time of level 1
-		if instead = r.fetchTime(level, rate); instead < min(buffer, r.duration+r.latency()) {
+		if instead = r.fetchTime(level, withAudio(r.video, level), rate); instead < min(buffer, r.duration+r.latency()) {
 			break
 		}
 	}
@@ -213,7 +218,7 @@ func (r *hlsRule) switchesDown(t *Transfer) bool {
 	if r.UpFactor*r.estimate() > bitrate {
 		r.forget(bitrate)
 	}
-	if inTime := r.best(level, bitrate, bitrate, buffer); inTime >= 0 {
+	if inTime := r.best(level, bitrate, bitrate, buffer, false); inTime >= 0 {
 		level = inTime
 	}
 	if level > 0 && left > 2*instead { // an emergency

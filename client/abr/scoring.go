@@ -17,7 +17,7 @@ type Scoring struct {
 // UtilityOf returns what playing a segment at a level is worth.
 func (s *Scoring) UtilityOf(video *origin.Video, index, level int) float64 {
 	if s == nil || s.Utility == nil {
-		return video.Bitrate(level).Mbps()
+		return video.Encoding(index, level).Bitrate.Mbps()
 	}
 	return s.Utility(video, index, level)
 }

@@ -21,6 +21,7 @@ type Lag struct {
 type device struct {
 	Lag
 	random engine.Stream
+	quota  int // of the video's buffer, in bytes
 }
 
 func (d *device) draw(mean time.Duration) time.Duration {

@@ -28,6 +28,7 @@ type run struct {
 	span
 	frames int
 	height int
+	bytes  int // that it takes of the quota
 }
 
 var errMalformed = errors.New("the appended bytes are not fragmented MP4")
@@ -135,7 +136,7 @@ func (p *mp4Parser) parseRun(r *mp4.Fields) {
 		}
 	}
 	if samples > 0 {
-		p.runs = append(p.runs, run{span{p.time(start), p.time(p.decodeTime)}, int(samples), p.height})
+		p.runs = append(p.runs, run{span{p.time(start), p.time(p.decodeTime)}, int(samples), p.height, 0})
 	}
 }
 

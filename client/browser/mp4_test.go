@@ -22,8 +22,8 @@ func twoSegments() []byte {
 func TestParserTakesBytesInAnyPieces(t *testing.T) {
 	height := media.Picture(0).Height
 	want := []run{
-		{span{4 * time.Second, 8 * time.Second}, 100, height},
-		{span{8 * time.Second, 10 * time.Second}, 50, height},
+		{span{4 * time.Second, 8 * time.Second}, 100, height, 0},
+		{span{8 * time.Second, 10 * time.Second}, 50, height, 0},
 	}
 	for _, size := range []int{1, 7, 1000, 1 << 20} {
 		var p mp4Parser

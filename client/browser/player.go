@@ -5,6 +5,7 @@
 package browser
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,7 +34,9 @@ type Config struct {
 	Video    *origin.Video
 	Viewport origin.Resolution
 	Lag      Lag
-	Random   engine.Stream
+	// Quota is the most video that the browser buffers. With 0 it is that of Chromium on a desktop.
+	Quota  origin.Size
+	Random engine.Stream
 
 	// Timeout is the longest that one task may run, in real time. Context interrupts such a task sooner.
 	Timeout time.Duration
@@ -81,7 +84,7 @@ func Start(clock *engine.Clock, transport origin.Transport, config Config, ended
 		transport:    transport,
 		ended:        ended,
 		presentation: media.New(config.Video),
-		device:       device{config.Lag, config.Random.Named("lag")},
+		device:       device{config.Lag, config.Random.Named("lag"), cmp.Or(int(config.Quota.Bytes()), 150<<20)},
 	}
 	p.record.Begin(config.Video, clock.Now(), config.Detailed, nil)
 	p.loop = newEventLoop(clock, func() { p.fail(errors.New("the script posts tasks without end, so no time passes")) })
@@ -120,7 +123,7 @@ func (p *Player) load() {
 			return call("prepare", library, g.vm.ToValue(p.config.Settings))
 		},
 		func() error { return runScript(p.config.Setup) },
-		func() error { return call("play", g.vm.ToValue(pageAddress+p.config.Library.manifest)) },
+		func() error { return call("play", g.vm.ToValue(pageAddress+p.config.Library.Manifest())) },
 	}
 	for _, step := range steps {
 		g.run(step)

@@ -41,11 +41,50 @@ func TestThoroughRealPlayersPlayToTheEndTheSameEachTime(t *testing.T) {
 	})
 }
 
+func TestThoroughOldBuildsAndOtherFormatsPlay(t *testing.T) {
+	for _, build := range []struct{ name, script, format string }{
+		{"dash.js", "dashjs-oldest/dist/dash.all.min.js", "dash"},
+		{"dash.js", "dashjs/dist/legacy/umd/dash.all.min.js", "dash"},
+		{"hls.js", "hls.js-oldest/dist/hls.min.js", "hls"},
+		{"shaka", "shaka-player-oldest/dist/shaka-player.compiled.js", "dash"},
+		{"shaka", "shaka-player-oldest/dist/shaka-player.compiled.js", "hls"},
+		{"shaka", "shaka-player/dist/shaka-player.compiled.js", "hls"},
+		{"video.js", "video.js-oldest/dist/video.min.js", "hls"},
+		{"video.js", "video.js/dist/video.min.js", "dash"},
+	} {
+		t.Run(build.script+" on "+build.format, func(t *testing.T) {
+			source, err := os.ReadFile(testenv.NodeModules(t, build.script))
+			testenv.Must(t, err)
+			tr := realTrial(t, build.name, 16*time.Second)
+			tr.Script, tr.Library.Formats = mustCompile(t, build.name, string(source)), []string{build.format}
+			tr.Video = withAudio(tr.Video)
+			if s := tr.mustPlay(t); s.Ending != client.Finished || s.Played() != 16*time.Second || s.Stalled() > 0 {
+				t.Errorf("it ended with %v after playing %v and stalling %v", s.Ending, s.Played(), s.Stalled())
+			}
+		})
+	}
+}
+
+// 4 MB hold 107 s of the lowest level, which hls.js would buffer for ten minutes.
+func TestThoroughAQuotaBoundsTheBuffer(t *testing.T) {
+	fetched := func(quota origin.Size) origin.Size {
+		tr := realTrial(t, "hls.js", 5*time.Minute)
+		tr.Settings = `{"abrBandWidthFactor": 0.01, "abrBandWidthUpFactor": 0.01, "maxStarvationDelay": 0, "startLevel": 0}`
+		tr.Quota, tr.viewer.Watch = quota, 30*time.Second
+		return tr.mustPlay(t).Received
+	}
+	const quota, played = 8 * 4e6, 30 * 300e3
+	if small, usual := fetched(quota), fetched(0); small > 1.2*(quota+played) || small < quota/2 || usual < 2*quota {
+		t.Errorf("it fetched %v with the quota, and %v without", small, usual)
+	}
+}
+
 func TestThoroughSettingsReachRealPlayers(t *testing.T) {
 	lowestLevel := map[string]string{
-		"dash.js": `{"streaming": {"abr": {"maxBitrate": {"video": 400}, "initialBitrate": {"video": 300}}}}`,
-		"hls.js":  `{"abrBandWidthFactor": 0.01, "abrBandWidthUpFactor": 0.01, "maxStarvationDelay": 0, "startLevel": 0}`,
-		"shaka":   `{"restrictions": {"maxBandwidth": 400000, "maxHeight": 1e999}}`,
+		"dash.js":  `{"streaming": {"abr": {"maxBitrate": {"video": 400}, "initialBitrate": {"video": 300}}}}`,
+		"hls.js":   `{"abrBandWidthFactor": 0.01, "abrBandWidthUpFactor": 0.01, "maxStarvationDelay": 0, "startLevel": 0}`,
+		"shaka":    `{"restrictions": {"maxBandwidth": 400000, "maxHeight": 1e999}}`,
+		"video.js": `{"html5": {"vhs": {"bandwidth": 1, "customPixelRatio": 0.01}}}`,
 	}
 	forEachPlayer(t, func(t *testing.T, name string) {
 		tr := realTrial(t, name, 12*time.Second)
@@ -59,9 +98,10 @@ func TestThoroughSettingsReachRealPlayers(t *testing.T) {
 // These are the callbacks whose errors the players keep to themselves.
 func TestThoroughRealPlayersHideNoErrorOfTheSetupScript(t *testing.T) {
 	setups := map[string]string{
-		"dash.js": `player.addABRCustomRule('qualitySwitchRules', 'Bad', () => ({create: () => ({getSwitchRequest: bad})}))`,
-		"hls.js":  `player.on(Hls.Events.FRAG_LOADED, bad)`,
-		"shaka":   `player.addEventListener('adaptation', bad)`,
+		"dash.js":  `player.addABRCustomRule('qualitySwitchRules', 'Bad', () => ({create: () => ({getSwitchRequest: bad})}))`,
+		"hls.js":   `player.on(Hls.Events.FRAG_LOADED, bad)`,
+		"shaka":    `player.addEventListener('adaptation', bad)`,
+		"video.js": `player.on('playing', bad)`,
 	}
 	forEachPlayer(t, func(t *testing.T, name string) {
 		tr := realTrial(t, name, 12*time.Second)

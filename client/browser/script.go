@@ -20,16 +20,27 @@ type Library struct {
 	// Script is where the package keeps its build for a script tag.
 	Script string
 
-	driver   string // the module under web that starts it
-	manifest string
+	// Formats are those of "dash" and "hls" that it plays. It is given the first.
+	Formats []string
+
+	driver string // the module under web that starts it
+}
+
+// Manifest is the path at which the player starts.
+func (l Library) Manifest() string {
+	if l.Formats[0] == "hls" {
+		return media.Master
+	}
+	return media.MPD
 }
 
 // Libraries lists the players.
 func Libraries() []Library {
 	return []Library{
-		{"dash.js", "dashjs", "5.2.1", "dist/modern/umd/dash.all.min.js", "players/dashjs.js", media.MPD},
-		{"hls.js", "hls.js", "1.7.4", "dist/hls.min.js", "players/hlsjs.js", media.Master},
-		{"shaka", "shaka-player", "5.2.12", "dist/shaka-player.compiled.js", "players/shaka.js", media.MPD},
+		{"dash.js", "dashjs", "5.2.1", "dist/modern/umd/dash.all.min.js", []string{"dash"}, "players/dashjs.js"},
+		{"hls.js", "hls.js", "1.7.4", "dist/hls.min.js", []string{"hls"}, "players/hlsjs.js"},
+		{"shaka", "shaka-player", "5.2.12", "dist/shaka-player.compiled.js", []string{"dash", "hls"}, "players/shaka.js"},
+		{"video.js", "video.js", "8.24.1", "dist/video.min.js", []string{"hls", "dash"}, "players/videojs.js"},
 	}
 }
 

@@ -2,6 +2,7 @@ package browser
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 )
@@ -22,28 +23,59 @@ type trackBuffer struct {
 	parser   mp4Parser
 	runs     []run  // in order of time
 	ranges   []span // that the runs cover
+	unparsed int    // bytes that have been appended since the last whole run
 }
 
 func (t *trackBuffer) isVideo() bool { return t.parser.height > 0 }
 
-// Append adds the frames in data, shifted by an offset and cut to the append window. All three are in seconds.
-func (t *trackBuffer) Append(data []byte, offset, windowStart, windowEnd float64) error {
+// Append adds the frames in data, shifted by an offset or, unless that is NaN, so that they begin at start. They are
+// cut to the append window. It returns the offset and where they end, if there were any. All times are in seconds.
+func (t *trackBuffer) Append(data []byte, offset, start, windowStart, windowEnd float64) ([]float64, error) {
 	p := t.playback
 	p.advance()
 	runs, err := t.parser.parse(data)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	t.unparsed += len(data)
+	if len(runs) > 0 && !math.IsNaN(start) {
+		offset = start - runs[0].start.Seconds()
+	}
+	placed := []float64{}
 	for _, r := range runs {
 		original := r.span
+		placed = []float64{offset, offset + r.end.Seconds()}
+		r.bytes = t.unparsed / len(runs)
 		r.start = max(r.start+duration(offset), duration(windowStart))
 		r.end = min(r.end+duration(offset), duration(windowEnd))
 		if r.end > r.start {
 			t.insert(r, original)
 		}
 	}
+	if len(runs) > 0 {
+		t.unparsed = 0
+	}
 	p.update()
-	return nil
+	return placed, nil
+}
+
+// MakeRoom drops what has been played, oldest first, until so many more bytes are within the quota. It reports
+// whether they are. Chromium gives audio a twelfth of the video's quota, or near enough.
+func (t *trackBuffer) MakeRoom(bytes int) bool {
+	p := t.playback
+	p.advance()
+	excess := bytes - p.device.quota
+	if !t.isVideo() && t.parser.timescale > 0 {
+		excess = bytes - p.device.quota/12
+	}
+	for _, r := range t.runs {
+		excess += r.bytes
+	}
+	for excess > 0 && len(t.runs) > 0 && t.runs[0].end <= p.position {
+		excess, t.runs = excess-t.runs[0].bytes, t.runs[1:]
+		t.findRanges()
+	}
+	return excess <= 0
 }
 
 func (t *trackBuffer) insert(r run, original span) {
@@ -98,7 +130,8 @@ func (t *trackBuffer) cut(s span) {
 }
 
 func (r run) part(s span) run {
-	return run{s, max(r.framesIn(s.end-s.start), 1), r.height}
+	bytes := int(float64(r.bytes) * float64(s.end-s.start) / float64(r.end-r.start))
+	return run{span: s, frames: max(r.framesIn(s.end-s.start), 1), height: r.height, bytes: bytes}
 }
 
 func (r run) framesIn(d time.Duration) int {

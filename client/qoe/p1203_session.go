@@ -1,12 +1,14 @@
 package qoe
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
 	"dashemu/client"
 	"dashemu/internal/percentile"
+	"dashemu/origin"
 )
 
 // A Picture is P.1203's O.22, the picture quality from 1 to 5, of each segment that was played.
@@ -19,21 +21,22 @@ type Picture struct {
 // the picture held before. Every level must have a resolution.
 func (p *Picture) Rate(s *client.Session, screen Screen) {
 	video := s.Video
-	formats := make([]format, len(video.Levels))
+	formats := map[*origin.Level]*format{}
 	p.Shown, p.Scores = p.Shown[:0], p.Scores[:0]
 	for shown := range s.Shown() {
 		p.Shown = append(p.Shown, shown)
 		p.Scores = append(p.Scores, video.Size(shown.Index, shown.Level).Over(video.Duration(shown.Index)).Kbps())
-		if formats[shown.Level] != (format{}) {
+		level := video.Encoding(shown.Index, shown.Level)
+		if formats[level] != nil {
 			continue
 		}
 		frameRate := video.FrameRate
 		if video.FrameRates != nil {
 			frameRate = video.FrameRates[shown.Level]
 		}
-		formats[shown.Level] = newFormat(video.Levels[shown.Level].Resolution, frameRate, screen)
+		formats[level] = new(newFormat(cmp.Or(level.Resolution, video.Levels[shown.Level].Resolution), frameRate, screen))
 	}
-	videoMOS(p.Scores, func(i int) *format { return &formats[p.Shown[i].Level] })
+	videoMOS(p.Scores, func(i int) *format { return formats[video.Encoding(p.Shown[i].Index, p.Shown[i].Level)] })
 }
 
 func (p *Picture) played() (total time.Duration) {

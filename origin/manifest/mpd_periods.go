@@ -251,27 +251,40 @@ func (r *reader) join(periods []*period) error {
 	if tooLong(count, len(main.levels)) {
 		return errTooLong
 	}
-	if slices.ContainsFunc(periods, func(p *period) bool { return !sameLadder(main.levels, p.levels) }) {
-		r.warnf("the ladder changes between periods, so the one with most time is used, " +
-			"and other periods give the sizes of their nearest level below; catalog.period picks one period")
+	differs := slices.ContainsFunc(periods, func(p *period) bool { return !sameLadder(main.levels, p.levels) })
+	if differs {
+		r.warnf("the ladder changes between periods: players see one period with the ladder that has most time, " +
+			"and in the others get, and are scored at, the nearest level below")
 	} else if len(periods) > 1 {
 		r.notef("%d periods play one after another", len(periods))
 	}
 
 	levels := slices.Clone(main.levels)
+	var encodings [][]origin.Level
 	if len(periods) > 1 {
 		for k := range levels {
 			levels[k].segments = make([]segment, 0, count)
 		}
 		for i, p := range periods {
 			resumed := i > 0 && p.levels[0].resumes != "" && p.levels[0].resumes == periods[i-1].levels[0].endsIn
+			var own []origin.Level
 			for k, source := range counterparts(main.levels, p.levels) {
 				levels[k].extend(source, resumed)
+				own = append(own, source.Level)
+			}
+			if sameLadder(main.levels, p.levels) {
+				own = nil
+			}
+			for len(encodings) < len(levels[0].segments) {
+				encodings = append(encodings, own)
 			}
 		}
 	}
 	if err := r.build(levels); err != nil {
 		return err
+	}
+	if differs {
+		r.Video.Encodings = encodings
 	}
 	return r.joinAudio(periods, main)
 }

@@ -161,6 +161,11 @@ func (r *reader) build(levels []track) error {
 	}
 	r.Video = video
 	setFrameRates(video, levels)
+	if slices.ContainsFunc(levels, func(t track) bool { return t.average > 0 }) {
+		for _, t := range levels {
+			video.Averages = append(video.Averages, cmp.Or(t.average, t.Bitrate))
+		}
+	}
 	for i := range levels {
 		r.Levels = append(r.Levels, levels[i].media())
 		r.Codec = cmp.Or(r.Codec, codecFamily(levels[i].codecs))

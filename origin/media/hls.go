@@ -12,7 +12,8 @@ const (
 )
 
 // masterPlaylist lists a variant stream for each level (RFC 8216), all with the lowest level of audio. BANDWIDTH
-// is the nominal bitrate and not the peak, so that a player sees the same ladder as in the MPD.
+// is the nominal bitrate, so that a player sees the same ladder as in the MPD. A ladder that came from a playlist
+// keeps that playlist's peak and average.
 func (p *Presentation) masterPlaylist(prefix string) string {
 	var b strings.Builder
 	b.WriteString(playlistHead)
@@ -32,6 +33,9 @@ func (p *Presentation) masterPlaylist(prefix string) string {
 	for level := range v.Levels {
 		fmt.Fprintf(&b, `#EXT-X-STREAM-INF:BANDWIDTH=%d,CODECS="%s"`,
 			v.bandwidth(level)+audioBandwidth, v.codecs(level)+audioCodecs)
+		if v.Averages != nil {
+			fmt.Fprintf(&b, ",AVERAGE-BANDWIDTH=%d", int64(math.Round(float64(v.Averages[level])))+audioBandwidth)
+		}
 		if r := v.resolution(level); r.Pixels() > 0 {
 			fmt.Fprintf(&b, ",RESOLUTION=%v,FRAME-RATE=%.3f", r, v.frameRate())
 		}

@@ -15,7 +15,8 @@ declare namespace host {
 
   /** Times are in seconds. Ranges are a start and an end, for each in turn. */
   interface TrackBuffer {
-    append(data: Uint8Array, offset: number, windowStart: number, windowEnd: number): void;
+    makeRoom(bytes: number): boolean;
+    append(data: Uint8Array, offset: number, start: number, windowStart: number, windowEnd: number): ArrayLike<number>;
     remove(start: number, end: number): void;
     resetParser(): void;
     buffered(): ArrayLike<number>;
@@ -45,6 +46,14 @@ declare namespace host {
     frames(): number;
   }
 
+  interface XMLNode {
+    readonly name: string;
+    readonly namespace: string;
+    readonly text: string;
+    readonly attributes: ArrayLike<XMLNode>;
+    readonly children: ArrayLike<XMLNode>;
+  }
+
   /** The player's own settings, and the player itself, whose types are not ours to declare. */
   type Settings = Record<string, any>;
   type Player = any;
@@ -53,7 +62,7 @@ declare namespace host {
   interface Library {
     /** The global that the player's script defines. */
     global: string;
-    create(namespace: any, settings: Settings): Player;
+    create(namespace: any, settings: Settings, video: object): Player;
     play(player: Player, video: object, manifest: string): void;
   }
 
@@ -79,6 +88,7 @@ declare namespace host {
   function watch(object: object, name: string): void;
   function log(level: string, line: string): void;
   function resolve(url: string, base: string): [string, string, string, string, string];
+  function parseXML(text: string): XMLNode;
   function nesting(json: string): number;
   function decode(bytes: Uint8Array): string;
   function encode(text: string): ArrayBuffer;

@@ -40,8 +40,9 @@ for (const name of Object.getOwnPropertyNames(globalThis).filter((key) => /^Arra
     check(args[0]?.length ?? args[0], MOST_BYTES / (type.BYTES_PER_ELEMENT ?? 1), `elements of ${name}`);
     return Reflect.construct(type, args, new.target === limited ? type : new.target);
   };
-  Object.setPrototypeOf(limited, type);
-  Object.defineProperties(limited, { name: { value: name }, prototype: { value: type.prototype } });
+  Object.setPrototypeOf(limited, Object.getPrototypeOf(type));
+  const { prototype, ...statics } = Object.getOwnPropertyDescriptors(type);
+  Object.defineProperties(limited, { ...statics, prototype: { value: prototype.value } });
   type.prototype.constructor = limited;
   Reflect.set(globalThis, name, limited);
 }

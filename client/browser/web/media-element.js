@@ -4,7 +4,7 @@
 const host = require('./host.js');
 const { objectAt } = require('./blob.js');
 const { DOMException } = require('./dom-exception.js');
-const { Element } = require('./element.js');
+const { HTMLElement } = require('./element.js');
 const { eventList, fire, post } = require('./events.js');
 const { MediaSource, ATTACH, DETACH } = require('./media-source.js');
 const { TextTrack } = require('./text-track.js');
@@ -16,7 +16,7 @@ const NETWORK_LOADING = 2;
 const SLOWEST_RATE = 1 / 16;
 const FASTEST_RATE = 16;
 
-class HTMLMediaElement extends Element {
+class HTMLMediaElement extends HTMLElement {
   static HAVE_NOTHING = 0;
   static HAVE_METADATA = 1;
   static HAVE_CURRENT_DATA = 2;
@@ -47,6 +47,14 @@ class HTMLMediaElement extends Element {
   constructor(shown = false) {
     super('video');
     this.#playback = host.playback(shown, (event) => fire(this, event));
+  }
+
+  get src() {
+    return this.getAttribute('src') ?? '';
+  }
+
+  set src(url) {
+    this.setAttribute('src', url);
   }
 
   get readyState() {
@@ -171,8 +179,9 @@ class HTMLMediaElement extends Element {
       this.#playback.empty();
     }
     this.#playback.setAutoplay(this.#autoplay);
+    const child = this.querySelector('source');
     // A player may revoke the URL as soon as it has been set.
-    const url = this.src || this.querySelector('source')?.src || '';
+    const url = this.src || (child && (Reflect.get(child, 'src') ?? child.getAttribute('src'))) || '';
     const source = objectAt(url);
     host.cancel(this.#loading);
     this.#loading = host.schedule(() => this.#attach(url, source), 0);
@@ -207,11 +216,12 @@ class HTMLMediaElement extends Element {
 
   /**
    * @override
-   * @param {Element} child
+   * @template {import('./node.js').Node} T
+   * @param {T} child
    */
   appendChild(child) {
     super.appendChild(child);
-    if (child.tagName === 'SOURCE' && !this.#source) {
+    if (child.nodeName === 'SOURCE' && !this.#source) {
       this.load();
     }
     return child;

@@ -3,11 +3,11 @@
 
 const host = require('./host.js');
 
-/** @import { Element } from './element.js' */
+/** @import { HTMLElement } from './element.js' */
 
 class ResizeObserver {
   #callback;
-  /** @type {Map<Element, number>} The task that is to tell of each element. */
+  /** @type {Map<HTMLElement, number>} The task that is to tell of each element. */
   #tasks = new Map();
 
   /** @param {(entries: object[], observer: ResizeObserver) => void} callback */
@@ -15,14 +15,14 @@ class ResizeObserver {
     this.#callback = callback;
   }
 
-  /** @param {Element} target */
+  /** @param {HTMLElement} target */
   observe(target) {
     const tell = () => this.#callback([{ target, contentRect: target.getBoundingClientRect() }], this);
     this.unobserve(target);
     this.#tasks.set(target, host.schedule(tell, 0));
   }
 
-  /** @param {Element} target */
+  /** @param {HTMLElement} target */
   unobserve(target) {
     host.cancel(this.#tasks.get(target) ?? 0);
     this.#tasks.delete(target);

@@ -8,13 +8,16 @@ const { TimeRanges } = require('./time-ranges.js');
 
 class SourceBuffer extends EventTarget {
   updating = false;
-  timestampOffset = 0;
   appendWindowStart = 0;
   appendWindowEnd = Infinity;
 
   #track;
   #reopen;
   #task = 0;
+  #offset = 0;
+  #mode = 'segments';
+  /** In sequence mode, where the next frames go, whatever their own times. */
+  #next = 0;
 
   /**
    * @param {host.TrackBuffer} track
@@ -27,13 +30,20 @@ class SourceBuffer extends EventTarget {
   }
 
   get mode() {
-    return 'segments';
+    return this.#mode;
   }
 
   set mode(mode) {
-    if (mode !== 'segments') {
-      host.lacks(`SourceBuffer's ${mode} mode`);
-    }
+    this.#mode = mode;
+  }
+
+  get timestampOffset() {
+    return this.#offset;
+  }
+
+  set timestampOffset(offset) {
+    this.#offset = offset;
+    this.#next = offset;
   }
 
   get buffered() {
@@ -43,8 +53,16 @@ class SourceBuffer extends EventTarget {
   /** @param {ArrayBuffer | ArrayBufferView} data */
   appendBuffer(data) {
     const bytes = bytesOf(data);
+    if (!this.updating && !this.#track.makeRoom(bytes.length)) {
+      throw new DOMException('The SourceBuffer is full.', 'QuotaExceededError');
+    }
     this.#update(host.appendDelay(), () => {
-      this.#track.append(bytes, this.timestampOffset, this.appendWindowStart, this.appendWindowEnd);
+      const start = this.#mode === 'sequence' ? this.#next : NaN;
+      const placed = this.#track.append(bytes, this.#offset, start, this.appendWindowStart, this.appendWindowEnd);
+      if (placed.length > 0) {
+        this.#offset = placed[0];
+        this.#next = placed[1];
+      }
     });
   }
 

@@ -10,6 +10,8 @@ const NESTED_MS = 4;
 
 /** @type {Map<number, number>} The host's task for each timer. */
 const tasks = new Map();
+// A build for old browsers may replace Promise with one of its own that calls queueMicrotask.
+const resolved = Promise.resolve();
 let lastId = 0;
 let nesting = 0;
 let lastFired = NaN;
@@ -76,7 +78,7 @@ function requestAnimationFrame(callback) {
 
 /** @param {() => void} callback */
 function queueMicrotask(callback) {
-  Promise.resolve().then(callback).catch(host.fail);
+  resolved.then(callback).catch(host.fail);
 }
 
 exports.setTimeout = setTimeout;

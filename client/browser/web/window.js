@@ -9,7 +9,8 @@ const { console } = require('./console.js');
 const { Crypto } = require('./crypto.js');
 const { Document, HTMLUnknownElement } = require('./document.js');
 const { DOMException } = require('./dom-exception.js');
-const { Element } = require('./element.js');
+const { DOMParser } = require('./dom-parser.js');
+const { Element, HTMLElement, getComputedStyle } = require('./element.js');
 const { TextDecoder, TextEncoder } = require('./encoding.js');
 const { CustomEvent, Event, EventTarget } = require('./events.js');
 const { fetch, Request, Response } = require('./fetch.js');
@@ -18,6 +19,7 @@ const { MediaCapabilities } = require('./media-capabilities.js');
 const { HTMLMediaElement, HTMLVideoElement } = require('./media-element.js');
 const { MediaSource } = require('./media-source.js');
 const { Navigator } = require('./navigator.js');
+const { Node, Text } = require('./node.js');
 const { Performance, performance } = require('./performance.js');
 const { ResizeObserver } = require('./resize-observer.js');
 const { SourceBuffer } = require('./source-buffer.js');
@@ -34,6 +36,11 @@ const { XMLHttpRequest } = require('./xhr.js');
 class Screen {
   width = host.width;
   height = host.height;
+}
+
+// dash.js 4 sorts the parts of a language tag with it.
+class Collator {
+  compare = (/** @type {string} */ a, /** @type {string} */ b) => a.localeCompare(b);
 }
 
 // The host reports a script's use of what Chromium has on these and the stand-in does not.
@@ -68,15 +75,22 @@ const events = new EventTarget();
 Object.assign(globalThis, watched, timers, {
   CustomEvent,
   DOMException,
+  DOMParser,
   Element,
   EventTarget,
-  HTMLElement: Element,
+  HTMLElement,
   HTMLMediaElement,
   HTMLVideoElement,
-  Node: Element,
+  Node,
+  NodeFilter: { SHOW_ALL: 0xffffffff },
+  // Builds for old browsers keep the real Promise only where this exists.
+  PromiseRejectionEvent: class extends Event {},
   Request,
   ResizeObserver,
+  SVGElement: class extends Element {},
+  Text,
   TimeRanges,
+  Intl: { Collator },
 
   window: globalThis,
   self: globalThis,
@@ -109,7 +123,7 @@ Object.assign(globalThis, watched, timers, {
   btoa,
   fetch,
   structuredClone,
-  getComputedStyle: (/** @type {Element} */ element) => element.style,
+  getComputedStyle,
   matchMedia: (/** @type {string} */ media) => Object.assign(new EventTarget(), { media, matches: false }),
 });
 

@@ -49,7 +49,7 @@ func addSession(cells []result.Cell, s *world.Session) {
 		d := &s.Downloads[i]
 		c := &cells[s.Terminal.CellAt(d.Requested)]
 		c.Segments++
-		c.Bitrate += s.Video.Bitrate(d.Level).Kbps()
+		c.Bitrate += s.Video.Encoding(d.Index, d.Level).Bitrate.Kbps()
 	}
 	for _, stall := range s.Stalls() {
 		c := &cells[s.Terminal.CellAt(stall.At)]

@@ -31,7 +31,7 @@ func segmentCells(s *world.Session, a *client.Attempt) []string {
 	switch a.Track {
 	case client.VideoTrack:
 		index = strconv.Itoa(a.Segment.Index)
-		bitrate = text.CSVValue(s.Video.Bitrate(a.Segment.Level).Kbps())
+		bitrate = text.CSVValue(s.Video.Encoding(a.Segment.Index, a.Segment.Level).Bitrate.Kbps())
 	case client.File:
 		index = strconv.Itoa(a.Segment.Index)
 	case client.AudioTrack:

@@ -56,6 +56,7 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 	type offer struct {
 		Name      string `json:"name"`
 		Install   string `json:"install"`
+		Manifest  string `json:"manifest"`
 		Settings  string `json:"settings"`
 		Installed bool   `json:"installed"`
 		HasSetup  bool   `json:"setup"`
@@ -73,6 +74,7 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 		about.Players = append(about.Players, offer{
 			Name:      p.Name,
 			Install:   "npm install " + p.Package + "@" + p.Version,
+			Manifest:  p.Manifest(),
 			Settings:  p.Settings,
 			Installed: err == nil,
 			HasSetup:  p.SetupFile != "",

@@ -59,8 +59,8 @@ func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	case l.Utility.ByLevel != nil:
 		scoring.Utility = func(_ *origin.Video, _, level int) float64 { return l.Utility.ByLevel[level] }
 	case l.Utility.Name == "log":
-		scoring.Utility = func(video *origin.Video, _, level int) float64 {
-			return math.Log(float64(video.Bitrate(level) / video.Bitrate(0)))
+		scoring.Utility = func(video *origin.Video, index, level int) float64 {
+			return math.Log(float64(video.Encoding(index, level).Bitrate / video.Bitrate(0)))
 		}
 	case l.Utility.Name == "quality" && !table.Given():
 		table.Failf(`missing; utility = "quality" needs a table with a score for each segment and level`)

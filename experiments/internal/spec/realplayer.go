@@ -17,6 +17,7 @@ import (
 	"dashemu/client/browser"
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/text"
+	"dashemu/internal/units"
 )
 
 const modelPlayer = "model"
@@ -29,11 +30,13 @@ type Player struct {
 
 // A RealPlayer holds the keys of a real player.
 type RealPlayer struct {
-	Name     string        `key:"name" required:"true" help:"The player: dash.js, hls.js or shaka"`
+	Name     string        `key:"name" required:"true" help:"The player: dash.js, hls.js, shaka or video.js"`
+	Format   string        `key:"format" oneof:"dash hls" help:"What it is given to play. By default DASH for Shaka, and HLS for video.js"`
 	Script   Path          `key:"script" help:"Its build for a script tag. By default the one in node_modules, beside the experiment or in a folder above it"`
 	Settings config.Raw    `key:"settings" help:"Goes to the player's own configuration call"`
 	Setup    Path          `key:"setup" help:"A script of yours that runs before the video loads, with player, settings and video as globals"`
 	Lag      Lag           `key:"lag" default:"{}" help:"The device's delays"`
+	Quota    units.Size    `key:"quota" default:"'150MiB'" min:"1MB" max:"10GB" help:"The most video that the browser buffers. Chromium takes 30MiB on a small device"`
 	Timeout  time.Duration `key:"timeout" default:"'20s'" min:"100ms" max:"1h" help:"The longest that a script may run without returning, in real time"`
 	Console  bool          `key:"console" help:"Write the page's console to standard error"`
 
@@ -96,6 +99,12 @@ func (c *Client) resolveRealPlayer(clients config.Scope, w *World, inputs *Input
 	p, s := c.Player.Real, clients.At("player")
 	if p == nil || !s.OK() {
 		return
+	}
+	if p.Format != "" {
+		if !slices.Contains(p.Library.Formats, p.Format) {
+			s.At("format").Failf("%s plays only %s", p.Name, p.Library.Formats[0])
+		}
+		p.Library.Formats = []string{p.Format}
 	}
 	p.findScript(s, inputs)
 	if p.Setup.scope.Given() {

@@ -90,6 +90,7 @@ func (v *viewer) startRealPlayer() *browser.Player {
 		Video:    v.video,
 		Viewport: v.observed.Display,
 		Lag:      spec.Lag.Draw(&v.Member),
+		Quota:    spec.Quota,
 		Random:   v.stream("browser"),
 		Timeout:  spec.Timeout,
 		Context:  w.ctx,

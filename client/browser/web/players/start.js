@@ -21,7 +21,7 @@ function prepare(library, video, json) {
   const settings = JSON.parse(json || '{}');
   /** @type {Player} */
   let player;
-  const getPlayer = () => (player ??= library.create(namespace, settings));
+  const getPlayer = () => (player ??= library.create(namespace, settings, video));
   const getSettings = () => {
     if (player) {
       throw new Error('settings can only be changed before the first use of player');

@@ -5,6 +5,7 @@
  * @property {string} name
  * @property {boolean} installed
  * @property {string} install the command that installs it
+ * @property {string} manifest the file at which it starts
  * @property {string} settings as JSON
  * @property {boolean} setup whether the experiment has a setup script for it
  */
@@ -18,7 +19,7 @@
  */
 
 /** @type {Offer} The browser's own player. */
-export const NATIVE = { name: 'native', installed: true, install: '', settings: '', setup: false };
+export const NATIVE = { name: 'native', installed: true, install: '', manifest: 'master.m3u8', settings: '', setup: false };
 
 /** @type {Record<string, (settings: any) => void>} */
 const ENABLE_CMCD = {
@@ -57,7 +58,7 @@ function loadScript(url) {
 export async function startPlayer(offer, { video, folder, cmcd, complain }) {
   if (offer === NATIVE) {
     video.onerror = () => complain('This browser cannot play the HLS stream by itself. Choose a player.');
-    video.src = `${folder}master.m3u8`;
+    video.src = folder + offer.manifest;
     return;
   }
   if (!offer.installed) {
@@ -69,10 +70,10 @@ export async function startPlayer(offer, { video, folder, cmcd, complain }) {
   const driver = Reflect.get(window, 'emuPage');
   driver.prepare(video, offer.settings);
   if (cmcd) {
-    ENABLE_CMCD[offer.name](Reflect.get(window, 'settings'));
+    ENABLE_CMCD[offer.name]?.(Reflect.get(window, 'settings'));
   }
   if (offer.setup) {
     await loadScript(`page/${offer.name}/setup.js`);
   }
-  driver.play(folder + (offer.name === 'hls.js' ? 'master.m3u8' : 'manifest.mpd'));
+  driver.play(folder + offer.manifest);
 }
