@@ -55,6 +55,13 @@ func TestVerdictsFollowTheRule(t *testing.T) {
 		doubling + "max = 0":          result.NotReproduced,
 		doubling + "max = 0.4":        result.NotReproduced,
 
+		// The interval of the delay is about 1.1 ± 0.15, and so is that of big's less a's.
+		delay + `variant = "a", min = 1.0986`:                              result.Inconclusive,
+		delay + `variant = "a", min = 2`:                                   result.NotReproduced,
+		delay + `variant = "a", published = 2`:                             result.NotReproduced,
+		delay + `variant = "big", versus = "a", published = 3.2958`:        result.Inconclusive,
+		delay + `variant = "a", parts = [{ min = 0.1 }, { min = 1.0986 }]`: result.Inconclusive,
+
 		doubling + "parts = [{ min = 0 }, { published = 0.5 }, { max = 2 }]": result.TrendOnly,
 
 		delay + `variant = "a", published = 1.0986`:                              result.Reproduced,
@@ -77,6 +84,15 @@ func TestVerdictsFollowTheRule(t *testing.T) {
 		if got := reproduced(t, claim, "", ReproduceOptions{}).Claims[0]; got.Verdict != want || got.Low == nil {
 			t.Errorf("%s: %s (%s), want %s", claim, got.Verdict, got.Reason, want)
 		}
+	}
+}
+
+func TestAWideIntervalConfirmsNothing(t *testing.T) {
+	const claim = `metric = "startup_s", variant = "a", published = 1.0986`
+	r := reproduced(t, claim, "", ReproduceOptions{Options: Options{Set: []string{"runs=3"}}})
+	got, paper := r.Claims[0], r.Papers[0]
+	if *got.Low > 1.0986 || *got.High < 1.0986 || got.Verdict != result.Inconclusive || paper.Inconclusive != 1 {
+		t.Errorf("[%v, %v] is %s, and counted as %+v", *got.Low, *got.High, got.Verdict, paper)
 	}
 }
 

@@ -40,6 +40,33 @@ func TestTheReferencePlans(t *testing.T) {
 	}
 }
 
+func TestAnInfeasiblePointDoesNotEndASweep(t *testing.T) {
+	// No cache makes up for an access link that is slower than the only level.
+	const world = planned + `
+catalog = { bitrates = ["1Mbps"], segment = "2s", length = "20s" }
+backhaul.rate = "5Mbps"
+variant = [{ name = "a", edge.cache = "1MB" }, { name = "b", edge.cache = "2MB" }]
+sweep.access.rate = ["2Mbps", "500kbps", "3Mbps"]
+`
+	s := mustRun(t, mustParse(t, world), RunOptions{Out: t.TempDir()})
+	warns(t, s, "500kbps has no plan, so no variant is run at those values: no level fits")
+	if len(s.Points) != 4 || s.Points[2].Params["access.rate"] != "3Mbps" {
+		t.Errorf("got %d points", len(s.Points))
+	}
+	mustParse(t, world+`check = [{ metric = "stalls", max = 0, where.access.rate = "2Mbps" }]`)
+	for more, want := range map[string]string{
+		`check = [{ metric = "stalls", max = 0 }]`: "has no plan, so it cannot be checked",
+		`sweep.access.latency = ["0s", "soon"]`:    "access.latency",
+	} {
+		if _, err := Parse("e", world+more, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", more, err)
+		}
+	}
+	if _, err := Parse("e", world, Options{Set: []string{"access.rate=500kbps"}}); err == nil {
+		t.Error("a sweep without a feasible point was accepted")
+	}
+}
+
 func TestEveryPlanPlaysWithoutAStallAtConstantRates(t *testing.T) {
 	t.Parallel()
 	played := 0
@@ -120,5 +147,16 @@ func TestAPlanThatFitsOnlyTheNominalRateIsStillMade(t *testing.T) {
 	e := mustParse(t, planned+"catalog.bitrates = ['1Mbps']", "access.rate=1Mbps", "edge.cache=1GB")
 	if e.Plan().Points[0].Plan.CachedBytes == nil || e.Warnings() != nil {
 		t.Errorf("got the plan %v, and the warnings %q", e.Plan().Points[0].Plan, e.Warnings())
+	}
+}
+
+func TestOverlappingRequestsCountOnceInThroughput(t *testing.T) {
+	// Each segment takes 1 s, and the link is never idle. The second world ends just after the fifth.
+	const world = `
+catalog = { bitrates = ["1Mbps"], segment = "2s", length = "20s" }
+access.rate = "2Mbps"
+clients = { abr = "fixed", requests = "batch" }`
+	for _, set := range []string{"seed=1", "duration=5.001s"} {
+		testenv.Near(t, set, meanOf(runIdeal(t, world, set), "throughput_kbps"), 2000, 1)
 	}
 }

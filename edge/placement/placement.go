@@ -56,7 +56,7 @@ func Table() []Entry {
 			Name: "popularity", Help: "The lowest level of every video by popularity, then the next level",
 			Defaults: popularity{},
 		},
-		{Name: "femtocache", Help: "The files that minimise the expected download delay", Defaults: femtoCache{}},
+		{Name: "femtocache", Help: "The lowest levels that save most download time. With videos of one size, the same as popularity", Defaults: femtoCache{}},
 	}
 }
 

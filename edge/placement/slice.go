@@ -1,12 +1,16 @@
 package placement
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
 	"dashemu/engine"
 	"dashemu/origin"
 )
+
+// ErrInfeasible is the error for a slice that cannot carry even the lowest level.
+var ErrInfeasible = errors.New("no level fits the slice")
 
 // A Schedule is the plan for streaming one video through a slice.
 type Schedule struct {
@@ -54,7 +58,7 @@ func allocate(p *Problem, s scheduler) (*Plan, error) {
 			if len(order) > 1 {
 				which = fmt.Sprintf(" of video %d, with %s of the cache left", id, p.formatCapacity(spare))
 			}
-			return nil, fmt.Errorf("no level fits the slice: at the lowest level%s, %s", which, s.explain(video, spare))
+			return nil, fmt.Errorf("%w: at the lowest level%s, %s", ErrInfeasible, which, s.explain(video, spare))
 		}
 		plan.Schedules[id] = lowest
 		spare -= lowest.weight

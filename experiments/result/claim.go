@@ -15,6 +15,7 @@ type Paper struct {
 	Title         string `json:"title"`
 	Reproduced    int    `json:"reproduced"`
 	TrendOnly     int    `json:"trend_only"`
+	Inconclusive  int    `json:"inconclusive"`
 	NotReproduced int    `json:"not_reproduced"`
 	// Finding says in words what holds.
 	Finding  string     `json:"finding"`
@@ -75,5 +76,6 @@ type Outcome string
 const (
 	Reproduced    Outcome = "reproduced"
 	TrendOnly     Outcome = "trend only"
+	Inconclusive  Outcome = "inconclusive" // our interval is too wide to tell
 	NotReproduced Outcome = "not reproduced"
 )

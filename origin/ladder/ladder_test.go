@@ -23,7 +23,7 @@ func city(rungs int) Problem {
 func TestTableIII(t *testing.T) {
 	for _, c := range []struct {
 		qoe, lambda float64
-		kbps        []float64
+		rates       []float64
 	}{
 		{3.7961, 0, []float64{561.9155}},
 		{4.2099, 0, []float64{313.3511, 971.1587}},
@@ -36,11 +36,11 @@ func TestTableIII(t *testing.T) {
 		{4.5446, 8.3e-5, []float64{47.0031, 64.8498, 97.2356, 153.8850, 251.8490, 420.6284, 711.0542, 1210.5949}},
 		{4.5413, 8.5e-5, []float64{38.9422, 46.5990, 63.4723, 94.6768, 149.8223, 245.9452, 412.7589, 701.8355, 1202.5478}},
 	} {
-		d, err := Uniform(city(len(c.kbps) + 1))
+		d, err := Uniform(city(len(c.rates) + 1))
 		testenv.Must(t, err)
 		testenv.Near(t, "QoE", d.QoE, c.qoe, 0.5e-4)
 		testenv.Near(t, "λ", d.Lambda, c.lambda, 0.05e-5)
-		for i, want := range c.kbps {
+		for i, want := range c.rates {
 			testenv.Near(t, fmt.Sprintf("rung %d of %d", i+1, len(d.Bitrates)), d.Bitrates[i+1].Kbps(), want, 0.5e-4)
 		}
 	}
@@ -173,6 +173,33 @@ func TestFit(t *testing.T) {
 	slices.Reverse(scores)
 	if _, _, _, err := Fit(rates, scores, 9e6); err == nil {
 		t.Error("falling scores were fitted")
+	}
+}
+
+func TestTableIsScoresGiveTableII(t *testing.T) {
+	for name, c := range map[string]struct {
+		rates  []origin.Rate
+		scores []float64
+		a1, a2 float64
+	}{
+		"City":   {[]origin.Rate{2069.7, 896.7, 437.9, 388.1, 335.5, 137.7, 44.6, 38.4}, []float64{5, 4, 3.5, 3, 3, 2, 1.5, 1}, 0.9511, 157.9},
+		"Crew":   {[]origin.Rate{4584.5, 2428.8, 1275, 622.3, 466.6, 315.7, 178.3, 72.2, 48.2}, []float64{5, 4, 3.5, 3, 3, 2.4, 2, 1.4, 1}, 0.8205, 311.9},
+		"Soccer": {[]origin.Rate{2467.4, 1188.4, 600.4, 463, 318.8, 154, 63.4, 39.1}, []float64{5, 4, 3, 3, 2.6, 2, 2, 1.4}, 0.7955, 286.9},
+	} {
+		for i := range c.rates {
+			c.rates[i] *= 1000
+		}
+		a1, a2, residual, err := Fit(c.rates, c.scores, c.rates[0])
+		testenv.Must(t, err)
+		testenv.Near(t, name+"'s a1", a1, c.a1, 0.01*c.a1)
+		testenv.Near(t, name+"'s a2", a2, c.a2, 0.03*c.a2)
+		published := 0.0
+		for i, rate := range c.rates {
+			published += math.Pow(c.scores[i]-c.a1*math.Log(c.a2*float64(rate/c.rates[0])), 2)
+		}
+		if residual > published {
+			t.Errorf("%s: least squares leave %v, and the paper's parameters only %v", name, residual, published)
+		}
 	}
 }
 

@@ -51,12 +51,15 @@ func (e *Experiment) addCheck(s config.Scope) {
 	case c.Min != nil && c.Max != nil && *c.Min > *c.Max:
 		s.At("max").Failf("%v is below the min of %v, so the check could never hold", *c.Max, *c.Min)
 	}
-	e.Select(s, &c.Selection)
+	if p := e.Select(s, &c.Selection); p != nil {
+		s.Failf("%s has no plan, so it cannot be checked; narrow this with where. There, %s", e.Label(p), p.infeasible[0].Message)
+	}
 	e.Checks = append(e.Checks, c)
 }
 
 // Select validates a selection that was bound in the scope, and finds its points.
-func (e *Experiment) Select(s config.Scope, c *Selection) {
+// If it also covers one that was left out for having no plan, Select returns that.
+func (e *Experiment) Select(s config.Scope, c *Selection) (leftOut *Point) {
 	metric := knownMetric(s.At("metric"), c.Metric)
 	e.knownVariant(s.At("variant"), c.Variant)
 	e.knownVariant(s.At("versus"), c.Versus)
@@ -70,7 +73,7 @@ func (e *Experiment) Select(s config.Scope, c *Selection) {
 	}
 	chosen := e.where(s.At("where"))
 	if !s.OK() || metric == nil {
-		return
+		return nil
 	}
 	for i := range e.Points {
 		p := &e.Points[i]
@@ -82,10 +85,14 @@ func (e *Experiment) Select(s config.Scope, c *Selection) {
 			pair.Versus = i - i%len(e.Variants) + slices.Index(e.Variants, c.Versus)
 		}
 		if !e.measurable(s, c, metric, p) || pair.Versus >= 0 && !e.measurable(s, c, metric, &e.Points[pair.Versus]) {
-			return
+			return nil
 		}
 		c.Pairs = append(c.Pairs, pair)
 	}
+	if i := slices.Index(chosen[len(e.Points):], true); i >= 0 {
+		return &e.leftOut[i]
+	}
+	return nil
 }
 
 func (e *Experiment) knownVariant(s config.Scope, name string) {
@@ -114,9 +121,10 @@ func (e *Experiment) measurable(s config.Scope, c *Selection, metric *metrics.Me
 	return false
 }
 
-// where marks the points whose swept values are among the given ones.
+// where marks the points whose swept values are among the given ones, and after them those that were left out.
 func (e *Experiment) where(s config.Scope) []bool {
-	chosen := slices.Repeat([]bool{true}, len(e.Points))
+	points := slices.Concat(e.Points, e.leftOut)
+	chosen := slices.Repeat([]bool{true}, len(points))
 	if !s.Node.Is(config.Table) {
 		return chosen
 	}
@@ -132,11 +140,11 @@ func (e *Experiment) where(s config.Scope) []bool {
 		if len(wanted) == 0 {
 			wanted = []*config.Node{s.Node.Get(key)}
 		}
-		matched := make([]bool, len(e.Points))
+		matched := make([]bool, len(points))
 		for _, value := range wanted {
 			var swept []string
 			found := false
-			for i, p := range e.Points {
+			for i, p := range points {
 				swept = append(swept, fmt.Sprint(p.Params[key]))
 				if sameValue(fmt.Sprint((&axis{}).label(value)), swept[i]) {
 					matched[i], found = true, true

@@ -38,6 +38,7 @@ type Experiment struct {
 	root  *config.Node
 	kinds config.Kinds
 
+	leftOut  []Point           // an infeasible one for each combination of swept values that is not run
 	controls map[string]string // the versus of each variant that has one
 }
 

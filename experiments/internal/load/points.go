@@ -20,6 +20,7 @@ type Point struct {
 	values      []*config.Node // by axis
 	keys        *config.Node   // of its world, with every override
 	hidesChance bool
+	infeasible  []config.Problem // why it has no plan, if that is all that is wrong with it
 }
 
 const (
@@ -84,12 +85,38 @@ func (e *Experiment) expand(top config.Scope) {
 		for a := range axes {
 			p.Params[axes[a].key] = axes[a].label(p.values[a])
 		}
-		mistakes.add(b.Problems, e.Label(&p))
+		if p.infeasible == nil {
+			mistakes.add(b.Problems, e.Label(&p))
+		}
 		top.Warnings = append(top.Warnings, b.Warnings...)
 		e.Points = append(e.Points, p)
 	}
 	top.Warnings = append(top.Warnings, unused.warnings(e)...)
-	top.Problems = append(top.Problems, mistakes.problems(len(e.Points))...)
+	e.leaveOutInfeasible(top, &mistakes)
+	top.Problems = append(top.Problems, mistakes.problems(int(count))...)
+}
+
+// leaveOutInfeasible takes the swept values at which some variant has no plan out of the sweep, for all
+// variants, since these are compared. If that would leave nothing, they are mistakes.
+func (e *Experiment) leaveOutInfeasible(top config.Scope, mistakes *mistakes) {
+	var kept, infeasible []Point
+	for variants := range slices.Chunk(e.Points, len(e.Variants)) {
+		if i := slices.IndexFunc(variants, func(p Point) bool { return p.infeasible != nil }); i >= 0 {
+			infeasible = append(infeasible, variants[i])
+		} else {
+			kept = append(kept, variants...)
+		}
+	}
+	if kept == nil {
+		for _, p := range e.Points {
+			mistakes.add(p.infeasible, e.Label(&p))
+		}
+		return
+	}
+	e.Points, e.leftOut = kept, infeasible
+	for _, p := range infeasible {
+		top.At("sweep").Warnf("%s has no plan, so no variant is run at those values: %s", e.Label(&p), p.infeasible[0].Message)
+	}
 }
 
 // bindPoint gives a point its world, unless its keys have a mistake.
@@ -100,6 +127,8 @@ func (e *Experiment) bindPoint(p *Point, scope config.Scope, unused *unusedKeys)
 		world.CheckWarmup(scope.At("warmup"), e.Seed, max(1, e.MostRuns()))
 		world.NoteUnusedKeys(scope)
 		unused.add(p.keys, scope.Unused)
+	} else if world != nil && world.Infeasible {
+		p.infeasible = scope.Problems
 	}
 }
 

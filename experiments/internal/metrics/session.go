@@ -163,10 +163,10 @@ var sessionMetrics = []Metric{
 	},
 	{
 		Name: "throughput_kbps", Label: "Throughput", Unit: "kbit/s", Better: Higher, ofDownloads: true,
-		Help: "Bits fetched over the total of that time",
+		Help: "Bits fetched over the total of that time, in which requests that overlap count once",
 		session: func(s *session) float64 {
 			size, seconds := s.fetched()
-			return ratio(size, seconds) / 1000
+			return ratio(size, min(seconds, s.Busy.Seconds())) / 1000
 		},
 	},
 	{

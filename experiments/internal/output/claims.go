@@ -32,6 +32,7 @@ func (p *Page) Reproduction(r *result.Reproduction, details bool) {
 		}
 		total.Reproduced += paper.Reproduced
 		total.TrendOnly += paper.TrendOnly
+		total.Inconclusive += paper.Inconclusive
 		total.NotReproduced += paper.NotReproduced
 		total.Untested = append(total.Untested, paper.Untested...)
 	}
@@ -92,6 +93,9 @@ func (p *Page) verdictMark(verdict result.Outcome) string {
 func verdictCounts(paper result.Paper) string {
 	counts := fmt.Sprintf("%d reproduced, %d trend only, %d not reproduced",
 		paper.Reproduced, paper.TrendOnly, paper.NotReproduced)
+	if paper.Inconclusive > 0 {
+		counts += fmt.Sprintf(", %d inconclusive", paper.Inconclusive)
+	}
 	if len(paper.Untested) > 0 {
 		counts += fmt.Sprintf(", %d not tested", len(paper.Untested))
 	}
@@ -169,12 +173,12 @@ func ours(c result.Claim) string {
 
 // verdictTable counts the verdicts on each paper.
 func verdictTable(papers []result.Paper) Table {
-	t := Table{Labels: 1, Head: []string{"paper", "reproduced", "trend only", "not reproduced", "not tested"}}
+	t := Table{Labels: 1, Head: []string{"paper", "reproduced", "trend only", "not reproduced", "inconclusive", "not tested"}}
 	var methods []string
 	for _, paper := range papers {
 		t.Rows = append(t.Rows, []string{
 			paper.Name, fmt.Sprint(paper.Reproduced), fmt.Sprint(paper.TrendOnly), fmt.Sprint(paper.NotReproduced),
-			fmt.Sprint(len(paper.Untested)),
+			fmt.Sprint(paper.Inconclusive), fmt.Sprint(len(paper.Untested)),
 		})
 		if paper.Method != "" {
 			methods = append(methods, paper.Name+": "+paper.Method)

@@ -96,7 +96,7 @@ func readTest(s config.Scope, study *Study) test {
 	return readMeasurement(s, study)
 }
 
-var bestFirst = []result.Outcome{result.Reproduced, result.TrendOnly, result.NotReproduced}
+var bestFirst = []result.Outcome{result.Reproduced, result.TrendOnly, result.Inconclusive, result.NotReproduced}
 
 // judgeParts returns the first of the worst parts, and all of them.
 func judgeParts(blank result.Claim, tests []test) (worst result.Claim, parts []result.Claim) {

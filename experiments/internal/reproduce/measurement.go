@@ -2,7 +2,6 @@ package reproduce
 
 import (
 	"fmt"
-	"math"
 
 	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/judge"
@@ -29,13 +28,13 @@ func readMeasurement(s config.Scope, study *Study) *measurement {
 	}
 	m.check(s)
 	if !m.Against.Given() {
-		study.Experiment.Select(s, &m.Selection)
+		study.choose(s, &m.Selection)
 		return m
 	}
 	own := load.Selection{Metric: m.Metric, Variant: m.Variant, Versus: m.Versus, Group: m.Group}
 	other := own
-	study.Experiment.Select(s, &own)
-	study.Experiment.Select(s.With(config.Nest([]string{"where"}, m.Against.Node)), &other)
+	study.choose(s, &own)
+	study.choose(s.With(config.Nest([]string{"where"}, m.Against.Node)), &other)
 	if len(other.Pairs) == 0 || len(own.Pairs)%len(other.Pairs) != 0 {
 		s.At("against").Failf("expected one value, or as many as where has")
 		return m
@@ -45,6 +44,13 @@ func readMeasurement(s config.Scope, study *Study) *measurement {
 		m.bases = append(m.bases, other.Pairs[i%len(other.Pairs)])
 	}
 	return m
+}
+
+// choose finds a selection's points, and warns if some have no plan, which leaves its claim untested.
+func (s *Study) choose(scope config.Scope, selection *load.Selection) {
+	if p := s.Experiment.Select(scope, selection); p != nil {
+		scope.Warnf("%s has no plan", s.Experiment.Label(p))
+	}
 }
 
 func (m *measurement) compares() bool { return m.Versus != "" || m.Against.Given() }
@@ -78,8 +84,7 @@ func (m *measurement) observe(first, end int) (o observation) {
 	mean := judge.Mean(values)
 	o.Interval, o.present = mean.Interval(confidence), mean.N > 0
 	o.difference = m.compares()
-	o.significant = o.Low != nil && !judge.HoldsZero(o.Interval)
-	o.tie = !o.significant || math.Abs(mean.Mean) <= m.tieWithin(judge.Mean(other).Mean)
+	m.compare(&o, m.tieWithin(judge.Mean(other).Mean))
 	if m.Relative {
 		if ratio, ok := judge.Ratio(values, other, confidence); ok || end-first == len(m.Pairs) {
 			o.Interval, o.present = ratio, ok

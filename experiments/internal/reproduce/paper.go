@@ -142,6 +142,8 @@ func (p *Paper) Judge() (result.Paper, []result.Claim) {
 			paper.Reproduced++
 		case result.TrendOnly:
 			paper.TrendOnly++
+		case result.Inconclusive:
+			paper.Inconclusive++
 		case result.NotReproduced:
 			paper.NotReproduced++
 		}

@@ -176,8 +176,9 @@ func (t *searchTest) judge(out *result.Claim) {
 
 func (t *searchTest) observe(values []float64) observation {
 	interval := judge.Mean(values).Interval(t.study.Summary.Confidence)
-	significant := !judge.HoldsZero(interval)
-	return observation{Interval: interval, present: true, difference: true, significant: significant, tie: !significant}
+	o := observation{Interval: interval, present: true, difference: true}
+	t.compare(&o, 0)
+	return o
 }
 
 func (s *searches) draw(chart *output.Chart, confidence float64) {

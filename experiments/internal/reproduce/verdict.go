@@ -5,12 +5,14 @@ import (
 	"math"
 
 	"dashemu/experiments/internal/config"
+	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/result"
 )
 
 // These are the same for all claims, so that none can be tuned.
 const (
 	closeEnough = 0.05 // the share of a published value within which ours agrees with it
+	widest      = 0.25 // the share of a published value that our interval may reach to each side, and still confirm it
 	tieShare    = 0.01 // the share of a value within which another ties with it
 	trendFactor = 3    // how many times smaller or larger than the published one a trend may be
 )
@@ -28,10 +30,10 @@ type Expectation struct {
 // An observation is what the runs say at one point, or on average over several.
 type observation struct {
 	result.Interval
-	present     bool
-	difference  bool // of two measurements
-	significant bool // its interval leaves out zero
-	tie         bool // it is not significant, or too small to matter
+	present    bool
+	difference bool // of two measurements
+	tie        bool // it is not significant, or too small to matter
+	open       bool // it is a tie, but its interval reaches far enough in the claimed direction to matter
 }
 
 func (e *Expectation) check(s config.Scope) {
@@ -59,6 +61,12 @@ func (e *Expectation) direction() float64 {
 	return 0
 }
 
+// compare notes what the interval of a difference says, if differences up to margin are ties.
+func (e *Expectation) compare(o *observation, margin float64) {
+	o.tie = o.Low == nil || judge.HoldsZero(o.Interval) || math.Abs(o.Mean) <= margin
+	o.open = o.tie && o.Low != nil && max(*o.Low*e.direction(), *o.High*e.direction()) > margin
+}
+
 func (e *Expectation) judge(out *result.Claim, whole observation, points []observation) {
 	out.Published = e.Published
 	out.Min, out.Max = e.Min, e.Max
@@ -68,7 +76,7 @@ func (e *Expectation) judge(out *result.Claim, whole observation, points []obser
 	}
 	switch {
 	case whole.Low == nil:
-		out.Verdict, out.Reason = result.NotReproduced, "The runs give no interval for it"
+		out.Verdict, out.Reason = result.Inconclusive, "The runs give no interval for it"
 	case e.Published != nil:
 		out.Verdict, out.Reason = e.judgeValue(whole)
 	case whole.difference && e.direction() != 0:
@@ -80,27 +88,38 @@ func (e *Expectation) judge(out *result.Claim, whole observation, points []obser
 
 func (e *Expectation) judgeValue(ours observation) (result.Outcome, string) {
 	published := *e.Published
-	off := math.Abs(ours.Mean - published)
-	times := ours.Mean / published
+	off, near := math.Abs(ours.Mean-published), closeEnough*math.Abs(published)
+	narrow := (*ours.High-*ours.Low)/2 <= widest*math.Abs(published)
 	switch {
 	case e.Decimals != nil && off <= e.tieWithin(published):
 		return result.Reproduced, fmt.Sprintf("Equal to %d decimals", *e.Decimals)
 	case e.Decimals != nil:
 		return result.NotReproduced, fmt.Sprintf("Not equal to %d decimals", *e.Decimals)
-	case ours.difference && !ours.significant:
-		return result.NotReproduced, "We find no significant difference"
-	case *ours.Low <= published && published <= *ours.High:
+	case narrow && *ours.Low <= published && published <= *ours.High:
 		return result.Reproduced, "The published value is in our interval"
-	case off <= closeEnough*math.Abs(published):
+	case narrow && off <= near:
 		return result.Reproduced, "Ours is within 5% of the published value"
-	case !ours.difference:
-		return result.NotReproduced, "Ours is more than 5% from the published value"
-	case times < 0:
+	case ours.difference:
+		return judgeTrend(*ours.Low/published, *ours.High/published)
+	case *ours.High < published-near || *ours.Low > published+near:
+		return result.NotReproduced, "Our interval is more than 5% from the published value"
+	}
+	return result.Inconclusive, "Our interval is too wide to tell"
+}
+
+// judgeTrend takes the ends of the interval of a difference, as multiples of the published one.
+func judgeTrend(a, b float64) (result.Outcome, string) {
+	switch low, high := min(a, b), max(a, b); {
+	case high < 0:
 		return result.NotReproduced, "We find the opposite direction"
-	case times < 1.0/trendFactor:
+	case high < 1.0/trendFactor:
 		return result.NotReproduced, "Ours is under a third of the published difference"
-	case times > trendFactor:
+	case low > trendFactor:
 		return result.NotReproduced, "Ours is over three times the published difference"
+	case low < 1.0/trendFactor || high > trendFactor:
+		return result.Inconclusive, "Our interval straddles a third of the published difference, or three times it"
+	case low <= 1 && 1 <= high:
+		return result.TrendOnly, "The direction is the published one, but our interval is too wide to confirm the size"
 	}
 	return result.TrendOnly, "The direction is the published one, but not the size"
 }
@@ -123,6 +142,10 @@ func (e *Expectation) judgeDirection(whole observation, points []observation) (r
 		return result.Reproduced, "We find the published direction"
 	case losses == 0 && wins > 0 && (ties == 0 || e.Ties):
 		return result.Reproduced, "Point by point, " + tally
+	case whole.open && len(points) == 1:
+		return result.Inconclusive, "Our interval holds both a tie and the published direction"
+	case whole.open:
+		return result.Inconclusive, "On average our interval holds both a tie and the published direction; " + tally
 	case len(points) == 1 && whole.tie:
 		return result.NotReproduced, "We find a tie"
 	case len(points) == 1:
@@ -144,7 +167,7 @@ func (e *Expectation) judgeBounds(whole observation, points []observation) (resu
 		if e.Min != nil && *whole.High < *e.Min || e.Max != nil && *whole.Low > *e.Max {
 			return result.NotReproduced, "Our interval is outside the claim's bounds"
 		}
-		return result.NotReproduced, "Our interval reaches the claim's bound, so the runs do not bear it out"
+		return result.Inconclusive, "Our interval straddles the claim's bound"
 	}
 	held := 0
 	for _, point := range points {

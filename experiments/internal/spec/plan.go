@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
@@ -84,6 +85,7 @@ func (w *World) solve(algorithm placement.Algorithm) (*placement.Plan, error) {
 		}
 		var nominalErr error
 		if plan, nominalErr = algorithm.Plan(withRates(*problem, w.ClientTransport().nominal, backhaul.nominal)); nominalErr != nil {
+			w.Infeasible = errors.Is(err, placement.ErrInfeasible)
 			return nil, err
 		}
 	}

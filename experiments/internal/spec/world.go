@@ -30,6 +30,8 @@ type World struct {
 	Pilots *Pilots
 	// Runs is the most that the experiment plays, among which fitted paths are dealt out.
 	Runs int
+	// Infeasible is set if the keys are valid, but the slice cannot carry the lowest level.
+	Infeasible bool
 }
 
 // Pilots holds what the first run to need it has learnt about warming a world's caches.
