@@ -22,6 +22,7 @@ seed = 5
 runs = 6
 catalog = { bitrates = ["500kbps", "1.5Mbps", "4Mbps"], segment = "2s", length = "20s", vbr = 0.3 }
 access = { rate = "2Mbps", fading = "rayleigh", latency = "50ms" }
+clients.abandon = false  # so that each segment is one step
 """
 SEGMENTS = 10
 
