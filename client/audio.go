@@ -46,9 +46,9 @@ func (t *audioTrack) requestNext() {
 	case excess > 0:
 		t.sleep(excess)
 	case t.hasInit:
-		t.request.send(AudioTrack, t.media, t.next, 0, 0)
+		t.request.send(AudioTrack, t.media, t.next, 0)
 	default:
-		t.request.send(AudioInit, t.media.Init, 0, 0, 0)
+		t.request.send(AudioInit, t.media.Init, 0, 0)
 	}
 }
 

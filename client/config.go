@@ -72,7 +72,7 @@ type Config struct {
 	ReplaceAsImitated bool
 	// Timeout, if set, is how long a single request may wait for its first byte before it counts as an error.
 	Timeout time.Duration
-	// Reports makes each request carry the recent throughput.
+	// Reports makes each request for video carry the recent throughput and the buffer.
 	Reports bool
 	// Seeks says that the viewer may seek, so the player keeps its connection although it has the last segment.
 	// It needs single requests.

@@ -119,11 +119,7 @@ func (l *loader) send(index, level int) {
 		return
 	}
 	l.queued = false
-	var reported origin.Rate
-	if l.kind == VideoTrack {
-		reported = t.player.video.reportedThroughput()
-	}
-	t.request.send(l.kind, t.media, index, level, reported)
+	t.request.send(l.kind, t.media, index, level)
 	l.look()
 }
 
@@ -142,7 +138,7 @@ func (l *loader) fetchInit() {
 		kind = AudioInit
 	}
 	l.got = &l.hasInit[l.level]
-	l.file.send(kind, init, 0, l.level, 0)
+	l.file.send(kind, init, 0, l.level)
 }
 
 // began, arrived and failed hear of the file.

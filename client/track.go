@@ -138,10 +138,14 @@ func (r *request) open(p *Player, owner requester) {
 	}
 }
 
-func (r *request) send(track Track, media *origin.Video, index, level int, throughput origin.Rate) {
+func (r *request) send(track Track, media *origin.Video, index, level int) {
 	r.media = media
 	r.Track, r.Segment = track, origin.Segment{Video: media.ID, Index: index, Level: level}
-	r.start(origin.Request{Segment: r.Segment, Throughput: throughput})
+	request := origin.Request{Segment: r.Segment}
+	if video := &r.player.video; track == VideoTrack && r.player.config.Reports {
+		request.Report = origin.Report{Throughput: video.state.Throughput(), Buffer: video.buffer(), HasBuffer: true}
+	}
+	r.start(request)
 }
 
 // sendFile asks for a file that is not in the catalogue, such as a manifest. It counts in no total of bytes.

@@ -236,7 +236,7 @@ func (t *videoTrack) send() {
 	if t.loader != nil {
 		t.loader.send(t.index, t.level)
 	} else if !t.sendInitIfMissing(t.level) {
-		t.request.send(VideoTrack, t.media, t.index, t.level, t.reportedThroughput())
+		t.request.send(VideoTrack, t.media, t.index, t.level)
 	}
 }
 
@@ -246,15 +246,8 @@ func (t *videoTrack) sendInitIfMissing(level int) bool {
 	if t.hasInit == nil || t.hasInit[level] {
 		return false
 	}
-	t.request.send(VideoInit, t.media.Init, 0, level, 0)
+	t.request.send(VideoInit, t.media.Init, 0, level)
 	return true
-}
-
-func (t *videoTrack) reportedThroughput() origin.Rate {
-	if t.player.config.Reports {
-		return t.state.Throughput()
-	}
-	return 0
 }
 
 func (t *videoTrack) began() {

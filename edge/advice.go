@@ -1,6 +1,8 @@
 package edge
 
 import (
+	"time"
+
 	"dashemu/edge/steering"
 	"dashemu/origin"
 )
@@ -16,7 +18,8 @@ func (c *Connection) manifestAdvice(e *Edge) origin.Rate {
 	if e.Steering == nil || c.Video == nil {
 		return 0
 	}
-	return e.Steering.Advise(steering.Request{Client: c.client, Video: c.Video, Manifest: true})
+	report := origin.Report{TopBitrate: c.TopBitrate}
+	return e.Steering.Advise(steering.Request{Client: c.client, Video: c.Video, Manifest: true, Report: report})
 }
 
 // advise asks the edge's advisor what an answer should tell the client.
@@ -33,7 +36,9 @@ func (d *delivery) advise() {
 func (d *delivery) segmentAdvice() origin.Rate {
 	segment := d.response.Segment
 	video := d.edge.Catalog.Video(segment.Video)
-	request := steering.Request{Client: d.connection.client, Video: video, Segment: segment, Outcome: d.response.Outcome}
+	request := steering.Request{
+		Client: d.connection.client, Video: video, Segment: segment, Outcome: d.response.Outcome, Report: d.reported,
+	}
 	if advice := d.edge.Steering.Advise(request); advice > 0 {
 		return advice
 	}
@@ -51,8 +56,28 @@ func (d *delivery) report(received origin.Size) {
 
 // report tells the edge's advisor of a fetch that has ended.
 func (f *fetch) report(received origin.Size) {
-	firstByte := max(f.firstBit, f.sent)
-	f.edge.Steering.Fetched(steering.Fetch{
-		Segment: f.segment, Received: received, Requested: f.sent, FirstByte: firstByte,
-	})
+	now := f.edge.clock.Now()
+	ended := steering.Fetch{Segment: f.segment, Received: received, Requested: f.sent, FirstByte: max(f.firstBit, f.sent)}
+	if f.began {
+		ended.Share = f.edge.arriving.add(-1, now) - f.shareBefore
+	}
+	if !f.failed {
+		f.edge.Steering.Fetched(ended)
+	}
+}
+
+// A timeShare divides time equally among the fetches that are arriving.
+type timeShare struct {
+	fetches       int
+	each, updated time.Duration
+}
+
+// add changes the number of fetches. It returns the share of one that had been arriving all along.
+func (t *timeShare) add(fetches int, now time.Duration) time.Duration {
+	if t.fetches > 0 {
+		t.each += (now - t.updated) / time.Duration(t.fetches)
+	}
+	t.fetches += fetches
+	t.updated = now
+	return t.each
 }

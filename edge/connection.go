@@ -25,6 +25,8 @@ type Connection struct {
 	// Video, if set, is the only one to which Prefetcher and Preferred apply. That
 	// keeps them from audio and initialization segments.
 	Video *origin.Video
+	// TopBitrate, if set, is reported with the manifest and with each request that reports none.
+	TopBitrate origin.Rate
 	// Trips, if set, is told how each request went.
 	Trips TripLog
 

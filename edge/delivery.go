@@ -38,7 +38,7 @@ type delivery struct {
 	isPart      bool   // it is for a part of a segment
 	requestedAt time.Duration
 	fetchWaited time.Duration // how long the bits of its fetch spent in queues
-	reported    origin.Rate
+	reported    origin.Report
 	response    origin.Response
 
 	// These are what its Trip needs of a fetch that has ended.
@@ -77,7 +77,8 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 	d.isBody = request.Body > 0
 	d.isPart = request.Part > 0
 	d.requestedAt = c.clock.Now()
-	d.reported = request.Throughput
+	d.reported = request.Report
+	d.reported.TopBitrate = cmp.Or(request.TopBitrate, c.TopBitrate)
 	d.response = origin.Response{HeldUntil: request.HeldUntil}
 	d.hopsBehind, d.relayed = 0, 0
 	if d.isBody {

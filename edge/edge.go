@@ -59,6 +59,7 @@ type Edge struct {
 	idleDeliveries container.FreeList[delivery]
 
 	inTransit, peakTransit origin.Size
+	arriving               timeShare // kept only for Steering
 }
 
 // New returns an idle edge.

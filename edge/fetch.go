@@ -21,8 +21,10 @@ type fetch struct {
 	source    *net.Flow // from the first bit on, if bits are passed on as they come
 	sent      time.Duration
 	firstBit  time.Duration
-	joined    int // requests that found it under way
-	waiting   []*delivery
+	// shareBefore is the edge's timeShare at the first bit.
+	shareBefore time.Duration
+	joined      int // requests that found it under way
+	waiting     []*delivery
 }
 
 func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch {
@@ -61,6 +63,9 @@ func (f *fetch) detach(d *delivery) {
 // Began implements origin.Handler.
 func (f *fetch) Began(call origin.Call) {
 	f.began, f.firstBit = true, f.edge.clock.Now()
+	if f.edge.Steering != nil {
+		f.shareBefore = f.edge.arriving.add(1, f.firstBit)
+	}
 	if f.edge.StoreAndForward || call.Head().Status != 0 {
 		return
 	}
@@ -103,7 +108,7 @@ func (f *fetch) cancel() {
 
 func (f *fetch) end(received origin.Size) {
 	f.initiator.totals.Origin += received
-	if f.edge.Steering != nil && !f.failed {
+	if f.edge.Steering != nil {
 		f.report(received)
 	}
 	if f.prefetch {

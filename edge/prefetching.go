@@ -13,7 +13,9 @@ func (c *Connection) prefetchNext(d *delivery) {
 	if e.Cache == nil || next.Index == e.Catalog.Video(next.Video).Segments() {
 		return
 	}
-	guess := c.Prefetcher.Next(prefetch.Served{Response: d.response, Requested: d.requestedAt, Reported: d.reported})
+	guess := c.Prefetcher.Next(prefetch.Served{
+		Response: d.response, Requested: d.requestedAt, Reported: d.reported.Throughput, Report: d.reported,
+	})
 	next.Level = guess.Level
 	if guess.Level == prefetch.Nothing {
 		return

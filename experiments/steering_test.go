@@ -9,27 +9,14 @@ import (
 	"dashemu/origin"
 )
 
-// oneLimit always gives the same advice.
-type oneLimit struct {
-	Limit origin.Rate `key:"limit"`
-}
-
-func (o oneLimit) New(steering.Env) steering.Advisor   { return o }
-func (o oneLimit) Advise(steering.Request) origin.Rate { return o.Limit }
-func (oneLimit) Fetched(steering.Fetch)                {}
-func (oneLimit) Delivered(steering.Delivery)           {}
-
 // steeredBitrate plays a video of 0.5, 1 and 3 Mbit/s on a fast link, with advice to stay at 1 Mbit/s.
 func steeredBitrate(t *testing.T, set ...string) float64 {
 	t.Helper()
-	e, err := Parse("e.toml", `
+	return runTOML(t, `
 runs = 1
 catalog = { bitrates = ["500kbps", "1Mbps", "3Mbps"], segment = "4s", length = "80s", audio = "64kbps" }
 access.rate = "30Mbps"
-edge.steering = { name = "one", limit = "1Mbps" }`,
-		Options{Set: set, Algorithms: Algorithms{Steering: []steering.Entry{{Name: "one", Defaults: oneLimit{}}}}})
-	testenv.Must(t, err)
-	return mustRun(t, e, RunOptions{}).Points[0].Metrics["bitrate_kbps"].Mean
+edge.steering = { name = "cap", limit = "1Mbps" }`, set...).Points[0].Metrics["bitrate_kbps"].Mean
 }
 
 func TestAnyRuleKeepsToTheAdviceAndStartsAtIt(t *testing.T) {
@@ -48,4 +35,61 @@ func TestTheRealDashJSKeepsToTheAdviceIfItIsToldTo(t *testing.T) {
 	}
 	const cmsd = "clients.player.settings.streaming.cmsd={ enabled = true, abr.applyMb = true }"
 	testenv.Near(t, "with CMSD", steeredBitrate(t, player, cmsd), 1000, 25)
+}
+
+func TestTheRealShakaKeepsToTheAdvice(t *testing.T) {
+	t.Parallel()
+	script := testenv.NodeModules(t, "shaka-player/dist/shaka-player.compiled.js")
+	player := fmt.Sprintf(`clients.player={ name = "shaka", script = %q }`, script)
+	testenv.Near(t, "by default", steeredBitrate(t, player), 1000, 25)
+	if free := steeredBitrate(t, player, "clients.player.settings.cmsd.enabled=false"); free < 2500 {
+		t.Errorf("without CMSD it plays %v kbit/s", free)
+	}
+}
+
+func TestSteeringDoesNotTakeDistanceForLoad(t *testing.T) {
+	const distant = `
+runs = 2
+catalog = { bitrates = ["200kbps", "400kbps", "1.2Mbps", "2.5Mbps", "5Mbps"], videos = 20, length = "2m" }
+access.rate = "30Mbps"
+backhaul = { rate = "1Gbps", latency = "200ms" }
+edge.cache = "5%"
+clients.count = 10`
+	mos := func(set string) float64 { return runTOML(t, distant, set).Points[0].Metrics["mos"].Mean }
+	if steered, free := mos("edge.steering=backhaul"), mos("edge.steering=none"); steered < free-0.05 {
+		t.Errorf("mos is %v with steering, and %v without", steered, free)
+	}
+}
+
+// A listener notes the most that steering is told.
+type listener struct{ most *origin.Report }
+
+func (l listener) New(steering.Env) steering.Advisor { return l }
+func (listener) Delivered(steering.Delivery)         {}
+
+func (l listener) Advise(r steering.Request) origin.Rate {
+	l.most.Buffer, l.most.TopBitrate = max(l.most.Buffer, r.Buffer), max(l.most.TopBitrate, r.TopBitrate)
+	return 0
+}
+
+func (l listener) Fetched(f steering.Fetch) {
+	if rate := f.Received.Over(f.Share); rate < 19.99e6 || rate > 20.01e6 {
+		panic(fmt.Sprint("the fetches together ran at ", rate))
+	}
+}
+
+func TestSteeringHearsOfTheBufferTheScreenAndTheWholeBackhaul(t *testing.T) {
+	var most origin.Report
+	e, err := Parse("e.toml", `
+runs = 1
+catalog = { bitrates = ["500kbps", "1Mbps", "2Mbps", "3Mbps"], resolutions = ["360p", "720p", "720p", "1080p"], length = "80s" }
+access.rate = "30Mbps"
+backhaul = { rate = "20Mbps", transport = "fluid" }
+edge.steering = "listener"
+clients = { count = 5, arrival = { uniform = ["0s", "1s"] }, abr = "throughput", abandon = false, buffer = "20s", viewport = "1024x576" }`,
+		Options{Algorithms: Algorithms{Steering: []steering.Entry{{Name: "listener", Defaults: listener{&most}}}}})
+	testenv.Must(t, err)
+	mustRun(t, e, RunOptions{})
+	testenv.Near(t, "the last level of 720p", most.TopBitrate.Mbps(), 2, 0)
+	testenv.Near(t, "the buffer, less room for a segment", most.Buffer.Seconds(), 16, 0.01)
 }

@@ -47,8 +47,7 @@ type Batcher interface {
 // A Request asks for a segment.
 type Request struct {
 	Segment Segment
-	// Throughput is what the client reports of its recent downloads, or 0.
-	Throughput Rate
+	Report
 	// Body, if set, is the size of a file that is no segment, such as a manifest. The
 	// edge answers with so much at once, and counts it as no request. Segment is ignored.
 	Body Size
@@ -60,6 +59,14 @@ type Request struct {
 	// Status, if set, is the error with which a Fault answers, and HeldUntil is when one that hangs lets go.
 	Status    int
 	HeldUntil time.Duration
+}
+
+// A Report is what a player tells the edge with a request, as the keys mtp, bl and tb of CMCD (CTA-5004) do.
+type Report struct {
+	Throughput Rate          // of its recent downloads, or 0
+	Buffer     time.Duration // the media ahead of the playhead, if HasBuffer
+	HasBuffer  bool
+	TopBitrate Rate // the highest that its screen can use, or 0
 }
 
 // Outcome says where a request was answered from.

@@ -115,6 +115,19 @@ func (v *Video) IndexAt(position time.Duration) int {
 // Top is the highest level.
 func (v *Video) Top() int { return len(v.Levels) - 1 }
 
+// TopFor is the highest level that a screen can use: the last of the smallest resolution that fills it.
+// It is the top level if the screen or the resolutions are unknown.
+func (v *Video) TopFor(screen Resolution) int {
+	for i, level := range v.Levels[:v.Top()] {
+		r := level.Resolution
+		fills := screen.Height > 0 && (r.Height >= screen.Height || r.Width >= screen.Width)
+		if fills && v.Levels[i+1].Resolution.Height > r.Height {
+			return i
+		}
+	}
+	return v.Top()
+}
+
 // Bitrate is a level's nominal bitrate.
 func (v *Video) Bitrate(level int) Rate { return v.Levels[level].Bitrate }
 

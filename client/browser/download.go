@@ -79,6 +79,7 @@ func (d *download) send() {
 		request = origin.Request{Body: origin.Size(d.Size) * units.Byte}
 	} else if p.config.Reports {
 		request.Throughput = (&abr.State{History: p.record.Downloads}).Throughput()
+		request.Buffer, request.HasBuffer = p.playback.buffer(), true
 	}
 	d.requested = p.clock.Now()
 	p.record.Opened(d.requested)

@@ -22,6 +22,7 @@ type Served struct {
 	origin.Response
 	Requested time.Duration // when the client sent it
 	Reported  origin.Rate   // the client's recent throughput; 0 in its first request
+	Report    origin.Report // that, its buffer and its top bitrate
 }
 
 // A Guess is the level at which to fetch the next segment.

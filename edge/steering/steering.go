@@ -28,6 +28,7 @@ type Request struct {
 	Manifest bool
 	Segment  origin.Segment
 	Outcome  origin.Outcome
+	origin.Report
 }
 
 // A Delivery is a transfer from the edge to a client.
@@ -44,6 +45,9 @@ type Fetch struct {
 	Received  origin.Size
 	Requested time.Duration
 	FirstByte time.Duration
+	// Share is the time since FirstByte, with each moment divided among the edge's fetches that were
+	// arriving in it. Received over Share is thus the rate of them all together.
+	Share time.Duration
 }
 
 // Env is what an edge knows beside its requests and fetches.
@@ -67,8 +71,9 @@ type Entry = algo.Entry[Algorithm]
 func Table() []Entry {
 	return []Entry{
 		{Name: "none", Help: "Gives no advice", Defaults: none{}},
+		{Name: "cap", Help: "Advises one bitrate, always and to everyone", Defaults: constantCap{Limit: 2e6}},
 		{
-			Name: "backhaul", Help: "Keeps an edge's viewers on one bitrate that its backhaul can carry",
+			Name: "backhaul", Help: "Divides the backhaul among the viewers who miss the cache",
 			Defaults: defaultBackhaul(),
 		},
 	}
@@ -77,3 +82,13 @@ func Table() []Entry {
 type none struct{}
 
 func (none) New(Env) Advisor { return nil }
+
+// constantCap is the baseline that any other steering has to beat.
+type constantCap struct {
+	Limit origin.Rate `key:"limit" above:"0bps" help:"The bitrate"`
+}
+
+func (c constantCap) New(Env) Advisor            { return c }
+func (c constantCap) Advise(Request) origin.Rate { return c.Limit }
+func (constantCap) Fetched(Fetch)                {}
+func (constantCap) Delivered(Delivery)           {}

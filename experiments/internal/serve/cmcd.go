@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"dashemu/internal/units"
 	"dashemu/origin"
@@ -81,16 +82,26 @@ func (c cmcd) value(key string) string {
 
 func (c cmcd) sessionID() string { return strings.Trim(c.value("sid"), `"`) }
 
-// throughput is what the player has measured, or 0. Version 2 gives a list such as (2500;v 100;a), of which the
-// first counts.
-func (c cmcd) throughput() origin.Rate {
-	value := strings.TrimPrefix(c.value("mtp"), "(")
+// forEdge is the data that steering and prefetchers hear of.
+func (c cmcd) forEdge() origin.Report {
+	throughput, _ := c.number("mtp")
+	top, _ := c.number("tb")
+	buffer, hasBuffer := c.number("bl")
+	return origin.Report{
+		Throughput: origin.Rate(throughput) * units.Kbps, TopBitrate: origin.Rate(top) * units.Kbps,
+		Buffer: time.Duration(buffer) * time.Millisecond, HasBuffer: hasBuffer,
+	}
+}
+
+// number is a key's whole number, or 0. Version 2 gives a list such as (2500;v 100;a), of which the first counts.
+func (c cmcd) number(key string) (n uint64, found bool) {
+	value := strings.TrimPrefix(c.value(key), "(")
 	if end := strings.IndexAny(value, "; )"); end >= 0 {
 		value = value[:end]
 	}
-	kbps, err := strconv.ParseUint(value, 10, 32)
+	n, err := strconv.ParseUint(value, 10, 32)
 	if err != nil {
-		return 0
+		return 0, false
 	}
-	return origin.Rate(kbps) * units.Kbps
+	return n, true
 }

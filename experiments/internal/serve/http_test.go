@@ -20,6 +20,7 @@ import (
 	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 	"dashemu/internal/units"
+	"dashemu/origin"
 )
 
 func TestWhichSessionARequestBelongsTo(t *testing.T) {
@@ -114,7 +115,7 @@ func TestCMCDThroughput(t *testing.T) {
 	for pair, want := range map[string]units.Rate{
 		"mtp=2500": 2500e3, "mtp=(800;v 100;a)": 800e3, "mtp=-1": 0, "mtp=NaN": 0, "bl=3": 0,
 	} {
-		if got := (cmcd{pair}).throughput(); got != want {
+		if got := (cmcd{pair}).forEdge().Throughput; got != want {
 			t.Errorf("%s gives %v, want %v", pair, got, want)
 		}
 	}
@@ -340,6 +341,16 @@ func TestCMCDSurvivesCharactersThatPlayersLeaveUnescaped(t *testing.T) {
 		if got := readCMCD(&http.Request{URL: &url.URL{RawQuery: query}}).String(); got != want {
 			t.Errorf("%s: got %q, want %q", query, got, want)
 		}
+	}
+}
+
+func TestTheEdgeHearsOfTheBufferAndTheTopBitrate(t *testing.T) {
+	want := origin.Report{Buffer: 2100 * time.Millisecond, HasBuffer: true, TopBitrate: 3e6}
+	if got := (cmcd{"bl=2100", "tb=(3000;v 128;a)"}).forEdge(); got != want {
+		t.Errorf("got %+v", got)
+	}
+	if got := (cmcd{"bl=-1", "tb=x"}).forEdge(); got != (origin.Report{}) {
+		t.Errorf("from bad values, got %+v", got)
 	}
 }
 

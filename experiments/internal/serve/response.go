@@ -136,7 +136,7 @@ func (w *pacedWriter) WriteHeader(status int) {
 	}
 	toTheEnd := fmt.Sprintf("-%d/%d", t.file.Size-1, t.file.Size)
 	t.last = t.length > 0 && (status == http.StatusOK || strings.HasSuffix(w.Header().Get("Content-Range"), toTheEnd))
-	w.sent = t.pacer.do(func() { t.send(w.report.throughput()) })
+	w.sent = t.pacer.do(func() { t.send(w.report.forEdge()) })
 	w.await(0)
 	switch {
 	case w.err != nil:

@@ -32,9 +32,9 @@ type transfer struct {
 
 const withheld = -1
 
-// send begins the transfer. The edge is told of a throughput that the player reported.
-func (t *transfer) send(reported origin.Rate) {
-	request := origin.Request{Throughput: reported}
+// send begins the transfer. The edge is told what the player reported.
+func (t *transfer) send(reported origin.Report) {
+	request := origin.Request{Report: reported}
 	t.size = max(origin.Size(t.length), 1) * units.Byte
 	if t.file.InCatalog && t.length > 0 {
 		request.Segment = t.file.Segment

@@ -34,9 +34,17 @@ func (c *connection) open(v *viewer) {
 	}
 	c.faults = w.faults("edge", v.ID)
 	c.prefetcher = c.addPrefetcher()
+	if c.reports() {
+		c.edges.TopBitrate = v.video.Bitrate(v.video.TopFor(v.Screen(w.spec)))
+	}
 	if w.spec.Edge.Serve == "cached" {
 		c.edges.Preferred = w.spec.Preferred(&v.Member, v.video)
 	}
+}
+
+// reports says whether the edge has a use for what a player would tell it.
+func (c *connection) reports() bool {
+	return c.prefetcher != nil || c.viewer.world.edges[0].Steering != nil
 }
 
 func (c *connection) addPrefetcher() prefetch.Prefetcher {

@@ -27,7 +27,7 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 	config.Seeks = v.Seeks()
 	config.Timeout = w.spec.RequestTimeout()
 	config.ExactChecks = w.spec.HasIdealAccess()
-	config.Reports = v.connection.prefetcher != nil
+	config.Reports = v.connection.reports()
 	config.Advice = v.firstAdvice()
 	config.Detailed = w.options.Detailed
 	session := abr.Session{
@@ -94,7 +94,7 @@ func (v *viewer) startRealPlayer() *browser.Player {
 		Random:   v.stream("browser"),
 		Timeout:  spec.Timeout,
 		Context:  w.ctx,
-		Reports:  v.connection.prefetcher != nil,
+		Reports:  v.connection.reports(),
 		Detailed: w.options.Detailed,
 	}
 	if show := external.ErrorOutput(w.ctx); show != nil && spec.Console && !w.options.rehearsing {
