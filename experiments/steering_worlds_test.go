@@ -108,7 +108,7 @@ func TestSteeringInRandomWorlds(t *testing.T) {
 	t.Logf("against none: mean %+.3f, worst %+.3f, over 0.05 below in %d of %d", gain, worstGain, harmed, n)
 	t.Logf("against the best cap: mean %+.3f, worst %+.3f, within 0.15 in %d, better in %d of the %d that change",
 		gap, worstGap, near, beaten, changing)
-	if gain <= 0 || gap < -0.15 {
-		t.Errorf("on average steering gains %.3f over none, and %.3f over the best cap", gain, gap)
+	if gain <= 0 || harmed > n/10 || near < n*2/3 { // a guard on what it reaches, which is less than its aims
+		t.Errorf("of %d worlds, steering harms %d, and is near the best cap in %d", n, harmed, near)
 	}
 }

@@ -361,7 +361,7 @@ func TestTheLogHoldsNoFormula(t *testing.T) {
 }
 
 func TestARangeGetsTheAdviceOfAWholeSegment(t *testing.T) {
-	serving(t, ownLinks+"\nedge.steering = \"backhaul\"\nbackhaul.rate = \"1Mbps\"", func(r *rig) {
+	serving(t, ownLinks+"\nedge.steering = { name = \"cap\", limit = \"1Mbps\" }\nbackhaul.rate = \"1Mbps\"", func(r *rig) {
 		want := r.get("v0/1.m4s").Header.Get("CMSD-Dynamic")
 		for _, part := range []string{"bytes=0-999", "bytes=1000-"} {
 			if got := r.get("v0/2.m4s", "Range", part).Header.Get("CMSD-Dynamic"); got != want || got == "" {
