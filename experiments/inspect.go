@@ -250,9 +250,9 @@ func inspectManifest(out *result.Inspection, file string, set []string) error {
 		out.Notes = append(out.Notes,
 			fmt.Sprintf("the lowest level's initialization segment has %v", v.Init.Size(0, 0)))
 	}
-	if m.Codec != "" && m.Codec != "avc" && !slices.Contains(out.Resolutions, "") {
+	if m.Codec != "" && m.Codec != "avc" && m.Codec != "hevc" && !slices.Contains(out.Resolutions, "") {
 		out.Warnings = append(out.Warnings,
-			fmt.Sprintf("its codec is %s, but P.1203, which gives mos_video and mos_session, was fitted to H.264",
+			fmt.Sprintf("its codec is %s, but mos_video and mos_session were fitted to H.264 and HEVC",
 				m.Codec))
 	}
 	return nil

@@ -1,6 +1,9 @@
 package experiments
 
 import (
+	"fmt"
+	"slices"
+
 	"dashemu/client"
 	"dashemu/experiments/internal/fit"
 	"dashemu/experiments/internal/load"
@@ -29,14 +32,23 @@ func Score(log string, options Options) (*result.Scores, error) {
 	scoring.StallPenalty = &penalty
 
 	scores := &result.Scores{Format: result.Format, Means: map[string]float64{}, Notes: []string{}}
+	withoutVMAF := 0
 	for i, s := range sessions {
+		scoring.Codec, scoring.VMAF = s.Codec, s.VMAF()
+		if scoring.VMAF == nil {
+			withoutVMAF++
+		}
 		values := metrics.OfPlayback(scoring, records[i])
 		scores.Sessions = append(scores.Sessions, result.ScoredSession{Session: s.Name, Metrics: values})
 		for name, value := range values {
 			scores.Means[name] += value / float64(len(sessions))
 		}
 	}
-	if assumedSizes {
+	if slices.ContainsFunc(sessions, (*fit.Playback).HasVMAF) && withoutVMAF > 0 {
+		scores.Notes = append(scores.Notes, fmt.Sprintf(
+			"In %d of %d sessions some segment has no vmaf, so their mos follows the bitrate.", withoutVMAF, len(sessions)))
+	}
+	if assumedSizes && withoutVMAF > 0 {
 		scores.Notes = append(scores.Notes, "Where the log has no height, mos takes the usual one for the bitrate.")
 	}
 	return scores, nil

@@ -27,23 +27,24 @@ func clip(x, low, high float64) float64 {
 
 // A format is what O.22 takes from a level and the screen.
 type format struct {
-	fps, pixelRate float64
-	scaling        float64 // the impairment from upscaling
-	mobile         bool
+	fps, pixels float64
+	scaling     float64 // the impairment from upscaling
+	mobile      bool
 }
 
 func newFormat(coded origin.Resolution, fps float64, screen Screen) format {
 	pixels := float64(coded.Pixels())
 	fps = min(fps, 120)
 	scaling := clip(72.61*math.Log10(0.32*(max(float64(screen.Size.Pixels())/pixels, 1)-1)+1), 0, 100)
-	return format{fps: fps, pixelRate: pixels * fps, scaling: scaling, mobile: screen.Mobile}
+	return format{fps: fps, pixels: pixels, scaling: scaling, mobile: screen.Mobile}
 }
 
 // videoMOS turns segments' bitrates in kbit/s into O.22, the quality of H.264 video. It takes
 // each step for all segments before the next, so that the processor can overlap their logarithms.
 func videoMOS(values []float64, formatOf func(segment int) *format) {
 	for i, b := range values {
-		values[i] = math.Log(b * (b*b/formatOf(i).pixelRate + 0.13183165961))
+		f := formatOf(i)
+		values[i] = math.Log(b * (b*b/(f.pixels*f.fps) + 0.13183165961))
 	}
 	for i, logarithm := range values {
 		values[i] = 11.9983519 - 2.99991847*math.Log(41.2475074001+logarithm)

@@ -15,9 +15,11 @@ import (
 type Picture struct {
 	Shown  []client.Showing
 	Scores []float64
+	// Codec, if set, tells Rate a level's codec, such as "hevc". Otherwise all is H.264.
+	Codec func(video *origin.Video, level int) string
 }
 
-// Rate scores a session's segments at their real bitrates and their levels' frame rates, in place of whatever
+// Rate scores a session's segments at their real bitrates and their levels' frame rates and codecs, in place of whatever
 // the picture held before. Every level must have a resolution.
 func (p *Picture) Rate(s *client.Session, screen Screen) {
 	video := s.Video
@@ -35,6 +37,10 @@ func (p *Picture) Rate(s *client.Session, screen Screen) {
 			frameRate = video.FrameRates[shown.Level]
 		}
 		formats[level] = new(newFormat(cmp.Or(level.Resolution, video.Levels[shown.Level].Resolution), frameRate, screen))
+	}
+	for i := 0; p.Codec != nil && i < len(p.Shown); i++ {
+		level := p.Shown[i].Level
+		p.Scores[i] *= codecGain(p.Codec(video, level), formats[video.Encoding(p.Shown[i].Index, level)].pixels)
 	}
 	videoMOS(p.Scores, func(i int) *format { return formats[video.Encoding(p.Shown[i].Index, p.Shown[i].Level)] })
 }

@@ -30,8 +30,8 @@ var (
 	otherCodec = regexp.MustCompile(`(?i)\b(wvtt|stpp|ttml|tx3g|m?jpe?g|png)`)
 )
 
-// codecFamily names the video codec in a list of codecs, or is "" if there is none that is known.
-func codecFamily(codecs string) string {
+// CodecFamily names the video codec in a list of codecs, or is "" if there is none that is known.
+func CodecFamily(codecs string) string {
 	codecs = codecs[:min(len(codecs), 200)]
 	for _, codec := range videoCodecs {
 		if codec.pattern.MatchString(codecs) {
@@ -41,7 +41,8 @@ func codecFamily(codecs string) string {
 	return ""
 }
 
-func codecNames() []string {
+// CodecNames lists what CodecFamily can return.
+func CodecNames() []string {
 	var names []string
 	for _, codec := range videoCodecs {
 		names = append(names, codec.name)
@@ -70,7 +71,7 @@ var codecTransfer = regexp.MustCompile(`\b(?:vp09(?:\.\w+){5}|av01(?:\.\w+){6})\
 
 // encodingOf takes a dynamic range of "SDR", "PQ", "HLG" or "".
 func encodingOf(codecs, dynamicRange string) encoding {
-	e := encoding{codec: codecFamily(codecs)}
+	e := encoding{codec: CodecFamily(codecs)}
 	switch {
 	case dynamicRange == "PQ" || dynamicRange == "HLG":
 		e.dynamicRange = dynamicRange
@@ -139,7 +140,7 @@ func (r *reader) checkCodec(levels []encoding) error {
 			present = append(present, e.codec)
 		}
 	}
-	if r.Options.Codec == "" || present == nil || slices.Contains(present, codecFamily(r.Options.Codec)) {
+	if r.Options.Codec == "" || present == nil || slices.Contains(present, CodecFamily(r.Options.Codec)) {
 		return nil
 	}
 	return fmt.Errorf("catalog.codec is %q, but it has only %s", r.Options.Codec, text.List(present, "and"))

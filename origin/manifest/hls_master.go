@@ -51,7 +51,7 @@ func (r *reader) readMaster(data []byte) error {
 	if err := r.checkCodec(mapSlice(m.variants, encodingOf)); err != nil {
 		return err
 	}
-	m.variants = keepEncoding(r, m.variants, encodingOf, codecFamily(r.Options.Codec))
+	m.variants = keepEncoding(r, m.variants, encodingOf, CodecFamily(r.Options.Codec))
 	if err := checkLevels(len(m.variants)); err != nil {
 		return err
 	}

@@ -108,8 +108,8 @@ func appendOnce(lines []string, line string) []string {
 // sizes in a table or a matrix, and tells them apart by content. It also reads
 // Pensieve's video_size_N files, given their folder or any one of them.
 func Read(path string, options Options) (*Manifest, error) {
-	if options.Codec != "" && codecFamily(options.Codec) == "" {
-		return nil, fmt.Errorf("catalog.codec is %q; %s", options.Codec, text.Suggest(options.Codec, codecNames()))
+	if options.Codec != "" && CodecFamily(options.Codec) == "" {
+		return nil, fmt.Errorf("catalog.codec is %q; %s", options.Codec, text.Suggest(options.Codec, CodecNames()))
 	}
 	m, err := readPath(path, options)
 	if err != nil {
@@ -146,7 +146,7 @@ func (m *Manifest) checkUsed(options Options) error {
 		return errors.New("it gives its own bitrates; remove catalog.nominal_bitrate")
 	case options.Codec != "" && m.Codec == "":
 		return errors.New("it names no codec; remove catalog.codec")
-	case options.Codec != "" && m.Codec != codecFamily(options.Codec):
+	case options.Codec != "" && m.Codec != CodecFamily(options.Codec):
 		return fmt.Errorf("catalog.codec is %q, but it has only %s", options.Codec, m.Codec)
 	case options.Audio && !options.MayLackAudio && v.Audio == nil && m.SizesIncludeAudio:
 		return errors.New("its audio is counted in the sizes of the video's segments already; remove catalog.audio")

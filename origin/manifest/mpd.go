@@ -125,7 +125,7 @@ func (e *element) kind() string {
 	declared, _, _ := strings.Cut(strings.ToLower(cmp.Or(e.ContentType, e.MimeType)), "/")
 	codecs := e.Codecs[:min(len(e.Codecs), 200)]
 	switch {
-	case codecFamily(codecs) != "":
+	case CodecFamily(codecs) != "":
 		return "video"
 	case otherCodec.MatchString(codecs):
 		return ""

@@ -205,7 +205,7 @@ func (r *reader) chooseEncoding(periods []*period) error {
 	}
 	longest := slices.MaxFunc(periods, func(a, b *period) int { return cmp.Compare(a.length, b.length) })
 	usual := bestEncoding(mapSlice(longest.videoElements, (*element).encoding), "")
-	codec := cmp.Or(codecFamily(r.Options.Codec), usual.codec)
+	codec := cmp.Or(CodecFamily(r.Options.Codec), usual.codec)
 	if slices.ContainsFunc(all, func(e encoding) bool { return e.codec == codec }) {
 		r.Codec = codec
 	}

@@ -168,7 +168,7 @@ func (r *reader) build(levels []track) error {
 	}
 	for i := range levels {
 		r.Levels = append(r.Levels, levels[i].media())
-		r.Codec = cmp.Or(r.Codec, codecFamily(levels[i].codecs))
+		r.Codec = cmp.Or(r.Codec, CodecFamily(levels[i].codecs))
 	}
 	if r.Options.Init {
 		video.Init = r.initOf(video, levels, 0)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -14,22 +15,26 @@ import (
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 	"dashemu/origin"
+	"dashemu/origin/manifest"
 )
 
 // A Playback is a session that was really played.
 type Playback struct {
 	Name     string
 	segments []playedSegment
+	levels   []playedLevel // once it is recorded
 }
 
 type playedSegment struct {
 	playedLevel
 	length, wait time.Duration
+	vmaf         float64 // NaN if the log has none
 }
 
 type playedLevel struct {
 	origin.Level
 	frameRate float64
+	codec     string
 }
 
 // ReadPlayback reads a table with a row for each segment that was played. Without a
@@ -46,16 +51,17 @@ func ReadPlayback(path string) (sessions []*Playback, assumedSizes bool, err err
 		return nil, false, fmt.Errorf("expected a table with the columns session, duration_s, bitrate_kbps and stall_s: %w", err)
 	}
 	columns := map[string]int{}
-	for _, name := range []string{"session", "duration_s", "bitrate_kbps", "stall_s", "width", "height", "frame_rate"} {
+	for _, name := range []string{"session", "duration_s", "bitrate_kbps", "stall_s", "width", "height", "frame_rate", "codec", "vmaf"} {
 		columns[name] = table.Column(t.Head, name)
 	}
 	if columns["stall_s"] < 0 {
 		return nil, false, errors.New("it has no column stall_s, with the wait before each segment")
 	}
+	has := func(name string) bool { return columns[name] >= 0 && !table.IsMissing(t.Cell(columns[name])) }
 	// number reads a column that may be left out if its least value is 0.
 	number := func(name string, least, most float64) float64 {
 		column := columns[name]
-		if least == 0 && (column < 0 || table.IsMissing(t.Cell(column))) {
+		if least == 0 && !has(name) {
 			return 0
 		}
 		v := t.Number(column)
@@ -64,6 +70,7 @@ func ReadPlayback(path string) (sessions []*Playback, assumedSizes bool, err err
 		}
 		return v
 	}
+	families := map[string]string{}
 	byName := map[string]*Playback{}
 	for t.Next() {
 		s := playedSegment{length: engine.Seconds(number("duration_s", 0.001, 3600)), wait: engine.Seconds(number("stall_s", 0, 86_400))}
@@ -72,6 +79,19 @@ func ReadPlayback(path string) (sessions []*Playback, assumedSizes bool, err err
 		s.Resolution.Width = cmp.Or(int(number("width", 0, 1e5)), s.Resolution.Height*16/9)
 		if s.Resolution.Height == 0 {
 			s.Resolution, assumedSizes = spec.UsualResolution(s.Bitrate), true
+		}
+		s.vmaf = math.NaN()
+		if has("vmaf") {
+			s.vmaf = number("vmaf", 0, 100)
+		}
+		if has("codec") {
+			codec := t.Cell(columns["codec"])
+			if families[codec] == "" {
+				families[codec] = manifest.CodecFamily(codec)
+			}
+			if s.codec = families[codec]; s.codec == "" {
+				t.Failf("unknown codec %q; %s", codec, text.Suggest(codec, manifest.CodecNames()))
+			}
 		}
 		name := t.Cell(columns["session"])
 		if byName[name] == nil {
@@ -86,6 +106,22 @@ func ReadPlayback(path string) (sessions []*Playback, assumedSizes bool, err err
 	return sessions, assumedSizes, t.Err()
 }
 
+// VMAF gives each segment's, or is nil unless the log has them all. A mix of two scales would look like switching.
+func (p *Playback) VMAF() func(index, level int) float64 {
+	if slices.ContainsFunc(p.segments, func(s playedSegment) bool { return math.IsNaN(s.vmaf) }) {
+		return nil
+	}
+	return func(index, _ int) float64 { return p.segments[index].vmaf }
+}
+
+// Codec is that of a level of the Record, or "" if the log has none.
+func (p *Playback) Codec(_ *origin.Video, level int) string { return p.levels[level].codec }
+
+// HasVMAF reports whether any segment has one.
+func (p *Playback) HasVMAF() bool {
+	return slices.ContainsFunc(p.segments, func(s playedSegment) bool { return !math.IsNaN(s.vmaf) })
+}
+
 // Record writes the session as a player would have. Each different bitrate and picture is a level.
 func (p *Playback) Record() *client.Session {
 	var levels []playedLevel
@@ -95,10 +131,11 @@ func (p *Playback) Record() *client.Session {
 	}
 	byBitrate := func(a, b playedLevel) int {
 		return cmp.Or(cmp.Compare(a.Bitrate, b.Bitrate), a.Resolution.Height-b.Resolution.Height,
-			a.Resolution.Width-b.Resolution.Width, cmp.Compare(a.frameRate, b.frameRate))
+			a.Resolution.Width-b.Resolution.Width, cmp.Compare(a.frameRate, b.frameRate), cmp.Compare(a.codec, b.codec))
 	}
 	slices.SortFunc(levels, byBitrate)
 	levels = slices.Compact(levels)
+	p.levels = levels
 	video := origin.NewVideo(nil, lengths, nil)
 	for _, level := range levels {
 		video.Levels, video.FrameRates = append(video.Levels, level.Level), append(video.FrameRates, level.frameRate)

@@ -27,7 +27,7 @@ var scoreMetrics = []Metric{
 	},
 	{
 		Name: "mos_video", Label: "MOS for picture quality", Unit: "1 to 5", Better: Higher,
-		Help: "P.1203's O.22 in mode 0, averaged over the time played",
+		Help: "P.1203's O.22 in mode 0, adjusted for the codec or taken from VMAF, averaged over the time played",
 		session: func(s *session) float64 {
 			return s.ratedPicture().Mean()
 		},
@@ -97,7 +97,11 @@ var scoreMetrics = []Metric{
 
 func (s *session) ratedPicture() *qoe.Picture {
 	if !s.rated {
+		s.picture.Codec = s.qoe.Codec
 		s.picture.Rate(s.Session.Session, s.qoe.Screen(s.Display))
+		if s.qoe.VMAF != nil {
+			s.picture.UseVMAF(s.qoe.VMAF)
+		}
 		s.rated = true
 	}
 	return &s.picture

@@ -29,7 +29,7 @@ type VideoKeys struct {
 	Manifest Paths       `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
 	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
 	Bitrate  origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
-	Codec    string      `key:"codec" help:"Which of a manifest's codecs to use, such as avc, hevc, vp9 or av1. By default the one with most levels"`
+	Codec    string      `key:"codec" help:"The codec, such as avc, hevc, vp9 or av1, which mos allows for. By default avc, or the one with most levels in a manifest"`
 	Live     *bool       `key:"live" help:"False plays a live manifest as a recording. Otherwise one is refused"`
 
 	Ladder       config.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`

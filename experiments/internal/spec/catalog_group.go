@@ -75,7 +75,11 @@ func (g *VideoGroup) checkSynthetic(s config.Scope) {
 	if g.Init.FromManifest {
 		s.At("init").Failf(`there is no manifest to take it from; expected a size such as "1kB"`)
 	}
-	for _, key := range []string{"codec", "period", "nominal_bitrate"} {
+	if g.Codec != "" && manifest.CodecFamily(g.Codec) == "" {
+		s.At("codec").Failf("unknown codec %q; %s", g.Codec, text.Suggest(g.Codec, manifest.CodecNames()))
+	}
+	g.Codec = manifest.CodecFamily(g.Codec)
+	for _, key := range []string{"period", "nominal_bitrate"} {
 		s.At(key).NoEffectf("without a manifest")
 	}
 }

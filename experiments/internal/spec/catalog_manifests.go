@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"dashemu/experiments/internal/config"
+	"dashemu/origin"
 	"dashemu/origin/manifest"
 )
 
@@ -161,15 +162,23 @@ func isPensieveFile(file string) bool {
 	return matches
 }
 
-// codecs lists the codecs that the manifests name, each once.
-func (c *Catalog) codecs() []string {
-	var codecs []string
+// codec is a video's at every level, or "" if it is not known.
+func (c *Catalog) codec(video *origin.Video, _ int) string {
+	if m := c.Source(video.ID); m != nil {
+		return m.Codec
+	}
+	g, _ := locate(c.Groups, video.ID)
+	return g.Codec
+}
+
+// codecs lists the codecs that the keys and the manifests name, each once.
+func (c *Catalog) codecs() (codecs []string) {
 	for _, g := range c.Groups {
+		codecs = append(codecs, manifest.CodecFamily(g.Codec))
 		for _, m := range g.manifests {
-			if m.Codec != "" && !slices.Contains(codecs, m.Codec) {
-				codecs = append(codecs, m.Codec)
-			}
+			codecs = append(codecs, m.Codec)
 		}
 	}
-	return codecs
+	slices.Sort(codecs)
+	return slices.DeleteFunc(slices.Compact(codecs), func(codec string) bool { return codec == "" })
 }

@@ -19,12 +19,14 @@ import (
 // Linear holds the keys that define qoe_linear.
 type Linear struct {
 	Utility        Utility  `key:"utility" help:"What a segment is worth in qoe_linear: its bitrate in Mbit/s (linear, the default), the logarithm of that over the lowest (log), a number for each level, or its quality"`
-	Quality        Paths    `key:"quality" help:"For utility = quality, a table of VMAF or another score, with a row for each segment and a column or a file for each level"`
+	Quality        Paths    `key:"quality" help:"A table of VMAF, which mos then follows, or of any score for utility = quality. It has a row for each segment, and a column or a file for each level"`
 	StallPenalty   *float64 `key:"stall_penalty" min:"0" max:"1e9" help:"What a second of stalling costs in qoe_linear. By default the top level's utility"`
 	SwitchPenalty  *float64 `key:"switch_penalty" min:"0" max:"1e9" help:"Multiplies each change of utility in qoe_linear. By default 1"`
 	StartupPenalty float64  `key:"startup_penalty" min:"0" max:"1e9" help:"What a second of startup delay costs in qoe_linear. By default nothing"`
 
 	Scoring *abr.Scoring // nil for the default
+	// VMAF is a segment's at a level, or nil if that is not known.
+	VMAF    func(index, level int) float64
 	quality *qualityTable
 }
 
@@ -55,6 +57,12 @@ func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	scoring := &abr.Scoring{SwitchPenalty: 1, StartupPenalty: l.StartupPenalty}
 	override(&scoring.SwitchPenalty, l.SwitchPenalty)
 	table := s.At("quality")
+	if table.Given() {
+		l.quality = inputs.quality(table, l.Quality)
+		if l.quality.isVMAF() {
+			l.VMAF = func(index, level int) float64 { return l.quality.levels[level][index] }
+		}
+	}
 	switch {
 	case l.Utility.ByLevel != nil:
 		scoring.Utility = func(_ *origin.Video, _, level int) float64 { return l.Utility.ByLevel[level] }
@@ -65,11 +73,10 @@ func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	case l.Utility.Name == "quality" && !table.Given():
 		table.Failf(`missing; utility = "quality" needs a table with a score for each segment and level`)
 	case l.Utility.Name == "quality":
-		l.quality = inputs.quality(table, l.Quality)
 		scoring.Utility = func(_ *origin.Video, index, level int) float64 { return l.quality.levels[level][index] }
 	}
-	if table.Given() && l.Utility.Name != "quality" && s.At("utility").OK() {
-		table.Warnf(`has no effect without utility = "quality"`)
+	if table.Given() && l.VMAF == nil && l.Utility.Name != "quality" && s.OK() {
+		table.Warnf(`has no effect without utility = "quality", since it is not VMAF, whose top level averages from 60 to 100`)
 	}
 	if scoring.Utility != nil || scoring.SwitchPenalty != 1 || scoring.StartupPenalty != 0 {
 		l.Scoring = scoring
@@ -86,7 +93,7 @@ func (w *World) checkUtilities(s config.Scope) {
 		video := catalog.Video(id)
 		levels := text.Count(len(video.Levels), "level")
 		switch {
-		case l.quality == nil && len(l.Utility.ByLevel) != len(video.Levels):
+		case l.Utility.ByLevel != nil && len(l.Utility.ByLevel) != len(video.Levels):
 			s.At("utility").Failf("it has %s, but video %d has %s", text.Count(len(l.Utility.ByLevel), "number"), id,
 				levels)
 		case l.quality == nil:
@@ -106,7 +113,7 @@ func (l *Linear) StallCost(video *origin.Video) float64 {
 	switch {
 	case l.StallPenalty != nil:
 		return *l.StallPenalty
-	case l.quality != nil:
+	case l.Utility.Name == "quality" && l.quality != nil:
 		return l.quality.means[len(l.quality.means)-1]
 	case l.Utility.Name == "log" && video.Top() == 0:
 		return 1 // a lone level is worth nothing, which must not make stalls free
@@ -126,6 +133,12 @@ func (l *Linear) Score(s *client.Session) float64 {
 type qualityTable struct {
 	levels [][]float64 // lowest first
 	means  []float64
+}
+
+// isVMAF tells VMAF from PSNR, SSIM and opinion scores, which all stay below 60.
+func (q *qualityTable) isVMAF() bool {
+	top := q.means[len(q.means)-1]
+	return top >= 60 && top <= 100
 }
 
 // quality joins the columns of the files, and orders them by their means.

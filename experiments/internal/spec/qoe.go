@@ -31,6 +31,7 @@ type QoE struct {
 	Scores        Path          `key:"scores" help:"A table of bitrate_kbps, mos and optionally viewport, to fit the knees to"`
 
 	Model viewport.Model
+	Codec func(video *origin.Video, level int) string // nil if none is known
 }
 
 // A Knee is where a viewport's quality levels off.
@@ -81,6 +82,9 @@ func BindQoE(s config.Scope) *QoE {
 	if q.Utility.ByLevel != nil || q.Utility.Name == "quality" {
 		s.At("utility").Failf(`a log has no levels or segments in common with a list or a table; expected "linear" or "log"`)
 	}
+	if s.At("quality").Given() {
+		s.At("quality").Failf("a log has no levels or segments in common with a table; give the log a column vmaf")
+	}
 	if s.OK() {
 		q.resolve(s, &Edge{}, NewInputs("."))
 	}
@@ -100,10 +104,13 @@ func (q *QoE) Audio(video *origin.Video) qoe.Audio {
 	return qoe.Audio{Codec: q.AudioCodec, Bitrate: q.AudioBitrate}
 }
 
-// checkQoE warns of video that P.1203 was not made for.
+// checkQoE tells the scores of the codecs, and warns of video that they were not made for.
 func (w *World) checkQoE(s config.Scope) {
+	if len(w.Catalog.codecs()) > 0 {
+		w.QoE.Codec = w.Catalog.codec
+	}
 	const fitted = "P.1203 was fitted to H.264 up to 1080p, so mos is extrapolated for %v"
-	if w.Catalog.AssumedLevels() != nil { // the scores are rough already, and the results say so
+	if w.QoE.VMAF != nil || w.Catalog.AssumedLevels() != nil { // with assumed levels, the results say that the scores are rough
 		return
 	}
 	var levels []origin.Level
@@ -114,9 +121,9 @@ func (w *World) checkQoE(s config.Scope) {
 	if i := slices.IndexFunc(levels, isLarge); i >= 0 {
 		s.Warnf(fitted, levels[i].Resolution)
 	}
-	codecs := slices.DeleteFunc(w.Catalog.codecs(), func(codec string) bool { return codec == "avc" })
+	codecs := slices.DeleteFunc(w.Catalog.codecs(), func(codec string) bool { return codec == "avc" || codec == "hevc" })
 	if len(codecs) > 0 {
-		s.Warnf(fitted, "the codec "+text.List(codecs, "and"))
+		s.Warnf("only H.264 and HEVC were rated, so mos is extrapolated for the codec %s; give its VMAF as qoe.quality", text.List(codecs, "and"))
 	}
 }
 
