@@ -27,7 +27,7 @@ func (t *audioTrack) loaded() time.Duration {
 	if t.complete() {
 		return engine.Never
 	}
-	return t.media.Start(t.next)
+	return t.end()
 }
 
 // finished reports whether the rest of the audio, if any, lies beyond the video's end.
@@ -35,7 +35,7 @@ func (t *audioTrack) finished() bool { return t.loaded() >= t.player.config.Vide
 
 func (t *audioTrack) requestNext() {
 	t.wakeAt = engine.Never
-	if t.loader != nil && t.finished() { // it was woken only to look again
+	if t.loader != nil && t.finished() || t.awaitsEncoder() { // a loader may be woken only to look again
 		return
 	}
 	switch excess := t.excess(); {
@@ -69,13 +69,13 @@ func (t *audioTrack) hasBuffered(media time.Duration) bool {
 	if t.finished() || t.excess() > 0 || t.loader != nil && t.loader.isAhead() {
 		return true
 	}
-	if t.player.record.seeking {
+	if t.player.mayBeMidSegment() {
 		return t.track.hasBuffered(1, media)
 	}
 	return t.loaded()-t.player.position() >= max(media, 1)
 }
 
-func (t *audioTrack) began() {}
+func (t *audioTrack) began() { t.readChunks() }
 
 func (t *audioTrack) failed() {
 	if t.loader != nil {

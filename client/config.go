@@ -77,6 +77,9 @@ type Config struct {
 	// Seeks says that the viewer may seek, so the player keeps its connection although it has the last segment.
 	// It needs single requests.
 	Seeks bool
+	// TargetLatency is how far behind the edge of a live video to play, and CatchUp how much faster to get back there.
+	TargetLatency time.Duration
+	CatchUp       float64
 	// Detailed keeps the session's Attempts.
 	Detailed bool
 	// Room, if set, holds the session's downloads for as long as they fit.

@@ -212,7 +212,7 @@ func (l *loader) describe(received origin.Size) *abr.Transfer {
 		t.Index, t.Level, t.Size = l.index, r.Segment.Level, r.size()
 	}
 	t.Received = received
-	t.Elapsed, t.Latency = t.Now-r.Requested, max(0, r.FirstByte-r.Requested)
+	t.Elapsed, t.Latency = t.Now-r.Requested-r.idleBy(t.Now), max(0, r.FirstByte-r.Requested)
 	t.Buffer = p.video.ahead()
 	state := p.record.State()
 	t.Active = state == Playing || state == Stalled

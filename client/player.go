@@ -31,6 +31,9 @@ type Player struct {
 	// These are 0 unless the rule is an abr.Imitator. freeze is how long the sound plays on without pictures, and
 	// decodedAt is when the first frame will be ready, once there is enough to play.
 	freeze, decodedAt time.Duration
+
+	keeper  *latencyKeeper // nil unless the video is live
+	speedUp float64        // by which the rate is over 1
 }
 
 // Play begins a session now. ended is called, once, when it is over. The
@@ -45,6 +48,9 @@ func (p *Player) Play(clock *engine.Clock, connection Connection, config Config,
 	}
 	if l := p.video.loader; l != nil {
 		p.adopt(&l.habits)
+	}
+	if config.Video.Live != nil {
+		p.joinLive()
 	}
 }
 
@@ -102,7 +108,12 @@ func (p *Player) Seek(to time.Duration) {
 	p.stallIfDry()
 	from := p.position()
 	p.record.Seek(p.clock.Now(), min(to, p.config.Video.Length()))
-	p.ready, p.decodedAt = false, 0
+	p.moveTracks(from, to)
+}
+
+// moveTracks follows a move of the playhead, which then waits until there is enough to play.
+func (p *Player) moveTracks(from, to time.Duration) {
+	p.ready, p.decodedAt, p.speedUp = false, 0, 0
 	if to >= p.config.Video.Length() {
 		p.End(Finished)
 		return
@@ -163,8 +174,8 @@ func (p *Player) buffer() time.Duration { return max(0, p.loaded()-p.position())
 func (p *Player) stallIfDry() {
 	now := p.clock.Now()
 	if overrun := p.record.Position(now) - p.reach(); overrun > 0 && p.moving() {
-		p.ready = false
-		p.record.Move(now-overrun, 0)
+		p.record.Move(max(now-p.timeToPlay(overrun), p.record.updated), 0)
+		p.ready, p.speedUp = false, 0
 		p.playheadChanged()
 	}
 }
@@ -208,6 +219,7 @@ func (p *Player) bufferGrew() {
 	} else if p.loaded() == p.config.Video.Length() {
 		p.planRunOut()
 	}
+	p.keeper.review()
 }
 
 // lacksInit reports whether a segment's initialization segment is still on its way.
@@ -228,6 +240,7 @@ func (p *Player) hasEnoughToPlay() bool {
 
 // playheadChanged sets the timers that depend on where the playhead is and whether it moves.
 func (p *Player) playheadChanged() {
+	p.keeper.review()
 	p.planRunOut()
 	p.video.planWake()
 	if p.audio != nil {
@@ -240,9 +253,9 @@ func (p *Player) planRunOut() {
 	case !p.moving():
 		p.runOut.Cancel()
 	case p.loaded() == p.config.Video.Length():
-		p.runOut.After(p.buffer())
+		p.runOut.After(p.timeToPlay(p.buffer()))
 	default:
-		p.runOut.After(p.reach() - p.position() + 1) // a segment that comes at the last instant is in time
+		p.runOut.After(p.timeToPlay(p.reach()-p.position()) + 1) // a segment that comes at the last instant is in time
 	}
 }
 

@@ -30,6 +30,8 @@ type Recorder struct {
 	initSize  origin.Size
 	// audioCopies counts the downloads of each segment of audio.
 	audioCopies []uint8
+	// parts are the downloads of video that did not end, but whose chunks may have been played.
+	parts []abr.Download
 	// buffered is when each download went into the buffer, if that is not as it arrived.
 	buffered []time.Duration
 
@@ -191,11 +193,14 @@ func (r *Recorder) Add(a *Attempt) {
 		if a.Result == Abandoned && a.Track == VideoTrack {
 			r.Abandoned++
 		}
+		if a.Track == VideoTrack && a.Received > 0 && r.Video.IsChunked() {
+			r.parts = append(r.parts, abr.Download{Index: a.Segment.Index, Level: a.Segment.Level, Size: a.Received})
+		}
 	case a.Track == VideoTrack || a.Track == File:
 		r.Downloads = append(r.Downloads, abr.Download{})
 		d := &r.Downloads[len(r.Downloads)-1] // filled in place, since copying a literal takes 4% of a session
 		d.Index, d.Level, d.Size = a.Segment.Index, a.Segment.Level, a.Size
-		d.Requested, d.FirstByte, d.Arrived = a.Requested, a.FirstByte, a.Ended
+		d.Requested, d.FirstByte, d.Arrived = a.Requested+a.Idle, a.FirstByte+a.Idle, a.Ended
 	case a.Track == AudioTrack:
 		if r.audioCopies == nil {
 			r.audioCopies = make([]uint8, r.Video.Audio.Segments())

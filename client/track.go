@@ -21,6 +21,9 @@ type track struct {
 	wakeAt time.Duration // engine.Never unless the track waits for that
 
 	failures int // of requests in a row
+
+	reader    *chunkReader  // nil unless segments come in chunks
+	chunksEnd time.Duration // the position up to which those have arrived
 }
 
 // open initializes a track in place, and calls wake from the next event.
@@ -33,8 +36,11 @@ func (t *track) open(p *Player, media *origin.Video, owner requester, wake func(
 
 func (t *track) complete() bool { return t.next == t.media.Segments() }
 
+// end is the position at which the buffer ends.
+func (t *track) end() time.Duration { return max(t.media.Start(t.next), t.chunksEnd) }
+
 // ahead is the media from the playhead to the end of the buffer. It is negative under a frozen picture.
-func (t *track) ahead() time.Duration { return t.media.Start(t.next) - t.player.position() }
+func (t *track) ahead() time.Duration { return t.end() - t.player.position() }
 
 // sleep waits until so much more media has been played.
 func (t *track) sleep(media time.Duration) {
@@ -47,7 +53,7 @@ func (t *track) planWake() {
 		return
 	}
 	if left := t.wakeAt - t.player.position(); t.player.moving() || left <= 0 {
-		t.wake.After(max(left, 0))
+		t.wake.After(t.player.timeToPlay(max(left, 0)))
 	} else {
 		t.wake.Cancel()
 	}
@@ -89,11 +95,17 @@ func (t *track) restart(position time.Duration) {
 func (t *track) hasBuffered(segments int, media time.Duration) bool {
 	position := t.player.position()
 	index := t.media.IndexAt(position)
-	if t.player.record.seeking && index < t.next && 2*(position-t.media.Start(index)) > t.media.Duration(index) {
+	if t.media.IsChunked() && segments <= 1 {
+		return t.complete() || t.ahead() >= max(media, t.media.Live.Chunk)
+	}
+	if t.player.mayBeMidSegment() && index < t.next && 2*(position-t.media.Start(index)) > t.media.Duration(index) {
 		index++
 	}
 	return t.complete() || t.next-index >= max(segments, 1) && t.media.Start(t.next)-position >= media
 }
+
+// mayBeMidSegment reports whether the playhead may have been put anywhere, and did not just run out of buffer.
+func (p *Player) mayBeMidSegment() bool { return p.record.seeking || p.keeper != nil }
 
 func (t *track) stop(why Result) {
 	t.wake.Cancel()
@@ -120,7 +132,8 @@ type request struct {
 	timeout engine.Timer // only with Config.Timeout
 	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
 	Attempt
-	media *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
+	idleUntil time.Duration // the end of the last wait that Idle counts
+	media     *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
 }
 
 // A requester is a track, which hears how its request goes.
@@ -156,7 +169,7 @@ func (r *request) sendFile(size origin.Size) {
 
 func (r *request) start(request origin.Request) {
 	p := r.player
-	r.Requested, r.FirstByte = p.clock.Now(), 0
+	r.Requested, r.FirstByte, r.Idle, r.idleUntil = p.clock.Now(), 0, 0, 0
 	p.record.Opened(r.Requested)
 	r.call = p.connection.Send(request, r)
 	if p.config.Timeout > 0 {

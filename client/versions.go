@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"dashemu/client/abr"
 	"dashemu/engine"
 	"dashemu/origin"
 )
@@ -76,6 +77,16 @@ func (v *versions) show(index int, at time.Duration) int {
 	return shown
 }
 
+// showPart returns what came of a chunked segment that never arrived whole, or nil.
+func (v *versions) showPart(index int) *abr.Download {
+	i := slices.IndexFunc(v.parts, func(d abr.Download) bool { return d.Index == index })
+	if i < 0 {
+		return nil
+	}
+	v.playedSize, v.parts[i].Size = v.playedSize+v.parts[i].Size, 0 // so that it counts once
+	return &v.parts[i]
+}
+
 // assignLevels splits the playing spans where the level changes. Time in a segment that never came is a stall.
 func (v *versions) assignLevels(spans []Span) []Span {
 	out := make([]Span, 0, len(spans)+v.switches)
@@ -91,10 +102,12 @@ func (v *versions) assignLevels(spans []Span) []Span {
 			if index != current {
 				current, download = index, v.show(index, piece.At)
 			}
-			if download < 0 {
-				piece.State, piece.Played = Stalled, 0
-			} else {
+			if download >= 0 {
 				piece.Level = v.Downloads[download].Level
+			} else if part := v.showPart(index); part != nil {
+				piece.Level = part.Level
+			} else {
+				piece.State, piece.Played = Stalled, 0
 			}
 			out = extend(out, piece)
 		}

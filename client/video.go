@@ -60,7 +60,7 @@ func (t *videoTrack) start(p *Player) {
 }
 
 // loaded is the position up to which there are pictures.
-func (t *videoTrack) loaded() time.Duration { return t.media.Start(t.next) }
+func (t *videoTrack) loaded() time.Duration { return t.end() }
 
 func (t *videoTrack) buffer() time.Duration { return max(0, t.ahead()) }
 
@@ -158,6 +158,9 @@ func (t *videoTrack) excess() (excess time.Duration, full bool) {
 // decide picks the segment and level to ask for, and when.
 func (t *videoTrack) decide() {
 	t.wakeAt = engine.Never
+	if t.awaitsEncoder() {
+		return
+	}
 	t.index = t.next
 	t.level = t.advisedLevel()
 	t.state.Sought = false
@@ -205,6 +208,9 @@ func (t *videoTrack) choose(index int) int {
 	s.Index = index
 	s.Buffer = t.buffer()
 	s.Idle = s.Now - t.endedAt
+	if live := t.media.Live; live != nil {
+		s.Latency = live.Edge(s.Now) - p.position()
+	}
 	s.Segments = t.held()
 	s.History = p.record.Downloads
 	t.inRule = true
@@ -251,6 +257,7 @@ func (t *videoTrack) sendInitIfMissing(level int) bool {
 }
 
 func (t *videoTrack) began() {
+	t.readChunks()
 	if t.monitor != nil && t.request.Track == VideoTrack {
 		t.monitor.start()
 	}

@@ -229,7 +229,7 @@ func inspectManifest(out *result.Inspection, file string, set []string) error {
 	out.Notes = append(out.Notes, m.Notes...)
 	out.Warnings = append(out.Warnings, m.Warnings...)
 	if m.Live && (keys.Live == nil || *keys.Live) {
-		out.Warnings = append(out.Warnings, spec.ErrLive.Error())
+		out.Notes = append(out.Notes, "it is a live stream")
 	} else if m.Live {
 		out.Notes = append(out.Notes, "it is a live stream, played as a recording")
 	}

@@ -95,6 +95,12 @@ func (e *Experiment) serveConfig(ctx context.Context, options *ServeOptions) (se
 	s := point.World
 	config.Video = s.Catalog.Built.Video(options.Video)
 	config.Media = serve.Present(config.Video, s.Catalog.Source(options.Video), options.note)
+	if live := config.Video.Live; live != nil {
+		config.Latency = live.Target
+		if own := &s.Clients.Groups[0].TargetLatency; own.Given() {
+			config.Latency = own.Values[0]
+		}
+	}
 	config.Players = serve.Players(s, e.loaded.Inputs.Dir, options.Modules)
 	if options.Alone {
 		s = withoutClients(s)

@@ -17,6 +17,8 @@ type Server struct {
 	Backhaul net.Carrier
 	// Faults, if set, make some requests fail or hang.
 	Faults *Faults
+	// Live says that videos may be live. A request for what does not exist yet then waits for it.
+	Live bool
 
 	idle container.FreeList[serverCall]
 }
@@ -38,7 +40,7 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	if !request.Pipelined {
 		wait = s.Backhaul.Connect(&c.flow)
 	}
-	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil))
+	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil, c.awaitEncoder()))
 	return c
 }
 
@@ -49,10 +51,36 @@ type serverCall struct {
 	flow     net.Flow
 	handler  Handler
 	response Response
+	encoder  *encoder // nil until it is first needed
+}
+
+// awaitEncoder returns when the answer's first bit exists, and has the rest follow as it is encoded.
+func (c *serverCall) awaitEncoder() time.Duration {
+	s, segment := c.server, c.response.Segment
+	c.flow.Source = nil
+	if !s.Live || c.response.Status != 0 {
+		return 0
+	}
+	video := s.Catalog.Video(segment.Video)
+	if video.Live == nil {
+		return 0
+	}
+	if video.IsChunked() {
+		if c.encoder == nil {
+			c.encoder = &encoder{clock: s.Clock, carrier: s.Backhaul, flow: &c.flow}
+			c.encoder.next = s.Clock.NewTimer(c.encoder.publish)
+		}
+		c.encoder.video, c.encoder.index, c.encoder.chunks = video, segment.Index, 0
+		c.flow.Source = c.encoder
+	}
+	return video.Published(segment.Index, 1)
 }
 
 func (c *serverCall) begin() {
 	c.response.FirstByte = c.server.Clock.Now()
+	if c.flow.Source != nil {
+		c.encoder.advance()
+	}
 	c.server.Backhaul.Start(&c.flow)
 	c.handler.Began(c)
 }
@@ -74,6 +102,9 @@ func (c *serverCall) Reaches(size Size) time.Duration {
 
 func (c *serverCall) Cancel() Size {
 	c.latency.Cancel()
+	if c.encoder != nil {
+		c.encoder.next.Cancel()
+	}
 	received := c.server.Backhaul.Cancel(&c.flow)
 	c.server.idle.Put(c)
 	return received

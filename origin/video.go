@@ -44,6 +44,8 @@ type Video struct {
 	// Encodings, if set, has for each segment nil or what really plays at each level, as in an advert with a
 	// ladder of its own.
 	Encodings [][]Level
+	// Live is nil for a video on demand.
+	Live *Live
 	// Retention says when viewers leave. With nil, they watch to the end.
 	Retention Retention
 	// Audio, if set, is streamed beside the video. It has one level.

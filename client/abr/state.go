@@ -49,6 +49,8 @@ type State struct {
 	Last LastRequest
 	// Idle is how long the player has waited since then for room in its buffer.
 	Idle time.Duration
+	// Latency is the distance from the edge of a live video to the playhead, or 0.
+	Latency time.Duration
 	// Sought marks the first decision after a seek that emptied the buffer. Index has then jumped.
 	Sought bool
 }

@@ -20,6 +20,8 @@ const (
 	pageAddress = "https://" + pageHost + "/"
 	// packet is the fewest bytes that make progress, since a network delivers no less at a time.
 	packet = 1460
+	// chunkInterval is how often a chunked answer is looked at, since players time each chunk's burst.
+	chunkInterval = 4 * time.Millisecond
 	// seekReaction is how soon after a seek a player drops the requests that it no longer needs.
 	seekReaction = 500 * time.Millisecond
 )
@@ -40,6 +42,8 @@ type download struct {
 	next      *task
 	requested time.Duration
 	firstByte time.Duration
+	chunked   bool
+	polled    int // the bytes that had come at the last look
 }
 
 // download answers from the presentation, and from nowhere else.
@@ -53,11 +57,15 @@ func (p *Player) download(address string, interval time.Duration, tell func(even
 		d.next = p.loop.after(time.Millisecond, func() { d.tell("error") })
 		return d
 	}
-	file, found := p.presentation.Open(strings.TrimPrefix(u.Path, "/"))
+	moment := media.Moment{Now: p.clock.Now(), Date: p.date(), Target: p.config.Latency}
+	file, found := p.presentation.At(moment).Open(strings.TrimPrefix(u.Path, "/"))
 	if !found {
 		p.note("asked for %.100s, which is not one of the video's files", u.Path)
 		d.Status = 404
 		file = media.File{ContentType: "text/plain", Head: []byte("not found"), Size: len("not found")}
+	}
+	if d.chunked = file.Kind == media.Media && p.config.Video.IsChunked(); d.chunked {
+		d.interval = min(d.interval, chunkInterval)
 	}
 	d.file = file
 	d.ContentType = file.ContentType
@@ -119,7 +127,10 @@ func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
 
 func (d *download) poll() {
 	d.next = d.player.loop.after(d.interval, d.poll)
-	if loaded := int(d.call.Received().Bytes()); loaded >= d.Loaded+packet && loaded < d.Size {
+	loaded := int(d.call.Received().Bytes())
+	burstEnded := d.chunked && loaded == d.polled && loaded > d.Loaded
+	d.polled = loaded
+	if (loaded >= d.Loaded+packet || burstEnded) && loaded < d.Size {
 		d.Loaded = loaded
 		d.tell("data")
 	}

@@ -64,7 +64,7 @@ func newPage(p *Player) *page {
 	vm.SetFieldNameMapper(goja.UncapFieldNameMapper())
 	vm.SetMaxCallStackSize(deepestStack)
 	vm.SetParserOptions(noSourceMaps)
-	vm.SetTimeSource(func() time.Time { return time.UnixMilli(epochMillis).Add(p.clock.Now()) })
+	vm.SetTimeSource(p.date)
 	random := p.config.Random.Named("Math.random")
 	vm.SetRandSource(random.Float64)
 	vm.SetPromiseRejectionTracker(g.trackRejection)
@@ -175,3 +175,6 @@ func explain(err error) error {
 	}
 	return err
 }
+
+// date is what the page's clock shows.
+func (p *Player) date() time.Time { return time.UnixMilli(epochMillis).Add(p.clock.Now()) }

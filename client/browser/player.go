@@ -37,6 +37,8 @@ type Config struct {
 	// Quota is the most video that the browser buffers. With 0 it is that of Chromium on a desktop.
 	Quota  origin.Size
 	Random engine.Stream
+	// Latency is the target that the manifest of a live video gives.
+	Latency time.Duration
 
 	// Timeout is the longest that one task may run, in real time. Context interrupts such a task sooner.
 	Timeout time.Duration
@@ -253,7 +255,11 @@ func (p *Player) moved(position time.Duration, rate float64) {
 	p.record.Move(now, rate)
 	p.ending.cancel()
 	if rate > 0 {
-		p.ending = p.loop.after(time.Duration(math.Ceil(float64(p.config.Video.Length()-position)/rate)), p.reachedEnd)
+		left := p.config.Video.Length() - position
+		if p.config.Video.Live != nil { // whose players need not tell the browser that the stream has ended
+			left = max(0, left-2*underflowMargin)
+		}
+		p.ending = p.loop.after(time.Duration(math.Ceil(float64(left)/rate)), p.reachedEnd)
 	}
 }
 

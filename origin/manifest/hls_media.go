@@ -124,6 +124,8 @@ func (p *playlist) take(line playlistLine) error {
 		p.bitrate = positiveRate(line.value) * units.Kbps
 	case "#EXT-X-MAP":
 		return p.takeInit(attributesOf(line.value))
+	case "#EXT-X-PART-INF", "#EXT-X-SERVER-CONTROL":
+		p.takePublishing(attributesOf(line.value))
 	case "#EXT-X-ENDLIST":
 		p.ended = true
 	case "#EXT-X-PLAYLIST-TYPE":

@@ -51,6 +51,8 @@ type Manifest struct {
 	Codec string
 	// Live is whether it is a live stream's: a dynamic MPD, or a playlist that may still grow.
 	Live bool
+	// Publishing has its chunk and its target latency, where it gives them.
+	Publishing origin.Live
 	// SizesIncludeAudio is whether the file shows that the video's sizes count its audio too.
 	SizesIncludeAudio bool
 	// Levels says where each level's bytes are, and Audio those of Video.Audio.

@@ -44,6 +44,11 @@ type element struct {
 	Base     *addressing   `xml:"SegmentBase"`
 	Sizes    []segmentSize `xml:"SegmentSize"`
 
+	Delay   string `xml:"suggestedPresentationDelay,attr"`
+	Latency struct {
+		Milliseconds float64 `xml:"target,attr"`
+	} `xml:"ServiceDescription>Latency"`
+
 	Periods         []element `xml:"Period"`
 	Sets            []element `xml:"AdaptationSet"`
 	Representations []element `xml:"Representation"`

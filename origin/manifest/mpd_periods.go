@@ -111,8 +111,7 @@ func periodsOf(mpd *element) (periods []*period, total time.Duration, err error)
 }
 
 // ErrEndless is the error for a live MPD that neither declares a length nor is given one.
-var ErrEndless = errors.New("it is a live stream, which emu cannot play yet; " +
-	"to play some of it as a recording, set catalog.live = false and give catalog.length")
+var ErrEndless = errors.New("it is a live stream without an end; give catalog.length")
 
 func (r *reader) readMPD(data []byte) error {
 	mpd, err := decodeMPD(data)
@@ -136,6 +135,7 @@ func (r *reader) readMPD(data []byte) error {
 	if err := r.chooseEncoding(periods); err != nil {
 		return err
 	}
+	r.readPublishing(mpd, periods[len(periods)-1])
 	sizes := 0
 	for _, p := range periods {
 		if live || p.length == 0 && len(periods) == 1 {

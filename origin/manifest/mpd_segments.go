@@ -255,6 +255,8 @@ type addressing struct {
 	EndNumber    *int64   `xml:"endNumber,attr"`
 	Offset       *int64   `xml:"presentationTimeOffset,attr"`
 	FirstStart   int64    `xml:"eptDelta,attr"` // of the first segment, from the period's start
+	Early        string   `xml:"availabilityTimeOffset,attr"`
+	Complete     string   `xml:"availabilityTimeComplete,attr"`
 	Media        string   `xml:"media,attr"`
 	InitTemplate string   `xml:"initialization,attr"`
 	IndexRange   string   `xml:"indexRange,attr"`
@@ -288,6 +290,7 @@ func (a *addressing) within(parent *addressing) *addressing {
 	m.EndNumber = cmp.Or(a.EndNumber, parent.EndNumber)
 	m.Offset = cmp.Or(a.Offset, parent.Offset)
 	m.FirstStart = cmp.Or(a.FirstStart, parent.FirstStart)
+	m.Early, m.Complete = cmp.Or(a.Early, parent.Early), cmp.Or(a.Complete, parent.Complete)
 	m.Media = cmp.Or(a.Media, parent.Media)
 	m.InitTemplate = cmp.Or(a.InitTemplate, parent.InitTemplate)
 	m.IndexRange = cmp.Or(a.IndexRange, parent.IndexRange)

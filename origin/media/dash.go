@@ -9,14 +9,18 @@ import (
 	"time"
 )
 
-// mpd writes a static manifest in the live profile of ISO/IEC 23009-1, which is the one with segment templates.
+// mpd writes a manifest in the live profile of ISO/IEC 23009-1, which is the one with segment templates.
 func (p *Presentation) mpd(prefix string) string {
 	var b strings.Builder
+	kind := `type="static"`
+	if p.video.Live != nil {
+		kind = p.liveAttributes()
+	}
 	fmt.Fprintf(&b, `<?xml version="1.0" encoding="UTF-8"?>
-<MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" type="static"
+<MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" %s
  mediaPresentationDuration="PT%sS" minBufferTime="PT%sS">
-<Period id="0" start="PT0S">
-`, seconds(p.video.Length()), seconds(p.video.SegmentDuration()))
+%s<Period id="0" start="PT0S">
+`, kind, seconds(p.video.Length()), seconds(p.video.SegmentDuration()), p.serviceDescription())
 	p.video.writeAdaptationSet(&b, prefix)
 	if p.audio != nil {
 		p.audio.writeAdaptationSet(&b, prefix)
@@ -49,7 +53,7 @@ func (t *track) writeAdaptationSet(b *strings.Builder, prefix string) {
 	b.WriteString("</AdaptationSet>\n")
 }
 
-// writeSegmentTemplate always gives a timeline. With a duration instead, FFmpeg asks for a segment past the end.
+// writeSegmentTemplate gives a recording a timeline. With a duration instead, FFmpeg asks for a segment past the end.
 func (t *track) writeSegmentTemplate(b *strings.Builder, prefix string) {
 	fmt.Fprintf(b, `<SegmentTemplate timescale="%d" startNumber="1" `, t.timescale())
 	if t.offset != 0 {
@@ -57,6 +61,10 @@ func (t *track) writeSegmentTemplate(b *strings.Builder, prefix string) {
 	}
 	folder := prefix + "$RepresentationID$"
 	fmt.Fprintf(b, `initialization="%s/%s" media="%s/$Number$%s"`, folder, initName, folder, segmentExt)
+	if t.Live != nil {
+		t.writeLiveTiming(b)
+		return
+	}
 	b.WriteString(">\n<SegmentTimeline>\n")
 	for first := 0; first < t.Segments(); {
 		start, duration := t.span(first)

@@ -106,10 +106,17 @@ func (t *track) segmentFile(index, level int) File {
 		return f.storedIn(&t.stored[level].Segments[index])
 	}
 	size := wholeBytes(f.CatalogSize)
+	var whole fragment
 	if t.audio {
-		f.pad(size, t.audioFragment(index).encode)
+		whole = t.audioFragment(index)
 	} else {
-		f.pad(size, t.videoFragment(index, level, size).encode)
+		whole = t.videoFragment(index, level, size)
+	}
+	if t.IsChunked() {
+		f.Head = t.inChunks(whole, size)
+		f.Size = len(f.Head)
+	} else {
+		f.pad(size, whole.encode)
 	}
 	return f
 }

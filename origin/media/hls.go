@@ -45,18 +45,25 @@ func (p *Presentation) masterPlaylist(prefix string) string {
 }
 
 // playlist is the media playlist of any level, since its addresses are relative.
-func (t *track) playlist() string {
+// A live one lists the whole event so far, in whole segments.
+func (t *track) playlist(m Moment) string {
 	var segments strings.Builder
 	target := 1.0
-	for i := range t.Segments() {
+	count, kind, end := t.Segments(), "#EXT-X-PLAYLIST-TYPE:VOD", "#EXT-X-ENDLIST\n"
+	if t.Live != nil {
+		kind = fmt.Sprintf("#EXT-X-SERVER-CONTROL:HOLD-BACK=%s\n#EXT-X-START:TIME-OFFSET=-%[1]s", seconds(m.Target))
+		if count = t.IndexAt(t.Live.Edge(m.Now)); count < t.Segments() {
+			end = ""
+		}
+	}
+	for i := range count {
 		_, ticks := t.span(i)
 		duration := float64(ticks) / float64(t.timescale())
 		target = max(target, math.Round(duration))
 		fmt.Fprintf(&segments, "#EXTINF:%.6g,\n%d%s\n", max(duration, 1e-4), i+1, segmentExt)
 	}
 	return fmt.Sprintf(`%s#EXT-X-TARGETDURATION:%.0f
-#EXT-X-PLAYLIST-TYPE:VOD
+%s
 #EXT-X-MAP:URI="%s"
-%s#EXT-X-ENDLIST
-`, playlistHead, target, initName, segments.String())
+%s%s`, playlistHead, target, kind, initName, segments.String(), end)
 }

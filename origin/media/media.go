@@ -30,8 +30,9 @@ const (
 
 // A Presentation makes a video's files on demand. It is read-only, so goroutines may share it.
 type Presentation struct {
-	video track
-	audio *track // nil without sound
+	video  track
+	audio  *track // nil without sound
+	moment Moment
 }
 
 // New returns the presentation of a video and its audio.
@@ -56,7 +57,7 @@ func (p *Presentation) Open(path string) (File, bool) {
 	var f File
 	switch name {
 	case playlistName:
-		f = textFile(playlistType, t.playlist())
+		f = textFile(playlistType, t.playlist(p.moment))
 	case initName:
 		f = t.initFile(level)
 	default:

@@ -67,7 +67,7 @@ func show(chosen []string, points []result.Point, ofLogs bool) []string {
 		return chosen
 	}
 	usual := []string{
-		"mos", "bitrate_kbps", "stall_s", "stalled_share", "startup_s", "switches", "hit_ratio", "backhaul_bytes",
+		"mos", "bitrate_kbps", "stall_s", "stalled_share", "startup_s", "latency_s", "switches", "hit_ratio", "backhaul_bytes",
 	}
 	if ofLogs {
 		usual = []string{"hit_ratio", "byte_hit_ratio", "miss_ratio", "min_miss_ratio", "cold_miss_ratio"}

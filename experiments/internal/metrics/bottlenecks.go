@@ -26,6 +26,9 @@ func stallsAt(b result.Bottleneck, words string, need Need) Metric {
 		Name: StallsAt(b), Label: "Stall time due to the " + string(b), Unit: "s", Needs: need,
 		Help: "The part of stall_s whose bottleneck was " + words,
 		session: func(s *session) float64 {
+			if s.Video.Live != nil { // the diagnosis cannot tell a wait for the encoder from one for the network
+				return absent
+			}
 			if s.stalledBy == nil && len(s.stalls) > 0 {
 				s.stalledBy = diagnosis.StallTimes(s.Session)
 			}

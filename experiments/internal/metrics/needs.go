@@ -24,6 +24,7 @@ var (
 	forecasts = Need{"the smart prefetcher", func(w *spec.World) bool {
 		return w.Edge.Cache.Present && w.Edge.Prefetch.Name == "smart"
 	}}
+	liveStream     = Need{"a live stream", func(w *spec.World) bool { return w.Catalog.IsLive() }}
 	anOptimum      = Need{"qoe.optimum", func(w *spec.World) bool { return w.QoE.Optimum }}
 	cells          = Need{"[radio]", func(w *spec.World) bool { return w.Radio != nil }}
 	severalClients = Need{"two or more clients", func(w *spec.World) bool { return w.Clients.Total > 1 }}

@@ -56,6 +56,16 @@ func (s *session) fetched() (size origin.Size, seconds float64) {
 	return size, seconds / 1e9
 }
 
+// ifLive measures the sessions of live streams, and no others.
+func ifLive(of func(*client.Session) time.Duration) func(*session) float64 {
+	return func(s *session) float64 {
+		if s.Video.Live == nil {
+			return absent
+		}
+		return of(s.Session.Session).Seconds()
+	}
+}
+
 var sessionMetrics = []Metric{
 	{
 		Name: "startup_s", Label: "Startup delay", Unit: "s", Better: Lower,
@@ -111,6 +121,21 @@ var sessionMetrics = []Metric{
 		Name: "paused_s", Label: "Time paused", Unit: "s", ofEverySession: true,
 		Help:    "Time for which the viewer had paused. Never counted as a stall",
 		session: func(s *session) float64 { return s.Time(client.Paused).Seconds() },
+	},
+	{
+		Name: "latency_s", Label: "Live latency", Unit: "s", Better: Lower, Needs: liveStream,
+		Help:    "Mean distance from the live edge while playing",
+		session: ifLive((*client.Session).Latency),
+	},
+	{
+		Name: "catch_up_s", Label: "Time at another speed", Unit: "s", Better: Lower, Needs: liveStream,
+		Help:    "Time for which a live stream played faster or slower than it was made",
+		session: ifLive((*client.Session).OffSpeed),
+	},
+	{
+		Name: "skipped_s", Label: "Media skipped", Unit: "s", Better: Lower, Needs: liveStream,
+		Help:    "Media over which the player of a live stream jumped",
+		session: ifLive((*client.Session).Skipped),
 	},
 	{
 		Name: "played_s", Label: "Time played", Unit: "s", Better: Higher, ofEverySession: true,

@@ -30,6 +30,7 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 	}
 	var session *session
 	var folder string
+	moment := media.Moment{Target: s.Latency}
 	err := errStopping
 	s.pacer.do(func() {
 		// A HEAD from outside any session is a probe, such as a health check's. It must not take a viewer's place.
@@ -38,6 +39,7 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 			return
 		}
 		s.pacer.start()
+		moment.Now, moment.Date = s.World.Clock().Now(), time.Now()
 		session, err = s.sessions.find(who)
 		if err == nil {
 			folder, err = session.name, session.attend()
@@ -49,7 +51,9 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	if who.starting {
-		file = s.Media.Manifest(path, sessionFolder+"/"+folder+"/")
+		file = s.Media.At(moment).Manifest(path, sessionFolder+"/"+folder+"/")
+	} else if file.Kind == media.Manifest {
+		file, _ = s.Media.At(moment).Open(path)
 	}
 	content, err := file.Reader()
 	if err != nil {

@@ -37,6 +37,7 @@ type Config struct {
 	World   World
 	Video   *origin.Video
 	Media   *media.Presentation // of Video
+	Latency time.Duration       // the target, if it is live
 	Players []Player            // that the page offers, the default first
 	// Log hears of every request for the video once it has ended, and Warn of trouble. Calls never overlap.
 	Log  func(Entry)

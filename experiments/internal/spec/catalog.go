@@ -26,11 +26,12 @@ type VideoKeys struct {
 	Audio           AudioTrack          `key:"audio" help:"Audio that is streamed beside the video. By default the manifest's, if it has any"`
 	Init            InitSegment         `key:"init" help:"The initialization segment of each level and of the audio. By default the manifest's, if it has any"`
 
-	Manifest Paths       `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
-	Period   *int        `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
-	Bitrate  origin.Rate `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
-	Codec    string      `key:"codec" help:"The codec, such as avc, hevc, vp9 or av1, which mos allows for. By default avc, or the one with most levels in a manifest"`
-	Live     *bool       `key:"live" help:"False plays a live manifest as a recording. Otherwise one is refused"`
+	Manifest Paths         `key:"manifest" help:"Real videos, in place of bitrates and vbr: MPDs, HLS playlists, Sabre's JSON or lists of sizes, a video for each"`
+	Period   *int          `key:"period" min:"0" help:"The one period of an MPD to use, counted from 0. By default all, one after another"`
+	Bitrate  origin.Rate   `key:"nominal_bitrate" min:"1bps" max:"1Tbps" help:"The bitrate of a lone HLS media playlist. By default its segments' mean"`
+	Codec    string        `key:"codec" help:"The codec, such as avc, hevc, vp9 or av1, which mos allows for. By default avc, or the one with most levels in a manifest"`
+	Live     *bool         `key:"live" help:"Whether segments are published as they are encoded. length is then how long the event goes on. By default what the manifest says, or false"`
+	Chunk    time.Duration `key:"chunk" min:"10ms" max:"1h" help:"A live stream's segments go out in chunks of this much. By default the manifest's, or whole"`
 
 	Ladder       config.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
 	Videos       int                          `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`

@@ -22,6 +22,7 @@ type groupModel struct {
 	fallback    manifest.Options     // the segment and length of [catalog], for a manifest that gives none
 	ladders     [][]origin.Level     // likewise, one for each manifest or designed ladder, or else one
 	designed    *Designed
+	live        *origin.Live   // of synthetic videos, if they are live
 	assumed     []origin.Level // the levels that were given a usual resolution
 	weights     []float64      // of a popularity table
 	lengths     engine.Stream
@@ -37,14 +38,17 @@ func (g *VideoGroup) resolve(s config.Scope, inputs *Inputs, duration *time.Dura
 	if table, ok := g.Retention.Value.(tableRetention); ok && s.At("retention").OK() && table.check() != nil {
 		s.At("retention").At("shares").Failf("%v", table.check())
 	}
-	if g.Live != nil && *g.Live {
-		s.At("live").Failf("emu cannot play a live stream yet; live = false plays a live manifest as a recording")
-	}
 	g.lengths = g.stream("lengths")
 	if s.At("manifest").Given() && !s.At("ladder").Given() {
 		g.readManifests(s, inputs)
 	} else {
 		g.checkSynthetic(s)
+		if g.Live != nil && *g.Live && g.Segment > 0 {
+			g.live = g.publishing(s, g.Segment, origin.Live{})
+		}
+	}
+	if s.At("manifest").OK() && s.At("segment").OK() {
+		g.checkLive(s)
 	}
 	g.resolvePopularity(s, inputs)
 	g.resolveReleases(s, duration)
@@ -145,9 +149,12 @@ func (g *VideoGroup) length(number int) time.Duration {
 	length := Sample(&g.Length, number, g.lengths.At(number))
 	switch g.Length.kind {
 	case "uniform":
-		return min(max(length.Round(time.Second), g.Length.Values[0]), g.Length.Values[1])
+		length = min(max(length.Round(time.Second), g.Length.Values[0]), g.Length.Values[1])
 	case "exponential":
-		return min(max(length.Round(time.Second), time.Second), units.MaxDuration)
+		length = min(max(length.Round(time.Second), time.Second), units.MaxDuration)
+	}
+	if g.live != nil {
+		return g.live.Past + length
 	}
 	return length
 }
@@ -192,7 +199,7 @@ func (g *VideoGroup) takeSamples(s config.Scope) {
 
 func (g *VideoGroup) synthetic(levels []origin.Level, length time.Duration) *origin.Video {
 	video := origin.NewVideo(levels, origin.Cut(length, g.Segment), nil)
-	video.FrameRate = cmp.Or(g.FrameRate, 30)
+	video.FrameRate, video.Live = cmp.Or(g.FrameRate, 30), g.live
 	return video
 }
 

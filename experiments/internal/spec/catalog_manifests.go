@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -48,8 +49,11 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	if !s.At("manifest").OK() {
 		return
 	}
-	if g.Live == nil && slices.ContainsFunc(manifests, func(m *manifest.Manifest) bool { return m.Live }) {
-		s.At("manifest").Failf("%v", ErrLive)
+	isLive := slices.ContainsFunc(manifests, func(m *manifest.Manifest) bool { return m.Live })
+	if override(&isLive, g.Live); isLive {
+		for i, m := range manifests {
+			manifests[i] = g.asLive(s, m)
+		}
 	}
 	g.manifests = manifests
 	for _, m := range manifests {
@@ -88,6 +92,9 @@ func readWithTracks(file string, options, fallback manifest.Options) (*manifest.
 // readManifest takes the fallback's segment and length only where the file cannot do without.
 func readManifest(file string, options, fallback manifest.Options) (*manifest.Manifest, error) {
 	m, err := manifest.Read(file, options)
+	if errors.Is(err, manifest.ErrEndless) {
+		fallback.Length = cmp.Or(fallback.Length, usualLength)
+	}
 	segment, length := cmp.Or(options.Segment, fallback.Segment), cmp.Or(options.Length, fallback.Length)
 	tried := [][2]time.Duration{{options.Segment, options.Length}}
 	for _, pair := range [][2]time.Duration{{segment, options.Length}, {options.Segment, length}, {segment, length}} {

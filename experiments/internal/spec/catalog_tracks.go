@@ -90,6 +90,9 @@ func (g *VideoGroup) withTracks(video *origin.Video, number int) *origin.Video {
 	if g.Audio.Bitrate > 0 {
 		video.Audio = audioBeside(video, g.Audio.Bitrate)
 	}
+	if video.Audio != nil {
+		video.Audio.Live = video.Live
+	}
 	if g.Init.Size > 0 {
 		video.Init = initTrack(video, slices.Repeat([]units.Size{g.Init.Size}, len(video.Levels)))
 	}

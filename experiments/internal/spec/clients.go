@@ -2,6 +2,7 @@ package spec
 
 import (
 	"slices"
+	"time"
 
 	"dashemu/client"
 	"dashemu/client/abr"
@@ -15,7 +16,7 @@ const maxClients = 1_000_000
 // Client holds the keys that a group may override.
 type Client struct {
 	Count      int                             `key:"count" min:"1" max:"1000000" help:"How many clients there are. By default 1, or the groups' total"`
-	Player     Player                          `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js or shaka"`
+	Player     Player                          `key:"player" help:"What plays: model (the default), or the real dash.js, hls.js, shaka or video.js"`
 	ABR        config.Algorithm[abr.Algorithm] `key:"abr" default:"'like-hls.js'" help:"The rule that picks levels"`
 	Buffer     Buffer                          `key:"buffer" help:"The most media that the player holds. By default 25s, or with a like- rule what its player would hold"`
 	Startup    Threshold                       `key:"startup" default:"1" help:"What to hold before playback starts"`
@@ -32,6 +33,10 @@ type Client struct {
 	Paths      Path                            `key:"paths" help:"The networks of logged sessions, as emu fit writes them. Each client gets one as its link"`
 	Downloads  Downloads                       `key:"downloads" help:"Files to fetch in place of playing: a table with the columns time_s and bytes, or a size and an interval"`
 	Shaper     Shaper                          `key:"shaper" help:"A token bucket that throttles all that the client receives. By default none"`
+
+	TargetLatency Draw[time.Duration] `key:"target_latency" min:"10ms" max:"2m" help:"How far behind the edge of a live stream to play. By default the manifest's, or three segments, or 3s with chunks"`
+	CatchUp       *float64            `key:"catch_up" min:"0" max:"1" help:"How much faster than real time the model player plays to get back to that. By default 0.1"`
+
 	Viewer
 	InCell
 

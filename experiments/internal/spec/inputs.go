@@ -247,10 +247,6 @@ func withoutDocuments(files []string) []string {
 	return data
 }
 
-// ErrLive refuses a live manifest.
-var ErrLive = errors.New("it is a live stream, which emu cannot play yet; " +
-	"to play it as a recording, set catalog.live = false")
-
 // Path names a file.
 type Path struct{ scope config.Scope }
 

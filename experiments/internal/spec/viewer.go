@@ -88,6 +88,7 @@ func (v *Viewer) Seeks() bool {
 }
 
 func (c *Client) checkViewer(s config.Scope, w *World) {
+	c.checkLive(s, w)
 	var longest time.Duration
 	for _, video := range w.Catalog.Samples() {
 		longest = max(longest, video.Length())
@@ -138,7 +139,11 @@ func (m *Member) ViewerConfig(video *origin.Video) viewer.Config {
 		}
 	}
 	if m.Patience.typical {
-		c.Patience = viewer.Typical(video.Length(), m.Random("patience"))
+		length := video.Length()
+		if video.Live != nil {
+			length -= video.Live.Past
+		}
+		c.Patience = viewer.Typical(length, m.Random("patience"))
 	} else {
 		c.Patience.Startup = Drawn(m, "patience.startup", &m.Patience.limits.Startup, engine.Never)
 		c.Patience.Stall = Drawn(m, "patience.stall", &m.Patience.limits.Stall, engine.Never)

@@ -117,7 +117,10 @@ func (w *World) segmentsEach() int {
 func (w *World) Downloads() int { return w.Clients.Total * w.segmentsEach() }
 
 // StartsWarm reports whether earlier viewers fill the caches before a run.
-func (w *World) StartsWarm() bool {
+// A live stream's segments are new, so there is nothing to fill them with.
+func (w *World) StartsWarm() bool { return w.cachesLearn() && !w.Catalog.IsLive() }
+
+func (w *World) cachesLearn() bool {
 	learns := func(t *Tier) bool { return t.Cache.Present && t.Cache.Amount > 0 && t.Policy.Name != "static" }
 	placed := w.Edge.Cache.Present && w.Edge.Placement.Name != "none"
 	return w.Edge.Start == "warm" && w.Requests == nil && !placed &&
@@ -141,6 +144,7 @@ func (w *World) checkWhole(s config.Scope) {
 	w.checkParent(s)
 	w.checkFaults(s.At("fault"))
 	w.checkDownloads(s)
+	w.checkLive(s)
 	w.spreadArrivals()
 	w.checkOptimum(s.At("qoe").At("optimum"))
 	w.checkUtilities(s.At("qoe"))

@@ -39,7 +39,7 @@ func (w *World) buildEdges() {
 
 // originServer returns the origin, as one of the caches that fetch from it sees it.
 func (w *World) originServer(over net.Carrier, cache int) *origin.Server {
-	return &origin.Server{Clock: &w.clock, Catalog: w.catalog, Backhaul: over, Faults: w.faults("origin", cache)}
+	return &origin.Server{Clock: &w.clock, Catalog: w.catalog, Backhaul: over, Faults: w.faults("origin", cache), Live: w.spec.Catalog.IsLive()}
 }
 
 // faults returns those of the edges or of the origin for one of their clients, or nil. Caches are warmed without any.

@@ -39,12 +39,18 @@ func (v *viewer) startModelPlayer(viewing *person.Config) *modelPlayer {
 		session.Plan = abr.Plan{Level: schedule.Level, Delay: schedule.Delay}
 		config.Delay = schedule.Delay
 	}
+	if v.video.Live != nil {
+		v.TuneForLive(&config, &session)
+	}
 	p := &v.model
 	p.viewer = v
 	w.runningAlgorithm = v.ruleName()
 	p.rule = p.newRule(&session)
 	w.runningAlgorithm = algorithm{}
-	config.Rule, config.Buffer, config.BufferByRule = p.rule, session.MaxBuffer, session.BufferByRule
+	config.Rule, config.BufferByRule = p.rule, session.BufferByRule
+	if session.BufferByRule {
+		config.Buffer = session.MaxBuffer
+	}
 	config.Room = w.allocateDownloads(&config, viewing)
 	p.Play(&w.clock, &v.connection, config, p.ended)
 	return p
@@ -91,6 +97,7 @@ func (v *viewer) startRealPlayer() *browser.Player {
 		Viewport: v.observed.Display,
 		Lag:      spec.Lag.Draw(&v.Member),
 		Quota:    spec.Quota,
+		Latency:  v.LatencyOf(v.video),
 		Random:   v.stream("browser"),
 		Timeout:  spec.Timeout,
 		Context:  w.ctx,

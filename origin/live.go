@@ -1,0 +1,99 @@
+package origin
+
+import (
+	"time"
+
+	"dashemu/engine"
+	"dashemu/internal/units"
+	"dashemu/net"
+)
+
+// Live says how an encoder publishes a video, in real time. Its segments are all as long, but for the last.
+type Live struct {
+	// Past is the media that was encoded before the run began.
+	Past time.Duration
+	// Chunk is the media that is published at a time, or 0 for whole segments.
+	Chunk time.Duration
+	// Target is the latency that the manifest recommends.
+	Target time.Duration
+}
+
+// Edge is the position that is being encoded at a time.
+func (l *Live) Edge(now time.Duration) time.Duration { return l.Past + now }
+
+// IsChunked reports whether a video is live, and its segments go out while they are being encoded.
+func (v *Video) IsChunked() bool { return v.Live != nil && v.Live.Chunk > 0 }
+
+// Chunks is how many chunks a segment of a live video has.
+func (v *Video) Chunks(index int) int {
+	if v.Live.Chunk == 0 {
+		return 1
+	}
+	// A remainder of under a hundredth is only the rounding of a chunk such as a thirtieth of a second.
+	return max(1, int((v.Duration(index)+v.Live.Chunk*99/100)/v.Live.Chunk))
+}
+
+// ChunkEnd is the position at which the first n chunks of a segment end.
+func (v *Video) ChunkEnd(index, n int) time.Duration {
+	if n >= v.Chunks(index) {
+		return v.Start(index + 1)
+	}
+	return v.Start(index) + time.Duration(n)*v.Live.Chunk
+}
+
+// ChunkShare is the share of a segment's time, and of its bits, that its first n chunks have.
+func (v *Video) ChunkShare(index, n int) float64 {
+	return float64(v.ChunkEnd(index, n)-v.Start(index)) / float64(v.Duration(index))
+}
+
+// Published is when the first n chunks of a segment exist. It is negative for what the run finds there.
+func (v *Video) Published(index, n int) time.Duration { return v.ChunkEnd(index, n) - v.Live.Past }
+
+// Looped returns a video of some length in segments of one duration. It has the bitrates of
+// this one's segments, in turn and over again.
+func (v *Video) Looped(length, segment time.Duration) *Video {
+	durations := Cut(length, segment)
+	sizes := make([][]Size, len(durations))
+	for i, d := range durations {
+		source := i % v.Segments()
+		for level := range v.Levels {
+			sizes[i] = append(sizes[i], max(v.Size(source, level).Over(v.Duration(source)).For(d), units.Byte))
+		}
+	}
+	looped := NewVideo(v.Levels, durations, sizes)
+	looped.FrameRate, looped.FrameRates, looped.Averages, looped.Init = v.FrameRate, v.FrameRates, v.Averages, v.Init
+	if v.Audio != nil {
+		looped.Audio = v.Audio.Looped(length, segment)
+	}
+	return looped
+}
+
+// An encoder is the net.Source of an answer whose segment is still being made.
+type encoder struct {
+	clock   *engine.Clock
+	carrier net.Carrier
+	flow    *net.Flow
+	video   *Video
+	index   int
+	chunks  int // that exist
+	next    engine.Timer
+}
+
+func (e *encoder) Available() float64 {
+	return float64(e.flow.Size) * e.video.ChunkShare(e.index, e.chunks)
+}
+
+// advance takes in the chunks that exist by now, and waits for the next.
+func (e *encoder) advance() {
+	for ; e.chunks < e.video.Chunks(e.index); e.chunks++ {
+		if due := e.video.Published(e.index, e.chunks+1); due > e.clock.Now() {
+			e.next.At(due)
+			return
+		}
+	}
+}
+
+func (e *encoder) publish() {
+	e.advance()
+	e.carrier.Supplied(e.flow)
+}
