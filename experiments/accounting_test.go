@@ -137,7 +137,10 @@ func audit(r *world.Record) (faults []string) {
 		// Beside a real player's sound, a segment may come while its time is being played under a frozen picture.
 		freezes := s.Video.Audio != nil && strings.HasPrefix(r.Spec.Clients.Groups[0].ABR.Name, "like-")
 		for shown := range s.Shown() {
-			holds(slices.ContainsFunc(s.Downloads, func(d abr.Download) bool {
+			if s.Video.Live != nil {
+				holds(freezes || shown.At >= s.Video.Published(shown.Index, 1), "client %d played %+v before it existed", s.Client, shown)
+			}
+			holds(s.Video.IsChunked() || slices.ContainsFunc(s.Downloads, func(d abr.Download) bool {
 				return d.Index == shown.Index && d.Level == shown.Level && (freezes || d.Arrived <= shown.At+time.Microsecond)
 			}), "client %d played %+v, which had not arrived", s.Client, shown)
 		}
@@ -152,7 +155,7 @@ func audit(r *world.Record) (faults []string) {
 		if s.Attempts != nil {
 			received, wasted := sumAttempts(s.Session)
 			holds(received == delivered, "client %d: attempts got %v of %v delivered", s.Client, received, delivered)
-			holds(wasted == s.Wasted || s.Seeks > 0 && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
+			holds(wasted == s.Wasted || (s.Seeks > 0 || s.Video.Live != nil) && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
 		}
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed+total.Bodies, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)

@@ -146,13 +146,13 @@ func TestALiveManifestPlaysOnlyAsARecording(t *testing.T) {
 		file := writeFile(t, manifest, t.TempDir(), "stream")
 		i, err := Inspect(file, Options{})
 		testenv.Must(t, err)
-		if i.Segment != 2 || !strings.Contains(fmt.Sprint(i.Warnings), "live stream") {
+		if i.Segment != 2 || !strings.Contains(fmt.Sprint(i.Notes), "live stream") {
 			t.Errorf("inspected segments of %v s, with %q", i.Segment, i.Warnings)
 		}
 		experiment := fmt.Sprintf("access.rate = '5Mbps'\n[catalog]\nmanifest = '%s'\n%s\n", file, length)
-		for live, want := range map[string]string{"": "live = false", "live = true": "live = false", "live = false": "<nil>"} {
-			if _, err := Parse("e", experiment+live, Options{}); !strings.Contains(fmt.Sprint(err), want) {
-				t.Errorf("with %q: got %v, want %s", live, err, want)
+		for live, want := range map[string]bool{"": true, "live = true": true, "live = false": false} {
+			if got := mustParse(t, experiment+live).loaded.Points[0].World.Catalog.IsLive(); got != want {
+				t.Errorf("with %q, whether it is live is %v", live, got)
 			}
 		}
 	}

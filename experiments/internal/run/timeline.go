@@ -106,7 +106,7 @@ func (t *Timeline) addDownload(s *world.Session, a *client.Attempt) {
 	t.Requested = append(t.Requested, max(requested, previous))
 	t.Arrived = append(t.Arrived, max(ended, previous))
 	t.Bitrate = append(t.Bitrate, bitrate)
-	t.Throughput = append(t.Throughput, math.Round(a.Size.Over(a.Ended-min(began, a.FirstByte)).Kbps()))
+	t.Throughput = append(t.Throughput, math.Round(a.Size.Over(a.Ended-min(began, a.FirstByte)-a.Idle).Kbps()))
 	t.Duration = append(t.Duration, seconds(s.Video.Duration(a.Segment.Index)))
 	t.Buffer = append(t.Buffer, seconds(a.Buffer))
 	t.Outcome = append(t.Outcome, int(a.Outcome))
@@ -178,8 +178,9 @@ func (t *Timeline) addScores(w *spec.World, s *world.Session) {
 // distance from the playhead to the end of what has arrived, so it bends or jumps only when a request or a span ends.
 func bufferCurve(s *client.Session, attempts []client.Attempt, end time.Duration) (corners [][2]float64) {
 	var loaded time.Duration
-	corner := func(at, position time.Duration) {
-		if at <= end {
+	corner := func(at, position time.Duration, known bool) {
+		// Chunks fill the buffer between arrivals, so it is known only at those, and in stalls.
+		if at <= end && (known || !s.Video.IsChunked()) {
 			corners = append(corners, [2]float64{seconds(at - s.Arrival), seconds(max(0, loaded-position))})
 		}
 	}
@@ -187,17 +188,17 @@ func bufferCurve(s *client.Session, attempts []client.Attempt, end time.Duration
 		if span.State == client.Seeking && span.Length > 0 {
 			loaded = span.Position // the seek left the buffer
 		}
-		corner(span.At, span.Position)
+		corner(span.At, span.Position, span.State == client.Stalled)
 		for ; len(attempts) > 0 && attempts[0].Ended <= span.At+span.Length; attempts = attempts[1:] {
 			a := &attempts[0]
 			position := span.Position + time.Duration(float64(a.Ended-span.At)*span.Rate())
 			if a.Whole() {
-				corner(a.Ended, position)
+				corner(a.Ended, position, false)
 				loaded = position + a.Buffer
-				corner(a.Ended, position)
+				corner(a.Ended, position, true)
 			}
 		}
-		corner(span.At+span.Length, span.Position+span.Played)
+		corner(span.At+span.Length, span.Position+span.Played, span.State == client.Stalled)
 	}
 	return slices.Compact(corners)
 }
