@@ -57,8 +57,10 @@ func (k *latencyKeeper) review() {
 // It jumps only if something has played since the last jump, so that a slow link still shows something.
 func (k *latencyKeeper) steer() {
 	p := k.player
-	p.stallIfDry()
-	if !p.moving() || p.record.Ending != Open {
+	if p.record.Ending != Open {
+		return
+	}
+	if p.stallIfDry(); !p.moving() {
 		return
 	}
 	now, length, behind := p.clock.Now(), p.config.Video.Length(), k.target()-p.position()
@@ -123,13 +125,14 @@ func (t *track) readChunks() {
 		t.reader = &chunkReader{track: t}
 		t.reader.timer = t.player.clock.NewTimer(t.reader.read)
 	}
+	t.request.inChunks = true
 	t.reader.chunks, t.reader.since = 0, t.player.clock.Now()
 	t.reader.timer.After(0)
 }
 
 func (c *chunkReader) read() {
 	t, p, r := c.track, c.track.player, &c.track.request
-	if r.call == nil || r.FirstByte == 0 || r.media != t.media || r.call.Head().Status != 0 {
+	if r.call == nil || !r.inChunks {
 		return
 	}
 	now, index, received := p.clock.Now(), r.Segment.Index, r.call.Received()

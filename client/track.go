@@ -132,6 +132,7 @@ type request struct {
 	timeout engine.Timer // only with Config.Timeout
 	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
 	Attempt
+	inChunks  bool          // the answer has begun, and a chunkReader follows it
 	idleUntil time.Duration // the end of the last wait that Idle counts
 	media     *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
 }
@@ -169,7 +170,8 @@ func (r *request) sendFile(size origin.Size) {
 
 func (r *request) start(request origin.Request) {
 	p := r.player
-	r.Requested, r.FirstByte, r.Idle, r.idleUntil = p.clock.Now(), 0, 0, 0
+	r.Requested, r.FirstByte = p.clock.Now(), 0
+	r.inChunks, r.Idle, r.idleUntil = false, 0, 0
 	p.record.Opened(r.Requested)
 	r.call = p.connection.Send(request, r)
 	if p.config.Timeout > 0 {

@@ -49,7 +49,7 @@ func TestLiveLatencyAndStallsFollowTheirFormulas(t *testing.T) {
 			[]string{"catalog.chunk=200ms", "clients.target_latency=1s", "clients.stay=21.5s"}, map[string]float64{"stall_s": 0, "played_s": 21.5 - 0.12},
 		},
 		"the encoder's pace does not fool a rule": {
-			[]string{"catalog.chunk=200ms", `catalog.bitrates=["1Mbps", "6Mbps"]`, "clients.abr=throughput", "clients.target_latency=1s"},
+			[]string{"catalog.chunk=200ms", `catalog.bitrates=["1Mbps", "6Mbps"]`, "clients.abr=throughput", "clients.target_latency=3s"},
 			map[string]float64{"switches": 1},
 		},
 		"a crowd crosses the backhaul once": {

@@ -1,9 +1,7 @@
 package browser
 
 import (
-	"fmt"
 	"net/url"
-	"path"
 	"slices"
 	"strings"
 	"time"
@@ -62,10 +60,7 @@ func (p *Player) download(address string, interval time.Duration, tell func(even
 	moment := media.Moment{Now: p.clock.Now(), Date: p.date(), Target: p.config.Latency}
 	file, found := p.presentation.At(moment).Open(strings.TrimPrefix(u.Path, "/"))
 	if !found {
-		// Players of a live stream try the segment after its last.
-		if video := p.config.Video; video.Live == nil || path.Base(u.Path) != fmt.Sprintf("%d.m4s", video.Segments()+1) {
-			p.note("asked for %.100s, which is not one of the video's files", u.Path)
-		}
+		p.note("asked for %.100s, which is not one of the video's files", u.Path)
 		d.Status = 404
 		file = media.File{ContentType: "text/plain", Head: []byte("not found"), Size: len("not found")}
 	}

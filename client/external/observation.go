@@ -11,8 +11,9 @@ type Observation struct {
 	Segment   int               `json:"segment"` // to choose for
 	Time      float64           `json:"time_s"`
 	Buffer    float64           `json:"buffer_s"`
-	History   []PastDownload    `json:"history"` // oldest first
-	Coming    []ComingSegment   `json:"coming"`  // this one first
+	Latency   float64           `json:"latency_s,omitempty"` // behind the edge of a live stream
+	History   []PastDownload    `json:"history"`             // oldest first
+	Coming    []ComingSegment   `json:"coming"`              // this one first
 	Buffered  []BufferedSegment `json:"buffered"`
 	Abandoned bool              `json:"abandoned"`        // the last download was given up
 	Sought    bool              `json:"sought,omitempty"` // a seek has just emptied the buffer

@@ -12,15 +12,16 @@ import (
 // mpd writes a manifest in the live profile of ISO/IEC 23009-1, which is the one with segment templates.
 func (p *Presentation) mpd(prefix string) string {
 	var b strings.Builder
-	kind, periodLength := `type="static"`, ""
-	if p.video.Live != nil {
-		kind, periodLength = p.liveAttributes(), fmt.Sprintf(` duration="PT%sS"`, seconds(p.video.Length()))
+	timing := fmt.Sprintf(`type="static" mediaPresentationDuration="PT%sS"`, seconds(p.video.Length()))
+	// The end is announced in time for a player's last refresh, so that it asks for nothing beyond.
+	if live := p.video.Live; live != nil && live.Edge(p.moment.Now)+2*p.video.SegmentDuration() < p.video.Length() {
+		timing = p.liveAttributes()
 	}
 	fmt.Fprintf(&b, `<?xml version="1.0" encoding="UTF-8"?>
 <MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" %s
- mediaPresentationDuration="PT%sS" minBufferTime="PT%sS">
-%s<Period id="0" start="PT0S"%s>
-`, kind, seconds(p.video.Length()), seconds(p.video.SegmentDuration()), p.serviceDescription(), periodLength)
+ minBufferTime="PT%sS">
+%s<Period id="0" start="PT0S">
+`, timing, seconds(p.video.SegmentDuration()), p.serviceDescription())
 	p.video.writeAdaptationSet(&b, prefix)
 	if p.audio != nil {
 		p.audio.writeAdaptationSet(&b, prefix)

@@ -26,14 +26,15 @@ func (p *Presentation) At(m Moment) *Presentation {
 	return &then
 }
 
-// liveAttributes makes an MPD dynamic. It says when the event ends, and its segments are
-// numbered by time, so a player need not fetch it again.
+// liveAttributes makes an MPD dynamic. Players fetch it again after each segment, and so learn when the event has ended.
 func (p *Presentation) liveAttributes() string {
 	live := p.video.Live
-	start := p.moment.Date.Add(-live.Edge(p.moment.Now)).UTC().Format("2006-01-02T15:04:05.000Z")
-	return fmt.Sprintf(`type="dynamic" availabilityStartTime="%s" publishTime="%[1]s"
- timeShiftBufferDepth="PT%sS" suggestedPresentationDelay="PT%sS" maxSegmentDuration="PT%sS"`,
-		start, seconds(live.Past), seconds(p.moment.Target), seconds(p.video.SegmentDuration()))
+	date := func(ago time.Duration) string {
+		return p.moment.Date.Add(-ago).UTC().Format("2006-01-02T15:04:05.000Z")
+	}
+	return fmt.Sprintf(`type="dynamic" availabilityStartTime="%s" publishTime="%s"
+ timeShiftBufferDepth="PT%sS" suggestedPresentationDelay="PT%sS" maxSegmentDuration="PT%sS" minimumUpdatePeriod="PT%[5]sS"`,
+		date(live.Edge(p.moment.Now)), date(0), seconds(live.Past), seconds(p.moment.Target), seconds(p.video.SegmentDuration()))
 }
 
 func (p *Presentation) serviceDescription() string {

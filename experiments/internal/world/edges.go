@@ -25,7 +25,7 @@ func (w *World) buildEdges() {
 		switch {
 		case w.parent != nil:
 			config.Upstream = w.parent.connect(&w.clock, i, w.backhaulCarrier(i))
-		case w.spec.Backhaul != nil || w.faults("origin", i) != nil:
+		case w.spec.Backhaul != nil || w.originMayHoldBack(i):
 			config.Upstream = w.originServer(w.backhaulCarrier(i), i)
 		}
 		if w.spec.Edge.Cache.Present {
@@ -35,6 +35,11 @@ func (w *World) buildEdges() {
 		w.addSteering(e)
 		w.edges = append(w.edges, e)
 	}
+}
+
+// originMayHoldBack reports whether the origin matters even without a link to it: it has faults, or its videos are live.
+func (w *World) originMayHoldBack(cache int) bool {
+	return w.faults("origin", cache) != nil || w.spec.Catalog.IsLive()
 }
 
 // originServer returns the origin, as one of the caches that fetch from it sees it.

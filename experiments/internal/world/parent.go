@@ -34,7 +34,7 @@ func (w *World) buildParent() {
 		w.parent.uplink = w.open(&net.Link{}, p.Uplink, place{"uplink", 0, 1}, 0, false)
 		carrier := w.uplinkTransport(p.Uplink, w.parent.uplink, "uplink", 0)
 		config.Upstream = w.originServer(carrier, 0)
-	} else if w.faults("origin", 0) != nil {
+	} else if w.originMayHoldBack(0) {
 		config.Upstream = w.originServer(w.unlimitedLink(), 0)
 	}
 	if p.Cache.Present {
