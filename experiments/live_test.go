@@ -66,6 +66,15 @@ func TestLiveLatencyAndStallsFollowTheirFormulas(t *testing.T) {
 	}
 }
 
+// A player that times only the bursts finds what it would have with whole segments.
+func TestChunksLeaveTheThroughputAsItIs(t *testing.T) {
+	throughput := func(chunk string) float64 {
+		return runTOML(t, liveWorld, "clients.target_latency=3s", "catalog.chunk="+chunk).Points[0].Metrics["throughput_kbps"].Mean
+	}
+	whole := throughput("2s")
+	testenv.Near(t, "the throughput", throughput("100ms"), whole, whole/100)
+}
+
 func TestALiveManifestGivesItsChunkAndTarget(t *testing.T) {
 	for _, manifest := range []string{
 		`<MPD type="dynamic"><Period><ServiceDescription><Latency target="2500"/></ServiceDescription><AdaptationSet mimeType="video/mp4">
