@@ -63,7 +63,7 @@ func (o *Observer) Describe(out *Observation, history, coming int) {
 		Session: o.client, Seed: o.seed, Segments: video.Segments(), MaxBuffer: o.session.MaxBuffer.Seconds(),
 		Segment: s.Index, Time: s.Now.Seconds(), Buffer: s.Buffer.Seconds(), Abandoned: s.Last.Abandoned, Sought: s.Sought,
 		Latency: s.Latency.Seconds(),
-		Stall: o.stalled.Seconds(), LastStall: o.lastStall.Seconds(),
+		Stall:   o.stalled.Seconds(), LastStall: o.lastStall.Seconds(),
 		Bitrates: emptied(out.Bitrates), History: emptied(out.History),
 		Coming: emptied(out.Coming), Buffered: emptied(out.Buffered),
 	}

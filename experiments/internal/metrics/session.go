@@ -183,7 +183,7 @@ var sessionMetrics = []Metric{
 		Needs: Need{"a queue, loss, a shaper or bbr", (*spec.World).HasQueues},
 		Help:  "Mean time that the bytes received had waited in queues, on every hop and in a shaper",
 		session: func(s *session) float64 {
-			return 1000 * ratio(s.Totals.Queued, s.Totals.FromCache+s.Totals.Relayed+s.Totals.Bodies)
+			return 1000 * ratio(s.Queued, s.FromCache+s.Relayed+s.Bodies)
 		},
 	},
 	{
