@@ -80,13 +80,13 @@ func (w steeringWorld) scores(t *testing.T) (steered, free, capped float64) {
 
 var steeringWorlds = flag.Int("steering-worlds", 6, "how many random worlds to judge steering in")
 
-// The defaults were chosen in the worlds 1 to 100, so this starts at 101. With -v it logs the manual's figures.
+// The defaults were chosen in the worlds 1 to 200, so this starts at 201. With -v it logs the manual's figures.
 func TestSteeringInRandomWorlds(t *testing.T) {
 	t.Parallel()
 	var gain, gap, worstGain, worstGap float64
 	var harmed, near, changing, beaten int
 	n := *steeringWorlds
-	for seed := 101; seed < 101+n; seed++ {
+	for seed := 201; seed < 201+n; seed++ {
 		w := drawSteeringWorld(seed)
 		steered, free, capped := w.scores(t)
 		t.Logf("world %d: %.2f steered, %.2f free, %.2f capped", seed, steered, free, capped)

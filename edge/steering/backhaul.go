@@ -26,10 +26,12 @@ const (
 	unlimited = origin.Rate(math.MaxFloat64)
 	// firstLimit holds while the edge has measured nothing.
 	firstLimit origin.Rate = 2e6
+	// firstDelivery is the rate of deliveries that is assumed before any.
+	firstDelivery = 1.5e6
 	// A share is drawn towards pivot, since more adds little to the picture and less takes much from it.
 	pivot, pull = 1.1e6, 0.6
-	// A viewer may exceed the shared limit by its own size again for each bufferStep that it holds.
-	bufferStep = 5 * time.Second
+	// A viewer keeps a limit of up to slack times the shared one, and once more for each bufferStep that it holds.
+	slack, bufferStep = 1.5, 5 * time.Second
 	// lookAhead is how many segments of a level must be cached for a viewer to be allowed it on that ground.
 	lookAhead = 3
 
@@ -90,7 +92,7 @@ func (a *backhaulAdvisor) Advise(r Request) origin.Rate {
 
 	shared := a.sharedLimit(r)
 	allowed := highestUpTo(r.Video, min(shared, top))
-	bearable := highestUpTo(r.Video, min(shared*origin.Rate(1+r.Buffer.Seconds()/bufferStep.Seconds()), top))
+	bearable := highestUpTo(r.Video, min(shared*origin.Rate(slack+r.Buffer.Seconds()/bufferStep.Seconds()), top))
 	switch {
 	case v.limit > bearable:
 		v.limit, v.changed = bearable, now
@@ -124,7 +126,7 @@ func (a *backhaulAdvisor) startLimit() origin.Rate {
 	if a.AccessMargin == 0 {
 		return unlimited
 	}
-	return origin.Rate(a.deliveries.or(float64(firstLimit)*a.AccessMargin) / a.AccessMargin)
+	return origin.Rate(a.deliveries.or(firstDelivery) / a.AccessMargin)
 }
 
 // bestCached raises a limit to the highest level up to top whose next segments cost the backhaul nothing.

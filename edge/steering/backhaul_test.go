@@ -66,7 +66,7 @@ func TestViewersShareTheLinkWhateverItsLatency(t *testing.T) {
 }
 
 func TestTheLimitFallsWithinSecondsUnlessTheBufferBearsIt(t *testing.T) {
-	for buffer, want := range map[time.Duration]origin.Rate{0: drawn(0.5e6 + 7.5e6/32), 30 * second: drawn(8e6)} {
+	for buffer, want := range map[time.Duration]origin.Rate{0: 1.5 * drawn(0.5e6 + 7.5e6/32), 30 * second: drawn(8e6)} {
 		r, report := newRig(defaultBackhaul()), origin.Report{Buffer: buffer, HasBuffer: true}
 		r.crowd(60, 80e6, report)
 		expect(t, "after five half-lives", r.crowd(10, 5e6, report), want)
@@ -83,7 +83,7 @@ func TestTheScreenLowersTheLimitAndTheCacheRaisesIt(t *testing.T) {
 
 func TestASessionStartsAtWhatDeliveriesHaveShown(t *testing.T) {
 	r := newRig(defaultBackhaul())
-	expect(t, "the first", r.Advise(Request{Client: 20, Video: film, Manifest: true}), 2e6)
+	expect(t, "the first", r.Advise(Request{Client: 20, Video: film, Manifest: true}), 1e6)
 	playing := r.crowd(30, 80e6, origin.Report{})
 	r.Delivered(Delivery{Received: 1.6e6, FirstByte: r.now - second})
 	expect(t, "a later one", r.Advise(Request{Client: 21, Video: film, Manifest: true}), 1.6e6/1.5)
