@@ -108,7 +108,8 @@ func TestSteeringInRandomWorlds(t *testing.T) {
 	t.Logf("against none: mean %+.3f, worst %+.3f, over 0.05 below in %d of %d", gain, worstGain, harmed, n)
 	t.Logf("against the best cap: mean %+.3f, worst %+.3f, within 0.15 in %d, better in %d of the %d that change",
 		gap, worstGap, near, beaten, changing)
-	if gain <= 0 || harmed > n/10 || near < n*2/3 { // a guard on what it reaches, which is less than its aims
+	// This guards what it reaches, which is less than its aims. A few worlds are too few to bound the share that is near.
+	if gain <= 0 || harmed > n/10 || n >= 50 && near < n*2/3 {
 		t.Errorf("of %d worlds, steering harms %d, and is near the best cap in %d", n, harmed, near)
 	}
 }

@@ -66,7 +66,7 @@ func TestViewersShareTheLinkWhateverItsLatency(t *testing.T) {
 }
 
 func TestTheLimitFallsWithinSecondsUnlessTheBufferBearsIt(t *testing.T) {
-	for buffer, want := range map[time.Duration]origin.Rate{0: 1.5 * drawn(0.5e6 + 7.5e6/32), 30 * second: drawn(8e6)} {
+	for buffer, want := range map[time.Duration]origin.Rate{0: 1.5 * drawn(0.5e6+7.5e6/32), 30 * second: drawn(8e6)} {
 		r, report := newRig(defaultBackhaul()), origin.Report{Buffer: buffer, HasBuffer: true}
 		r.crowd(60, 80e6, report)
 		expect(t, "after five half-lives", r.crowd(10, 5e6, report), want)
