@@ -61,6 +61,14 @@ func TestDownloadsFollowTheirTable(t *testing.T) {
 	}
 }
 
+func TestOverridingTheIntervalOfDownloadsKeepsTheirSize(t *testing.T) {
+	s := runIdeal(t, `runs = 1
+duration = "10s"
+access.rate = "8Mbps"
+clients.downloads = { size = "100kB", every = "2s" }`, "clients.downloads.every=1s")
+	testenv.Near(t, "fetch_s", s.Points[0].Metrics["fetch_s"].Mean, 0.1, 1e-6)
+}
+
 func TestOtherAppsShareTheLinkAndAreNoViewers(t *testing.T) {
 	// The video needs 4 Mbit/s, so it always wants the link, and a download of 160 kbit gets half of it.
 	s := runTOML(t, plainViewing+`

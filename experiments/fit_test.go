@@ -146,6 +146,16 @@ func FuzzFit(f *testing.F) {
 	})
 }
 
+func TestARowOfTotalsIsNoSession(t *testing.T) {
+	log := "session,time_s,bytes,download_s\n"
+	for i := range 8 {
+		log += fmt.Sprintf("a,%d,500000,1\n", 4*i)
+	}
+	if f := mustFit(t, FitOptions{}, writeFile(t, log+"Total,112,4000000,8\n", t.TempDir(), "log.csv")); len(f.Sessions) != 1 {
+		t.Errorf("got %d sessions", len(f.Sessions))
+	}
+}
+
 func TestFitMakesGroupsAndWritesNothingPrivate(t *testing.T) {
 	log := "time_s,client_ip,user_agent,cdn,url,bytes,download_s\n"
 	for i := range 24 {

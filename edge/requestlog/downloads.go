@@ -93,6 +93,9 @@ func ReadDownloads(path string, options DownloadOptions, each func(*Download) er
 		return "", err
 	}
 	for rows.Next() {
+		if table.IsSummary([]byte(rows.Cell(0))) {
+			continue
+		}
 		d, isVideo, err := r.download()
 		if err != nil {
 			rows.noteBad(err)

@@ -142,7 +142,7 @@ func newTable(lines Lines, head []string, delimiter byte) *Table {
 		if err != nil {
 			break
 		}
-		if row := cellsOf(line, delimiter); len(row) > 0 && line[0] != '#' && !isSummary([]byte(row[0])) {
+		if row := cellsOf(line, delimiter); len(row) > 0 && line[0] != '#' && !IsSummary([]byte(row[0])) {
 			plain++
 			t.named = !IsData(row[0]) && !IsMissing(row[0]) && slices.ContainsFunc(row, IsData)
 		}
@@ -332,17 +332,18 @@ func (t *Table) inOrder() [][]byte {
 
 var summaryCell = regexp.MustCompile(`(?i)^\W*(?:((?:grand\W*)?totals?)|sum|average|mean)\W*$`)
 
-func isSummary(cell []byte) bool {
+// IsSummary reports whether a cell is a label such as "Total" or "Mean".
+func IsSummary(cell []byte) bool {
 	return len(cell) > 0 && cell[0] > '9' && len(cell) < 16 && summaryCell.Match(cell)
 }
 
 // isTotal reports whether a row sums up the others. Among names, "Mean" or "Sum" does so only at the end.
 func (t *Table) isTotal(first []byte) bool {
-	if !isSummary(first) {
+	if !IsSummary(first) {
 		return false
 	}
 	next, _ := firstRow(t.Ahead(), t.Delimiter)
-	return !t.named || summaryCell.FindSubmatch(first)[1] != nil || len(next) == 0 || isSummary([]byte(next[0]))
+	return !t.named || summaryCell.FindSubmatch(first)[1] != nil || len(next) == 0 || IsSummary([]byte(next[0]))
 }
 
 // Next moves to the next row that Read returns and that is not a total.

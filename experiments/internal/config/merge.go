@@ -14,7 +14,11 @@ type Merging struct {
 
 // Merge returns base with over laid on top. Neither is changed.
 func (m Merging) Merge(base, over *Node) *Node {
-	replacesWhole := func(key string) bool { return slices.Contains(m.Whole, key) }
+	replacesWhole := func(key string) bool {
+		// A key such as every is a whole value alone, but only a field where it has others beside it.
+		isField := key != "name" && base.Get(key) != nil && len(base.Keys) > 1
+		return slices.Contains(m.Whole, key) && !isField
+	}
 	if base == nil || !over.Is(Table) || slices.ContainsFunc(over.Keys, replacesWhole) {
 		return over
 	}
