@@ -10,7 +10,7 @@ import (
 
 func TestThoroughSkewedMetricsOver200Seeds(t *testing.T) {
 	const seeds = 200
-	long := runTOML(t, rareStalls, "runs=200000", "seed=1000").Points[0].Metrics
+	long := runIdeal(t, rareStalls, "runs=200000", "seed=1000").Points[0].Metrics
 	for _, c := range []struct {
 		file, metric    string
 		best            float64 // the metric's value in a run without the event
@@ -24,6 +24,7 @@ func TestThoroughSkewedMetricsOver200Seeds(t *testing.T) {
 		// not met so long a tail, and the manual gives this case as the method's limit.
 		{`catalog = { bitrates = ["1Mbps"], length = "4s" }
 clients.rate = { uniform = ["20kbps", "10Mbps"] }
+clients.give_up_after = "never"
 `, "startup_s", 0, 4 * math.Log(500) / 9.98, 1, 70},
 	} {
 		bound := fmt.Sprint("max = ", c.truth/2)
@@ -31,8 +32,8 @@ clients.rate = { uniform = ["20kbps", "10Mbps"] }
 			bound = fmt.Sprint("min = ", (c.best+c.truth)/2)
 		}
 		target := fmt.Sprintf(`precision={ metrics = [%q], absolute = %v, max_runs = 2000 }`, c.metric, c.absolute)
-		precise := mustParse(t, c.file, "runs=20", target)
-		checked := mustParse(t, c.file+fmt.Sprintf("check = [{ metric = %q, %s }]", c.metric, bound), "runs=30")
+		precise := parseIdeal(t, c.file, "runs=20", target)
+		checked := parseIdeal(t, c.file+fmt.Sprintf("check = [{ metric = %q, %s }]", c.metric, bound), "runs=30")
 		var covered, passed, runs int
 		for seed := range int64(seeds) {
 			precise.loaded.Seed, checked.loaded.Seed = seed, seed

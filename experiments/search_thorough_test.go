@@ -14,6 +14,8 @@ func TestThoroughASearchsAnswerReallyHolds(t *testing.T) {
 	// With r from U(0.8, 20.8) Mbit/s, a latency of l stalls (4/(4 − l) − 0.8)/20 of sessions.
 	const stalling = `catalog = { bitrates = ["1Mbps"], length = "8s" }
 clients.rate = { uniform = ["0.8Mbps", "20.8Mbps"] }
+clients.abr = "fixed"
+access.transport = "fluid"
 check = [{ metric = "stalled_share", max = 0.1 }]`
 	for name, c := range map[string]struct {
 		file  string
