@@ -147,7 +147,7 @@ func longestStalled(s *result.Summary, details []Detail) Table {
 	t := Table{Title: "The session that stalled longest, and the command to run in this folder", Labels: 3, Head: []string{"variant", "stalled", "command"}}
 	for _, d := range details {
 		p := &s.Points[d.Point]
-		if d.Stalled == nil {
+		if _, isLive := p.Metrics["latency_s"]; d.Stalled == nil || isLive {
 			continue
 		}
 		command := fmt.Sprintf("emu explain . --run %d --client %d", d.Stalled.Run, d.Stalled.Client)

@@ -39,7 +39,10 @@ func timelines(s *result.Summary, details []Detail) (figures []*Figure) {
 				f.Caption += " of " + p.Variant
 			}
 			if t.Stalled > 0 {
-				f.Caption += fmt.Sprintf(", which stalled for %s, mostly due to the %s", quantity("stall_s", t.Stalled), t.Bottleneck)
+				f.Caption += ", which stalled for " + quantity("stall_s", t.Stalled)
+			}
+			if t.Stalled > 0 && t.Bottleneck != "" {
+				f.Caption += ", mostly due to the " + string(t.Bottleneck)
 			}
 			f.point, f.folded = sessionName(result.Label(p.Variant, p.Params, s.Sweep), t.Run, t.Client), d.Point != details[0].Point
 			figures = append(figures, f)
@@ -62,6 +65,9 @@ func (t sessionPlot) figure(requests []result.Request) *Figure {
 	levels := f.panel(t, "Level (Mbit/s)")
 	f.legend = append(t.drawDownloads(levels), t.drawSteering(levels, requests)...)
 	t.drawBuffer(f.panel(t, "Buffer (s)"))
+	if t.Latency != nil {
+		addLine(f.panel(t, "Latency (s)"), lineThrough(t.Latency), lookOf(0).solid())
+	}
 	f.legend = append(f.legend, t.drawThroughput(f.panel(t, "Fetches (Mbit/s)"))...)
 	f.legend = append(f.legend, legendEntry{label: "startup", fill: startupShade}, legendEntry{label: "stall", fill: stallShade})
 	if len(t.Seeks) > 0 {
@@ -180,11 +186,15 @@ func (t sessionPlot) spanSteps(kbps []float64) (steps [][2]float64) {
 	return steps
 }
 
-func (t sessionPlot) drawBuffer(p *plot.Plot) {
-	var line plotter.XYs
-	for _, corner := range t.Buffered {
+func lineThrough(corners [][2]float64) (line plotter.XYs) {
+	for _, corner := range corners {
 		line = append(line, plotter.XY{X: corner[0], Y: corner[1]})
 	}
+	return line
+}
+
+func (t sessionPlot) drawBuffer(p *plot.Plot) {
+	line := lineThrough(t.Buffered)
 	if line == nil {
 		line = t.inferredBuffer()
 	}

@@ -44,6 +44,9 @@ type Timeline struct {
 	// Buffered has the corners of the buffer's curve. Without it, the curve is inferred from Buffer and Duration.
 	Buffered [][2]float64 `json:"buffered_s,omitempty"`
 
+	// Latency has the corners of the curve of a live session's distance from the edge.
+	Latency [][2]float64 `json:"latency_s,omitempty"`
+
 	// The capacity of the access, and the session's own traffic on each link, in equal spans from 0 to End.
 	Capacity []float64 `json:"capacity_kbps,omitempty"`
 	Access   []float64 `json:"access_kbps"`
@@ -151,6 +154,12 @@ func (t *Timeline) addSpans(s *client.Session) {
 	for _, span := range s.Spans {
 		if list, from := lists[span.State], seconds(span.At-s.Arrival); list != nil && from < t.End {
 			*list = append(*list, [2]float64{from, seconds(span.At + span.Length - s.Arrival)})
+		}
+		if live := s.Video.Live; live != nil && span.State != client.Starting && seconds(span.At-s.Arrival) < t.End {
+			end := span.At + span.Length
+			t.Latency = append(t.Latency,
+				[2]float64{seconds(span.At - s.Arrival), seconds(live.Edge(span.At) - span.Position)},
+				[2]float64{seconds(end - s.Arrival), seconds(live.Edge(end) - span.Position - span.Played)})
 		}
 	}
 }
