@@ -94,6 +94,8 @@ func TestEveryPairingKeepsItsAccounts(t *testing.T) {
 			case a.Kind != key:
 			case a.Name == "external":
 				options = append(options, python(t, "../examples/python/step.py"))
+			case a.Name == "epoch-robust": // whose samples, and time, grow as the probability falls
+				options = append(options, key+"={ name = 'epoch-robust', stall_probability = 0.5 }")
 			case a.Name == "neural":
 				const network = `{"activation": "relu", "layers": [{"weights": [[0,0,0,0,0,0,0,0], [1,0,0,0,0,0,0,0]], "biases": [1, 0]}]}`
 				weights := writeFile(t, network, t.TempDir(), "weights.json")

@@ -53,8 +53,13 @@ type Script struct {
 	workers map[string]*goja.Program // by source
 }
 
+// headroom is never touched, so it takes no memory itself. It makes the collector, which would
+// otherwise take a quarter of a script's time, let that much more garbage gather.
+var headroom = sync.OnceValue(func() []byte { return make([]byte, 100<<20) })
+
 // Compile reads a classic script, as a script tag would. Stack traces show its name.
 func Compile(name, source string) (*Script, error) {
+	headroom()
 	program, err := compile(name, source)
 	if err != nil {
 		return nil, err
