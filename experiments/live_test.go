@@ -104,6 +104,18 @@ func TestWhatNeedsAWholeVideoRefusesALiveOne(t *testing.T) {
 	}
 }
 
+func TestViewersJoinALiveEventWhileItLasts(t *testing.T) {
+	got := runIdeal(t, liveWorld, "clients.count=50", "catalog.length=8s", `clients.arrival={ uniform = ["0s", "2s"] }`).Points[0].Metrics
+	usual := mustParse(t, liveWorld, "clients.count=50", "catalog.length=8s", "clients.abandon=false")
+	if latency := mustRun(t, usual, RunOptions{}).Points[0].Metrics["latency_s"].Mean; latency > got["latency_s"].Mean+0.5 {
+		t.Errorf("with the default arrivals, the latency is %v s", latency)
+	}
+	_, err := mustParse(t, liveWorld, "clients.arrival=101s").Run(t.Context(), RunOptions{})
+	if !strings.Contains(fmt.Sprint(err), "too late for a live event that ends at 1m40s") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestRandomLiveWorldsKeepTheirAccounts(t *testing.T) {
 	t.Parallel()
 	onDemandOnly := regexp.MustCompile(`(?m)^(retention|prefetch|placement|requests|seek_every|actions|policy = "static"|abr = "planned").*$`)
@@ -116,6 +128,7 @@ func TestRandomLiveWorldsKeepTheirAccounts(t *testing.T) {
 		one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
 		text := strings.NewReplacer(
 			"[catalog]\n", "[catalog]\nlive = true\n"+one("", `chunk = "200ms"`, `chunk = "700ms"`),
+			"length = '31s'", "length = '51s'",
 			"[clients]\n", "[clients]\n"+one("", `target_latency = { uniform = ["500ms", "20s"] }`)+one("", "catch_up = 0.5"),
 			"[edge]\n", one("", "", "[parent]\ncache = '1GB'")+"[edge]\n",
 		).Replace(onDemandOnly.ReplaceAllString(randomWorld(seed), ""))

@@ -88,6 +88,11 @@ func (w *World) CheckWarmup(s config.Scope, seed int64, runs int) {
 // and close enough to watch at the same time. The first opens the run, as it would alone.
 func (w *World) spreadArrivals() {
 	session := w.Catalog.meanLength()
+	for _, video := range w.Catalog.Samples() {
+		if video.Live != nil {
+			session = min(session, video.Length()-video.Live.Past)
+		}
+	}
 	if w.Duration != nil {
 		session = min(session, *w.Duration)
 	}

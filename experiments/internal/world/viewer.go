@@ -73,6 +73,7 @@ func (v *viewer) stream(purpose string) engine.Stream { return v.world.stream(pu
 func (v *viewer) arrive() {
 	v.world.arrived++
 	v.connect(v.pickVideo())
+	v.checkEventGoesOn()
 	config := v.ViewerConfig(v.video)
 	if config.GiveUpAfter == engine.Never && v.world.spec.Duration == nil && config.Stay == engine.Never {
 		config.GiveUpAfter, v.unbounded = longestWait, true
@@ -87,6 +88,24 @@ func (v *viewer) arrive() {
 	}
 	v.person.Watch(&v.world.clock, v.player, config)
 	v.logTrips()
+}
+
+// checkEventGoesOn ends a run in which a viewer comes too late to join a live event, since it would have no edge to follow.
+// A real player must come while the manifest is still live.
+func (v *viewer) checkEventGoesOn() {
+	w, live := v.world, v.video.Live
+	if live == nil || v.Downloads.Given() || w.failure != nil {
+		return
+	}
+	end, margin := v.video.Length()-live.Past, time.Duration(0)
+	if v.Player.Real != nil {
+		margin = 3 * v.video.SegmentDuration()
+	}
+	if now := w.clock.Now(); now+margin > end {
+		w.failure = fmt.Errorf("client %d arrives at %v, too late for a live event that ends at %v; raise catalog.length",
+			v.ID, now.Round(time.Millisecond), end)
+		w.clock.Stop()
+	}
 }
 
 func (v *viewer) pickVideo() *origin.Video {
