@@ -25,7 +25,7 @@ type Gate struct {
 
 // watchedMetrics are those in which a comparison must by default rule out a loss that matters.
 var watchedMetrics = []string{
-	"bitrate_kbps", "backhaul_bytes", "total_origin_bytes", "uplink_bytes", "mos", "startup_s", "stall_s",
+	"bitrate_kbps", "backhaul_bytes", "total_origin_bytes", "uplink_bytes", "mos", "startup_s", "stall_s", "latency_s",
 }
 
 // ofFetches are metrics that have no value if the edges fetch nothing, which is no loss.
@@ -35,7 +35,7 @@ var ofFetches = []string{"backhaul_kbps", "parent_hit_ratio", "prefetch_waste_ra
 func lossThatMatters(metric string, before float64) float64 {
 	tenth := 0.1 * math.Abs(before)
 	switch {
-	case metric == "startup_s", metric == "stall_s":
+	case metric == "startup_s", metric == "stall_s", metric == "latency_s":
 		return 0.5
 	case strings.HasPrefix(metric, "mos"):
 		return 0.2

@@ -32,7 +32,7 @@ func around(mean, half float64) result.Samples {
 func TestABaselinePassesOnlyIfALossThatMattersIsRuledOut(t *testing.T) {
 	for metric, c := range map[string]struct{ before, margin float64 }{
 		"bitrate_kbps": {2000, 200}, "backhaul_bytes": {5e6, 5e5}, "uplink_bytes": {5e6, 5e5},
-		"mos": {4, 0.2}, "startup_s": {2, 0.5}, "stall_s": {20, 0.5}, neverStartedShare: {0.05, 0.01},
+		"mos": {4, 0.2}, "startup_s": {2, 0.5}, "latency_s": {2, 0.5}, "stall_s": {20, 0.5}, neverStartedShare: {0.05, 0.01},
 	} {
 		for _, seed := range []int64{1, 2} { // paired and not
 			before := summaryOf(1, samples{metric: constant(c.before)})
