@@ -56,6 +56,7 @@ func Fit(ctx context.Context, logs []string, options FitOptions) (*result.Fittin
 			paths[i].Group = fit.GroupName(paths[i].Group)
 		}
 	}
+	_, missing := os.Stat(options.Out)
 	var saved bytes.Buffer
 	err = errors.Join(
 		text.WriteJSON(&saved, result.Paths{Format: result.Format, Sessions: paths}),
@@ -65,7 +66,15 @@ func Fit(ctx context.Context, logs []string, options FitOptions) (*result.Fittin
 	if err != nil {
 		return nil, err
 	}
-	if err := addAgreement(ctx, f, log.Observed(), options); err != nil {
+	e, err := Load(f.Experiment, Options{})
+	if err != nil { // the log has values that no network gives
+		_, _ = os.Remove(f.Experiment), os.Remove(filepath.Join(options.Out, fit.PathsFile))
+		if missing != nil {
+			_ = os.Remove(options.Out)
+		}
+		return nil, inputErrorf("the log describes no possible world, so nothing was saved: %w", err)
+	}
+	if err := addAgreement(ctx, e, f, log.Observed(), options); err != nil {
 		return nil, err
 	}
 	var figure bytes.Buffer
@@ -99,10 +108,9 @@ func readLogs(ctx context.Context, logs []string, options FitOptions) (*fit.Log,
 	return log, nil
 }
 
-func addAgreement(ctx context.Context, f *result.Fitting, observed map[string][]float64, options FitOptions) error {
-	e, err := Load(f.Experiment, Options{})
-	if err != nil || len(observed) == 0 {
-		return err
+func addAgreement(ctx context.Context, e *Experiment, f *result.Fitting, observed map[string][]float64, options FitOptions) error {
+	if len(observed) == 0 {
+		return nil
 	}
 	summary, err := e.Run(ctx, RunOptions{Progress: options.Progress})
 	if err != nil {

@@ -156,6 +156,23 @@ func TestARowOfTotalsIsNoSession(t *testing.T) {
 	}
 }
 
+func TestFitRefusesASessionWithAWrongTime(t *testing.T) {
+	log := writeFile(t, "session,time_s,bytes,download_s\na,1700000000,500000,1\na,1700000004,500000,1\na,8,500000,1\n", t.TempDir(), "log.csv")
+	_, err := Fit(t.Context(), []string{log}, FitOptions{Out: t.TempDir()})
+	if !errors.As(err, new(*InputError)) || !strings.Contains(err.Error(), `"a" lasts over 100 days`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestFitLeavesNothingOfAnImpossibleWorld(t *testing.T) {
+	dir := t.TempDir()
+	log := writeFile(t, "session,time_s,bytes,download_s,ttfb_s\na,0,500000,5001,5000\na,6000,500000,5001,5000\n", dir, "log.csv")
+	_, err := Fit(t.Context(), []string{log}, FitOptions{Out: filepath.Join(dir, "out")})
+	if _, missing := os.Stat(filepath.Join(dir, "out")); !errors.As(err, new(*InputError)) || missing == nil {
+		t.Errorf("got %v, and of the folder %v", err, missing)
+	}
+}
+
 func TestFitMakesGroupsAndWritesNothingPrivate(t *testing.T) {
 	log := "time_s,client_ip,user_agent,cdn,url,bytes,download_s\n"
 	for i := range 24 {

@@ -28,6 +28,9 @@ const (
 	mostGroups    = 50
 )
 
+// longestSession is far beyond any viewing, so a session that seems longer has a wrong time in it.
+const longestSession = 100 * 24 * time.Hour
+
 // A Log is the sessions of one or more files. A session may be spread over several.
 type Log struct {
 	Downloads int
@@ -104,6 +107,9 @@ func (l *Log) add(d *requestlog.Download) error {
 	bits, took := 8*float64(d.Bytes), d.Took.Seconds()
 	if took == 0 { // players leave the wait for the first byte out of their estimates
 		took = bits/d.ReportedKbps/1000 + cmp.Or(d.FirstByte.Seconds(), d.RoundTrip.Seconds(), usualRoundTrip)
+	}
+	if len(s.downloads) > 0 && (d.At-s.downloads[0].at).Abs() > longestSession || took > longestSession.Seconds() {
+		return fmt.Errorf("the session %q lasts over 100 days, so one of its times is wrong", s.name)
 	}
 	l.held++
 	s.downloads = append(s.downloads, download{
