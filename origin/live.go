@@ -24,6 +24,14 @@ func (l *Live) Edge(now time.Duration) time.Duration { return l.Past + now }
 // IsChunked reports whether a video is live, and its segments go out while they are being encoded.
 func (v *Video) IsChunked() bool { return v.Live != nil && v.Live.Chunk > 0 }
 
+// LengthAhead is the media that a run has before it: all of a recording, or what is left of a live event.
+func (v *Video) LengthAhead() time.Duration {
+	if v.Live == nil {
+		return v.Length()
+	}
+	return v.Length() - v.Live.Past
+}
+
 // Chunks is how many chunks a segment of a live video has.
 func (v *Video) Chunks(index int) int {
 	if v.Live.Chunk == 0 {

@@ -17,32 +17,37 @@ type Picture struct {
 	Scores []float64
 	// Codec, if set, tells Rate a level's codec, such as "hevc". Otherwise all is H.264.
 	Codec func(video *origin.Video, level int) string
+
+	formatOf []int // for each of Shown, while it is rated
 }
 
 // Rate scores a session's segments at their real bitrates and their levels' frame rates and codecs, in place of whatever
 // the picture held before. Every level must have a resolution.
 func (p *Picture) Rate(s *client.Session, screen Screen) {
 	video := s.Video
-	formats := map[*origin.Level]*format{}
-	p.Shown, p.Scores = p.Shown[:0], p.Scores[:0]
+	formats := make([]format, len(video.Levels)) // and then one for each segment with an encoding of its own
+	p.Shown, p.Scores, p.formatOf = p.Shown[:0], p.Scores[:0], p.formatOf[:0]
 	for shown := range s.Shown() {
 		p.Shown = append(p.Shown, shown)
 		p.Scores = append(p.Scores, video.Size(shown.Index, shown.Level).Over(video.Duration(shown.Index)).Kbps())
-		level := video.Encoding(shown.Index, shown.Level)
-		if formats[level] != nil {
+		level, k := video.Encoding(shown.Index, shown.Level), shown.Level
+		if level != &video.Levels[k] {
+			k, formats = len(formats), append(formats, format{})
+		}
+		p.formatOf = append(p.formatOf, k)
+		if formats[k] != (format{}) {
 			continue
 		}
 		frameRate := video.FrameRate
 		if video.FrameRates != nil {
 			frameRate = video.FrameRates[shown.Level]
 		}
-		formats[level] = new(newFormat(cmp.Or(level.Resolution, video.Levels[shown.Level].Resolution), frameRate, screen))
+		formats[k] = newFormat(cmp.Or(level.Resolution, video.Levels[shown.Level].Resolution), frameRate, screen)
 	}
 	for i := 0; p.Codec != nil && i < len(p.Shown); i++ {
-		level := p.Shown[i].Level
-		p.Scores[i] *= codecGain(p.Codec(video, level), formats[video.Encoding(p.Shown[i].Index, level)].pixels)
+		p.Scores[i] *= codecGain(p.Codec(video, p.Shown[i].Level), formats[p.formatOf[i]].pixels)
 	}
-	videoMOS(p.Scores, func(i int) *format { return formats[video.Encoding(p.Shown[i].Index, p.Shown[i].Level)] })
+	videoMOS(p.Scores, func(i int) *format { return &formats[p.formatOf[i]] })
 }
 
 func (p *Picture) played() (total time.Duration) {

@@ -90,7 +90,7 @@ func (w *World) spreadArrivals() {
 	session := w.Catalog.meanLength()
 	for _, video := range w.Catalog.Samples() {
 		if video.Live != nil {
-			session = min(session, video.Length()-video.Live.Past)
+			session = min(session, video.LengthAhead())
 		}
 	}
 	if w.Duration != nil {

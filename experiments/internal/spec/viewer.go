@@ -139,11 +139,7 @@ func (m *Member) ViewerConfig(video *origin.Video) viewer.Config {
 		}
 	}
 	if m.Patience.typical {
-		length := video.Length()
-		if video.Live != nil {
-			length -= video.Live.Past
-		}
-		c.Patience = viewer.Typical(length, m.Random("patience"))
+		c.Patience = viewer.Typical(video.LengthAhead(), m.Random("patience"))
 	} else {
 		c.Patience.Startup = Drawn(m, "patience.startup", &m.Patience.limits.Startup, engine.Never)
 		c.Patience.Stall = Drawn(m, "patience.stall", &m.Patience.limits.Stall, engine.Never)

@@ -93,11 +93,11 @@ func (v *viewer) arrive() {
 // checkEventGoesOn ends a run in which a viewer comes too late to join a live event, since it would have no edge to follow.
 // A real player must come while the manifest is still live.
 func (v *viewer) checkEventGoesOn() {
-	w, live := v.world, v.video.Live
-	if live == nil || v.Downloads.Given() || w.failure != nil {
+	w := v.world
+	if v.video.Live == nil || v.Downloads.Given() || w.failure != nil {
 		return
 	}
-	end, margin := v.video.Length()-live.Past, time.Duration(0)
+	end, margin := v.video.LengthAhead(), time.Duration(0)
 	if v.Player.Real != nil {
 		margin = 3 * v.video.SegmentDuration()
 	}
