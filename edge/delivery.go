@@ -32,10 +32,11 @@ type delivery struct {
 	slot       int    // among the connection's singles
 
 	state       deliveryState
-	fetch       *fetch // while the segment is on its way to the edge
-	inTransit   bool   // the segment has reached the edge, which holds it for this delivery
-	isBody      bool   // it is for a file that is no segment
-	isPart      bool   // it is for a part of a segment
+	fetch       *fetch          // while the segment is on its way to the edge
+	inTransit   bool            // the segment has reached the edge, which holds it for this delivery
+	isBody      bool            // it is for a file that is no segment
+	refresh     *origin.Refresh // if that file is a live manifest
+	isPart      bool            // it is for a part of a segment
 	requestedAt time.Duration
 	fetchWaited time.Duration // how long the bits of its fetch spent in queues
 	reported    origin.Report
@@ -74,7 +75,7 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 	d.flow.Waited, d.fetchWaited = 0, 0
 	d.handler = handler
 	d.state = requested
-	d.isBody = request.Body > 0
+	d.isBody, d.refresh = request.Body > 0, request.Refresh
 	d.isPart = request.Part > 0
 	d.requestedAt = c.clock.Now()
 	d.reported = request.Report
@@ -96,7 +97,7 @@ func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Requ
 
 // becomeError turns the answer into an HTTP error, which no cache sees.
 func (d *delivery) becomeError(status int) {
-	d.isBody, d.fetch = true, nil
+	d.isBody, d.refresh, d.fetch = true, nil, nil
 	d.response.Status, d.response.Size = status, origin.ErrorSize
 }
 
@@ -133,6 +134,10 @@ func (d *delivery) substitute() {
 
 // lookUp asks the edge for the answer, and counts the request.
 func (d *delivery) lookUp(pipelined bool) {
+	if d.refresh != nil {
+		d.edge.lookUpManifest(d)
+		return
+	}
 	if d.isBody {
 		d.becomeReady()
 		return

@@ -52,6 +52,7 @@ type Edge struct {
 	clock            *engine.Clock
 	underWay         segments.Map[*fetch]
 	unusedPrefetches segments.Map[*Connection] // and on whose behalf each was made
+	manifests        map[manifestName]*liveManifest
 
 	// Fetches and deliveries are reused, so that a request allocates nothing.
 	allFetches     []*fetch

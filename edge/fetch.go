@@ -13,10 +13,11 @@ type fetch struct {
 	edge      *Edge
 	call      origin.Call
 	segment   origin.Segment
-	initiator *Connection // whose request began it
-	prefetch  bool        // it goes on even if nobody waits
-	isPart    bool        // it brings only a part of the segment, which is neither shared nor cached
-	failed    bool        // upstream answered with an error
+	manifest  *manifestFetch // if it brings a live manifest, and no segment
+	initiator *Connection    // whose request began it
+	prefetch  bool           // it goes on even if nobody waits
+	isPart    bool           // it brings only a part of the segment, which is neither shared nor cached
+	failed    bool           // upstream answered with an error
 	began     bool
 	source    *net.Flow // from the first bit on, if bits are passed on as they come
 	sent      time.Duration
@@ -35,7 +36,7 @@ func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch 
 	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
 	f.isPart = request.Part > 0
 	f.sent = e.clock.Now()
-	if e.Cache != nil && !f.isPart {
+	if e.Cache != nil && !f.isPart && request.Refresh == nil {
 		e.underWay.Set(f.segment, f)
 	}
 	f.call = e.Upstream.Send(request, f)
@@ -63,6 +64,9 @@ func (f *fetch) detach(d *delivery) {
 // Began implements origin.Handler.
 func (f *fetch) Began(call origin.Call) {
 	f.began, f.firstBit = true, f.edge.clock.Now()
+	if f.manifest != nil { // it is passed on whole, since each who waits has its own idea of the size
+		return
+	}
 	if f.edge.Steering != nil {
 		f.shareBefore = f.edge.arriving.add(1, f.firstBit)
 	}
@@ -89,10 +93,13 @@ func (f *fetch) Done(call origin.Call, response origin.Response) {
 		f.end(response.Size)
 		return
 	}
-	if !f.isPart {
+	if f.manifest != nil {
+		f.manifest.of.written = max(f.manifest.of.written, response.Written)
+	} else if !f.isPart {
 		f.edge.store(f.segment, f.joined)
 	}
 	for _, d := range f.waiting {
+		d.response.Written = response.Written
 		d.response.FetchBegan = f.firstBit
 		d.response.FetchEnded = f.edge.clock.Now()
 		d.fetchWaited = call.Flow().Waited
@@ -107,6 +114,12 @@ func (f *fetch) cancel() {
 }
 
 func (f *fetch) end(received origin.Size) {
+	defer f.edge.idleFetches.Put(f)
+	if f.manifest != nil {
+		f.initiator.totals.Refreshed += received
+		f.manifest.of.forget(f)
+		return
+	}
 	f.initiator.totals.Origin += received
 	if f.edge.Steering != nil {
 		f.report(received)
@@ -117,5 +130,4 @@ func (f *fetch) end(received origin.Size) {
 	if !f.isPart {
 		f.edge.underWay.Take(f.segment)
 	}
-	f.edge.idleFetches.Put(f)
 }

@@ -10,6 +10,7 @@ type Totals struct {
 	Prefetched, PrefetchUsed origin.Size // on its behalf, and of that, then asked for by anyone
 	Origin                   origin.Size // drawn over the backhaul by fetches that it began
 	Bodies                   origin.Size // delivered of files that are no segments, such as manifests
+	Refreshed                origin.Size // of live manifests, drawn over the backhaul besides Origin
 	Queued                   float64     // bit-seconds that all that was delivered spent in queues, on every hop
 }
 
@@ -24,5 +25,6 @@ func (t *Totals) Add(other Totals) {
 	t.Prefetched += other.Prefetched
 	t.PrefetchUsed += other.PrefetchUsed
 	t.Bodies += other.Bodies
+	t.Refreshed += other.Refreshed
 	t.Queued += other.Queued
 }

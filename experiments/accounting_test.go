@@ -159,7 +159,7 @@ func audit(r *world.Record) (faults []string) {
 		}
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed+total.Bodies, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
-	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
+	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin+total.Refreshed, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
 	holds(total.PrefetchUsed <= total.Prefetched && total.Prefetched <= total.Origin, "%v of %v prefetched were used", total.PrefetchUsed, total.Prefetched)
 	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin, "%v were relayed of %v fetched", total.Relayed, total.Origin)
 	for _, c := range r.Caches {

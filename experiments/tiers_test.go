@@ -113,9 +113,9 @@ func auditParent(r *world.Record) (faults []string) {
 		edges.Add(s.Totals)
 	}
 	p := r.Parent.Total
-	holds(edges.Origin == p.FromCache+p.Relayed+p.Bodies,
-		"edges got %v, not %v + %v + %v of errors", edges.Origin, p.FromCache, p.Relayed, p.Bodies)
-	holds(r.Spec.Uplink() == nil || r.Parent.Uplink.Carried == p.Origin,
+	holds(edges.Origin+edges.Refreshed == p.FromCache+p.Relayed+p.Bodies,
+		"edges got %v, not %v + %v + %v of errors and manifests", edges.Origin, p.FromCache, p.Relayed, p.Bodies)
+	holds(r.Spec.Uplink() == nil || r.Parent.Uplink.Carried == p.Origin+p.Refreshed,
 		"the uplink carried %v, not %v", r.Parent.Uplink.Carried, p.Origin)
 	holds(p.Requests[origin.LateHit] > 0 || p.Relayed <= p.Origin, "%v were relayed of %v fetched", p.Relayed, p.Origin)
 	holds(r.Parent.Used <= r.Spec.Parent.Cache.Amount, "the parent holds %d", r.Parent.Used)

@@ -57,6 +57,16 @@ func (v *Video) ChunkShare(index, n int) float64 {
 // Published is when the first n chunks of a segment exist. It is negative for what the run finds there.
 func (v *Video) Published(index, n int) time.Duration { return v.ChunkEnd(index, n) - v.Live.Past }
 
+// Refresh asks for a live video's MPD or, given a level, its playlist. Caches keep either for half
+// of the time between its changes, as CDNs are usually set up to.
+func (v *Video) Refresh(level int) Refresh {
+	changes := v.SegmentDuration()
+	if v.IsChunked() && level != AnyLevel {
+		changes = v.Live.Chunk
+	}
+	return Refresh{Video: v.ID, Level: level, MaxAge: changes / 2}
+}
+
 // Looped returns a video of some length in segments of one duration. It has the bitrates of
 // this one's segments, in turn and over again.
 func (v *Video) Looped(length, segment time.Duration) *Video {

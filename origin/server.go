@@ -31,7 +31,7 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	}
 	s.Faults.Apply(&request, s.Clock.Now())
 	c.handler = handler
-	c.flow.Size = cmp.Or(request.Part, s.Catalog.Size(request.Segment))
+	c.flow.Size = cmp.Or(request.Body, request.Part, s.Catalog.Size(request.Segment))
 	if request.Status != 0 {
 		c.flow.Size = ErrorSize
 	}
@@ -40,7 +40,7 @@ func (s *Server) Send(request Request, handler Handler) Call {
 	if !request.Pipelined {
 		wait = s.Backhaul.Connect(&c.flow)
 	}
-	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil, c.awaitEncoder()))
+	c.latency.At(max(s.Clock.Now()+wait, request.HeldUntil, c.awaitEncoder(request.Refresh)))
 	return c
 }
 
@@ -55,11 +55,14 @@ type serverCall struct {
 }
 
 // awaitEncoder returns when the answer's first bit exists, and has the rest follow as it is encoded.
-func (c *serverCall) awaitEncoder() time.Duration {
+func (c *serverCall) awaitEncoder(refresh *Refresh) time.Duration {
 	s, segment := c.server, c.response.Segment
 	c.flow.Source = nil
 	if !s.Live || c.response.Status != 0 {
 		return 0
+	}
+	if refresh != nil {
+		return refresh.After
 	}
 	video := s.Catalog.Video(segment.Video)
 	if video.Live == nil {
@@ -78,6 +81,7 @@ func (c *serverCall) awaitEncoder() time.Duration {
 
 func (c *serverCall) begin() {
 	c.response.FirstByte = c.server.Clock.Now()
+	c.response.Written = c.response.FirstByte
 	if c.flow.Source != nil {
 		c.encoder.advance()
 	}

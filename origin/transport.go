@@ -25,7 +25,7 @@ type Handler interface {
 // A Call is a request that is open. Transports reuse their calls, so one must
 // not be used once it has been cancelled or its handler's Done has returned.
 type Call interface {
-	// Head is what is known of the answer from Began on: its Segment, Size, Status and MaxBitrate.
+	// Head is what is known of the answer from Began on: its Segment, Size, Status, MaxBitrate and Written.
 	Head() *Response
 	// Received is how much of the answer has arrived. Asking changes nothing.
 	Received() Size
@@ -48,9 +48,10 @@ type Batcher interface {
 type Request struct {
 	Segment Segment
 	Report
-	// Body, if set, is the size of a file that is no segment, such as a manifest. The
-	// edge answers with so much at once, and counts it as no request. Segment is ignored.
-	Body Size
+	// Body, if set, is the size of a file that is no segment, such as a manifest. The edge counts it as no
+	// request, and answers with so much at once, unless it is a Refresh. Segment is ignored.
+	Body    Size
+	Refresh *Refresh
 	// Part, if set, asks for only so much of the segment, as an HTTP range does. A cache answers
 	// it from a whole copy, and otherwise passes it on and does not keep the answer.
 	Part Size
@@ -59,6 +60,16 @@ type Request struct {
 	// Status, if set, is the error with which a Fault answers, and HeldUntil is when one that hangs lets go.
 	Status    int
 	HeldUntil time.Duration
+}
+
+// A Refresh asks for a live manifest, which the origin writes anew for each request. It must not change while the call is open.
+type Refresh struct {
+	// Video and Level say which manifest. An MPD has AnyLevel.
+	Video, Level int
+	// After, if set, is the earliest time at which it may be written, as for a blocking reload of low-latency HLS.
+	After time.Duration
+	// MaxAge is for how long after it was written a cache may answer with a copy.
+	MaxAge time.Duration
 }
 
 // A Report is what a player tells the edge with a request, as the keys mtp, bl and tb of CMCD (CTA-5004) do.
@@ -92,6 +103,7 @@ type Response struct {
 	MaxBitrate Rate
 	FirstByte  time.Duration // when the transfer to the client began
 	HeldUntil  time.Duration // by a server that hangs, or 0
+	Written    time.Duration // when the origin wrote the answer to a Refresh
 	// FetchBegan and FetchEnded are when it crossed the backhaul, if it did.
 	FetchBegan, FetchEnded time.Duration
 }
