@@ -7,7 +7,6 @@ import (
 	"dashemu/experiments/internal/judge"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
-	"dashemu/internal/text"
 )
 
 // CompareOptions say which changes fail a comparison.
@@ -43,7 +42,7 @@ func checkGates(gates map[string]float64) error {
 	for _, name := range slices.Sorted(maps.Keys(gates)) {
 		switch {
 		case metrics.Index(name) < 0:
-			return inputErrorf("--gate: unknown metric %q; %s", name, text.Suggest(name, metrics.Names()))
+			return inputErrorf("--gate: unknown metric %q; %s", name, metrics.Suggest(name, metrics.Names()))
 		case metrics.Named(name).Better == metrics.Neither:
 			return inputErrorf("--gate: neither more nor less %s is better; bound it with a [[check]]", name)
 		case !(gates[name] >= 0):

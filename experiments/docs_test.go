@@ -16,11 +16,8 @@ var update = flag.Bool("update", false, "rewrite docs/reference.md")
 
 func TestTheReferencePageIsCurrent(t *testing.T) {
 	var page strings.Builder
-	page.WriteString("# Reference\n\nEvery key, algorithm and metric, as `emu list` prints them. This page is generated:\n`go test ./experiments -run ReferencePage -update`.\n")
-	for _, topic := range []string{"keys", "algorithms", "metrics"} {
-		page.WriteString("\n")
-		testenv.Must(t, Writer{To: &page, Format: Markdown}.List(topic))
-	}
+	page.WriteString("# Reference\n\nEvery key, metric and algorithm, as `emu list` prints them. This page is generated:\n`go test ./experiments -run ReferencePage -update`.\n\n")
+	testenv.Must(t, Writer{To: &page, Format: Markdown}.List("keys", "metrics", "algorithms"))
 	if *update {
 		writeFile(t, page.String(), "../docs/reference.md")
 	}
@@ -55,7 +52,7 @@ func TestTheManualsLinksLead(t *testing.T) {
 	pages, _ := filepath.Glob("../docs/*.md")
 	link := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`)
 	anchored := 0
-	for _, page := range append(pages, "../README.md") {
+	for _, page := range append(pages, "../README.md", "../CHANGELOG.md") {
 		for _, match := range link.FindAllStringSubmatch(readFile(t, page), -1) {
 			target, anchor := page, match[2]
 			if match[1] != "" {

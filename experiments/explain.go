@@ -134,7 +134,7 @@ func (x *explaining) check() error {
 	case x.Client != nil:
 		return inputErrorf("--worst and --client both choose the session; give one of them")
 	case metrics.Index(x.Worst) < 0:
-		return inputErrorf("--worst: unknown metric %q; %s", x.Worst, text.Suggest(x.Worst, metrics.Names()[:len(metrics.OfSessions)]))
+		return inputErrorf("--worst: unknown metric %q; %s", x.Worst, metrics.Suggest(x.Worst, metrics.Names()[:len(metrics.OfSessions)]))
 	case !metric.PerSession():
 		return inputErrorf("--worst: %s is measured on a whole run, and not on each session", x.Worst)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -27,8 +28,9 @@ type listing struct {
 }
 
 type listed struct {
-	Name  string `json:"name"`
-	Title string `json:"title"`
+	Name    string `json:"name"`
+	Title   string `json:"title"`
+	OfPaper bool   `json:"of_paper,omitempty"`
 }
 
 type listedAlgorithm struct {
@@ -36,17 +38,19 @@ type listedAlgorithm struct {
 	Name       string       `json:"name"`
 	Help       string       `json:"help"`
 	Parameters []config.Key `json:"parameters"`
+	OfPaper    bool         `json:"of_paper,omitempty"`
 }
 
 type listedMetric struct {
-	Name   string `json:"name"`
-	Per    string `json:"per"`
-	Better string `json:"better"`
-	Help   string `json:"help"`
+	Name    string `json:"name"`
+	Per     string `json:"per"`
+	Better  string `json:"better"`
+	Help    string `json:"help"`
+	OfPaper bool   `json:"of_paper,omitempty"`
 }
 
 // List writes what is built in. The topics are "experiments", "algorithms",
-// "metrics" and "keys"; by default, all but the last.
+// "metrics" and "keys"; by default, all but the last. What serves a single paper comes after the rest.
 func (w Writer) List(topics ...string) error {
 	known := []string{"experiments", "algorithms", "metrics", "keys"}
 	if len(topics) == 0 {
@@ -83,7 +87,7 @@ func listAlgorithms(kinds config.Kinds) []listedAlgorithm {
 	var all []listedAlgorithm
 	for _, kind := range spec.AlgorithmKeys() {
 		for _, e := range kinds[kind.Type] {
-			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, config.Describe(e.Defaults, true)})
+			all = append(all, listedAlgorithm{kind.Key, e.Name, e.Help, config.Describe(e.Defaults, true), e.OfPaper})
 		}
 	}
 	return all
@@ -91,8 +95,10 @@ func listAlgorithms(kinds config.Kinds) []listedAlgorithm {
 
 func listMetrics() []listedMetric {
 	var all []listedMetric
-	for _, m := range metrics.All {
-		entry := listedMetric{m.Name, "run", m.Better.String(), m.Help}
+	others := slices.DeleteFunc(metrics.Names(), func(name string) bool { return slices.Contains(metrics.Main, name) })
+	for _, name := range slices.Concat(metrics.Main, others) {
+		m := metrics.Named(name)
+		entry := listedMetric{m.Name, "run", m.Better.String(), m.Help, m.OfPaper}
 		if m.PerSession() {
 			entry.Per = "session"
 		}
@@ -105,45 +111,74 @@ func listMetrics() []listedMetric {
 }
 
 func (l *listing) fill(p *output.Page) {
-	table := func(title string, rows [][]string, head ...string) {
-		if len(rows) > 0 {
+	write := func(tables []titledTable) {
+		for _, t := range tables {
 			p.Gap()
-			p.Heading(title)
-			p.Table(output.Table{Labels: len(head), Head: head, Rows: rows})
+			p.Heading(t.title)
+			p.Table(output.Table{Labels: len(t.head), Head: t.head, Rows: t.rows})
 		}
 	}
-	table("Experiments, for emu run and emu init", rowsOf(l.Experiments, listed.row), "name", "title")
-	table("Papers, for emu reproduce", rowsOf(l.Papers, listed.row), "name", "title")
-	for _, kind := range spec.AlgorithmKeys() {
-		var rows [][]string
-		for _, a := range l.Algorithms {
-			if a.Kind != kind.Key {
-				continue
-			}
-			rows = append(rows, []string{a.Name, "", a.Help})
-			for _, key := range a.Parameters {
-				setting := strings.TrimSuffix(key.Name+" = "+key.Default, " = ")
-				rows = append(rows, []string{"", setting, fmt.Sprintf("%s (%s)", key.Help, key.Expects)})
-			}
-		}
-		table(kind.Key, rows, "name", "parameter", "meaning")
-	}
-	metricRow := func(m listedMetric) []string { return []string{m.Name, m.Per, m.Better, m.Help} }
-	keyRow := func(k config.Key) []string { return []string{k.Name, k.Default, k.Help, k.Expects} }
-	table("Metrics", rowsOf(l.Metrics, metricRow), "name", "per", "better", "meaning")
-	for _, section := range l.Keys {
-		table(section.Table, rowsOf(section.Keys, keyRow), "key", "default", "meaning", "value")
-	}
+	write(l.tables(false))
+	p.Gap()
+	p.Heading("For single papers")
+	p.Gap()
+	p.Line("What follows was made for the papers that emu reproduces, though it works in any experiment.")
+	write(l.tables(true))
 }
 
-func (l listed) row() []string { return []string{l.Name, l.Title} }
+type titledTable struct {
+	title string
+	head  []string
+	rows  [][]string
+}
 
-func rowsOf[T any](items []T, row func(T) []string) [][]string {
-	var rows [][]string
-	for _, item := range items {
-		rows = append(rows, row(item))
+// tables lists either what everyone needs, or what serves single papers.
+func (l *listing) tables(ofPapers bool) (tables []titledTable) {
+	add := func(ofPaper bool, title, head string, row ...string) {
+		if ofPaper != ofPapers {
+			return
+		}
+		if len(tables) == 0 || tables[len(tables)-1].title != title {
+			tables = append(tables, titledTable{title: title, head: strings.Fields(head)})
+		}
+		last := &tables[len(tables)-1]
+		last.rows = append(last.rows, row)
 	}
-	return rows
+	for _, paper := range l.Papers {
+		add(true, "Papers, for emu reproduce", "name title", paper.Name, paper.Title)
+	}
+	for _, e := range l.Experiments {
+		add(e.OfPaper, "Experiments, for emu run and emu init", "name title", e.Name, e.Title)
+	}
+	var access []config.Key
+	for _, section := range l.Keys {
+		title, repeats := section.Table, section.Table == "[backhaul]" || section.Table == "[parent.uplink]"
+		if title == "[access]" {
+			access = section.Keys
+		} else if repeats {
+			title += ", with any other key of [access]"
+		}
+		for _, k := range section.Keys {
+			if !repeats || !slices.Contains(access, k) {
+				add(k.OfPaper, title, "key default meaning value", k.Name, k.Default, k.Help, k.Expects)
+			}
+		}
+	}
+	for _, m := range l.Metrics {
+		title := "Metrics"
+		if !m.OfPaper && !slices.Contains(metrics.Main, m.Name) {
+			title = "More metrics"
+		}
+		add(m.OfPaper, title, "name per better meaning", m.Name, m.Per, m.Better, m.Help)
+	}
+	for _, a := range l.Algorithms {
+		add(a.OfPaper, a.Kind, "name parameter meaning", a.Name, "", a.Help)
+		for _, key := range a.Parameters {
+			setting := strings.TrimSuffix(key.Name+" = "+key.Default, " = ")
+			add(a.OfPaper, a.Kind, "", "", setting, fmt.Sprintf("%s (%s)", key.Help, key.Expects))
+		}
+	}
+	return tables
 }
 
 // Schema writes a JSON Schema of the experiment file, from which editors offer
@@ -164,19 +199,30 @@ const (
 	papersFolder      = "builtin/papers"
 )
 
-// namesIn lists the TOML files of a folder, without their extension.
+// ofPaper matches the names of the built-in experiments that serve single papers.
+var ofPaper = regexp.MustCompile(`^(csbaa|epoch|ladder|rbcrh|smart-prefetch|viewport)`).MatchString
+
+// namesIn lists the TOML files of a folder, without their extension. The one to begin with comes first.
 func namesIn(files fs.FS, folder string) []string {
 	names, _ := fs.Glob(files, folder+"/*.toml")
 	for i, name := range names {
 		names[i] = strings.TrimSuffix(path.Base(name), ".toml")
 	}
 	slices.Sort(names)
+	if i := slices.Index(names, "quickstart"); i > 0 {
+		names = slices.Insert(slices.Delete(names, i, i+1), 0, "quickstart")
+	}
 	return names
 }
 
 func readNamed(files fs.FS, folder, what, name string) ([]byte, error) {
 	if names := namesIn(files, folder); !slices.Contains(names, name) {
-		return nil, inputErrorf("no %s is called %q; %s", what, name, text.Suggest(name, names))
+		groups := map[bool][]string{}
+		for _, known := range names {
+			apart := folder == experimentsFolder && ofPaper(known)
+			groups[apart] = append(groups[apart], known)
+		}
+		return nil, inputErrorf("no %s is called %q; %s", what, name, text.Suggest(name, groups[false], groups[true]...))
 	}
 	return fs.ReadFile(files, folder+"/"+name+".toml")
 }
@@ -193,7 +239,7 @@ func titles(folder, key string) []listed {
 	for _, name := range namesIn(embedded, folder) {
 		data, _ := readNamed(embedded, folder, "file", name)
 		root, _ := config.Parse(name, data)
-		all = append(all, listed{name, root.Get(key).Text})
+		all = append(all, listed{name, root.Get(key).Text, folder == experimentsFolder && ofPaper(name)})
 	}
 	return all
 }

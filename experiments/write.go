@@ -44,7 +44,7 @@ type Writer struct {
 func (w Writer) Check() error {
 	for _, name := range w.Metrics {
 		if name != "all" && metrics.Index(name) < 0 {
-			return inputErrorf("unknown metric %q; %s", name, text.Suggest(name, metrics.Names()))
+			return inputErrorf("unknown metric %q; %s", name, metrics.Suggest(name, metrics.Names()))
 		}
 	}
 	return nil

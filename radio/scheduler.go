@@ -28,7 +28,7 @@ func Table() []Entry {
 		{Name: "round-robin", Help: "Clients take blocks in turn", Defaults: roundRobin{}},
 		{Name: "max-rate", Help: "Each block goes to the highest rate", Defaults: maxRate{}},
 		{
-			Name: "rate-proportional", Help: "Clients get blocks in proportion to their mean rates",
+			Name: "rate-proportional", OfPaper: true, Help: "Clients get blocks in proportion to their mean rates",
 			Defaults: rateProportional{},
 		},
 	}

@@ -68,19 +68,19 @@ func Table() []Entry {
 			Defaults: mpc{Horizon: 5, Window: 5, Robust: true},
 		},
 		{
-			Name: "csbaa", Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache",
+			Name: "csbaa", OfPaper: true, Help: "A coordinator trades QoE against backhaul traffic, knowing the cell and its cache",
 			Defaults: csbaa{Beta: 0.5, Fairness: 0.5},
 		},
 		{
-			Name: "step", Help: "Climbs one level a segment while the recent throughput allows, and drops at once",
+			Name: "step", OfPaper: true, Help: "Climbs one level a segment while the recent throughput allows, and drops at once",
 			Defaults: stepwise{step.Published()},
 		},
 		{
-			Name: "vlc-predictive", Help: "VLC's rule: starts at the top, then scales the download rate by the buffer",
+			Name: "vlc-predictive", OfPaper: true, Help: "VLC's rule: starts at the top, then scales the download rate by the buffer",
 			Defaults: vlcPredictive{Target: 30 * time.Second, Eager: 3},
 		},
 		{
-			Name: "planned", Help: "Plays the level that epoch caching plans for the slice",
+			Name: "planned", OfPaper: true, Help: "Plays the level that epoch caching plans for the slice",
 			Defaults: planned{MaxStartup: 10 * time.Second},
 		},
 	}

@@ -10,6 +10,23 @@ import (
 // and Ylä-Jääski. Among the levels that the cell can carry, it prefers those
 // that switch little and are fair, and weighs their QoE against the backhaul
 // traffic of a miss.
+//
+// Bitrates r are in Mbit/s, r̄ is the mean of all other active clients', and Δ is the ladder's span.
+//
+//  1. A level fits if its blocks, rounded up, and those of the others' levels do not exceed the cell's. The first
+//     segment takes the highest that fits.
+//  2. Later candidates fit, and are at most the largest of the last download's throughput, the client's
+//     rate-proportional share, and its buffered bits over the segment duration.
+//  3. It prefers those that switch by at most δ_S and have 1 − |r − r̄|/Δ ≥ fairness; then those that meet δ_S; then
+//     any; then the lowest level. δ_S is the switch of a rule that maps the buffer's fill linearly onto the ladder.
+//  4. Among those it maximises β(ρ·r − ω·|r − r_prev| − γ·|r − r̄|) − (1 − β)·(r if uncached, else 0). A segment on its
+//     way to the edge counts as cached.
+//
+// At β = 0 it takes the highest cached level, or the lowest level if none is cached.
+//
+// The paper gives the weights only in words. Ours are ρ = r/r_top, ω = 1 − |r − r_prev|/Δ and γ = 1 − |r − r̄|/Δ; rho,
+// omega and gamma fix them instead. utility is the mean of step 4 over a session's segments, and fairness_gap_kbps the
+// mean of |r − r̄|. The paper sums both over time, which would make them grow with the session's length.
 type csbaa struct {
 	Beta     float64  `key:"beta" min:"0" max:"1" help:"Weight of QoE (1) against backhaul traffic (0)"`
 	Fairness float64  `key:"fairness" min:"0" max:"1" help:"Least fairness of a preferred level (δF)"`

@@ -9,6 +9,10 @@ import (
 // vlcPredictive follows the predictive logic of the VLC player. It starts at
 // the top, and then scales an average of the download rate by how full the
 // buffer is. VLC averages its audio stream's rate; this has only the video's.
+//
+// It averages download rates as W ← α·W + (1 − α)·rate, with α = 0.33 × the range of the last ten ÷ the sum of their
+// changes. Let f be the buffer over target and A the larger of W and the last bitrate. It takes the highest level below
+// A if f > 0.8, below A·f if f ≤ 0.5, and otherwise stays.
 type vlcPredictive struct {
 	Target time.Duration `key:"target" above:"0s" help:"The buffer level that counts as full"`
 	Eager  int           `key:"eager" min:"1" help:"First decisions that take the top level"`

@@ -86,11 +86,11 @@ func Table() []Entry {
 		},
 		{Name: "static", Help: "Keeps what was placed before the run, and never changes", Defaults: static{}},
 		{
-			Name: "rbcrh", Help: "Keeps the segments that this edge's viewers are most likely to ask for",
+			Name: "rbcrh", OfPaper: true, Help: "Keeps the segments that this edge's viewers are most likely to ask for",
 			Defaults: rbcrh{},
 		},
 		{
-			Name: "lookahead", Help: "Like rbcrh, but also knows the coming requests",
+			Name: "lookahead", OfPaper: true, Help: "Like rbcrh, but also knows the coming requests",
 			Defaults: lookahead{Horizon: time.Second},
 		},
 	}

@@ -10,6 +10,15 @@ import (
 // Siekkinen and Ylä-Jääski. It keeps the segments most likely to be asked for,
 // judging by who at this edge has yet to reach them, how many viewers leave on
 // the way, and the levels that each has taken so far.
+//
+// The chance for a segment s is
+//
+//	P = 1 − (1 − R(s)/levels) · Π (1 − (1 − R(j) + R(s)) · A(j))
+//
+// R is catalog.retention at the segment s, or at viewer j's last request. The product is over this edge's viewers of
+// that video who have yet to ask for s, and A(j) is the share of j's requests here that were for this level. A new
+// segment is stored only if evicting less likely ones makes room. A heap of lower bounds finds the victims without
+// valuing the whole cache, and a test holds them to those of a full scan.
 type rbcrh struct{}
 
 func (rbcrh) New(env Env) Policy { return newRanked(newAudience(env.Catalog), nil) }

@@ -14,6 +14,22 @@ import (
 // caches the start of each, which buys the backhaul time to bring the rest. It
 // finds the highest level that then plays without a stall at the slice's mean
 // rates, and the fewest bytes to cache for it.
+//
+// A slice reserves a cache, an access rate R1 and a backhaul rate R2. Segments count from 1 here and last T. An epoch
+// [e, d, f] with e ≤ d < f caches the segments e to d.
+//
+//	Bound     For every l up to f
+//	Startup   S₁ ≤ R1·max_startup
+//	Access    Sᵢ + … + S_l ≤ R1·T·(l − i + 1), where i = e, or 2 in the first epoch
+//	Backhaul  S_(d+1) + … + S_l ≤ R2·T·(l − e)
+//
+// A level needs no cache if min(R1, R2) meets the first two over the whole video. Otherwise dynamic programming finds
+// its cheapest division into epochs in O(M²). If not even the lowest level fits, the error names the bound that fails
+// and the least cache or rate that would meet it. A test holds its cost to that of a plain exhaustive search on 3,000
+// random short videos.
+//
+// The bounds do guarantee no stall at constant rates, but only with a batch request, a cut-through proxy and no backhaul
+// latency. A test keeps a case that stalls without each.
 type Epoch struct {
 	MaxStartup time.Duration `key:"max_startup" above:"0s" help:"The longest that the first segment may take"`
 }

@@ -20,6 +20,10 @@ import (
 // candidate through them. To meet the target it spends cache, then startup
 // delay, then a level. It caches one prefix: the backhaul works ahead all the
 // time, so a byte cached early helps every later segment.
+//
+// It draws at least 2,000 paths, with their fading, traces and UDP traffic, in steps of 1 s (longer for videos over 16
+// minutes). A candidate passes if so few stall that the target holds with 95% confidence. It ignores latency, and takes
+// a cell's rate as constant.
 type epochRobust struct {
 	StallProbability float64       `key:"stall_probability" min:"0.005" max:"0.9" help:"The share of sessions that may stall"`
 	MaxStartup       time.Duration `key:"max_startup" above:"0s" max:"1h" help:"The longest that playback may be held"`

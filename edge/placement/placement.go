@@ -38,25 +38,25 @@ func Table() []Entry {
 			Defaults: random{},
 		},
 		{
-			Name:     "epoch",
+			Name: "epoch", OfPaper: true,
 			Help:     "Caches the least that lets the highest level play without a stall at the mean rates",
 			Defaults: Epoch{MaxStartup: 10 * time.Second},
 		},
 		{
-			Name: "epoch-robust", Help: "Like epoch, but for a stated chance of stalling on links that vary",
+			Name: "epoch-robust", OfPaper: true, Help: "Like epoch, but for a stated chance of stalling on links that vary",
 			Defaults: epochRobust{StallProbability: 0.05, MaxStartup: 10 * time.Second},
 		},
 		{
-			Name:     "screencache",
+			Name: "screencache", OfPaper: true,
 			Help:     "The levels of each video that give the clients' viewports and rates the most QoE",
 			Defaults: screenCache{},
 		},
-		{Name: "qoe-score-max", Help: "A greedy approximation of screencache", Defaults: qoeScoreMax{}},
+		{Name: "qoe-score-max", OfPaper: true, Help: "A greedy approximation of screencache", Defaults: qoeScoreMax{}},
 		{
-			Name: "popularity", Help: "The lowest level of every video by popularity, then the next level",
+			Name: "popularity", OfPaper: true, Help: "The lowest level of every video by popularity, then the next level",
 			Defaults: popularity{},
 		},
-		{Name: "femtocache", Help: "The lowest levels that save most download time. With videos of one size, the same as popularity", Defaults: femtoCache{}},
+		{Name: "femtocache", OfPaper: true, Help: "The lowest levels that save most download time. With videos of one size, the same as popularity", Defaults: femtoCache{}},
 	}
 }
 

@@ -49,7 +49,7 @@ func Table() []Entry {
 		{Name: "none", Help: "Fetches only what is asked for", Defaults: none{}},
 		{Name: "same-level", Help: "Fetches the next segment at the level just served", Defaults: sameLevel{}},
 		{
-			Name: "smart", Help: "Forecasts the client's throughput, and mirrors its rule",
+			Name: "smart", OfPaper: true, Help: "Forecasts the client's throughput, and mirrors its rule",
 			Defaults: smart{Alpha: 0.9, Mirror: "step", Rule: step.Published()},
 		},
 	}

@@ -9,6 +9,10 @@ import (
 
 // smart is the Smart Cache of Kiani Mehr and Medhi. It smooths the throughput
 // that the client reports, and applies the client's own rule to that forecast.
+//
+// The forecast is F ← α·T + (1 − α)·F, where T comes with each request and F starts at 0. The first guess uses the first
+// segment's size over its time to the first byte. The authors' cache has no special case for the top level; ours mirrors
+// the client there too.
 type smart struct {
 	Alpha  float64 `key:"alpha" above:"0" max:"1" help:"Weight of the newest report in the forecast"`
 	Mirror string  `key:"rule" oneof:"step highest" help:"The client's rule: step, or the highest level that has the headroom"`

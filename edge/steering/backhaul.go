@@ -10,6 +10,25 @@ import (
 
 // backhaul divides what an edge's backhaul carries among the viewers who miss its cache. A viewer's
 // limit then holds for as long as its buffer can bear, since every switch costs quality.
+//
+// Edges do not talk to each other, and one without a backhaul or a parent gives no advice. Fetches are timed from their
+// first byte. The edge measures:
+//
+//   - C, the rate of all its fetches together: the lower of two averages, whose weights halve in 2 s and in 10 s;
+//   - v, the rate of one fetch, which is lowered with C when that falls;
+//   - n, the viewers who have asked within three segments' time, and m, the share of requests that miss.
+//
+// A viewer's share is s = max(load · C ÷ (n · m), v ÷ 2). The shared limit is L = max(P · (s ÷ P)^0.6, v ÷ headroom),
+// with P = 1.1 Mbit/s. The power holds back high rates, which add little to the picture, and leaves low ones to the
+// player's rule. L is 2 Mbit/s before the first fetch, and at most that during warmup. Each viewer then has a limit of
+// its own:
+//
+//   - It starts at L, and at most at the rate of the edge's recent deliveries ÷ access_margin.
+//   - It falls at once to L · (1.5 + buffer ÷ 5 s), so a long buffer rides out a dip without a switch.
+//   - It rises to L once settle has passed since it last changed.
+//   - It gives way to a higher level whose next three segments are cached or on their way.
+//
+// No advice is above the viewer's top bitrate.
 type backhaul struct {
 	Headroom     float64       `key:"headroom" min:"1" help:"A bitrate is allowed, whatever the crowd, when fetches run this many times as fast"`
 	Load         float64       `key:"load" above:"0" max:"1" help:"The share of the backhaul's rate to divide among the viewers"`

@@ -15,4 +15,5 @@ type Entry[T any] struct {
 	Name     string
 	Help     string
 	Defaults T
+	OfPaper  bool // it serves a single paper, so lists put it after the others
 }

@@ -2,6 +2,7 @@ package text
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -40,18 +41,23 @@ func Nearest(word string, names []string) string {
 
 // Suggest ends a message about an unknown word with the nearest name or, if
 // none is near, with all of them. A word that begins several names gets each of those.
-func Suggest(word string, names []string) string {
-	near := Nearest(word, names)
+// ofPapers are further names that serve single papers, and are listed apart.
+func Suggest(word string, names []string, ofPapers ...string) string {
+	all := slices.Concat(names, ofPapers)
+	near := Nearest(word, all)
 	if strings.HasPrefix(near, word+"_") {
-		return "did you mean " + List(startingWith(word+"_", names), "or") + "?"
+		return "did you mean " + List(startingWith(word+"_", all), "or") + "?"
 	}
 	if near != "" {
 		return fmt.Sprintf("did you mean %q?", near)
 	}
-	if len(names) == 0 {
+	if len(all) == 0 {
 		return "there are none"
 	}
-	return "expected " + List(names, "or")
+	if len(names) == 0 || len(ofPapers) == 0 {
+		return "expected " + List(all, "or")
+	}
+	return "expected " + List(names, "or") + ", or for single papers " + List(ofPapers, "or")
 }
 
 // startingWith quotes the names that have a prefix.

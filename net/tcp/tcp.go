@@ -3,7 +3,7 @@
 //
 // Where the bottleneck has a net.Queue, a Controller such as CUBIC or BBR sets each round's
 // window from the delay and loss of the last. Where it has none, nothing is delayed or lost,
-// and the rounds end once slow start has filled the pipe. The model is in docs/tcp.md.
+// and the rounds end once slow start has filled the pipe. The model is in docs/network.md.
 package tcp
 
 import (

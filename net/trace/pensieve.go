@@ -154,7 +154,9 @@ func (s scale) isCoarse(second float64) bool {
 	return s.varies && !s.paired && (s.steps < fewSteps || s.step*second >= longStep)
 }
 
-// timeUnit returns the seconds in the unit that the times show, or 0 if two are plausible.
+// timeUnit returns the seconds in the unit that the times show, or 0 if two are plausible. The bounds are ours.
+// Steps under 100 are seconds, unless the trace would then be implausibly long. Steps up to 900 are milliseconds only
+// beside kbit/s. Longer ones are milliseconds, unless they could be whole minutes in seconds, as 3,600 could.
 func (s scale) timeUnit(rate units.Rate) float64 {
 	const hour, day = 3600, 86400
 	kilobits := rate == units.Kbps || rate == 0 && (s.rate >= 1000 || s.paired && s.rate >= 100)
@@ -171,7 +173,8 @@ func (s scale) timeUnit(rate units.Rate) float64 {
 	return 1
 }
 
-// rateUnit returns the unit that the rates show, or 0 if two are plausible.
+// rateUnit returns the unit that the rates show, or 0 if two are plausible. A median from 100 to 3,000 goes by the
+// time's unit. Rows in pairs, beside milliseconds, are the Oboe set's, which is in kbit/s.
 func (s scale) rateUnit(second float64) units.Rate {
 	switch {
 	case s.rate >= 100_000:

@@ -11,6 +11,10 @@ import (
 
 // Uniform returns the best ladder when wanted rates are uniform from the lowest
 // to the highest, from the paper's optimality conditions.
+//
+// For r uniform from lowest to highest, the optimum obeys rᵢ₊₁/rᵢ = 1 + μ + ln(rᵢ/rᵢ₋₁). It bisects on the second rung
+// until the recurrence ends at highest, first with μ = 0 (Phase I). If that overspends, it bisects on μ too (Phase II).
+// λ is the QoE that another kB would buy. Too many rungs push the second down to the first, and are refused.
 func Uniform(p Problem) (Design, error) {
 	if err := p.check(1); err != nil {
 		return Design{}, err

@@ -34,11 +34,11 @@ func (a *Algorithm[T]) Bind(s Scope, tag reflect.StructTag) {
 	entries := s.Kinds[reflect.TypeFor[T]()]
 	i := slices.IndexFunc(entries, func(e algo.Entry[any]) bool { return e.Name == name.Node.Text })
 	if i < 0 {
-		var names []string
+		names := map[bool][]string{} // by whether they are a paper's
 		for _, e := range entries {
-			names = append(names, e.Name)
+			names[e.OfPaper] = append(names[e.OfPaper], e.Name)
 		}
-		name.Failf("unknown name %s; %s", brief(name.Node), text.Suggest(name.Node.Text, names))
+		name.Failf("unknown name %s; %s", brief(name.Node), text.Suggest(name.Node.Text, names[false], names[true]...))
 		return
 	}
 	defaults := entries[i].Defaults

@@ -25,6 +25,7 @@ type Custom interface {
 //	follows:"a b"       keys from which the caller works out a default, if one is present
 //	required:"true"
 //	numbered:"true"     a string that may be written as a whole number
+//	paper:"true"        a key that serves a single paper, which lists put after the others
 func (s Scope) Into(target any, tag reflect.StructTag) bool {
 	before := len(s.Problems)
 	s.value(reflect.ValueOf(target).Elem(), tag)
@@ -103,7 +104,11 @@ func (s Scope) table(v reflect.Value) {
 		}
 		return
 	}
-	s.Known(keysOf(v.Type()))
+	keys := map[bool][]string{} // by whether they are a paper's
+	for _, f := range keyed(v.Type()) {
+		keys[ofPaper(f)] = append(keys[ofPaper(f)], f.Tag.Get("key"))
+	}
+	s.Known(keys[false], keys[true]...)
 	for _, f := range keyed(v.Type()) {
 		key := f.Tag.Get("key")
 		field := s.At(key)
@@ -142,7 +147,8 @@ func mentions(n *Node, keys []string) bool {
 }
 
 // Known reports the keys of a table that are not among the given ones.
-func (s Scope) Known(keys []string) {
+func (s Scope) Known(general []string, ofPapers ...string) {
+	keys := slices.Concat(general, ofPapers)
 	for _, key := range s.Node.Keys {
 		if slices.Contains(keys, key) {
 			continue
@@ -156,7 +162,7 @@ func (s Scope) Known(keys []string) {
 			s.At(key).Failf("unknown key; it belongs %s", text.List(s.Homes[key], "or"))
 			continue
 		}
-		s.At(key).Failf("unknown key; %s", text.Suggest(key, keys))
+		s.At(key).Failf("unknown key; %s", text.Suggest(key, general, ofPapers...))
 		if meant != "" && !s.At(meant).Given() {
 			s.At(meant).Taint()
 		}

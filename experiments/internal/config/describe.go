@@ -15,6 +15,7 @@ type Key struct {
 	Expects string `json:"expects"`
 	Default string `json:"default,omitempty"` // as TOML
 	Help    string `json:"help"`
+	OfPaper bool   `json:"of_paper,omitempty"`
 }
 
 // Describe lists a struct's keys. Defaults come from tags or, with fromValue,
@@ -23,7 +24,7 @@ func Describe(value any, fromValue bool) []Key {
 	v := reflect.ValueOf(value)
 	keys := []Key{}
 	for _, f := range keyed(v.Type()) {
-		key := Key{Name: f.Tag.Get("key"), Expects: expects(f.Type, f.Tag), Help: f.Tag.Get("help")}
+		key := Key{Name: f.Tag.Get("key"), Expects: expects(f.Type, f.Tag), Help: f.Tag.Get("help"), OfPaper: ofPaper(f)}
 		literal := f.Tag.Get("default")
 		if fromValue && literal == "" && f.Tag.Get("required") == "" {
 			literal = literalOf(v.FieldByIndex(f.Index))
@@ -38,6 +39,8 @@ func Describe(value any, fromValue bool) []Key {
 	}
 	return keys
 }
+
+func ofPaper(f reflect.StructField) bool { return f.Tag.Get("paper") != "" }
 
 // literalOf writes a plain value as TOML, and anything else as "". So it does a custom word that is not set.
 func literalOf(v reflect.Value) string {

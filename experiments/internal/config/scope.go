@@ -32,7 +32,7 @@ func Add[T any](kinds Kinds, entries []algo.Entry[T]) {
 	kind := reflect.TypeFor[T]()
 	for _, e := range entries {
 		kinds[kind] = slices.DeleteFunc(kinds[kind], func(other algo.Entry[any]) bool { return other.Name == e.Name })
-		kinds[kind] = append(kinds[kind], algo.Entry[any]{Name: e.Name, Help: e.Help, Defaults: e.Defaults})
+		kinds[kind] = append(kinds[kind], algo.Entry[any]{Name: e.Name, Help: e.Help, Defaults: e.Defaults, OfPaper: e.OfPaper})
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"dashemu/experiments/internal/config"
 	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/internal/spec"
-	"dashemu/internal/text"
 )
 
 // Settings are the keys that hold for a whole experiment.
@@ -117,7 +116,7 @@ func knownMetric(s config.Scope, name string) *metrics.Metric {
 		return metrics.Named(name)
 	}
 	if s.OK() {
-		s.Failf("unknown metric %q; %s", name, text.Suggest(name, metrics.Names()))
+		s.Failf("unknown metric %q; %s", name, metrics.Suggest(name, metrics.Names()))
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"dashemu/experiments/internal/spec"
+	"dashemu/internal/text"
 )
 
 // Better is the direction in which a metric improves.
@@ -32,6 +33,7 @@ type Metric struct {
 	// Stalling marks metrics of an event that may be too rare to have shown.
 	Stalling bool
 	Needs    Need
+	OfPaper  bool // it serves a single paper
 
 	// ofEverySession marks a session metric that is also measured where nothing was played.
 	ofEverySession bool
@@ -67,6 +69,21 @@ var All = slices.Concat(sessionMetrics, scoreMetrics, bottleneckMetrics, runMetr
 
 // OfSessions is the start of All that is measured on each session.
 var OfSessions = All[:len(sessionMetrics)+len(scoreMetrics)+len(bottleneckMetrics)]
+
+// Main names the metrics that most users want, which lists put first.
+var Main = []string{
+	"mos", "bitrate_kbps", "startup_s", "stall_s", "stall_ratio", "stalled_share", "switches", "failed_share", "quit_share",
+	"latency_s", "hit_ratio", "offload", "backhaul_bytes",
+}
+
+// Suggest ends a message about a word that is not among some metrics' names. They are too many to list in full.
+func Suggest(word string, names []string) string {
+	if text.Nearest(word, names) != "" {
+		return text.Suggest(word, names)
+	}
+	main := slices.DeleteFunc(slices.Clone(Main), func(name string) bool { return !slices.Contains(names, name) })
+	return "expected " + strings.Join(main, ", ") + " or another that emu list metrics shows"
+}
 
 // Index returns a metric's place in All, or −1.
 func Index(name string) int {

@@ -93,7 +93,7 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return r.totals.Origin.Bytes() },
 	},
 	{
-		Name: "origin_spread_bytes", Label: "Spread of sessions' traffic", Unit: "bytes", Needs: severalClients,
+		Name: "origin_spread_bytes", OfPaper: true, Label: "Spread of sessions' traffic", Unit: "bytes", Needs: severalClients,
 		Help: "Standard deviation of origin_bytes over the run's sessions",
 		run: func(r *run) float64 {
 			squares, mean := 0.0, ratio(r.totals.Origin.Bytes(), len(r.measured))
@@ -119,7 +119,7 @@ var runMetrics = []Metric{
 		run:  func(r *run) float64 { return ratio(r.totals.Prefetched-r.totals.PrefetchUsed, r.totals.Prefetched) },
 	},
 	{
-		Name: "transit_peak_bytes", Label: "Peak in transit", Unit: "bytes", Needs: aBackhaul,
+		Name: "transit_peak_bytes", OfPaper: true, Label: "Peak in transit", Unit: "bytes", Needs: aBackhaul,
 		Help: "The most that an edge held outside its cache: whole segments fetched and not yet passed on",
 		run:  func(r *run) float64 { return r.Transit.Bytes() },
 	},

@@ -62,12 +62,12 @@ var scoreMetrics = []Metric{
 		},
 	},
 	{
-		Name: "mos_viewport", Label: "MOS for the viewport", Unit: "MOS", Better: Higher,
+		Name: "mos_viewport", OfPaper: true, Label: "MOS for the viewport", Unit: "MOS", Better: Higher,
 		Help:    "The viewport's quality at the bitrates played, weighed against the startup delay",
 		session: viewportMOS,
 	},
 	{
-		Name: "mos_viewport_on_hits", Label: "Measured QoE of hits", Unit: "MOS", Needs: filePlan,
+		Name: "mos_viewport_on_hits", OfPaper: true, Label: "Measured QoE of hits", Unit: "MOS", Needs: filePlan,
 		Help: "The same, for sessions that the cache served wholly",
 		session: func(s *session) float64 {
 			if s.Requests[origin.Miss]+s.Requests[origin.LateHit] > 0 {
@@ -77,7 +77,7 @@ var scoreMetrics = []Metric{
 		},
 	},
 	{
-		Name: "log_bitrate", Label: "Log of bitrate", Unit: "ln kbit/s", Better: Higher,
+		Name: "log_bitrate", OfPaper: true, Label: "Log of bitrate", Unit: "ln kbit/s", Better: Higher,
 		Help: "Mean of ln(bitrate in kbit/s) over the time played, which a designed ladder maximises",
 		session: func(s *session) float64 {
 			return s.Mean(func(l *origin.Level) float64 { return math.Log(l.Bitrate.Kbps()) })

@@ -205,17 +205,17 @@ var sessionMetrics = []Metric{
 		session: func(s *session) float64 { return s.Busy.Seconds() },
 	},
 	{
-		Name: "forecast_error", Label: "Forecast error", Unit: "%", Better: Lower, Needs: forecasts,
+		Name: "forecast_error", OfPaper: true, Label: "Forecast error", Unit: "%", Better: Lower, Needs: forecasts,
 		Help:    "Mean absolute error of smart's forecasts, as a percentage of the throughput then reported",
 		session: func(s *session) float64 { return s.ForecastError },
 	},
 	{
-		Name: "fairness_gap_kbps", Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: severalClients, ofEverySession: true,
+		Name: "fairness_gap_kbps", OfPaper: true, Label: "Distance from other clients", Unit: "kbit/s", Better: Lower, Needs: severalClients, ofEverySession: true,
 		Help:    "Mean distance of a request's bitrate from the mean of the other clients' at the time",
 		session: func(s *session) float64 { return ratio(s.Gaps.Kbps(), s.Compared) },
 	},
 	{
-		Name: "utility", Label: "CSBAA's utility", Unit: "Mbit/s", Needs: csbaa, ofEverySession: true,
+		Name: "utility", OfPaper: true, Label: "CSBAA's utility", Unit: "Mbit/s", Needs: csbaa, ofEverySession: true,
 		Help:    "Mean of csbaa's objective over the segments. It depends on beta",
 		session: func(s *session) float64 { return s.Utility },
 	},

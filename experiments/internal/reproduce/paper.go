@@ -11,6 +11,21 @@ import (
 )
 
 // A Paper is a list of claims about built-in experiments, with the figures to redraw from them.
+//
+// The files in experiments/builtin/papers are examples. A claim has a source, a topic for the summary, a text and an
+// experiment. It picks a measurement with metric, variant, versus, relative, group and where, as a check does. It
+// expects the published value, to so many decimals if that is exact, or else a min and a max. It gets the verdict of its
+// worst measurement, and may also have:
+//
+//   - against, to compare with other swept values or, with versus, the two variants' changes;
+//   - ties, if the paper allows the direction to vanish at some points;
+//   - parts, each of which overrides some keys and is judged apart;
+//   - foil, a variant that must fail the test;
+//   - needs, a key that the user must set before the claim is judged.
+//
+// A figure's x, series and panels are swept keys or "variant"; variants and where choose its points. kind = "session"
+// draws one client of the first run, with the metrics played, received, bitrate, throughput or fetch. "sessions" sets
+// two metrics of that run's sessions against each other, and "viewports" draws a plan's QoE by viewport.
 type Paper struct {
 	Name           string
 	Title          string       `key:"title" required:"true"`

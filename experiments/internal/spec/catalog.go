@@ -33,7 +33,7 @@ type VideoKeys struct {
 	Live     *bool         `key:"live" help:"Whether segments are published as they are encoded. length is then how long the event goes on. By default what the manifest says, or false"`
 	Chunk    time.Duration `key:"chunk" min:"10ms" max:"1h" help:"A live stream's segments go out in chunks of this much. By default the manifest's, or whole"`
 
-	Ladder       config.Algorithm[Ladder]     `key:"ladder" help:"Designs the bitrates for a storage budget"`
+	Ladder       config.Algorithm[Ladder]     `key:"ladder" paper:"true" help:"Designs the bitrates for a storage budget"`
 	Videos       int                          `key:"videos" default:"1" min:"1" max:"1000000" help:"How many videos are on offer. There is at least one for each manifest, or for each row of a popularity table"`
 	Popularity   config.Algorithm[Popularity] `key:"popularity" default:"'zipf'" help:"How viewers pick a video"`
 	ReleaseEvery time.Duration                `key:"release_every" min:"1ms" help:"A new video takes the first rank of popularity this often, and the others move down. By default never"`

@@ -24,7 +24,7 @@ type Client struct {
 	FirstLevel *int                            `key:"first_level" min:"0" help:"The level of the first segment, counted from 0. By default the rule's choice"`
 	Abandon    bool                            `key:"abandon" default:"true" help:"Give up a download that is too slow, and choose again. A rule that does not adapt never does"`
 	Replace    string                          `key:"replace" oneof:"none earliest latest rule" help:"Which buffered segment to fetch again when the rule chooses a higher level; rule lets the rule say. By default none, or rule with like-dash.js"`
-	Requests   string                          `key:"requests" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
+	Requests   string                          `key:"requests" paper:"true" default:"'single'" oneof:"single batch concurrent" help:"One segment at a time, or the whole video at once: sent in order (batch), or as each is ready (concurrent)"`
 	Viewport   Draw[units.Resolution]          `key:"viewport" help:"The size of the picture on the client's screen. By default qoe.display"`
 	Arrival    Arrival                         `key:"arrival" help:"When sessions begin. By default the first at 0s, and the others at random within a minute, or within a quarter of a session if that is less"`
 	Video      Draw[int]                       `key:"video" min:"0" help:"The video to watch, counted from 0. By default drawn by popularity"`

@@ -29,7 +29,7 @@ type Edge struct {
 	Tier
 	Start        string                                `key:"start" default:"'warm'" oneof:"warm cold" help:"Whether the caches, a parent's too, begin as this audience would leave them in the long run, or empty. A placement or a replayed log begins cold"`
 	Prefetch     config.Algorithm[prefetch.Algorithm]  `key:"prefetch" default:"'none'" help:"What the edge fetches ahead for each session"`
-	Serve        string                                `key:"serve" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
+	Serve        string                                `key:"serve" paper:"true" default:"'requested'" oneof:"requested cached" help:"With cached, the edge serves the best level that it holds and the client can afford"`
 	Placement    config.Algorithm[placement.Algorithm] `key:"placement" default:"'none'" help:"What the cache holds before the run"`
 	Steering     config.Algorithm[steering.Algorithm]  `key:"steering" default:"'none'" help:"How the edge advises players of a highest bitrate"`
 	SaveRequests bool                                  `key:"save_requests" help:"With --out, save the requests that reach each edge in the first run. --requests sets it"`
@@ -137,7 +137,7 @@ func (c *CacheSize) takeShareOf(all units.Size) {
 // Parent describes one cache behind all edges.
 type Parent struct {
 	Tier
-	Uplink *Link `key:"uplink" help:"The link from origin to parent. By default unlimited"`
+	Uplink *Link `key:"uplink" help:"The link from origin to parent, with any key of [access] but shared. By default unlimited"`
 }
 
 // Uplink returns the link behind the parent, or nil.

@@ -32,10 +32,10 @@ type Fit struct{ A1, A2, Residual float64 }
 
 func ladders() []algo.Entry[Ladder] {
 	return []algo.Entry[Ladder]{
-		{Name: "log-qoe", Help: "The rungs that give the best logarithmic QoE for the storage", Defaults: logQoE{}},
-		{Name: "even", Help: "Evenly spaced rungs, up to what the storage allows", Defaults: spaced{}},
+		{Name: "log-qoe", OfPaper: true, Help: "The rungs that give the best logarithmic QoE for the storage", Defaults: logQoE{}},
+		{Name: "even", OfPaper: true, Help: "Evenly spaced rungs, up to what the storage allows", Defaults: spaced{}},
 		{
-			Name: "geometric", Help: "Rungs in a constant ratio, up to what the storage allows",
+			Name: "geometric", OfPaper: true, Help: "Rungs in a constant ratio, up to what the storage allows",
 			Defaults: spaced{geometric: true},
 		},
 	}

@@ -15,16 +15,16 @@ import (
 
 // Link holds the keys that the access link and the backhaul share.
 type Link struct {
-	Rate  Rate  `key:"rate" help:"The capacity"`
-	Trace Paths `key:"trace" help:"Recorded capacity, in place of rate"`
-	trace.Options
-	Loop       bool          `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
-	Offset     Offset        `key:"offset" help:"Where the trace is when the run begins. By default at its start, but at random once a list of traces has come round again"`
+	Rate       Rate          `key:"rate" help:"The capacity"`
+	Trace      Paths         `key:"trace" help:"Recorded capacity, in place of rate"`
 	Latency    Latency       `key:"latency" min:"0s" max:"1h" help:"The round trip. A distribution gives each client or edge its own. By default the trace's, or else 40ms to clients and 20ms upstream"`
 	Fading     string        `key:"fading" default:"'none'" oneof:"none rayleigh" help:"Multiplies the capacity by a Rayleigh variate of mean 1"`
 	Coherence  time.Duration `key:"coherence" default:"'1s'" min:"1ms" help:"How long a fade lasts"`
 	Background []Background  `key:"background" help:"Other traffic on the link"`
 	TransportKey
+	trace.Options
+	Loop   bool   `key:"loop" default:"true" help:"Whether the trace starts again at its end. Otherwise its last rate holds"`
+	Offset Offset `key:"offset" help:"Where the trace is when the run begins. By default at its start, but at random once a list of traces has come round again"`
 
 	Traces []Trace
 

@@ -15,7 +15,7 @@ import (
 // QoE holds the parameters of the QoE models.
 type QoE struct {
 	Linear
-	StallLength  string           `key:"stall_length" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
+	StallLength  string           `key:"stall_length" paper:"true" default:"'per-stall'" oneof:"per-stall per-segment" help:"What mos_stall divides the stall time by to get a mean length"`
 	Display      units.Resolution `key:"display" default:"'1920x1080'" help:"The screen of clients without a viewport"`
 	Device       string           `key:"device" default:"'pc'" oneof:"pc mobile" help:"The kind of screen, for P.1203"`
 	AudioCodec   string           `key:"audio_codec" default:"'none'" oneof:"none aac-lc he-aac ac-3 mp2" help:"The codec of the audio that mos_session scores"`
@@ -24,11 +24,11 @@ type QoE struct {
 	Optimum     bool          `key:"optimum" default:"false" help:"Also find each session's offline optimum of qoe_linear"`
 	OptimumStep time.Duration `key:"optimum_step" default:"'100ms'" min:"1ms" max:"10s" help:"The step of buffer in that search"`
 
-	QualityWeight float64       `key:"quality_weight" default:"0.5" min:"0" max:"1" help:"In mos_viewport and placements, the weight of picture quality against the wait to join"`
-	MaxQuality    float64       `key:"max_quality" default:"4.5" above:"0" max:"100" help:"The quality that a viewport nears at high bitrates"`
-	JoinBuffer    time.Duration `key:"join_buffer" default:"'2s'" min:"0s" max:"1h" help:"The media that placements take a device to fetch before it plays"`
-	Knees         []Knee        `key:"knees" help:"The bitrates that give viewports 95% of max_quality"`
-	Scores        Path          `key:"scores" help:"A table of bitrate_kbps, mos and optionally viewport, to fit the knees to"`
+	QualityWeight float64       `key:"quality_weight" paper:"true" default:"0.5" min:"0" max:"1" help:"In mos_viewport and placements, the weight of picture quality against the wait to join"`
+	MaxQuality    float64       `key:"max_quality" paper:"true" default:"4.5" above:"0" max:"100" help:"The quality that a viewport nears at high bitrates"`
+	JoinBuffer    time.Duration `key:"join_buffer" paper:"true" default:"'2s'" min:"0s" max:"1h" help:"The media that placements take a device to fetch before it plays"`
+	Knees         []Knee        `key:"knees" paper:"true" help:"The bitrates that give viewports 95% of max_quality"`
+	Scores        Path          `key:"scores" paper:"true" help:"A table of bitrate_kbps, mos and optionally viewport, to fit the knees to"`
 
 	Model viewport.Model
 	Codec func(video *origin.Video, level int) string // nil if none is known
@@ -36,8 +36,8 @@ type QoE struct {
 
 // A Knee is where a viewport's quality levels off.
 type Knee struct {
-	Height  int        `key:"height" required:"true" min:"1" help:"The viewport's lines"`
-	Bitrate units.Rate `key:"bitrate" required:"true" min:"1kbps" help:"The bitrate"`
+	Height  int        `key:"height" paper:"true" required:"true" min:"1" help:"The viewport's lines"`
+	Bitrate units.Rate `key:"bitrate" paper:"true" required:"true" min:"1kbps" help:"The bitrate"`
 }
 
 func (q *QoE) resolve(s config.Scope, edge *Edge, inputs *Inputs) {
