@@ -38,7 +38,7 @@ func TestAVariantIsComparedWithItsControl(t *testing.T) {
 	if out := written(t, s, Markdown); !strings.Contains(out, "| slow | middle | high | -3000") {
 		t.Errorf("the table does not name the control:\n%s", out)
 	}
-	if out := written(t, s, CSV); !strings.Contains(out, ",note,versus\n") || !strings.Contains(out, ",high\n") {
+	if out := written(t, s, CSV); !strings.Contains(out, ",versus\n") || !strings.Contains(out, ",high\n") {
 		t.Errorf("the CSV does not name the control:\n%s", out)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -166,4 +167,30 @@ func TestDamagedResultsAreRefused(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+func TestNoCSVColumnIsEmptyThroughout(t *testing.T) {
+	out := t.TempDir()
+	// Only the last variant has a cache, and so a hit_ratio.
+	s := mustRun(t, mustParse(t, "runs = 2\nvariant = [{ name = 'a', edge.cache = 'none' }, { name = 'b' }]"+small), RunOptions{Out: out, Segments: true})
+	files := []string{writeFile(t, written(t, s, CSV), t.TempDir(), "summary.csv")}
+	for _, name := range []string{"runs.csv", "sessions.csv", "segments.csv"} {
+		files = append(files, filepath.Join(out, name))
+	}
+	for _, file := range files {
+		rows := testenv.ReadCSV(t, file)
+		for name := range rows[0] {
+			if !slices.ContainsFunc(rows, func(row testenv.Row) bool { return row[name] != "" }) {
+				t.Errorf("%s has nothing under %s", file, name)
+			}
+		}
+	}
+	runs := testenv.ReadCSV(t, files[1])
+	for name, estimate := range s.Points[1].Metrics {
+		if estimate.Runs == 0 {
+			testenv.Near(t, name, (runs[1].Number(name)+runs[3].Number(name))/2, estimate.Mean, 1e-6)
+		}
+	}
+	// The hashes are those of the files as they stand, or the folder could not be replaced.
+	mustRun(t, mustParse(t, oneSegment), RunOptions{Out: out})
 }

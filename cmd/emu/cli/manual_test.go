@@ -89,7 +89,7 @@ clients = { count = 2, abr = "fixed", arrival = { every = "1m" } }`), 0o600))
 		"edge.placement=openings edge.policy=static":        ",hit_ratio,2,0.5,",
 		"radio.scheduler=first radio.link=shannon radio.transport=fluid radio.latency=0s clients.arrival=0s": ",startup_s,2,0.60606060",
 		"clients.abr=ramp clients.abr.step=0s":              "clients.abr.step: expected a duration above 0s",
-		"clients.abr=ramp sweep.clients.abr.step=[1s,100s]": "100s,,bitrate_kbps,2,1000,",
+		"clients.abr=ramp sweep.clients.abr.step=[1s,100s]": "100s,bitrate_kbps,2,1000,",
 	} {
 		args := []string{"run", filepath.Join(dir, "e.toml"), "--format", "csv"}
 		for setting := range strings.FieldsSeq(set) {

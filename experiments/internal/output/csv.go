@@ -1,6 +1,7 @@
 package output
 
 import (
+	"bytes"
 	"encoding/csv"
 	"io"
 	"maps"
@@ -55,5 +56,7 @@ func CSV(w io.Writer, s *result.Summary) error {
 			}
 		}
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	var table bytes.Buffer
+	_ = csv.NewWriter(&table).WriteAll(rows) // a buffer does not fail
+	return text.WithoutEmptyColumns(w, table.Bytes())
 }

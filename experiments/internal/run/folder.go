@@ -137,11 +137,41 @@ func (f *Folder) close(name string) error {
 	return err
 }
 
+// dropEmptyColumns writes a staged table again without them. Tables are streamed, so that only their end shows
+// which those are.
+func (f *Folder) dropEmptyColumns(name string) error {
+	aside := f.staged(name) + ".whole"
+	table, err := os.Open(f.staged(name))
+	if err != nil {
+		return err
+	}
+	empty, err := text.EmptyColumns(table)
+	if err = errors.Join(err, table.Close()); err != nil || empty == nil {
+		return err
+	}
+	if err := os.Rename(f.staged(name), aside); err != nil {
+		return err
+	}
+	if table, err = os.Open(aside); err != nil {
+		return err
+	}
+	defer func() { _ = table.Close() }()
+	w, err := f.Create(name)
+	if err != nil {
+		return errors.Unwrap(err) // Commit explains it
+	}
+	return errors.Join(text.CopyCSV(w, table, empty), f.close(name))
+}
+
 // Commit moves the files into place, and removes the rest of an earlier result.
 func (f *Folder) Commit() error {
 	names := slices.Sorted(maps.Keys(f.files))
 	for _, name := range names {
-		if err := f.close(name); err != nil {
+		err := f.close(name)
+		if err == nil && filepath.Ext(name) == ".csv" {
+			err = f.dropEmptyColumns(name)
+		}
+		if err != nil {
 			return f.Failed(err)
 		}
 		f.Provenance.Files[name] = hex.EncodeToString(f.files[name].hash.Sum(nil))

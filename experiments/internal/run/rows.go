@@ -140,8 +140,8 @@ func ReadSessions(dir string, e *load.Experiment, metric string, yield func(poin
 	row, err := table.Read()
 	labels := len(PointHead(e.Axes))
 	column := slices.Index(row, metric)
-	if err != nil || column < labels+2 {
-		return false, nil // an earlier release may lack the metric
+	if err != nil || column < labels+2 || row[labels] != "run" {
+		return false, nil // a column that would be empty is left out
 	}
 	table.ReuseRecord = true
 	for {

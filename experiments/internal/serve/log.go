@@ -1,6 +1,7 @@
 package serve
 
 import (
+	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"dashemu/experiments/internal/run"
 	"dashemu/internal/text"
 )
 
@@ -63,7 +65,7 @@ func NewLog(path string, line func(string)) (*Log, error) {
 	}
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 		start, _ := text.ReadStart(path)
-		if !strings.HasPrefix(string(start), strings.Join(columns, ",")) {
+		if !strings.HasPrefix(string(start), "time_s,") || !strings.Contains(string(start), ",path,status,bytes,fetch_s,late_s") {
 			return nil, fmt.Errorf("%s is not a log of emu serve, and would be lost; name another file", path)
 		}
 	}
@@ -90,10 +92,19 @@ func (l *Log) write(row []string) {
 	l.table.Flush()
 }
 
-// Close ends the log, and reports whether all of it was written.
+// Close ends the log, and reports whether all of it was written. A plain file then loses its empty columns.
 func (l *Log) Close() error {
 	if l.file == nil {
 		return nil
 	}
-	return errors.Join(l.table.Error(), l.file.Close())
+	info, err := l.file.Stat()
+	if err = errors.Join(err, l.table.Error(), l.file.Close()); err != nil || !info.Mode().IsRegular() {
+		return err
+	}
+	var trimmed bytes.Buffer
+	whole, err := os.ReadFile(l.file.Name())
+	if err = errors.Join(err, text.WithoutEmptyColumns(&trimmed, whole)); err != nil {
+		return err
+	}
+	return run.WriteFile(l.file.Name(), trimmed.Bytes())
 }

@@ -48,7 +48,10 @@ function toCSV(table) {
     const guard = /^[=+@-]/.test(text) && Number.isNaN(Number(text)) ? "'" : '';
     return `"${guard}${text.replaceAll('"', '""')}"`;
   };
-  return [...table.rows].map((row) => `${[...row.cells].map(field).join(',')}\r\n`).join('');
+  const rows = [...table.rows].map((row) => [...row.cells].map(field));
+  /** @type {(cell: string, column: number) => boolean} */
+  const filled = (_, column) => rows.slice(1).some((row) => row[column] !== '""');
+  return rows.map((row) => `${row.filter(filled).join(',')}\r\n`).join('');
 }
 
 /** @param {Element} places */
