@@ -35,7 +35,7 @@ func (t *audioTrack) finished() bool { return t.loaded() >= t.player.config.Vide
 
 func (t *audioTrack) requestNext() {
 	t.wakeAt = engine.Never
-	if t.loader != nil && t.finished() || t.awaitsEncoder() { // a loader may be woken only to look again
+	if t.loader != nil && t.finished() || t.loader == nil && t.awaitsEncoder() { // a loader may be woken only to look again
 		return
 	}
 	switch excess := t.excess(); {
@@ -75,7 +75,7 @@ func (t *audioTrack) hasBuffered(media time.Duration) bool {
 	return t.loaded()-t.player.position() >= max(media, 1)
 }
 
-func (t *audioTrack) began() { t.readChunks() }
+func (t *audioTrack) began() {}
 
 func (t *audioTrack) failed() {
 	if t.loader != nil {

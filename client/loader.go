@@ -30,6 +30,8 @@ type loader struct {
 	prepared int
 	prepare  engine.Timer
 
+	refresher *refresher // nil unless the track has a live manifest to keep up with
+
 	transfer abr.Transfer
 	watch    engine.Timer
 	timeouts int // in a row
@@ -47,6 +49,9 @@ func newLoader(t *track, rule abr.Imitator, kind Track) *loader {
 	l.file.open(t.player, l)
 	l.watch = t.player.clock.NewTimer(l.look)
 	l.prepared, l.prepare = -1, t.player.clock.NewTimer(func() { l.send(l.index, l.level) })
+	if t.media.Live != nil && (kind == VideoTrack || l.habits.Playlist > 0) {
+		l.refresher = newRefresher(l)
+	}
 	return l
 }
 
@@ -55,10 +60,15 @@ func newLoader(t *track, rule abr.Imitator, kind Track) *loader {
 func (l *loader) waits(excess time.Duration) bool {
 	t := l.track
 	if video := t.player.video.loader; !video.hasManifest {
-		if l == video {
+		if l == video && l.refresher != nil && l.habits.Playlist == 0 {
+			l.refresher.follow(origin.AnyLevel)
+		} else if l == video {
 			l.fetch(&l.hasManifest, l.habits.Manifest)
 		}
 		return true
+	}
+	if t.player.keeper != nil {
+		t.player.takeChunks()
 	}
 	l.since, l.poll = t.player.clock.Now(), l.habits.Poll
 	if excess <= 0 && l.isAhead() {
@@ -105,7 +115,9 @@ func (l *loader) send(index, level int) {
 	switch {
 	case l.file.call != nil:
 		return
-	case l.habits.Playlist > 0 && !l.hasPlaylist[level]:
+	case l.habits.Playlist > 0 && l.refresher != nil && !l.refresher.lists(index, level):
+		return
+	case l.habits.Playlist > 0 && l.refresher == nil && !l.hasPlaylist[level]:
 		l.fetch(&l.hasPlaylist[level], l.habits.Playlist)
 		return
 	case !l.hasInit[level]:
@@ -119,13 +131,16 @@ func (l *loader) send(index, level int) {
 		return
 	}
 	l.queued = false
+	if index == t.next && !l.habits.AsksAhead && t.awaitsEncoder() {
+		return
+	}
 	t.request.send(l.kind, t.media, index, level)
 	l.look()
 }
 
 func (l *loader) fetch(got *bool, size origin.Size) {
 	l.got = got
-	l.file.sendFile(size)
+	l.file.sendFile(size, nil)
 }
 
 func (l *loader) fetchInit() {
@@ -150,15 +165,21 @@ func (l *loader) arrived() {
 	l.file.record(Kept, l.file.Size)
 	switch {
 	case l.got == &l.hasManifest:
-		t.wake.After(l.habits.Setup)
-		if l.other != nil {
-			l.other.track.wake.After(l.habits.Setup)
-		}
+		l.setUp()
 	case l.queued:
 		l.send(l.index, l.level)
 	}
 	t.player.bufferGrew()
 	t.player.closeIfComplete()
+}
+
+// setUp follows the arrival of the manifest.
+func (l *loader) setUp() {
+	l.hasManifest = true
+	l.track.wake.After(l.habits.Setup)
+	if l.other != nil {
+		l.other.track.wake.After(l.habits.Setup)
+	}
 }
 
 func (l *loader) failed() {
@@ -212,7 +233,7 @@ func (l *loader) describe(received origin.Size) *abr.Transfer {
 		t.Index, t.Level, t.Size = l.index, r.Segment.Level, r.size()
 	}
 	t.Received = received
-	t.Elapsed, t.Latency = t.Now-r.Requested-r.idleBy(t.Now), max(0, r.FirstByte-r.Requested)
+	t.Elapsed, t.Latency, t.Idle = t.Now-r.Requested, max(0, r.FirstByte-r.Requested), r.Idle
 	t.Buffer = p.video.ahead()
 	state := p.record.State()
 	t.Active = state == Playing || state == Stalled

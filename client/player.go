@@ -34,6 +34,7 @@ type Player struct {
 
 	keeper  *latencyKeeper // nil unless the video is live
 	speedUp float64        // by which the rate is over 1
+	stalls  int
 }
 
 // Play begins a session now. ended is called, once, when it is over. The
@@ -50,7 +51,7 @@ func (p *Player) Play(clock *engine.Clock, connection Connection, config Config,
 		p.adopt(&l.habits)
 	}
 	if config.Video.Live != nil {
-		p.joinLive()
+		p.startLive()
 	}
 }
 
@@ -137,6 +138,7 @@ func (p *Player) End(why Ending) {
 		p.audio.stop(Unfinished)
 	}
 	p.runOut.Cancel()
+	p.stopRefreshing()
 	p.record.Finish(p.clock.Now(), why)
 	p.connection.Close()
 	p.ended()
@@ -173,9 +175,13 @@ func (p *Player) buffer() time.Duration { return max(0, p.loaded()-p.position())
 // stallIfDry stops a playhead that has passed the end of the buffer. It must come before a buffer grows.
 func (p *Player) stallIfDry() {
 	now := p.clock.Now()
+	if p.keeper != nil {
+		p.takeChunks()
+	}
 	if overrun := p.record.Position(now) - p.reach(); overrun > 0 && p.moving() {
 		p.record.Move(max(now-p.timeToPlay(overrun), p.record.updated), 0)
 		p.ready, p.speedUp = false, 0
+		p.stalls++
 		p.playheadChanged()
 	}
 }
@@ -219,7 +225,7 @@ func (p *Player) bufferGrew() {
 	} else if p.loaded() == p.config.Video.Length() {
 		p.planRunOut()
 	}
-	p.keeper.review()
+	p.keeper.review(false)
 }
 
 // lacksInit reports whether a segment's initialization segment is still on its way.
@@ -240,7 +246,7 @@ func (p *Player) hasEnoughToPlay() bool {
 
 // playheadChanged sets the timers that depend on where the playhead is and whether it moves.
 func (p *Player) playheadChanged() {
-	p.keeper.review()
+	p.keeper.review(true)
 	p.planRunOut()
 	p.video.planWake()
 	if p.audio != nil {
@@ -262,6 +268,7 @@ func (p *Player) planRunOut() {
 // closeIfComplete gives the connection up once no more will be asked for.
 func (p *Player) closeIfComplete() {
 	if p.loaded() == p.config.Video.Length() && !p.config.Seeks && !p.lacksInit() {
+		p.stopRefreshing()
 		p.connection.Close()
 	}
 }

@@ -14,9 +14,9 @@ func (t *videoTrack) pickReplacement(level int) int {
 	}
 	// A segment that plays sooner than this would seldom be replaced in time.
 	soonest := t.player.position() + t.media.TypicalDuration()*3/2
-	picked, held := t.next, t.held()
-	for index := t.next - 1; index >= 0 && t.media.Start(index) >= soonest; index-- {
-		if held[index].Level < level {
+	picked := t.next
+	for index := t.next - 1; index >= t.state.First && t.media.Start(index) >= soonest; index-- {
+		if t.version(index).Level < level {
 			picked = index
 			if strategy == ReplaceLatest {
 				break
@@ -44,7 +44,7 @@ func (t *videoTrack) askRuleToReplace(level int) int {
 		panic(fmt.Sprintf("it would replace segment %d, but only 0 to %d have arrived", index, t.next-1))
 	case t.hasBegun(index):
 		panic(fmt.Sprintf("it would replace segment %d, which has begun to play", index))
-	case t.held()[index].Level == level:
+	case t.version(index).Level == level:
 		panic(fmt.Sprintf("it would replace segment %d at level %d, which it has already", index, level))
 	}
 	t.inRule = false

@@ -252,7 +252,6 @@ type Attempt struct {
 	Result    Result
 	Requested time.Duration
 	Ended     time.Duration
-	Idle      time.Duration // for which the answer waited for a live encoder, as far as the player can tell
 	Received  origin.Size
 	Buffer    time.Duration // the media that was ready to play just after it ended
 }

@@ -3,6 +3,7 @@ package client
 import (
 	"time"
 
+	"dashemu/client/abr"
 	"dashemu/engine"
 	"dashemu/origin"
 )
@@ -22,8 +23,7 @@ type track struct {
 
 	failures int // of requests in a row
 
-	reader    *chunkReader  // nil unless segments come in chunks
-	chunksEnd time.Duration // the position up to which those have arrived
+	chunksEnd time.Duration // the position up to which chunks have been taken in
 }
 
 // open initializes a track in place, and calls wake from the next event.
@@ -95,6 +95,9 @@ func (t *track) restart(position time.Duration) {
 func (t *track) hasBuffered(segments int, media time.Duration) bool {
 	position := t.player.position()
 	index := t.media.IndexAt(position)
+	if t.media.Live != nil && t.loader != nil && segments <= 1 {
+		return t.complete() || t.ahead() > max(media, abr.Underflow)
+	}
 	if t.media.IsChunked() && segments <= 1 {
 		return t.complete() || t.ahead() >= max(media, t.media.Live.Chunk)
 	}
@@ -132,9 +135,8 @@ type request struct {
 	timeout engine.Timer // only with Config.Timeout
 	// Attempt is filled in as the request goes. From Began on, its Segment is the one that is served.
 	Attempt
-	inChunks  bool          // the answer has begun, and a chunkReader follows it
-	idleUntil time.Duration // the end of the last wait that Idle counts
-	media     *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
+	begun bool          // an answer that is no error
+	media *origin.Video // whose segment it is for; nil for a file that is not in the catalogue
 }
 
 // A requester is a track, which hears how its request goes.
@@ -162,16 +164,15 @@ func (r *request) send(track Track, media *origin.Video, index, level int) {
 	r.start(request)
 }
 
-// sendFile asks for a file that is not in the catalogue, such as a manifest. It counts in no total of bytes.
-func (r *request) sendFile(size origin.Size) {
+// sendFile asks for a file that is not in the catalogue, such as a manifest, which may be live. It counts in no total of bytes.
+func (r *request) sendFile(size origin.Size, refresh *origin.Refresh) {
 	r.media, r.Track = nil, VideoInit
-	r.start(origin.Request{Body: size})
+	r.start(origin.Request{Body: size, Refresh: refresh})
 }
 
 func (r *request) start(request origin.Request) {
 	p := r.player
-	r.Requested, r.FirstByte = p.clock.Now(), 0
-	r.inChunks, r.Idle, r.idleUntil = false, 0, 0
+	r.Requested, r.FirstByte, r.Idle, r.begun = p.clock.Now(), 0, 0, false
 	p.record.Opened(r.Requested)
 	r.call = p.connection.Send(request, r)
 	if p.config.Timeout > 0 {
@@ -187,9 +188,12 @@ func (r *request) Began(call origin.Call) {
 	if head.Status != 0 {
 		return
 	}
-	r.Segment = head.Segment
+	r.Segment, r.begun = head.Segment, true
 	if r.Track == VideoTrack {
 		r.player.video.maxBitrate = head.MaxBitrate
+	}
+	if k := r.player.keeper; k != nil && !r.player.ready {
+		k.review(true)
 	}
 	r.owner.began()
 }

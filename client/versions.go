@@ -15,9 +15,10 @@ import (
 type versions struct {
 	*Recorder
 	// ofSegment lists each segment's downloads, oldest first, and firstShown is when each download was first shown.
-	// Both are nil if download i is simply segment i and the viewer made no seek, as in most sessions.
+	// Both are nil if download i is simply segment first + i and the viewer made no seek, as in most sessions.
 	ofSegment  map[int][]int
 	firstShown []time.Duration
+	first      int
 
 	switches   int // between one download and the next
 	unshown    int // the first download that has not been shown, if they are simply in order
@@ -26,8 +27,11 @@ type versions struct {
 
 func newVersions(r *Recorder) versions {
 	v, inOrder := versions{Recorder: r}, r.Seeks == 0
+	if r.Video.Live != nil && len(r.Downloads) > 0 {
+		v.first = r.Downloads[0].Index
+	}
 	for i := range r.Downloads {
-		inOrder = inOrder && r.Downloads[i].Index == i
+		inOrder = inOrder && r.Downloads[i].Index == v.first+i
 		if i > 0 && r.Downloads[i].Level != r.Downloads[i-1].Level {
 			v.switches++
 		}
@@ -57,7 +61,7 @@ func (v *versions) bufferedAt(download int) time.Duration {
 // still counts: a browser plays the sound on for a while under a frozen picture, and then catches up.
 func (v *versions) show(index int, at time.Duration) int {
 	if v.ofSegment == nil {
-		if index >= len(v.Downloads) {
+		if index -= v.first; index < 0 || index >= len(v.Downloads) {
 			return -1
 		}
 		if index >= v.unshown {

@@ -21,8 +21,8 @@ type videoTrack struct {
 	index, level int
 	endedAt      time.Duration // when the last request for a segment ended
 	maxBitrate   origin.Rate   // as the edge last advised, or 0
-	// versions has the download that the buffer holds of each segment. It is nil for as long as that is
-	// simply the session's list of downloads, which is until the first replacement or seek.
+	// versions has the download that the buffer holds of each segment from state.First on. It is nil for as long
+	// as that is simply the session's list of downloads, which is until the first replacement or seek.
 	versions []abr.Download
 
 	// Each of these is unset unless the feature is on.
@@ -64,19 +64,24 @@ func (t *videoTrack) loaded() time.Duration { return t.end() }
 
 func (t *videoTrack) buffer() time.Duration { return max(0, t.ahead()) }
 
-// held has a download for each segment before the next.
+// held has a download for each segment from state.First up to the next.
 func (t *videoTrack) held() []abr.Download {
 	if t.versions == nil {
 		return t.player.record.Downloads
 	}
-	return t.versions[:t.next]
+	count := t.next - t.state.First
+	t.versions = append(t.versions, make([]abr.Download, max(0, count-len(t.versions)))...)
+	return t.versions[:count]
 }
+
+// version is what the player holds of one of those.
+func (t *videoTrack) version(index int) *abr.Download { return &t.held()[index-t.state.First] }
 
 // keepVersions must come before a download that is out of order.
 func (t *videoTrack) keepVersions() {
 	if t.versions == nil {
-		t.versions = make([]abr.Download, t.media.Segments())
-		copy(t.versions, t.player.record.Downloads)
+		downloads := t.player.record.Downloads
+		t.versions = append(make([]abr.Download, 0, cap(downloads)), downloads...)
 	}
 }
 
@@ -143,8 +148,8 @@ func (t *videoTrack) excess() (excess time.Duration, full bool) {
 	}
 	freeSpace := p.config.BufferSize
 	var fitting time.Duration
-	for i := t.next - 1; i >= 0 && fitting < buffer; i-- {
-		size, duration := t.held()[i].Size, t.media.Duration(i)
+	for i := t.next - 1; i >= t.state.First && fitting < buffer; i-- {
+		size, duration := t.version(i).Size, t.media.Duration(i)
 		if size >= freeSpace {
 			excess = buffer - fitting - time.Duration(math.Ceil(float64(duration)*float64(freeSpace)/float64(size)))
 			return excess, excess >= 0
@@ -158,7 +163,7 @@ func (t *videoTrack) excess() (excess time.Duration, full bool) {
 // decide picks the segment and level to ask for, and when.
 func (t *videoTrack) decide() {
 	t.wakeAt = engine.Never
-	if t.awaitsEncoder() {
+	if t.loader == nil && t.awaitsEncoder() { // a real player decides at each look
 		return
 	}
 	t.index = t.next
@@ -257,7 +262,6 @@ func (t *videoTrack) sendInitIfMissing(level int) bool {
 }
 
 func (t *videoTrack) began() {
-	t.readChunks()
 	if t.monitor != nil && t.request.Track == VideoTrack {
 		t.monitor.start()
 	}
@@ -295,7 +299,7 @@ func (t *videoTrack) arrived() {
 	}
 	r.record(Kept, r.Size)
 	if downloads := t.player.record.Downloads; t.versions != nil && inTime {
-		t.versions[t.index] = downloads[len(downloads)-1]
+		*t.version(t.index) = downloads[len(downloads)-1]
 	}
 	t.requestNext()
 }

@@ -72,7 +72,7 @@ func (d *delivery) recycle() {
 func (d *delivery) begin(c *Connection, carrier net.Carrier, request origin.Request, handler origin.Handler) {
 	d.connection = c
 	d.carrier = carrier
-	d.flow.Waited, d.fetchWaited = 0, 0
+	d.flow.Waited, d.flow.Idle, d.fetchWaited = 0, 0, 0
 	d.handler = handler
 	d.state = requested
 	d.isBody, d.refresh = request.Body > 0, request.Refresh
@@ -193,6 +193,7 @@ func (d *delivery) fetchArrived() {
 }
 
 func (d *delivery) finish() {
+	d.response.Idle = d.flow.Idle
 	d.close(d.response.Size)
 	if d.batch != nil {
 		d.batch.sendNext()

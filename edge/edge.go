@@ -22,6 +22,8 @@ type Config struct {
 	StoreAndForward bool
 	// Upstream is the origin or a parent. It is nil if the backhaul is unlimited, so that fetches take no time.
 	Upstream origin.Transport
+	// Pooled says that fetches wait only for a live encoder. A plain relay then lets one stand for those of all clients.
+	Pooled bool
 	// Requested, if set, is told of each request for a segment as it reaches the edge.
 	Requested func(client int, segment origin.Segment)
 	// Used, if set, is told what came of each request for a segment, and of each prefetch.
@@ -53,6 +55,7 @@ type Edge struct {
 	underWay         segments.Map[*fetch]
 	unusedPrefetches segments.Map[*Connection] // and on whose behalf each was made
 	manifests        map[manifestName]*liveManifest
+	pool             Connection // begins the fetches that are Pooled
 
 	// Fetches and deliveries are reused, so that a request allocates nothing.
 	allFetches     []*fetch
@@ -102,8 +105,16 @@ func (e *Edge) lookUp(d *delivery, pipelined bool) {
 		d.becomeReady()
 		return
 	}
-	f := e.startFetch(origin.Request{Segment: segment, Pipelined: pipelined}, d.connection)
-	f.attach(d)
+	initiator := d.connection
+	if e.Pooled {
+		initiator = &e.pool
+		d.connection.totals.Origin += d.response.Size
+		if f := e.underWay.Get(segment); f != nil {
+			f.attach(d)
+			return
+		}
+	}
+	e.startFetch(origin.Request{Segment: segment, Pipelined: pipelined}, initiator).attach(d)
 }
 
 func (e *Edge) store(segment origin.Segment, joined int) {

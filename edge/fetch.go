@@ -36,7 +36,7 @@ func (e *Edge) startFetch(request origin.Request, initiator *Connection) *fetch 
 	*f = fetch{edge: e, segment: request.Segment, initiator: initiator, waiting: f.waiting[:0]}
 	f.isPart = request.Part > 0
 	f.sent = e.clock.Now()
-	if e.Cache != nil && !f.isPart && request.Refresh == nil {
+	if (e.Cache != nil || e.Pooled) && !f.isPart && request.Refresh == nil {
 		e.underWay.Set(f.segment, f)
 	}
 	f.call = e.Upstream.Send(request, f)

@@ -126,10 +126,11 @@ func audit(r *world.Record) (faults []string) {
 	var total edge.Totals
 	for _, s := range r.Sessions {
 		total.Add(s.Totals)
-		end := s.Arrival
+		end, slowsDown := s.Arrival, s.Video.Live != nil && r.Spec.Clients.Groups[0].ABR.Name == "like-shaka"
 		for _, span := range s.Spans {
 			holds(span.At == end && span.Length >= 0, "client %d: the span %+v does not follow %v", s.Client, span, end)
-			holds(span.Played == 0 || span.State == client.Playing && span.Length-span.Played < time.Millisecond, "client %d played in %+v", s.Client, span)
+			inStep := span.Length-span.Played < time.Millisecond || slowsDown && span.Rate() > 0.949
+			holds(span.Played == 0 || span.State == client.Playing && inStep, "client %d played in %+v", s.Client, span)
 			end += span.Length
 		}
 		holds(end == s.End, "client %d: its spans end at %v, not %v", s.Client, end, s.End)

@@ -13,6 +13,14 @@ import (
 type Source interface {
 	// Available is how many bits it has brought by now.
 	Available() float64
+	// Lull is its latest wait for an encoder's next piece, if any.
+	Lull() Lull
+}
+
+// A Lull is a time in which a flow has nothing to send, since it has delivered all the Bits that an encoder has made.
+type Lull struct {
+	Bits        float64
+	From, Until time.Duration
 }
 
 // A Flow is one transfer. It may be started again once it has ended.
@@ -28,7 +36,10 @@ type Flow struct {
 	Done       func()
 	// Waited is the mean time that its bits have spent in queues. Connections set it as it ends.
 	Waited time.Duration
+	// Idle sums its lulls, each from when it begins. Whoever starts the flow clears it.
+	Idle time.Duration
 
+	lull  Lull
 	limit Limit // the sender's, with a Rate that is at most MaxRate
 
 	link    *Link // nil unless under way
@@ -76,6 +87,20 @@ func (f *Flow) Available() float64 {
 	return f.progress()
 }
 
+// Lull implements Source.
+func (f *Flow) Lull() Lull { return f.lull }
+
+// NoteSent is how its carrier says that a flow had sent so many bits by a time, which may begin a lull.
+func (f *Flow) NoteSent(bits float64, at time.Duration) {
+	if !f.hasSource() && !f.hasEncoder() {
+		return
+	}
+	if l := f.Source.Lull(); bits >= l.Bits-slack && max(at, f.lull.Until) < l.Until {
+		l.From = max(l.From, at)
+		f.lull, f.Idle = l, f.Idle+l.Until-l.From
+	}
+}
+
 // Ready is how many of the flow's bits will exist to be sent after so many seconds, as far as can be told now.
 func (f *Flow) Ready(after float64) float64 {
 	if f.hasSource() {
@@ -87,10 +112,16 @@ func (f *Flow) Ready(after float64) float64 {
 // Sendable is a total, or less if the flow is smaller or its Source has brought fewer pieces.
 func (f *Flow) Sendable(total units.Size) float64 {
 	sendable := float64(min(total, f.Size))
-	if _, isFlow := f.Source.(*Flow); f.Source != nil && !isFlow {
+	if f.hasEncoder() {
 		return min(sendable, f.Source.Available())
 	}
 	return sendable
+}
+
+// hasEncoder reports whether its Source brings pieces.
+func (f *Flow) hasEncoder() bool {
+	_, isFlow := f.Source.(*Flow)
+	return f.Source != nil && !isFlow
 }
 
 // Bound is the lesser of a limit's rate and the flow's MaxRate, or 0 if there is neither.

@@ -239,7 +239,11 @@ func (l *Link) advance() {
 		return
 	}
 	for _, c := range l.listed {
-		c.Flow.sent = c.Flow.progress()
+		f, sent := c.Flow, c.Flow.progress()
+		if source := f.upstream(); source != nil && source.lull.Until > f.lull.Until {
+			f.NoteSent(sent, engine.Later(l.updated, timeFor(sent-f.sent, f.rate)))
+		}
+		f.sent = sent
 	}
 	l.count(l.clock.Now())
 }
@@ -287,6 +291,7 @@ func (l *Link) wake() {
 func (l *Link) pause(f *Flow) {
 	l.unplace(f)
 	f.sent = f.granted
+	f.NoteSent(f.sent, l.updated)
 	l.place(f)
 	f.listRelays()
 	l.reshare()

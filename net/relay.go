@@ -82,14 +82,15 @@ func (f *Flow) watchSource() {
 	}
 }
 
-// sourcesChanged follows each sharing out of the link.
-func (w *relayWatch) sourcesChanged(level float64) {
+// sourcesChanged follows each sharing out of the link. While its flows are all paused, sole relays stay where
+// they are, which spares them two moves for each piece of an encoder: they are advanced as their sources resume.
+func (w *relayWatch) sourcesChanged(level float64, allPaused bool) {
 	for len(w.faster) > 0 && w.faster[0].Key <= level {
 		top := w.faster[0]
 		top.Value.link.advance()
 		top.Value.watchIn(&w.slower, -top.Key)
 	}
-	for len(w.slower) > 0 && -w.slower[0].Key > level {
+	for !allPaused && len(w.slower) > 0 && -w.slower[0].Key > level {
 		top := w.slower[0]
 		top.Value.watchIn(&w.faster, -top.Key)
 	}

@@ -240,6 +240,7 @@ func (x *relayIndex) stopRelays(k *counter) {
 		x.leaveCohort(f)
 		f.state = waiting
 		f.sent, f.rate = f.stop(), 0
+		f.NoteSent(f.sent, f.link.updated)
 		x.waiting.Set(&f.byEnd, 0)
 	}
 }

@@ -31,7 +31,7 @@ func (l *Link) reshare() {
 		l.timer.At(l.nextEvent())
 	}
 	if !l.relays.empty() {
-		l.relays.sourcesChanged(l.fairShare.speed)
+		l.relays.sourcesChanged(l.fairShare.speed, greedy == 0)
 	}
 }
 

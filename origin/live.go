@@ -101,6 +101,13 @@ func (e *encoder) Available() float64 {
 	return float64(e.flow.Size) * e.video.ChunkShare(e.index, e.chunks)
 }
 
+func (e *encoder) Lull() net.Lull {
+	if e.chunks == e.video.Chunks(e.index) {
+		return net.Lull{}
+	}
+	return net.Lull{Bits: e.Available(), Until: e.video.Published(e.index, e.chunks+1)}
+}
+
 // advance takes in the chunks that exist by now, and waits for the next.
 func (e *encoder) advance() {
 	for ; e.chunks < e.video.Chunks(e.index); e.chunks++ {

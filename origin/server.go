@@ -57,7 +57,7 @@ type serverCall struct {
 // awaitEncoder returns when the answer's first bit exists, and has the rest follow as it is encoded.
 func (c *serverCall) awaitEncoder(refresh *Refresh) time.Duration {
 	s, segment := c.server, c.response.Segment
-	c.flow.Source = nil
+	c.flow.Source, c.flow.Idle = nil, 0
 	if !s.Live || c.response.Status != 0 {
 		return 0
 	}

@@ -102,6 +102,7 @@ type Response struct {
 	// MaxBitrate is the highest bitrate that the edge advises, as a CMSD header does, or 0.
 	MaxBitrate Rate
 	FirstByte  time.Duration // when the transfer to the client began
+	Idle       time.Duration // for which the client then had all that a live encoder had made of it
 	HeldUntil  time.Duration // by a server that hangs, or 0
 	Written    time.Duration // when the origin wrote the answer to a Refresh
 	// FetchBegan and FetchEnded are when it crossed the backhaul, if it did.

@@ -107,12 +107,14 @@ func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
 		t.Uncovered += elapsed
 	}
 	for i := range t.flows {
-		t.deliver(&t.flows[i], u.Granted, seconds)
+		if f := &t.flows[i]; t.deliver(f, u.Granted, seconds) {
+			f.NoteSent(f.sent, t.cell.updated)
+		}
 	}
 }
 
-// deliver adds to a flow what its share of a grant carries in so many seconds.
-func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
+// deliver adds to a flow what its share of a grant carries in so many seconds. It reports whether its source stands still.
+func (t *Terminal) deliver(f *transfer, granted, seconds float64) (dry bool) {
 	rate, among := t.shareOf(f, granted)
 	bits := rate * seconds
 	if among > 1 {
@@ -120,13 +122,15 @@ func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 	}
 	f.sent += bits
 	if f.hasSource {
-		if available, _ := f.supply.Read(f.Flow); f.sent > available {
+		available, inflow := f.supply.Read(f.Flow)
+		if dry = inflow == 0; f.sent > available {
 			f.sent = available
 		}
 	}
 	if f.sent > f.size {
 		f.sent = f.size
 	}
+	return dry
 }
 
 // firstEnd returns the flow that first sends all that it was granted, and the

@@ -28,7 +28,26 @@ type Imitator interface {
 	// Ended is called as a request for a segment ends, whole or not, before the buffer shows it.
 	// With Abandon, a whole segment of video is thrown away.
 	Ended(t *Transfer) Verdict
+	// Chase is called as a live video starts or resumes playing, and again as its answer says.
+	Chase(lag Lag) Chase
 }
+
+// A Lag is how the playback of a live video stands.
+type Lag struct {
+	Behind, Buffer time.Duration // the former is the latency less its target
+	Speed          float64
+	Stalls         int // so far
+}
+
+// A Chase is the speed at which to play, and For how long at most. With Jump, the player moves to its target instead.
+type Chase struct {
+	Speed float64
+	For   time.Duration
+	Jump  bool
+}
+
+// Steady plays on until playback stops.
+var Steady = Chase{Speed: 1, For: engine.Never}
 
 // Habits are what a real player does in the same way throughout a session.
 type Habits struct {
@@ -47,6 +66,12 @@ type Habits struct {
 	Poll, LeadPoll time.Duration
 	// Timeouts is how many in a row make the player give up.
 	Timeouts int
+
+	// The player joins a live video so much Behind its target, and loads from so much Earlier still.
+	Behind, Earlier time.Duration
+	// It looks for a segment that does not exist yet every EdgePoll, or else just as it does, unless it AsksAhead.
+	EdgePoll  time.Duration
+	AsksAhead bool
 }
 
 // A Transfer is a request for a segment, as an Imitator sees it. Latency is 0 until the first byte, and Buffer
@@ -55,6 +80,8 @@ type Transfer struct {
 	Progress
 	Audio bool
 	Now   time.Duration
+	// Idle is how long the answer waited for a live encoder between chunks. It is known only once it is whole.
+	Idle time.Duration
 	// Whole says that it has ended with all of the segment.
 	Whole bool
 	// Active says that there has been a first frame, and that the viewer has not paused.
@@ -77,12 +104,23 @@ const (
 const (
 	// AppendLag is the time to append a segment, and to decode the first frame at the start or after a stall.
 	AppendLag = 22500 * time.Microsecond
-	startLag  = 115 * time.Millisecond
-	freeze    = 3 * time.Second
+	// Underflow is the buffer that is too little to play, and TimeUpdate how often a player hears that the playhead moves.
+	Underflow, TimeUpdate = 50 * time.Millisecond, 250 * time.Millisecond
+
+	startLag = 115 * time.Millisecond
+	freeze   = 3 * time.Second
 )
 
 // mpdSize is about that of an MPD with a segment template.
 func mpdSize(video *origin.Video) origin.Size { return origin.Size(8 * (600 + 100*len(video.Levels))) }
+
+// catchUp is how much faster the player may play: as the user says, or else by its own default.
+func (s *Session) catchUp(own float64) float64 {
+	if s.CatchUp != nil {
+		return *s.CatchUp
+	}
+	return own
+}
 
 // withAudio is a level's bitrate with the audio's, as a variant declares it.
 func withAudio(video *origin.Video, level int) float64 {

@@ -1,16 +1,19 @@
 package abr
 
 import (
+	"math"
 	"time"
 
 	"dashemu/engine"
 	"dashemu/origin"
 )
 
-// likeDash follows dash.js 5.2.1 on demand. It takes the most cautious of three rules: the throughput's or, on a
+// likeDash follows dash.js 5.2.1. It takes the most cautious of three rules: the throughput's or, on a
 // high buffer, BOLA's; one that keeps a download shorter than the buffer; and one that avoids a level from which it
 // has lately dropped. After a switch up it goes back to the segment that is playing, and fetches everything again
 // from there. A download that is far too slow is given up, and then the level cannot rise for a while.
+//
+// With chunks it times only their bursts, leaves out the rule of the buffer, and changes its speed to hold its target.
 type likeDash struct {
 	BufferTime     float64 `key:"bufferTimeDefault" above:"0" max:"1e6" help:"Seconds to buffer"`
 	TopTime        float64 `key:"bufferTimeAtTopQuality" above:"0" max:"1e6" help:"Seconds to buffer at the top level"`
@@ -34,7 +37,8 @@ const (
 	dashEmpty                           = 300 * time.Millisecond      // a buffer that counts as empty
 	dashStale                           = 125 * time.Millisecond      // the mean age of the buffer level, which timeupdate events refresh
 	dashGrace, dashTooSlow              = 500 * time.Millisecond, 1.8 // the latter in segments
-	dashHistory                         = 8                           // decisions
+	dashPacket                          = 8 * 1460
+	dashHistory                         = 8 // decisions
 )
 
 func (d likeDash) New(s Session) Rule {
@@ -42,12 +46,20 @@ func (d likeDash) New(s Session) Rule {
 		d.BufferTime = s.MaxBuffer.Seconds()
 		d.TopTime, d.LongTopTime = d.BufferTime, d.BufferTime
 	}
-	return &dashRule{
+	r := &dashRule{
 		likeDash: d, video: s.Video, level: highestLevel(s.Video, origin.Rate(1000*d.InitialBitrate)), cursor: -1,
-		fetched:    make([]dashSegment, s.Video.Segments()),
+		stable: engine.Seconds(d.BufferTime), catchUp: s.catchUp(0),
 		throughput: fastAndSlow{fastHalfLife: d.FastHalfLife, slowHalfLife: d.SlowHalfLife},
-		bola:       dashBOLA{objective: bolaEObjective(s.Video, engine.Seconds(d.BufferTime))},
 	}
+	segments := s.Video.Segments()
+	if s.Video.Live != nil {
+		r.stable, segments = min(r.stable, s.TargetLatency), int(d.MaxBuffer(s.Video)/s.Video.TypicalDuration())+2
+	}
+	if s.Video.IsChunked() {
+		r.catchUp = s.catchUp(0.5)
+	}
+	r.bola.objective, r.fetched = bolaEObjective(s.Video, r.stable), make([]dashSegment, segments)
+	return r
 }
 
 // MaxBuffer implements Imitation.
@@ -60,12 +72,12 @@ func (d *likeDash) goalAt(video *origin.Video, level int) time.Duration {
 	seconds := d.BufferTime
 	if level == video.Top() {
 		seconds = d.TopTime
-		if video.Length() >= 10*time.Minute {
+		if video.Length() >= 10*time.Minute || video.Live != nil {
 			seconds = d.LongTopTime
 		}
 	}
 	target := engine.Seconds(seconds)
-	if target > video.TypicalDuration() {
+	if target > video.TypicalDuration() && !video.IsChunked() {
 		return target - video.TypicalDuration()
 	}
 	return target
@@ -74,17 +86,21 @@ func (d *likeDash) goalAt(video *origin.Video, level int) time.Duration {
 type dashRule struct {
 	likeDash
 	video      *origin.Video
+	stable     time.Duration // the buffer that BOLA aims at, and above which nothing is given up
+	catchUp    float64
 	throughput fastAndSlow
 	bola       dashBOLA
 	onBOLA     bool
 
 	level     int
+	before    int           // the level before the last choice
+	chosen    time.Duration // when that was
 	repeats   bool          // the next request is for level, without a decision
 	heldUntil time.Duration // the level cannot rise before this
 	appended  int           // segments since the start or a seek
 	history   []dashDecision
 	pause     time.Duration
-	fetched   []dashSegment
+	fetched   []dashSegment // a ring, for a live video
 
 	cursor            int           // the segment to ask for, or −1 for the one after the buffer
 	position, decided time.Duration // the playhead and the time at the last decision
@@ -95,8 +111,17 @@ type dashRule struct {
 }
 
 type dashSegment struct {
+	index  int
 	level  int // of its last download, even one that came too late
 	gaveUp bool
+}
+
+func (r *dashRule) segment(index int) *dashSegment {
+	s := &r.fetched[index%len(r.fetched)]
+	if s.index != index {
+		*s = dashSegment{index: index}
+	}
+	return s
 }
 
 type dashDecision struct {
@@ -106,11 +131,32 @@ type dashDecision struct {
 
 // Habits implements Imitator.
 func (r *dashRule) Habits() Habits {
-	return Habits{
+	h := Habits{
 		Manifest: mpdSize(r.video), InitFirst: true, Setup: startLag, Freeze: freeze,
-		Startup: engine.Seconds(min(r.InitialBuffer, r.BufferTime)),
-		Poll:    dashPoll, LeadPoll: dashPoll, Timeouts: 4,
+		Startup: min(engine.Seconds(r.InitialBuffer), r.stable),
+		Poll:    dashPoll, LeadPoll: dashPoll, EdgePoll: dashPoll, Timeouts: 4,
 	}
+	if r.video.IsChunked() { // it then looks all the time
+		h.Poll, h.LeadPoll, h.EdgePoll = dashProgress, dashProgress, 0
+	}
+	return h
+}
+
+// Chase implements Imitator. The speed is a sigmoid of the lag. dash.js never quite returns to 1,
+// and wanders within some hundredths of a second of its target, which this leaves out.
+func (r *dashRule) Chase(lag Lag) Chase {
+	const longestDrift, steepness, leastChange = 12 * time.Second, 5, 0.04
+	push := 2/(1+math.Exp(-steepness*lag.Behind.Seconds())) - 1
+	chase := Chase{Speed: 1 + r.catchUp*push, For: TimeUpdate, Jump: lag.Behind > longestDrift}
+	switch {
+	case r.catchUp == 0 || push < leastChange:
+		return Steady
+	case lag.Buffer <= dashEmpty:
+		chase.Speed = 1
+	case math.Abs(chase.Speed-lag.Speed) < leastChange*r.catchUp:
+		chase.Speed = lag.Speed
+	}
+	return chase
 }
 
 // Leads implements Imitator. The audio keeps a second more than the video, and at least a segment.
@@ -126,13 +172,27 @@ func (r *dashRule) Goal(audio bool) time.Duration {
 	return max(1, r.goalAt(r.video, r.level)-dashStale)
 }
 
+// Choose may be called several times for one request, while a live segment does not exist.
 func (r *dashRule) Choose(s *State) int {
+	idle := min(s.Idle, s.Now-r.chosen)
+	if r.video.IsChunked() && idle > dashProgress { // it has meanwhile decided many times to stay
+		r.history = r.history[:0]
+		for range dashHistory {
+			r.history = append(r.history, dashDecision{from: r.level})
+		}
+	}
+	r.before, r.chosen = r.level, s.Now
+	r.level = r.choose(s, idle)
+	return r.level
+}
+
+func (r *dashRule) choose(s *State, idle time.Duration) int {
 	r.pause = 0
 	if s.Sought {
 		r.appended, r.cursor, r.repeats = 0, -1, false
 		r.bola.steady, r.bola.placeholder = false, 0
 	}
-	r.noteBuffer(s.Buffer + s.Idle)
+	r.noteBuffer(s.Buffer + idle)
 	r.noteBuffer(s.Buffer)
 	if r.repeats || !r.throughput.known() {
 		return r.level
@@ -143,9 +203,9 @@ func (r *dashRule) Choose(s *State) int {
 	sustained := highestLevel(r.video, origin.Rate(r.Safety*r.throughput.value()))
 	if r.onBOLA {
 		var wanted int
-		wanted, r.pause = r.bola.choose(s, r.level, sustained)
+		wanted, r.pause = r.bola.choose(s, idle, r.level, sustained)
 		level = min(level, wanted)
-	} else if !held && s.Buffer > dashEmpty {
+	} else if !held && (s.Buffer > dashEmpty || r.video.Live != nil) {
 		level = min(level, sustained)
 	}
 	if level == none {
@@ -176,7 +236,7 @@ func (r *dashRule) noteBuffer(buffer time.Duration) {
 // It has no say for the first two segments.
 func (r *dashRule) bufferLimit(buffer time.Duration, none int) int {
 	switch {
-	case r.appended < 2:
+	case r.appended < 2 || r.video.IsChunked():
 		return none
 	case buffer <= dashEmpty:
 		return 0
@@ -214,8 +274,8 @@ func (r *dashRule) Replace(s *State, level int) (index int, ok bool) {
 		r.cursor = -1
 	}
 	r.position, r.decided = position, s.Now
-	if r.FastSwitch && level != r.level && s.Now >= r.heldUntil && s.Buffer > 0 {
-		if playing := r.video.IndexAt(position); r.fetched[playing].level < level {
+	if r.FastSwitch && level != r.before && s.Now >= r.heldUntil && s.Buffer > 0 {
+		if playing := r.video.IndexAt(position); r.segment(playing).level < level {
 			r.cursor = playing
 		}
 	}
@@ -224,8 +284,12 @@ func (r *dashRule) Replace(s *State, level int) (index int, ok bool) {
 
 // Watch implements Imitator.
 func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
-	const packet = 8 * 1460
 	switch {
+	case r.video.IsChunked(): // it then has neither a timeout nor reports of progress
+		if !t.Audio {
+			r.level = t.Level
+		}
+		return goOn()
 	case t.Elapsed >= dashTimeout:
 		if !t.Audio && r.reports > 0 {
 			r.latest, r.reports = t.Progress, r.reports+1
@@ -237,11 +301,11 @@ func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
 	case t.Elapsed == 0:
 		r.level, r.cursor, r.repeats = t.Level, t.Index, false
 		r.latest, r.reports = Progress{}, 0
-	case t.Received >= r.latest.Received+packet:
+	case t.Received >= r.latest.Received+dashPacket:
 		if r.reports == 0 {
 			r.first, r.reports = t.Progress, 1
 		} else {
-			r.reports += min(int((t.Elapsed-r.latest.Elapsed)/dashProgress), int((t.Received-r.latest.Received)/packet))
+			r.reports += min(int((t.Elapsed-r.latest.Elapsed)/dashProgress), int((t.Received-r.latest.Received)/dashPacket))
 		}
 		r.latest = t.Progress
 		if !t.MayAbandon || t.Level == 0 {
@@ -268,15 +332,15 @@ func (r *dashRule) reportedRate() (rate origin.Rate, over time.Duration) {
 // the whole segment at the level that its rate sustains. Each segment is given up at most once.
 func (r *dashRule) switchesDown(t *Transfer) bool {
 	rate, over := r.reportedRate()
-	if r.reports < 6 || over <= dashGrace || t.Buffer.Seconds() > r.BufferTime ||
-		float64(t.Size) < dashTooSlow*r.video.Duration(t.Index).Seconds()*float64(rate) || r.fetched[t.Index].gaveUp {
+	if r.reports < 6 || over <= dashGrace || t.Buffer > r.stable ||
+		float64(t.Size) < dashTooSlow*r.video.Duration(t.Index).Seconds()*float64(rate) || r.segment(t.Index).gaveUp {
 		return false
 	}
 	level := highestLevel(r.video, rate)
 	if float64(t.Size-t.Received) <= t.sizeAt(r.video, level) {
 		return false
 	}
-	r.fetched[t.Index].gaveUp = true
+	r.segment(t.Index).gaveUp = true
 	r.level, r.repeats = level, true
 	r.heldUntil, r.history = t.Now+10*time.Second, r.history[:0]
 	r.bola.abandoned(level, t.Buffer)
@@ -291,10 +355,13 @@ func (r *dashRule) Ended(t *Transfer) Verdict {
 	r.noteBuffer(t.Buffer)
 	rate, over := r.reportedRate()
 	if t.Whole {
-		over = max(t.Elapsed-t.Latency, time.Millisecond)
+		over = max(t.Elapsed-t.Latency-t.Idle, time.Millisecond)
+		if r.video.IsChunked() { // it times each chunk from its first packet, but counts all of its bytes
+			over -= time.Duration(float64(over) * min(0.5, float64(r.video.Chunks(t.Index))*dashPacket/float64(t.Size)))
+		}
 		rate = t.Size.Over(over)
 		r.appended++
-		r.cursor, r.fetched[t.Index].level = t.Index+1, t.Level
+		r.cursor, r.segment(t.Index).level = t.Index+1, t.Level
 		r.bola.arrived(t)
 	}
 	if t.Whole || r.reports > 1 {
@@ -312,14 +379,14 @@ type dashBOLA struct {
 }
 
 // choose returns a level, and how long to wait because the buffer is above that level's range.
-func (b *dashBOLA) choose(s *State, present, sustained int) (level int, pause time.Duration) {
+func (b *dashBOLA) choose(s *State, idle time.Duration, present, sustained int) (level int, pause time.Duration) {
 	o, buffer := &b.objective, milliseconds(s.Buffer)
 	if !b.steady {
 		b.placeholder = max(0, o.minBuffer(sustained)-buffer)
 		b.steady = s.Buffer >= o.video.TypicalDuration()
 		return sustained, 0
 	}
-	b.placeholder += milliseconds(s.Idle)
+	b.placeholder += milliseconds(idle)
 	// Its score counts utility from 0, while its ranges still count from 1.
 	level = min(o.best(buffer+b.placeholder+o.v), max(present, sustained))
 	excess := max(0, buffer+b.placeholder-o.maxBuffer(level))

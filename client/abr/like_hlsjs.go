@@ -8,16 +8,20 @@ import (
 	"dashemu/origin"
 )
 
-// likeHLS follows hls.js 1.7.4 on demand. It takes the highest level that a share of the estimated
+// likeHLS follows hls.js 1.7.4. It takes the highest level that a share of the estimated
 // throughput sustains and that would arrive before the buffer runs out. The share is smaller for a move up,
 // so the level seldom changes. The buffer is limited in bytes, which at low bitrates is minutes.
 // A download that would come too late is given up for a lower level.
+//
+// Live, it goes by the estimate alone, since the buffer is always short. By default it never makes up for a stall.
 type likeHLS struct {
 	Factor          float64 `key:"abrBandWidthFactor" above:"0" max:"10" help:"Share of the estimate that the present level, or a lower one, may take"`
 	UpFactor        float64 `key:"abrBandWidthUpFactor" above:"0" max:"10" help:"Share of the estimate that a higher level may take"`
 	DefaultEstimate float64 `key:"abrEwmaDefaultEstimate" above:"0" max:"1e12" help:"The estimate before any download, in bit/s"`
 	FastHalfLife    float64 `key:"abrEwmaFastVoD" min:"0.01" max:"3600" help:"Half-life of the fast average, in seconds of downloading"`
 	SlowHalfLife    float64 `key:"abrEwmaSlowVoD" min:"0.01" max:"3600" help:"Half-life of the slow average"`
+	FastLive        float64 `key:"abrEwmaFastLive" min:"0.01" max:"3600" help:"Half-life of the fast average for a live stream"`
+	SlowLive        float64 `key:"abrEwmaSlowLive" min:"0.01" max:"3600" help:"Half-life of the slow average for a live stream"`
 	StarvationDelay float64 `key:"maxStarvationDelay" min:"0" max:"3600" help:"Seconds of stalling to accept when no level would arrive in time"`
 	BufferLength    float64 `key:"maxBufferLength" above:"0" max:"1e6" help:"Seconds to buffer, whatever their size"`
 	BufferSize      float64 `key:"maxBufferSize" min:"0" max:"1e12" help:"Bytes to buffer, at the level's nominal bitrate, if that is longer"`
@@ -25,14 +29,20 @@ type likeHLS struct {
 }
 
 var hlsDefaults = likeHLS{
-	Factor: 0.95, UpFactor: 0.7, DefaultEstimate: 500e3, FastHalfLife: 3, SlowHalfLife: 9, StarvationDelay: 4,
-	BufferLength: 30, BufferSize: 60e6, MaxBufferLength: 600,
+	Factor: 0.95, UpFactor: 0.7, DefaultEstimate: 500e3, FastHalfLife: 3, SlowHalfLife: 9, FastLive: 3, SlowLive: 9,
+	StarvationDelay: 4, BufferLength: 30, BufferSize: 60e6, MaxBufferLength: 600,
 }
 
 const hlsTick = 100 * time.Millisecond
 
 func (h likeHLS) New(s Session) Rule {
-	r := &hlsRule{likeHLS: h, video: s.Video, loaded: -1, forced: -1, hasPlaylist: make([]bool, len(s.Video.Levels))}
+	if s.Video.Live != nil {
+		h.FastHalfLife, h.SlowHalfLife = h.FastLive, h.SlowLive
+	}
+	r := &hlsRule{
+		likeHLS: h, video: s.Video, target: s.TargetLatency, catchUp: s.catchUp(0),
+		loaded: -1, forced: -1, hasPlaylist: make([]bool, len(s.Video.Levels)),
+	}
 	r.forget(h.DefaultEstimate)
 	return r
 }
@@ -48,7 +58,9 @@ func (h *likeHLS) goalAt(video *origin.Video, level int) time.Duration {
 
 type hlsRule struct {
 	likeHLS
-	video *origin.Video
+	video   *origin.Video
+	target  time.Duration
+	catchUp float64
 
 	throughput fastAndSlow
 	assumed    float64 // the estimate until there is a sample
@@ -62,10 +74,30 @@ type hlsRule struct {
 
 // Habits implements Imitator.
 func (r *hlsRule) Habits() Habits {
-	return Habits{
-		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * (120 + 19*r.video.Segments())),
-		Worker: startLag, Freeze: freeze, Poll: hlsTick, LeadPoll: hlsTick,
+	playlist := 120 + 19*r.video.Segments()
+	if segment := r.video.SegmentDuration(); r.video.Live != nil { // a window that slides
+		playlist = 200 + 45*int(max(20*time.Second, 2*r.target+3*segment)/segment)
 	}
+	return Habits{
+		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * playlist),
+		Worker: startLag, Freeze: freeze, Poll: hlsTick, LeadPoll: hlsTick, AsksAhead: true,
+	}
+}
+
+// Chase implements Imitator. Each stall adds a second to the target, up to a segment.
+// A playhead that is more than a target and a segment behind that is taken to be there on purpose.
+func (r *hlsRule) Chase(lag Lag) Chase {
+	segment := r.video.SegmentDuration()
+	slack := min(time.Duration(lag.Stalls)*time.Second, segment)
+	behind := lag.Behind - slack
+	speed := min(math.Round(40/(1+math.Exp(-0.75*behind.Seconds())))/20, 1+r.catchUp)
+	switch {
+	case speed <= 1 || behind >= r.target+slack+segment:
+		return Steady
+	case lag.Buffer <= time.Second:
+		speed = 1
+	}
+	return Chase{Speed: speed, For: TimeUpdate}
 }
 
 // Leads implements Imitator. The audio asks for nothing beyond the segment that the video is loading.
@@ -104,7 +136,7 @@ func (r *hlsRule) best(top int, staying, rising, within float64, byAverage bool)
 		if byAverage && r.video.Averages != nil {
 			needed -= float64(r.video.Bitrate(level) - r.video.Averages[level])
 		}
-		if rate >= needed && r.fetchTime(level, needed, rate) < within {
+		if rate >= needed && (r.video.Live != nil || r.fetchTime(level, needed, rate) < within) {
 			return level
 		}
 	}
@@ -114,7 +146,7 @@ func (r *hlsRule) best(top int, staying, rising, within float64, byAverage bool)
 // fetchTime is the seconds that a segment would take, with its level's playlist if that is missing.
 func (r *hlsRule) fetchTime(level int, bitrate, rate float64) float64 {
 	seconds := r.latency() + bitrate*r.video.TypicalDuration().Seconds()/rate
-	if !r.hasPlaylist[level] {
+	if !r.hasPlaylist[level] || r.video.Live != nil {
 		seconds += r.latency()
 	}
 	return seconds
@@ -157,7 +189,7 @@ func (r *hlsRule) Ended(t *Transfer) Verdict {
 	if t.Audio || !t.Whole {
 		return Continue
 	}
-	elapsed := t.Elapsed
+	elapsed := t.Elapsed - t.Idle
 	if r.loaded < 0 {
 		elapsed += startLag
 	}

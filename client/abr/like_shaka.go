@@ -1,6 +1,7 @@
 package abr
 
 import (
+	"cmp"
 	"time"
 
 	"dashemu/engine"
@@ -10,6 +11,9 @@ import (
 // likeShaka follows Shaka Player 5.2.12 on DASH. It samples the throughput several times a second, and every few
 // seconds takes the highest level that the estimate sustains, whatever the buffer holds. A switch drops the
 // download in progress. The buffer is short, and the audio and the video keep within a segment of each other.
+//
+// Live, it measures its latency from the end of its seek range, which is itself a target behind the edge. With chunks it
+// keeps that within half a second of the target, and its samples include the waits for the encoder, so its level sinks.
 type likeShaka struct {
 	BufferingGoal   float64 `key:"bufferingGoal" min:"0" max:"1e6" help:"Seconds to buffer"`
 	RebufferingGoal float64 `key:"rebufferingGoal" min:"0" max:"1e6" help:"Seconds to hold before playback starts or resumes"`
@@ -33,13 +37,21 @@ const (
 	shakaFirstSample, shakaStall, shakaMost = 10 * time.Second, 5 * time.Second, 30 * time.Second // timeouts
 	// A level is banned for a while if 15% of the frames were dropped between two checks.
 	shakaFrameCheck, shakaDropped, shakaBan = 2 * time.Second, 0.15, 30 * time.Second
+	shakaTolerance                          = 500 * time.Millisecond // of the latency
 )
 
 func (k likeShaka) New(s Session) Rule {
-	return &shakaRule{
+	r := &shakaRule{
 		likeShaka: k, video: s.Video, level: -1, banAt: engine.Never, unbanAt: engine.Never,
 		throughput: fastAndSlow{fastHalfLife: k.FastHalfLife, slowHalfLife: k.SlowHalfLife},
 	}
+	switch {
+	case s.CatchUp != nil: // as with liveSync, whose own target is half a second
+		r.catchUp, r.target = *s.CatchUp, shakaTolerance
+	case s.Video.IsChunked():
+		r.catchUp, r.target = 0.1, s.TargetLatency
+	}
+	return r
 }
 
 // MaxBuffer implements Imitation.
@@ -54,7 +66,9 @@ func (k *likeShaka) Goal(bool) time.Duration {
 
 type shakaRule struct {
 	likeShaka
-	video *origin.Video
+	video   *origin.Video
+	target  time.Duration // behind the end of the seek range
+	catchUp float64
 
 	throughput   fastAndSlow
 	sampled      origin.Size
@@ -63,6 +77,7 @@ type shakaRule struct {
 	level      int // the present choice, or −1
 	atRequest  int // the choice when the video's request was sent
 	arrived    int // the level of the last segment to arrive
+	downloads  int // of video, that have arrived
 	nextChoice time.Duration
 
 	bannedUntil    []time.Duration // by level; nil before the first ban
@@ -85,7 +100,31 @@ func (r *shakaRule) Habits() Habits {
 	if goal == 0 {
 		h.Freeze = freeze
 	}
+	switch {
+	case r.video.IsChunked():
+		h.Behind, h.AsksAhead, h.Poll, h.LeadPoll = r.unseekable(), true, time.Second/20, time.Second/10
+	case r.video.Live != nil: // it allows for manifests that are 2 s off
+		h.Behind, h.Earlier, h.EdgePoll = r.unseekable(), 2*time.Second, min(r.video.SegmentDuration()/2, time.Second)
+	}
 	return h
+}
+
+// unseekable is the media at the live edge that Shaka takes to be missing.
+func (r *shakaRule) unseekable() time.Duration {
+	return cmp.Or(r.video.Live.Chunk, r.video.SegmentDuration())
+}
+
+// Chase implements Imitator.
+func (r *shakaRule) Chase(lag Lag) Chase {
+	const slowDown = 0.05
+	off := lag.Behind - r.unseekable() - r.target
+	switch {
+	case r.catchUp > 0 && off > shakaTolerance:
+		return Chase{Speed: 1 + r.catchUp, For: engine.Seconds((off-shakaTolerance).Seconds()/r.catchUp) + TimeUpdate/2}
+	case r.catchUp > 0 && off < -shakaTolerance:
+		return Chase{Speed: 1 - slowDown, For: engine.Seconds((-off-shakaTolerance).Seconds()/slowDown) + TimeUpdate/2}
+	}
+	return Steady
 }
 
 // Leads implements Imitator. The limit is the longest segment of either track. Sound is cut between
@@ -167,6 +206,9 @@ func (r *shakaRule) sample(t *Transfer) {
 	last := r.lastSample(t)
 	size, elapsed := t.Received-last.received, t.Elapsed-last.elapsed
 	*last = shakaSample{t.Elapsed, t.Received}
+	if r.video.IsChunked() && !t.Audio && r.downloads < 2 { // Shaka fetches these two at once
+		elapsed *= 2
+	}
 	if size >= shakaSampleSize && elapsed >= cached {
 		r.throughput.add(float64(size.Over(elapsed)), elapsed.Seconds())
 		r.sampled += size
@@ -197,6 +239,9 @@ func (r *shakaRule) Watch(t *Transfer) (Verdict, time.Duration) {
 		left := float64(t.Elapsed-max(last.elapsed, t.Latency)) * float64(shakaSampleSize-size) / float64(size)
 		wait = time.Duration(min(left, float64(shakaStall/10))).Truncate(shakaChunk) + shakaChunk
 	}
+	if r.video.IsChunked() && r.sampled >= shakaGoodSize { // the samples are then much alike
+		wait = max(wait, time.Second)
+	}
 	if last.elapsed == 0 {
 		patience = shakaFirstSample
 	}
@@ -224,6 +269,6 @@ func (r *shakaRule) Ended(t *Transfer) Verdict {
 	if t.Active && t.Level == r.arrived && -t.Buffer.Seconds() >= shakaDropped*shakaFrameCheck.Seconds() {
 		r.banAt = min(r.banAt, t.Now.Truncate(shakaFrameCheck)+shakaFrameCheck)
 	}
-	r.arrived = t.Level
+	r.arrived, r.downloads = t.Level, r.downloads+1
 	return Continue
 }

@@ -42,8 +42,8 @@ func (p *planner) first(s *State, horizon int, throughput float64) int {
 	p.layOutSteps(s.Index, min(horizon, p.Video.Segments()-s.Index), throughput)
 	p.setBounds(throughput)
 	level := s.Previous()
-	if p.Scoring != nil && s.Index > 0 && len(s.Segments) == s.Index {
-		level = s.Segments[s.Index-1].Level
+	if p.Scoring != nil && s.Index > s.First && s.First+len(s.Segments) == s.Index {
+		level = s.Segments[len(s.Segments)-1].Level
 	}
 	p.buffer = s.Buffer.Seconds()
 	p.previous = p.Scoring.UtilityOf(p.Video, max(s.Index-1, 0), level)

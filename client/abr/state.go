@@ -23,6 +23,10 @@ type Session struct {
 	StallPenalty float64
 	// Scoring is the rest of qoe_linear's definition. Its methods work even if it is nil.
 	Scoring *Scoring
+	// TargetLatency is how far behind the edge of a live video to play. CatchUp is how much faster
+	// the player may play to get back there, or nil if that is left to the rule.
+	TargetLatency time.Duration
+	CatchUp       *float64
 	// Random is the rule's own stream.
 	Random engine.Stream
 }
@@ -41,10 +45,12 @@ type State struct {
 	Index   int           // of the segment to ask for
 	Buffer  time.Duration // video that is ready to play
 	History []Download    // the segments that have arrived, oldest first, replacements included
-	// Segments has the version that the player holds or has played of each segment
-	// before Index. It differs from History only after a replacement or a seek, and
+	// Segments has the version that the player holds or has played of each segment from First
+	// up to Index. It differs from History only after a replacement or a seek, and
 	// a segment that the viewer skipped has the zero Download.
 	Segments []Download
+	// First is the segment at which the player joined a live video, or 0.
+	First int
 	// Last is the request for video that ended last.
 	Last LastRequest
 	// Idle is how long the player has waited since then for room in its buffer.
@@ -92,8 +98,8 @@ func (s *State) BufferedSize(video *origin.Video) origin.Size {
 	}
 	bits := 0.0
 	for i, left := len(segments)-1, s.Buffer; i >= 0 && left > 0; i-- {
-		bits += float64(segments[i].Size) * min(1, float64(left)/float64(video.Duration(i)))
-		left -= video.Duration(i)
+		bits += float64(segments[i].Size) * min(1, float64(left)/float64(video.Duration(s.First+i)))
+		left -= video.Duration(s.First + i)
 	}
 	return origin.Size(math.Ceil(bits))
 }

@@ -89,9 +89,9 @@ func (o *Observer) Describe(out *Observation, history, coming int) {
 		out.Coming = append(out.Coming, ComingSegment{Duration: video.Duration(index).Seconds(), Bytes: sizes})
 	}
 	position := o.Record().Position(s.Now)
-	for index := video.IndexAt(position); index < len(s.Segments); index++ {
+	for index := max(video.IndexAt(position), s.First); index < s.First+len(s.Segments); index++ {
 		if video.Start(index) >= position {
-			out.Buffered = append(out.Buffered, BufferedSegment{Segment: index, Level: s.Segments[index].Level})
+			out.Buffered = append(out.Buffered, BufferedSegment{Segment: index, Level: s.Segments[index-s.First].Level})
 		}
 	}
 }

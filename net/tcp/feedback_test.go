@@ -128,6 +128,8 @@ type pieces struct{ bits float64 }
 
 func (p *pieces) Available() float64 { return p.bits }
 
+func (*pieces) Lull() net.Lull { return net.Lull{} }
+
 func TestAFlowWaitsForTheLastPieceOfItsSource(t *testing.T) {
 	for _, r := range []*rig{newRig(packetAMillisecond, 40*ms, Config{}), queuedRig(packetAMillisecond, 40*ms, net.Queue{Time: time.Second}, Config{})} {
 		q, source := r.request(r.pool, 50*Packet), &pieces{}

@@ -152,12 +152,15 @@ func (e *Episode) finish() error {
 	}
 	s := e.observer.Record()
 	e.truncated = s.Ending == client.CutOff
-	last := abr.State{Now: s.End, History: s.Downloads, Last: e.state.Last, Segments: slices.Clone(e.state.Segments)}
-	if n := len(s.Downloads); n > 0 && s.Downloads[n-1].Index == len(last.Segments) {
+	last := abr.State{Now: s.End, History: s.Downloads, Last: e.state.Last, Segments: slices.Clone(e.state.Segments), First: e.state.First}
+	if n := len(s.Downloads); n > 0 && s.Downloads[n-1].Index == last.First+len(last.Segments) {
 		last.Segments = append(last.Segments, s.Downloads[n-1])
 	}
-	last.Index = len(last.Segments)
+	last.Index = last.First + len(last.Segments)
 	last.Buffer = max(0, s.Video.Start(last.Index)-s.Position(s.End))
+	if live := s.Video.Live; live != nil {
+		last.Latency = live.Edge(s.End) - s.Position(s.End)
+	}
 	e.observer.Advance(&last)
 	return nil
 }

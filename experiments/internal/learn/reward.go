@@ -32,8 +32,8 @@ func (l *ledger) settle(record *client.Recorder, state *abr.State) (reward float
 			continue
 		}
 		for i := range slices.Backward(l.counted) {
-			if l.counted[i].Index == d.Index && d.Index < len(state.Segments) {
-				l.counted[i] = state.Segments[d.Index]
+			if l.counted[i].Index == d.Index && d.Index < state.First+len(state.Segments) {
+				l.counted[i] = state.Segments[d.Index-state.First]
 				break
 			}
 		}

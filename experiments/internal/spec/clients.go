@@ -35,7 +35,7 @@ type Client struct {
 	Shaper     Shaper                          `key:"shaper" help:"A token bucket that throttles all that the client receives. By default none"`
 
 	TargetLatency Draw[time.Duration] `key:"target_latency" min:"10ms" max:"2m" help:"How far behind the edge of a live stream to play. By default the manifest's, or three segments, or 3s with chunks"`
-	CatchUp       *float64            `key:"catch_up" min:"0" max:"1" help:"How much faster than real time the model player plays to get back to that. By default 0.1"`
+	CatchUp       *float64            `key:"catch_up" min:"0" max:"1" help:"How much faster than real time the model player plays to get back to that. By default 0.1, or for a like- rule what its player does"`
 
 	Viewer
 	InCell

@@ -144,6 +144,7 @@ func (m *Member) LatencyOf(video *origin.Video) time.Duration {
 func (m *Member) TuneForLive(c *client.Config, session *abr.Session) {
 	c.TargetLatency, c.CatchUp = m.LatencyOf(c.Video), 0.1
 	override(&c.CatchUp, m.CatchUp)
+	session.TargetLatency, session.CatchUp = c.TargetLatency, m.CatchUp
 	if c.Video.IsChunked() { // part of a download may be playing, and its pace is the encoder's
 		c.Abandon, c.ReplaceAsImitated = false, false
 	}

@@ -43,6 +43,9 @@ func (w *World) allocateDownloads(c *client.Config, viewing *person.Config) []ab
 	const most = 1024 // beyond which growing by itself costs a session little
 	stay := min(viewing.Stay, w.end()-w.clock.Now())
 	reach := engine.Later(min(stay, viewing.Watch), c.Buffer)
+	if c.Video.Live != nil { // of which a viewer can get no more than is made while it stays
+		reach = min(stay, viewing.Watch, c.Video.LengthAhead()-w.clock.Now()) + c.TargetLatency + 3*c.Video.SegmentDuration()
+	}
 	n := min(c.Video.IndexAt(reach)+1, c.Video.Segments(), most)
 	return w.record.arena.allocate(n, n*(len(w.viewers)-w.arrived+1))
 }

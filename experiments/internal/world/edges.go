@@ -27,6 +27,7 @@ func (w *World) buildEdges() {
 			config.Upstream = w.parent.connect(&w.clock, i, w.backhaulCarrier(i))
 		case w.spec.Backhaul != nil || w.originMayHoldBack(i):
 			config.Upstream = w.originServer(w.backhaulCarrier(i), i)
+			config.Pooled = w.spec.Backhaul == nil && w.faults("origin", i) == nil && !w.spec.Edge.Cache.Present
 		}
 		if w.spec.Edge.Cache.Present {
 			config.Cache = w.newEdgeCache(i)
