@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +16,7 @@ import (
 
 	"dashemu/edge/requestlog"
 	"dashemu/experiments/internal/config"
+	"dashemu/experiments/internal/fit"
 	"dashemu/experiments/internal/load"
 	"dashemu/experiments/internal/spec"
 	"dashemu/experiments/result"
@@ -162,6 +164,10 @@ func inspectTraceOrLog(out *result.Inspection, file string, start []byte, set []
 	}
 	if !strings.Contains(err.Error(), "not a known kind") || text.Identify(start) == text.Script {
 		return err
+	}
+	if log := new(fit.Log); log.Read(context.Background(), file, requestlog.DownloadOptions{}) == nil {
+		return fmt.Errorf("it is a log of %s, without their objects' names; emu fit describes it and makes an experiment of it",
+			text.Count(log.Downloads, "download"))
 	}
 	return fmt.Errorf("%w. If it is a request log, add --set requests.object_column=NAME, or the column's number, "+
 		"and size_column and time_column likewise", err)

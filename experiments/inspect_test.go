@@ -184,3 +184,9 @@ func TestAnUnreadableQualityTableIsBadInput(t *testing.T) {
 		}
 	}
 }
+
+func TestInspectingALogOfDownloadsPointsToFit(t *testing.T) {
+	if _, err := Inspect("../examples/logs/cmcd.csv", Options{}); err == nil || !strings.Contains(err.Error(), "emu fit") {
+		t.Error(err)
+	}
+}

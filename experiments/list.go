@@ -95,8 +95,9 @@ func listAlgorithms(kinds config.Kinds) []listedAlgorithm {
 
 func listMetrics() []listedMetric {
 	var all []listedMetric
-	others := slices.DeleteFunc(metrics.Names(), func(name string) bool { return slices.Contains(metrics.Main, name) })
-	for _, name := range slices.Concat(metrics.Main, others) {
+	names := metrics.Names()
+	slices.SortStableFunc(names, func(a, b string) int { return metrics.Prominence(a) - metrics.Prominence(b) })
+	for _, name := range names {
 		m := metrics.Named(name)
 		entry := listedMetric{m.Name, "run", m.Better.String(), m.Help, m.OfPaper}
 		if m.PerSession() {

@@ -29,16 +29,12 @@ func newSaver(source run.Source, home, dir string, allowed ...string) (*saver, e
 	}
 	folder.Provenance.Version, folder.Provenance.Inputs = source.Version, source.Inputs
 	e := source.Experiment
-	s := &saver{
+	return &saver{
 		folder:  folder,
+		rows:    run.NewRows(folder, e, source.Segments),
 		toml:    e.File(dir, home),
 		details: output.NewDetails(len(e.Points), len(e.Variants)),
-	}
-	if s.rows, err = run.NewRows(folder, e, source.Segments); err != nil {
-		folder.Discard()
-		return nil, err
-	}
-	return s, nil
+	}, nil
 }
 
 func (s *saver) add(o *run.Outcome) error {

@@ -189,3 +189,17 @@ func TestInspectSaysWhatToDoWithUnknownFieldsAndFolders(t *testing.T) {
 		}
 	}
 }
+
+// Two variants that differ only in such a parameter would otherwise pass any check without a word.
+func TestARealPlayerWarnsOfTheDefaultRulesParameters(t *testing.T) {
+	script := "clients.player={ name = 'hls.js', script = '" + writeFile(t, "var Hls;", t.TempDir(), "hls.js") + "' }"
+	warns := func(e *Experiment) bool {
+		return strings.Contains(strings.Join(e.loaded.Warnings, "\n"), "clients.abr: only the model player")
+	}
+	if !warns(mustParse(t, small, script, "clients.abr={ name = 'like-hls.js', abrBandWidthUpFactor = 0.9 }")) {
+		t.Error("a changed parameter got no warning")
+	}
+	if saved := mustParse(t, small, script).loaded.Outline().Text; warns(mustParse(t, saved)) {
+		t.Error("the defaults that a saved experiment spells out got a warning")
+	}
+}

@@ -162,7 +162,11 @@ func (s Scope) Known(general []string, ofPapers ...string) {
 			s.At(key).Failf("unknown key; it belongs %s", text.List(s.Homes[key], "or"))
 			continue
 		}
-		s.At(key).Failf("unknown key; %s", text.Suggest(key, general, ofPapers...))
+		hint := text.Suggest(key, general, ofPapers...)
+		if homes := s.Homes[key]; meant != "" && len(homes) == 1 && !strings.Contains(s.Key, ".") {
+			hint += " Or write it " + homes[0]
+		}
+		s.At(key).Failf("unknown key; %s", hint)
 		if meant != "" && !s.At(meant).Given() {
 			s.At(meant).Taint()
 		}

@@ -35,6 +35,13 @@ func TestAnUnknownKeyIsOnlySentElsewhereIfItSeemsMisplaced(t *testing.T) {
 	}
 }
 
+func TestAKeyOfAnotherTableIsNotTakenOnlyForAMisspelling(t *testing.T) {
+	_, err := loadText(valid, "access.shaper.rate=1Mbps")
+	if err == nil || !strings.Contains(err.Error(), `did you mean "shared"? Or write it under [clients]`) {
+		t.Error(err)
+	}
+}
+
 func TestACheckFindsItsPointsAndKeepsThemWhenNarrowed(t *testing.T) {
 	e, err := loadText(valid+`variant = [{ name = "a" }, { name = "b" }]
 sweep."access.latency" = ["10ms", "1s"]

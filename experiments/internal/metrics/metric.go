@@ -76,6 +76,14 @@ var Main = []string{
 	"latency_s", "hit_ratio", "offload", "backhaul_bytes",
 }
 
+// Prominence orders metrics for a reader: those of Main in turn, then the others, and last those of single papers.
+func Prominence(name string) int {
+	if i := slices.Index(Main, name); i >= 0 {
+		return i
+	}
+	return len(Main) + int(indicator(Named(name).OfPaper))
+}
+
 // Suggest ends a message about a word that is not among some metrics' names. They are too many to list in full.
 func Suggest(word string, names []string) string {
 	if text.Nearest(word, names) != "" {

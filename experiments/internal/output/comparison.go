@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"dashemu/experiments/internal/judge"
+	"dashemu/experiments/internal/metrics"
 	"dashemu/experiments/result"
 	"dashemu/internal/text"
 )
@@ -71,8 +72,8 @@ func (p *Page) Gate(name string, c *result.Comparison, checks []result.Check, wa
 	p.warnings(warnings)
 }
 
-// gateRows lists the changes, failures first. Of too many for a glance, it keeps those that moved and then those
-// with a margin, and says in a sentence what it left out.
+// gateRows lists the changes, with failures first and the main metrics before the rest. Of too many for a glance,
+// it keeps those that moved and then those with a margin, and says in a sentence what it left out.
 func gateRows(c *result.Comparison) (rows []judge.Finding, others string) {
 	const few, most = 40, 150
 	const failing, moved, watched, rest = 0, 1, 2, 3
@@ -90,7 +91,9 @@ func gateRows(c *result.Comparison) (rows []judge.Finding, others string) {
 	for i := range c.Changes {
 		rows = append(rows, judge.Finding{Change: &c.Changes[i]})
 	}
-	slices.SortStableFunc(rows, func(a, b judge.Finding) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(rows, func(a, b judge.Finding) int {
+		return cmp.Or(rank(a)-rank(b), metrics.Prominence(a.Metric)-metrics.Prominence(b.Metric))
+	})
 	if len(rows) <= few {
 		return rows, ""
 	}
@@ -161,9 +164,13 @@ func changeTable(findings []judge.Finding) Table {
 		if f.Before != 0 {
 			share = withSign(text.Percent(f.Difference.Mean / math.Abs(f.Before)))
 		}
+		trend := string(f.Trend)
+		if f.Trend == result.Same && f.Note != "" { // the mean has moved, so that word would mislead
+			trend = "not significant"
+		}
 		col := newColumn(f.Metric, max(math.Abs(f.Before), math.Abs(f.After)))
 		t.Rows = append(t.Rows, []string{
-			strings.Join(place, ", "), f.Metric, string(f.Trend), col.number(f.Before) + col.suffix,
+			strings.Join(place, ", "), f.Metric, trend, col.number(f.Before) + col.suffix,
 			col.number(f.After) + col.suffix, col.cells([]*result.Interval{&f.Difference}, true)[0], share,
 		})
 	}

@@ -86,7 +86,8 @@ func verdictOn(e *result.Explanation) string {
 		}
 	}
 	avoidable := len(slices.DeleteFunc(slices.Clone(e.Stalls), func(w result.Wait) bool { return !w.Avoidable }))
-	return fmt.Sprintf("It had %s: %s. The lowest level would have avoided %d of them.", text.Count(len(e.Stalls), "stall"), text.List(parts, "and"), avoidable)
+	return fmt.Sprintf("It had %s: %s. The lowest level would have avoided %s.",
+		text.Count(len(e.Stalls), "stall"), text.List(parts, "and"), text.Count(avoidable, "stall"))
 }
 
 func stallTime(seconds float64) string {

@@ -20,39 +20,45 @@ import (
 	"dashemu/internal/text"
 )
 
-// Rows writes the tables of runs, sessions, cells and segments as runs end.
+// Rows writes the tables of runs, sessions, cells and segments as runs end. A table begins with its first row.
 type Rows struct {
-	folder                   *Folder
-	experiment               *load.Outline
-	runs, sessions, segments io.Writer
-	cells                    io.Writer // nil until a run has cells
-	line                     bytes.Buffer
-	encoder                  *csv.Writer // into line
-	row                      []string
+	folder     *Folder
+	experiment *load.Outline
+	segments   bool
+	tables     map[string]io.Writer
+	failure    error
+	line       bytes.Buffer
+	encoder    *csv.Writer // into line
+	row        []string
 }
 
-// NewRows starts the tables.
-func NewRows(f *Folder, e *load.Outline, segments bool) (*Rows, error) {
-	r := &Rows{folder: f, experiment: e}
+// NewRows returns the tables of a folder.
+func NewRows(f *Folder, e *load.Outline, segments bool) *Rows {
+	r := &Rows{folder: f, experiment: e, segments: segments, tables: map[string]io.Writer{}}
 	r.encoder = csv.NewWriter(&r.line)
-	var failure error
-	start := func(name string, head ...string) io.Writer {
-		file, err := f.Create(name)
-		if err != nil {
-			failure = err
-			return nil
+	return r
+}
+
+// heads has each table's columns after those that name the run.
+var heads = map[string][]string{
+	runsFile:     metrics.Names(),
+	sessionsFile: append([]string{"client", "group", "video", "arrival_s"}, metrics.Names()[:len(metrics.OfSessions)]...),
+	cellsFile:    metrics.CellColumns(),
+	SegmentsFile: strings.Split(SegmentHead, ","),
+}
+
+// write adds a line to a table, unless something has failed.
+func (r *Rows) write(name string, line []byte) {
+	if r.tables[name] == nil && r.failure == nil {
+		if r.tables[name], r.failure = r.folder.Create(name); r.failure == nil {
+			head := slices.Concat(PointHead(r.experiment.Axes), []string{"run"}, heads[name])
+			r.failure = r.folder.Failed(csv.NewWriter(r.tables[name]).WriteAll([][]string{head}))
 		}
-		header := r.encode(PointHead(e.Axes), nil, append([]string{"run"}, head...)...)
-		_, _ = file.Write(header) // the next write reports it
-		return file
 	}
-	r.runs = start(runsFile, metrics.Names()...)
-	sessionMetrics := metrics.Names()[:len(metrics.OfSessions)]
-	r.sessions = start(sessionsFile, append([]string{"client", "group", "video", "arrival_s"}, sessionMetrics...)...)
-	if segments {
-		r.segments = start(SegmentsFile, strings.Split(SegmentHead, ",")...)
+	if r.failure == nil {
+		_, err := r.tables[name].Write(line)
+		r.failure = r.folder.Failed(err)
 	}
-	return r, failure
 }
 
 // encode returns a line of CSV, which is good until the next call.
@@ -71,36 +77,23 @@ func (r *Rows) encode(start []string, values []float64, cells ...string) []byte 
 func (r *Rows) Add(o *Outcome) error {
 	p := &r.experiment.Points[o.Point]
 	start := append(PointCells(p.Variant, p.Params, r.experiment.Axes), strconv.Itoa(o.Run))
-	var failure error
-	write := func(w io.Writer, line []byte) {
-		if _, err := w.Write(line); err != nil {
-			failure = err
-		}
-	}
-	write(r.runs, r.encode(start, o.Values))
+	r.write(runsFile, r.encode(start, o.Values))
 	for _, s := range o.Sessions {
-		write(r.sessions, r.encode(start, s.Values,
+		r.write(sessionsFile, r.encode(start, s.Values,
 			strconv.Itoa(s.Client), text.CSVText(p.Groups[s.Group]), strconv.Itoa(s.Video), text.CSVSeconds(s.Arrival)))
 	}
-	if len(o.PerCell) > 0 && r.cells == nil {
-		var err error
-		if r.cells, err = r.folder.Create(cellsFile); err != nil {
-			return err
-		}
-		write(r.cells, r.encode(append(PointHead(r.experiment.Axes), "run"), nil, metrics.CellColumns()...))
-	}
 	for i := range o.PerCell {
-		write(r.cells, r.encode(start, metrics.CellValues(&o.PerCell[i])))
+		r.write(cellsFile, r.encode(start, metrics.CellValues(&o.PerCell[i])))
 	}
-	if r.segments != nil {
+	if r.segments {
 		line := bytes.TrimSuffix(r.encode(start, nil, ""), []byte("\n"))
 		prefix := len(line)
 		for cells := range strings.Lines(o.Segments) {
 			line = append(line[:prefix], cells...)
-			write(r.segments, line)
+			r.write(SegmentsFile, line)
 		}
 	}
-	return r.folder.Failed(failure)
+	return r.failure
 }
 
 // PointHead heads the cells of PointCells.

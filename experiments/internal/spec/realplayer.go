@@ -14,8 +14,10 @@ import (
 	"strings"
 	"time"
 
+	"dashemu/client/abr"
 	"dashemu/client/browser"
 	"dashemu/experiments/internal/config"
+	"dashemu/internal/algo"
 	"dashemu/internal/text"
 	"dashemu/internal/units"
 )
@@ -151,13 +153,23 @@ func warnOfModelKeys(s config.Scope, player string) {
 	modelKeys := []string{"abr", "buffer", "startup", "resume", "first_level", "abandon", "replace", "requests"}
 	for _, key := range config.Describe(Client{}, false) {
 		value := s.At(key.Name).Node
-		if name := value.Get("name"); name != nil {
+		if name := value.Get("name"); name != nil && !tunesRule(s.Kinds, value) {
 			value = name
 		}
 		if slices.Contains(modelKeys, key.Name) && value != nil && value.String() != key.Default {
 			s.At(key.Name).Warnf("only the model player reads this; %s takes its own from player.settings", player)
 		}
 	}
+}
+
+// tunesRule reports whether an ABR rule's table changes any of its parameters. A saved experiment spells them all out.
+func tunesRule(kinds config.Kinds, table *config.Node) bool {
+	changed := func(key config.Key) bool {
+		return table.Get(key.Name) != nil && table.Get(key.Name).String() != key.Default
+	}
+	return slices.ContainsFunc(kinds[reflect.TypeFor[abr.Algorithm]()], func(rule algo.Entry[any]) bool {
+		return rule.Name == table.Get("name").Text && slices.ContainsFunc(config.Describe(rule.Defaults, true), changed)
+	})
 }
 
 // settingsJSON keeps the order of keys, and writes infinity as a number that JavaScript reads as that.
