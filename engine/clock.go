@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"dashemu/internal/container"
@@ -21,8 +22,9 @@ const eventsBetweenPolls = 64
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
 	now      time.Duration
-	queue    container.Heap[time.Duration, func()] // the timers that are set
-	settings uint64                                // how many there have been, which orders the timers of one instant
+	queue    timerHeap // the timers that are set, but for those in the calendar
+	calendar *calendar // nil until there are many
+	settings uint64    // how many there have been, which orders the timers of one instant
 	stopped  bool
 }
 
@@ -43,11 +45,13 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 				return err
 			}
 		}
-		if len(c.queue) == 0 || c.queue[0].Key > until {
+		next := c.Next()
+		if next > until || next == Never {
 			break
 		}
-		c.now = c.queue[0].Key
-		c.queue.Pop()()
+		t := c.queue.Pop()
+		c.now, t.heap = next, nil
+		t.fire()
 		if c.stopped {
 			return nil
 		}
@@ -60,8 +64,10 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 
 // Next is the time of the next event, or Never if no timer is set.
 func (c *Clock) Next() time.Duration {
-	if len(c.queue) == 0 {
-		return Never
+	for len(c.queue) == 0 {
+		if c.calendar == nil || !c.calendar.turn(&c.queue) {
+			return Never
+		}
 	}
 	return c.queue[0].Key
 }
@@ -71,11 +77,33 @@ func (c *Clock) Next() time.Duration {
 // Copies of a Timer are the same timer.
 type Timer struct {
 	clock *Clock
-	node  *container.Node[func()]
+	timer *timer
+}
+
+// A timer that is set is either in a heap or on a page of the calendar.
+type timer struct {
+	fire  func()
+	at    time.Duration
+	order uint64
+	node  container.Node[*timer]
+	heap  *timerHeap
+	next  *timer  // on its page
+	link  **timer // what points to it there
+}
+
+type timerHeap = container.Heap[time.Duration, *timer]
+
+func (t *timer) enter(heap *timerHeap) {
+	heap.SetOrdered(&t.node, t.at, t.order)
+	t.heap = heap
 }
 
 // NewTimer returns a timer that is not yet set.
-func (c *Clock) NewTimer(fire func()) Timer { return Timer{c, &container.Node[func()]{Value: fire}} }
+func (c *Clock) NewTimer(fire func()) Timer {
+	t := &timer{fire: fire}
+	t.node.Value = t
+	return Timer{c, t}
+}
 
 // At sets the timer, replacing any earlier setting. A time in the past panics.
 func (t Timer) At(at time.Duration) {
@@ -86,7 +114,26 @@ func (t Timer) At(at time.Duration) {
 		t.Cancel()
 	default:
 		c.settings++
-		c.queue.SetOrdered(t.node, at, c.settings)
+		t.timer.at, t.timer.order = at, c.settings
+		if c.calendar != nil {
+			if t.Cancel(); c.calendar.keep(t.timer) {
+				return
+			}
+		}
+		t.timer.enter(&c.queue)
+		if len(c.queue) >= fewestForCalendar && c.calendar == nil {
+			c.openCalendar()
+		}
+	}
+}
+
+func (c *Clock) openCalendar() {
+	c.calendar = &calendar{turned: pageOf(c.now)}
+	for _, e := range slices.Clone(c.queue) {
+		if pageOf(e.Key) > c.calendar.turned {
+			Timer{c, e.Value}.Cancel()
+			c.calendar.keep(e.Value)
+		}
 	}
 }
 
@@ -95,8 +142,15 @@ func (t Timer) After(d time.Duration) { t.At(Later(t.clock.now, d)) }
 
 // Cancel unsets the timer. It does nothing if the timer is not set.
 func (t Timer) Cancel() {
-	if t.node.InHeap() {
-		t.clock.queue.Remove(t.node)
+	switch t := t.timer; {
+	case t.heap != nil:
+		t.heap.Remove(&t.node)
+		t.heap = nil
+	case t.link != nil:
+		if *t.link = t.next; t.next != nil {
+			t.next.link = t.link
+		}
+		t.link = nil
 	}
 }
 

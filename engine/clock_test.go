@@ -20,12 +20,16 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 		}
 		var c Clock
 		var live []setting // in the order of setting
-		timers, steps := make([]Timer, 60), 400
+		timers, steps := make([]Timer, rapid.SampledFrom([]int{60, 600}).Draw(t, "timers")), 1000
+		const page, calendar = 1 << pageBits, pages << pageBits
+		waits := []time.Duration{-1, -1, 0, 1, 2, 3, 999, page - 1, page, 64 * page, time.Second, calendar - page, calendar, time.Hour}
+		// rapid's own integers lean to the small ones, which would set too few timers for a calendar.
+		random := NewStream(rapid.Uint64().Draw(t, "seed"), 0)
 		change := func(n int) {
 			for ; n > 0 && steps > 0; n, steps = n-1, steps-1 {
-				id := rapid.IntRange(0, len(timers)-1).Draw(t, "timer")
+				id := random.IntN(len(timers))
 				live = slices.DeleteFunc(live, func(s setting) bool { return s.id == id })
-				if wait := rapid.SampledFrom([]time.Duration{-1, 0, 1, 2, 3, 4, 5, 999}).Draw(t, "wait"); wait < 0 {
+				if wait := waits[random.IntN(len(waits))]; wait < 0 {
 					timers[id].Cancel()
 				} else {
 					timers[id].After(wait)
@@ -43,7 +47,7 @@ func TestTimersFireAsASortedListWould(t *testing.T) {
 				change(rapid.SampledFrom([]int{0, 0, 0, 0, 1, 1, 2, 3, 50}).Draw(t, "changes"))
 			})
 		}
-		change(120)
+		change(len(timers))
 		if err := c.Run(context.Background(), Never); err != nil || len(live) > 0 {
 			t.Fatalf("%v never fired (%v)", live, err)
 		}
@@ -113,7 +117,7 @@ func churn(pending int) func(n int) {
 	for range pending {
 		var timer Timer
 		timer = c.NewTimer(func() {
-			timer.After(time.Duration(random.IntN(1e6)))
+			timer.After(time.Duration(random.IntN(1e9)))
 			if left--; left <= 0 {
 				c.Stop()
 			}
