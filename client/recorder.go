@@ -17,6 +17,9 @@ type Recorder struct {
 	Session
 	// Changed, if set, is called after each change of state or of rate. It must not call back into the player.
 	Changed func()
+	// Traffic, if set, is likewise called as a request is sent, and as one for media arrives whole.
+	// It is told which it was, and whether any request is open.
+	Traffic func(arrived, open bool)
 
 	updated         time.Duration // the end of the last span
 	position        time.Duration // at that time
@@ -173,6 +176,9 @@ func (r *Recorder) Opened(now time.Duration) {
 		r.busySince = now
 	}
 	r.open++
+	if r.Traffic != nil {
+		r.Traffic(false, true)
+	}
 }
 
 // Closed says that a request is no longer open. One for media must then be given to Add.
@@ -211,6 +217,9 @@ func (r *Recorder) Add(a *Attempt) {
 	}
 	if r.detailed {
 		r.Attempts = append(r.Attempts, *a)
+	}
+	if r.Traffic != nil && a.Whole() {
+		r.Traffic(true, r.open > 0)
 	}
 }
 

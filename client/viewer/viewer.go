@@ -63,7 +63,7 @@ func Typical(length time.Duration, random engine.Stream) Patience {
 // for a player that asks for the same ones again and again.
 const longestTrickle = 10 * time.Minute
 
-// A Viewer watches one session. It has a single timer, for the earliest moment at which it may have to do something.
+// A Viewer watches one session. Its timer is set for the earliest moment at which it may have to do something.
 type Viewer struct {
 	config Config
 	clock  *engine.Clock
@@ -79,11 +79,13 @@ type Viewer struct {
 	since                  time.Duration
 	startup, stall, stalls time.Duration
 
+	// The viewer looks at the network again and again, but only while they wait or an answer is overdue.
+	nextLook engine.Timer
+	looking  bool
 	// These are what the last look at the network found, and when each last showed progress.
 	received              origin.Size
 	downloads, furthest   int // how many there were, and the last segment among them in this wait
 	lastByte, lastSegment time.Duration
-	nextLook              time.Duration
 }
 
 // Watch sits a viewer in front of a player that has just begun. The viewer must not be copied after that.
@@ -91,13 +93,13 @@ func (v *Viewer) Watch(clock *engine.Clock, player Player, config Config) {
 	now := clock.Now()
 	*v = Viewer{
 		config: config, clock: clock, player: player, record: player.Record(),
-		resumeAt: engine.Never, since: now, furthest: -1, lastByte: now, lastSegment: now,
+		resumeAt: engine.Never, since: now,
 	}
-	v.timer = clock.NewTimer(v.wake)
-	v.record.Changed = v.changed
+	v.timer, v.nextLook = clock.NewTimer(v.wake), clock.NewTimer(v.look)
+	v.record.Changed, v.record.Traffic = v.changed, v.traffic
 	v.nextAction()
-	v.planLook()
 	v.plan()
+	v.beginLooking()
 }
 
 func (v *Viewer) nextAction() {
@@ -113,6 +115,7 @@ func (v *Viewer) nextAction() {
 func (v *Viewer) changed() {
 	if v.record.Ending != client.Open {
 		v.timer.Cancel()
+		v.nextLook.Cancel()
 		return
 	}
 	now := v.clock.Now()
@@ -126,11 +129,14 @@ func (v *Viewer) changed() {
 	}
 	v.state, v.since = v.record.State(), now
 	v.plan()
+	if v.state.Waiting() {
+		v.beginLooking()
+	}
 }
 
 func (v *Viewer) plan() {
 	now := v.clock.Now()
-	at := min(v.leavesAt(), v.quitsAt(), v.resumeAt, v.nextLook)
+	at := min(v.leavesAt(), v.quitsAt(), v.resumeAt)
 	left := min(v.config.Watch, v.action.After) - v.record.PlayedBy(now)
 	if rate := v.record.Rate(); rate > 0 && min(v.config.Watch, v.action.After) != engine.Never {
 		at = min(at, engine.Later(now, time.Duration(math.Ceil(min(float64(left)/rate, float64(engine.Never/2))))))
@@ -164,8 +170,6 @@ func (v *Viewer) wake() {
 		v.player.End(client.Finished)
 	case now >= v.quitsAt():
 		v.player.End(client.Quit)
-	case now >= v.nextLook && v.isDead():
-		v.player.End(client.Failed)
 	case now >= v.resumeAt:
 		v.resumeAt = engine.Never
 		v.player.SetPaused(false)
@@ -188,8 +192,28 @@ func (v *Viewer) act() {
 	}
 }
 
-// isDead looks at the player's progress. A session whose buffer outlasts an outage is not dead, however long that is.
-func (v *Viewer) isDead() bool {
+// traffic follows the player's requests. One that arrives within a step costs no look.
+func (v *Viewer) traffic(arrived, open bool) {
+	if arrived && !v.state.Waiting() {
+		v.looking = false
+		v.nextLook.Cancel()
+	}
+	if open {
+		v.beginLooking()
+	}
+}
+
+func (v *Viewer) beginLooking() {
+	if v.looking || v.config.GiveUpAfter == engine.Never {
+		return
+	}
+	v.received, v.downloads, v.furthest = v.record.Received, len(v.record.Downloads), -1
+	v.looking, v.lastByte, v.lastSegment = true, v.clock.Now(), v.clock.Now()
+	v.planLook()
+}
+
+// look ends a session that gets no bytes. One whose buffer outlasts an outage goes on, however long that is.
+func (v *Viewer) look() {
 	now := v.clock.Now()
 	wants, received := v.player.Loading()
 	if !wants || received >= v.received+units.Byte {
@@ -204,16 +228,18 @@ func (v *Viewer) isDead() bool {
 		}
 	}
 	v.downloads = len(v.record.Downloads)
-	v.planLook()
-	limit := v.config.GiveUpAfter
-	return v.state.Waiting() && (now-v.lastByte >= limit || now-v.lastSegment >= max(limit, longestTrickle))
+	switch limit := v.config.GiveUpAfter; {
+	case !v.state.Waiting() && !wants:
+		v.looking = false
+	case !v.state.Waiting() || now-v.lastByte < limit && now-v.lastSegment < max(limit, longestTrickle):
+		v.planLook()
+	case now < min(v.leavesAt(), v.quitsAt()): // or else the viewer leaves at this very instant
+		v.player.End(client.Failed)
+	}
 }
 
 // planLook sets the time of the next look. Bytes cause no events, so the time of the last one is known only to a step.
 func (v *Viewer) planLook() {
 	const steps = 30
-	v.nextLook = engine.Never
-	if limit := v.config.GiveUpAfter; limit != engine.Never {
-		v.nextLook = engine.Later(v.clock.Now(), (limit+steps-1)/steps)
-	}
+	v.nextLook.After((v.config.GiveUpAfter + steps - 1) / steps)
 }
