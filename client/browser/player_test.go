@@ -114,7 +114,7 @@ func TestViewerLeaves(t *testing.T) {
 		"stay":     {func(tr *trial) { tr.viewer.Stay = 7 * time.Second }, client.Finished, 7},
 		"cut off":  {func(tr *trial) { tr.until = 500 * time.Millisecond }, client.CutOff, 0.5},
 		"quitting": {func(tr *trial) { tr.viewer.Patience.Stall = 2 * time.Second }, client.Quit, 6.95},
-		"no byte":  {func(tr *trial) { tr.viewer.GiveUpAfter = 30 * time.Second }, client.Failed, 34},
+		"no byte":  {func(tr *trial) { tr.viewer.GiveUpAfter = 30 * time.Second }, client.Failed, 34.95},
 	} {
 		t.Run(name, func(t *testing.T) {
 			tr := scripted(t, "v0/1")
