@@ -21,9 +21,10 @@ type cell struct {
 	fillsWater bool    // it uses the scheduler's closed form
 	timer      engine.Timer
 
-	// A client with flows is either listed in waiting, or one of the peers.
+	// A client with flows is listed in waiting, or is one of the peers, or trickles.
 	waiting    []*Terminal
 	peers      peers
+	trickles   trickles
 	shuffled   bool // waiting is not in order of ID
 	blocksUsed float64
 	updated    time.Duration
@@ -46,7 +47,10 @@ func newCell(n *Network, index int) *cell {
 	return c
 }
 
-func (c *cell) idle() bool { return len(c.waiting) == 0 && len(c.peers.byEnd) == 0 }
+// clients counts those that have flows.
+func (c *cell) clients() int { return len(c.waiting) + len(c.peers.byEnd) + len(c.trickles.byEnd) }
+
+func (c *cell) idle() bool { return c.clients() == 0 }
 
 // add takes in a client that had no flows. Its average has decayed meanwhile.
 func (c *cell) add(t *Terminal) {
@@ -121,14 +125,15 @@ func (c *cell) advance() {
 func (c *cell) wake() {
 	c.advance()
 	if t := c.ending; t != nil && c.endingFlow != noFlow {
-		c.leavePeers(t)
+		c.relist(t)
 		t.finish(c.endingFlow)
 		return
 	}
 	c.ending = nil
 	now := c.clock.Now()
-	slotEnd := now - now%c.model.Slot + c.model.Slot
 	c.refreshPeers(now)
+	c.endTrickles(now)
+	slotEnd := c.slotEnd(now)
 	wake := c.listUsers(now, slotEnd)
 	c.blocksUsed = 0
 	switch {
@@ -138,6 +143,9 @@ func (c *cell) wake() {
 	default:
 		c.schedule(now)
 		wake = slotEnd
+	}
+	if len(c.trickles.byEnd) > 0 {
+		wake, c.blocksUsed = min(wake, c.trickles.byEnd[0].Key), c.blocksUsed+c.trickles.blocks
 	}
 	for _, t := range c.waiting {
 		if len(t.flows) > 1 {
@@ -159,6 +167,25 @@ func (c *cell) wake() {
 		}
 	}
 	c.timer.At(wake)
+}
+
+// slotEnd is when the cell must schedule again at the latest. It does not hear of changes in a source's rate, and a young
+// relay's changes with each round of slow start. So a long slot is cut to a share of each relay's age, unless the cell is
+// so busy that it schedules often anyway.
+func (c *cell) slotEnd(now time.Duration) time.Duration {
+	const shortest, shareOfAge = 2 * time.Millisecond, 4
+	end := now - now%c.model.Slot + c.model.Slot
+	if !c.model.hasLongSlots() || c.clients() >= busyCell {
+		return end
+	}
+	for _, t := range c.waiting {
+		for i := range t.flows {
+			if f := &t.flows[i]; f.hasSource {
+				end = min(end, now+max(shortest, (now-f.began)/shareOfAge))
+			}
+		}
+	}
+	return end
 }
 
 // endsBy returns when a flow with so many seconds left ends, if that is by a time.
@@ -229,7 +256,7 @@ func (c *cell) handOverOnLinkFailure(t *Terminal, now time.Duration) bool {
 // handOver moves a waiting client and its flows to another cell. This one must
 // have advanced.
 func (c *cell) handOver(t *Terminal, to *cell) {
-	c.leavePeers(t)
+	c.relist(t)
 	for i := range t.flows {
 		f := &t.flows[i]
 		c.credit(f, wholeBytes(f.sent))

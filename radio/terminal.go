@@ -35,6 +35,9 @@ type Terminal struct {
 	joined    float64                   // their count when it joined them
 	firstFlow int                       // that will end while it is one
 
+	trickle      container.Node[*Terminal] // its place among the cell's trickles
+	trickleSince time.Duration
+
 	// Every slot reads the rest, so it lies together.
 	fading       engine.Stream
 	until        time.Duration // when the next three must be refreshed
@@ -57,7 +60,7 @@ type departure struct {
 // after that.
 func (n *Network) Add(t *Terminal, channel Channel, fading engine.Stream) {
 	*t = Terminal{network: n, fading: fading, user: User{ID: n.terminals}}
-	t.flows, t.peer.Value = t.inline[:0], t
+	t.flows, t.peer.Value, t.trickle.Value = t.inline[:0], t, t
 	var speed units.Speed
 	speed, t.channel = speedOf(channel)
 	if m := n.model; m.Doppler {
@@ -134,7 +137,7 @@ func (t *Terminal) Queue() *net.Queue { return t.queue }
 // or of those that are free if they are more.
 func (t *Terminal) DrainRate() units.Rate {
 	c := t.cell
-	clients, free := len(c.waiting)+len(c.peers.byEnd), float64(c.model.Blocks)-c.blocksUsed
+	clients, free := c.clients(), float64(c.model.Blocks)-c.blocksUsed
 	if len(t.flows) == 0 {
 		clients++
 	} else if !t.peer.InHeap() {
@@ -157,14 +160,14 @@ func (t *Terminal) Start(f *net.Flow) { t.StartLimited(f, net.Limit{Total: f.Siz
 
 // StartLimited implements net.Bottleneck.
 func (t *Terminal) StartLimited(flow *net.Flow, limit net.Limit) {
-	f := transfer{Flow: flow, sourceOpen: flow.Relays()}
+	f := transfer{Flow: flow, sourceOpen: flow.Relays(), began: t.network.clock.Now()}
 	f.setLimit(limit)
 	t.activate(f)
 }
 
 func (t *Terminal) activate(f transfer) {
 	t.cell.advance()
-	t.cell.leavePeers(t)
+	t.cell.relist(t)
 	f.hasSource = f.sourceOpen
 	t.flows = append(t.flows, f)
 	if len(t.flows) == 1 {
@@ -189,7 +192,7 @@ func (t *Terminal) Limit(flow *net.Flow, limit net.Limit) {
 	}
 	f := &t.flows[i]
 	t.cell.advance()
-	t.cell.leavePeers(t)
+	t.cell.relist(t)
 	f.setLimit(limit)
 	f.hasSource = f.sourceOpen
 	t.cell.changed()
@@ -220,7 +223,7 @@ func (t *Terminal) Cancel(f *net.Flow) units.Size {
 	}
 	delivered := wholeBytes(t.sentByNow(i))
 	t.cell.advance()
-	t.cell.leavePeers(t)
+	t.cell.relist(t)
 	t.deactivate(i, delivered)
 	return delivered
 }
@@ -241,6 +244,8 @@ func (t *Terminal) sentByNow(i int) float64 {
 	f, seconds := t.flows[i], float64(t.network.clock.Now()-t.cell.updated)*1e-9
 	if p := &t.cell.peers; t.peer.InHeap() {
 		t.deliver(&f, t.user.BlockRate, p.count+p.blocks*seconds-t.joined)
+	} else if t.trickle.InHeap() {
+		t.deliver(&f, t.user.Granted, (t.network.clock.Now() - t.trickleSince).Seconds())
 	} else if seconds > 0 {
 		t.deliver(&f, t.user.Granted, seconds)
 	}

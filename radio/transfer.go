@@ -20,6 +20,7 @@ type transfer struct {
 	sourceOpen bool // its source is under way
 	hasSource  bool // and may not yet have brought all that is granted
 	supply     net.Supply
+	began      time.Duration
 
 	demand float64 // the most rate that it can use in the rest of the slot
 	rate   float64 // if its terminal's flows are unequal

@@ -42,6 +42,20 @@ type peers struct {
 	until   time.Duration                      // no peer's block rate changes before this
 }
 
+// trickles are the clients of a busy cell that a source or a rate limit holds to a small part of it, below
+// their fair share. Each keeps the rate that it can use for a while, in which events do not visit it.
+type trickles struct {
+	byEnd  container.Heap[time.Duration, *Terminal] // keyed by the end of that while
+	blocks float64                                  // that they have together
+}
+
+const (
+	// A cell is busy from so many clients on, and a trickle has at most the share of one of so many.
+	busyCell = 16
+	// longestTrickle bounds how late a trickle follows its source's rate.
+	longestTrickle = 100 * time.Millisecond
+)
+
 // A claim is what some like clients ask of one solve. Its amounts are in blocks for each client.
 type claim struct {
 	clients float64
@@ -54,7 +68,13 @@ type claim struct {
 // fillWater shares the blocks among the peers and the other clients in coverage, and returns
 // until when those shares hold.
 func (c *cell) fillWater(now, slotEnd time.Duration) (until time.Duration) {
-	blocks, p := float64(c.model.Blocks), &c.peers
+	if c.model.hasLongSlots() && c.clients() >= busyCell {
+		c.beginTrickles(now, min(slotEnd, now-now%longestTrickle+longestTrickle))
+	}
+	blocks, p := float64(c.model.Blocks)-c.trickles.blocks, &c.peers
+	if len(c.served)+len(p.byEnd) == 0 {
+		return slotEnd
+	}
 	// Averages count as level within a thousandth of an equal share.
 	tolerance := 1e-3 * blocks / float64(len(c.served)+len(p.byEnd))
 	claims := slices.Grow(c.blockClaims[:0], len(c.served)+1)
@@ -183,9 +203,51 @@ func (c *cell) joinPeers(t *Terminal) {
 	p.until = min(p.until, t.until)
 }
 
-// leavePeers brings a client's accounts up to date and lists it again, if it is among the peers.
+// beginTrickles takes out of the served clients those that may trickle, until a time or the end of a flow.
+func (c *cell) beginTrickles(now, until time.Duration) {
+	blocks, others := float64(c.model.Blocks), len(c.served)+len(c.peers.byEnd)
+	served := c.served[:0]
+	for _, t := range c.served {
+		u := &t.user
+		needed := u.demand * t.blocksPerBit
+		if needed*busyCell > blocks || needed*float64(others) >= blocks-c.trickles.blocks {
+			served = append(served, t)
+			continue
+		}
+		u.Blocks, u.Granted = needed, u.demand
+		t.shareGrant()
+		_, seconds := t.firstEnd()
+		end := min(until, engine.Later(now, engine.Seconds(seconds)))
+		if end == now {
+			served = append(served, t)
+			continue
+		}
+		c.unlist(t)
+		c.trickles.byEnd.Set(&t.trickle, end)
+		c.trickles.blocks, t.trickleSince, others = c.trickles.blocks+needed, now, others-1
+	}
+	c.served = served
+}
+
+// endTrickles lists again the clients whose while is over.
+func (c *cell) endTrickles(now time.Duration) {
+	for len(c.trickles.byEnd) > 0 && c.trickles.byEnd[0].Key <= now {
+		c.relist(c.trickles.byEnd[0].Value)
+	}
+}
+
+// relist brings a client's accounts up to date and lists it again, if it trickles or is among the peers.
 // The cell must have advanced.
-func (c *cell) leavePeers(t *Terminal) {
+func (c *cell) relist(t *Terminal) {
+	if t.trickle.InHeap() {
+		c.trickles.byEnd.Remove(&t.trickle)
+		if c.trickles.blocks -= t.user.Blocks; len(c.trickles.byEnd) == 0 {
+			c.trickles.blocks = 0 // sheds the rounding
+		}
+		elapsed := c.updated - t.trickleSince
+		t.account(elapsed, float64(elapsed)*1e-9, 1-c.decay(elapsed))
+		c.list(t)
+	}
 	if !t.peer.InHeap() {
 		return
 	}
@@ -216,7 +278,7 @@ func (c *cell) refreshPeers(now time.Duration) {
 		}
 	}
 	for _, t := range changed {
-		c.leavePeers(t)
+		c.relist(t)
 	}
 	c.served = changed
 }

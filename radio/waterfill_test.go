@@ -231,6 +231,58 @@ func TestWaterFillingAgreesWithGivingOutEveryBlockOfEverySlot(t *testing.T) {
 	}
 }
 
+// relayTimes has a crowd relay files from a slow backhaul, beside two clients who take all that they can get.
+// It returns how long each relay took, and then what those two got.
+func relayTimes(seed int, scheduler Algorithm, slot time.Duration) (values []float64, trickled bool) {
+	random, r := engine.NewStream(8, seed), newRig(config(scheduler, slot, false))
+	backhaul := new(net.Link).Open(&r.Clock, net.Constant(oneOf(&random, 2e6, 5e6, 1e7)), net.FixedDelay(0))
+	values = make([]float64, 40)
+	for i := range values {
+		t, start := r.pinned(0, units.Decibels(20*random.Float64())), engine.Seconds(2*random.Float64())
+		source := &net.Flow{Size: units.Size(1e5 + 5e5*random.Float64())}
+		flow := &net.Flow{Size: source.Size, Source: source, Done: func() { values[i] = (r.Now() - start).Seconds() }}
+		source.Done = func() {
+			trickled = trickled || t.trickle.InHeap()
+			t.Supplied(flow)
+		}
+		r.at(start, func() {
+			backhaul.Start(source)
+			t.Start(flow)
+		})
+	}
+	for range 2 {
+		t, flow := r.pinned(0, 10), &net.Flow{Size: 1e15}
+		t.Start(flow)
+		r.at(4*time.Second, func() { values = append(values, float64(t.Cancel(flow))) })
+	}
+	r.run(engine.Never)
+	return values, trickled
+}
+
+func TestTricklesAgreeWithGivingOutEveryBlockOfEverySlot(t *testing.T) {
+	trickles := 0
+	var errors []float64
+	for seed := range 10 {
+		want, _ := relayTimes(seed, blockByBlock{fair}, realSlot)
+		got, trickled := relayTimes(seed, fair, 100*realSlot)
+		if trickled {
+			trickles++
+		}
+		for i := range want {
+			errors = append(errors, math.Abs(got[i]/want[i]-1))
+		}
+		testenv.Near(t, "the bits that the relays leave, over the oracle's", sum(got[40:])/sum(want[40:]), 1, 0.03)
+	}
+	mean := sum(errors) / float64(len(errors))
+	t.Logf("downloads differ by %.2f%% on average, and %.1f%% at most", 100*mean, 100*slices.Max(errors))
+	if !(mean <= 0.01) {
+		t.Error("that is more than 1% on average")
+	}
+	if trickles < 5 {
+		t.Errorf("relays trickled in only %d worlds", trickles)
+	}
+}
+
 func TestWaterFillingGivesANewcomerTheWholeCellUntilItIsLevel(t *testing.T) {
 	// Two clients have half each, and decay from there while the third rises from 0. With a window
 	// of τ = 100 ms they meet when ½·e^(−t/τ) = 1 − e^(−t/τ), which is after τ·ln 1.5.
