@@ -24,6 +24,9 @@ type SNR struct {
 // Duration is the length of one pass.
 func (s *SNR) Duration() time.Duration { return s.ends[len(s.ends)-1] }
 
+// MeanStep is how long a value lasts on average.
+func (s *SNR) MeanStep() time.Duration { return s.Duration() / time.Duration(len(s.ends)) }
+
 // At returns the SNR at a time, and the later time up to which it holds.
 func (s *SNR) At(t time.Duration) (units.Decibels, time.Duration) {
 	within := t % s.Duration()

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"dashemu/experiments/internal/config"
 	"dashemu/internal/units"
 	"dashemu/net/trace"
+	"dashemu/origin"
 	"dashemu/radio"
 )
 
@@ -67,7 +69,7 @@ func valueOr[T any](given *T, absent T) T {
 	return absent
 }
 
-func (r *Radio) resolve(s config.Scope, inputs *Inputs) {
+func (r *Radio) resolve(s config.Scope) {
 	if !s.OK() {
 		return
 	}
@@ -85,13 +87,45 @@ func (r *Radio) resolve(s config.Scope, inputs *Inputs) {
 		r.Interference = Interference{} // it has no neighbours
 	}
 	r.RadioPropagation.resolve(s, &r.RadioCarrier)
-	key := s.Node.String()
+}
+
+// buildRadio completes the cells, once the videos and the clients are known.
+func (w *World) buildRadio(s config.Scope, inputs *Inputs) {
+	r := w.Radio
+	chunked := slices.ContainsFunc(w.Catalog.Samples(), (*origin.Video).IsChunked)
+	switch {
+	case r.Slot == 0 && chunked:
+		r.Slot = r.ownSlot()
+	case r.Slot == 0:
+		r.Slot = w.longestSafeSlot()
+	case r.Slot > r.ownSlot() && chunked:
+		s.At("slot").Warnf("a chunk may wait for the next slot, so throughput is too low and latency too high; remove this key")
+	}
+	key := fmt.Sprint(r.Slot, s.Node)
 	if inputs.radios[key] == nil {
 		if layout := r.layout(s); s.OK() {
 			inputs.radios[key] = radio.NewModel(r.config(layout))
 		}
 	}
 	r.Model = inputs.radios[key]
+}
+
+// longestSafeSlot gives the results of the standard's own slot, to within a few percent. Only water-filling
+// does so in longer slots, which then just set how often positions, loads and traces are read.
+func (w *World) longestSafeSlot() time.Duration {
+	const longest = 100 * time.Millisecond
+	r := w.Radio
+	if r.Fading != "none" || r.Scheduler.Name != "proportional-fair" && r.Scheduler.Name != "round-robin" {
+		return r.ownSlot()
+	}
+	slots := (r.Update + longest - 1) / longest // between two changes of position
+	slot := (r.Update + slots - 1) / slots
+	for i := range w.Clients.Groups {
+		for _, t := range w.Clients.Groups[i].SNRTraces {
+			slot = min(slot, t.MeanStep())
+		}
+	}
+	return max(slot, r.ownSlot())
 }
 
 // countCells completes Cells, Sites and Sectors.

@@ -76,6 +76,9 @@ func Bind(s config.Scope, inputs *Inputs) *World {
 	w.resolveUpstream(s, inputs)
 	w.QoE.resolve(s.At("qoe"), &w.Edge, inputs)
 	w.Clients.resolve(s.At("clients"), w, inputs)
+	if s.OK() && w.Radio != nil {
+		w.buildRadio(s.At("radio"), inputs)
+	}
 	if s.OK() {
 		w.checkWhole(s)
 	}
@@ -90,7 +93,7 @@ func (w *World) resolveAccess(s config.Scope, inputs *Inputs) {
 	case w.Access != nil:
 		w.Access.resolve(access, inputs, clientRoundTrip, !ownRates)
 	case w.Radio != nil:
-		w.Radio.resolve(s.At("radio"), inputs)
+		w.Radio.resolve(s.At("radio"))
 	case !access.OK() || !s.At("radio").OK():
 	case ownRates:
 		w.Access = &Access{}
