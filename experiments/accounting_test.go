@@ -126,7 +126,12 @@ func audit(r *world.Record) (faults []string) {
 	var total edge.Totals
 	for _, s := range r.Sessions {
 		total.Add(s.Totals)
-		end, slowsDown := s.Arrival, s.Video.Live != nil && r.Spec.Clients.Groups[0].ABR.Name == "like-shaka"
+		if s.OnlyDownloads {
+			holds(s.Received == s.Bodies, "client %d received %v of %v delivered", s.Client, s.Received, s.Bodies)
+			continue
+		}
+		group := &r.Spec.Clients.Groups[s.Group]
+		end, slowsDown := s.Arrival, s.Video.Live != nil && (group.ABR.Name == "like-shaka" || group.Player.Real != nil)
 		for _, span := range s.Spans {
 			holds(span.At == end && span.Length >= 0, "client %d: the span %+v does not follow %v", s.Client, span, end)
 			inStep := span.Length-span.Played < time.Millisecond || slowsDown && span.Rate() > 0.949
@@ -136,7 +141,7 @@ func audit(r *world.Record) (faults []string) {
 		holds(end == s.End, "client %d: its spans end at %v, not %v", s.Client, end, s.End)
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
 		// Beside a real player's sound, a segment may come while its time is being played under a frozen picture.
-		freezes := s.Video.Audio != nil && strings.HasPrefix(r.Spec.Clients.Groups[0].ABR.Name, "like-")
+		freezes := s.Video.Audio != nil && (strings.HasPrefix(group.ABR.Name, "like-") || group.Player.Real != nil)
 		for shown := range s.Shown() {
 			if s.Video.Live != nil {
 				holds(freezes || shown.At >= s.Video.Published(shown.Index, 1), "client %d played %+v before it existed", s.Client, shown)
@@ -177,6 +182,7 @@ func audit(r *world.Record) (faults []string) {
 
 // sumAttempts adds up a session's requests, and those whose media the viewer never saw.
 func sumAttempts(s *client.Session) (received, wasted origin.Size) {
+	heard := map[int]bool{} // video.js may fetch a segment of audio twice
 	for _, a := range s.Attempts {
 		received += a.Received
 		played := a.Result == client.Kept
@@ -184,7 +190,8 @@ func sumAttempts(s *client.Session) (received, wasted origin.Size) {
 		case client.VideoTrack:
 			played = played && s.Video.Start(a.Segment.Index) < s.Played()
 		case client.AudioTrack:
-			played = played && s.Video.Audio.Start(a.Segment.Index) < s.Played()
+			played = played && s.Video.Audio.Start(a.Segment.Index) < s.Played() && !heard[a.Segment.Index]
+			heard[a.Segment.Index] = heard[a.Segment.Index] || played
 		}
 		if !played {
 			wasted += a.Received

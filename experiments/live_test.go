@@ -1,14 +1,12 @@
 package experiments
 
 import (
-	"context"
 	"fmt"
 	"regexp"
 	"strings"
 	"testing"
 
 	"dashemu/engine"
-	"dashemu/experiments/internal/world"
 	"dashemu/internal/testenv"
 )
 
@@ -116,37 +114,14 @@ func TestViewersJoinALiveEventWhileItLasts(t *testing.T) {
 	}
 }
 
-func TestRandomLiveWorldsKeepTheirAccounts(t *testing.T) {
-	t.Parallel()
+// madeLive turns one of randomWorld's into a live event.
+func madeLive(text string, seed int) string {
 	onDemandOnly := regexp.MustCompile(`(?m)^(retention|prefetch|placement|requests|seek_every|actions|policy = "static"|abr = "planned").*$`)
-	played, worlds := 0, 100
-	if testenv.Thorough() {
-		worlds = 500
-	}
-	for seed := range worlds {
-		random := engine.NewStream(12, seed)
-		one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
-		text := strings.NewReplacer(
-			"[catalog]\n", "[catalog]\nlive = true\n"+one("", `chunk = "200ms"`, `chunk = "700ms"`),
-			"length = '31s'", "length = '51s'",
-			"[clients]\n", "[clients]\n"+one("", `target_latency = { uniform = ["500ms", "20s"] }`)+one("", "catch_up = 0.5"),
-			"[edge]\n", one("", "", "[parent]\ncache = '1GB'")+"[edge]\n",
-		).Replace(onDemandOnly.ReplaceAllString(randomWorld(seed), ""))
-		e, err := Parse("e", text, Options{})
-		if err != nil && strings.Contains(err.Error(), "live stream") {
-			continue
-		}
-		testenv.Must(t, err)
-		record, err := world.RunInDetail(context.Background(), e.loaded.Points[0].World, 1, seed)
-		if err != nil {
-			t.Fatalf("world %d: %v\n%s", seed, err, text)
-		}
-		if faults := audit(record); len(faults) > 0 {
-			t.Fatalf("world %d: %s\n%s", seed, strings.Join(faults, "; "), text)
-		}
-		played++
-	}
-	if played < worlds/2 {
-		t.Errorf("only %d worlds were played", played)
-	}
+	random := engine.NewStream(12, seed)
+	one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
+	return strings.NewReplacer(
+		"[catalog]\n", "[catalog]\nlive = true\n"+one("", `chunk = "200ms"`, `chunk = "700ms"`),
+		"length = '31s'", "length = '51s'",
+		"[clients]\n", "[clients]\n"+one("", `target_latency = { uniform = ["500ms", "20s"] }`)+one("", "catch_up = 0.5"),
+	).Replace(onDemandOnly.ReplaceAllString(text, ""))
 }
