@@ -55,7 +55,16 @@ const (
 
 // pathLoss is that of an urban macro cell at 2 GHz (TR 36.942).
 func pathLoss(squaredMetres float64) units.Decibels {
-	return units.Decibels(128.1 + 37.6/2*math.Log10(max(squaredMetres, closest*closest)/1e6))
+	return pathLossAt(math.Log(squareKilometres(squaredMetres)))
+}
+
+func squareKilometres(squaredMetres float64) float64 {
+	return max(squaredMetres, closest*closest) / 1e6
+}
+
+// pathLossAt takes the natural logarithm of squareKilometres.
+func pathLossAt(log float64) units.Decibels {
+	return units.Decibels(128.1 + 37.6/2*float64(log*(1/math.Ln10)))
 }
 
 // distanceAt is the greatest distance with no more than a path loss, or 0.

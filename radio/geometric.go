@@ -94,8 +94,12 @@ func (c *geometric) locate(t time.Duration) (until time.Duration) {
 	if travelled > 0 {
 		travelled /= float64(c.Correlation)
 	}
-	c.shadow.moveTo(travelled)
-	c.sight.moveTo(travelled)
+	if c.Shadowing != 0 || c.TR38901 != nil {
+		c.shadow.moveTo(travelled)
+	}
+	if c.TR38901 != nil {
+		c.sight.moveTo(travelled)
+	}
 
 	var inline [mostAround]station
 	var stations []station
@@ -106,15 +110,24 @@ func (c *geometric) locate(t time.Duration) (until time.Duration) {
 
 // findSignals works out those of some base stations' cells, for a client at a position.
 func (c *geometric) findSignals(stations []station, position Point) {
-	var distances, peaks [mostAround]float64
-	for i, m := range stations {
-		distances[i] = math.Sqrt(position.squaredDistance(m.Point))
-		if c.TR38901 != nil {
-			distances[i] = max(distances[i], c.scenario.Closest()+c.place.Depth)
+	// The peaks are the signals over the noise, at the peak of each antenna. Their number is rounded up to whole vectors.
+	var distances, peaks [(mostAround + vecmath.Lanes - 1) / vecmath.Lanes * vecmath.Lanes]float64
+	vectors := peaks[:(len(stations)+vecmath.Lanes-1)/vecmath.Lanes*vecmath.Lanes]
+	if c.TR38901 != nil {
+		for i, m := range stations {
+			distances[i] = max(math.Sqrt(position.squaredDistance(m.Point)), c.scenario.Closest()+c.place.Depth)
+			peaks[i] = float64(c.budget - c.lossFrom(m, distances[i]))
 		}
-		peaks[i] = float64(c.levelFrom(m, distances[i]))
+	} else {
+		for i := range vectors {
+			peaks[i] = squareKilometres(position.squaredDistance(stations[min(i, len(stations)-1)].Point))
+		}
+		vecmath.Log(vectors)
+		for i, m := range stations {
+			peaks[i] = float64(c.budget - pathLossAt(peaks[i]) + c.shadowing(m, c.Shadowing))
+		}
 	}
-	vecmath.Ratios(peaks[:len(stations)])
+	vecmath.Ratios(vectors)
 	c.signals = c.signals[:0]
 	if c.Sectors == 1 {
 		for i, m := range stations {
@@ -141,14 +154,6 @@ func (c *geometric) findSignals(stations []station, position Point) {
 	for i, gain := range tr38901.ElementGains(make([]float64, 0, room), angles) {
 		c.signals[i].power *= gain
 	}
-}
-
-// levelFrom is a base station's signal over the noise, at the peak of its antenna.
-func (c *geometric) levelFrom(m station, distance float64) units.Decibels {
-	if c.TR38901 == nil {
-		return c.budget - pathLoss(distance*distance) + c.shadowing(m, c.Shadowing)
-	}
-	return c.budget - c.lossFrom(m, distance)
 }
 
 // lossFrom is all that TR 38.901 takes off a base station's signal, apart from its antenna.
