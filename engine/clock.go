@@ -21,6 +21,9 @@ const eventsBetweenPolls = 64
 // A Clock holds emulated time and fires timers in order of time, then of
 // setting. The zero value is ready and reads 0. One goroutine owns it.
 type Clock struct {
+	// Polled, if set, is called between events, once in some dozens. It must change nothing.
+	Polled func()
+
 	now      time.Duration
 	queue    timerHeap // the timers that are set, but for those in the calendar
 	calendar *calendar // nil until there are many
@@ -43,6 +46,9 @@ func (c *Clock) Run(ctx context.Context, until time.Duration) error {
 		if n%eventsBetweenPolls == 0 {
 			if err := ctx.Err(); err != nil {
 				return err
+			}
+			if c.Polled != nil {
+				c.Polled()
 			}
 		}
 		next := c.Next()

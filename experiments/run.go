@@ -29,6 +29,9 @@ type RunOptions struct {
 	// Progress is called after each run, from one goroutine. The total grows if
 	// a precision target calls for more runs.
 	Progress func(done, total int)
+	// Underway is called a few times a second, from the same goroutine. It also counts the part
+	// that is done of each run under way, and so moves within one long run.
+	Underway func(done float64, total int)
 	// Note is told what was found in Out, what is left there after a failure, and
 	// each line of an outside rule's error output. Its calls never overlap.
 	Note func(sentence string)
@@ -82,6 +85,13 @@ func (o *RunOptions) withPrograms(ctx context.Context) (_ context.Context, stop 
 			progress(done, total)
 		}
 	}
+	if underway := o.Underway; underway != nil {
+		o.Underway = func(done float64, total int) {
+			reporting.Lock()
+			defer reporting.Unlock()
+			underway(done, total)
+		}
+	}
 	return external.WithPool(external.WithErrorOutput(ctx, o.Note))
 }
 
@@ -113,7 +123,7 @@ func (e *Experiment) Run(ctx context.Context, options RunOptions) (*result.Summa
 }
 
 func (e *Experiment) runner(options RunOptions, j *run.JournalFile) *run.Runner {
-	r := &run.Runner{Experiment: e.loaded, Workers: options.Workers, Segments: options.Segments}
+	r := &run.Runner{Experiment: e.loaded, Workers: options.Workers, Segments: options.Segments, Underway: options.Underway}
 	if r.Workers <= 0 {
 		r.Workers = runtime.GOMAXPROCS(0)
 	}

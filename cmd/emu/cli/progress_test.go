@@ -22,3 +22,18 @@ func TestProgressGivesTheCountAndTheTimeLeft(t *testing.T) {
 		}
 	})
 }
+
+func TestProgressGivesTheTimeLeftWithinOneRun(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var terminal strings.Builder
+		underway := (&progress{terminal: &terminal}).underway()
+		for second := range 26 { // of a hundred
+			terminal.Reset()
+			underway(float64(second)/100, 1)
+			time.Sleep(time.Second)
+		}
+		if !regexp.MustCompile(`0/1 +25%.*25s:1m1[45]s`).MatchString(terminal.String()) {
+			t.Errorf("got %q, want a quarter of the run, with 25 s gone and 75 s left", terminal.String())
+		}
+	})
+}

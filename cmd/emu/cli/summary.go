@@ -28,7 +28,7 @@ func (f *summaryFlags) writer(c *console) experiments.Writer {
 
 func (f *summaryFlags) options(c *console, bar *progress, out string) (options experiments.RunOptions, err error) {
 	options = experiments.RunOptions{
-		Out: out, JUnit: f.JUnit, Progress: bar.show, Shown: f.Metrics,
+		Out: out, JUnit: f.JUnit, Progress: bar.show, Underway: bar.underway(), Shown: f.Metrics,
 		Tolerance: float64(f.Tolerance), Gates: f.gates(), Strict: f.Strict,
 	}
 	options.Note = func(sentence string) {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"time"
@@ -41,6 +42,7 @@ type progress struct {
 	terminal io.Writer
 	bar      *progressbar.ProgressBar
 	shown    time.Time
+	parts    bool // it is told of the parts of runs, so whole ones are old news
 }
 
 func (c *console) newProgress() *progress {
@@ -51,19 +53,38 @@ func (c *console) newProgress() *progress {
 }
 
 func (p *progress) show(done, total int) {
-	if p.terminal == nil || time.Since(p.shown) < 100*time.Millisecond || done == total {
+	if !p.parts {
+		p.draw(float64(done), total)
+	}
+}
+
+// underway returns nil without a terminal, which spares the runs their reports.
+func (p *progress) underway() func(done float64, total int) {
+	if p.terminal == nil {
+		return nil
+	}
+	return func(done float64, total int) {
+		p.parts = true
+		p.draw(done, total)
+	}
+}
+
+func (p *progress) draw(done float64, total int) {
+	const stepsInARun = 10_000
+	if p.terminal == nil || time.Since(p.shown) < 100*time.Millisecond || done >= float64(total) {
 		return
 	}
 	p.shown = time.Now()
+	steps := stepsInARun * int64(total)
 	if p.bar == nil {
-		p.bar = progressbar.NewOptions(total,
-			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription("runs"),
-			progressbar.OptionShowCount(), progressbar.OptionSetPredictTime(true), progressbar.OptionSetWidth(30))
+		p.bar = progressbar.NewOptions64(steps,
+			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetPredictTime(true), progressbar.OptionSetWidth(30))
 	}
-	if p.bar.GetMax() != total {
-		p.bar.ChangeMax(total)
+	if p.bar.GetMax64() != steps {
+		p.bar.ChangeMax64(steps)
 	}
-	_ = p.bar.Set(done)
+	p.bar.Describe(fmt.Sprintf("runs %d/%d", int(done), total))
+	_ = p.bar.Set64(int64(stepsInARun * done))
 }
 
 func (p *progress) clear() {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -38,7 +39,11 @@ type Runner struct {
 	Journal    Journal // may be nil
 	Focus      []int   // the points whose runs give timelines
 	Segments   bool
+	// Underway, if set, is called a few times a second, from the goroutine that consumes. It is told
+	// how many runs have been played, counting the parts of those under way, and how many there are.
+	Underway func(done float64, total int)
 
+	played  atomic.Int64 // in millionths of a run
 	large   atomic.Int64 // worlds that have ended
 	worst   worstSoFar
 	replays sync.Map // by point, of request logs
@@ -79,21 +84,41 @@ func (r *Runner) Run(ctx context.Context, first, end int, consume func(*Outcome)
 		group.Go(func() error { return r.work(ctx, pending) })
 	}
 	group.Go(func() error {
+		ticker := time.NewTicker(200 * time.Millisecond)
+		defer ticker.Stop()
+		total := sync.OnceValue(func() int { return r.count(end) })
 		for b := range window {
-			select {
-			case outcomes := <-b.done:
-				for _, o := range outcomes {
-					if err := consume(o); err != nil {
-						return err
+			for waiting := true; waiting; {
+				select {
+				case outcomes := <-b.done:
+					for _, o := range outcomes {
+						if err := consume(o); err != nil {
+							return err
+						}
 					}
+					waiting = false
+				case <-ticker.C:
+					if r.Underway != nil {
+						r.Underway(float64(r.played.Load())/aRun, total())
+					}
+				case <-ctx.Done():
+					return ctx.Err()
 				}
-			case <-ctx.Done():
-				return ctx.Err()
 			}
 		}
 		return nil
 	})
 	return group.Wait()
+}
+
+const aRun = 1e6
+
+// count is how many runs there are to play, up to end at every point.
+func (r *Runner) count(end int) (runs int) {
+	for jobs := range r.batches(0, end, 1024) {
+		runs += len(jobs)
+	}
+	return runs
 }
 
 func (r *Runner) batches(first, end, size int) iter.Seq[[]job] {
@@ -145,13 +170,21 @@ func (r *Runner) work(ctx context.Context, pending <-chan batch) error {
 }
 
 func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
+	var counted int64
+	progress := func(share float64) {
+		if more := int64(share*aRun) - counted; more > 0 {
+			counted += more
+			r.played.Add(more)
+		}
+	}
+	defer progress(1)
 	if r.Journal != nil {
 		if o, err := r.Journal.Find(j.point, j.run); o != nil || err != nil {
 			return o, err
 		}
 	}
 	o, p := &Outcome{Point: j.point, Run: j.run}, &r.Experiment.Points[j.point]
-	err := r.play(ctx, o)
+	err := r.play(ctx, o, progress)
 	r.collect(p)
 	if err != nil || r.Journal == nil {
 		return o, err
@@ -159,7 +192,7 @@ func (r *Runner) obtain(ctx context.Context, j job) (*Outcome, error) {
 	return o, r.Journal.Save(o)
 }
 
-func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
+func (r *Runner) play(ctx context.Context, o *Outcome, progress func(share float64)) (err error) {
 	e := r.Experiment
 	p := &e.Points[o.Point]
 	defer func() {
@@ -176,6 +209,9 @@ func (r *Runner) play(ctx context.Context, o *Outcome) (err error) {
 	// Keeping every request would cost a large world too much memory in all of its runs.
 	focus := slices.Contains(r.Focus, o.Point) && (o.Run == 0 || p.World.Clients.Total < clientsInALargeWorld)
 	options := world.Options{Seed: e.Seed, Run: o.Run, Detailed: focus || r.Segments, Describe: r.describer(p, o.Run)}
+	if r.Underway != nil {
+		options.Progress = progress
+	}
 	record, err := world.RunWith(ctx, p.World, options)
 	if err != nil {
 		return err

@@ -103,9 +103,12 @@ func (w *World) buildRadio(s config.Scope, inputs *Inputs) {
 	}
 	key := fmt.Sprint(r.Slot, s.Node)
 	if inputs.radios[key] == nil {
-		if layout := r.layout(s); s.OK() {
-			inputs.radios[key] = radio.NewModel(r.config(layout))
+		layout, err := r.layout()
+		if err != nil {
+			s.At("wrap").Failf("%v", err)
+			return
 		}
+		inputs.radios[key] = radio.NewModel(r.config(layout))
 	}
 	r.Model = inputs.radios[key]
 }
@@ -145,18 +148,16 @@ func (r *Radio) countCells(s config.Scope) {
 	r.Cells = r.Sites * r.Sectors
 }
 
-func (r *Radio) layout(s config.Scope) *radio.Layout {
+func (r *Radio) layout() (*radio.Layout, error) {
 	build := radio.Line
 	if r.Layout == "grid" {
 		build = radio.Grid
 	}
 	layout := build(r.Sites, r.Spacing)
 	if r.Wrap {
-		if err := layout.Wrap(); err != nil {
-			s.At("wrap").Failf("%v", err)
-		}
+		return layout, layout.Wrap()
 	}
-	return layout
+	return layout, nil
 }
 
 func (r *Radio) config(layout *radio.Layout) radio.Config {
@@ -169,6 +170,28 @@ func (r *Radio) config(layout *radio.Layout) radio.Config {
 		Bound:       r.bound(&r.RadioCarrier), CQI: r.Link == "cqi", CQIDelay: r.cqiDelay(&r.RadioCarrier),
 		Propagation: r.propagation(&r.RadioCarrier),
 	}
+}
+
+// District returns a small part of a large network of like sites, with its share of the clients, or else the world itself.
+// It wraps around, so that each of its cells is as one in the middle of the whole.
+func (w *World) District() *World {
+	const sites, fewestClients = 61, 1000
+	if w.Radio == nil || w.Radio.Sites < 4*sites || w.Clients.Total*sites < fewestClients*w.Radio.Sites || w.Parent != nil ||
+		w.Backhaul != nil && (w.Backhaul.Shared || len(w.Backhaul.Traces) > 0) ||
+		!w.everyGroup(func(g *Group) bool { return g.Arrival.Gap() == 0 }) {
+		return w
+	}
+	district, r := *w, *w.Radio
+	r.Sites, r.Cells, r.Wrap = sites, sites*r.Sectors, true
+	layout, _ := r.layout() // so many sites do wrap
+	r.Model = radio.NewModel(r.config(layout))
+	district.Radio, district.Clients.Groups, district.Clients.Total = &r, slices.Clone(w.Clients.Groups), 0
+	for i := range district.Clients.Groups {
+		g := &district.Clients.Groups[i]
+		g.Count = (g.Count*sites + w.Radio.Sites - 1) / w.Radio.Sites
+		district.Clients.Total += g.Count
+	}
+	return &district
 }
 
 // EdgeOf is the edge behind a cell.

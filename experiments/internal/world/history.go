@@ -68,7 +68,7 @@ func (w *World) openHistory() (err error) {
 	} else {
 		a := w.options.pilot
 		if a == nil {
-			if a, err = audienceOf(w.ctx, w.spec, w.options.Describe); err != nil {
+			if a, err = audienceOf(w.ctx, w.spec, w.options.Describe, w.options.meter); err != nil {
 				return err
 			}
 		}
@@ -181,11 +181,15 @@ func (w *World) warm() error {
 	if h == nil {
 		return nil
 	}
-	if err := h.playTo(h.start/2, w.ctx.Err); err != nil {
+	admitting := func() error {
+		w.options.meter.warmed()
+		return w.ctx.Err()
+	}
+	if err := h.playTo(h.start/2, admitting); err != nil {
 		return err
 	}
 	w.halfWarm = h.counts
-	if err := h.playTo(h.start-1, w.ctx.Err); err != nil {
+	if err := h.playTo(h.start-1, admitting); err != nil {
 		return err
 	}
 	if w.logsRequests() {
@@ -225,6 +229,7 @@ type pastViewer struct {
 	steps             []step        // for the segment at index
 	waited            time.Duration // for the first picture and in stalls
 	edge              int           // −1 if it is at none
+	shift             int           // from the edges of its script, if that is of a district
 	initialized       [2]uint64     // a bit for each level
 }
 
@@ -238,6 +243,11 @@ func (h *history) admit() {
 		return
 	}
 	v.client, v.arrival = h.nextClient, h.now
+	if h.share < 1 {
+		place := random.Named("edge")
+		place = place.At(arrival.number)
+		v.shift = place.IntN(len(h.edges))
+	}
 	h.nextClient++
 	h.counts.viewers++
 	if v.plan() {
@@ -307,7 +317,7 @@ func (v *pastViewer) plan() bool {
 func (h *history) fetchSegment(v *pastViewer) bool {
 	video := v.video
 	for _, step := range v.steps {
-		h.moveTo(v, int(step.edge))
+		h.moveTo(v, (int(step.edge)+v.shift)%len(h.edges))
 		segment := origin.Segment{Video: video.ID, Index: v.index, Level: v.script.levelIn(video, int(step.level))}
 		word, bit := &v.initialized[segment.Level/64], uint64(1)<<(segment.Level%64)
 		if video.Init != nil && step.use != edge.Prefetched && *word&bit == 0 {

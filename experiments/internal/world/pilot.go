@@ -20,9 +20,11 @@ import (
 //
 // Players choose levels by what hits, and that follows from what earlier players chose.
 // So the pilots come in generations. The first starts cold, and each later one is warmed
-// with the scripts of those before.
+// with the scripts of those before. The pilots of a large network play only a district of it.
 type audience struct {
-	spec     *spec.World
+	spec     *spec.World // the district, until the pilots are over
+	share    float64     // of the edges, that the district has
+	meter    *meter
 	groups   []pastGroup
 	period   time.Duration // after which viewers with times of their own come again
 	span     time.Duration // of a history
@@ -35,7 +37,7 @@ type describer = func(*Session) *external.Ending
 
 // nextPilot returns the options of the next pilot. It takes over a history, if there is one.
 func (a *audience) nextPilot(h *history) Options {
-	return Options{Run: a.pilots, Describe: a.describe, rehearsing: true, pilot: a, history: h}
+	return Options{Run: a.pilots, Describe: a.describe, rehearsing: true, pilot: a, history: h, meter: a.meter}
 }
 
 // A pastGroup is what is known of one group of clients.
@@ -63,14 +65,17 @@ type step struct {
 }
 
 // audienceOf plays a world's pilots, unless that has been done. Their seed is none of any run's.
-func audienceOf(ctx context.Context, s *spec.World, describe describer) (*audience, error) {
+func audienceOf(ctx context.Context, s *spec.World, describe describer, meter *meter) (*audience, error) {
 	s.Pilots.Lock()
 	defer s.Pilots.Unlock()
 	if a, ok := s.Pilots.Result.(*audience); ok {
 		return a, nil
 	}
-	s = s.Pilots.Of
-	a := &audience{spec: s}
+	whole := s.Pilots.Of
+	s = whole.District()
+	a := &audience{spec: s, share: float64(s.Edges()) / float64(whole.Edges()), meter: meter}
+	pilots := generationsFor(s, s.Clients.Total) * ((sessionsInAGeneration(s) + s.Clients.Total - 1) / s.Clients.Total)
+	meter.expect(pilots * s.Clients.Total)
 	if describe != nil {
 		a.describe = func(session *Session) *external.Ending {
 			ending := describe(session)
@@ -93,7 +98,7 @@ func audienceOf(ctx context.Context, s *spec.World, describe describer) (*audien
 	if _, err := a.settle(ctx); err != nil {
 		return nil, err
 	}
-	s.Pilots.Result = a
+	a.spec, a.meter, s.Pilots.Result = whole, nil, a
 	return a, nil
 }
 
@@ -115,12 +120,16 @@ func generationsFor(s *spec.World, sessions int) int {
 	return 5
 }
 
+func sessionsInAGeneration(s *spec.World) int {
+	if hasRealPlayers(s) {
+		return 6
+	}
+	return 60
+}
+
 // playGeneration plays pilots one after another on the same caches, and returns their scripts by group.
 func (a *audience) playGeneration(ctx context.Context) ([][]*script, error) {
-	scripts, lacking := make([][]*script, len(a.spec.Clients.Groups)), 60
-	if hasRealPlayers(a.spec) {
-		lacking = 6
-	}
+	scripts, lacking := make([][]*script, len(a.spec.Clients.Groups)), sessionsInAGeneration(a.spec)
 	w, err := a.settle(ctx)
 	for err == nil {
 		if err := w.RunTo(pilotEnd(a.spec)); err != nil {
@@ -194,7 +203,7 @@ func (w *World) settled() bool {
 	h, s, half := w.history, w.spec, &w.halfWarm
 	all := &h.counts
 	if all.viewers == 0 || h.span > min(longestSpan, s.Catalog.Lifetime()) ||
-		max(all.edge.requests, all.parent.requests) > max(mostRequests, s.Downloads()) {
+		max(all.edge.requests, all.parent.requests) > max(int(mostRequests*h.share), s.Downloads()) {
 		return true
 	}
 	holdsAll := func(all, half tierCounts) bool {

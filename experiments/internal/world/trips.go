@@ -39,7 +39,8 @@ type tripLog struct {
 // logTrips follows the start of a viewer's session.
 func (v *viewer) logTrips() {
 	l, explained := &v.trips, v.world.options.Explained
-	if v.Downloads.Given() && explained == nil {
+	// Of a pilot or a rehearsal, only an outside rule hears any metrics.
+	if v.Downloads.Given() && explained == nil || v.world.options.rehearsing && v.Command == nil {
 		return
 	}
 	l.record, l.explaining = v.player.Record(), explained != nil

@@ -26,7 +26,8 @@ type viewer struct {
 	player     person.Player
 	model      modelPlayer // the player, unless that is a real one
 	person     person.Viewer
-	unbounded  bool // nothing but longestWait would end a wait
+	intends    time.Duration // to watch, at most
+	unbounded  bool          // nothing but longestWait would end a wait
 	observed   Observed
 	trips      tripLog
 }
@@ -75,6 +76,7 @@ func (v *viewer) arrive() {
 	v.connect(v.pickVideo())
 	v.checkEventGoesOn()
 	config := v.ViewerConfig(v.video)
+	v.intends = min(config.Watch, config.Stay, v.video.LengthAhead())
 	if config.GiveUpAfter == engine.Never && v.world.spec.Duration == nil && config.Stay == engine.Never {
 		config.GiveUpAfter, v.unbounded = longestWait, true
 	}

@@ -36,7 +36,10 @@ type Options struct {
 	Left func(client int)
 	// Describe, if set, gives an outside rule's end message its ids and metrics.
 	Describe func(*Session) *external.Ending
+	// Progress, if set, is told now and then what share of the work is done, that of warming the caches included.
+	Progress func(share float64)
 
+	meter      *meter    // nil without Progress
 	pilot      *audience // that this run is played to learn of
 	history    *history  // of the pilot before, whose caches this one takes over
 	rehearsing bool
@@ -101,8 +104,12 @@ func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err e
 	if s.Requests != nil {
 		return nil, errNoPlayers
 	}
+	if options.Progress != nil {
+		options.meter = &meter{report: options.Progress, total: s.Clients.Total}
+	}
 	if _, ok := s.Edge.Policy.Value.(cache.Rehearser); ok && s.Edge.Cache.Present && !options.rehearsing {
-		rehearsal, err := play(ctx, s, Options{Seed: options.Seed, Run: options.Run, rehearsing: true})
+		options.meter.expect(s.Clients.Total)
+		rehearsal, err := play(ctx, s, Options{Seed: options.Seed, Run: options.Run, rehearsing: true, meter: options.meter})
 		if err != nil {
 			return nil, err
 		}
@@ -125,6 +132,7 @@ func Build(ctx context.Context, s *spec.World, options Options) (_ *World, err e
 		return nil, err
 	}
 	w.buildEdges()
+	options.meter.follow(w)
 	if err := w.warm(); err != nil {
 		return nil, err
 	}
@@ -158,6 +166,7 @@ func (w *World) Finish() (_ *Record, err error) {
 	defer w.panicToError(&err)
 	r := &w.record
 	r.End = w.clock.Now()
+	w.options.meter.finish(w)
 	for v := range w.arrivedViewers {
 		v.player.End(client.CutOff)
 	}
