@@ -81,3 +81,15 @@ clients.group = [{ name = "video" }, { name = "web", downloads = { size = "20kB"
 		t.Errorf("got %+v", p.Metrics)
 	}
 }
+
+func TestOtherAppsDoNotDiluteTheViewersFigures(t *testing.T) {
+	const world = plainViewing + `
+clients.group = [{ name = "video" }, { name = "web", count = 9, downloads = { size = "20kB", every = "1s" } }]`
+	if failed := runTOML(t, world, "fault=[{ status = 503 }]").Points[0].Metrics["failed_share"].Mean; failed != 1 {
+		t.Errorf("the only viewer fails, but failed_share is %v", failed)
+	}
+	p := runTOML(t, world).Points[0]
+	if all, video := p.Metrics["fetch_s"], p.Groups["video"].Metrics["fetch_s"]; all.Mean != video.Mean || *all.P50 != *video.P50 {
+		t.Errorf("fetch_s is %+v, and the viewer's %+v", all, video)
+	}
+}

@@ -71,7 +71,9 @@ func (c *Collector) Add(o *run.Outcome) {
 		}
 	}
 	for _, s := range o.Sessions {
-		p.sessions.add(s.Values)
+		if s.Plays() || !o.HasViewers() {
+			p.sessions.add(s.Values)
+		}
 		if o.Groups[s.Group] != nil {
 			p.groups[groups[s.Group]].sessions.add(s.Values)
 		}

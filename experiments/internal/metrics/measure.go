@@ -30,6 +30,14 @@ type Session struct {
 	Values               []float64 // in the order of OfSessions
 }
 
+var played = Index("played_s")
+
+// Plays reports whether a session is a viewer's, and not that of a client that only downloads.
+func (s *Session) Plays() bool { return !math.IsNaN(s.Values[played]) }
+
+// HasViewers reports whether any measured session plays. The figures of all clients then describe only those.
+func (m *Measures) HasViewers() bool { return !math.IsNaN(m.Values[played]) }
+
 // Measure computes every metric that applies to a run.
 func Measure(record *world.Record) Measures {
 	w := record.Spec
@@ -52,7 +60,7 @@ func Measure(record *world.Record) Measures {
 	}
 
 	m.WarmUp = len(record.Sessions) - len(m.Sessions)
-	m.Values = means(m.Sessions, -1)
+	m.Values = means(m.Sessions, func(s *Session) bool { return s.Plays() || w.PlaysNothing() })
 	for k := len(OfSessions); k < len(All); k++ {
 		value := absent
 		if applies[k] && len(r.measured) > 0 {
@@ -63,7 +71,7 @@ func Measure(record *world.Record) Measures {
 	m.Groups = make([][]float64, len(w.Clients.Groups))
 	for g := range m.Groups {
 		if w.Clients.Groups[g].Name != "" {
-			m.Groups[g] = means(m.Sessions, g)
+			m.Groups[g] = means(m.Sessions, func(s *Session) bool { return s.Group == g })
 		}
 	}
 	return m
@@ -117,13 +125,13 @@ func MergeNotes(notes, more []string) []string {
 	return notes[:min(len(notes), mostNotes)]
 }
 
-// means averages over one group's sessions, or with −1 over all.
-func means(sessions []Session, group int) []float64 {
+// means averages over some of the sessions.
+func means(sessions []Session, counts func(*Session) bool) []float64 {
 	out := make([]float64, len(OfSessions), len(All))
 	for k := range out {
 		sum, n := 0.0, 0
 		for i := range sessions {
-			if s := &sessions[i]; (group < 0 || s.Group == group) && !math.IsNaN(s.Values[k]) {
+			if s := &sessions[i]; !math.IsNaN(s.Values[k]) && counts(s) {
 				sum += s.Values[k]
 				n++
 			}
