@@ -202,7 +202,7 @@ func (s *Session) encodings() iter.Seq2[*origin.Level, time.Duration] {
 	return func(yield func(*origin.Level, time.Duration) bool) {
 		for i := range s.Spans {
 			span := &s.Spans[i]
-			if s.Video.Encodings == nil {
+			if s.Video.Periods == nil {
 				if span.Played > 0 && !yield(&s.Video.Levels[span.Level], span.Played) {
 					return
 				}

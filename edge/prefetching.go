@@ -10,12 +10,13 @@ func (c *Connection) prefetchNext(d *delivery) {
 	e := d.edge
 	next := d.response.Segment
 	next.Index++
-	if e.Cache == nil || next.Index == e.Catalog.Video(next.Video).Segments() {
+	video := e.Catalog.Video(next.Video)
+	if e.Cache == nil || next.Index == video.Segments() {
 		return
 	}
-	guess := c.Prefetcher.Next(prefetch.Served{
-		Response: d.response, Requested: d.requestedAt, Reported: d.reported.Throughput, Report: d.reported,
-	})
+	served := prefetch.Served{Response: d.response, Requested: d.requestedAt, Reported: d.reported.Throughput, Report: d.reported}
+	served.Segment.Level = video.Rung(served.Segment.Index, served.Segment.Level)
+	guess := c.Prefetcher.Next(served)
 	next.Level = guess.Level
 	if guess.Level == prefetch.Nothing {
 		return

@@ -65,6 +65,9 @@ func (d *delivery) trip(delivered origin.Size) Trip {
 	t := Trip{Response: d.response, IsBody: d.isBody && d.response.Segment == origin.Segment{}}
 	t.Whole = delivered == t.Size && t.Status == 0
 	t.hops = d.writeLegs(t.legs[:], delivered)
+	if video := d.connection.Video; video != nil { // whose audio has as many parts to a segment
+		t.Segment.Index, _ = video.Whole(t.Segment)
+	}
 	return t
 }
 

@@ -140,5 +140,5 @@ func (c *Catalog) Size(s Segment) Size {
 	if c.objectSize != nil {
 		return c.objectSize(s)
 	}
-	return c.Video(s.Video).Size(s.Index, s.Level)
+	return c.Video(s.Video).FileSize(s)
 }

@@ -62,7 +62,7 @@ func (v *Video) Published(index, n int) time.Duration { return v.ChunkEnd(index,
 func (v *Video) Refresh(level int) Refresh {
 	changes := v.SegmentDuration()
 	if v.IsChunked() && level != AnyLevel {
-		changes = v.Live.Chunk
+		changes = v.PartEnd(0, 1)
 	}
 	return Refresh{Video: v.ID, Level: level, MaxAge: changes / 2}
 }
@@ -80,6 +80,8 @@ func (v *Video) Looped(length, segment time.Duration) *Video {
 	}
 	looped := NewVideo(v.Levels, durations, sizes)
 	looped.FrameRate, looped.FrameRates, looped.Averages, looped.Init = v.FrameRate, v.FrameRates, v.Averages, v.Init
+	looped.Packaging = v.Packaging
+	looped.Packaging.Ranges, looped.Packaging.Indexed = false, false // of files that are finished
 	if v.Audio != nil {
 		looped.Audio = v.Audio.Looped(length, segment)
 	}

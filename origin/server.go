@@ -68,6 +68,9 @@ func (c *serverCall) awaitEncoder(refresh *Refresh) time.Duration {
 	if video.Live == nil {
 		return 0
 	}
+	if index, part := video.Whole(segment); part > 0 {
+		return video.PartEnd(index, part) - video.Live.Past
+	}
 	if video.IsChunked() {
 		if c.encoder == nil {
 			c.encoder = &encoder{clock: s.Clock, carrier: s.Backhaul, flow: &c.flow}

@@ -41,9 +41,9 @@ type Video struct {
 	FrameRates []float64
 	// Averages, if set, has each level's AVERAGE-BANDWIDTH from an HLS playlist, beside which Bitrate is the peak.
 	Averages []Rate
-	// Encodings, if set, has for each segment nil or what really plays at each level, as in an advert with a
-	// ladder of its own.
-	Encodings [][]Level
+	// Periods, if set, divides the video into stretches that were encoded apart. The first begins with segment 0.
+	Periods   []Period
+	Packaging Packaging
 	// Live is nil for a video on demand.
 	Live *Live
 	// Retention says when viewers leave. With nil, they watch to the end.
@@ -59,6 +59,7 @@ type Video struct {
 	typical time.Duration
 	sizes   [][]Size  // by segment and level; nil for nominal sizes
 	weights []float32 // each segment's size over its nominal one; nil for 1
+	peak    float32   // the greatest of the weights
 }
 
 // NewVideo builds a video from its segments' durations. sizes gives each
@@ -133,14 +134,6 @@ func (v *Video) TopFor(screen Resolution) int {
 // Bitrate is a level's nominal bitrate.
 func (v *Video) Bitrate(level int) Rate { return v.Levels[level].Bitrate }
 
-// Encoding is what a viewer sees of a segment at a level.
-func (v *Video) Encoding(index, level int) *Level {
-	if v.Encodings != nil && v.Encodings[index] != nil {
-		return &v.Encodings[index][level]
-	}
-	return &v.Levels[level]
-}
-
 // Size is a segment's real size at a level.
 func (v *Video) Size(index, level int) Size {
 	if v.sizes != nil {
@@ -168,5 +161,6 @@ func (v *Video) Vary(cv float64, random engine.Stream) *Video {
 	for i, w := range varied.weights {
 		varied.weights[i] = float32(float64(w) * v.Length().Seconds() / total)
 	}
+	varied.peak = slices.Max(varied.weights)
 	return &varied
 }

@@ -44,6 +44,9 @@ func (h likeHLS) New(s Session) Rule {
 		loaded: -1, forced: -1, hasPlaylist: make([]bool, len(s.Video.Levels)),
 	}
 	r.forget(h.DefaultEstimate)
+	if h.DefaultEstimate == hlsDefaults.DefaultEstimate { // it then trusts the variant that is listed first, up to a limit
+		r.forget(max(h.DefaultEstimate, min(peakOf(s.Video, s.Video.Packaging.FirstListed), 5e6)))
+	}
 	return r
 }
 
@@ -53,7 +56,12 @@ func (h likeHLS) MaxBuffer(video *origin.Video) time.Duration {
 }
 
 func (h *likeHLS) goalAt(video *origin.Video, level int) time.Duration {
-	return engine.Seconds(min(max(8*h.BufferSize/withAudio(video, level), h.BufferLength), h.MaxBufferLength))
+	return engine.Seconds(min(max(8*h.BufferSize/peakOf(video, level), h.BufferLength), h.MaxBufferLength))
+}
+
+func peakOf(video *origin.Video, level int) float64 {
+	peak, _ := video.Bandwidths(level)
+	return float64(peak)
 }
 
 type hlsRule struct {
@@ -132,11 +140,11 @@ func (r *hlsRule) best(top int, staying, rising, within float64, byAverage bool)
 		if level > r.loaded {
 			rate = rising
 		}
-		needed := withAudio(r.video, level)
-		if byAverage && r.video.Averages != nil {
-			needed -= float64(r.video.Bitrate(level) - r.video.Averages[level])
+		needed, average := r.video.Bandwidths(level)
+		if byAverage {
+			needed = average
 		}
-		if rate >= needed && (r.video.Live != nil || r.fetchTime(level, needed, rate) < within) {
+		if rate >= float64(needed) && (r.video.Live != nil || r.fetchTime(level, float64(needed), rate) < within) {
 			return level
 		}
 	}
@@ -223,7 +231,7 @@ func (r *hlsRule) Watch(t *Transfer) (Verdict, time.Duration) {
 // switchesDown sets the next level if a download would outlast the buffer, and a lower level would come sooner.
 func (r *hlsRule) switchesDown(t *Transfer) bool {
 	buffer, rate := max(0, t.Buffer.Seconds()), r.estimate()
-	left := r.duration*withAudio(r.video, t.Level)/rate + r.latency()
+	left := r.duration*peakOf(r.video, t.Level)/rate + r.latency()
 	if t.Received > 0 {
 		rate = float64(t.Throughput())
 		left = float64(t.Size-t.Received) / rate
@@ -233,7 +241,7 @@ func (r *hlsRule) switchesDown(t *Transfer) bool {
 	}
 	level, instead := t.Level-1, 0.0
 	for ; level > 0; level-- { // level 0 is judged by the time of level 1
-		if instead = r.fetchTime(level, withAudio(r.video, level), rate); instead < min(buffer, r.duration+r.latency()) {
+		if instead = r.fetchTime(level, peakOf(r.video, level), rate); instead < min(buffer, r.duration+r.latency()) {
 			break
 		}
 	}
@@ -246,7 +254,7 @@ func (r *hlsRule) switchesDown(t *Transfer) bool {
 	} else {
 		r.sampleLatency(t.Elapsed.Seconds())
 	}
-	bitrate := withAudio(r.video, level)
+	bitrate := peakOf(r.video, level)
 	if r.UpFactor*r.estimate() > bitrate {
 		r.forget(bitrate)
 	}
@@ -255,7 +263,7 @@ func (r *hlsRule) switchesDown(t *Transfer) bool {
 	}
 	if level > 0 && left > 2*instead { // an emergency
 		level = 0
-		r.forget(withAudio(r.video, 0))
+		r.forget(peakOf(r.video, 0))
 	}
 	r.forced = level
 	return true

@@ -10,7 +10,6 @@ import (
 
 	"dashemu/client"
 	"dashemu/client/abr"
-	"dashemu/internal/units"
 	"dashemu/origin"
 	"dashemu/origin/media"
 )
@@ -28,11 +27,12 @@ const (
 
 // A download is one request of a page, on its way through the transport. Scripts see the exported members.
 type download struct {
-	Status      int
-	ContentType string
-	Advice      string // the header CMSD-Dynamic, if there is one
-	Size        int    // bytes
-	Loaded      int    // bytes that the script has been told of
+	Status       int
+	ContentType  string
+	ContentRange string // that header, if the answer is a byte range
+	Advice       string // the header CMSD-Dynamic, if there is one
+	Size         int    // bytes
+	Loaded       int    // bytes that the script has been told of
 
 	player    *Player
 	file      media.File
@@ -47,7 +47,7 @@ type download struct {
 }
 
 // download answers from the presentation, and from nowhere else.
-func (p *Player) download(address string, interval time.Duration, tell func(event string)) *download {
+func (p *Player) download(address, byteRange string, interval time.Duration, tell func(event string)) *download {
 	d := &download{player: p, interval: interval, Status: 200}
 	d.listener = tell
 	u, err := url.Parse(address)
@@ -57,14 +57,18 @@ func (p *Player) download(address string, interval time.Duration, tell func(even
 		d.next = p.loop.after(time.Millisecond, func() { d.tell("error") })
 		return d
 	}
-	moment := media.Moment{Now: p.clock.Now(), Date: p.date(), Target: p.config.Latency}
-	file, found := p.presentation.At(moment).Open(strings.TrimPrefix(u.Path, "/"))
+	file, found := p.presentation.Open(strings.TrimPrefix(u.Path, "/"), byteRange)
 	if !found {
 		p.note("asked for %.100s, which is not one of the video's files", u.Path)
 		d.Status = 404
 		file = media.File{ContentType: "text/plain", Head: []byte("not found"), Size: len("not found")}
+	} else {
+		file = p.visit.Take(file, u.Query(), "", p.clock.Now())
 	}
-	if d.chunked = file.Kind == media.Media && p.config.Video.IsChunked(); d.chunked {
+	if d.ContentRange = file.ContentRange(); d.ContentRange != "" {
+		d.Status = 206
+	}
+	if d.chunked = file.Kind == media.Media && file.Part == 0 && p.config.Video.IsChunked(); d.chunked {
 		d.interval = min(d.interval, chunkInterval)
 	}
 	d.file = file
@@ -82,10 +86,8 @@ func (d *download) tell(event string) {
 
 func (d *download) send() {
 	p := d.player
-	request := origin.Request{Segment: d.file.Segment}
-	if !d.file.InCatalog {
-		request = origin.Request{Body: origin.Size(d.Size) * units.Byte}
-	} else if p.config.Reports {
+	request := d.file.Request()
+	if d.file.InCatalog && p.config.Reports {
 		request.Throughput = (&abr.State{History: p.record.Downloads}).Throughput()
 		request.Buffer, request.HasBuffer = p.playback.buffer(), true
 	}
@@ -103,6 +105,9 @@ func (h *responseHandler) Began(call origin.Call) {
 	d.Advice = media.CMSD(call.Head(), d.player.config.Video)
 	if status := call.Head().Status; status != 0 {
 		d.Status, d.ContentType, d.Size = status, "text/plain", 0
+	} else if d.file.Refresh != nil {
+		d.file = d.file.WrittenAt(call.Head().Written)
+		d.Size = d.file.Size
 	}
 	d.firstByte = d.player.clock.Now()
 	d.player.loop.after(0, func() { d.tell("head") })
@@ -151,7 +156,7 @@ func (d *download) Abort() {
 }
 
 func (d *download) cancel(why client.Result) {
-	response := origin.Response{Segment: d.file.Segment, Size: origin.Size(d.Size) * units.Byte, FirstByte: d.firstByte}
+	response := origin.Response{Segment: d.file.Segment, Size: d.file.CatalogSize, FirstByte: d.firstByte}
 	received := d.call.Cancel()
 	if d.Size == 0 { // an error has no media
 		received = 0
@@ -169,7 +174,7 @@ func (d *download) close(result client.Result, response origin.Response, receive
 		p.gaveUp.cancel() // it has recovered
 	}
 	if d.file.InCatalog {
-		p.record.Add(&client.Attempt{
+		p.add(d.file, &client.Attempt{
 			Response:  response,
 			Track:     trackOf(d.file),
 			Result:    result,

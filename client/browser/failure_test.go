@@ -115,7 +115,6 @@ func TestWhatIsLackingIsNoted(t *testing.T) {
 		"'captureStream' in video":                      "HTMLVideoElement.captureStream",
 		"navigator.getBattery?.()":                      "Navigator.getBattery",
 		"document.body.innerHTML = ''":                  "Element.innerHTML",
-		"fetch('v0/1.m4s', {headers: {Range: 'x'}})":    "byte ranges",
 		"fetch('other.json')":                           "/other.json, which is not one of the video's files",
 	} {
 		tr := scripted(t, "v0/1 v0/2 v0/3 end")

@@ -88,8 +88,8 @@ func (h *host) WorkerDelay() float64 { return milliseconds(h.player.device.worke
 func (h *host) StartDelay() float64 { return milliseconds(h.player.device.startDelay()) }
 
 // Download sends a request. listener hears "head", then "data" any number of times and "end"; or only "error".
-func (h *host) Download(address string, interval float64, listener goja.Callable) *download {
-	return h.player.download(address, duration(interval/1000), func(event string) { h.page.call(listener, event) })
+func (h *host) Download(address, byteRange string, interval float64, listener goja.Callable) *download {
+	return h.player.download(address, byteRange, duration(interval/1000), func(event string) { h.page.call(listener, event) })
 }
 
 // Playback returns the pipeline of the page's video element, or an idle one for an element that a player has made.

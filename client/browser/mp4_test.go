@@ -13,7 +13,7 @@ func twoSegments() []byte {
 	presentation := media.New(newVideo(10*time.Second, 0.01*mbps))
 	var stream []byte
 	for _, path := range []string{"v0/init.mp4", "v0/2.m4s", "v0/3.m4s"} {
-		file, _ := presentation.Open(path)
+		file, _ := presentation.Open(path, "")
 		stream = append(stream, file.Bytes()...)
 	}
 	return stream

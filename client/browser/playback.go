@@ -29,13 +29,14 @@ type watcher interface {
 	moved(position time.Duration, rate float64)
 	paused(bool)
 	sought(to time.Duration)
-	appended(appended)
+	// appended returns the bytes that the frames take of the quota.
+	appended(appended) int
 	reachedEnd()
 }
 
 // appended describes frames that have gone into a buffer.
 type appended struct {
-	span   // in the file, before any offset
+	span
 	video  bool
 	height int
 }
@@ -45,7 +46,7 @@ type unwatched struct{}
 func (unwatched) moved(time.Duration, float64) {}
 func (unwatched) paused(bool)                  {}
 func (unwatched) sought(time.Duration)         {}
-func (unwatched) appended(appended)            {}
+func (unwatched) appended(appended) int        { return 0 }
 func (unwatched) reachedEnd()                  {}
 
 // A playback is the state of a media element, after HTML's "Media elements" and Media Source Extensions.

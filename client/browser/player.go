@@ -57,16 +57,18 @@ type Player struct {
 	transport    origin.Transport
 	ended        func()
 	presentation *media.Presentation
+	visit        media.Visit
 	device       device
 	record       client.Recorder
 	notes        []string
 	err          error
 
-	loop      *eventLoop
-	page      *page
-	host      *host
-	playback  *playback
-	downloads []*download // that are open
+	loop       *eventLoop
+	page       *page
+	host       *host
+	playback   *playback
+	downloads  []*download // that are open
+	assemblies []assembly
 
 	soughtAt time.Duration // when the viewer last sought
 	// gaveUp fires if the player has reported a fatal error, and has neither played nor asked for anything since.
@@ -86,6 +88,7 @@ func Start(clock *engine.Clock, transport origin.Transport, config Config, ended
 		transport:    transport,
 		ended:        ended,
 		presentation: media.New(config.Video),
+		visit:        media.Visit{Folder: pageAddress, Epoch: time.UnixMilli(epochMillis), Began: clock.Now(), Target: config.Latency},
 		device:       device{config.Lag, config.Random.Named("lag"), cmp.Or(int(config.Quota.Bytes()), 150<<20)},
 	}
 	p.record.Begin(config.Video, clock.Now(), config.Detailed, nil)
@@ -187,6 +190,7 @@ func (p *Player) End(why client.Ending) {
 	for len(p.downloads) > 0 {
 		p.downloads[0].cancel(client.Unfinished)
 	}
+	p.closeAssemblies(client.Unfinished, func(origin.Segment) bool { return true })
 	if why == client.Failed && p.record.State() == client.Starting && p.record.Received == 0 && len(p.host.console) > 0 {
 		p.note("never started; its last warning was: %.150s", p.host.console[len(p.host.console)-1])
 	}
@@ -249,6 +253,7 @@ func (p *Player) lacks(name string) {
 
 func (p *Player) moved(position time.Duration, rate float64) {
 	now := p.clock.Now()
+	position += p.visit.Zero()
 	if rate > 0 && (p.record.Position(now)-position).Abs() > rounding {
 		p.record.Jump(now, position)
 	}
@@ -271,23 +276,26 @@ func (p *Player) paused(paused bool) {
 
 func (p *Player) sought(to time.Duration) {
 	if p.page.isRunning(p.config.Setup) {
-		p.recordSeek(to)
+		p.recordSeek(to + p.visit.Zero())
 	}
 }
 
-// appended finds the download from which frames came, by their time and their picture's size.
-func (p *Player) appended(frames appended) {
+// appended finds the download from which frames came, by their time and their picture's size. It returns their share
+// of its bytes, since a player that converts MPEG-TS leaves the padding out.
+func (p *Player) appended(frames appended) (bytes int) {
 	video, track, level := p.config.Video, client.VideoTrack, 0
 	if !frames.video {
 		video, track = video.Audio, client.AudioTrack
 	}
 	if video == nil {
-		return
+		return 0
 	}
-	for frames.video && level < video.Top() && media.Picture(level).Height != frames.height {
+	index := min(video.IndexAt(p.visit.Zero()+(frames.start+frames.end)/2), video.Segments()-1)
+	for frames.video && level < len(video.Encodings(index))-1 && media.Picture(level).Height != frames.height {
 		level++
 	}
-	p.record.Buffered(p.clock.Now(), track, video.IndexAt((frames.start+frames.end)/2), level, p.playback.buffer())
+	p.record.Buffered(p.clock.Now(), track, index, level, p.playback.buffer())
+	return int(video.Size(index, level).Bytes() * float64(frames.end-frames.start) / float64(video.Duration(index)))
 }
 
 func (p *Player) reachedEnd() { p.End(client.Finished) }

@@ -23,7 +23,6 @@ type trackBuffer struct {
 	parser   mp4Parser
 	runs     []run  // in order of time
 	ranges   []span // that the runs cover
-	unparsed int    // bytes that have been appended since the last whole run
 }
 
 func (t *trackBuffer) isVideo() bool { return t.parser.height > 0 }
@@ -37,23 +36,17 @@ func (t *trackBuffer) Append(data []byte, offset, start, windowStart, windowEnd 
 	if err != nil {
 		return nil, err
 	}
-	t.unparsed += len(data)
 	if len(runs) > 0 && !math.IsNaN(start) {
 		offset = start - runs[0].start.Seconds()
 	}
 	placed := []float64{}
 	for _, r := range runs {
-		original := r.span
 		placed = []float64{offset, offset + r.end.Seconds()}
-		r.bytes = t.unparsed / len(runs)
 		r.start = max(r.start+duration(offset), duration(windowStart))
 		r.end = min(r.end+duration(offset), duration(windowEnd))
 		if r.end > r.start {
-			t.insert(r, original)
+			t.insert(r)
 		}
-	}
-	if len(runs) > 0 {
-		t.unparsed = 0
 	}
 	p.update()
 	return placed, nil
@@ -78,12 +71,12 @@ func (t *trackBuffer) MakeRoom(bytes int) bool {
 	return excess <= 0
 }
 
-func (t *trackBuffer) insert(r run, original span) {
+func (t *trackBuffer) insert(r run) {
 	p := t.playback
 	// The decoder finishes the group of pictures that it has begun.
 	current := t.runAt(p.position)
 	begun := current != nil && current.start < p.position && (current.start-r.start).Abs() < rounding
-	arrival := appended{video: t.isVideo(), span: original, height: r.height}
+	arrival := appended{video: t.isVideo(), span: r.span, height: r.height}
 	if begun {
 		r.height = current.height
 	} else if t.isVideo() {
@@ -94,7 +87,7 @@ func (t *trackBuffer) insert(r run, original span) {
 	t.runs = slices.Insert(t.runs, at, r)
 	t.findRanges()
 	p.extendTo(r.end)
-	p.watcher.appended(arrival)
+	t.runs[at].bytes = p.watcher.appended(arrival)
 }
 
 // Remove drops the frames between two times, in seconds.

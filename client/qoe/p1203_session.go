@@ -30,7 +30,8 @@ func (p *Picture) Rate(s *client.Session, screen Screen) {
 	for shown := range s.Shown() {
 		p.Shown = append(p.Shown, shown)
 		p.Scores = append(p.Scores, video.Size(shown.Index, shown.Level).Over(video.Duration(shown.Index)).Kbps())
-		level, k := video.Encoding(shown.Index, shown.Level), shown.Level
+		rung := video.Rung(shown.Index, shown.Level)
+		level, k := video.Encoding(shown.Index, shown.Level), rung
 		if level != &video.Levels[k] {
 			k, formats = len(formats), append(formats, format{})
 		}
@@ -40,9 +41,9 @@ func (p *Picture) Rate(s *client.Session, screen Screen) {
 		}
 		frameRate := video.FrameRate
 		if video.FrameRates != nil {
-			frameRate = video.FrameRates[shown.Level]
+			frameRate = video.FrameRates[rung]
 		}
-		formats[k] = newFormat(cmp.Or(level.Resolution, video.Levels[shown.Level].Resolution), frameRate, screen)
+		formats[k] = newFormat(cmp.Or(level.Resolution, video.Levels[rung].Resolution), frameRate, screen)
 	}
 	for i := 0; p.Codec != nil && i < len(p.Shown); i++ {
 		p.Scores[i] *= codecGain(p.Codec(video, p.Shown[i].Level), formats[p.formatOf[i]].pixels)

@@ -65,8 +65,9 @@ func (a *audience) follow(client int, s origin.Segment) (v *viewer, before int) 
 	}
 	before = v.last.Index
 	v.last, v.here = s, true
-	v.retained = video.Retained(video.Start(s.Index))
-	v.levels[s.Level]++
+	at := a.target(s)
+	v.retained = at.retained
+	v.levels[at.level]++
 	v.requests++
 	return v, before
 }
@@ -94,8 +95,9 @@ type target struct {
 
 func (a *audience) target(s origin.Segment) target {
 	video := a.catalog.Video(s.Video)
-	retained := video.Retained(video.Start(s.Index))
-	return target{s.Index, s.Level, retained, 1 - retained/float64(len(video.Levels))}
+	index, _ := video.Whole(s)
+	retained := video.Retained(video.Start(index))
+	return target{s.Index, video.Rung(index, s.Level), retained, 1 - retained/float64(len(video.Levels))}
 }
 
 // nobody is the probability that neither a newcomer nor any of these viewers will ask for the segment.

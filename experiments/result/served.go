@@ -39,4 +39,6 @@ type ServedPlayback struct {
 	Seeks       int     `json:"seeks,omitempty"`
 	// Paused includes any time at the video's end.
 	Paused float64 `json:"paused_s,omitempty"`
+	// Latency is the mean distance from the live edge while playing. Only the page tells of it.
+	Latency float64 `json:"latency_s,omitempty"`
 }

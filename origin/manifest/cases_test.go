@@ -301,8 +301,8 @@ func TestLevelsAreMatchedAcrossPeriods(t *testing.T) {
 	checkTexts(t, []readCase{
 		{file: two("a 200 36", "b 600 72"), want: "10s in 5: 100/120 300/360"},
 		{file: two("x 105 36", "y 305 72"), want: "10s in 5: 100/101 300/301"},
-		{file: two("a 110 36", "m 200 54", "b 310 72"), want: "10s in 5: 100/102 300/302", warning: "ladder changes"},
-		{file: two("a 50 18", "b 200 36", "c 900 108"), want: "10s in 5: 100/90 300/280", warning: "ladder changes"},
+		{file: two("a 110 36", "m 200 54", "b 310 72"), want: "10s in 5: 100/102 300/302"},
+		{file: two("a 50 18", "b 200 36", "c 900 108"), want: "10s in 5: 100/90 300/280"},
 		{
 			file: periods("PT4S", `<Period duration="PT0S">`+set("", "", "x 1 1")+"</Period>",
 				"<Period>"+set("", "", "a 100 36")+"</Period>"),

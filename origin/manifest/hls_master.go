@@ -60,12 +60,17 @@ func (r *reader) readMaster(data []byte) error {
 	if err != nil {
 		return err
 	}
+	m.noteOtherTracks()
 	audio, err := m.readAudio(levels)
 	if err != nil {
 		return err
 	}
-	if err := r.finish(levels); err != nil || audio == nil {
+	first := levels[0].Level
+	if err := r.finish(levels); err != nil {
 		return err
+	}
+	if r.Video.Packaging.FirstListed = max(0, slices.Index(r.Video.Levels, first)); audio == nil {
+		return nil
 	}
 	r.fitAudio(audio, r.Video.Length())
 	return r.addAudio(*audio)
@@ -317,9 +322,12 @@ func (m *master) readAudio(levels []track) (*track, error) {
 	})
 	inGroup = narrow(inGroup, func(r rendition) bool { return r.isDefault })
 	separate := len(inGroup) > 0 && inGroup[0].uri != ""
+	hasAudio := len(inGroup) > 0 || audioCodec.MatchString(lowest.codecs)
+	for i := range levels {
+		levels[i].packaging.CountsAudio, levels[i].packaging.MuxedAudio = hasAudio, hasAudio && !separate
+	}
 	if !separate || !m.Options.Audio {
 		_, measured := levels[0].measured()
-		hasAudio := len(inGroup) > 0 || audioCodec.MatchString(lowest.codecs)
 		m.SizesIncludeAudio = hasAudio && (!separate || measured == 0)
 		return nil, nil
 	}

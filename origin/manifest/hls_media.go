@@ -118,6 +118,12 @@ func (p *playlist) take(line playlistLine) error {
 		p.extinf, _, _ = strings.Cut(line.value, ",")
 	case "#EXT-X-BYTERANGE":
 		p.subrange = line.value
+	case "#EXT-X-DISCONTINUITY":
+		p.breaks = append(p.breaks, len(p.segments))
+	case "#EXT-X-KEY":
+		if attributesOf(line.value)["METHOD"] != "NONE" {
+			p.Lose(encryption)
+		}
 	case "#EXT-X-GAP":
 		p.gap = true
 	case "#EXT-X-BITRATE":
@@ -198,6 +204,9 @@ func (p *playlist) takeSegment(uri string) error {
 	if seconds < 1e-6 {
 		p.warnf("segments that last no time are left out")
 		return nil
+	}
+	if p.segments == nil {
+		p.packaging.Ranges, p.packaging.TransportStream = part.length > 0, !p.hasInit && !mp4Name.MatchString(withoutQuery(uri))
 	}
 	s := segment{duration: engine.Seconds(seconds)}
 	if p.gap {

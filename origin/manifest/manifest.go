@@ -3,6 +3,7 @@ package manifest
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -40,6 +41,8 @@ type Options struct {
 	Audio, Init bool
 	// MayLackAudio and MayLackInit accept such a file, without the track.
 	MayLackAudio, MayLackInit bool
+	// Live, if set, overrides whether the video is to be played live. Length is then the event's, and not the file's.
+	Live *bool
 }
 
 // A Manifest is a video, and how its file was understood.
@@ -61,6 +64,8 @@ type Manifest struct {
 
 	Notes    []string // the conventions that were assumed
 	Warnings []string
+
+	lost []string // see Repackaging
 }
 
 // Media is a level or an audio track as it is stored.
@@ -140,7 +145,7 @@ func (m *Manifest) checkUsed(options Options) error {
 	switch {
 	case options.Segment > 0 && m.Format != "ffprobe" && v.SegmentDuration() != min(options.Segment, v.Length()):
 		return fmt.Errorf("its segments last %v; remove catalog.segment", v.SegmentDuration())
-	case options.Length > 0 && v.Length() != options.Length:
+	case options.Length > 0 && v.Length() != options.Length && !*cmp.Or(options.Live, &m.Live):
 		return fmt.Errorf("it lasts %v; remove catalog.length, or shorten sessions with clients.watch", v.Length())
 	case options.Period != nil && m.Format != "dash":
 		return errors.New("only an MPD has periods; remove catalog.period")

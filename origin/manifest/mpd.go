@@ -35,6 +35,7 @@ type element struct {
 
 	Essential     []descriptor `xml:"EssentialProperty"`
 	Supplemental  []descriptor `xml:"SupplementalProperty"`
+	Protection    []descriptor `xml:"ContentProtection"`
 	Roles         []descriptor `xml:"Role"`
 	Accessibility []descriptor `xml:"Accessibility"`
 	Viewpoints    []descriptor `xml:"Viewpoint"`
@@ -84,6 +85,9 @@ func (e element) within(parent *element) *element {
 	e.Template = e.Template.within(parent.Template)
 	e.List = e.List.within(parent.List)
 	e.Base = e.Base.within(parent.Base)
+	if e.Protection == nil {
+		e.Protection = parent.Protection
+	}
 	e.url = parent.url
 	// Several are the same media in several places.
 	isRelative := func(base string) bool { return !isAbsolute(strings.TrimSpace(base)) }
@@ -228,12 +232,16 @@ func (r *reader) mainTracks(period *element) (video []*element, audio *element) 
 			case e.kind() == "audio":
 				r.notef(`audio is left out; catalog.audio = "manifest" streams it`)
 			default:
+				r.Lose(otherTracks)
 				r.notef("text, image and trick-mode tracks are left out")
 			}
 		}
 		if set != nil {
 			sets = append(sets, set)
 		}
+	}
+	if len(sounds) > 1 {
+		r.Lose(otherTracks)
 	}
 	if sounds != nil {
 		audio = narrow(sounds, func(e *element) bool { return e.role == "" })[0]

@@ -251,42 +251,52 @@ func (r *reader) join(periods []*period) error {
 	if tooLong(count, len(main.levels)) {
 		return errTooLong
 	}
-	differs := slices.ContainsFunc(periods, func(p *period) bool { return !sameLadder(main.levels, p.levels) })
-	if differs {
-		r.warnf("the ladder changes between periods: players see one period with the ladder that has most time, " +
-			"and in the others get, and are scored at, the nearest level below")
-	} else if len(periods) > 1 {
-		r.notef("%d periods play one after another", len(periods))
-	}
-
 	levels := slices.Clone(main.levels)
-	var encodings [][]origin.Level
+	var joined []origin.Period
+	beyond := map[int][]origin.Size{}
 	if len(periods) > 1 {
+		r.notef("%d periods play one after another", len(periods))
 		for k := range levels {
 			levels[k].segments = make([]segment, 0, count)
 		}
 		for i, p := range periods {
 			resumed := i > 0 && p.levels[0].resumes != "" && p.levels[0].resumes == periods[i-1].levels[0].endsIn
-			var own []origin.Level
-			for k, source := range counterparts(main.levels, p.levels) {
+			period := origin.Period{First: len(levels[0].segments)}
+			sources := counterparts(main.levels, p.levels)
+			for k, source := range sources {
 				levels[k].extend(source, resumed)
-				own = append(own, source.Level)
 			}
-			if sameLadder(main.levels, p.levels) {
-				own = nil
+			end := len(levels[0].segments)
+			if !slices.EqualFunc(main.levels, p.levels, func(a, b track) bool { return within(1.1, a.Bitrate, b.Bitrate) }) {
+				r.notef("the ladder changes between periods: the model player chooses from the one that has most time, " +
+					"and in the others gets, and is scored at, the nearest level below")
+				period.Levels = ownLadder(p.levels, sources, period.First, end, beyond)
 			}
-			for len(encodings) < len(levels[0].segments) {
-				encodings = append(encodings, own)
+			if end > period.First {
+				joined = append(joined, period)
 			}
 		}
 	}
-	if err := r.build(levels); err != nil {
+	if err := r.build(levels, beyond); err != nil {
 		return err
 	}
-	if differs {
-		r.Video.Encodings = encodings
-	}
+	r.Video.Periods = joined
 	return r.joinAudio(periods, main)
+}
+
+// ownLadder returns the Levels of a period, of which sources stand in for the video's. It adds the others' sizes to beyond,
+// for the segments from first up to end.
+func ownLadder(own []track, sources []*track, first, end int, beyond map[int][]origin.Size) []origin.Level {
+	levels := mapSlice(sources, func(t *track) origin.Level { return t.Level })
+	for k := range own {
+		if t := &own[k]; !slices.Contains(sources, t) {
+			levels = append(levels, t.Level)
+			for i, s := range t.segments[len(t.segments)-(end-first):] {
+				beyond[first+i] = append(beyond[first+i], s.size)
+			}
+		}
+	}
+	return levels
 }
 
 // extend appends a period's segments. If the period resumes within the last segment, that is fetched once.

@@ -36,7 +36,9 @@ func (p *periodReader) read() error {
 			return err
 		}
 		levels = append(levels, t)
-		p.SizesIncludeAudio = p.SizesIncludeAudio || audioCodec.MatchString(e.Codecs[:min(len(e.Codecs), 200)])
+		if audioCodec.MatchString(e.Codecs[:min(len(e.Codecs), 200)]) {
+			p.SizesIncludeAudio, levels[len(levels)-1].packaging.MuxedAudio = true, true
+		}
 	}
 	if p.listsMore > time.Second && p.alone {
 		p.warnf("it is declared to last %v, but lists segments for %v more, which do not play",
@@ -95,6 +97,7 @@ func (p *periodReader) track(e *element) (track, error) {
 		t.Resolution = origin.Resolution{Width: e.Width, Height: e.Height}
 	}
 	var err error
+	p.noteContainer(e)
 	a := cmp.Or(e.List, e.Template)
 	switch {
 	case a == nil || a.Timeline == nil && a.Duration == 0 && len(a.URLs) != 1:
@@ -159,6 +162,7 @@ func (p *periodReader) readListed(e *element, a *addressing, t *track) error {
 		return nil
 	}
 
+	t.packaging.Ranges = e.List != nil && a.URLs[0].Range != ""
 	media := parseTemplate(a.Media, e)
 	locate := func(ref reference) (string, byteRange) {
 		if e.List != nil {
@@ -187,7 +191,7 @@ func (p *periodReader) readListed(e *element, a *addressing, t *track) error {
 		}
 		return p.takeDeclaredSizes(e.Sizes, t, references, listed, addresses)
 	}
-	if e.List != nil && a.URLs[0].Range != "" {
+	if t.packaging.Ranges {
 		p.notef("sizes come from its byte ranges")
 	} else if slices.ContainsFunc(t.segments, func(s segment) bool { return s.size > 0 }) {
 		p.notef("sizes come from the media files beside it")
@@ -198,6 +202,7 @@ func (p *periodReader) readListed(e *element, a *addressing, t *track) error {
 // readIndexed reads a representation that is one file, which holds its own index.
 func (p *periodReader) readIndexed(e *element, t *track) error {
 	base := cmp.Or(e.Base, e.List, e.Template, &addressing{})
+	t.packaging.Ranges, t.packaging.Indexed = true, true
 	p.readInit(e, base, t)
 	// A player fetches the index along with the initialization segment.
 	t.initSize += parseRange(base.IndexRange).size()

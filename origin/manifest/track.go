@@ -22,6 +22,8 @@ type track struct {
 	average    origin.Rate // as declared, where Bitrate is a peak; 0 if it is not
 	audioShare origin.Rate // of Bitrate and average, if that audio is streamed apart
 	segments   []segment
+	packaging  origin.Packaging
+	breaks     []int // in a playlist, the segments that follow a discontinuity
 
 	init     File        // without a Path if it is not on disk
 	initSize origin.Size // 0 if not known
@@ -150,16 +152,20 @@ func (r *reader) finish(levels []track) error {
 	if err != nil {
 		return err
 	}
-	return r.build(aligned)
+	if err := r.build(aligned, nil); err != nil {
+		return err
+	}
+	r.Video.Periods = stretches(aligned)
+	return nil
 }
 
-// build makes the video from aligned levels.
-func (r *reader) build(levels []track) error {
-	video, err := r.videoOf(levels)
+// build makes the video from aligned levels. beyond has, by segment, the sizes of any levels of a period's own.
+func (r *reader) build(levels []track, beyond map[int][]origin.Size) error {
+	video, err := r.videoOf(levels, beyond)
 	if err != nil {
 		return err
 	}
-	r.Video = video
+	r.Video, video.Packaging = video, levels[0].packaging
 	setFrameRates(video, levels)
 	if slices.ContainsFunc(levels, func(t track) bool { return t.average > 0 }) {
 		for _, t := range levels {
@@ -179,7 +185,7 @@ func (r *reader) build(levels []track) error {
 // addAudio gives the video its audio, which must have sizes and the video's length.
 func (r *reader) addAudio(audio track) error {
 	tracks := []track{audio}
-	video, err := r.videoOf(tracks)
+	video, err := r.videoOf(tracks, nil)
 	if err != nil {
 		return fmt.Errorf("its audio: %w", err)
 	}
@@ -192,7 +198,7 @@ func (r *reader) addAudio(audio track) error {
 	return nil
 }
 
-func (r *reader) videoOf(tracks []track) (*origin.Video, error) {
+func (r *reader) videoOf(tracks []track, beyond map[int][]origin.Size) (*origin.Video, error) {
 	durations := make([]time.Duration, len(tracks[0].segments))
 	if len(durations) == 0 {
 		return nil, errors.New("the video has no segments")
@@ -221,6 +227,9 @@ func (r *reader) videoOf(tracks []track) (*origin.Video, error) {
 				t.name, text.Number(mean.Kbps()), text.Number(t.Bitrate.Kbps()))
 		}
 		levels[k] = t.Level
+	}
+	for i, own := range beyond {
+		sizes[i] = slices.Concat(sizes[i], own)
 	}
 	return origin.NewVideo(levels, durations, sizes), nil
 }

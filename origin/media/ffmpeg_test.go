@@ -20,7 +20,7 @@ import (
 func host(t *testing.T, v *origin.Video) string {
 	p := media.New(v)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		f, ok := p.Open(strings.TrimPrefix(r.URL.Path, "/"))
+		f, ok := p.Open(strings.TrimPrefix(r.URL.Path, "/"), "")
 		if !ok {
 			http.NotFound(w, r)
 			return

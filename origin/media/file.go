@@ -3,6 +3,7 @@ package media
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 
@@ -25,6 +26,7 @@ type File struct {
 	Kind         Kind
 	Audio        bool
 	Level, Index int // from 0
+	Part         int // of the segment, from 1, or 0 for all of it
 	// Segment is the file's name in the catalogue, if it is InCatalog. Manifests are not, and nor are the
 	// initialization segments of a video that does not model them.
 	Segment     origin.Segment
@@ -35,12 +37,31 @@ type File struct {
 	// Size is the catalogue's size, unless that cannot hold a single frame (about 200 bytes) or the description
 	// of a track (about 650).
 	Size int
+	// Offset is where it lies in a file of Total bytes, if it is a byte range of one.
+	Offset, Total int64
+	// Refresh is set for a live manifest, whose text depends on when the origin wrote it. See WrittenAt.
+	Refresh *origin.Refresh
 
 	stored *Extent
+	text   func(moment) string // of a manifest
+	track  *track              // with which a live one changes
+	moment moment
 }
 
-func textFile(contentType, text string) File {
-	return File{Kind: Manifest, ContentType: contentType, Head: []byte(text), Size: len(text)}
+// Request is how the file is asked for over the emulated network.
+func (f File) Request() origin.Request {
+	if f.InCatalog {
+		return origin.Request{Segment: f.Segment}
+	}
+	return origin.Request{Body: origin.Size(f.Size) * units.Byte, Refresh: f.Refresh}
+}
+
+// ContentRange is the header of that name, or "" unless the file is a byte range.
+func (f File) ContentRange() string {
+	if f.Total == 0 {
+		return ""
+	}
+	return fmt.Sprintf("bytes %d-%d/%d", f.Offset, f.Offset+int64(f.Size)-1, f.Total)
 }
 
 // Reader opens the file.
@@ -80,11 +101,12 @@ func (f File) ReadAt(p []byte, offset int64) (int, error) {
 	return n, nil
 }
 
-func (t *track) initFile(level int) File {
+// initFile returns the initialization segment that a segment needs.
+func (t *track) initFile(index, level int) File {
 	f := File{Kind: Init, ContentType: t.contentType()}
 	if t.Init != nil {
-		f.Segment, f.InCatalog = origin.Segment{Video: t.Init.ID, Level: level}, true
-		f.CatalogSize = t.Init.Size(0, level)
+		f.Segment, f.InCatalog = origin.Segment{Video: t.Init.ID, Level: t.Rung(index, level)}, true
+		f.CatalogSize = t.Init.Size(0, f.Segment.Level)
 	}
 	if t.stored != nil {
 		return f.storedIn(&t.stored[level].Init)
@@ -93,7 +115,7 @@ func (t *track) initFile(level int) File {
 	return f
 }
 
-func (t *track) segmentFile(index, level int) File {
+func (t *track) segmentFile(index, level int, ts bool) File {
 	f := File{
 		Kind:        Media,
 		Index:       index,
@@ -106,18 +128,28 @@ func (t *track) segmentFile(index, level int) File {
 		return f.storedIn(&t.stored[level].Segments[index])
 	}
 	size := wholeBytes(f.CatalogSize)
-	var whole fragment
-	if t.audio {
-		whole = t.audioFragment(index)
-	} else {
-		whole = t.videoFragment(index, level, size)
-	}
-	if t.IsChunked() {
-		f.Head = t.inChunks(whole, size)
+	switch {
+	case ts:
+		f.ContentType, f.Head = "video/mp2t", t.transportStream(index, level, size)
 		f.Size = len(f.Head)
-	} else {
-		f.pad(size, whole.encode)
+	case t.IsChunked():
+		f.Head = t.inChunks(t.fragment(index, level, size), 0, t.Chunks(index), size)
+		f.Size = len(f.Head)
+	default:
+		f.pad(size, t.fragment(index, level, size).encode)
 	}
+	return f
+}
+
+func (t *track) partFile(index, part, level int) File {
+	f := File{Kind: Media, Index: index, Part: part, Segment: t.Part(index, part, level), InCatalog: true, ContentType: t.contentType()}
+	f.CatalogSize = t.FileSize(f.Segment)
+	size := wholeBytes(t.Size(index, level))
+	f.Head = t.inChunks(t.fragment(index, level, size), t.PartChunks(index, part-1), t.PartChunks(index, part), size)
+	if len(f.Head) == 0 { // it is shorter than a frame
+		f.Head = box("free")
+	}
+	f.Size = len(f.Head)
 	return f
 }
 

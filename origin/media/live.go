@@ -4,44 +4,25 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"time"
-
-	"dashemu/internal/units"
 )
 
-// A Moment is when a live presentation is looked at.
-type Moment struct {
-	Now    time.Duration // on the run's clock
-	Date   time.Time     // on the player's
-	Target time.Duration // the latency to recommend
-}
-
-// At returns the presentation as it is at a moment, which matters only if it is live.
-func (p *Presentation) At(m Moment) *Presentation {
-	if p.video.Live == nil {
-		return p
-	}
-	then := *p
-	then.moment = m
-	return &then
-}
-
 // liveAttributes makes an MPD dynamic. Players fetch it again after each segment, and so learn when the event has ended.
-func (p *Presentation) liveAttributes() string {
-	live := p.video.Live
-	date := func(ago time.Duration) string {
-		return p.moment.Date.Add(-ago).UTC().Format("2006-01-02T15:04:05.000Z")
+func (p *Presentation) liveAttributes(m moment) string {
+	live, segment := p.video.Live, seconds(p.video.SegmentDuration())
+	delay := fmt.Sprintf(` suggestedPresentationDelay="PT%sS"`, seconds(m.Target))
+	if p.video.IsChunked() { // Shaka Player would add it to the ServiceDescription's target
+		delay = ""
 	}
 	return fmt.Sprintf(`type="dynamic" availabilityStartTime="%s" publishTime="%s"
- timeShiftBufferDepth="PT%sS" suggestedPresentationDelay="PT%sS" maxSegmentDuration="PT%sS" minimumUpdatePeriod="PT%[5]sS"`,
-		date(live.Edge(p.moment.Now)), date(0), seconds(live.Past), seconds(p.moment.Target), seconds(p.video.SegmentDuration()))
+ timeShiftBufferDepth="PT%sS"%s maxSegmentDuration="PT%sS" minimumUpdatePeriod="PT%[5]sS"`,
+		m.date(-live.Past), m.date(m.now), seconds(live.Past), delay, segment)
 }
 
-func (p *Presentation) serviceDescription() string {
+func (p *Presentation) serviceDescription(m moment) string {
 	if !p.video.IsChunked() {
 		return ""
 	}
-	return fmt.Sprintf(`<ServiceDescription id="0"><Latency target="%d"/></ServiceDescription>`+"\n", p.moment.Target.Milliseconds())
+	return fmt.Sprintf(`<ServiceDescription id="0"><Latency target="%d"/></ServiceDescription>`+"\n", m.Target.Milliseconds())
 }
 
 func (t *track) writeLiveTiming(b *strings.Builder) {
@@ -52,25 +33,31 @@ func (t *track) writeLiveTiming(b *strings.Builder) {
 	b.WriteString("/>\n")
 }
 
-// inChunks encodes a segment as one fragment for each chunk, so that each ends where the encoder's bits do.
-func (t *track) inChunks(f fragment, size int) []byte {
+// inChunks encodes the chunks from first up to end of a segment of some size. Each is a fragment that
+// ends where the encoder's bits do.
+func (t *track) inChunks(f fragment, first, end, size int) []byte {
+	// through counts the samples and the bytes of the first n chunks.
+	through := func(n int) (samples, bytes int) {
+		if samples = t.samplesThrough(f.index, n, f.samples); samples == f.samples {
+			return samples, size
+		}
+		return samples, max(0, int(float64(size-1)*t.ChunkShare(f.index, n))-1) // since size was rounded up to a byte
+	}
 	var file []byte
-	from, chunks := 0, t.Chunks(f.index)
-	for n := 1; n <= chunks; n++ {
-		share := t.ChunkShare(f.index, n)
-		to := int(math.Floor(float64(f.samples)*share + 1e-3))
-		if to == from {
-			continue
+	from, offset := through(first)
+	for n := first + 1; n <= end; n++ {
+		if to, bytes := through(n); to > from {
+			part := f.part(from, to)
+			file = append(file, part.encode(max(0, bytes-offset-len(file)-len(part.encode(0))))...)
+			from = to
 		}
-		end := size
-		if to < f.samples {
-			end = int(float64(units.Size(size-1)*units.Byte)*share)/8 - 1 // since size was rounded up to a byte
-		}
-		part := f.part(from, to)
-		file = append(file, part.encode(max(0, end-len(file)-len(part.encode(0))))...)
-		from = to
 	}
 	return file
+}
+
+// samplesThrough is how many of a segment's samples its first n chunks have.
+func (t *track) samplesThrough(index, n, samples int) int {
+	return int(math.Floor(float64(samples)*t.ChunkShare(index, n) + 1e-3))
 }
 
 // part returns a fragment of some of the samples.

@@ -38,7 +38,7 @@ func unevenVideo() *origin.Video {
 
 func open(t *testing.T, p *media.Presentation, path string) media.File {
 	t.Helper()
-	f, ok := p.Open(path)
+	f, ok := p.Open(path, "")
 	if !ok {
 		t.Fatal("there is no", path)
 	}
@@ -90,7 +90,7 @@ func TestPathsNameTheCataloguesSegments(t *testing.T) {
 		"", "v0", "v0/", "v3/1.m4s", "v0/0.m4s", "v0/5.m4s", "v0/01.m4s", "v-1/1.m4s", "a1/1.m4s", "v0/1",
 		"../v0/1.m4s",
 	} {
-		if _, ok := p.Open(path); ok {
+		if _, ok := p.Open(path, ""); ok {
 			t.Errorf("%q opens", path)
 		}
 	}
@@ -145,6 +145,6 @@ func TestRangesReadAsPartsOfTheWhole(t *testing.T) {
 func BenchmarkOpenSegment(b *testing.B) {
 	p := media.New(origin.NewVideo([]origin.Level{{Bitrate: units.Mbps}}, origin.Cut(time.Minute, 4*time.Second), nil))
 	for b.Loop() {
-		p.Open("v0/3.m4s")
+		p.Open("v0/3.m4s", "")
 	}
 }

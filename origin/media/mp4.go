@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"image/color"
-	"math"
 	"slices"
 	"strings"
 
@@ -172,10 +171,18 @@ func (f fragment) encode(slack int) []byte {
 	return slices.Concat(moof(len(moof(0))+boxHeaderSize), box("mdat", f.data, zeros(slack)))
 }
 
+// fragment returns a segment's samples, which fit into size bytes of MP4 if they can.
+func (t *track) fragment(index, level, size int) fragment {
+	if t.audio {
+		return t.audioFragment(index)
+	}
+	return t.videoFragment(index, level, func(f fragment) bool { return len(f.encode(0)) <= size })
+}
+
 func (t *track) audioFragment(index int) fragment {
 	start, duration := t.span(index)
 	frame := silentFrame()
-	frames := int((duration + samplesPerFrame - 1) / samplesPerFrame)
+	frames := t.samples(index)
 	f := fragment{
 		index:     index,
 		start:     start,
@@ -191,13 +198,13 @@ func (t *track) audioFragment(index int) fragment {
 	return f
 }
 
-// videoFragment fits a segment's pictures into size bytes. If it must, it gives up their colour, and then halves
+// videoFragment makes a segment's pictures fit. If it must, it gives up their colour, and then halves
 // the frame rate until one frame is left.
-func (t *track) videoFragment(index, level, size int) fragment {
-	frames := max(int(math.Round(t.Duration(index).Seconds()*t.frameRate())), 1)
+func (t *track) videoFragment(index, level int, fits func(fragment) bool) fragment {
+	frames := t.samples(index)
 	c := Color(index, level, len(t.Levels))
 	f := t.pictures(index, level, frames, &c)
-	for ; frames > 0 && len(f.encode(0)) > size; frames /= 2 {
+	for ; frames > 0 && !fits(f); frames /= 2 {
 		f = t.pictures(index, level, frames, nil)
 	}
 	return f

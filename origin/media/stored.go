@@ -27,11 +27,13 @@ type Encoding struct {
 	Segments []Extent
 }
 
-// NewStored returns a presentation of real media, under the same paths as generated ones. levels has an encoding
+// NewStored returns a presentation of real media, in one period with a file for each segment. levels has an encoding
 // for each level. The audio is generated if the video has some and sound is nil. An error says why the media cannot
 // be presented.
 func NewStored(v *origin.Video, levels []Encoding, sound *Encoding) (*Presentation, error) {
-	p := New(v)
+	plain := *v
+	plain.Periods, plain.Packaging = nil, origin.Packaging{CountsAudio: v.Packaging.CountsAudio, FirstListed: v.Packaging.FirstListed}
+	p := New(&plain)
 	if err := p.video.store(levels); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ declare namespace host {
   interface Download {
     readonly status: number;
     readonly contentType: string;
+    readonly contentRange: string;
     readonly advice: string;
     readonly size: number;
     readonly loaded: number;
@@ -78,7 +79,7 @@ declare namespace host {
   function appendDelay(): number;
   function startDelay(): number;
   function workerDelay(): number;
-  function download(url: string, interval: number, listener: (event: DownloadEvent) => void): Download;
+  function download(url: string, range: string, interval: number, listener: (event: DownloadEvent) => void): Download;
 
   function playback(shown: boolean, listener: (event: string) => void): Playback;
   function compileWorker(source: string): (scope: object, postMessage: Function, addEventListener: Function) => void;

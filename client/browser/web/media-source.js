@@ -61,7 +61,7 @@ class MediaSource extends EventTarget {
   /** @param {string} [error] */
   endOfStream(error) {
     if (error) {
-      host.fail(new Error(`the player ended the stream with a ${error} error`));
+      host.giveUp(`${error}, with which it ended the stream`);
     }
     this.#whileIdle().setEndOfStream(true);
     this.readyState = 'ended';

@@ -17,12 +17,9 @@ function send({ method, url, headers }, initiatorType, interval, listener) {
   if (method.toUpperCase() !== 'GET') {
     host.lacks(`the ${method} method`);
   }
-  if (headers.has('range')) {
-    host.lacks('byte ranges');
-  }
   const startTime = host.now();
   let responseStart = startTime;
-  const download = host.download(url, interval, (event) => {
+  const download = host.download(url, headers.get('range') ?? '', interval, (event) => {
     if (event === 'head') {
       responseStart = host.now();
     } else if (event === 'data' && download.loaded === download.size) {
@@ -41,12 +38,15 @@ function absolute(url) {
 /** @param {host.Download} download */
 function responseHead(download) {
   const headers = new Headers({ 'content-length': String(download.size), 'content-type': download.contentType });
+  if (download.contentRange) {
+    headers.append('content-range', download.contentRange);
+  }
   if (download.advice) {
     headers.append('cmsd-dynamic', download.advice);
   }
   return {
     status: download.status,
-    statusText: download.status === 200 ? 'OK' : 'Not Found',
+    statusText: download.status < 300 ? 'OK' : 'Not Found',
     headers,
   };
 }

@@ -98,7 +98,7 @@ func (e *explainer) request(t *world.Trip) result.Request {
 		Hops: []result.Hop{},
 	}
 	if isVideo(e.Session, t) {
-		r.Bitrate = e.Video.Bitrate(r.Level).Kbps()
+		r.Bitrate = e.Video.Encoding(r.Segment, r.Level).Bitrate.Kbps()
 	}
 	for hop := range cause(len(t.Legs())) {
 		if e.link(t, hop).Capacity != nil && (hop > access || !t.IsPrefetch) {

@@ -100,7 +100,7 @@ func (s *session) ratedPicture() *qoe.Picture {
 		s.picture.Codec = s.qoe.Codec
 		s.picture.Rate(s.Session.Session, s.qoe.Screen(s.Display))
 		if s.qoe.VMAF != nil {
-			s.picture.UseVMAF(s.qoe.VMAF)
+			s.picture.UseVMAF(func(index, level int) float64 { return s.qoe.VMAF(index, s.Video.Rung(index, level)) })
 		}
 		s.rated = true
 	}

@@ -38,10 +38,14 @@ func (p *Page) Served(served *result.Served) {
 			if e.Reported {
 				playback = &reported
 			}
-			playback.Rows = append(playback.Rows, []string{
+			row := []string{
 				s.Name, strconv.Itoa(e.Segments), text.Fixed(e.BitrateKbps, 0), strconv.Itoa(e.Switches),
 				text.Fixed(e.Startup, 2), strconv.Itoa(e.Stalls), text.Fixed(e.Stalled, 2),
-			})
+			}
+			if e.Latency > 0 {
+				row, playback.Head = append(row, text.Fixed(e.Latency, 2)), append(slices.Clip(estimated.Head), "latency_s")
+			}
+			playback.Rows = append(playback.Rows, row)
 		}
 	}
 	p.Table(downloads)

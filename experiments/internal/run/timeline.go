@@ -93,7 +93,7 @@ func NewTimeline(w *spec.World, s *world.Session, run int) *Timeline {
 
 func (t *Timeline) addDownload(s *world.Session, a *client.Attempt) {
 	requested, ended := seconds(a.Requested-s.Arrival), seconds(a.Ended-s.Arrival)
-	bitrate := s.Video.Bitrate(a.Segment.Level).Kbps()
+	bitrate := s.Video.Encoding(a.Segment.Index, a.Segment.Level).Bitrate.Kbps()
 	if a.Result != client.Kept && a.Result != client.Unfinished {
 		t.Discarded = append(t.Discarded, Discarded{requested, ended, bitrate, a.Result == client.Abandoned})
 	}

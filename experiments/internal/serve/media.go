@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"dashemu/internal/text"
 	"dashemu/origin"
 	"dashemu/origin/manifest"
 	"dashemu/origin/media"
@@ -15,9 +16,15 @@ func Present(video *origin.Video, source *manifest.Manifest, note func(string)) 
 	if source == nil {
 		return media.New(video)
 	}
+	generated := func() *media.Presentation {
+		if changes := source.Repackaging(""); changes != nil {
+			note("warning: the stream that players get differs from the manifest's: it has " + text.List(changes, "and"))
+		}
+		return media.New(video)
+	}
 	if !slices.ContainsFunc(source.Levels, func(m manifest.Media) bool { return m.Segments != nil }) {
 		note("Serving generated media of the manifest's sizes, since its own are not all on disk.")
-		return media.New(video)
+		return generated()
 	}
 	levels := make([]media.Encoding, len(source.Levels))
 	for i := range levels {
@@ -30,9 +37,12 @@ func Present(video *origin.Video, source *manifest.Manifest, note func(string)) 
 	presentation, err := media.NewStored(video, levels, sound)
 	if err != nil {
 		note(fmt.Sprintf("warning: serving generated media in place of the manifest's own: %v", err))
-		return media.New(video)
+		return generated()
 	}
 	note("Serving the manifest's own media.")
+	if video.Periods != nil || video.Packaging.Ranges {
+		note("They are served in one period, with a file for each segment.")
+	}
 	return presentation
 }
 

@@ -98,8 +98,10 @@ func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
 	status := struct {
 		Time     float64                `json:"time_s"`
 		Capacity float64                `json:"capacity_kbps"`
-		Changes  int                    `json:"changes"` // that the server has
-		Level    int                    `json:"level"`   // of the picture, or -1
+		Changes  int                    `json:"changes"`      // that the server has
+		Level    int                    `json:"level"`        // of the picture, or -1
+		Bitrate  float64                `json:"bitrate_kbps"` // of that
+		Latency  float64                `json:"latency_s,omitempty"`
 		Playback *result.ServedPlayback `json:"playback"`
 	}{Level: -1}
 	var played playback
@@ -114,7 +116,7 @@ func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
 			status.Capacity = session.client.Capacity().Kbps()
 		}
 		if r.Method == http.MethodPost && err == nil {
-			err = session.playback.add(sent, now)
+			err = session.playback.add(sent, now, session.visit.Zero())
 		}
 		played = session.playback
 	})
@@ -124,7 +126,13 @@ func (s *server) serveStatus(w http.ResponseWriter, r *http.Request) {
 	}
 	if played.heard > 0 { // this is left until here, so that the pacer is not kept waiting
 		session := played.reported()
-		status.Changes, status.Level, status.Playback = len(played.changes), levelShown(session), summarize(session, true)
+		status.Changes, status.Playback = len(played.changes), played.summarize(session, true)
+		if at := shownLast(session); at.Level >= 0 {
+			status.Level, status.Bitrate = at.Level, s.Video.Encoding(at.Index, at.Level).Bitrate.Kbps()
+		}
+		if s.Video.Live != nil && status.Playback != nil {
+			status.Latency = played.latency(session).Seconds()
+		}
 	}
 	writeJSON(w, status)
 }

@@ -39,6 +39,13 @@ func (p *playback) arrived(file media.File, now time.Duration) {
 	if _, again := first[file.Index]; !again {
 		first[file.Index] = now
 	}
+	if !p.video.IsChunked() {
+		p.mayShow(file, now)
+	}
+}
+
+// mayShow notes a segment from which pictures may be shown from now on. A chunked one need only have begun.
+func (p *playback) mayShow(file media.File, now time.Duration) {
 	segment := origin.Segment{Index: file.Index, Level: file.Level}
 	if !file.Audio {
 		p.downloads = append(p.downloads, client.Attempt{Response: origin.Response{Segment: segment}, Ended: now})
@@ -62,8 +69,8 @@ type change struct {
 	Sought   bool    `json:"sought"`
 }
 
-// add takes a report that has arrived now.
-func (p *playback) add(r report, now time.Duration) error {
+// add takes a report that has arrived now, from a player whose timeline begins at some position.
+func (p *playback) add(r report, now, zero time.Duration) error {
 	const mostChanges, longest, fastest = 20_000, 1e7, 16
 	if r.First < 0 || r.First > len(p.changes) || r.Now <= 0 || r.Now > longest {
 		return errors.New("the report does not follow the last one")
@@ -86,13 +93,17 @@ func (p *playback) add(r report, now time.Duration) error {
 	if p.heard == 0 || now-sent < p.offset {
 		p.offset = now - sent
 	}
-	p.changes, p.heard = append(p.changes, fresh...), max(p.heard, sent)
+	for _, c := range fresh {
+		c.Position += zero.Seconds()
+		p.changes = append(p.changes, c)
+	}
+	p.heard = max(p.heard, sent)
 	return nil
 }
 
 // reported returns the session up to the page's last report. It only reads, so it can work on a copy of the playback.
 func (p *playback) reported() *client.Session {
-	// Players move the playhead a little by themselves, to get over gaps.
+	// Players move the playhead by themselves: a little to get over gaps, and any distance in a live stream.
 	const shortestSeek = time.Second
 	r := &client.Recorder{}
 	r.Begin(p.video, 0, false, nil)
@@ -102,7 +113,7 @@ func (p *playback) reported() *client.Session {
 	}
 	for _, c := range p.changes {
 		at, position := engine.Seconds(c.At), min(engine.Seconds(c.Position), p.video.Length())
-		if c.Sought && (position-r.Position(at)).Abs() >= shortestSeek {
+		if c.Sought && p.video.Live == nil && (position-r.Position(at)).Abs() >= shortestSeek {
 			r.Seek(at, position)
 		} else {
 			r.Jump(at, position)
@@ -114,30 +125,36 @@ func (p *playback) reported() *client.Session {
 	return &r.Session
 }
 
-// levelShown is the level of the picture at the end of a session, or -1.
-func levelShown(s *client.Session) int {
+// latency is the distance from the live edge at the end of a reported session.
+func (p *playback) latency(s *client.Session) time.Duration {
+	last := s.Spans[len(s.Spans)-1]
+	return p.video.Live.Edge(s.End+p.offset) - last.Position - last.Played
+}
+
+// shownLast is the segment on the screen at the end of a session. Its level is -1 if there is none.
+func shownLast(s *client.Session) origin.Segment {
 	for _, span := range slices.Backward(s.Spans) {
 		if span.Played > 0 {
-			return span.Level
+			return origin.Segment{Index: s.Video.IndexAt(span.Position + span.Played - 1), Level: span.Level}
 		}
 		for i := len(s.Downloads) - 1; i >= 0 && span.State == client.Seeking; i-- {
 			if s.Downloads[i].Index == s.Video.IndexAt(span.Position) {
-				return s.Downloads[i].Level
+				return origin.Segment{Index: s.Downloads[i].Index, Level: s.Downloads[i].Level}
 			}
 		}
 	}
-	return -1
+	return origin.Segment{Level: -1}
 }
 
 // summary returns nil if nothing was played.
 func (p *playback) summary(start, end time.Duration) *result.ServedPlayback {
 	if p.heard > 0 {
-		return summarize(p.reported(), true)
+		return p.summarize(p.reported(), true)
 	}
-	return summarize(p.estimated(start, end), false)
+	return p.summarize(p.estimated(start, end), false)
 }
 
-func summarize(s *client.Session, reported bool) *result.ServedPlayback {
+func (p *playback) summarize(s *client.Session, reported bool) *result.ServedPlayback {
 	if s.Played() == 0 {
 		return nil
 	}
@@ -146,6 +163,9 @@ func summarize(s *client.Session, reported bool) *result.ServedPlayback {
 		BitrateKbps: s.Bitrate().Kbps(), Seeks: s.Seeks, Paused: s.Time(client.Paused).Seconds(),
 	}
 	out.Switches, _ = s.Switches()
+	if reported && p.video.Live != nil {
+		out.Latency = (s.Latency() + p.offset).Seconds()
+	}
 	shown := map[int]bool{}
 	for segment := range s.Shown() {
 		shown[segment.Index] = true

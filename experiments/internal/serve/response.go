@@ -23,37 +23,34 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 	path := r.PathValue("file")
 	report := readCMCD(r)
 	who := identify(r, report)
-	file, ok := s.Media.Open(path)
+	file, ok := s.Media.Open(path, r.Header.Get("Range"))
 	if !ok || who.name != "" && !validName(who.name) {
 		http.NotFound(w, r)
 		return
 	}
 	var session *session
-	var folder string
-	moment := media.Moment{Target: s.Latency}
 	err := errStopping
 	s.pacer.do(func() {
+		now, name, visit := s.World.Clock().Now(), s.sessions.freeName(who.name), &media.Visit{}
 		// A HEAD from outside any session is a probe, such as a health check's. It must not take a viewer's place.
-		if r.Method == http.MethodHead && s.sessions.existing(who) == nil {
-			folder, err = s.sessions.freeName(who.name), nil
-			return
-		}
-		s.pacer.start()
-		moment.Now, moment.Date = s.World.Clock().Now(), time.Now()
-		session, err = s.sessions.find(who)
-		if err == nil {
-			folder, err = session.name, session.attend()
+		if err = nil; r.Method != http.MethodHead || s.sessions.existing(who) != nil {
+			s.pacer.start()
+			if session, err = s.sessions.find(who); err != nil {
+				return
+			}
+			name, visit, err = session.name, &session.visit, session.attend()
 			s.pacer.failure = err
 		}
+		folder, prefix := sessionFolder+"/"+name+"/", ""
+		if who.starting {
+			prefix = folder
+		}
+		visit.Folder, visit.Epoch, visit.Target = "//"+r.Host+"/"+folder, s.pacer.epoch, s.Latency
+		file = visit.Take(file, r.URL.Query(), prefix, now)
 	})
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusServiceUnavailable)
 		return
-	}
-	if who.starting {
-		file = s.Media.At(moment).Manifest(path, sessionFolder+"/"+folder+"/")
-	} else if file.Kind == media.Manifest {
-		file, _ = s.Media.At(moment).Open(path)
 	}
 	content, err := file.Reader()
 	if err != nil {
@@ -63,6 +60,9 @@ func (s *server) serveVideo(w http.ResponseWriter, r *http.Request) {
 	}
 	defer func() { _ = content.Close() }()
 	w.Header().Set("Content-Type", file.ContentType)
+	if file.Total > 0 || file.Refresh != nil { // the one is the range that was asked for, and the other has no fixed size
+		r.Header.Del("Range")
+	}
 	if session == nil {
 		http.ServeContent(w, r, "", time.Time{}, content)
 		return
@@ -140,8 +140,14 @@ func (w *pacedWriter) WriteHeader(status int) {
 	}
 	toTheEnd := fmt.Sprintf("-%d/%d", t.file.Size-1, t.file.Size)
 	t.last = t.length > 0 && (status == http.StatusOK || strings.HasSuffix(w.Header().Get("Content-Range"), toTheEnd))
+	if t.file.Total > 0 {
+		status, t.entry.Status = http.StatusPartialContent, http.StatusPartialContent
+		w.Header().Set("Content-Range", t.file.ContentRange())
+	}
 	w.sent = t.pacer.do(func() { t.send(w.report.forEdge()) })
-	w.await(0)
+	if w.await(0); w.err == nil && t.rewritten != nil {
+		w.Header().Set("Content-Length", strconv.Itoa(len(t.rewritten)))
+	}
 	switch {
 	case w.err != nil:
 		status = http.StatusServiceUnavailable
@@ -164,6 +170,9 @@ func (w *pacedWriter) Write(p []byte) (int, error) {
 		return len(p), nil
 	}
 	rest := p
+	if w.err == nil && w.transfer.rewritten != nil { // all of it goes in place of the first write
+		rest = w.transfer.rewritten[w.written:]
+	}
 	for len(rest) > 0 && w.err == nil {
 		if w.transfer.released.Load() <= w.written {
 			w.flush()
@@ -177,7 +186,7 @@ func (w *pacedWriter) Write(p []byte) (int, error) {
 		w.written += int64(n)
 		rest = rest[n:]
 	}
-	return len(p) - len(rest), w.err
+	return max(0, len(p)-len(rest)), w.err
 }
 
 // await returns once so many bytes have been released, or sets err.

@@ -181,6 +181,6 @@ func (r *rig) expect(what string, got, want float64) {
 }
 
 func (r *rig) file(path string) []byte {
-	f, _ := r.config.Media.Open(path)
+	f, _ := r.config.Media.Open(path, "")
 	return f.Bytes()
 }

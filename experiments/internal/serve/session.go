@@ -23,6 +23,7 @@ type session struct {
 	video  *origin.Video
 	client *world.Visitor // nil while it is absent
 	leave  engine.Timer
+	visit  media.Visit
 
 	start, lastHeard time.Duration
 	open             int           // transfers
@@ -37,7 +38,7 @@ type session struct {
 func newSession(w World, video *origin.Video, who identity) *session {
 	clock := w.Clock()
 	s := &session{name: who.name, agent: who.agent, world: w, video: video, start: clock.Now(), lastHeard: clock.Now()}
-	s.playback.video = video
+	s.playback.video, s.visit.Began = video, clock.Now()
 	s.leave = clock.NewTimer(func() {
 		s.client.Leave()
 		s.client = nil

@@ -18,9 +18,11 @@ type transfer struct {
 
 	call origin.Call // nil once it has ended
 	size origin.Size // that the call carries
-	// advice and failure, the status of a fault, may be read by the handler once the headers are released.
-	advice  string
-	failure int
+	// These may be read by the handler once the headers are released. failure is the status of a fault,
+	// and rewritten a live manifest as the origin wrote it, which takes the file's place.
+	rewritten []byte
+	advice    string
+	failure   int
 	// entry may be read by the handler once the transfer has ended.
 	entry Entry
 
@@ -45,7 +47,7 @@ func (t *transfer) send(reported origin.Report) {
 			t.size = t.file.CatalogSize
 		}
 	} else {
-		request.Body = t.size
+		request.Body, request.Refresh = t.size, t.file.Refresh
 	}
 	t.entry.Session = t.session.name
 	t.entry.Start = t.pacer.clock.Now()
@@ -59,6 +61,11 @@ func (t *transfer) Began(call origin.Call) {
 	t.advice = media.CMSD(call.Head(), t.session.video)
 	if t.failure = call.Head().Status; t.failure != 0 {
 		t.entry.Status, t.length, t.last = t.failure, 0, false
+	} else if t.file.Refresh != nil && t.length > 0 {
+		t.rewritten = t.file.WrittenAt(call.Head().Written).Head
+		t.length = int64(len(t.rewritten))
+	} else if t.file.Kind == media.Media && t.file.Part <= 1 && t.session.video.IsChunked() {
+		t.session.playback.mayShow(t.file, t.pacer.clock.Now())
 	}
 	if t.length > 0 {
 		t.allow(0)

@@ -219,7 +219,7 @@ func (g *VideoGroup) nominal(number int) *origin.Video {
 	default:
 		return g.synthetic(levels, g.length(number))
 	}
-	video.Levels = levels
+	video.SetLevels(levels)
 	return &video
 }
 

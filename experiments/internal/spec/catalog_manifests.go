@@ -28,7 +28,7 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 		return
 	}
 	options := manifest.Options{
-		Segment: g.Segment, Period: g.Period, Bitrate: g.Bitrate, Codec: g.Codec,
+		Segment: g.Segment, Period: g.Period, Bitrate: g.Bitrate, Codec: g.Codec, Live: g.Live,
 		MayLackAudio: !s.At("audio").Given(), MayLackInit: !s.At("init").Given(),
 	}
 	options.Audio = g.Audio.FromManifest || options.MayLackAudio
@@ -39,6 +39,9 @@ func (g *VideoGroup) readManifests(s config.Scope, inputs *Inputs) {
 	how := fmt.Sprint("video", options.Segment, options.Length, s.At("period").Node, g.Bitrate)
 	if g.Codec != "" || options.Audio || options.Init {
 		how += fmt.Sprint(" ", g.Codec, options.Audio, options.Init, options.MayLackAudio, options.MayLackInit)
+	}
+	if g.Live != nil {
+		how += fmt.Sprint(" live ", *g.Live)
 	}
 	if g.fallback != (manifest.Options{}) {
 		how += fmt.Sprint(" or ", g.fallback.Segment, g.fallback.Length)

@@ -65,7 +65,7 @@ func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	}
 	switch {
 	case l.Utility.ByLevel != nil:
-		scoring.Utility = func(_ *origin.Video, _, level int) float64 { return l.Utility.ByLevel[level] }
+		scoring.Utility = func(v *origin.Video, index, level int) float64 { return l.Utility.ByLevel[v.Rung(index, level)] }
 	case l.Utility.Name == "log":
 		scoring.Utility = func(video *origin.Video, index, level int) float64 {
 			return math.Log(float64(video.Encoding(index, level).Bitrate / video.Bitrate(0)))
@@ -73,7 +73,7 @@ func (l *Linear) resolve(s config.Scope, inputs *Inputs) {
 	case l.Utility.Name == "quality" && !table.Given():
 		table.Failf(`missing; utility = "quality" needs a table with a score for each segment and level`)
 	case l.Utility.Name == "quality":
-		scoring.Utility = func(_ *origin.Video, index, level int) float64 { return l.quality.levels[level][index] }
+		scoring.Utility = func(v *origin.Video, index, level int) float64 { return l.quality.levels[v.Rung(index, level)][index] }
 	}
 	if table.Given() && l.VMAF == nil && l.Utility.Name != "quality" && s.OK() {
 		table.Warnf(`has no effect without utility = "quality", since it is not VMAF, whose top level averages from 60 to 100`)

@@ -52,6 +52,16 @@ func (g *VideoGroup) asLive(s config.Scope, m *manifest.Manifest) *manifest.Mani
 	event := *m
 	event.Video, event.Levels, event.Audio = m.Video.Looped(live.Past+length, segment), nil, nil
 	event.Video.Live = live
+	if m.Video.Periods != nil {
+		event.Lose("one period")
+	}
+	if m.Video.Packaging.Ranges {
+		event.Lose("files in place of byte ranges")
+	}
+	if m.Video.Packaging.TransportStream && live.Chunk > 0 {
+		event.Video.Packaging.TransportStream = false
+		event.Lose("MP4 in place of MPEG-TS")
+	}
 	return &event
 }
 
@@ -123,12 +133,8 @@ func (c *Client) checkLive(s config.Scope, w *World) {
 	if (&Group{Client: *c}).Follows() {
 		s.At("abr").Failf("%s plans a whole video, so it does not work with a live stream", c.ABR.Name)
 	}
-	switch p := c.Player.Real; {
-	case p == nil:
-	case p.Name == "video.js" && p.Library.Formats[0] == "dash":
+	if p := c.Player.Real; p != nil && p.Name == "video.js" && p.Library.Formats[0] == "dash" {
 		s.At("player").Failf(`video.js fails where emu's live MPD ends; give it format = "hls"`)
-	case p.Library.Formats[0] == "hls" && slices.ContainsFunc(w.Catalog.Samples(), (*origin.Video).IsChunked):
-		s.At("player").Failf("emu has no low-latency HLS; for %s, set catalog.chunk to the duration of a segment", p.Name)
 	}
 }
 

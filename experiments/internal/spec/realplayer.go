@@ -123,6 +123,15 @@ func (c *Client) resolveRealPlayer(clients config.Scope, w *World, inputs *Input
 		s.Failf(`%s must get the level that it asks for, which edge.serve = "cached" does not give`, p.Name)
 	}
 	warnOfModelKeys(clients, p.Name)
+	var changes []string
+	for _, g := range w.Catalog.Groups {
+		for _, m := range g.manifests {
+			changes = append(changes, m.Repackaging(p.Library.Formats[0])...)
+		}
+	}
+	if slices.Sort(changes); changes != nil {
+		s.Warnf("the stream that %s gets differs from the manifest's: it has %s", p.Name, text.List(slices.Compact(changes), "and"))
+	}
 }
 
 func (p *RealPlayer) findScript(s config.Scope, inputs *Inputs) {

@@ -94,7 +94,7 @@ func (c *connection) observe(request *origin.Request) {
 	if request.Body > 0 || request.Segment.Video != v.video.ID {
 		return
 	}
-	bitrate := v.video.Bitrate(request.Segment.Level)
+	bitrate := v.video.Bitrate(v.video.Rung(request.Segment.Index, request.Segment.Level))
 	c.entry.SetBitrate(bitrate)
 	if others := c.entry.Others(); others > 0 {
 		v.observed.Gaps += max(bitrate-others, others-bitrate)

@@ -288,7 +288,7 @@ func (w *World) stepRecorder(at int) func(client int, s origin.Segment, use edge
 		id := client - w.firstClient
 		if v := &w.viewers[id]; s.Video == v.video.ID {
 			after := w.clock.Now() - v.connection.opened
-			w.steps[id] = append(w.steps[id], step{after, int32(s.Index), int32(at), uint8(s.Level), use})
+			w.steps[id] = append(w.steps[id], step{after, int32(s.Index), int32(at), uint8(v.video.Rung(s.Index, s.Level)), use})
 		}
 	}
 }

@@ -50,8 +50,6 @@ const library = {
   create(dashjs, settings) {
     const player = dashjs.MediaPlayer().create();
     checkSettings(settings, player.getSettings(), () => false);
-    // By default it asks a time server on the internet.
-    player.updateSettings({ streaming: { utcSynchronization: { enabled: false } } });
     player.updateSettings(settings);
     player.on(dashjs.MediaPlayer.events.ERROR, (/** @type {any} */ { error }) => {
       const { errors } = dashjs.MediaPlayer;

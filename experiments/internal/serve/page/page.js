@@ -6,7 +6,6 @@ import { draw, SPAN } from './plot.js';
 /**
  * @typedef {object} About
  * @property {string} title
- * @property {number[]} ladder_kbps
  * @property {import('./players.js').Offer[]} players
  */
 
@@ -95,10 +94,9 @@ class Playback {
 
 /**
  * Reports to the server, and shows what it answers, for as long as the page is open.
- * @param {About} about
  * @param {string} folder the session's
  */
-async function follow(about, folder) {
+async function follow(folder) {
   const playback = new Playback();
   /** @type {import('./plot.js').Sample[]} */
   let samples = [];
@@ -111,7 +109,7 @@ async function follow(about, folder) {
     const sample = {
       time: status.time_s,
       capacity: status.capacity_kbps / 1000,
-      bitrate: about.ladder_kbps[status.level] / 1000,
+      bitrate: status.level < 0 ? NaN : status.bitrate_kbps / 1000,
       buffer: bufferedAhead(),
       stalled: status.playback?.stall_s > stalled,
     };
@@ -124,6 +122,10 @@ async function follow(about, folder) {
       show('level', `${status.level}: ${sample.bitrate.toFixed(2)} Mbit/s`);
       show('startup', `${status.playback.startup_s.toFixed(2)} s`);
       show('stalls', `${status.playback.stalls}, ${stalled.toFixed(1)} s`);
+    }
+    if (status.latency_s) {
+      element('live').hidden = element('latency').hidden = false;
+      show('latency', `${status.latency_s.toFixed(2)} s`);
     }
   }
 }
@@ -158,7 +160,7 @@ async function main() {
   show('session', session);
   const folder = new URL(`s/${session}/`, location.href).href;
   await startPlayer(offer, { video, folder, cmcd: query.has('cmcd'), complain });
-  await follow(about, folder);
+  await follow(folder);
 }
 
 main().catch(complain);
