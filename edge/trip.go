@@ -27,10 +27,14 @@ func (t *Trip) Legs() []Leg { return t.legs[:t.hops] }
 type Leg struct {
 	Requested, FirstByte, Ended time.Duration
 	HeldUntil                   time.Duration // by a server that hangs, or 0
+	Idle                        time.Duration // between chunks, for a live encoder
 	Received                    origin.Size
 	// Relayed is what it had received when the leg behind it ended.
 	Relayed origin.Size
 }
+
+// Busy is the share of its transfer in which it did not wait for an encoder.
+func (l *Leg) Busy() float64 { return max(0, 1-float64(l.Idle)/float64(max(1, l.Ended-l.FirstByte))) }
 
 // A TripLog is offered each of a connection's requests as it ends. It returns where
 // to write the trip, or nil if it has no use for it.
@@ -74,7 +78,7 @@ func (d *delivery) trip(delivered origin.Size) Trip {
 // writeLegs writes the delivery's own leg and those behind it, and returns their number.
 func (d *delivery) writeLegs(legs []Leg, delivered origin.Size) int {
 	now := d.edge.clock.Now()
-	legs[0] = Leg{d.requestedAt, now, now, d.response.HeldUntil, delivered, d.relayed}
+	legs[0] = Leg{d.requestedAt, now, now, d.response.HeldUntil, d.flow.Idle, delivered, d.relayed}
 	if d.state >= sending {
 		legs[0].FirstByte = d.response.FirstByte
 	}
@@ -100,7 +104,7 @@ func (f *fetch) writeLegs(legs []Leg, received origin.Size) int {
 	now := f.edge.clock.Now()
 	legs[0] = Leg{Requested: f.sent, FirstByte: now, Ended: now, HeldUntil: f.call.Head().HeldUntil, Received: received}
 	if f.began {
-		legs[0].FirstByte = f.firstBit
+		legs[0].FirstByte, legs[0].Idle = f.firstBit, f.call.Flow().Idle
 	}
 	return 1
 }

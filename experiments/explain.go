@@ -270,9 +270,6 @@ func (x *explaining) play(ctx context.Context, id sessionID) (output.ExplainedSe
 	if s.OnlyDownloads {
 		return output.ExplainedSession{}, inputErrorf("client %d only downloads files, so it has no playback to explain", id.client)
 	}
-	if s.Video.Live != nil {
-		return output.ExplainedSession{}, inputErrorf("client %d watches a live stream, whose stalls emu cannot explain", id.client)
-	}
 	found := &result.Explanation{
 		Format: result.Format, Name: e.Name, Seed: e.Seed, Point: result.Label(p.Variant, p.Params, e.Axes),
 		Variant: p.Variant, Params: p.Params, Run: id.run, Metrics: metrics.OfSession(p.World, s),

@@ -269,3 +269,35 @@ func TestExplainRefusesWhatNamesNoSession(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOneCauseOfALiveStallIsNamed(t *testing.T) {
+	t.Parallel()
+	for _, c := range oneCause {
+		for _, chunk := range []string{"2s", "200ms"} {
+			expectOneCause(t, stubborn+c.world, []string{"catalog.live=true", "catalog.chunk=" + chunk, "clients.resume=2"}, c.bottleneck, c.lift)
+		}
+	}
+	// A segment is 2 s old as it is published, and then takes 0.4 s. A chunk is 0.5 s old, and takes 0.1 s.
+	for _, set := range [][]string{{"clients.target_latency=2.1s"}, {"clients.target_latency=550ms", "catalog.chunk=500ms"}} {
+		world := stubborn + "access.rate = [['0s', '80Mbps'], ['10s', '20Mbps']]\nbackhaul.rate = '1Gbps'"
+		set = append(set, "catalog.live=true")
+		expectOneCause(t, world, set, result.Encoder, "clients.target_latency=3s")
+		if e := mustExplain(t, world, ExplainOptions{Options: Options{Set: set}, Client: new(0)}); len(e.Stalls) == 0 {
+			t.Errorf("with %q there is no stall", set)
+		}
+	}
+}
+
+func TestALiveStallIsAvoidableIfTheLowestLevelHasNone(t *testing.T) {
+	for _, chunk := range []string{"2s", "200ms"} {
+		for rate, avoidable := range map[string]bool{"1Mbps": true, "0bps": false} {
+			world := stubborn + fmt.Sprintf("access.rate = [['0s', '20Mbps'], ['20.9s', '%s'], ['30s', '20Mbps']]", rate)
+			set := []string{"catalog.live=true", "catalog.chunk=" + chunk}
+			e := mustExplain(t, world, ExplainOptions{Options: Options{Set: set}, Client: new(0)})
+			lowest := runTOML(t, world, append(set, "clients.abr.level=0")...).Points[0].Metrics["stall_s"].Mean
+			if len(e.Stalls) == 0 || e.Stalls[0].Avoidable != avoidable || (lowest == 0) != avoidable {
+				t.Errorf("with chunks of %s at %s, the lowest level stalls for %v s, and the stalls are %+v", chunk, rate, lowest, e.Stalls)
+			}
+		}
+	}
+}

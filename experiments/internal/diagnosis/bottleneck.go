@@ -3,14 +3,19 @@
 // Each segment that arrives leaves at least itself in the buffer. So a stall means that the requests since the
 // last arrival took longer than real time, and those requests are all that is looked at. Their time is split
 // among the hops that they crossed, and the hop with the most is the bottleneck.
+//
+// Live, no request could have brought a segment or chunk before it existed. The time in which the
+// one that was due was being encoded is the encoder's, and only the rest is split among the hops.
 package diagnosis
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 	"time"
 
 	"dashemu/client"
+	"dashemu/client/abr"
 	"dashemu/edge"
 	"dashemu/experiments/internal/world"
 	"dashemu/experiments/result"
@@ -22,8 +27,12 @@ type wait struct {
 	at, end  time.Duration
 	length   time.Duration // without any pause between them
 	position time.Duration
-	since    time.Duration // the last arrival of video before it
+	since    time.Duration // the last arrival of video before it, or when what it waited for was published
 	trips    []*world.Trip
+
+	live *origin.Video // or nil
+	// piece is the duration of the live segment or chunk that was due, and encoding how much of that lay after the last arrival.
+	piece, encoding, published time.Duration
 }
 
 // StallTimes sums the lengths of a session's stalls by their bottleneck.
@@ -47,12 +56,13 @@ func stalls(s *world.Session) (waits []wait) {
 		}
 		arrived := sort.Search(len(s.Downloads), func(i int) bool { return s.Downloads[i].Arrived >= w.at })
 		// A real player may still be appending the segment that it waits for.
-		if arrived > 0 && len(w.within(trips, s.Downloads[arrived-1].Arrived)) == 0 {
+		if arrived > 0 && !s.Video.IsChunked() && len(w.within(trips, s.Downloads[arrived-1].Arrived)) == 0 {
 			arrived--
 		}
 		if arrived > 0 {
 			w.since = s.Downloads[arrived-1].Arrived
 		}
+		w.awaitEncoder(s.Video)
 		w.trips = w.within(trips, w.since)
 		waits = append(waits, w)
 	}
@@ -66,8 +76,22 @@ func startup(s *world.Session) wait {
 			w.end, w.position = span.At+span.Length, span.Position
 		}
 	}
-	w.trips = w.within(ownTrips(s), s.Arrival)
+	w.awaitEncoder(s.Video)
+	w.trips = w.within(ownTrips(s), w.since)
 	return w
+}
+
+// awaitEncoder finds when the media that was due was published, if it is live.
+func (w *wait) awaitEncoder(video *origin.Video) {
+	if video.Live == nil {
+		return
+	}
+	w.live, w.piece = video, cmp.Or(video.Live.Chunk, video.SegmentDuration())
+	due := min(w.position+min(abr.Underflow+time.Millisecond, w.piece/2), video.Length()-1) // a browser stops a little early
+	index := video.IndexAt(due)
+	w.published = video.Published(index, int((due-video.Start(index))/w.piece)+1)
+	w.encoding = min(max(0, min(w.published, w.end)-w.since), w.piece)
+	w.since = max(w.since, w.published)
 }
 
 // ownTrips leaves out the prefetches.
@@ -90,13 +114,35 @@ func (w *wait) within(trips []*world.Trip, since time.Duration) []*world.Trip {
 		return sort.Search(len(trips), func(i int) bool { return trips[i].Legs()[0].Ended > t })
 	}
 	first, end := after(since), after(w.end)
+	if w.live != nil {
+		return w.openAmong(trips[first:])
+	}
 	if end < len(trips) && (end == first || trips[end-1].Legs()[0].Ended < w.at) && trips[end].Legs()[0].Requested < w.at-appendTime {
 		end++
 	}
 	return trips[first:max(first, end)]
 }
 
-// A cause is a hop, counted from the client, or a server's fault, or the client's shaper.
+// openAmong returns those of a live session's later trips that began before the wait ended, since one may go
+// on bringing chunks. It leaves out the manifests whose refresh went beside a download.
+func (w *wait) openAmong(trips []*world.Trip) (open []*world.Trip) {
+	for _, t := range trips {
+		if t.Legs()[0].Requested < w.end {
+			open = append(open, t)
+		}
+		if t.Legs()[0].Ended > w.end && t.Segment.Video == w.live.ID && !t.IsBody {
+			break
+		}
+	}
+	media := slices.DeleteFunc(slices.Clone(open), func(t *world.Trip) bool { return t.IsBody })
+	return slices.DeleteFunc(open, func(t *world.Trip) bool {
+		return t.IsBody && slices.ContainsFunc(media, func(m *world.Trip) bool {
+			return m.Legs()[0].Requested <= t.Legs()[0].Requested && t.Legs()[0].Requested < m.Legs()[0].Ended
+		})
+	})
+}
+
+// A cause is a hop, counted from the client, or a server's fault, the client's shaper or a live encoder.
 type cause int
 
 const (
@@ -105,10 +151,11 @@ const (
 	uplink
 	server
 	shaper
+	encoder
 	causeCount
 )
 
-var causes = [causeCount]result.Bottleneck{result.Access, result.Backhaul, result.Uplink, result.Server, result.Shaper}
+var causes = [causeCount]result.Bottleneck{result.Access, result.Backhaul, result.Uplink, result.Server, result.Shaper, result.Encoder}
 
 // delays has the seconds that are due to each cause.
 type delays [causeCount]float64
@@ -128,6 +175,7 @@ func (d *delays) add(other delays, seconds float64) {
 func (w *wait) bottleneck() (worst cause, example *world.Trip) {
 	var total, most delays
 	var examples [causeCount]*world.Trip
+	total[encoder] = w.encoding.Seconds()
 	for i, t := range w.trips {
 		d := w.delaysOf(i)
 		for c, seconds := range d {
@@ -159,6 +207,15 @@ func (w *wait) delaysOf(i int) (d delays) {
 		}
 		until = max(until, retry)
 	}
+	if w.live != nil {
+		until = max(from, min(until, w.end))
+		// The origin holds a request that is early, as one for a low-latency playlist always is.
+		if !t.IsBody && t.Segment.Video == w.live.ID {
+			from = min(max(from, w.live.Published(t.Segment.Index, 1)), until)
+		} else if t.IsBody && w.live.IsChunked() {
+			from = min(max(from, t.Written), until)
+		}
+	}
 	parts := delays{server: 1}
 	if t.Status == 0 {
 		parts = split(t.Legs(), access, from)
@@ -182,10 +239,11 @@ func split(legs []edge.Leg, hop cause, from time.Duration) (d delays) {
 	if len(legs) > 1 {
 		behind := legs[1]
 		upstream = between(max(behind.Requested, leg.HeldUntil), min(leg.FirstByte, behind.Ended)) +
-			starved(leg, behind, between(leg.FirstByte, behind.Ended))
+			starved(leg, behind, between(leg.FirstByte, behind.Ended)*behind.Busy())
 		d.add(split(legs[1:], hop+1, from), upstream)
 	}
-	d[hop] += max(0, between(from, leg.Ended)-upstream-between(from, min(leg.HeldUntil, leg.Ended)))
+	idle := between(leg.FirstByte, leg.Ended) * (1 - leg.Busy())
+	d[hop] += max(0, between(from, leg.Ended)-idle-upstream-between(from, min(leg.HeldUntil, leg.Ended)))
 	return d
 }
 
@@ -206,6 +264,9 @@ func starved(leg, behind edge.Leg, seconds float64) float64 {
 // lowestWasInTime reports whether the segment that a stall waited for would have arrived before the stall, had
 // the player asked for the lowest level in the first place, and had the path given it the same bits at the same times.
 func (w *wait) lowestWasInTime(s *world.Session, faults []origin.Fault) bool {
+	if w.live != nil && w.published >= w.at {
+		return false
+	}
 	var tries []*world.Trip
 	for _, t := range w.trips {
 		isDue := isVideo(s, t) && s.Video.Start(t.Segment.Index+1) > w.position &&
@@ -218,6 +279,12 @@ func (w *wait) lowestWasInTime(s *world.Session, faults []origin.Fault) bool {
 		return false
 	}
 	needed := s.Video.Size(tries[0].Segment.Index, 0)
+	if s.Video.IsChunked() && tries[0].Status == 0 { // then only one chunk was due, and only since it was published
+		by := func(at time.Duration) origin.Size {
+			return s.Progress[min(int(max(0, at-s.Arrival)/world.ProgressInterval), len(s.Progress)-1)]
+		}
+		return by(w.at)-by(w.published+world.ProgressInterval) >= needed.Over(s.Video.Duration(tries[0].Segment.Index)).For(w.piece)
+	}
 	for _, t := range tries {
 		if t.Status != 0 || slices.ContainsFunc(t.Legs(), func(l edge.Leg) bool { return l.HeldUntil > 0 }) {
 			if sparesLowest(faults, t.Legs()[0].Requested) {

@@ -167,7 +167,7 @@ func (e *explainer) hop(t *world.Trip, hop cause) result.Hop {
 	if transfer == 0 {
 		return h
 	}
-	rate := leg.Received.Over(transfer)
+	rate := leg.Received.Over(max(1, time.Duration(float64(transfer)*leg.Busy())))
 	h.Rate = rounded(rate.Kbps(), 1)
 	if capacity := e.link(t, hop).Capacity; capacity != nil {
 		const samples = 64
@@ -226,12 +226,23 @@ func (e *explainer) explain(w *wait) (result.Wait, string) {
 	worst, t := w.bottleneck()
 	out := result.Wait{At: seconds(w.at), Length: seconds(w.length), Position: seconds(w.position), Bottleneck: causes[worst]}
 	switch {
+	case worst == encoder:
+		return out, e.describeEncoding(w)
 	case t == nil:
 		return out, "the player had no request open"
 	case worst == server:
 		return out, e.describeFault(w, t)
 	}
 	return out, e.describeTransfer(t, worst)
+}
+
+func (e *explainer) describeEncoding(w *wait) string {
+	piece, latency := "segment", e.Video.Live.Edge(w.at)-w.position
+	if e.Video.IsChunked() {
+		piece = "chunk"
+	}
+	return fmt.Sprintf("a %s takes %s s to encode, which left %s s of a latency of %s s to fetch it",
+		piece, brief(w.piece.Seconds()), brief(max(0, w.at-w.published).Seconds()), brief(latency.Seconds()))
 }
 
 func (e *explainer) describeFault(w *wait, t *world.Trip) string {
@@ -252,7 +263,7 @@ func (e *explainer) describeTransfer(t *world.Trip, hop cause) string {
 	unit := " Mbit/s"
 	if what == "" {
 		noun := cmp.Or(map[string]string{"hit": "hit", "miss": "miss", "late-hit": "late hit"}[e.outcome(t)], "segment")
-		what, unit = fmt.Sprintf("a %s at %s Mbit/s", noun, brief(t.Size.Over(e.Video.Duration(t.Segment.Index)).Mbps())), ""
+		what, unit = fmt.Sprintf("a %s at %s Mbit/s", noun, brief(e.Video.Size(t.Segment.Index, t.Segment.Level).Over(e.Video.Duration(t.Segment.Index)).Mbps())), ""
 	}
 	if hop == shaper {
 		return fmt.Sprintf("%s came through the shaper at %s%s, with its tokens spent", what, brief(e.hop(t, access).Rate/1000), unit)

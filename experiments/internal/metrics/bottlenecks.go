@@ -16,6 +16,7 @@ var bottleneckMetrics = []Metric{
 		Need{"a [parent.uplink]", func(w *spec.World) bool { return w.Parent != nil && w.Parent.Uplink != nil }}),
 	stallsAt(result.Server, "a server that failed or hung",
 		Need{"a [[fault]]", func(w *spec.World) bool { return w.FaultsAt("edge") != nil || w.FaultsAt("origin") != nil }}),
+	stallsAt(result.Encoder, "the wait for a live encoder", liveStream),
 }
 
 // StallsAt names the metric of the stall time that is due to a bottleneck.
@@ -26,9 +27,6 @@ func stallsAt(b result.Bottleneck, words string, need Need) Metric {
 		Name: StallsAt(b), Label: "Stall time due to the " + string(b), Unit: "s", Needs: need,
 		Help: "The part of stall_s whose bottleneck was " + words,
 		session: func(s *session) float64 {
-			if s.Video.Live != nil { // the diagnosis cannot tell a wait for the encoder from one for the network
-				return absent
-			}
 			if s.stalledBy == nil && len(s.stalls) > 0 {
 				s.stalledBy = diagnosis.StallTimes(s.Session)
 			}

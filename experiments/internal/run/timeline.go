@@ -270,7 +270,7 @@ func (r *Runner) addTimelines(o *Outcome, record *world.Record) {
 		t.Experience = experience(measured)
 		times := diagnosis.StallTimes(&record.Sessions[i])
 		for _, b := range result.Bottlenecks() {
-			if times[b] > times[t.Bottleneck] && record.Sessions[i].Video.Live == nil {
+			if times[b] > times[t.Bottleneck] {
 				t.Bottleneck = b
 			}
 		}

@@ -44,6 +44,8 @@ type Session struct {
 	Trips []Trip
 	// OpenAtStalls has the requests that were open as each stall began, if the session is explained.
 	OpenAtStalls []edge.Trip
+	// Progress has the bits that had come at each ProgressInterval from its arrival, if the session is explained and chunked.
+	Progress []origin.Size
 	// Capacity, in a detailed run, returns the rate that the access had for one client alone at each time.
 	Capacity func() func(time.Duration) origin.Rate
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"dashemu/client"
+	person "dashemu/client/viewer"
 	"dashemu/edge"
 	"dashemu/engine"
 	"dashemu/experiments/internal/spec"
@@ -27,6 +28,7 @@ type tripLog struct {
 	needed int  // of the list, by a stall
 	spans  int  // of the record, that have been searched for a stall
 	all    bool // nothing is dropped
+	owes   bool // a stall ended within a download of chunks that is still open
 
 	clock     *engine.Clock
 	bucket    *tcp.Bucket   // or nil
@@ -34,7 +36,11 @@ type tripLog struct {
 
 	explaining   bool
 	openAtStalls []edge.Trip
+	progress     []origin.Size
 }
+
+// ProgressInterval is the step of Session.Progress.
+const ProgressInterval = 20 * time.Millisecond
 
 // logTrips follows the start of a viewer's session.
 func (v *viewer) logTrips() {
@@ -51,6 +57,9 @@ func (v *viewer) logTrips() {
 	if !l.explaining || *explained != v.ID {
 		return
 	}
+	if v.video.IsChunked() {
+		l.sampleProgress(v.player)
+	}
 	changed := l.record.Changed
 	l.record.Changed = func() {
 		if l.record.State() == client.Stalled {
@@ -62,6 +71,18 @@ func (v *viewer) logTrips() {
 	}
 }
 
+func (l *tripLog) sampleProgress(player person.Player) {
+	var timer engine.Timer
+	timer = l.clock.NewTimer(func() {
+		if l.record.Ending == client.Open {
+			_, received := player.Loading()
+			l.progress = append(l.progress, received)
+			timer.After(ProgressInterval)
+		}
+	})
+	timer.After(0)
+}
+
 // Next implements edge.TripLog.
 func (l *tripLog) Next(broughtVideo bool) *edge.Trip {
 	before := l.throttled
@@ -69,8 +90,8 @@ func (l *tripLog) Next(broughtVideo bool) *edge.Trip {
 		l.throttled = l.bucket.Throttled(l.clock.Now())
 	}
 	switch {
-	case l.all || l.hasStalled():
-		l.needed = len(l.list) + 1
+	case l.all || l.hasStalled() || l.owes:
+		l.needed, l.owes = len(l.list)+1, !broughtVideo && l.record.Video.IsChunked()
 	case broughtVideo:
 		l.list = l.list[:l.needed]
 		return nil

@@ -152,7 +152,7 @@ func (v *viewer) leave() {
 func (v *viewer) session() Session {
 	s := Session{
 		Session: &v.player.Record().Session, Totals: v.connection.edges.Totals(), Observed: v.observed,
-		Client: v.ID, Group: v.group, Trips: v.trips.list, OpenAtStalls: v.trips.openAtStalls,
+		Client: v.ID, Group: v.group, Trips: v.trips.list, OpenAtStalls: v.trips.openAtStalls, Progress: v.trips.progress,
 	}
 	s.Utility, s.ForecastError = math.NaN(), math.NaN()
 	if rule, ok := v.model.rule.(interface{ Utility() float64 }); ok {
