@@ -87,6 +87,32 @@ func BenchmarkTenTimesTheCacheUnderRBCRH(b *testing.B) {
 	})
 }
 
+// BenchmarkChunksOverOnDemand gives the processor time of a crowd's live stream, in chunks of 200 ms, over that of a recording.
+func BenchmarkChunksOverOnDemand(b *testing.B) {
+	e := build(b)
+	for _, c := range []struct {
+		name, file string
+		set        []string
+	}{
+		{"own-links", "live.toml", nil},
+		{"plain-rule", "live.toml", []string{"clients.abr=throughput"}},
+		{"one-edge", "live.toml", []string{"edge.cache=1GB", "edge.start=cold", "backhaul.rate=1Gbps"}},
+		{"audio", "live.toml", []string{"catalog.audio=128kbps"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			live := append([]string{"catalog.live=true", "catalog.chunk=200ms"}, c.set...)
+			for b.Loop() {
+				seconds := fastest(
+					func() float64 { return e.run(b, c.file, 1, c.set...).cpuSeconds },
+					func() float64 { return e.run(b, c.file, 1, live...).cpuSeconds },
+				)
+				b.ReportMetric(seconds[0], "on-demand-s")
+				b.ReportMetric(seconds[1]/seconds[0], "x-on-demand")
+			}
+		})
+	}
+}
+
 func BenchmarkCity(b *testing.B) {
 	e := build(b)
 	const full, tcp, audio = "backhaul.rate=30Mbps", "radio.transport=tcp", "catalog.audio=64kbps"

@@ -25,6 +25,11 @@ type manifestFetch struct {
 // The copy's age counts from the origin, so tiers of caches make it no staler.
 func (e *Edge) lookUpManifest(d *delivery) {
 	want, name := d.refresh, manifestName{d.refresh.Video, d.refresh.Level}
+	if now := e.clock.Now(); e.Pooled && want.After <= now {
+		d.response.Written = now
+		d.becomeReady()
+		return
+	}
 	m := e.manifests[name]
 	if m == nil {
 		if e.manifests == nil {

@@ -123,7 +123,7 @@ func (l *Link) Limit(f *Flow, limit Limit) {
 	reshaped := f.Bound(limit.Rate) != f.limit.Rate || limit.Weight != f.limit.Weight
 	for _, relay := range f.relays {
 		relay.link.advance() // its source's rate may rise
-		if reshaped && relay.watched != nil {
+		if reshaped && relay.watched != nil || relay.watched == &l.relays.resting {
 			relay.watchIn(&l.relays.always, 0) // until its link has been shared out
 		}
 	}

@@ -14,11 +14,12 @@ type relayWatch struct {
 	// the source's weight, at which that would change: with the nearest on top, so the slower by its negative.
 	faster, slower flowHeap
 	always         flowHeap // those that need to hear of every change, in any order
+	resting        flowHeap // those that would, but that their sources are paused
 	stale          []*Link
 }
 
 func (w *relayWatch) empty() bool {
-	return w == nil || len(w.faster)+len(w.slower)+len(w.always) == 0
+	return w == nil || len(w.faster)+len(w.slower)+len(w.always)+len(w.resting) == 0
 }
 
 // addRelay notes that a flow has begun to relay one of this link's.
@@ -72,8 +73,12 @@ func (f *Flow) watchSource() {
 	level := f.link.rate / source.weight()
 	switch {
 	case !f.link.hasSoleRelay() || source.hasSource() || source.limit.Rate > 0:
-		if f.watched != &w.always {
-			f.watchIn(&w.always, 0)
+		heap := &w.always
+		if source.state == paused {
+			heap = &w.resting
+		}
+		if f.watched != heap {
+			f.watchIn(heap, 0)
 		}
 	case level > source.link.fairShare.speed:
 		f.watchIn(&w.faster, level)

@@ -25,7 +25,9 @@ type Terminal struct {
 	channel    Channel
 	queue      *net.Queue
 	doppler    doppler.Reader
-	paused     []transfer // that have sent all that they were granted
+	paused     []transfer    // that have sent all that they were granted
+	lullEnd    *engine.Timer // nil until a flow first waits for an encoder
+	lullUntil  time.Duration
 	idleSince  time.Duration
 	departures []departure
 	cell       *cell
@@ -267,6 +269,7 @@ func (t *Terminal) finish(i int) {
 		return
 	}
 	f.sent = f.size
+	f.NoteSent(f.sent, t.network.clock.Now())
 	t.cell.credit(f, wholeBytes(f.sent))
 	t.paused = append(t.paused, *f)
 	t.deactivate(i, f.credited)

@@ -2,6 +2,7 @@ package radio
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"dashemu/internal/fairshare"
@@ -16,6 +17,7 @@ type transfer struct {
 	size    float64   // what it may send in all
 	sent    float64
 	partial bool // size is not all of it
+	inLull  bool // size is what an encoder has made
 
 	sourceOpen bool // its source is under way
 	hasSource  bool // and may not yet have brought all that is granted
@@ -34,7 +36,7 @@ const noFlow = -1
 func (f *transfer) setLimit(limit net.Limit) {
 	limit.Rate = f.Bound(limit.Rate)
 	f.limit, f.size = limit, max(f.sent, f.Sendable(limit.Total))
-	f.partial = f.size < float64(f.Size)
+	f.partial, f.inLull = f.size < float64(f.Size), false
 }
 
 // heldBack reports whether a source or a rate limit may hold back any of its flows.
@@ -55,6 +57,9 @@ func (t *Terminal) demand(perSecond float64) (total float64) {
 		f.demand = math.Inf(1)
 		if f.hasSource {
 			available, inflow := f.supply.Read(f.Flow)
+			if inflow == 0 {
+				t.awaitEncoder(f, available)
+			}
 			if f.partial && available >= f.size {
 				f.hasSource = false
 			} else {
@@ -67,6 +72,33 @@ func (t *Terminal) demand(perSecond float64) (total float64) {
 		total += f.demand
 	}
 	return total
+}
+
+// awaitEncoder grants a relay only what is there, if its source is in a lull. So it
+// runs as any flow does, and then leaves the cell until the encoder has made more.
+func (t *Terminal) awaitEncoder(f *transfer, available float64) {
+	clock := t.network.clock
+	until := f.Source.Lull().Until
+	if until <= clock.Now() || available > f.size {
+		return
+	}
+	f.size, f.partial, f.inLull = max(f.sent, available), true, true
+	if t.lullEnd == nil {
+		t.lullEnd = new(clock.NewTimer(t.endLulls))
+	}
+	if t.lullUntil <= clock.Now() || until < t.lullUntil {
+		t.lullUntil = until
+		t.lullEnd.At(until + time.Microsecond) // by when the next piece has crossed an unlimited link
+	}
+}
+
+func (t *Terminal) endLulls() {
+	inLull := func(f transfer) bool { return f.inLull }
+	for _, list := range [...]*[]transfer{&t.flows, &t.paused} {
+		for i := slices.IndexFunc(*list, inLull); i >= 0; i = slices.IndexFunc(*list, inLull) {
+			t.Limit((*list)[i].Flow, (*list)[i].limit)
+		}
+	}
 }
 
 // shareGrant divides its rate among several flows. Those that can use less than
@@ -108,14 +140,12 @@ func (t *Terminal) account(elapsed time.Duration, seconds, weight float64) {
 		t.Uncovered += elapsed
 	}
 	for i := range t.flows {
-		if f := &t.flows[i]; t.deliver(f, u.Granted, seconds) {
-			f.NoteSent(f.sent, t.cell.updated)
-		}
+		t.deliver(&t.flows[i], u.Granted, seconds)
 	}
 }
 
-// deliver adds to a flow what its share of a grant carries in so many seconds. It reports whether its source stands still.
-func (t *Terminal) deliver(f *transfer, granted, seconds float64) (dry bool) {
+// deliver adds to a flow what its share of a grant carries in so many seconds.
+func (t *Terminal) deliver(f *transfer, granted, seconds float64) {
 	rate, among := t.shareOf(f, granted)
 	bits := rate * seconds
 	if among > 1 {
@@ -123,15 +153,13 @@ func (t *Terminal) deliver(f *transfer, granted, seconds float64) (dry bool) {
 	}
 	f.sent += bits
 	if f.hasSource {
-		available, inflow := f.supply.Read(f.Flow)
-		if dry = inflow == 0; f.sent > available {
+		if available, _ := f.supply.Read(f.Flow); f.sent > available {
 			f.sent = available
 		}
 	}
 	if f.sent > f.size {
 		f.sent = f.size
 	}
-	return dry
 }
 
 // firstEnd returns the flow that first sends all that it was granted, and the
