@@ -97,6 +97,7 @@ type dashRule struct {
 	chosen    time.Duration // when that was
 	repeats   bool          // the next request is for level, without a decision
 	heldUntil time.Duration // the level cannot rise before this
+	ranDry    bool          // before the last segment arrived
 	appended  int           // segments since the start or a seek
 	history   []dashDecision
 	pause     time.Duration
@@ -108,6 +109,7 @@ type dashRule struct {
 	// The first and the latest report of the open request's progress, and their number.
 	first, latest Progress
 	reports       int
+	skipped       bool // some, before this look
 }
 
 type dashSegment struct {
@@ -189,7 +191,7 @@ func (r *dashRule) Choose(s *State) int {
 func (r *dashRule) choose(s *State, idle time.Duration) int {
 	r.pause = 0
 	if s.Sought {
-		r.appended, r.cursor, r.repeats = 0, -1, false
+		r.appended, r.cursor, r.repeats, r.ranDry = 0, -1, false, false
 		r.bola.steady, r.bola.placeholder = false, 0
 	}
 	r.noteBuffer(s.Buffer + idle)
@@ -274,6 +276,9 @@ func (r *dashRule) Replace(s *State, level int) (index int, ok bool) {
 		r.cursor = -1
 	}
 	r.position, r.decided = position, s.Now
+	if r.ranDry { // a browser stalls just short of the segment's end
+		position = max(position-Underflow, r.video.Start(s.First))
+	}
 	if r.FastSwitch && level != r.before && s.Now >= r.heldUntil && s.Buffer > 0 {
 		if playing := r.video.IndexAt(position); r.segment(playing).level < level {
 			r.cursor = playing
@@ -300,7 +305,7 @@ func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
 		return Continue, dashTimeout
 	case t.Elapsed == 0:
 		r.level, r.cursor, r.repeats = t.Level, t.Index, false
-		r.latest, r.reports = Progress{}, 0
+		r.latest, r.reports, r.skipped = Progress{}, 0, false
 	case t.Received >= r.latest.Received+dashPacket:
 		if r.reports == 0 {
 			r.first, r.reports = t.Progress, 1
@@ -311,14 +316,16 @@ func (r *dashRule) Watch(t *Transfer) (Verdict, time.Duration) {
 		if !t.MayAbandon || t.Level == 0 {
 			return Continue, dashTimeout - t.Elapsed
 		}
-		if r.switchesDown(t) {
+		if !r.skipped && r.switchesDown(t) { // else these bits may be old, and a silent link brings no report
 			return Abandon, 0
 		}
 		// Skip the reports at which the rate would be high enough even if no more came.
 		safe := dashTooSlow * float64(r.video.Duration(t.Index)) * float64(t.Received-r.first.Received) / float64(t.Size)
-		next := r.first.Elapsed + max(time.Duration(safe), dashGrace).Truncate(dashProgress) + dashProgress
-		return Continue, max(min(next, dashTimeout)-t.Elapsed, dashProgress)
+		wait := min(r.first.Elapsed+max(time.Duration(safe), dashGrace).Truncate(dashProgress), dashTimeout) - t.Elapsed
+		r.skipped = wait > dashProgress
+		return Continue, max(wait, dashProgress)
 	}
+	r.skipped = false
 	return Continue, dashProgress
 }
 
@@ -360,7 +367,7 @@ func (r *dashRule) Ended(t *Transfer) Verdict {
 			over -= time.Duration(float64(over) * min(0.5, float64(r.video.Chunks(t.Index))*dashPacket/float64(t.Size)))
 		}
 		rate = t.Size.Over(over)
-		r.appended++
+		r.appended, r.ranDry = r.appended+1, t.Active && t.Buffer == 0
 		r.cursor, r.segment(t.Index).level = t.Index+1, t.Level
 		r.bola.arrived(t)
 	}
