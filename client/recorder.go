@@ -31,8 +31,7 @@ type Recorder struct {
 	open      int // requests
 	busySince time.Duration
 	initSize  origin.Size
-	// audioCopies counts the downloads of each segment of audio.
-	audioCopies []uint8
+	audio     []int // the segments of audio that have arrived
 	// parts are the downloads of video that did not end, but whose chunks may have been played.
 	parts []abr.Download
 	// buffered is when each download went into the buffer, if that is not as it arrived.
@@ -208,10 +207,7 @@ func (r *Recorder) Add(a *Attempt) {
 		d.Index, d.Level, d.Size = a.Segment.Index, a.Segment.Level, a.Size
 		d.Requested, d.FirstByte, d.Arrived = a.Requested+a.Idle, a.FirstByte+a.Idle, a.Ended
 	case a.Track == AudioTrack:
-		if r.audioCopies == nil {
-			r.audioCopies = make([]uint8, r.Video.Audio.Segments())
-		}
-		r.audioCopies[a.Segment.Index] = min(r.audioCopies[a.Segment.Index], 254) + 1
+		r.audio = append(r.audio, a.Segment.Index)
 	default:
 		r.initSize += a.Size
 	}
@@ -251,20 +247,27 @@ func (r *Recorder) Finish(now time.Duration, why Ending) {
 	r.Spans = versions.assignLevels(r.Spans)
 	r.Wasted = r.Received - r.initSize - versions.playedSize - r.playedAudio()
 	r.Replaced = versions.judge()
-	r.audioCopies, r.buffered = nil, nil
+	r.audio, r.buffered = nil, nil
 	r.changed()
 }
 
 // playedAudio is the size of the downloads of audio that were heard.
 func (r *Recorder) playedAudio() (size origin.Size) {
-	previous := -1
-	for i := 0; i < len(r.Spans) && r.audioCopies != nil; i++ {
+	if r.audio == nil {
+		return 0
+	}
+	first, previous := slices.Min(r.audio), -1
+	copies := make([]int32, slices.Max(r.audio)+1-first)
+	for _, index := range r.audio {
+		copies[index-first]++
+	}
+	for i := range r.Spans {
 		if r.Spans[i].State == Seeking {
 			previous = -1
 		}
 		for index := range pieces(r.Video.Audio, &r.Spans[i]) {
-			if index != previous && r.audioCopies[index] > 0 {
-				r.audioCopies[index]--
+			if k := index - first; index != previous && k >= 0 && k < len(copies) && copies[k] > 0 {
+				copies[k]--
 				size += r.Video.Audio.Size(index, 0)
 			}
 			previous = index

@@ -48,6 +48,8 @@ func TestAnEpisodeIsTheRunAndItsRewardsAddUp(t *testing.T) {
 		link + "qoe.utility=[1,5,6] clients.first_level=2 clients.watch=13s",
 		link + "clients.abandon=true clients.replace=latest access.rate=20Mbps catalog.audio=128kbps",
 		link + "duration=20s access.transport=tcp",
+		link + "catalog.live=true clients.catch_up=0",
+		link + "catalog.live=true catalog.chunk=500ms",
 		"radio.cells=7 clients.speed=100km/h",
 	} {
 		own := Algorithms{ABR: []abr.Entry{{Name: "zigzag", Defaults: zigzag{}}}}

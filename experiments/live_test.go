@@ -3,10 +3,15 @@ package experiments
 import (
 	"fmt"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
+	"time"
 
+	"dashemu/client/abr"
 	"dashemu/engine"
+	"dashemu/experiments/internal/world"
+	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 )
 
@@ -66,11 +71,105 @@ func TestLiveLatencyAndStallsFollowTheirFormulas(t *testing.T) {
 
 // A player that times only the bursts finds what it would have with whole segments.
 func TestChunksLeaveTheThroughputAsItIs(t *testing.T) {
-	throughput := func(chunk string) float64 {
-		return runTOML(t, liveWorld, "clients.target_latency=3s", "catalog.chunk="+chunk).Points[0].Metrics["throughput_kbps"].Mean
+	for world, tolerance := range map[string]float64{
+		"": 0.01, "backhaul.rate=4Mbps": 0.01, "backhaul.rate=40Mbps parent={cache='1GB',uplink.rate='5Mbps'} edge.cache=1GB": 0.01,
+		"access.shared=true access.rate=400Mbps clients.count=40 clients.arrival=0s": 0.01,
+		"access={} radio.blocks=15 clients.snr=10dB":                                 0.05, // a chunk takes whole slots
+	} {
+		throughput := func(chunk string) float64 {
+			set := append(strings.Fields(world), "clients.target_latency=3s", "catalog.chunk="+chunk)
+			toml := liveWorld
+			if set[0] == "access={}" {
+				toml, set = strings.Replace(toml, `access.rate = "10Mbps"`, "", 1), set[1:]
+			}
+			return runTOML(t, toml, set...).Points[0].Metrics["throughput_kbps"].Mean
+		}
+		whole := throughput("2s")
+		testenv.Near(t, "the throughput with "+world, throughput("200ms"), whole, whole*tolerance)
 	}
-	whole := throughput("2s")
-	testenv.Near(t, "the throughput", throughput("100ms"), whole, whole/100)
+}
+
+func TestEveryAdaptiveRulePlaysLive(t *testing.T) {
+	for _, rule := range abr.Table() {
+		if _, unadaptive := rule.Defaults.(abr.Unadaptive); unadaptive {
+			continue
+		}
+		for _, chunk := range []string{"2s", "200ms"} {
+			play := func(rate string) *result.Summary {
+				return runTOML(t, liveWorld, "clients.abr="+rule.Name, "catalog.bitrates=['300kbps', '1Mbps', '3Mbps']",
+					"clients.catch_up=0.1", "catalog.chunk="+chunk, "access.rate="+rate)
+			}
+			fast, slow := play("20Mbps"), play("700kbps")
+			fooled := rule.Name == "like-shaka" && chunk != "2s" // by the encoder's pace, as Shaka is
+			if top := meanOf(fast, "bitrate_kbps") > 2700; top == fooled || meanOf(fast, "stall_s") > 0 || meanOf(slow, "bitrate_kbps") > 1000 {
+				t.Errorf("%s with chunks of %s plays %.0f kbit/s with %v s of stalls on a fast link, and %.0f kbit/s on a slow one",
+					rule.Name, chunk, meanOf(fast, "bitrate_kbps"), meanOf(fast, "stall_s"), meanOf(slow, "bitrate_kbps"))
+			}
+		}
+	}
+}
+
+func TestLikeRulesKeepTheirLatencyAsTheirPlayersDo(t *testing.T) {
+	const outage = `runs = 1
+catalog = { bitrates = ["1Mbps"], segment = "2s", length = "5m", live = true }
+access.rate = [["0s", "20Mbps"], ["31s", "0bps"], ["41s", "20Mbps"]]
+clients = { target_latency = "4s", arrival = "0s" }
+`
+	// The outage leaves each about 10 s behind the edge, unless it was there already.
+	for set, want := range map[string][2]float64{
+		"clients.abr=like-hls.js":                                         {10, 13},
+		"clients.abr=like-dash.js":                                        {10, 13},
+		"clients.abr=like-shaka":                                          {10, 13},
+		"clients.abr=like-dash.js catalog.chunk=200ms":                    {4, 4.02},
+		"clients.abr=like-dash.js catalog.chunk=200ms clients.catch_up=0": {10, 13},
+		"clients.abr=like-dash.js clients.catch_up=0.1":                   {4, 4.02},
+		"clients.abr=like-shaka catalog.chunk=200ms":                      {4.6, 4.7}, // a chunk and half a second more
+	} {
+		record, err := world.Run(t.Context(), mustParse(t, outage, strings.Fields(set)...).loaded.Points[0].World, 1, 0)
+		testenv.Must(t, err)
+		s := record.Sessions[0]
+		last := s.Spans[len(s.Spans)-1]
+		if latency := (s.Video.Live.Edge(last.At) - last.Position).Seconds(); latency < want[0] || latency > want[1] {
+			t.Errorf("with %s the latency ends at %v s, not within %v", set, latency, want)
+		}
+	}
+}
+
+func TestOutsideRulesAndAgentsSeeTheLatency(t *testing.T) {
+	set := []string{"catalog.bitrates=['1Mbps', '2Mbps']", "access.transport=fluid", "access.latency=0s", "clients.arrival=0s"}
+	episode, err := mustEnvironment(t, mustParse(t, liveWorld, set...), EnvironmentOptions{}).Reset(1, 0)
+	testenv.Must(t, err)
+	for _, want := range []float64{6, 6.2, 6.2} { // the first segment takes 0.2 s
+		testenv.Near(t, "the agent's latency", episode.Observation().Latency, want, 1e-6)
+		_, _, err = episode.Step(0)
+		testenv.Must(t, err)
+	}
+	testenv.Must(t, episode.Close())
+
+	rule := python(t, "-c", `import json, sys
+for m in map(json.loads, sys.stdin):
+    if m['type'] != 'end': print(json.dumps({'level': int(m['latency_s'] > 6.1)}), flush=True)`)
+	got := mustRun(t, mustParse(t, liveWorld, append(set, rule)...), RunOptions{AllowExec: true})
+	testenv.Near(t, "the bitrate", meanOf(got, "bitrate_kbps"), (2*1000+104*2000)/106., 1e-6)
+}
+
+func TestMemoryDoesNotGrowWithTheEvent(t *testing.T) {
+	for _, set := range []string{"clients.abr=like-hls.js catalog.chunk=500ms", "clients.abr=like-dash.js catalog.vbr=0.2 catalog.audio=96kbps"} {
+		allocated := func(length time.Duration) float64 {
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			e := mustParse(t, liveWorld, append(strings.Fields(set), "clients.count=200", "clients.stay=2m", fmt.Sprint("catalog.length=", length),
+				fmt.Sprintf("clients.arrival={ uniform = ['0s', '%v'] }", length-3*time.Minute))...)
+			_, err := world.Run(t.Context(), e.loaded.Points[0].World, 1, 0)
+			testenv.Must(t, err)
+			runtime.ReadMemStats(&after)
+			return float64(after.TotalAlloc - before.TotalAlloc)
+		}
+		short, long := allocated(10*time.Minute), allocated(24*time.Hour)
+		if long > 1.1*short {
+			t.Errorf("with %s, a day takes %.0f bytes, and ten minutes %.0f", set, long, short)
+		}
+	}
 }
 
 func TestALiveManifestGivesItsChunkAndTarget(t *testing.T) {
@@ -89,12 +188,13 @@ func TestALiveManifestGivesItsChunkAndTarget(t *testing.T) {
 
 func TestWhatNeedsAWholeVideoRefusesALiveOne(t *testing.T) {
 	for set, want := range map[string]string{
-		"clients.requests=batch":                     "clients.requests",
-		"clients.seek_every=10s":                     "cannot seek",
-		"qoe.optimum=true":                           "live stream",
-		"catalog.retention=quadratic":                "clients.watch",
-		"catalog.chunk=3s":                           "longer than a segment",
-		`edge={ cache = "1GB", prefetch = "smart" }`: "edge.prefetch",
+		"clients.requests=batch":                           "clients.requests",
+		"clients.seek_every=10s":                           "cannot seek",
+		"qoe.optimum=true":                                 "live stream",
+		"catalog.retention=quadratic":                      "clients.watch",
+		`edge={ cache = "1GB", placement = "popularity" }`: "edge.placement",
+		"catalog.chunk=3s":                                 "longer than a segment",
+		`edge={ cache = "1GB", prefetch = "smart" }`:       "edge.prefetch",
 	} {
 		if _, err := Parse("e", liveWorld, Options{Set: []string{set}}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("with %s: got %v, want %s", set, err, want)

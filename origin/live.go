@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"dashemu/engine"
-	"dashemu/internal/units"
 	"dashemu/net"
 )
 
@@ -67,18 +66,19 @@ func (v *Video) Refresh(level int) Refresh {
 	return Refresh{Video: v.ID, Level: level, MaxAge: changes / 2}
 }
 
-// Looped returns a video of some length in segments of one duration. It has the bitrates of
-// this one's segments, in turn and over again.
+// NewEvent builds a video of some length in segments of one duration. It takes no more memory for being long.
+func NewEvent(levels []Level, length, segment time.Duration) *Video {
+	segment = min(segment, length)
+	return &Video{Levels: levels, count: int((length-1)/segment) + 1, length: length, longest: segment, typical: segment}
+}
+
+// longestLoop is the number of segments after which an event's varied sizes repeat.
+const longestLoop = 4096
+
+// Looped returns an event with the bitrates of this video's segments, in turn and over again.
 func (v *Video) Looped(length, segment time.Duration) *Video {
-	durations := Cut(length, segment)
-	sizes := make([][]Size, len(durations))
-	for i, d := range durations {
-		source := i % v.Segments()
-		for level := range v.Levels {
-			sizes[i] = append(sizes[i], max(v.Size(source, level).Over(v.Duration(source)).For(d), units.Byte))
-		}
-	}
-	looped := NewVideo(v.Levels, durations, sizes)
+	looped := NewEvent(v.Levels, length, segment)
+	looped.looped = v
 	looped.FrameRate, looped.FrameRates, looped.Averages, looped.Init = v.FrameRate, v.FrameRates, v.Averages, v.Init
 	looped.Packaging = v.Packaging
 	looped.Packaging.Ranges, looped.Packaging.Indexed = false, false // of files that are finished

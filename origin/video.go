@@ -54,11 +54,15 @@ type Video struct {
 	// It and Audio are videos of the catalogue that have no popularity.
 	Init *Video
 
-	starts  []time.Duration // of each segment, then the end
+	// starts has the start of each segment, and then the end. It is nil for an event, whose segments are all as long.
+	starts  []time.Duration
+	count   int
+	length  time.Duration
 	longest time.Duration
 	typical time.Duration
 	sizes   [][]Size  // by segment and level; nil for nominal sizes
-	weights []float32 // each segment's size over its nominal one; nil for 1
+	looped  *Video    // whose bitrates an event has in their place, if any
+	weights []float32 // each segment's size over its nominal one, in turn and over again; nil for 1
 	peak    float32   // the greatest of the weights
 }
 
@@ -70,7 +74,7 @@ func NewVideo(levels []Level, durations []time.Duration, sizes [][]Size) *Video 
 		v.starts[i+1] = v.starts[i] + d
 		v.longest = max(v.longest, d)
 	}
-	v.typical = typical(durations)
+	v.typical, v.count, v.length = typical(durations), len(durations), v.starts[len(durations)]
 	return v
 }
 
@@ -84,16 +88,21 @@ func Cut(length, segment time.Duration) []time.Duration {
 }
 
 // Segments is the number of segments.
-func (v *Video) Segments() int { return len(v.starts) - 1 }
+func (v *Video) Segments() int { return v.count }
 
 // Length is the playing time.
-func (v *Video) Length() time.Duration { return v.starts[v.Segments()] }
+func (v *Video) Length() time.Duration { return v.length }
 
 // Start is the playing time before a segment.
-func (v *Video) Start(index int) time.Duration { return v.starts[index] }
+func (v *Video) Start(index int) time.Duration {
+	if v.starts == nil {
+		return min(time.Duration(index)*v.longest, v.length)
+	}
+	return v.starts[index]
+}
 
 // Duration is a segment's playing time.
-func (v *Video) Duration(index int) time.Duration { return v.starts[index+1] - v.starts[index] }
+func (v *Video) Duration(index int) time.Duration { return v.Start(index+1) - v.Start(index) }
 
 // SegmentDuration is the playing time of the longest segment.
 func (v *Video) SegmentDuration() time.Duration { return v.longest }
@@ -112,7 +121,10 @@ func typical(durations []time.Duration) time.Duration {
 
 // IndexAt is the segment that plays at a position, or Segments past the end.
 func (v *Video) IndexAt(position time.Duration) int {
-	return sort.Search(v.Segments(), func(i int) bool { return v.starts[i+1] > position })
+	if v.starts == nil && position < v.length {
+		return int(max(0, position) / v.longest)
+	}
+	return sort.Search(v.Segments(), func(i int) bool { return v.Start(i+1) > position })
 }
 
 // Top is the highest level.
@@ -140,8 +152,13 @@ func (v *Video) Size(index, level int) Size {
 		return v.sizes[index][level]
 	}
 	rate := v.Levels[level].Bitrate
-	if v.weights != nil {
+	switch source := v.looped; {
+	case source != nil:
+		rate = source.Size(index%source.count, level).Over(source.Duration(index % source.count))
+	case index < len(v.weights):
 		rate *= Rate(v.weights[index])
+	case v.weights != nil:
+		rate *= Rate(v.weights[index%len(v.weights)])
 	}
 	return max(rate.For(v.Duration(index)), units.Byte)
 }
@@ -152,14 +169,18 @@ func (v *Video) Size(index, level int) Size {
 func (v *Video) Vary(cv float64, random engine.Stream) *Video {
 	varied := *v
 	sigma := math.Sqrt(math.Log1p(cv * cv))
-	varied.weights = make([]float32, v.Segments())
+	count := v.Segments()
+	if v.starts == nil {
+		count = min(count, longestLoop)
+	}
+	varied.weights = make([]float32, count)
 	total := 0.0
 	for i := range varied.weights {
 		varied.weights[i] = float32(math.Exp(sigma * random.Norm()))
 		total += float64(varied.weights[i]) * v.Duration(i).Seconds()
 	}
 	for i, w := range varied.weights {
-		varied.weights[i] = float32(float64(w) * v.Length().Seconds() / total)
+		varied.weights[i] = float32(float64(w) * v.Start(count).Seconds() / total)
 	}
 	varied.peak = slices.Max(varied.weights)
 	return &varied

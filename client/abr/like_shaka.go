@@ -12,8 +12,8 @@ import (
 // seconds takes the highest level that the estimate sustains, whatever the buffer holds. A switch drops the
 // download in progress. The buffer is short, and the audio and the video keep within a segment of each other.
 //
-// Live, it measures its latency from the end of its seek range, which is itself a target behind the edge. With chunks it
-// keeps that within half a second of the target, and its samples include the waits for the encoder, so its level sinks.
+// Live, it takes the edge to be a segment or a chunk earlier than it is. With chunks it starts there, and changes its speed until
+// it is within half a second of its target. Its samples then include the waits for the encoder, so its level sinks.
 type likeShaka struct {
 	BufferingGoal   float64 `key:"bufferingGoal" min:"0" max:"1e6" help:"Seconds to buffer"`
 	RebufferingGoal float64 `key:"rebufferingGoal" min:"0" max:"1e6" help:"Seconds to hold before playback starts or resumes"`
@@ -42,14 +42,12 @@ const (
 
 func (k likeShaka) New(s Session) Rule {
 	r := &shakaRule{
-		likeShaka: k, video: s.Video, level: -1, banAt: engine.Never, unbanAt: engine.Never,
+		likeShaka: k, video: s.Video, target: s.TargetLatency, catchUp: s.catchUp(0),
+		level: -1, banAt: engine.Never, unbanAt: engine.Never,
 		throughput: fastAndSlow{fastHalfLife: k.FastHalfLife, slowHalfLife: k.SlowHalfLife},
 	}
-	switch {
-	case s.CatchUp != nil: // as with liveSync, whose own target is half a second
-		r.catchUp, r.target = *s.CatchUp, shakaTolerance
-	case s.Video.IsChunked():
-		r.catchUp, r.target = 0.1, s.TargetLatency
+	if s.Video.IsChunked() {
+		r.catchUp = s.catchUp(0.1)
 	}
 	return r
 }
@@ -67,7 +65,7 @@ func (k *likeShaka) Goal(bool) time.Duration {
 type shakaRule struct {
 	likeShaka
 	video   *origin.Video
-	target  time.Duration // behind the end of the seek range
+	target  time.Duration
 	catchUp float64
 
 	throughput   fastAndSlow
@@ -103,6 +101,9 @@ func (r *shakaRule) Habits() Habits {
 	switch {
 	case r.video.IsChunked():
 		h.Behind, h.AsksAhead, h.Poll, h.LeadPoll = r.unseekable(), true, time.Second/20, time.Second/10
+		if r.catchUp > 0 {
+			h.Behind -= r.target
+		}
 	case r.video.Live != nil: // it allows for manifests that are 2 s off
 		h.Behind, h.Earlier, h.EdgePoll = r.unseekable(), 2*time.Second, min(r.video.SegmentDuration()/2, time.Second)
 	}
@@ -117,7 +118,7 @@ func (r *shakaRule) unseekable() time.Duration {
 // Chase implements Imitator.
 func (r *shakaRule) Chase(lag Lag) Chase {
 	const slowDown = 0.05
-	off := lag.Behind - r.unseekable() - r.target
+	off := lag.Behind - r.unseekable()
 	switch {
 	case r.catchUp > 0 && off > shakaTolerance:
 		return Chase{Speed: 1 + r.catchUp, For: engine.Seconds((off-shakaTolerance).Seconds()/r.catchUp) + TimeUpdate/2}

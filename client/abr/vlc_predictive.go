@@ -23,13 +23,18 @@ const ampleBuffer, lowBuffer = 0.8, 0.5
 
 func (v vlcPredictive) Check(s Session) error {
 	needs := time.Duration(ampleBuffer*float64(v.Target)) + s.Video.TypicalDuration()
-	if s.MaxBuffer <= needs {
+	if s.MaxBuffer <= needs && s.Video.Live == nil {
 		return Warning(fmt.Sprintf("vlc-predictive needs a buffer above %v ever to climb, and has %v", needs, s.MaxBuffer))
 	}
 	return nil
 }
 
-func (v vlcPredictive) New(s Session) Rule { return &vlcRule{vlcPredictive: v, session: s} }
+func (v vlcPredictive) New(s Session) Rule {
+	if s.Video.Live != nil { // whose buffer is as full as it can be at a decision
+		v.Target = min(v.Target, max(1, s.MaxBuffer-s.Video.TypicalDuration()))
+	}
+	return &vlcRule{vlcPredictive: v, session: s}
+}
 
 type vlcRule struct {
 	vlcPredictive
@@ -64,7 +69,7 @@ func (r *vlcRule) Choose(s *State) int {
 	r.update(s.History)
 	fill, budget := float64(s.Buffer)/float64(r.Target), max(r.average, float64(video.Bitrate(s.Previous())))
 	switch {
-	case s.Index < r.Eager:
+	case s.Index-s.First < r.Eager:
 		return video.Top()
 	case fill <= lowBuffer:
 		budget *= fill

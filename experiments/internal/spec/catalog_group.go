@@ -198,7 +198,10 @@ func (g *VideoGroup) takeSamples(s config.Scope) {
 }
 
 func (g *VideoGroup) synthetic(levels []origin.Level, length time.Duration) *origin.Video {
-	video := origin.NewVideo(levels, origin.Cut(length, g.Segment), nil)
+	video := origin.NewEvent(levels, length, g.Segment)
+	if g.live == nil {
+		video = origin.NewVideo(levels, origin.Cut(length, g.Segment), nil)
+	}
 	video.FrameRate, video.Live = cmp.Or(g.FrameRate, 30), g.live
 	return video
 }

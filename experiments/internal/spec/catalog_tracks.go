@@ -116,6 +116,9 @@ func copyOf(track *origin.Video) *origin.Video {
 
 // audioBeside returns audio of a constant bitrate that is cut as a video is.
 func audioBeside(video *origin.Video, bitrate units.Rate) *origin.Video {
+	if video.Live != nil {
+		return origin.NewEvent([]origin.Level{{Bitrate: bitrate}}, video.Length(), video.SegmentDuration())
+	}
 	durations := make([]time.Duration, video.Segments())
 	for i := range durations {
 		durations[i] = video.Duration(i)
