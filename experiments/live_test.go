@@ -186,6 +186,16 @@ func TestALiveManifestGivesItsChunkAndTarget(t *testing.T) {
 	}
 }
 
+func TestLengthIsTheEventsWhateverAPlaylistLists(t *testing.T) {
+	for end, set := range map[string][]string{"": nil, "#EXT-X-ENDLIST\n": {"catalog.live=true"}} {
+		file := writeFile(t, "#EXTM3U\n#EXT-X-BITRATE:800\n#EXTINF:2,\na.ts\n"+end, t.TempDir(), "stream")
+		e := mustParse(t, fmt.Sprintf("access.rate = '5Mbps'\ncatalog = { manifest = '%s', length = '50s' }", file), set...)
+		if got := e.loaded.Points[0].World.Catalog.Built.Video(0).LengthAhead(); got.Seconds() != 50 {
+			t.Errorf("the event lasts %v", got)
+		}
+	}
+}
+
 func TestWhatNeedsAWholeVideoRefusesALiveOne(t *testing.T) {
 	for set, want := range map[string]string{
 		"clients.requests=batch":                           "clients.requests",

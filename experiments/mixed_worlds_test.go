@@ -55,7 +55,7 @@ func auditMixedWorlds(t *testing.T, worlds int, player func(seed int) string) {
 	for seed := range worlds {
 		text := mixedWorld(seed, player(seed))
 		e, err := Parse("e", text, Options{})
-		if err != nil && regexp.MustCompile(`edge.placement: |no level fits|live stream|low-latency HLS`).MatchString(err.Error()) {
+		if err != nil && regexp.MustCompile(`edge.placement: |no level fits|live stream`).MatchString(err.Error()) {
 			continue
 		}
 		var record *world.Record
@@ -123,8 +123,7 @@ func TestRealPlayersInMixedWorldsKeepTheirAccounts(t *testing.T) {
 	}
 	players := [][3]string{
 		{"hls.js", "hls.js/dist/hls.min.js"},
-		// Shaka 5.2.12 throws if dropped frames or a timeout make it disable the only level that CMSD allows.
-		{"shaka", "shaka-player/dist/shaka-player.compiled.js", "abr.droppedFrames = false, streaming.maxDisabledTime = 0"},
+		{"shaka", "shaka-player/dist/shaka-player.compiled.js"},
 		{"dash.js", "dashjs/dist/modern/umd/dash.all.min.js"},
 		{"video.js", "video.js/dist/video.min.js"},
 	}

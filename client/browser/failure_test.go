@@ -73,6 +73,20 @@ func TestScriptsThatFail(t *testing.T) {
 	}
 }
 
+func TestAPlayersOwnBugIsAResult(t *testing.T) {
+	source, err := os.ReadFile("testdata/scripted.js")
+	testenv.Must(t, err)
+	tr := scripted(t, "v0/1 v0/2 v0/3 end")
+	tr.Script = mustCompile(t, "player.js", string(source)+"\nsetTimeout(function bug() { null.x }, 2000);")
+	p := tr.play(t)
+	testenv.Must(t, p.Err())
+	near(t, "played", p.Record().Played(), 12)
+	wantAll(t, strings.Join(p.Notes(), "\n"), "threw TypeError", "at bug (player.js:")
+
+	tr.Script = mustCompile(t, "player.js", string(source)+"\nsetTimeout(() => new NoSuchAPI(), 2000);")
+	wantAll(t, mustFail(t, tr), "NoSuchAPI is not defined")
+}
+
 func TestLoopsAreInterrupted(t *testing.T) {
 	for _, setup := range []string{
 		"function spin() { for (;;) { try { while (true); } catch {} } } video.onplaying = spin",

@@ -70,6 +70,8 @@ type Player struct {
 	downloads  []*download // that are open
 	assemblies []assembly
 
+	// onItsOwn says that the player has started, with no setup script, and has found all that it looked for.
+	onItsOwn bool
 	soughtAt time.Duration // when the viewer last sought
 	// gaveUp fires if the player has reported a fatal error, and has neither played nor asked for anything since.
 	gaveUp *task
@@ -133,6 +135,7 @@ func (p *Player) load() {
 	for _, step := range steps {
 		g.run(step)
 	}
+	p.onItsOwn = p.config.Setup == nil && p.notes == nil
 }
 
 // Record returns the recorder, whose Session is complete once the session has ended. It is written
@@ -203,9 +206,15 @@ func (p *Player) End(why client.Ending) {
 	p.ended()
 }
 
-// fail keeps the first error, and ends the session once the running task has returned.
+// fail keeps the first error, and ends the session once the running task has returned. But what can only be
+// the player's own bug is part of the result: a browser would log it and go on.
 func (p *Player) fail(err error) {
 	if p.err != nil {
+		return
+	}
+	if own, ok := errors.AsType[uncaught](err); ok && p.onItsOwn {
+		lines := strings.SplitN(string(own), "\n", 3)
+		p.note("threw %.150s %.100s, and went on as it would in a browser", lines[0], strings.TrimSpace(lines[1]))
 		return
 	}
 	elapsed := (p.clock.Now() - p.record.Arrival).Round(time.Millisecond)
@@ -245,6 +254,7 @@ func (p *Player) note(format string, args ...any) {
 }
 
 func (p *Player) lacks(name string) {
+	p.onItsOwn = false
 	p.note("looked for %.100s, which Chromium has and emu lacks, so it may behave differently", name)
 }
 

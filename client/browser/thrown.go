@@ -19,6 +19,11 @@ type SettingError string
 
 func (e SettingError) Error() string { return string(e) }
 
+// An uncaught error is one that a script made, and that does not suggest a gap in the stand-in.
+type uncaught string
+
+func (e uncaught) Error() string { return string(e) }
+
 // describe words a value that a script threw, with the stack at which it was made.
 func describe(thrown goja.Value) error {
 	var frames []string
@@ -35,6 +40,9 @@ func describe(thrown goja.Value) error {
 func asError(thrown goja.Value, stack string) error {
 	if object, ok := thrown.(*goja.Object); ok && property(object, "name") == "SettingError" {
 		return SettingError(property(object, "message"))
+	}
+	if object, ok := thrown.(*goja.Object); ok && stack != "" && property(object, "name") != "ReferenceError" {
+		return uncaught(message(thrown) + stack)
 	}
 	return errors.New(message(thrown) + stack)
 }

@@ -20,13 +20,18 @@ import (
 func host(t *testing.T, v *origin.Video) string {
 	p := media.New(v)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		f, ok := p.Open(strings.TrimPrefix(r.URL.Path, "/"), "")
+		f, ok := p.Open(strings.TrimPrefix(r.URL.Path, "/"), r.Header.Get("Range"))
 		if !ok {
 			http.NotFound(w, r)
 			return
 		}
 		w.Header().Set("Content-Type", f.ContentType)
-		http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(f.Bytes()))
+		w.Header().Set("Content-Length", fmt.Sprint(f.Size))
+		if f.Total > 0 {
+			w.Header().Set("Content-Range", f.ContentRange())
+			w.WriteHeader(http.StatusPartialContent)
+		}
+		_, _ = w.Write(f.Bytes())
 	}))
 	t.Cleanup(server.Close)
 	return server.URL + "/"
@@ -74,6 +79,31 @@ func TestFFmpegDecodesBothManifests(t *testing.T) {
 			sound := decode(t, url, "-map", "0:a:0", "-f", "s16le")
 			const bytesPerSecond, frame = 2 * 48000, 1024.0 / 48000
 			testenv.Near(t, "seconds of sound", float64(len(sound))/bytesPerSecond, v.Length().Seconds(), frame)
+		})
+	}
+}
+
+func TestFFmpegDecodesEveryPackaging(t *testing.T) {
+	for name, c := range map[string]struct {
+		manifest  string
+		packaging origin.Packaging
+	}{
+		"MPEG-TS":                  {media.Master, origin.Packaging{TransportStream: true}},
+		"MPEG-TS with muxed audio": {media.Master, origin.Packaging{TransportStream: true, MuxedAudio: true}},
+		"ranges of MPEG-TS":        {media.Master, origin.Packaging{TransportStream: true, Ranges: true}},
+		"ranges in a playlist":     {media.Master, origin.Packaging{Ranges: true, Indexed: true}},
+		"ranges in an MPD":         {media.MPD, origin.Packaging{Ranges: true}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			v := unevenVideo()
+			if v.Packaging = c.packaging; c.packaging.MuxedAudio {
+				v.Audio = nil
+			}
+			url := host(t, v) + c.manifest
+			checkPictures(t, url, v, 2)
+			sound := decode(t, url, "-map", "0:a:0", "-f", "s16le")
+			testenv.Near(t, "seconds of sound", float64(len(sound))/2/48000, v.Length().Seconds(), 1024.0/48000)
 		})
 	}
 }

@@ -124,7 +124,9 @@ func (t *track) writeLivePlaylist(b *strings.Builder, m moment, level int) {
 	switch {
 	case edge >= t.Length()+t.partsLast(m.Target):
 		b.WriteString("#EXT-X-ENDLIST\n")
-	case t.IsChunked() && newest < t.Segments():
+	case newest == t.Segments(): // hls.js takes a segment on the last line for one that is still growing
+		b.WriteString("# The event is over.\n")
+	case t.IsChunked():
 		fmt.Fprintf(b, `#EXT-X-PRELOAD-HINT:TYPE=PART,URI="%d.%d%s"`+"\n", newest+1, parts+1, segmentExt)
 		if parts == 0 {
 			newest, parts = newest-1, t.Parts(0)

@@ -131,6 +131,24 @@ func TestServePlaysInFFmpeg(t *testing.T) {
 	}
 }
 
+func TestServePlaysLiveInFFmpeg(t *testing.T) {
+	t.Parallel()
+	for _, chunk := range []string{"1s", "250ms"} {
+		url, _ := startServing(t, writeExperiment(t, t.TempDir(), `access.rate = "20Mbps"
+catalog = { bitrates = ["200kbps"], segment = "1s", live = true, chunk = "`+chunk+`" }`))
+		for _, manifest := range []string{"manifest.mpd", "master.m3u8"} {
+			t.Run(chunk+" "+manifest, func(t *testing.T) {
+				const picture = 64 * 36 * 3 / 2
+				output := ffmpeg(t, "", "-analyzeduration", "1", "-i", url+manifest, "-frames:v", "60", "-vsync", "passthrough", "-f", "rawvideo", "-")
+				// Every other segment is darker.
+				if len(output) != 60*picture || output[0] == output[30*picture] {
+					t.Errorf("it decoded %d bytes", len(output))
+				}
+			})
+		}
+	}
+}
+
 // packageVideo has FFmpeg write two levels of a video of three seconds, with sound, and returns the experiment.
 func packageVideo(t testing.TB, manifest, audio, muxer string) (experiment string) {
 	t.Helper()
