@@ -236,6 +236,8 @@ func (r *shakaRule) Watch(t *Transfer) (Verdict, time.Duration) {
 	wait, patience := shakaSampleTime, shakaStall
 	if size := t.Received - last.received; size >= shakaSampleSize {
 		r.sample(t)
+		// Until the next choice, one long sample moves the averages as several short ones would.
+		wait = max(wait, min(min(r.nextChoice, r.banAt, r.unbanAt)-t.Now, time.Second).Truncate(shakaSampleTime))
 	} else if size > 0 { // look again about when there will be enough
 		left := float64(t.Elapsed-max(last.elapsed, t.Latency)) * float64(shakaSampleSize-size) / float64(size)
 		wait = time.Duration(min(left, float64(shakaStall/10))).Truncate(shakaChunk) + shakaChunk
