@@ -141,6 +141,16 @@ func BenchmarkCity(b *testing.B) {
 	}
 }
 
+// BenchmarkCityWithDefaults plays the city with all that emu does unless told otherwise.
+func BenchmarkCityWithDefaults(b *testing.B) {
+	e := build(b)
+	for b.Loop() {
+		city := e.run(b, "city-defaults.toml", 1)
+		b.ReportMetric(city.cpuSeconds, "s")
+		b.ReportMetric(city.megabytes, "MB")
+	}
+}
+
 // Two processes with half the runs each show what the machine's cores can give.
 func BenchmarkTwoWorkers(b *testing.B) {
 	e := build(b)

@@ -87,20 +87,23 @@ func BenchmarkLikeRules(b *testing.B) {
 	}
 	for _, name := range imitated {
 		b.Run(name, func(b *testing.B) {
-			world := func(runs int) (player, rule *Experiment) {
+			world := func(runs, clients int) (player, rule *Experiment) {
 				return besideReal(b, name, fmt.Sprintf(`
 runs = %d
 catalog = { bitrates = ["300kbps", "750kbps", "1.2Mbps", "2.4Mbps", "4Mbps"], length = "2m", vbr = 0.2 }
 access.trace = %q
-`, runs, traces))
+clients.count = %d
+`, runs, traces, clients))
 			}
 			const few, many = 4, 4000
-			player, _ := world(few)
-			_, rule := world(many)
+			player, _ := world(few, 1)
+			_, rule := world(many, 1)
+			_, crowd := world(1, many)
 			for b.Loop() {
 				slow, fast := cpuTime(player).Seconds()/few, cpuTime(rule).Seconds()/many
 				b.ReportMetric(fast*1e6, "µs/session")
 				b.ReportMetric(slow/fast, "times-cheaper")
+				b.ReportMetric(slow/(cpuTime(crowd).Seconds()/many), "times-cheaper-in-a-crowd")
 			}
 		})
 	}

@@ -37,6 +37,9 @@ type wait struct {
 
 // StallTimes sums the lengths of a session's stalls by their bottleneck.
 func StallTimes(s *world.Session) map[result.Bottleneck]time.Duration {
+	if s.Trips == nil { // none are kept where the access is all there is
+		return map[result.Bottleneck]time.Duration{result.Access: s.Stalled()}
+	}
 	times := map[result.Bottleneck]time.Duration{}
 	for _, stall := range stalls(s) {
 		cause, _ := stall.bottleneck()

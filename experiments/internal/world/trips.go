@@ -45,8 +45,7 @@ const ProgressInterval = 20 * time.Millisecond
 // logTrips follows the start of a viewer's session.
 func (v *viewer) logTrips() {
 	l, explained := &v.trips, v.world.options.Explained
-	// Of a pilot or a rehearsal, only an outside rule hears any metrics.
-	if v.Downloads.Given() && explained == nil || v.world.options.rehearsing && v.Command == nil {
+	if explained == nil && !v.needsDiagnosis() {
 		return
 	}
 	l.record, l.explaining = v.player.Record(), explained != nil
@@ -81,6 +80,14 @@ func (l *tripLog) sampleProgress(player person.Player) {
 		}
 	})
 	timer.After(0)
+}
+
+// needsDiagnosis reports whether a stall could be due to anything but the access, and anyone would hear of it.
+// Of a pilot or a rehearsal, only an outside rule hears any metrics.
+func (v *viewer) needsDiagnosis() bool {
+	s := v.world.spec
+	return !v.Downloads.Given() && (!v.world.options.rehearsing || v.Command != nil) &&
+		(s.Backhaul != nil || s.Parent != nil || s.Faults != nil || v.access.sender.bucket != nil)
 }
 
 // Next implements edge.TripLog.
