@@ -32,7 +32,7 @@ func (r *refresher) follow(level int) {
 	}
 }
 
-// lists reports whether the player knows of a segment at a level. If not, the loader hears when that may have changed.
+// lists reports whether the player knows of a segment at a level. If not, the track decides again at the next answer.
 func (r *refresher) lists(index, level int) bool {
 	r.follow(level)
 	return index < r.listed
@@ -75,7 +75,8 @@ func (r *refresher) arrived() {
 			l.other.queued = false
 		}
 	} else if l.queued && l.habits.Playlist > 0 {
-		l.send(l.index, l.level)
+		l.queued = false
+		l.track.wake.After(0)
 	}
 }
 

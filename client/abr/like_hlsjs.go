@@ -132,6 +132,11 @@ func (r *hlsRule) Choose(s *State) int {
 	return max(0, r.best(r.video.Top(), staying, rising, buffer+min(r.duration, r.StarvationDelay), false))
 }
 
+// Replace implements Replacer. After a switch up at the live edge, the last segment is the only one that it finds to fetch.
+func (r *hlsRule) Replace(s *State, level int) (index int, ok bool) {
+	return s.Index - 1, r.video.Live != nil && level > r.loaded && s.Now < r.video.Published(s.Index, 1)
+}
+
 // best is the highest level up to top that a rate sustains and fetches within so many seconds, or −1.
 // With two segments to spare, it goes by a playlist's averages, and not by its peaks.
 func (r *hlsRule) best(top int, staying, rising, within float64, byAverage bool) int {
@@ -215,6 +220,9 @@ func (r *hlsRule) Watch(t *Transfer) (Verdict, time.Duration) {
 		return goOn()
 	case t.Elapsed == 0:
 		r.asked, r.duration, r.hasPlaylist[t.Level] = t.Level, r.video.Duration(t.Index).Seconds(), true
+		if r.video.IsChunked() { // which it would fetch part by part
+			r.duration = (r.video.PartEnd(t.Index, 1) - r.video.Start(t.Index)).Seconds()
+		}
 		if t.Level < 2 || !t.MayAbandon {
 			return goOn()
 		}

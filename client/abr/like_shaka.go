@@ -75,7 +75,6 @@ type shakaRule struct {
 	level      int // the present choice, or −1
 	atRequest  int // the choice when the video's request was sent
 	arrived    int // the level of the last segment to arrive
-	downloads  int // of video, that have arrived
 	nextChoice time.Duration
 
 	bannedUntil    []time.Duration // by level; nil before the first ban
@@ -207,9 +206,6 @@ func (r *shakaRule) sample(t *Transfer) {
 	last := r.lastSample(t)
 	size, elapsed := t.Received-last.received, t.Elapsed-last.elapsed
 	*last = shakaSample{t.Elapsed, t.Received}
-	if r.video.IsChunked() && !t.Audio && r.downloads < 2 { // Shaka fetches these two at once
-		elapsed *= 2
-	}
 	if size >= shakaSampleSize && elapsed >= cached {
 		r.throughput.add(float64(size.Over(elapsed)), elapsed.Seconds())
 		r.sampled += size
@@ -272,6 +268,6 @@ func (r *shakaRule) Ended(t *Transfer) Verdict {
 	if t.Active && t.Level == r.arrived && -t.Buffer.Seconds() >= shakaDropped*shakaFrameCheck.Seconds() {
 		r.banAt = min(r.banAt, t.Now.Truncate(shakaFrameCheck)+shakaFrameCheck)
 	}
-	r.arrived, r.downloads = t.Level, r.downloads+1
+	r.arrived = t.Level
 	return Continue
 }
