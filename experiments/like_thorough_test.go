@@ -13,6 +13,7 @@ import (
 	"dashemu/client/abr"
 	"dashemu/client/browser"
 	"dashemu/engine"
+	"dashemu/experiments/result"
 	"dashemu/internal/testenv"
 )
 
@@ -58,10 +59,7 @@ access.trace = %q
 		t.Run(name, func(t *testing.T) {
 			player, rule := besideReal(t, name, world)
 			want, got := mustRun(t, player, RunOptions{}), mustRun(t, rule, RunOptions{})
-			within := func(metric string, share, least float64) {
-				t.Logf("%s: %.4g, and the rule %.4g", metric, meanOf(want, metric), meanOf(got, metric))
-				testenv.Near(t, metric, meanOf(got, metric), meanOf(want, metric), max(share*meanOf(want, metric), least))
-			}
+			within := func(metric string, share, least float64) { expectLike(t, got, want, metric, share, least) }
 			if name == "dash.js" {
 				within("bitrate_kbps", 0.12, 0)
 			} else {
@@ -72,6 +70,41 @@ access.trace = %q
 			within("stall_s", 0.3, 0.5)
 		})
 	}
+}
+
+func TestLikeRulesMatchTheirPlayersLive(t *testing.T) {
+	world := fmt.Sprintf(`
+runs = 30
+catalog = { live = true, bitrates = ["350kbps", "800kbps", "1.5Mbps", "3.2Mbps"], segment = "2s", length = "2m", vbr = 0.1 }
+access.trace = %q
+clients = { arrival = { uniform = ["0s", "2s"] }, stay = "45s" }
+`, wanderingTraces(t, 30))
+	for _, c := range []struct {
+		name, chunk      string
+		bitrate, latency float64 // shares
+		stall            float64 // seconds, or 30% if that is more
+	}{
+		{"hls.js", "2s", 0.05, 0.1, 0.5}, {"shaka", "2s", 0.05, 0.1, 0.5}, {"dash.js", "2s", 0.12, 0.1, 0.5},
+		{"dash.js", "400ms", 0.12, 0.1, 2},
+		// These rules leave out a request for each part, and two requests at once.
+		{"hls.js", "400ms", 0.2, 0.35, 2}, {"shaka", "400ms", 0.2, 0.35, 2},
+	} {
+		t.Run(c.name+"/"+c.chunk, func(t *testing.T) {
+			player, rule := besideReal(t, c.name, strings.Replace(world, "live = true", fmt.Sprintf("live = true, chunk = %q", c.chunk), 1))
+			want, got := mustRun(t, player, RunOptions{}), mustRun(t, rule, RunOptions{})
+			expectLike(t, got, want, "bitrate_kbps", c.bitrate, 0)
+			expectLike(t, got, want, "latency_s", c.latency, 0)
+			expectLike(t, got, want, "stall_s", 0.3, c.stall)
+		})
+	}
+}
+
+// expectLike holds a rule's mean to within a share of its player's, or to an amount if that is more.
+func expectLike(t *testing.T, rule, player *result.Summary, metric string, share, least float64) {
+	t.Helper()
+	got, want := meanOf(rule, metric), meanOf(player, metric)
+	t.Logf("%s: %.4g, and the rule %.4g", metric, want, got)
+	testenv.Near(t, metric, got, want, max(share*want, least))
 }
 
 // BenchmarkLikeRules reports how many times less CPU time a rule's session takes than its real player's.

@@ -83,8 +83,8 @@ type hlsRule struct {
 // Habits implements Imitator.
 func (r *hlsRule) Habits() Habits {
 	playlist := 120 + 19*r.video.Segments()
-	if segment := r.video.SegmentDuration(); r.video.Live != nil { // a window that slides
-		playlist = 200 + 45*int(max(20*time.Second, 2*r.target+3*segment)/segment)
+	if r.video.Live != nil {
+		playlist = 200 + 45*int(r.window()/r.video.SegmentDuration())
 	}
 	return Habits{
 		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * playlist),
@@ -92,14 +92,22 @@ func (r *hlsRule) Habits() Habits {
 	}
 }
 
+// window is the media that a live playlist lists.
+func (r *hlsRule) window() time.Duration {
+	return max(20*time.Second, 2*r.target+3*r.video.SegmentDuration())
+}
+
 // Chase implements Imitator. Each stall adds a second to the target, up to a segment.
-// A playhead that is more than a target and a segment behind that is taken to be there on purpose.
+// A playhead that is more than a target and a segment behind that is taken to be there on purpose,
+// but it jumps if it has run dry outside the playlist.
 func (r *hlsRule) Chase(lag Lag) Chase {
 	segment := r.video.SegmentDuration()
 	slack := min(time.Duration(lag.Stalls)*time.Second, segment)
 	behind := lag.Behind - slack
 	speed := min(math.Round(40/(1+math.Exp(-0.75*behind.Seconds())))/20, 1+r.catchUp)
 	switch {
+	case lag.Behind+r.target > r.window()+segment/2 && lag.Buffer <= segment:
+		return Chase{Speed: 1, For: TimeUpdate, Jump: true}
 	case speed <= 1 || behind >= r.target+slack+segment:
 		return Steady
 	case lag.Buffer <= time.Second:

@@ -2,6 +2,7 @@ package abr
 
 import (
 	"cmp"
+	"math"
 	"time"
 
 	"dashemu/engine"
@@ -96,6 +97,9 @@ func (r *shakaRule) Habits() Habits {
 	}
 	if goal == 0 {
 		h.Freeze = freeze
+	}
+	if r.video.Live != nil { // it then starts over after each failure
+		h.Timeouts = math.MaxInt
 	}
 	switch {
 	case r.video.IsChunked():
