@@ -53,7 +53,9 @@ func (r *refresher) arrived() {
 	p, before := l.track.player, r.listed
 	r.request.record(Kept, r.request.Size)
 	edge, wait := media.Live.Edge(r.request.Written), media.SegmentDuration()
-	if r.listed = media.IndexAt(edge); r.listed == before {
+	if r.listed = media.IndexAt(edge); l.habits.Playlist == 0 {
+		wait = media.UpdatePeriod()
+	} else if r.listed == before {
 		wait /= 2
 	}
 	if r.listed < media.Segments() {

@@ -56,6 +56,9 @@ func (v *Video) ChunkShare(index, n int) float64 {
 // Published is when the first n chunks of a segment exist. It is negative for what the run finds there.
 func (v *Video) Published(index, n int) time.Duration { return v.ChunkEnd(index, n) - v.Live.Past }
 
+// UpdatePeriod is how often players fetch a live MPD again. Its template foretells the segments, so short ones do not hurry that.
+func (v *Video) UpdatePeriod() time.Duration { return max(v.SegmentDuration(), 2*time.Second) }
+
 // Refresh asks for a live video's MPD or, given a level, its playlist. Caches keep either for half
 // of the time between its changes, as CDNs are usually set up to.
 func (v *Video) Refresh(level int) Refresh {

@@ -9,95 +9,87 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
-	"dashemu/client/browser"
 	"dashemu/experiments"
 	"dashemu/internal/testenv"
 )
 
-var runs = flag.Int("runs", 1, "the runs in virtual time whose median is compared with each recording")
+var (
+	runs = flag.Int("runs", 1, "the runs in virtual time whose median is compared with each recording")
+	long = flag.Bool("long", false, "also play the scenes that take minutes of processor time")
+)
 
-// predict plays each variant of a file in virtual time, with the default lag, and returns the medians by variant.
-func predict(t *testing.T, file, player string) map[string]session {
-	settings := []string{fmt.Sprint("runs=", *runs), "clients.player=" + player}
-	e, err := experiments.Load(file, experiments.Options{Set: settings})
+// predict plays a scene in virtual time, with the default lag, and returns the medians.
+func predict(t *testing.T, scene scene, player string) session {
+	summary, err := scene.load(t, player, fmt.Sprint("runs=", *runs)).Run(t.Context(), experiments.RunOptions{})
 	testenv.Must(t, err)
-	summary, err := e.Run(t.Context(), experiments.RunOptions{})
-	testenv.Must(t, err)
-	medians := map[string]session{}
-	for _, p := range summary.Points {
-		name := p.Variant
-		if len(summary.Points) == 1 {
-			name = ""
+	median := func(metric string) float64 {
+		if m, ok := summary.Points[0].Metrics[metric]; ok {
+			return *m.P50
 		}
-		medians[name] = session{
-			Bitrate: *p.Metrics["bitrate_kbps"].P50,
-			Stalled: *p.Metrics["stall_s"].P50,
-			Startup: *p.Metrics["startup_s"].P50,
-		}
+		return 0
 	}
-	return medians
+	return session{Bitrate: median("bitrate_kbps"), Stalled: median("stall_s"), Startup: median("startup_s"), Latency: median("latency_s")}
 }
 
 // meanError sums absolute errors: relative for the bitrate, and in seconds for the rest.
-type meanError struct{ bitrate, stalled, startup, count float64 }
+type meanError struct{ bitrate, stalled, startup, latency, count float64 }
 
 func (e *meanError) add(predicted, recorded session) {
 	e.bitrate += math.Abs(predicted.Bitrate/recorded.Bitrate - 1)
 	e.stalled += math.Abs(predicted.Stalled - recorded.Stalled)
 	e.startup += math.Abs(predicted.Startup - recorded.Startup)
+	e.latency += math.Abs(predicted.Latency - recorded.Latency)
 	e.count++
 }
 
 func (e meanError) String() string {
-	return fmt.Sprintf("%4.1f%% %4.2f s %4.2f s", 100*e.bitrate/e.count, e.stalled/e.count, e.startup/e.count)
+	return fmt.Sprintf("%4.1f%% %4.2f s %4.2f s %4.2f s", 100*e.bitrate/e.count, e.stalled/e.count, e.startup/e.count, e.latency/e.count)
 }
 
-// errors holds those of virtual time beside two yardsticks: Chromium's other session, and the model player.
-type errors struct{ virtual, chromium, model meanError }
+// errors holds those of virtual time beside a yardstick: Chromium's other sessions of the same scene.
+type errors struct{ virtual, chromium meanError }
+
+// within reports whether virtual time is within 15% in bitrate, 2 s in stalls and 0.3 s in latency,
+// or else as near as Chromium is to itself.
+func (e *errors) within() bool {
+	v, c := e.virtual, e.chromium
+	return v.bitrate/v.count <= max(0.15, c.bitrate/c.count) && v.stalled/v.count <= max(2, c.stalled/c.count) &&
+		v.latency/v.count <= max(0.3, c.latency/c.count)
+}
 
 func TestThoroughVirtualTimeMatchesOurRecordings(t *testing.T) {
-	players := map[string]string{}
-	for _, l := range browser.Libraries() {
-		script := testenv.NodeModules(t, l.Package, l.Script)
-		players[l.Name] = fmt.Sprintf(`{ name = "%s", script = '%s' }`, l.Name, script)
-	}
-	predictions := map[[2]string]map[string]session{}
-	prediction := func(variant, player string) session {
-		file, name := experimentOf(variant)
-		key := [2]string{file, player}
-		if predictions[key] == nil {
-			predictions[key] = predict(t, file, cmp.Or(players[player], player))
-		}
-		return predictions[key][name]
-	}
 	sessions := readSessions(t, "testdata/sessions.jsonl")
 	groups := map[string]*errors{}
-	for i, s := range sessions {
-		virtual := prediction(s.Variant, s.Player)
-		t.Logf("%-12s %-7s Chromium %4.0f kbit/s %4.1f s, virtual %4.0f kbit/s %4.1f s",
-			s.Variant, s.Player, s.Bitrate, s.Stalled, virtual.Bitrate, virtual.Stalled)
-		media, _, _ := strings.Cut(s.Variant, "-")
-		for _, name := range []string{"all", s.Player, media} {
-			groups[name] = cmp.Or(groups[name], &errors{})
-			groups[name].virtual.add(virtual, s)
-			groups[name].model.add(prediction(s.Variant, "model"), s)
-			for k, other := range sessions {
-				if k != i && other.Variant == s.Variant && other.Player == s.Player {
-					groups[name].chromium.add(other, s)
+	for _, scene := range scenes(t) {
+		for _, player := range scene.players {
+			recorded := slices.DeleteFunc(slices.Clone(sessions), func(s session) bool { return s.Variant != scene.name || s.Player != player })
+			if len(recorded) == 0 || scene.seconds > 90 && !*long {
+				continue
+			}
+			virtual := predict(t, scene, player)
+			for i, s := range recorded {
+				t.Logf("%-13s %-9s Chromium %4.0f kbit/s %4.1f s %5.2f s, virtual %4.0f kbit/s %4.1f s %5.2f s",
+					s.Variant, s.Player, s.Bitrate, s.Stalled, s.Latency, virtual.Bitrate, virtual.Stalled, virtual.Latency)
+				for _, name := range []string{scene.group, scene.group + ", " + player} {
+					groups[name] = cmp.Or(groups[name], &errors{})
+					groups[name].virtual.add(virtual, s)
+					for _, other := range slices.Delete(slices.Clone(recorded), i, i+1) {
+						groups[name].chromium.add(other, s)
+					}
 				}
 			}
 		}
 	}
-	t.Log("Mean absolute errors in bitrate, stall time and startup:")
+	t.Log("Mean absolute errors in bitrate, stall time, startup and latency:")
 	for _, name := range slices.Sorted(maps.Keys(groups)) {
 		e := groups[name]
-		t.Logf("%-8s %2.0f sessions: virtual %v, Chromium again %v, model player %v",
-			name, e.virtual.count, e.virtual, e.chromium, e.model)
+		t.Logf("%-20s %2.0f sessions: virtual %v, Chromium again %v", name, e.virtual.count, e.virtual, e.chromium)
 	}
-	if e := groups["all"].virtual; !(e.bitrate/e.count <= 0.15 && e.stalled/e.count <= 3) {
-		t.Errorf("the mean errors are %v; want at most 15%% and 3 s", e)
+	for _, name := range []string{"steps", "packaging", "Twitch", "chunks", "segments"} {
+		if e := groups[name]; e == nil || !e.within() {
+			t.Errorf("%s: the mean errors are too large", name)
+		}
 	}
 }

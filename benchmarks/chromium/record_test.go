@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -23,23 +21,17 @@ import (
 	"dashemu/internal/testenv"
 )
 
-const (
-	horizon        = 90.0 // the experiment's duration
-	segmentSeconds = 4.0
-	longestGap     = 0.3 // between two requests; a longer one is a wait for space in the buffer
-)
-
-// TestRecord appends a session of each variant and player to the file that EMU_RECORD names. It takes real time.
+// TestRecord appends a session of each scene and player to the file that EMU_RECORD names. It takes real time.
 func TestRecord(t *testing.T) {
 	path := os.Getenv("EMU_RECORD")
 	if path == "" {
 		t.Skip("EMU_RECORD names no file")
 	}
-	for _, variant := range []string{"even-mild", "even-harsh", "uneven-mild", "uneven-harsh", "padded", "encoded"} {
-		for _, player := range []string{"dash.js", "hls.js", "shaka"} {
-			t.Run(variant+"/"+player, func(t *testing.T) {
+	for _, scene := range scenes(t) {
+		for _, player := range scene.players {
+			t.Run(scene.name+"/"+strings.Replace(player, "/", "-", 1), func(t *testing.T) {
 				t.Parallel()
-				s := record(t, variant, player)
+				s := record(t, scene, player)
 				file, err := os.OpenFile(path, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
 				testenv.Must(t, err)
 				testenv.Must(t, json.NewEncoder(file).Encode(s))
@@ -52,35 +44,33 @@ func TestRecord(t *testing.T) {
 // starting keeps browsers from starting together, which would lengthen their lags.
 var starting sync.Mutex
 
-type sample struct {
-	Time, Position float64
-	Height         int
-}
-
-func record(t *testing.T, variant, player string) session {
-	log := filepath.Join(t.TempDir(), "log.csv")
-	url, stop := serve(t, variant, log)
+// record takes what was played from the page's own report to the server.
+func record(t *testing.T, scene scene, player string) session {
+	url, stop := serve(t, scene, player)
 	recorder, err := os.ReadFile("testdata/recorder.js")
 	testenv.Must(t, err)
 	var page struct {
-		Samples []sample
 		Lags    map[string][]float64
 		Problem string
 	}
-	var ladder []float64
 	starting.Lock()
-	time.AfterFunc(8*time.Second, starting.Unlock)
+	time.AfterFunc(5*time.Second, starting.Unlock)
 	tab := headless.Start(t)
-	script := fmt.Sprintf("%s\nif (window === top) window.recording = record(%v);", recorder, horizon)
-	tab.Open(url+"?player="+player, script)
+	tab.Open(url, fmt.Sprintf("%s\nif (window === top) window.recording = record(%v);", recorder, scene.seconds))
 	tab.Evaluate("recording", &page)
-	tab.Evaluate("fetch('page/about.json').then((r) => r.json()).then((about) => about.ladder_kbps)", &ladder)
 	if page.Problem != "" {
 		t.Log(page.Problem)
 	}
-	s := session{Variant: variant, Player: player, Lags: map[string]float64{}, Late: stop().Sessions[0].Late}
-	s.measure(t, page.Samples, ladder)
-	s.readLog(t, log)
+	served := stop().Sessions[0]
+	played := served.Playback
+	if played == nil || !played.Reported {
+		t.Fatal("nothing was played")
+	}
+	s := session{
+		Variant: scene.name, Player: player, Bitrate: round(played.BitrateKbps, 0), Startup: round(played.Startup, 2),
+		Stalled: round(played.Stalled, 2), Latency: round(played.Latency, 2),
+		Lags: map[string]float64{}, Downloads: served.Requests, Late: served.Late,
+	}
 	for name, values := range page.Lags {
 		if len(values) > 0 {
 			s.Lags[name] = round(stat.Mean(values, nil), 1)
@@ -91,27 +81,23 @@ func record(t *testing.T, variant, player string) session {
 	return s
 }
 
-// serve serves a variant. If it is encoded, the real media that EMU_ENCODED names take the place of their sizes.
-func serve(t *testing.T, variant, log string) (url string, stop func() *result.Served) {
-	file, name := experimentOf(variant)
+// serve serves a scene. If it is encoded, the real media that EMU_ENCODED names take the place of their sizes.
+func serve(t *testing.T, scene scene, player string) (url string, stop func() *result.Served) {
 	var settings []string
-	if variant == "encoded" {
+	if scene.name == "encoded" {
 		manifest := os.Getenv("EMU_ENCODED")
 		if manifest == "" {
 			t.Skip("EMU_ENCODED does not name the manifest that testdata/encode wrote")
 		}
 		settings = []string{"catalog.manifest=" + manifest, "catalog.audio=manifest", "catalog.init=manifest"}
 	}
-	e, err := experiments.Load(file, experiments.Options{Set: settings})
-	testenv.Must(t, err)
+	e := scene.load(t, player, settings...)
 	ctx, cancel := context.WithCancel(t.Context())
 	urls, done := make(chan string, 1), make(chan error, 1)
 	var served *result.Served
 	go func() {
-		served, err = e.Serve(ctx, experiments.ServeOptions{
-			Listen: "127.0.0.1:0", Variant: name, Alone: true, Modules: testenv.NodeModules(t), Log: log,
-			Listening: func(url string) { urls <- url },
-		})
+		var err error
+		served, err = e.Serve(ctx, experiments.ServeOptions{Listen: "127.0.0.1:0", Alone: true, Listening: func(url string) { urls <- url }})
 		done <- err
 	}()
 	stop = func() *result.Served {
@@ -125,68 +111,6 @@ func serve(t *testing.T, variant, log string) (url string, stop func() *result.S
 		t.Fatal(err)
 	}
 	return url, stop
-}
-
-// measure works out what was played. A segment's level is told by the picture's height at its middle, or at the
-// last sample before that.
-func (s *session) measure(t *testing.T, samples []sample, ladder []float64) {
-	first := slices.IndexFunc(samples, func(at sample) bool { return at.Position > 0.1 })
-	if first < 0 {
-		t.Fatal("nothing was played")
-	}
-	last := samples[len(samples)-1]
-	s.Startup = round(samples[first].Time-samples[first].Position, 2)
-	s.Stalled = round(max(last.Time-s.Startup-last.Position, 0), 2)
-	s.Played = round(horizon-s.Startup-s.Stalled, 2)
-	heights := []int{36, 54, 72, 90, 108}
-	if s.Variant == "encoded" {
-		heights = []int{144, 180, 216, 270, 360}
-	}
-	var kilobits float64
-	for start := 0.0; start < s.Played; start += segmentSeconds {
-		middle := slices.IndexFunc(samples, func(at sample) bool { return at.Position >= start+segmentSeconds/2 })
-		if middle < 0 {
-			middle = len(samples) - 1
-		}
-		level := slices.Index(heights, samples[middle].Height)
-		s.Levels += fmt.Sprint(level)
-		kilobits += ladder[level] * min(segmentSeconds, s.Played-start)
-	}
-	s.Bitrate = round(kilobits/s.Played, 0)
-}
-
-func (s *session) readLog(t *testing.T, path string) {
-	var requests []string
-	var gaps []float64
-	manifestEnd, videoEnd := math.NaN(), math.NaN()
-	for _, row := range testenv.ReadCSV(t, path) {
-		mark := "x"
-		if row["outcome"] != "cancelled" {
-			mark = ""
-			s.Downloads++
-			s.Latest = max(s.Latest, round(row.Number("late_s"), 3))
-		}
-		start := row.Number("time_s")
-		end := start + row.Number("fetch_s")
-		if math.IsNaN(manifestEnd) {
-			manifestEnd = end
-		} else if _, seen := s.Lags["after_manifest"]; !seen && strings.HasSuffix(row["path"], ".mp4") {
-			s.Lags["after_manifest"] = round(1000*(start-manifestEnd), 1)
-		}
-		var level, number int
-		if _, err := fmt.Sscanf(row["path"], "v%d/%d.m4s", &level, &number); err == nil {
-			requests = append(requests, fmt.Sprintf("%d:%d%s", number, level, mark))
-			if gap := start - videoEnd; gap >= 0 && gap < longestGap {
-				gaps = append(gaps, gap)
-			}
-			videoEnd = end
-		}
-	}
-	s.Requests = strings.Join(requests, " ")
-	if len(gaps) > 0 {
-		slices.Sort(gaps)
-		s.Lags["between_segments"] = round(1000*gaps[len(gaps)/2], 1)
-	}
 }
 
 func round(v float64, decimals int) float64 {

@@ -87,14 +87,6 @@ func (tab *Tab) Evaluate(expression string, value any) {
 	testenv.Must(tab.t, json.Unmarshal(evaluated.Result.Value, value))
 }
 
-// Screenshot returns the window as a PNG image.
-func (tab *Tab) Screenshot() []byte {
-	tab.t.Helper()
-	var image struct{ Data []byte }
-	tab.call("Page.captureScreenshot", nil, &image)
-	return image.Data
-}
-
 // call sends a command, and skips events until its answer comes.
 func (tab *Tab) call(method string, params map[string]any, result any) {
 	tab.t.Helper()

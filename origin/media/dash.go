@@ -22,7 +22,7 @@ func (p *Presentation) mpd(m moment) string {
 	}
 	timing := fmt.Sprintf(`type="static" mediaPresentationDuration="PT%sS"`, seconds(p.video.Length()))
 	// The end is announced in time for a player's last refresh, so that it asks for nothing beyond.
-	if live := p.video.Live; live != nil && live.Edge(m.now)+2*p.video.SegmentDuration() < p.video.Length() {
+	if live := p.video.Live; live != nil && live.Edge(m.now)+2*p.video.UpdatePeriod() < p.video.Length() {
 		timing = p.liveAttributes(m)
 		clock = fmt.Sprintf(`<UTCTiming schemeIdUri="urn:mpeg:dash:utc:http-iso:2014" value="%s"/>`+"\n", html.EscapeString(m.Folder+clockName))
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-// liveAttributes makes an MPD dynamic. Players fetch it again after each segment, and so learn when the event has ended.
+// liveAttributes makes an MPD dynamic. Players keep fetching it, and so learn when the event has ended.
 func (p *Presentation) liveAttributes(m moment) string {
 	live, segment := p.video.Live, seconds(p.video.SegmentDuration())
 	delay := fmt.Sprintf(` suggestedPresentationDelay="PT%sS"`, seconds(m.Target))
@@ -14,8 +14,8 @@ func (p *Presentation) liveAttributes(m moment) string {
 		delay = ""
 	}
 	return fmt.Sprintf(`type="dynamic" availabilityStartTime="%s" publishTime="%s"
- timeShiftBufferDepth="PT%sS"%s maxSegmentDuration="PT%sS" minimumUpdatePeriod="PT%[5]sS"`,
-		m.date(-live.Past), m.date(m.now), seconds(live.Past), delay, segment)
+ timeShiftBufferDepth="PT%sS"%s maxSegmentDuration="PT%sS" minimumUpdatePeriod="PT%sS"`,
+		m.date(-live.Past), m.date(m.now), seconds(live.Past), delay, segment, seconds(p.video.UpdatePeriod()))
 }
 
 func (p *Presentation) serviceDescription(m moment) string {

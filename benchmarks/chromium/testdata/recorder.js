@@ -1,8 +1,6 @@
-// Runs in emu serve's page before its own scripts, and records what the video element and the browser do.
+// Runs in emu serve's page before its own scripts, and records how long the browser takes over things.
 
 (() => {
-  /** @type {{time: number, position: number, height: number}[]} */
-  const samples = [];
   /** @type {Record<string, number[]>} times in milliseconds */
   const lags = { append: [], decoding_info: [], worker: [], first_frame: [], buffer_at_stall: [] };
   /** @type {number | undefined} */
@@ -62,11 +60,8 @@
       await new Promise((resolve) => setTimeout(resolve, 100));
       start ??= performance.getEntriesByType('resource').find(({ name }) => /\.(mpd|m3u8)/.test(name))?.startTime;
       time = (performance.now() - (start ?? 0)) / 1000;
-      if (start !== undefined) {
-        samples.push({ time, position: video.currentTime, height: video.videoHeight });
-      }
     }
-    return { samples, lags, problem: document.getElementById('problem')?.textContent };
+    return { lags, problem: document.getElementById('problem')?.textContent };
   }
 
   Object.assign(window, { record });

@@ -86,6 +86,36 @@ func TestThoroughThePagePlaysRealMedia(t *testing.T) {
 	}
 }
 
+// A player of HLS counts its time from its first playlist, which begins 100 s into this event.
+func TestThoroughThePageShowsTheLatency(t *testing.T) {
+	const afterSomeSeconds = `new Promise((resolve) => setInterval(() => {
+		const text = (id) => document.getElementById(id)?.textContent, played = document.querySelector('video')?.played;
+		if (text('problem') || performance.now() > 60000 || played?.length && played.end(played.length - 1) - played.start(played.length - 1) > 2) {
+			resolve(text('problem') || text('latency'));
+		}
+	}, 100))`
+	url, stop := startServing(t, "--alone", "--modules", testenv.NodeModules(t), "--format=json", writeExperiment(t, t.TempDir(), `
+catalog = { bitrates = ["200kbps"], segment = "2s", chunk = "500ms", live = true }
+access.rate = "8Mbps"
+clients.target_latency = "4s"`))
+	tab := chromium.Start(t)
+	for _, player := range []string{"dash.js", "hls.js"} {
+		var shown string
+		var latency float64
+		tab.Open(url+"?player="+player, "")
+		tab.Evaluate(afterSomeSeconds, &shown)
+		if _, err := fmt.Sscanf(shown, "%f s", &latency); err != nil || latency < 3 || latency > 12 {
+			t.Errorf("%s: the page shows %q", player, shown)
+		}
+	}
+	stdout, _ := stop()
+	for _, s := range servedSessions(t, stdout) {
+		if s.Playback.Latency < 3 || s.Playback.Latency > 12 {
+			t.Errorf("%s: %+v", s.Name, s.Playback)
+		}
+	}
+}
+
 func TestThoroughThePageTakesTheExperimentsPlayer(t *testing.T) {
 	dir := t.TempDir()
 	script := testenv.NodeModules(t, "hls.js", "dist", "hls.min.js")

@@ -62,13 +62,9 @@ func (s *server) serveAbout(w http.ResponseWriter, _ *http.Request) {
 		HasSetup  bool   `json:"setup"`
 	}
 	about := struct {
-		Title   string    `json:"title"`
-		Ladder  []float64 `json:"ladder_kbps"`
-		Players []offer   `json:"players"`
+		Title   string  `json:"title"`
+		Players []offer `json:"players"`
 	}{Title: s.Title, Players: []offer{}}
-	for _, level := range s.Video.Levels {
-		about.Ladder = append(about.Ladder, level.Bitrate.Kbps())
-	}
 	for _, p := range s.Players {
 		_, err := os.Stat(p.ScriptFile)
 		about.Players = append(about.Players, offer{
