@@ -13,9 +13,9 @@ import (
 	"dashemu/internal/testenv"
 )
 
-// mixedWorld adds to randomWorld what other tests try apart: a live stream, a parent, expiry, cold caches, a warm-up,
-// sectors and NR, and other apps. Given a real player, one more client runs that.
-func mixedWorld(seed int, player string) string {
+// mixedWorld adds to randomWorld what other tests try apart: a live stream, a parent, expiry, cold caches, sectors and NR,
+// other apps, and a manifest's own packaging. Given a real player, one more client runs that.
+func mixedWorld(t *testing.T, seed int, player string) string {
 	random := engine.NewStream(13, seed)
 	one := func(options ...string) string { return options[random.IntN(len(options))] + "\n" }
 	text := randomWorld(seed)
@@ -24,6 +24,11 @@ func mixedWorld(seed int, player string) string {
 	}
 	if random.IntN(2) == 0 {
 		text = madeLive(text, seed)
+	}
+	if kind := random.IntN(8); kind < 3 {
+		manifest := fmt.Sprintf("manifest = %q\n", packagedStream(t, kind))
+		text = regexp.MustCompile(`(?m)^(bitrates|segment|vbr|length = '31s').*\n`).ReplaceAllString(text, "")
+		text = strings.Replace(text, "[catalog]\n", "[catalog]\n"+manifest, 1)
 	}
 	count := regexp.MustCompile(`(?m)^count = \d+\n`).FindString(text)
 	text = strings.NewReplacer(
@@ -41,6 +46,33 @@ func mixedWorld(seed int, player string) string {
 	return text
 }
 
+// packagedStream writes a stream with an advert in its middle. Its kinds are HLS in MPEG-TS, HLS in byte ranges, and
+// an MPD whose advert has a ladder of its own.
+func packagedStream(t *testing.T, kind int) string {
+	dir, master, mpd := t.TempDir(), "#EXTM3U\n", `<MPD mediaPresentationDuration="PT30S">`
+	for _, kbps := range []int{1000, 500, 3000} {
+		head, segment := "", fmt.Sprintf("#EXT-X-BITRATE:%d\n#EXTINF:2,\na.ts\n", kbps)
+		if kind == 1 {
+			head = "#EXT-X-MAP:URI=\"a.mp4\",BYTERANGE=\"900@0\"\n"
+			segment = fmt.Sprintf("#EXTINF:2,\n#EXT-X-BYTERANGE:%d\na.mp4\n", kbps*250)
+		}
+		stretch := strings.Repeat(segment, 5)
+		writeFile(t, "#EXTM3U\n"+head+strings.Repeat(stretch+"#EXT-X-DISCONTINUITY\n", 2)+stretch+"#EXT-X-ENDLIST\n", dir, fmt.Sprint(kbps, ".m3u8"))
+		master += fmt.Sprintf("#EXT-X-STREAM-INF:BANDWIDTH=%d000\n%[1]d.m3u8\n", kbps)
+	}
+	if kind < 2 {
+		return writeFile(t, master, dir, "master.m3u8")
+	}
+	for _, ladder := range [][]int{{500, 1000, 3000}, {600, 800, 2000, 2500}, {500, 1000, 3000}} {
+		mpd += `<Period duration="PT10S"><AdaptationSet mimeType="video/mp4"><SegmentTemplate duration="2"/>`
+		for _, kbps := range ladder {
+			mpd += fmt.Sprintf(`<Representation id="%d" bandwidth="%[1]d000"/>`, kbps)
+		}
+		mpd += `</AdaptationSet></Period>`
+	}
+	return writeFile(t, mpd+"</MPD>", dir, "stream.mpd")
+}
+
 func TestWorldsThatMixEveryFeatureKeepTheirAccounts(t *testing.T) {
 	t.Parallel()
 	worlds := 150
@@ -53,7 +85,7 @@ func TestWorldsThatMixEveryFeatureKeepTheirAccounts(t *testing.T) {
 func auditMixedWorlds(t *testing.T, worlds int, player func(seed int) string) {
 	played := 0
 	for seed := range worlds {
-		text := mixedWorld(seed, player(seed))
+		text := mixedWorld(t, seed, player(seed))
 		e, err := Parse("e", text, Options{})
 		if err != nil && regexp.MustCompile(`edge.placement: |no level fits|live stream`).MatchString(err.Error()) {
 			continue
@@ -121,7 +153,7 @@ func TestRealPlayersInMixedWorldsKeepTheirAccounts(t *testing.T) {
 	if !testenv.Thorough() {
 		t.Skip("it takes a minute; set EMU_THOROUGH=1")
 	}
-	players := [][3]string{
+	players := [][2]string{
 		{"hls.js", "hls.js/dist/hls.min.js"},
 		{"shaka", "shaka-player/dist/shaka-player.compiled.js"},
 		{"dash.js", "dashjs/dist/modern/umd/dash.all.min.js"},
@@ -129,6 +161,6 @@ func TestRealPlayersInMixedWorldsKeepTheirAccounts(t *testing.T) {
 	}
 	auditMixedWorlds(t, 80, func(seed int) string {
 		p := players[seed%len(players)]
-		return fmt.Sprintf("{ name = %q, script = %q, settings = { %s } }", p[0], testenv.NodeModules(t, p[1]), p[2])
+		return fmt.Sprintf("{ name = %q, script = %q }", p[0], testenv.NodeModules(t, p[1]))
 	})
 }
