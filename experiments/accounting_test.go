@@ -131,12 +131,14 @@ func audit(r *world.Record) (faults []string) {
 			continue
 		}
 		group := &r.Spec.Clients.Groups[s.Group]
+		position, jumped := time.Duration(0), s.Seeks > 0 || s.Video.Live != nil
 		end, slowsDown := s.Arrival, s.Video.Live != nil && (group.ABR.Name == "like-shaka" || group.Player.Real != nil)
 		for _, span := range s.Spans {
 			holds(span.At == end && span.Length >= 0, "client %d: the span %+v does not follow %v", s.Client, span, end)
 			inStep := span.Length-span.Played < time.Millisecond || slowsDown && span.Rate() > 0.949
 			holds(span.Played == 0 || span.State == client.Playing && inStep, "client %d played in %+v", s.Client, span)
-			end += span.Length
+			jumped = jumped || group.Player.Real != nil && span.Position > position+time.Millisecond // over a gap
+			end, position = end+span.Length, span.Position+span.Played
 		}
 		holds(end == s.End, "client %d: its spans end at %v, not %v", s.Client, end, s.End)
 		holds(s.Busy <= s.End-s.Arrival && s.Ending != client.Open, "client %d was busy for %v", s.Client, s.Busy)
@@ -161,7 +163,7 @@ func audit(r *world.Record) (faults []string) {
 		if s.Attempts != nil {
 			received, wasted := sumAttempts(s.Session)
 			holds(received == delivered, "client %d: attempts got %v of %v delivered", s.Client, received, delivered)
-			holds(wasted == s.Wasted || (s.Seeks > 0 || s.Video.Live != nil) && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
+			holds(wasted == s.Wasted || jumped && s.Wasted >= 0, "client %d: attempts wasted %v, not %v", s.Client, wasted, s.Wasted)
 		}
 	}
 	holds(r.Access.Carried == total.FromCache+total.Relayed+total.Bodies, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)

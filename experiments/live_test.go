@@ -235,3 +235,17 @@ func madeLive(text string, seed int) string {
 		"[clients]\n", "[clients]\n"+one("", `target_latency = { uniform = ["500ms", "20s"] }`)+one("", "catch_up = 0.5"),
 	).Replace(onDemandOnly.ReplaceAllString(text, ""))
 }
+
+// A segment reaches such a proxy's client 2 s after its first chunk, which a target of 1 s cannot cover on any link.
+func TestAProxyThatStoresChunksWaitsForTheEncoder(t *testing.T) {
+	for _, set := range []string{
+		"edge.proxy=sag", "edge.proxy=sag backhaul.rate=1Gbps", "parent.cache=none parent.proxy=sag",
+		"parent.cache=1GB parent.proxy=sag parent.uplink.rate=1Gbps backhaul.rate=1Gbps",
+	} {
+		set := append(strings.Fields(set), "catalog.chunk=200ms", "clients.target_latency=1s", "clients.catch_up=0.5")
+		got := runIdeal(t, liveWorld, set...).Points[0].Metrics
+		if stalled := got["stall_s"].Mean; stalled == 0 || got["stall_encoder_s"].Mean != stalled {
+			t.Errorf("%s: %v s of %v are the encoder's", set, got["stall_encoder_s"].Mean, stalled)
+		}
+	}
+}

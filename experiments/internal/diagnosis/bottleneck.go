@@ -243,7 +243,10 @@ func split(legs []edge.Leg, hop cause, from time.Duration) (d delays) {
 		behind := legs[1]
 		upstream = between(max(behind.Requested, leg.HeldUntil), min(leg.FirstByte, behind.Ended)) +
 			starved(leg, behind, between(leg.FirstByte, behind.Ended)*behind.Busy())
-		d.add(split(legs[1:], hop+1, from), upstream)
+		// A proxy that stores a segment before it forwards it also waits for the rest of its chunks to be made.
+		encoding := between(max(behind.FirstByte, leg.HeldUntil), min(leg.FirstByte, behind.Ended)) * (1 - behind.Busy())
+		d[encoder] += encoding
+		d.add(split(legs[1:], hop+1, from), upstream-encoding)
 	}
 	idle := between(leg.FirstByte, leg.Ended) * (1 - leg.Busy())
 	d[hop] += max(0, between(from, leg.Ended)-idle-upstream-between(from, min(leg.HeldUntil, leg.Ended)))

@@ -87,7 +87,7 @@ func (l *tripLog) sampleProgress(player person.Player) {
 func (v *viewer) needsDiagnosis() bool {
 	s := v.world.spec
 	return !v.Downloads.Given() && (!v.world.options.rehearsing || v.Command != nil) &&
-		(s.Backhaul != nil || s.Parent != nil || s.Faults != nil || v.access.sender.bucket != nil)
+		(s.Backhaul != nil || s.Parent != nil || s.Faults != nil || s.Catalog.IsLive() || v.access.sender.bucket != nil)
 }
 
 // Next implements edge.TripLog.
