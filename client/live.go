@@ -183,11 +183,12 @@ func (t *track) nextChunkAt() time.Duration {
 	if next == t.media.Chunks(t.next) {
 		return engine.Never
 	}
-	if due := t.media.Published(t.next, next); due >= now {
+	due := t.media.Published(t.next, next)
+	if due >= now {
 		return due + time.Microsecond
 	}
-	// The rate may rise before the time that the transport foresees, so look again after a quarter of the wait so far.
-	latest := now + min(max((now-t.player.record.updated)/4, 5*time.Millisecond), t.media.Live.Chunk)
+	// The rate may rise before the time that the transport foresees, so look again after an eighth of the wait so far.
+	latest := now + min(max((now-max(due, r.FirstByte, t.player.record.updated))/8, 2*time.Millisecond), t.media.Live.Chunk)
 	size := origin.Size(float64(r.size()) * t.media.ChunkShare(t.next, next))
 	return min(max(r.call.Reaches(size), now+100*time.Microsecond), latest)
 }

@@ -88,7 +88,7 @@ func (r *hlsRule) Habits() Habits {
 	}
 	return Habits{
 		Manifest: origin.Size(8 * (60 + 100*len(r.video.Levels))), Playlist: origin.Size(8 * playlist),
-		Worker: startLag, Freeze: freeze, Poll: hlsTick, LeadPoll: hlsTick, AsksAhead: true,
+		Worker: startLag, Freeze: freeze, Poll: hlsTick, LeadPoll: hlsTick,
 	}
 }
 

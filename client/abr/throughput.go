@@ -61,7 +61,11 @@ const firstMargin, lastMargin bufferMargin = 0.9, 0.5
 func (m *bufferMargin) limit(level int, s *State, e *estimator) int {
 	affordable := float64(*m) * (s.Buffer.Seconds() - e.latency) * e.throughput
 	*m = max(lastMargin, *m*firstMargin)
-	for level > 0 && float64(e.video.Bitrate(level))*e.segment > affordable {
+	piece := e.segment
+	if e.video.IsChunked() { // which play as they come
+		piece = e.video.Live.Chunk.Seconds()
+	}
+	for level > 0 && float64(e.video.Bitrate(level))*piece > affordable {
 		level--
 	}
 	return level
