@@ -26,7 +26,8 @@ type Picture struct {
 func (p *Picture) Rate(s *client.Session, screen Screen) {
 	video := s.Video
 	formats := make([]format, len(video.Levels)) // and then one for each segment with an encoding of its own
-	p.Shown, p.Scores, p.formatOf = p.Shown[:0], p.Scores[:0], p.formatOf[:0]
+	n := len(s.Downloads)
+	p.Shown, p.Scores, p.formatOf = slices.Grow(p.Shown[:0], n), slices.Grow(p.Scores[:0], n), slices.Grow(p.formatOf[:0], n)
 	for shown := range s.Shown() {
 		p.Shown = append(p.Shown, shown)
 		p.Scores = append(p.Scores, video.Size(shown.Index, shown.Level).Over(video.Duration(shown.Index)).Kbps())
