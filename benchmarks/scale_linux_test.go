@@ -90,21 +90,23 @@ func BenchmarkTenTimesTheCacheUnderRBCRH(b *testing.B) {
 // BenchmarkChunksOverOnDemand gives the processor time of a crowd's live stream, in chunks of 200 ms, over that of a recording.
 func BenchmarkChunksOverOnDemand(b *testing.B) {
 	e := build(b)
+	links := []string{"access.rate=5Mbps", `clients.rate={ uniform = ["2Mbps", "20Mbps"] }`}
 	for _, c := range []struct {
-		name, file string
-		set        []string
+		name string
+		set  []string
 	}{
-		{"own-links", "live.toml", nil},
-		{"plain-rule", "live.toml", []string{"clients.abr=throughput"}},
-		{"one-edge", "live.toml", []string{"edge.cache=1GB", "edge.start=cold", "backhaul.rate=1Gbps"}},
-		{"audio", "live.toml", []string{"catalog.audio=128kbps"}},
+		{"own-links", links},
+		{"plain-rule", append(links, "clients.abr=throughput")},
+		{"one-edge", append(links, "edge.cache=1GB", "edge.start=cold", "backhaul.rate=1Gbps")},
+		{"audio", append(links, "catalog.audio=128kbps")},
+		{"cells", []string{"radio.cells=500", "radio.bandwidth=20MHz", `clients.snr={ uniform = ["5dB", "25dB"] }`}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			live := append([]string{"catalog.live=true", "catalog.chunk=200ms"}, c.set...)
 			for b.Loop() {
 				seconds := fastest(
-					func() float64 { return e.run(b, c.file, 1, c.set...).cpuSeconds },
-					func() float64 { return e.run(b, c.file, 1, live...).cpuSeconds },
+					func() float64 { return e.run(b, "live.toml", 1, c.set...).cpuSeconds },
+					func() float64 { return e.run(b, "live.toml", 1, live...).cpuSeconds },
 				)
 				b.ReportMetric(seconds[0], "on-demand-s")
 				b.ReportMetric(seconds[1]/seconds[0], "x-on-demand")

@@ -76,6 +76,8 @@ type shakaRule struct {
 	level      int // the present choice, or −1
 	atRequest  int // the choice when the video's request was sent
 	arrived    int // the level of the last segment to arrive
+	downloads  int // of video, that have arrived
+	overlaps   bool
 	nextChoice time.Duration
 
 	bannedUntil    []time.Duration // by level; nil before the first ban
@@ -210,6 +212,9 @@ func (r *shakaRule) sample(t *Transfer) {
 	last := r.lastSample(t)
 	size, elapsed := t.Received-last.received, t.Elapsed-last.elapsed
 	*last = shakaSample{t.Elapsed, t.Received}
+	if !t.Audio && r.video.IsChunked() && r.sharesLink(t) {
+		elapsed *= 2
+	}
 	if size >= shakaSampleSize && elapsed >= cached {
 		r.throughput.add(float64(size.Over(elapsed)), elapsed.Seconds())
 		r.sampled += size
@@ -217,6 +222,15 @@ func (r *shakaRule) sample(t *Transfer) {
 	if r.sampled >= shakaGoodSize && t.Now >= r.nextChoice {
 		r.choose(t.Now)
 	}
+}
+
+// sharesLink reports whether Shaka would be getting two segments at once. It asks for
+// its first two together, so they overlap if the second exists before the first has arrived.
+func (r *shakaRule) sharesLink(t *Transfer) bool {
+	if r.downloads == 0 {
+		r.overlaps = t.Index+1 < r.video.Segments() && t.Now > r.video.Published(t.Index+1, 1)
+	}
+	return r.overlaps && r.downloads < 2
 }
 
 // Watch implements Imitator.
@@ -272,6 +286,6 @@ func (r *shakaRule) Ended(t *Transfer) Verdict {
 	if t.Active && t.Level == r.arrived && -t.Buffer.Seconds() >= shakaDropped*shakaFrameCheck.Seconds() {
 		r.banAt = min(r.banAt, t.Now.Truncate(shakaFrameCheck)+shakaFrameCheck)
 	}
-	r.arrived = t.Level
+	r.arrived, r.downloads = t.Level, r.downloads+1
 	return Continue
 }
