@@ -104,8 +104,10 @@ const (
 const (
 	// AppendLag is the time to append a segment, and to decode the first frame at the start or after a stall.
 	AppendLag = 22500 * time.Microsecond
-	// Underflow is the buffer that is too little to play, and TimeUpdate how often a player hears that the playhead moves.
-	Underflow, TimeUpdate = 50 * time.Millisecond, 250 * time.Millisecond
+	// Underflow is the buffer that is too little to play.
+	Underflow = 50 * time.Millisecond
+	// TimeUpdate is how often a player hears that the playhead moves.
+	TimeUpdate = 250 * time.Millisecond
 
 	startLag = 115 * time.Millisecond
 	freeze   = 3 * time.Second

@@ -40,12 +40,14 @@ const (
 	Access   Bottleneck = "access" // a link or a cell
 	Backhaul Bottleneck = "backhaul"
 	Uplink   Bottleneck = "uplink"
-	Server   Bottleneck = "server" // a fault
-	Encoder Bottleneck = "encoder" // of a live stream
+	Server   Bottleneck = "server"  // a fault
+	Encoder  Bottleneck = "encoder" // of a live stream
 )
 
 // Bottlenecks lists them all.
-func Bottlenecks() []Bottleneck { return []Bottleneck{Shaper, Access, Backhaul, Uplink, Server, Encoder} }
+func Bottlenecks() []Bottleneck {
+	return []Bottleneck{Shaper, Access, Backhaul, Uplink, Server, Encoder}
+}
 
 // A Wait is a stall, or the wait for the first frame.
 type Wait struct {
