@@ -187,8 +187,8 @@ func (t *track) nextChunkAt() time.Duration {
 	if due >= now {
 		return due + time.Microsecond
 	}
-	// The rate may rise before the time that the transport foresees, so look again after an eighth of the wait so far.
-	latest := now + min(max((now-max(due, r.FirstByte, t.player.record.updated))/8, 2*time.Millisecond), t.media.Live.Chunk)
+	// The rate may rise before the time that the transport foresees, so look again after a sixteenth of the wait so far.
+	latest := now + min(max((now-max(due, r.FirstByte, t.player.record.updated))/16, 500*time.Microsecond), t.media.Live.Chunk)
 	size := origin.Size(float64(r.size()) * t.media.ChunkShare(t.next, next))
 	return min(max(r.call.Reaches(size), now+100*time.Microsecond), latest)
 }

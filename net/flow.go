@@ -124,6 +124,9 @@ func (f *Flow) hasEncoder() bool {
 	return f.Source != nil && !isFlow
 }
 
+// Paced reports whether its bits come from an encoder, directly or through other flows.
+func (f *Flow) Paced() bool { return f.hasEncoder() || f.Relays() && f.upstream().Paced() }
+
 // Bound is the lesser of a limit's rate and the flow's MaxRate, or 0 if there is neither.
 func (f *Flow) Bound(rate units.Rate) units.Rate {
 	if rate == 0 || f.MaxRate > 0 && f.MaxRate < rate {

@@ -171,16 +171,18 @@ func (c *cell) wake() {
 
 // slotEnd is when the cell must schedule again at the latest. It does not hear of changes in a source's rate, and a young
 // relay's changes with each round of slow start. So a long slot is cut to a share of each relay's age, unless the cell is
-// so busy that it schedules often anyway.
+// so busy that it schedules often anyway. A chunk's burst is shorter still, so it always gets real slots.
 func (c *cell) slotEnd(now time.Duration) time.Duration {
 	const shortest, shareOfAge = 2 * time.Millisecond, 4
 	end := now - now%c.model.Slot + c.model.Slot
-	if !c.model.hasLongSlots() || c.clients() >= busyCell {
+	if !c.model.hasLongSlots() {
 		return end
 	}
 	for _, t := range c.waiting {
 		for i := range t.flows {
-			if f := &t.flows[i]; f.hasSource {
+			if f := &t.flows[i]; f.hasSource && f.paced && c.fillsWater {
+				return min(end, now-now%c.model.realSlot+c.model.realSlot)
+			} else if f.hasSource && c.clients() < busyCell {
 				end = min(end, now+max(shortest, (now-f.began)/shareOfAge))
 			}
 		}

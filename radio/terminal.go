@@ -162,7 +162,7 @@ func (t *Terminal) Start(f *net.Flow) { t.StartLimited(f, net.Limit{Total: f.Siz
 
 // StartLimited implements net.Bottleneck.
 func (t *Terminal) StartLimited(flow *net.Flow, limit net.Limit) {
-	f := transfer{Flow: flow, sourceOpen: flow.Relays(), began: t.network.clock.Now()}
+	f := transfer{Flow: flow, sourceOpen: flow.Relays(), paced: flow.Paced(), began: t.network.clock.Now()}
 	f.setLimit(limit)
 	t.activate(f)
 }

@@ -21,6 +21,7 @@ type transfer struct {
 
 	sourceOpen bool // its source is under way
 	hasSource  bool // and may not yet have brought all that is granted
+	paced      bool // by an encoder
 	supply     net.Supply
 	began      time.Duration
 
@@ -57,7 +58,7 @@ func (t *Terminal) demand(perSecond float64) (total float64) {
 		f.demand = math.Inf(1)
 		if f.hasSource {
 			available, inflow := f.supply.Read(f.Flow)
-			if inflow == 0 {
+			if f.paced && inflow == 0 {
 				t.awaitEncoder(f, available)
 			}
 			if f.partial && available >= f.size {

@@ -93,13 +93,16 @@ func (r *Radio) resolve(s config.Scope) {
 func (w *World) buildRadio(s config.Scope, inputs *Inputs) {
 	r := w.Radio
 	chunked := slices.ContainsFunc(w.Catalog.Samples(), (*origin.Video).IsChunked)
+	safe := w.longestSafeSlot()
+	// Neighbours send their chunks at once, which the mean load of a long slot hides.
+	if chunked && r.Interference.ByLoad && !w.everyGroup(func(g *Group) bool { return !g.hasPosition() }) {
+		safe = r.ownSlot()
+	}
 	switch {
-	case r.Slot == 0 && chunked:
-		r.Slot = r.ownSlot()
 	case r.Slot == 0:
-		r.Slot = w.longestSafeSlot()
-	case r.Slot > r.ownSlot() && chunked:
-		s.At("slot").Warnf("a chunk may wait for the next slot, so throughput is too low and latency too high; remove this key")
+		r.Slot = safe
+	case r.Slot > safe && chunked:
+		s.At("slot").Warnf("it is too long for the bursts of live chunks, so throughput and latency are off; remove this key")
 	}
 	key := fmt.Sprint(r.Slot, s.Node)
 	if inputs.radios[key] == nil {

@@ -22,7 +22,7 @@ type RadioCarrier struct {
 	SubcarrierSpacing units.Frequency `key:"subcarrier_spacing" above:"0Hz" help:"Under nr, 15, 30, 60 or 120kHz, which sets the slot and the block's width. By default 30kHz, and 120kHz from 24.25GHz"`
 	Blocks            int             `key:"blocks" default:"25" follows:"bandwidth standard" min:"1" max:"1000" help:"Resource blocks of a cell"`
 	BlockBandwidth    units.Frequency `key:"block_bandwidth" default:"'180kHz'" follows:"standard subcarrier_spacing" min:"1kHz" max:"1GHz" help:"The width of a block"`
-	Slot              time.Duration   `key:"slot" help:"How often blocks are scheduled and fades change, from the standard's own slot to 1s. By default 100ms where that changes no result by more than a few percent, and the standard's own with fading, live chunks or a scheduler other than proportional-fair and round-robin"`
+	Slot              time.Duration   `key:"slot" help:"How often blocks are scheduled and fades change, from the standard's own slot to 1s. By default 100ms where that changes no result by more than a few percent, and the standard's own with fading, live chunks under interference by load, or a scheduler other than proportional-fair and round-robin"`
 	Layers            int             `key:"layers" min:"1" max:"8" help:"The most MIMO layers that a client takes. By default 1"`
 	DownlinkShare     float64         `key:"downlink_share" above:"0" max:"1" help:"The share of the slots that carry the downlink, under TDD. By default 1"`
 }
