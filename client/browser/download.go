@@ -17,10 +17,6 @@ import (
 const (
 	pageHost    = "video.example"
 	pageAddress = "https://" + pageHost + "/"
-	// packet is the fewest bytes that make progress, since a network delivers no less at a time.
-	packet = 1460
-	// chunkInterval is how often a chunked answer is looked at, since players time each chunk's burst.
-	chunkInterval = 4 * time.Millisecond
 	// seekReaction is how soon after a seek a player drops the requests that it no longer needs.
 	seekReaction = 500 * time.Millisecond
 )
@@ -42,8 +38,6 @@ type download struct {
 	next      *task
 	requested time.Duration
 	firstByte time.Duration
-	chunked   bool
-	polled    int // the bytes that had come at the last look
 }
 
 // download answers from the presentation, and from nowhere else.
@@ -68,8 +62,8 @@ func (p *Player) download(address, byteRange string, interval time.Duration, tel
 	if d.ContentRange = file.ContentRange(); d.ContentRange != "" {
 		d.Status = 206
 	}
-	if d.chunked = file.Kind == media.Media && file.Part == 0 && p.config.Video.IsChunked(); d.chunked {
-		d.interval = min(d.interval, chunkInterval)
+	if file.IsChunked() {
+		d.interval = min(d.interval, media.ChunkInterval)
 	}
 	d.file = file
 	d.ContentType = file.ContentType
@@ -132,10 +126,11 @@ func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
 
 func (d *download) poll() {
 	d.next = d.player.loop.after(d.interval, d.poll)
-	loaded := int(d.call.Received().Bytes())
-	burstEnded := d.chunked && loaded == d.polled && loaded > d.Loaded
-	d.polled = loaded
-	if (loaded >= d.Loaded+packet || burstEnded) && loaded < d.Size {
+	loaded, least := int(d.call.Received().Bytes()), media.Packet
+	if d.file.IsChunked() {
+		loaded, least = d.file.Readable(d.call.Received()), 1
+	}
+	if loaded >= d.Loaded+least && loaded < d.Size {
 		d.Loaded = loaded
 		d.tell("data")
 	}

@@ -78,8 +78,14 @@ func (h *host) Cancel(id int) {
 	delete(h.tasks, id)
 }
 
-// AppendDelay draws the device's time for an append, in milliseconds.
-func (h *host) AppendDelay() float64 { return milliseconds(h.player.device.appendDelay()) }
+// AppendDelay draws the device's time for an append, in milliseconds. The chunks of a segment share its time.
+func (h *host) AppendDelay() float64 {
+	delay := milliseconds(h.player.device.appendDelay())
+	if video := h.player.config.Video; video.IsChunked() {
+		return delay / float64(video.Chunks(0))
+	}
+	return delay
+}
 
 // WorkerDelay draws the device's time for starting a worker, in milliseconds.
 func (h *host) WorkerDelay() float64 { return milliseconds(h.player.device.workerDelay()) }

@@ -44,7 +44,7 @@ type File struct {
 
 	stored *Extent
 	text   func(moment) string // of a manifest
-	track  *track              // with which a live one changes
+	track  *track              // of a live manifest, or of a segment that comes in chunks
 	moment moment
 }
 
@@ -133,7 +133,7 @@ func (t *track) segmentFile(index, level int, ts bool) File {
 		f.ContentType, f.Head = "video/mp2t", t.transportStream(index, level, size)
 		f.Size = len(f.Head)
 	case t.IsChunked():
-		f.Head = t.inChunks(t.fragment(index, level, size), 0, t.Chunks(index), size)
+		f.track, f.Head = t, t.inChunks(t.fragment(index, level, size), 0, t.Chunks(index), size)
 		f.Size = len(f.Head)
 	default:
 		f.pad(size, t.fragment(index, level, size).encode)

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
+
+	"dashemu/origin"
 )
 
 // liveAttributes makes an MPD dynamic. Players keep fetching it, and so learn when the event has ended.
@@ -53,6 +56,25 @@ func (t *track) inChunks(f fragment, first, end, size int) []byte {
 		}
 	}
 	return file
+}
+
+const (
+	// Packet is the fewest bytes that a network delivers at a time, but for the end of what there is to send.
+	Packet = 1460
+	// ChunkInterval is how often to pass on what has come of a chunked file, since players time each chunk's burst.
+	ChunkInterval = 4 * time.Millisecond
+)
+
+// IsChunked reports whether a file is a segment that goes out while it is being encoded.
+func (f File) IsChunked() bool { return f.Kind == Media && f.track != nil }
+
+// Readable is how many bytes of a chunked file a player has once so much has crossed the network.
+// Each chunk goes in packets of its own.
+func (f File) Readable(received origin.Size) int {
+	share := min(1, float64(received+2)/float64(f.CatalogSize)) // two bits allow for rounding
+	chunks := int(share * float64(f.track.Duration(f.Index)) / float64(f.track.Live.Chunk))
+	whole := int(f.track.ChunkShare(f.Index, chunks) * float64(f.Size))
+	return whole + max(0, int(share*float64(f.Size))-whole)/Packet*Packet
 }
 
 // samplesThrough is how many of a segment's samples its first n chunks have.

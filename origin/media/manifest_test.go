@@ -102,3 +102,13 @@ func TestPartsMakeUpTheirSegment(t *testing.T) {
 		t.Errorf("the parts have %d bytes, and count as %v", len(parts), size)
 	}
 }
+
+// A chunk of level 0 has 31,250 bytes, which is 21 packets and a short one.
+func TestChunksArriveInPacketsOfTheirOwn(t *testing.T) {
+	f := open(t, media.New(liveVideo()), "v0/7.m4s")
+	for received, want := range map[origin.Size]int{1459: 0, 1460: 1460, 31249: 21 * 1460, 31250: 31250, 31250 + 2000: 31250 + 1460} {
+		if got := f.Readable(8 * received); got != want {
+			t.Errorf("of %d bytes, %d can be read, not %d", received, got, want)
+		}
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"dashemu/engine"
+	"dashemu/origin/media"
 )
 
 const (
@@ -130,7 +131,9 @@ func (p *pacer) advance(to time.Time) error {
 		if now := p.clock.Now(); now >= p.nextRelease {
 			p.nextRelease = now + releaseInterval
 			for _, t := range p.open {
-				t.release()
+				if t.release(); t.file.IsChunked() {
+					p.nextRelease = now + media.ChunkInterval
+				}
 			}
 		}
 		if backlog := time.Since(p.epoch) - p.clock.Now(); backlog > toleratedBacklog {

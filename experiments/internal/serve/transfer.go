@@ -84,7 +84,11 @@ func (t *transfer) Done(_ origin.Call, response origin.Response) {
 // release passes on what has arrived.
 func (t *transfer) release() {
 	if released := t.released.Load(); released != withheld {
-		if arrived := t.bytesFor(t.call.Received()); arrived > released {
+		arrived := t.bytesFor(t.call.Received())
+		if t.file.IsChunked() && t.size == t.file.CatalogSize {
+			arrived = min(int64(t.file.Readable(t.call.Received())), t.length-1)
+		}
+		if arrived > released {
 			t.allow(arrived)
 		}
 	}
