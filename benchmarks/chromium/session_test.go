@@ -34,9 +34,9 @@ func scenes(t *testing.T) (all []scene) {
 	all = append(all,
 		scene{"padded", "steps", "testdata/encoded.toml", nil, 90, three},
 		scene{"encoded", "steps", "testdata/encoded.toml", nil, 90, three},
-		scene{"mpeg-ts", "packaging", "testdata/packaged.toml", []string{"catalog.manifest=testdata/advert.m3u8"}, 60,
+		scene{"mpeg-ts", "MPEG-TS", "testdata/packaged.toml", []string{"catalog.manifest=testdata/advert.m3u8"}, 60,
 			[]string{"hls.js", "shaka/hls", "video.js"}},
-		scene{"periods", "packaging", "testdata/packaged.toml", []string{"catalog.manifest=testdata/advert.mpd"}, 60,
+		scene{"periods", "periods", "testdata/packaged.toml", []string{"catalog.manifest=testdata/advert.mpd", "catalog.segment=4s"}, 60,
 			[]string{"dash.js", "shaka"}},
 	)
 	for name, seconds := range map[string]int{"cascade": 150, "intra-cascade": 135, "spike": 30, "slow-jitters": 30, "fast-jitters": 35} {
@@ -76,6 +76,9 @@ func (s scene) load(t *testing.T, player string, more ...string) *experiments.Ex
 		fmt.Sprintf("clients.player={ name = '%s', format = '%s', script = '%s' }",
 			name, cmp.Or(format, library.Formats[0]), testenv.NodeModules(t, library.Package, library.Script)),
 	})
+	if name == "video.js" { // which would keep to the lowest level in the small element that recorder.js leaves it
+		set = append(set, "clients.player.settings.html5.vhs.limitRenditionByPlayerDimensions=false")
+	}
 	e, err := experiments.Load(s.file, experiments.Options{Set: set})
 	testenv.Must(t, err)
 	return e

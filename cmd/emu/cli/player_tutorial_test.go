@@ -6,18 +6,30 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
 	"dashemu/internal/testenv"
 )
 
-func TestThoroughThePlayerTutorial(t *testing.T) {
-	// This npm links to the packages that are installed already, so that the test needs no network.
+// linkingNPM has npm link to the packages that are installed already, so that a test needs no network.
+func linkingNPM(t *testing.T) {
 	bin := t.TempDir()
 	npm := "#!/bin/sh\nln -s '" + testenv.NodeModules(t) + "' node_modules\n"
 	testenv.Must(t, os.WriteFile(filepath.Join(bin, "npm"), []byte(npm), 0o700))
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+}
+
+func TestThoroughTheLiveTutorial(t *testing.T) {
+	linkingNPM(t)
+	if _, output := follow(t, "live-tutorial.md"); !regexp.MustCompile(`(?s)latency_s.*L2A.*LoL\+.*Difference from default`).MatchString(output) {
+		t.Error(output)
+	}
+}
+
+func TestThoroughThePlayerTutorial(t *testing.T) {
+	linkingNPM(t)
 	dir, output := follow(t, "player-tutorial.md")
 	for _, want := range []string{"pass  bitrate_kbps in bold", "pass  stall_s in bold", "no metric is worse"} {
 		if !strings.Contains(output, want) {
