@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -23,9 +22,7 @@ func linkingNPM(t *testing.T) {
 
 func TestThoroughTheLiveTutorial(t *testing.T) {
 	linkingNPM(t)
-	if _, output := follow(t, "live-tutorial.md"); !regexp.MustCompile(`(?s)latency_s.*L2A.*LoL\+.*Difference from default`).MatchString(output) {
-		t.Error(output)
-	}
+	followAndCompare(t, "live-tutorial.md")
 }
 
 func TestThoroughThePlayerTutorial(t *testing.T) {

@@ -37,7 +37,7 @@ window.viewing = (async () => {
 })();`
 
 // A segment takes a second to arrive, so the network and not the host decides the wait after the seek.
-func TestThoroughAPauseAndASeekAreScoredAsChromiumPlaysThem(t *testing.T) {
+func TestThoroughThePagesPauseAndSeekAreScoredAsChromiumPlaysThem(t *testing.T) {
 	tab := chromium.Start(t)
 	for _, player := range realPlayers {
 		dir := t.TempDir()
