@@ -3,7 +3,6 @@
 package experiments
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"strings"
@@ -73,8 +72,6 @@ access.trace = %q
 	}
 }
 
-var slowLikes = flag.Bool("slow-likes", false, "also compare like-dash.js with dash.js on chunks, which takes minutes")
-
 func TestLikeRulesMatchTheirPlayersLive(t *testing.T) {
 	world := fmt.Sprintf(`
 runs = 30
@@ -92,9 +89,6 @@ clients = { arrival = { uniform = ["0s", "2s"] }, stay = "45s" }
 		// These rules leave out a request for each part, and two requests at once.
 		{"hls.js", "400ms", 0.2, 0.35, 2}, {"shaka", "400ms", 0.2, 0.35, 2},
 	} {
-		if c.name == "dash.js" && c.chunk != "2s" && !*slowLikes {
-			continue
-		}
 		t.Run(c.name+"/"+c.chunk, func(t *testing.T) {
 			player, rule := besideReal(t, c.name, strings.Replace(world, "live = true", fmt.Sprintf("live = true, chunk = %q", c.chunk), 1))
 			want, got := mustRun(t, player, RunOptions{}), mustRun(t, rule, RunOptions{})
