@@ -55,15 +55,11 @@ func (v *Video) SetLevels(levels []Level) {
 	}
 }
 
-// PeriodAt is the number of the period in which a segment lies.
-func (v *Video) PeriodAt(index int) int {
-	return max(0, sort.Search(len(v.Periods), func(i int) bool { return v.Periods[i].First > index })-1)
-}
-
 // Encodings lists what a viewer sees of a segment at each level.
 func (v *Video) Encodings(index int) []Level {
 	if v.Periods != nil {
-		if own := v.Periods[v.PeriodAt(index)].Levels; own != nil {
+		next := sort.Search(len(v.Periods), func(i int) bool { return v.Periods[i].First > index })
+		if own := v.Periods[max(0, next-1)].Levels; own != nil {
 			return own
 		}
 	}

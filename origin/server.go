@@ -69,7 +69,7 @@ func (c *serverCall) awaitEncoder(refresh *Refresh) time.Duration {
 		return 0
 	}
 	if index, part := video.Whole(segment); part > 0 {
-		return video.PartEnd(index, part) - video.Live.Past
+		return video.Published(index, video.PartChunks(index, part))
 	}
 	if video.IsChunked() {
 		if c.encoder == nil {

@@ -31,7 +31,7 @@ func (p *Player) add(file media.File, a *client.Attempt) {
 		return
 	}
 	// A part that was hinted at is asked for before it exists.
-	asked := min(max(a.Requested, video.PartEnd(file.Index, file.Part)-video.Live.Past), a.Ended)
+	asked := min(max(a.Requested, video.Published(file.Index, video.PartChunks(file.Index, file.Part))), a.Ended)
 	i := slices.IndexFunc(p.assemblies, func(other assembly) bool { return other.Segment == a.Segment })
 	if i < 0 {
 		i = len(p.assemblies)
