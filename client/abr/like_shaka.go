@@ -32,8 +32,8 @@ var shakaDefaults = likeShaka{
 }
 
 const (
-	// A sample needs over 100 ms and 16 kB, of a response that comes in chunks 20 ms apart.
-	shakaChunk, shakaSampleTime             = 20 * time.Millisecond, 120 * time.Millisecond
+	// A sample needs over 100 ms and 16 kB, of a response that comes in chunks just over 20 ms apart.
+	shakaChunk, shakaSampleTime             = 20400 * time.Microsecond, 5 * shakaChunk
 	shakaSampleSize, shakaGoodSize          = origin.Size(8 * 16_000), origin.Size(8 * 128_000)
 	shakaFirstSample, shakaStall, shakaMost = 10 * time.Second, 5 * time.Second, 30 * time.Second // timeouts
 	// A level is banned for a while if 15% of the frames were dropped between two checks.

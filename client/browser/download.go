@@ -62,9 +62,6 @@ func (p *Player) download(address, byteRange string, interval time.Duration, tel
 	if d.ContentRange = file.ContentRange(); d.ContentRange != "" {
 		d.Status = 206
 	}
-	if file.IsChunked() {
-		d.interval = min(d.interval, media.ChunkInterval)
-	}
 	d.file = file
 	d.ContentType = file.ContentType
 	d.Size = file.Size
@@ -105,7 +102,7 @@ func (h *responseHandler) Began(call origin.Call) {
 	}
 	d.firstByte = d.player.clock.Now()
 	d.player.loop.after(0, func() { d.tell("head") })
-	d.next = d.player.loop.after(d.interval, d.poll)
+	d.pollLater()
 }
 
 func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
@@ -124,14 +121,25 @@ func (h *responseHandler) Done(_ origin.Call, response origin.Response) {
 	})
 }
 
+// pollLater plans the next look at what has come. A browser reports the first packet at once, and the rest at intervals.
+func (d *download) pollLater() {
+	wait := d.interval + d.player.device.timerDelay()
+	if d.Loaded == 0 || d.file.IsChunked() {
+		wait = media.ChunkInterval
+	}
+	d.next = d.player.loop.after(wait, d.poll)
+}
+
 func (d *download) poll() {
-	d.next = d.player.loop.after(d.interval, d.poll)
 	loaded, least := int(d.call.Received().Bytes()), media.Packet
 	if d.file.IsChunked() {
 		loaded, least = d.file.Readable(d.call.Received()), 1
 	}
-	if loaded >= d.Loaded+least && loaded < d.Size {
+	grown := loaded >= d.Loaded+least && loaded < d.Size
+	if grown {
 		d.Loaded = loaded
+	}
+	if d.pollLater(); grown { // in this order, since the listener may abort
 		d.tell("data")
 	}
 }

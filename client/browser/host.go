@@ -21,6 +21,8 @@ type host struct {
 	// Address is that of the page, beside which the manifest lies.
 	Address    string
 	TimeOrigin float64
+	// TimerDelay is how late a timeout fires, in milliseconds.
+	TimerDelay float64
 
 	player  *Player
 	page    *page
@@ -35,6 +37,7 @@ func newHost(p *Player, g *page) *host {
 		Height:     p.config.Viewport.Height,
 		Address:    pageAddress,
 		TimeOrigin: epochMillis + milliseconds(p.clock.Now()-pageAge),
+		TimerDelay: milliseconds(p.device.timerDelay()),
 		player:     p,
 		page:       g,
 		tasks:      map[int]*task{},

@@ -9,7 +9,7 @@ import (
 // Lag holds the mean delays of a device. Scripts take no emulated time, so these stand for all its work.
 type Lag struct {
 	// Append is the time to append a segment, and to decode the first frame at the start or after a stall.
-	// Sending a request takes an eighth of it.
+	// Sending a request takes an eighth of it, and a timeout is late by a 64th.
 	Append time.Duration
 	// Start is the time to answer the first question about codecs.
 	Start time.Duration
@@ -32,3 +32,7 @@ func (d *device) appendDelay() time.Duration  { return d.draw(d.Append) }
 func (d *device) requestDelay() time.Duration { return d.draw(d.Append / 8) }
 func (d *device) startDelay() time.Duration   { return d.draw(d.Start) }
 func (d *device) workerDelay() time.Duration  { return d.draw(d.Worker) }
+
+// timerDelay is how late a timeout fires. It makes a player's polling drift against the stream's own periods, as it
+// does in a browser. It is not drawn, since timeouts must keep their order.
+func (d *device) timerDelay() time.Duration { return d.Append / 64 }

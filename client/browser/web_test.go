@@ -6,10 +6,11 @@ import (
 	"time"
 )
 
+const prelude = `const log = console.log, start = performance.now();
+	const elapsed = () => Math.round(performance.now() - start);`
+
 // The expected lines follow from each API's standard.
 func TestWebAPIs(t *testing.T) {
-	const prelude = `const log = console.log, start = performance.now();
-		const elapsed = () => Math.round(performance.now() - start);`
 	for name, c := range map[string]struct{ script, want string }{
 		"promise jobs run between tasks": {`
 			setTimeout(() => log('later'), 5);
@@ -47,7 +48,7 @@ func TestWebAPIs(t *testing.T) {
 			const bytes = new TextEncoder().encode('é€');
 			log(bytes.join(), new TextDecoder().decode(bytes.subarray(2)));`,
 			"Zg== Zm8= Zm9vYmFy foob, 195,169,226,130,172 €"},
-		// 500 kB take 1 s, after 100 ms of latency.
+		// 500 kB take 1 s, after 100 ms of latency. The first packet is seen within 4 ms.
 		"XMLHttpRequest": {`
 			const xhr = new XMLHttpRequest(), progress = [];
 			let state;
@@ -61,7 +62,7 @@ func TestWebAPIs(t *testing.T) {
 			xhr.open('GET', 'v0/3.m4s?query');
 			xhr.responseType = 'arraybuffer';
 			xhr.send();`,
-			"1 0, 2 100, 3 150, 4 1100, 500000 500000 20 250000, 100 1100 500000"},
+			"1 0, 2 100, 3 104, 4 1100, 500000 500000 21 227000, 100 1100 500000"},
 		"XMLHttpRequest times out": {`
 			const xhr = new XMLHttpRequest();
 			for (const type of ['load', 'abort', 'timeout', 'loadend']) xhr.addEventListener(type, () => log(type, elapsed()));
@@ -77,7 +78,7 @@ func TestWebAPIs(t *testing.T) {
 				for (let read; !(read = await reader.read()).done; chunks++) bytes += read.value.length;
 				log(chunks, bytes, (await response.arrayBuffer()).byteLength, elapsed());
 			})();`,
-			"200 100, 50 500000 500000 1100"},
+			"200 100, 51 500000 500000 1100"},
 		"fetch is aborted": {`
 			const controller = new AbortController();
 			fetch('v0/3.m4s', controller).then((response) => response.text()).catch((error) => log(error.name, elapsed()));
@@ -119,5 +120,20 @@ func TestWebAPIs(t *testing.T) {
 				t.Errorf("got  %s\nwant %s", got, c.want)
 			}
 		})
+	}
+}
+
+// Chromium's timeouts were 0.3 to 0.5 ms late on average, while its intervals kept their pace.
+func TestTimeoutsDriftAndIntervalsDoNot(t *testing.T) {
+	tr := scripted(t, "v0/1 v0/2 v0/3")
+	tr.Lag.Append, tr.until = 32*time.Millisecond, 4*time.Second
+	tr.Setup = mustCompile(t, "setup.js", prelude+`
+		let timeouts = 0, intervals = 0;
+		const chain = () => setTimeout(() => (++timeouts < 20 ? chain() : log('timeouts', elapsed())), 100);
+		chain();
+		setInterval(() => ++intervals === 20 && log('intervals', elapsed()), 100);`)
+	tr.mustPlay(t)
+	if got, want := strings.Join(tr.console, ", "), "intervals 2000, timeouts 2010"; got != want {
+		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -71,6 +71,8 @@ declare namespace host {
   const height: number;
   const address: string;
   const timeOrigin: number;
+  /** How late a timeout fires, in milliseconds. */
+  const timerDelay: number;
 
   /** These times are in milliseconds. */
   function now(): number;

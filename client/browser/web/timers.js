@@ -28,7 +28,9 @@ function startTimer(callback, delay, args, repeats) {
   let depth = lastFired === host.now() ? nesting : 0;
   const arm = () => {
     depth++;
-    tasks.set(id, host.schedule(run, Math.max(delay | 0, depth > FREE_NESTING ? NESTED_MS : 0)));
+    const wait = Math.max(delay | 0, depth > FREE_NESTING ? NESTED_MS : 0);
+    // An interval makes up for being late.
+    tasks.set(id, host.schedule(run, repeats || wait === 0 ? wait : wait + host.timerDelay));
   };
   const run = () => {
     if (repeats) {

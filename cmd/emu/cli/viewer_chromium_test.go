@@ -20,7 +20,12 @@ const once = (event) => new Promise((resolve) => video.addEventListener(event, r
 const reached = async (position) => { while (video.currentTime < position) await once('timeupdate'); };
 window.viewing = (async () => {
   await reached(1);
-  video.addEventListener('waiting', () => { seen.stalls += video.seeking ? 0 : 1; });
+  video.addEventListener('waiting', async () => {
+    const [began, seeking] = [now(), video.seeking];
+    await once('playing');
+    // A busy Chromium often waits once more after a seek, for less than a millisecond.
+    seen.stalls += !seeking && now() - began > 0.2 ? 1 : 0;
+  });
   video.pause();
   seen.paused = -now();
   await new Promise((resolve) => setTimeout(resolve, 2000));

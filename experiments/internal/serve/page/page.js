@@ -79,7 +79,8 @@ class Playback {
   /** @param {string} event */
   note(event) {
     this.started ||= event === 'playing';
-    const waits = event === 'waiting' || event === 'seeking' || video.seeking || video.readyState < video.HAVE_FUTURE_DATA;
+    // After a seek, a busy Chromium may say `waiting` when it can already play.
+    const waits = event === 'seeking' || video.seeking || video.readyState < video.HAVE_FUTURE_DATA;
     if (this.started) {
       this.changes.push({
         at_s: this.now(),
