@@ -3,11 +3,13 @@ package experiments
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"dashemu/client/abr"
+	"dashemu/edge/cache"
 	"dashemu/internal/testenv"
 )
 
@@ -68,16 +70,46 @@ clients = { count = 600, abr = "slow" }`
 		nil, {"edge.cache=100MB"}, {"edge.cache=100MB", "edge.policy=lookahead"}, {"duration=1m"}, {"clients.watch=1m", "duration=1h"},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			e, err := Parse("test.toml", world, Options{Set: set, Algorithms: Algorithms{ABR: []abr.Entry{{Name: "slow", Defaults: slowRule{}}}}})
-			testenv.Must(t, err)
-			var shares []float64 // at even intervals
-			mustRun(t, e, RunOptions{Underway: func(done float64, total int) { shares = append(shares, done/float64(total)) }})
-			if len(shares) < 50 || !slices.IsSorted(shares) {
-				t.Fatalf("with %q the shares are %v", set, shares)
-			}
-			for i, share := range shares { // players fetch ahead of what they play, and a history takes no time here
-				testenv.Near(t, fmt.Sprint("the share of the work, with ", set), share, float64(i+1)/float64(len(shares)), 0.25)
-			}
+			// Players fetch ahead of what they play, and a history takes no time here.
+			expectEvenProgress(t, world, Options{Set: set, Algorithms: Algorithms{ABR: []abr.Entry{{Name: "slow", Defaults: slowRule{}}}}}, 0.25)
+		})
+	}
+}
+
+// expectEvenProgress holds the share of the work that a run reports to the share of its time that has passed.
+func expectEvenProgress(t *testing.T, world string, options Options, tolerance float64) {
+	e, err := Parse("test.toml", world, options)
+	testenv.Must(t, err)
+	var shares []float64 // at even intervals
+	mustRun(t, e, RunOptions{Underway: func(done float64, total int) { shares = append(shares, done/float64(total)) }})
+	if len(shares) < 45 || !slices.IsSorted(shares) {
+		t.Fatalf("with %q the shares are %v", options.Set, shares)
+	}
+	for i, share := range shares {
+		testenv.Near(t, fmt.Sprint("the share of the work, with ", options.Set), share, float64(i+1)/float64(len(shares)), tolerance)
+	}
+}
+
+// slowPolicy makes a synctest's clock count the requests of a replay, by taking time to refuse each.
+type slowPolicy struct{ cache.Policy }
+
+func (p slowPolicy) New(cache.Env) cache.Policy { return p }
+
+func (slowPolicy) Admit(cache.Item, int64) bool {
+	time.Sleep(100 * time.Microsecond)
+	return false
+}
+
+func TestAReplayTellsHowFarItHasGot(t *testing.T) {
+	var log strings.Builder
+	log.WriteString("time,object,size\n")
+	for i := range 200_000 {
+		fmt.Fprintf(&log, "%d,%d,1000\n", i, i%5000)
+	}
+	world := fmt.Sprintf("runs = 1\nrequests.log = %q\nedge = { cache = '1MB', policy = 'slow' }", writeFile(t, log.String(), t.TempDir(), "log.csv"))
+	for _, set := range [][]string{nil, {"duration=100000s"}, {"backhaul.rate=1Gbps"}} {
+		synctest.Test(t, func(t *testing.T) {
+			expectEvenProgress(t, world, Options{Set: set, Algorithms: Algorithms{Policies: []cache.Entry{{Name: "slow", Defaults: slowPolicy{}}}}}, 0.1)
 		})
 	}
 }

@@ -14,9 +14,17 @@ import (
 )
 
 // replay plays a run of a request log. A point at which nothing is random is played once for all its runs.
-func (r *Runner) replay(ctx context.Context, o *Outcome) error {
+func (r *Runner) replay(ctx context.Context, o *Outcome, progress func(share float64)) error {
 	w := r.Experiment.Points[o.Point].World
-	play := func() (*world.Record, error) { return world.Replay(ctx, w, r.Experiment.Seed, o.Run) }
+	drawn, swept := o.Run == 0 && r.Focus != nil, slices.Contains(r.Experiment.Axes, CurveKey)
+	var shares []float64
+	if drawn && !swept && o.Point < MostCurves {
+		shares = curveShares
+	}
+	progressOf := func(replay int) func(float64) {
+		return func(share float64) { progress((float64(replay) + share) / float64(1+len(shares))) }
+	}
+	play := func() (*world.Record, error) { return world.Replay(ctx, w, r.Experiment.Seed, o.Run, progressOf(0)) }
 	if w.ReplaysAlike() {
 		once, _ := r.replays.LoadOrStore(o.Point, sync.OnceValues(play))
 		play = once.(func() (*world.Record, error))
@@ -26,31 +34,29 @@ func (r *Runner) replay(ctx context.Context, o *Outcome) error {
 		return err
 	}
 	o.Measures = metrics.MeasureReplay(record)
-	switch {
-	case o.Run > 0 || r.Focus == nil:
-	case slices.Contains(r.Experiment.Axes, CurveKey):
+	if drawn && swept {
 		o.Curve = curveAt(nil, w, o.Measures)
-	case o.Point < MostCurves:
-		o.Curve, err = missRatioCurve(ctx, w)
 	}
-	return err
+	for i, share := range shares {
+		resized := withEdgeOf(share, w)
+		if record, err = world.Replay(ctx, resized, 0, 0, progressOf(1+i)); err != nil {
+			return err
+		}
+		o.Curve = curveAt(o.Curve, resized, metrics.MeasureReplay(record))
+	}
+	return nil
 }
 
-// missRatioCurve replays a world's log through edges of many sizes, with fetches that take no time.
-func missRatioCurve(ctx context.Context, w *spec.World) (Curve, error) {
+// curveShares are the sizes of cache on a miss-ratio curve, as shares of the log's objects.
+var curveShares = []float64{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1}
+
+// withEdgeOf returns a world whose edge holds a share of the log's objects, and whose fetches take no time.
+func withEdgeOf(share float64, w *spec.World) *spec.World {
 	resized := *w
 	resized.Backhaul, resized.Parent = nil, nil
 	resized.Edge.Cache.Present = true
-	var curve Curve
-	for _, share := range []float64{0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1} {
-		resized.Edge.Cache.Capacity = w.Requests.Capacity(share, w.Edge.Cache.Segments)
-		record, err := world.Replay(ctx, &resized, 0, 0)
-		if err != nil {
-			return nil, err
-		}
-		curve = curveAt(curve, &resized, metrics.MeasureReplay(record))
-	}
-	return curve, nil
+	resized.Edge.Cache.Capacity = w.Requests.Capacity(share, w.Edge.Cache.Segments)
+	return &resized
 }
 
 func curveAt(curve Curve, w *spec.World, m metrics.Measures) Curve {

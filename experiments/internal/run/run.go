@@ -204,7 +204,7 @@ func (r *Runner) play(ctx context.Context, o *Outcome, progress func(share float
 		}
 	}()
 	if p.World.Requests != nil {
-		return r.replay(ctx, o)
+		return r.replay(ctx, o, progress)
 	}
 	// Keeping every request would cost a large world too much memory in all of its runs.
 	focus := slices.Contains(r.Focus, o.Point) && (o.Run == 0 || p.World.Clients.Total < clientsInALargeWorld)

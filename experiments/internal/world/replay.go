@@ -33,7 +33,8 @@ type ReplayRecord struct {
 // A replay is the agent that makes a log's requests. Object n is segment n of video 0.
 type replay struct {
 	*World
-	sizes objectSizes
+	sizes    objectSizes
+	progress func(share float64)
 }
 
 // objectSizes is what a log's catalogue knows.
@@ -61,14 +62,14 @@ func (o *objectSizes) of(s origin.Segment) origin.Size {
 	return o.first[s.Index]
 }
 
-// Replay plays one run of a world that has a request log.
-func Replay(ctx context.Context, s *spec.World, seed int64, run int) (_ *Record, err error) {
+// Replay plays one run of a world that has a request log. It tells progress what share of the work is done.
+func Replay(ctx context.Context, s *spec.World, seed int64, run int, progress func(share float64)) (_ *Record, err error) {
 	w := &World{
 		options: Options{Seed: seed, Run: run}, ctx: ctx, spec: s, random: engine.NewStream(uint64(seed), run),
 		record: Record{Spec: s},
 	}
 	defer w.panicToError(&err)
-	r := &replay{World: w, sizes: objectSizes{first: make([]origin.Size, 0, s.Requests.Log.Objects)}}
+	r := &replay{World: w, sizes: objectSizes{first: make([]origin.Size, 0, s.Requests.Log.Objects)}, progress: progress}
 	w.catalog = origin.NewObjects(r.sizes.of)
 	w.record.Replay = &ReplayRecord{}
 	if s.FetchesAtOnce() {
@@ -88,7 +89,8 @@ var (
 
 // each visits the log's requests up to the run's duration, a block at a time.
 func (r *replay) each(visit func(client int, block []requestlog.Request) error) error {
-	err := r.spec.Requests.Log.Replay(func(block []requestlog.Request) error {
+	log, done := r.spec.Requests.Log, 0
+	err := log.Replay(func(block []requestlog.Request) error {
 		before := func(t time.Duration) int {
 			return sort.Search(len(block), func(i int) bool { return block[i].At >= t })
 		}
@@ -102,6 +104,8 @@ func (r *replay) each(visit func(client int, block []requestlog.Request) error) 
 		if end < len(block) {
 			return errDurationOver
 		}
+		done += end
+		r.progress(max(float64(done)/float64(log.Requests), float64(max(r.logTime, r.clock.Now()))/float64(r.end())))
 		return r.ctx.Err()
 	})
 	if errors.Is(err, errDurationOver) {
