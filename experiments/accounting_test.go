@@ -169,8 +169,7 @@ func audit(r *world.Record) (faults []string) {
 	holds(r.Access.Carried == total.FromCache+total.Relayed+total.Bodies, "access carried %v, not %v from caches + %v relayed", r.Access.Carried, total.FromCache, total.Relayed)
 	holds(r.Spec.Backhaul == nil || r.Backhaul.Carried == total.Origin+total.Refreshed, "the backhaul carried %v, not %v", r.Backhaul.Carried, total.Origin)
 	holds(total.PrefetchUsed <= total.Prefetched && total.Prefetched <= total.Origin, "%v of %v prefetched were used", total.PrefetchUsed, total.Prefetched)
-	// Each hop of a relay that is cut off rounds its own count to a byte.
-	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin+8, "%v were relayed of %v fetched", total.Relayed, total.Origin)
+	holds(total.Requests[origin.LateHit] > 0 || total.Relayed <= total.Origin, "%v were relayed of %v fetched", total.Relayed, total.Origin)
 	for _, c := range r.Caches {
 		holds(c.Used() <= r.Spec.Edge.Cache.Amount, "a cache holds %d", c.Used())
 	}

@@ -148,7 +148,7 @@ func (l *Link) Cancel(f *Flow) units.Size {
 		return 0
 	}
 	l.advance()
-	delivered := units.Size(f.progress()) / units.Byte * units.Byte
+	delivered := l.Delivered(f) / units.Byte * units.Byte
 	l.remove(f, delivered)
 	l.reshare()
 	return delivered
