@@ -25,6 +25,7 @@ func host(t *testing.T, v *origin.Video) string {
 			http.NotFound(w, r)
 			return
 		}
+		f = new(media.Visit).Take(f, nil, "", 0)
 		w.Header().Set("Content-Type", f.ContentType)
 		w.Header().Set("Content-Length", fmt.Sprint(f.Size))
 		if f.Total > 0 {

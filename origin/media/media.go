@@ -9,6 +9,7 @@ package media
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -45,17 +46,17 @@ type Presentation struct {
 func New(v *origin.Video) *Presentation {
 	p := &Presentation{video: track{Video: v, packaging: v.Packaging}}
 	p.video.packaging.MuxedAudio = v.Packaging.MuxedAudio && v.Audio == nil
-	p.video.periods = p.video.periodsOf(v)
+	p.video.periods = periodsOf(v)
 	if v.Audio != nil {
 		p.audio = &track{Video: v.Audio, audio: true, packaging: p.video.packaging}
-		p.audio.periods = p.audio.periodsOf(v)
+		p.audio.periods = soundOf(p.video.periods, v.Audio)
 	}
 	return p
 }
 
 // Open returns the file at a path relative to the manifest, and whether there is one. byteRange is
 // the request's Range header, which is needed and read only where segments are ranges of one file.
-// A manifest is as a first visitor would get it, until it has been through Visit.Take.
+// A manifest has no text until it has been through Visit.Take.
 func (p *Presentation) Open(path, byteRange string) (f File, ok bool) {
 	switch path {
 	case MPD:
@@ -140,29 +141,32 @@ type period struct {
 	start, length      time.Duration
 }
 
-// periodsOf gives a segment of sound to both periods if it reaches well into each.
-func (t *track) periodsOf(v *origin.Video) []period {
-	const overlap = 50 * time.Millisecond
+func periodsOf(v *origin.Video) []period {
 	periods := make([]period, max(1, len(v.Periods)))
-	end, last := v.Length(), v.Segments()
+	end := v.Segments()
 	for i := len(periods) - 1; i >= 0; i-- {
-		p := period{number: i, end: last}
+		first := 0
 		if i > 0 {
-			p.first = v.Periods[i].First
+			first = v.Periods[i].First
 		}
-		p.start = v.Start(p.first)
-		p.length, last = end-p.start, p.first
-		if t.audio {
-			p.first, p.end = min(t.IndexAt(p.start+overlap), t.Segments()-1), t.IndexAt(end-overlap)+1
-			if i == 0 {
-				p.first = 0
-			}
-			if p.end = max(p.end, p.first+1); i == len(periods)-1 {
-				p.end = t.Segments()
-			}
-		}
-		periods[i], end = p, p.start
+		periods[i] = period{number: i, first: first, end: end, start: v.Start(first), length: v.Start(end) - v.Start(first)}
+		end = first
 	}
+	return periods
+}
+
+// soundOf returns the audio's share of the video's periods. A segment is in two if it reaches well into each.
+func soundOf(periods []period, audio *origin.Video) []period {
+	const overlap = 50 * time.Millisecond
+	periods = slices.Clone(periods)
+	for i := range periods {
+		p := &periods[i]
+		if i > 0 {
+			p.first = min(audio.IndexAt(p.start+overlap), audio.Segments()-1)
+		}
+		p.end = max(audio.IndexAt(p.start+p.length-overlap), p.first) + 1
+	}
+	periods[len(periods)-1].end = audio.Segments()
 	return periods
 }
 

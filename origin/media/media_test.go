@@ -42,7 +42,7 @@ func open(t *testing.T, p *media.Presentation, path string) media.File {
 	if !ok {
 		t.Fatal("there is no", path)
 	}
-	return f
+	return new(media.Visit).Take(f, nil, "", 0)
 }
 
 // topBoxes names the boxes of a file, which they must fill exactly.

@@ -38,13 +38,13 @@ func (m moment) date(at time.Duration) string {
 
 func (m moment) clock() string { return m.date(m.now) }
 
-// manifest returns a text file. of is the track with which it changes, if any.
+// manifest returns a text file that is yet to be written. of is the track with which it changes, if any.
 func (p *Presentation) manifest(contentType string, text func(moment) string, of *track, level int) File {
 	f := File{Kind: Manifest, ContentType: contentType, text: text}
 	if of != nil && of.Live != nil {
 		f.Refresh, f.track = new(of.Refresh(level)), of
 	}
-	return f.WrittenAt(0)
+	return f
 }
 
 // WrittenAt returns a manifest as the origin wrote it at a time.

@@ -182,5 +182,5 @@ func (r *rig) expect(what string, got, want float64) {
 
 func (r *rig) file(path string) []byte {
 	f, _ := r.config.Media.Open(path, "")
-	return f.Bytes()
+	return new(media.Visit).Take(f, nil, "", 0).Bytes()
 }

@@ -36,19 +36,18 @@ const withheld = -1
 
 // send begins the transfer. The edge is told what the player reported.
 func (t *transfer) send(reported origin.Report) {
-	request := origin.Request{Report: reported}
+	request := t.file.Request()
 	t.size = max(origin.Size(t.length), 1) * units.Byte
-	if t.file.InCatalog && t.length > 0 {
-		request.Segment = t.file.Segment
-		if t.length < int64(t.file.Size) {
-			request.Part = min(t.size, t.file.CatalogSize)
-			t.size = request.Part
-		} else {
-			t.size = t.file.CatalogSize
-		}
-	} else {
-		request.Body, request.Refresh = t.size, t.file.Refresh
+	switch {
+	case !t.file.InCatalog || t.length == 0:
+		request.Segment, request.Body = origin.Segment{}, t.size
+	case t.length < int64(t.file.Size):
+		t.size = min(t.size, t.file.CatalogSize)
+		request.Part = t.size
+	default:
+		t.size = t.file.CatalogSize
 	}
+	request.Report = reported
 	t.entry.Session = t.session.name
 	t.entry.Start = t.pacer.clock.Now()
 	t.session.began()
