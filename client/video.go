@@ -196,10 +196,7 @@ func (t *videoTrack) advisedLevel() int {
 	if !t.isFirst(t.index) || t.player.config.FirstLevel != nil {
 		level = t.choose(t.index)
 	}
-	for level > 0 && t.media.Bitrate(level) > t.maxBitrate {
-		level--
-	}
-	return level
+	return min(level, t.media.LevelWithin(t.maxBitrate))
 }
 
 // choose asks the rule for a segment's level.

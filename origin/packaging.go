@@ -50,7 +50,7 @@ func (v *Video) SetLevels(levels []Level) {
 		v.Periods[i].Levels = slices.Clone(p.Levels)
 		for level := range p.Levels {
 			own := &v.Periods[i].Levels[level]
-			own.Resolution = cmp.Or(own.Resolution, levels[v.rungBelow(own.Bitrate)].Resolution)
+			own.Resolution = cmp.Or(own.Resolution, levels[v.LevelWithin(own.Bitrate)].Resolution)
 		}
 	}
 }
@@ -74,15 +74,7 @@ func (v *Video) Rung(index, level int) int {
 	if level <= v.Top() {
 		return level
 	}
-	return v.rungBelow(v.Encoding(index, level).Bitrate)
-}
-
-func (v *Video) rungBelow(bitrate Rate) int {
-	rung := v.Top()
-	for rung > 0 && v.Bitrate(rung) > bitrate {
-		rung--
-	}
-	return rung
+	return v.LevelWithin(v.Encoding(index, level).Bitrate)
 }
 
 const (

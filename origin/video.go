@@ -146,6 +146,16 @@ func (v *Video) TopFor(screen Resolution) int {
 // Bitrate is a level's nominal bitrate.
 func (v *Video) Bitrate(level int) Rate { return v.Levels[level].Bitrate }
 
+// LevelWithin is the highest level whose bitrate is at most a rate, or 0 if there is none.
+func (v *Video) LevelWithin(most Rate) (level int) {
+	for i := range v.Levels { // to the end, which is quicker than a branch that is hard to foresee
+		if v.Levels[i].Bitrate <= most {
+			level = i
+		}
+	}
+	return level
+}
+
 // Size is a segment's real size at a level.
 func (v *Video) Size(index, level int) Size {
 	if v.sizes != nil {

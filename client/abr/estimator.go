@@ -83,19 +83,8 @@ func (e *estimator) update(history []Download) {
 // sustainable is the highest level that a share of the throughput fetches
 // within a segment's duration, or 0 if there is none.
 func (e *estimator) sustainable(share float64) int {
-	return highestLevel(e.video, origin.Rate(share*e.throughput*(1-e.latency/e.segment)))
+	return e.video.LevelWithin(origin.Rate(share * e.throughput * (1 - e.latency/e.segment)))
 }
 
 // tooSlow is Progress.TooSlow with the estimated latency.
 func (e *estimator) tooSlow(p *Progress) (level int, ok bool) { return p.tooSlow(e.video, e.latency) }
-
-// highestLevel is the highest level whose bitrate is at most a rate, or 0 if there is none.
-func highestLevel(video *origin.Video, most origin.Rate) int {
-	level := 0
-	for i := range video.Levels { // to the end, which is quicker than a branch that is hard to foresee
-		if video.Levels[i].Bitrate <= most {
-			level = i
-		}
-	}
-	return level
-}

@@ -47,7 +47,7 @@ func (d likeDash) New(s Session) Rule {
 		d.TopTime, d.LongTopTime = d.BufferTime, d.BufferTime
 	}
 	r := &dashRule{
-		likeDash: d, video: s.Video, level: highestLevel(s.Video, origin.Rate(1000*d.InitialBitrate)), cursor: -1,
+		likeDash: d, video: s.Video, level: s.Video.LevelWithin(origin.Rate(1000 * d.InitialBitrate)), cursor: -1,
 		stable: engine.Seconds(d.BufferTime), catchUp: s.catchUp(0),
 		throughput: fastAndSlow{fastHalfLife: d.FastHalfLife, slowHalfLife: d.SlowHalfLife},
 	}
@@ -202,7 +202,7 @@ func (r *dashRule) choose(s *State, idle time.Duration) int {
 	held := s.Now < r.heldUntil
 	none := len(r.video.Levels)
 	level := min(r.bufferLimit(s.Buffer, none), r.historyLimit(none))
-	sustained := highestLevel(r.video, origin.Rate(r.Safety*r.throughput.value()))
+	sustained := r.video.LevelWithin(origin.Rate(r.Safety * r.throughput.value()))
 	if r.onBOLA {
 		var wanted int
 		wanted, r.pause = r.bola.choose(s, idle, r.level, sustained)
@@ -243,7 +243,7 @@ func (r *dashRule) bufferLimit(buffer time.Duration, none int) int {
 	case buffer <= dashEmpty:
 		return 0
 	}
-	return highestLevel(r.video, origin.Rate(0.7*r.throughput.value()*buffer.Seconds()/r.video.TypicalDuration().Seconds()))
+	return r.video.LevelWithin(origin.Rate(0.7 * r.throughput.value() * buffer.Seconds() / r.video.TypicalDuration().Seconds()))
 }
 
 // historyLimit applies while a full history has a drop. It is the highest level at which any of those
@@ -343,7 +343,7 @@ func (r *dashRule) switchesDown(t *Transfer) bool {
 		float64(t.Size) < dashTooSlow*r.video.Duration(t.Index).Seconds()*float64(rate) || r.segment(t.Index).gaveUp {
 		return false
 	}
-	level := highestLevel(r.video, rate)
+	level := r.video.LevelWithin(rate)
 	if float64(t.Size-t.Received) <= t.sizeAt(r.video, level) {
 		return false
 	}

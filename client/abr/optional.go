@@ -80,7 +80,7 @@ func (p *Progress) tooSlow(video *origin.Video, latency float64) (level int, ok 
 	if left*float64(p.Elapsed-p.Latency) <= (tooSlowSegments*float64(segment)-float64(p.Elapsed))*float64(p.Received) {
 		return 0, false
 	}
-	level = highestLevel(video, safety*p.Throughput()*origin.Rate(1-latency/segment.Seconds()))
+	level = video.LevelWithin(safety * p.Throughput() * origin.Rate(1-latency/segment.Seconds()))
 	return level, level < p.Level && p.sizeAt(video, level) < left
 }
 

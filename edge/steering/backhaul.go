@@ -165,11 +165,7 @@ func (a *backhaulAdvisor) bestCached(r Request, limit, top origin.Rate) origin.R
 
 // highestUpTo is the highest of a video's bitrates that is at most a rate, or else its lowest.
 func highestUpTo(video *origin.Video, rate origin.Rate) origin.Rate {
-	level := video.Top()
-	for level > 0 && video.Bitrate(level) > rate {
-		level--
-	}
-	return video.Bitrate(level)
+	return video.Bitrate(video.LevelWithin(rate))
 }
 
 // An audience is the viewers that an edge has heard from of late.

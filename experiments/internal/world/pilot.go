@@ -346,11 +346,7 @@ func (s *script) levelIn(video *origin.Video, level int) int {
 		video.Bitrate(video.Top()) == s.video.Bitrate(video.Top()) {
 		return level
 	}
-	own := video.Top()
-	for own > 0 && video.Bitrate(own) > s.video.Bitrate(level) {
-		own--
-	}
-	return own
+	return video.LevelWithin(s.video.Bitrate(level))
 }
 
 // pick draws an edge as the group's viewers do, and then a script from there. That is one of the same
