@@ -21,6 +21,7 @@ const (
 	// videoGrace is how long the sound plays on under a frozen picture.
 	videoGrace         = 3 * time.Second
 	timeUpdateInterval = 250 * time.Millisecond
+	decodedAhead       = 4 // frames
 )
 
 // A watcher hears what the viewer would see.
@@ -71,7 +72,8 @@ type playback struct {
 	position    time.Duration
 	updated     time.Duration // when the position was worked out
 	height      int
-	frames      float64 // that have been passed, dropped or not
+	frames      float64 // that have been shown
+	counted     int     // by Frames, which never counts down
 
 	decoding, nextChange, timeUpdate *task
 }
@@ -258,10 +260,15 @@ func (p *playback) show(height int) {
 	}
 }
 
-// Frames counts the frames that have been shown or dropped.
+// Frames counts the frames that have been decoded or dropped.
 func (p *playback) Frames() int {
 	p.advance()
-	return int(p.frames) + p.DroppedFrames
+	frames := p.frames
+	if r := p.videoRun(); r != nil && p.ReadyState == haveEnoughData {
+		frames += float64(min(decodedAhead, r.framesIn(p.buffer())))
+	}
+	p.counted = max(p.counted, int(frames)+p.DroppedFrames)
+	return p.counted
 }
 
 func (p *playback) videoRun() *run {
@@ -385,7 +392,7 @@ func (p *playback) underflow() {
 	}
 }
 
-// decoded follows when the decoder has been given enough to go on.
+// decoded follows when the decoder has been given enough to go on. Without sound, each stall costs a frame.
 func (p *playback) decoded() {
 	p.decoding = nil
 	if ahead, _ := p.playable(); ahead < rounding {
@@ -394,6 +401,9 @@ func (p *playback) decoded() {
 	if !p.loaded {
 		p.loaded = true
 		p.post("loadeddata")
+	} else if !p.Seeking && len(p.tracks) == 1 && p.videoRun() != nil { // Shaka bans a level for such frames
+		p.frames--
+		p.DroppedFrames++
 	}
 	p.ReadyState = haveEnoughData
 	if p.Seeking {

@@ -94,6 +94,25 @@ func TestSoundPlaysOnForThreeSecondsWithoutPictures(t *testing.T) {
 	}
 }
 
+// In Chromium 156, with 100 frames to a segment, these were 0/4, 1/105 and 2/206.
+func TestWithoutSoundEachStallDropsAFrame(t *testing.T) {
+	tr := scripted(t, "v0/1 9 v0/2 9 v0/3 end")
+	tr.Setup = mustCompile(t, "setup.js", `video.addEventListener('playing', () => {
+		const { droppedVideoFrames, totalVideoFrames } = video.getVideoPlaybackQuality();
+		console.log(droppedVideoFrames, totalVideoFrames);
+	})`)
+	if tr.mustPlay(t); len(tr.console) != 3 {
+		t.Fatal(tr.console)
+	}
+	for stalls, line := range tr.console {
+		var dropped, total float64
+		_, err := fmt.Sscan(line, &dropped, &total)
+		testenv.Must(t, err)
+		testenv.Near(t, "dropped frames", dropped, float64(stalls), 0)
+		testenv.Near(t, "all frames", total, float64(4+101*stalls), 4)
+	}
+}
+
 func TestPicturesThatNeverCameAreNotPlayed(t *testing.T) {
 	tr := scripted(t, "a0/1 a0/2 a0/3 v0/1")
 	withAudio(tr.Video)
