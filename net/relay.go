@@ -1,6 +1,10 @@
 package net
 
-import "slices"
+import (
+	"slices"
+
+	"dashemu/engine"
+)
 
 // A relayWatch is a link's record of the flows, on other links, that relay its
 // own. It tells their links when a source's rate changes, but only if that
@@ -15,7 +19,9 @@ type relayWatch struct {
 	faster, slower flowHeap
 	always         flowHeap // those that need to hear of every change, in any order
 	resting        flowHeap // those that would, but that their sources are paused
-	stale          []*Link
+	// tell fires once the instant's changes are over, since an encoder's pieces start and end many flows at once.
+	tell  engine.Timer
+	stale []*Link
 }
 
 func (w *relayWatch) empty() bool {
@@ -26,6 +32,7 @@ func (w *relayWatch) empty() bool {
 func (l *Link) addRelay(f *Flow) {
 	if l.relays == nil {
 		l.relays = &relayWatch{}
+		l.relays.tell = l.clock.NewTimer(l.relays.reshareAlways)
 	}
 	// Either shortcut leaves the source without an exact rate, which its relay needs.
 	inexact := l.skipping || l.hasSoleRelay()
@@ -99,6 +106,12 @@ func (w *relayWatch) sourcesChanged(level float64, allPaused bool) {
 		top := w.slower[0]
 		top.Value.watchIn(&w.faster, -top.Key)
 	}
+	if len(w.always) > 0 {
+		w.tell.After(0)
+	}
+}
+
+func (w *relayWatch) reshareAlways() {
 	for _, e := range w.always {
 		if l := e.Value.link; !l.stale {
 			l.stale = true
