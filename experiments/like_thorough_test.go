@@ -72,6 +72,18 @@ access.trace = %q
 	}
 }
 
+// Whether a second segment of sound comes before the first picture depends on how its frames divide a segment.
+func TestLikeRulesMatchShakasStartWithSound(t *testing.T) {
+	for _, segment := range []string{"2s", "3s", "4s", "8s"} {
+		player, rule := besideReal(t, "shaka", fmt.Sprintf(`
+runs = 2
+catalog = { bitrates = ["400kbps"], segment = %q, length = "24s", audio = "128kbps" }
+access.rate = "700kbps"
+`, segment))
+		expectLike(t, mustRun(t, rule, RunOptions{}), mustRun(t, player, RunOptions{}), "startup_s", 0.08, 0)
+	}
+}
+
 func TestLikeRulesMatchTheirPlayersLive(t *testing.T) {
 	world := fmt.Sprintf(`
 runs = 30

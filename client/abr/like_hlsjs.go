@@ -205,13 +205,13 @@ func (r *hlsRule) sample(t *Transfer, elapsed time.Duration) {
 	r.throughput.add(float64(t.Received)/seconds, seconds)
 }
 
-// Ended implements Imitator. The first sample includes the wait for the worker that parses it.
+// Ended implements Imitator. The first sample includes the wait for the worker that parses it, unless it is of a part.
 func (r *hlsRule) Ended(t *Transfer) Verdict {
 	if t.Audio || !t.Whole {
 		return Continue
 	}
 	elapsed := t.Elapsed - t.Idle
-	if r.loaded < 0 {
+	if r.loaded < 0 && !r.video.IsChunked() {
 		elapsed += startLag
 	}
 	r.sampleLatency(t.Latency.Seconds())

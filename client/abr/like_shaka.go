@@ -135,14 +135,18 @@ func (r *shakaRule) Chase(lag Lag) Chase {
 
 // Leads implements Imitator. The limit is the longest segment of either track. Sound is cut between
 // its frames, so a track that is one segment ahead is sometimes just within that, and sometimes not.
+// Shaka finds the longest of the sound's in floating point, where it comes out a trifle too long to be reached.
 func (r *shakaRule) Leads(audio bool, videoEnd, audioEnd, _ time.Duration) bool {
 	const frame, rounding = 1024 * time.Second / 48000, 100 * time.Microsecond
-	longest := max(r.video.SegmentDuration(), (r.video.Audio.SegmentDuration()-rounding).Truncate(frame)+frame, time.Second/2)
+	limit := max(r.video.SegmentDuration(), time.Second/2) - rounding
+	if sound := (r.video.Audio.SegmentDuration() - rounding).Truncate(frame) + frame; sound > limit+2*rounding {
+		limit = sound + rounding
+	}
 	lead := videoEnd - audioEnd.Round(frame)
 	if audio {
 		lead = -lead
 	}
-	return lead >= longest-rounding
+	return lead >= limit
 }
 
 func (r *shakaRule) Choose(s *State) int {
