@@ -50,21 +50,23 @@ func TestLikeRulesNameTheTestedVersions(t *testing.T) {
 }
 
 func TestLikeRulesMatchTheirPlayers(t *testing.T) {
-	world := fmt.Sprintf(`
-runs = 30
+	for _, c := range []struct {
+		name    string
+		traces  int
+		bitrate float64
+	}{
+		{"hls.js", 30, 0.05}, {"shaka", 30, 0.05},
+		{"dash.js", 90, 0.12}, // whose abandoning is so erratic that 30 sessions leave 0.3 s of noise in the stall time
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			player, rule := besideReal(t, c.name, fmt.Sprintf(`
+runs = %d
 catalog = { bitrates = ["300kbps", "750kbps", "1.2Mbps", "2.4Mbps", "4Mbps"], segment = "4s", length = "80s", vbr = 0.2 }
 access.trace = %q
-`, wanderingTraces(t, 30))
-	for _, name := range imitated {
-		t.Run(name, func(t *testing.T) {
-			player, rule := besideReal(t, name, world)
+`, c.traces, wanderingTraces(t, c.traces)))
 			want, got := mustRun(t, player, RunOptions{}), mustRun(t, rule, RunOptions{})
 			within := func(metric string, share, least float64) { expectLike(t, got, want, metric, share, least) }
-			if name == "dash.js" {
-				within("bitrate_kbps", 0.12, 0)
-			} else {
-				within("bitrate_kbps", 0.05, 0)
-			}
+			within("bitrate_kbps", c.bitrate, 0)
 			within("startup_s", 0.25, 0)
 			within("switches", 0.3, 0)
 			within("stall_s", 0.3, 0.5)
