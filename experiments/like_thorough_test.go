@@ -101,7 +101,7 @@ clients = { arrival = { uniform = ["0s", "2s"] }, stay = "45s" }
 		{"hls.js", "2s", 0.05, 0.1, 0.5}, {"shaka", "2s", 0.05, 0.1, 0.5}, {"dash.js", "2s", 0.12, 0.1, 0.5},
 		{"dash.js", "400ms", 0.12, 0.1, 2},
 		// These rules leave out a request for each part, and two requests at once.
-		{"hls.js", "400ms", 0.2, 0.35, 2}, {"shaka", "400ms", 0.2, 0.35, 2},
+		{"hls.js", "400ms", 0.1, 0.2, 1}, {"shaka", "400ms", 0.2, 0.35, 2},
 	} {
 		t.Run(c.name+"/"+c.chunk, func(t *testing.T) {
 			player, rule := besideReal(t, c.name, strings.Replace(world, "live = true", fmt.Sprintf("live = true, chunk = %q", c.chunk), 1))

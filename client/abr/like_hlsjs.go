@@ -202,7 +202,17 @@ func (r *hlsRule) sampleLatency(seconds float64) {
 func (r *hlsRule) sample(t *Transfer, elapsed time.Duration) {
 	seconds := elapsed.Seconds() - min(t.Latency.Seconds(), r.latency())
 	seconds = max(seconds, min(0.05, float64(t.Received)/8e8))
-	r.throughput.add(float64(t.Received)/seconds, seconds)
+	r.throughput.add(float64(t.Received)/seconds, seconds*r.sampledShare(t))
+}
+
+// sampledShare is the share of a download that hls.js would time. Of the parts that exist when it asks, it times
+// only the last, so its estimate is slow to fall just when it is behind.
+func (r *hlsRule) sampledShare(t *Transfer) float64 {
+	if !r.video.IsChunked() {
+		return 1
+	}
+	toCome := max(0, r.video.Published(t.Index, r.video.Chunks(t.Index))-(t.Now-t.Elapsed))
+	return min(1, (toCome.Seconds()+r.duration)/r.video.Duration(t.Index).Seconds())
 }
 
 // Ended implements Imitator. The first sample includes the wait for the worker that parses it, unless it is of a part.
