@@ -23,6 +23,25 @@ clients.player = `+player)
 	}
 }
 
+// video.js finds a file's index by asking for the whole file. It reads the index of one period only.
+func TestThoroughVideoJSPlaysIndexedRangesOfOnePeriod(t *testing.T) {
+	const period = `<Period duration="PT12S"><AdaptationSet mimeType="video/mp4"><SegmentBase indexRange="700-800"/>
+<Representation bandwidth="400000"/></AdaptationSet></Period>`
+	for periods := 1; periods <= 2; periods++ {
+		mpd := fmt.Sprintf(`<MPD mediaPresentationDuration="PT%dS">%s</MPD>`, 12*periods, strings.Repeat(period, periods))
+		s := runTOML(t, fmt.Sprintf(`runs = 1
+directory = %q
+catalog = { manifest = %q, segment = "4s" }
+access.rate = "20Mbps"
+clients.player = { name = "video.js", format = "dash" }`, testenv.NodeModules(t, ".."), writeFile(t, mpd, t.TempDir(), "stream.mpd")))
+		testenv.Near(t, "played", meanOf(s, "played_s"), 12, 0.1)
+		testenv.Near(t, "failed", meanOf(s, "failed_share"), float64(periods-1), 0)
+		if warned := strings.Contains(fmt.Sprint(s.Warnings), "ended a video of 24s at 12s"); warned != (periods == 2) {
+			t.Errorf("with %d periods, the warnings are %q", periods, s.Warnings)
+		}
+	}
+}
+
 // On a fast link a player has the top level of each period once it has started. The advert takes 8 s of 36.
 func TestThoroughRealPlayersSeeAStreamsOwnPackaging(t *testing.T) {
 	playlist := func(head, segment string) string {

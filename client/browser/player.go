@@ -308,4 +308,12 @@ func (p *Player) appended(frames appended) (bytes int) {
 	return int(video.Size(index, level).Bytes() * float64(frames.end-frames.start) / float64(video.Duration(index)))
 }
 
-func (p *Player) reachedEnd() { p.End(client.Finished) }
+func (p *Player) reachedEnd() {
+	video, at := p.config.Video, p.playback.position
+	if video.Live == nil && at < video.Length()-video.SegmentDuration() {
+		p.note("ended a video of %v at %v", video.Length(), at.Round(time.Second))
+		p.End(client.Failed)
+		return
+	}
+	p.End(client.Finished)
+}

@@ -74,8 +74,20 @@ func (t *track) segmentIndex(p period, starts []int64) []byte {
 	return fullBox("sidx", 1, 0, body)
 }
 
-// rangeOf returns the segment, or whatever else, begins where a Range header does.
+// indexFile returns a file's index, which the catalogue counts as its initialization segment, after other bytes.
+func (t *track) indexFile(p period, level int, before []byte) File {
+	f := t.initFile(p.first, level)
+	f.Head = append(before, t.segmentIndex(p, t.layout(p, level, false).starts)...)
+	f.Size = len(f.Head)
+	return f
+}
+
+// rangeOf returns the segment, or whatever else, begins where a Range header does. Without one it returns the start
+// of an indexed file, which video.js asks for whole and drops once it has that much.
 func (t *track) rangeOf(p period, level int, ts bool, header string) (f File, ok bool) {
+	if header == "" && !ts && t.isIndexed(p) {
+		return t.indexFile(p, level, t.header(p, level).Head), true
+	}
 	var offset int64
 	if _, err := fmt.Sscanf(header, "bytes=%d-", &offset); err != nil {
 		return File{}, false
@@ -88,9 +100,7 @@ func (t *track) rangeOf(p period, level int, ts bool, header string) (f File, ok
 	case offset == 0:
 		f = t.header(p, level)
 	case offset == l.index:
-		f = t.initFile(p.first, level)
-		f.Head = t.segmentIndex(p, l.starts)
-		f.Size = len(f.Head)
+		f = t.indexFile(p, level, nil)
 	default:
 		return File{}, false
 	}

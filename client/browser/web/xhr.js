@@ -15,6 +15,12 @@ const DONE = 4;
 // The standard's interval between progress events.
 const PROGRESS_MS = 50;
 
+/**
+ * The character of a byte in the encoding x-user-defined.
+ * @param {number} byte
+ */
+const userDefined = (byte) => String.fromCharCode(byte < 0x80 ? byte : 0xf700 + byte);
+
 class XMLHttpRequest extends EventTarget {
   static UNSENT = UNSENT;
   static OPENED = OPENED;
@@ -38,6 +44,7 @@ class XMLHttpRequest extends EventTarget {
   /** @type {host.Download | null} */
   #download = null;
   #timer = 0;
+  #textIsBytes = false;
 
   /**
    * @param {string} method
@@ -61,7 +68,10 @@ class XMLHttpRequest extends EventTarget {
     this.#request.headers.append(name, value);
   }
 
-  overrideMimeType() {}
+  /** @param {string} type */
+  overrideMimeType(type) {
+    this.#textIsBytes = /x-user-defined/i.test(type);
+  }
 
   send() {
     if (this.readyState !== OPENED || this.#download) {
@@ -110,6 +120,9 @@ class XMLHttpRequest extends EventTarget {
         break;
       }
       case 'data':
+        if (this.#textIsBytes) {
+          this.#setResponse(download.body().slice(0, download.loaded));
+        }
         this.#enter(LOADING);
         if (this.#download === download) {
           fire(this, 'progress', progress);
@@ -136,7 +149,8 @@ class XMLHttpRequest extends EventTarget {
     if (this.responseType !== '' && this.responseType !== 'text') {
       host.lacks(`the responseType ${this.responseType}`);
     }
-    this.responseText = host.decode(new Uint8Array(body));
+    const bytes = new Uint8Array(body);
+    this.responseText = this.#textIsBytes ? Array.from(bytes, userDefined).join('') : host.decode(bytes);
     this.response = this.responseText;
   }
 
