@@ -335,6 +335,10 @@ func (p *playback) update() {
 			p.show(max(p.height, t.parser.height))
 		}
 		p.post("loadedmetadata")
+		if p.position > 0 { // a seek that had to wait
+			p.Seeking = true
+			p.post("seeking")
+		}
 	}
 	ahead, toEnd := p.playable()
 	switch {

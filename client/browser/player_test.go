@@ -113,6 +113,16 @@ func TestWithoutSoundEachStallDropsAFrame(t *testing.T) {
 	}
 }
 
+// HTML calls this the default playback start position.
+func TestASeekBeforeTheMetadataFollowsThem(t *testing.T) {
+	tr := scripted(t, "v0/1 v0/2 v0/3 end")
+	tr.Setup = mustCompile(t, "setup.js", `video.currentTime = 1;
+		for (const event of ['loadedmetadata', 'seeking', 'seeked']) video.addEventListener(event, () => console.log(event))`)
+	if tr.mustPlay(t); fmt.Sprint(tr.console) != "[loadedmetadata seeking seeked]" {
+		t.Error(tr.console)
+	}
+}
+
 func TestPicturesThatNeverCameAreNotPlayed(t *testing.T) {
 	tr := scripted(t, "a0/1 a0/2 a0/3 v0/1")
 	withAudio(tr.Video)
