@@ -1,9 +1,5 @@
 package radio
 
-import (
-	"math"
-)
-
 // proportionalFair gives each block to the user whose rate on it is highest
 // over its own moving average, so that everyone is served on their own peaks.
 // The average includes the blocks already given in the slot, which shares the
@@ -35,13 +31,12 @@ func (f *fairScheduler) Assign(s *Slot) {
 	}
 	weights := f.weights
 	for s.Open() {
-		// Floats that are not negative order as their bits do. With the user's index
-		// below those bits, finding the highest metric needs no branch.
-		var best uint64
+		winner, best := 0, float32(0)
 		for i, rate := range s.Rates()[:len(weights)] {
-			best = max(best, uint64(math.Float32bits(rate*weights[i]))<<32|uint64(i))
+			if metric := rate * weights[i]; metric >= best {
+				winner, best = i, metric
+			}
 		}
-		winner := int(uint32(best))
 		for !s.Users[winner].Waiting { // every rate has faded to nothing
 			winner--
 		}
