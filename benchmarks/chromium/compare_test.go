@@ -60,7 +60,7 @@ func (e *errors) within() bool {
 }
 
 // held are the groups that meet those bounds. docs/validation.md says how far off the others are.
-var held = []string{"steps", "MPEG-TS", "segments", "Twitch, dash.js", "Twitch, hls.js", "chunks, dash.js"}
+var held = []string{"steps", "MPEG-TS", "segments", "Twitch, dash.js", "Twitch, hls.js", "chunks, dash.js", "chunks, hls.js"}
 
 func TestThoroughVirtualTimeMatchesOurRecordings(t *testing.T) {
 	sessions := readSessions(t, "testdata/sessions.jsonl")
