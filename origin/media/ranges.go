@@ -77,7 +77,7 @@ func (t *track) segmentIndex(p period, starts []int64) []byte {
 // indexFile returns a file's index, which the catalogue counts as its initialization segment, after other bytes.
 func (t *track) indexFile(p period, level int, before []byte) File {
 	f := t.initFile(p.first, level)
-	f.Head = append(before, t.segmentIndex(p, t.layout(p, level, false).starts)...)
+	f.Head = slices.Concat(before, t.segmentIndex(p, t.layout(p, level, false).starts))
 	f.Size = len(f.Head)
 	return f
 }
