@@ -196,7 +196,10 @@ func (t *videoTrack) advisedLevel() int {
 	if !t.isFirst(t.index) || t.player.config.FirstLevel != nil {
 		level = t.choose(t.index)
 	}
-	return min(level, t.media.LevelWithin(t.maxBitrate))
+	if t.media.Bitrate(level) > t.maxBitrate {
+		return t.media.LevelWithin(t.maxBitrate)
+	}
+	return level
 }
 
 // choose asks the rule for a segment's level.
