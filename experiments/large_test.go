@@ -82,7 +82,7 @@ func expectEvenProgress(t *testing.T, world string, options Options, tolerance f
 	testenv.Must(t, err)
 	var shares []float64 // at even intervals
 	mustRun(t, e, RunOptions{Underway: func(done float64, total int) { shares = append(shares, done/float64(total)) }})
-	if len(shares) < 45 || !slices.IsSorted(shares) {
+	if len(shares) < 50 || !slices.IsSorted(shares) {
 		t.Fatalf("with %q the shares are %v", options.Set, shares)
 	}
 	for i, share := range shares {
@@ -103,11 +103,11 @@ func (slowPolicy) Admit(cache.Item, int64) bool {
 func TestAReplayTellsHowFarItHasGot(t *testing.T) {
 	var log strings.Builder
 	log.WriteString("time,object,size\n")
-	for i := range 200_000 {
+	for i := range 240_000 {
 		fmt.Fprintf(&log, "%d,%d,1000\n", i, i%5000)
 	}
 	world := fmt.Sprintf("runs = 1\nrequests.log = %q\nedge = { cache = '1MB', policy = 'slow' }", writeFile(t, log.String(), t.TempDir(), "log.csv"))
-	for _, set := range [][]string{nil, {"duration=100000s"}, {"backhaul.rate=1Gbps"}} {
+	for _, set := range [][]string{nil, {"duration=120000s"}, {"backhaul.rate=1Gbps"}} {
 		synctest.Test(t, func(t *testing.T) {
 			expectEvenProgress(t, world, Options{Set: set, Algorithms: Algorithms{Policies: []cache.Entry{{Name: "slow", Defaults: slowPolicy{}}}}}, 0.1)
 		})
